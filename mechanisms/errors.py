@@ -1,0 +1,61 @@
+"""The two ways in which a run goes wrong through no fault of ours."""
+
+import difflib
+import traceback
+from collections.abc import Iterable
+from pathlib import Path
+
+from mechanisms.instance import Instance, describe
+
+OWN_PACKAGES = ("mechanisms", "objectives", "searches", "adversary")
+_ROOT = Path(__file__).resolve().parent.parent
+
+
+class InputError(ValueError):
+    """A name, number, file or setting cannot be used. The message says what to type instead."""
+
+
+class MechanismError(Exception):
+    """The user's code failed on `instance`. `trace` is its traceback, without our frames."""
+
+    def __init__(self, cause: str, instance: Instance = (), trace: str = "", hung: bool = False):
+        super().__init__(cause, instance, trace, hung)
+        self.cause = cause
+        self.instance = instance
+        self.trace = trace
+        self.hung = hung
+
+    def __str__(self) -> str:
+        where = f"instance: {describe(self.instance)}" if self.instance else ""
+        return "\n".join(part for part in (self.cause, where, self.trace) if part)
+
+
+def unknown(what: str, name: str, known: Iterable[str], hint: str = "") -> InputError:
+    """An error for an unknown name that suggests the nearest known one."""
+    names = list(known)
+    nearest = difflib.get_close_matches(name, names, n=1, cutoff=0.5)
+    if nearest:
+        advice = f"Did you mean {nearest[0]!r}?"
+    else:
+        advice = f"Choose from: {', '.join(names)}." if names else ""
+    return InputError(f"unknown {what} {name!r}. {advice} {hint}".strip())
+
+
+def is_ours(filename: str) -> bool:
+    path = Path(filename).resolve()
+    return any(path.is_relative_to(_ROOT / package) for package in OWN_PACKAGES)
+
+
+def user_frames(frames: Iterable[traceback.FrameSummary]) -> list[traceback.FrameSummary]:
+    return [f for f in frames if not f.filename.startswith("<frozen") and not is_ours(f.filename)]
+
+
+def user_trace(error: BaseException, *, with_cause: bool = True) -> str:
+    """The traceback of `error` as the user's own program would have printed it."""
+    frames = user_frames(traceback.extract_tb(error.__traceback__))
+    if not frames:
+        return ""
+    lines = ["Traceback (most recent call last):\n", *traceback.format_list(frames)]
+    if with_cause:
+        lines += traceback.format_exception_only(error)
+    return "".join(lines).rstrip()

@@ -1,0 +1,113 @@
+"""Instances in run-length form, whose size does not grow with the number of agents.
+
+A district is a tuple of runs ``(position, count)``. An instance is a tuple of kinds
+``(copies, district)``. Both are literal: expanding them keeps the order of runs and kinds, so the
+same form serves mechanisms that depend on order. Positions are all floats or all Fractions.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from itertools import groupby
+from typing import Any, TypeAlias
+
+# A float while searching and a Fraction when confirming. One definition serves both, which a union
+# of the two would not let the type checker see.
+Number: TypeAlias = Any
+Run: TypeAlias = tuple[Number, int]
+District: TypeAlias = tuple[Run, ...]
+Kind: TypeAlias = tuple[int, District]
+Instance: TypeAlias = tuple[Kind, ...]
+
+MAX_AGENTS = 4_000_000
+
+
+def size_of(district: District) -> int:
+    size = 0
+    for _, count in district:
+        size += count
+    return size
+
+
+def sizes_of(instance: Instance) -> tuple[int, ...]:
+    return tuple(size for copies, district in instance for size in [size_of(district)] * copies)
+
+
+def sites_of(instance: Instance) -> list[Number]:
+    """The distinct positions, from left to right."""
+    return sorted({x for _, district in instance for x, _ in district})
+
+
+def agents_of(runs: Iterable[Run]) -> list[Number]:
+    agents: list[Number] = []
+    for x, count in runs:
+        agents += [x] * count
+    return agents
+
+
+def expand(instance: Instance) -> list[list[Number]]:
+    """Fresh lists of positions, none shared, so a mechanism may change them freely."""
+    districts: list[list[Number]] = []
+    for copies, district in instance:
+        agents = agents_of(district)
+        districts.append(agents)
+        if copies > 1:
+            districts += map(list.copy, [agents] * (copies - 1))
+    return districts
+
+
+def compress(districts: Iterable[Sequence[Number]]) -> Instance:
+    """The inverse of `expand`."""
+    runs = (tuple((x, len(list(same))) for x, same in groupby(agents)) for agents in districts)
+    return tuple((len(list(same)), district) for district, same in groupby(runs))
+
+
+def relocate(instance: Instance, move: Callable[[Number], Number]) -> Instance:
+    return tuple([(c, tuple([(move(x), n) for x, n in district])) for c, district in instance])
+
+
+def tidy(kinds: Iterable[tuple[int, Iterable[Run]]], *, sort: bool) -> Instance:
+    """Drop empty runs and kinds and join equal neighbours, after sorting if order is free."""
+    cleaned = []
+    for copies, runs in kinds:
+        if copies:
+            district: list[Run] = []
+            last = None
+            for run in sorted(runs) if sort else runs:
+                if run[1]:
+                    if run[0] == last:
+                        district[-1] = (last, district[-1][1] + run[1])
+                    else:
+                        district.append(run)
+                        last = run[0]
+            cleaned.append((tuple(district), copies))
+    if sort:
+        cleaned.sort()
+    joined: list[Kind] = []
+    previous = None
+    for current, copies in cleaned:
+        if current == previous:
+            joined[-1] = (joined[-1][0] + copies, current)
+        else:
+            joined.append((copies, current))
+            previous = current
+    return tuple(joined)
+
+
+def describe_district(district: District) -> str:
+    """Positions in order, with ``3×8`` for eight agents at 3."""
+    return " ".join(f"{x}×{n}" if n > 3 else " ".join([str(x)] * n) for x, n in district)
+
+
+def describe(instance: Instance, limit: int = 600) -> str:
+    """One line that `evaluate` reads back, unless it had to be cut at `limit` characters."""
+    parts = []
+    for copies, district in instance:
+        text = describe_district(district)
+        parts += [f"({text})×{copies}"] if copies > 2 else [text] * copies
+    line = " | ".join(parts)
+    return line if len(line) <= limit else line[:limit] + " …"
+
+
+def describe_sizes(sizes: Sequence[int]) -> str:
+    if len(set(sizes)) == 1:
+        return f"{len(sizes)}×{sizes[0]}"
+    return "sizes " + ",".join(map(str, sizes[:12])) + (",…" if len(sizes) > 12 else "")

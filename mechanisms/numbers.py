@@ -1,0 +1,74 @@
+"""Reading numbers exactly, and recovering the fraction behind a float."""
+
+import math
+import numbers
+import re
+from decimal import Decimal
+from fractions import Fraction
+
+from mechanisms.errors import InputError
+
+MAX_DIGITS = 100
+_DECIMAL = r"(?:\d+\.?\d*|\.\d+)(?:[eE]([+-]?\d+))?"
+_NUMBER = re.compile(rf"([+-]?{_DECIMAL})(?:\s*/\s*({_DECIMAL}))?", re.ASCII)
+_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "\u2044": "/"})
+
+
+def looks_like_number(text: str) -> bool:
+    return _NUMBER.fullmatch(text.strip().translate(_TYPOGRAPHY)) is not None
+
+
+def parse_number(text: str, max_digits: int = MAX_DIGITS) -> Fraction:
+    """Read ``0.1``, ``1/3`` or ``1e-3`` exactly. Sizes are checked before any arithmetic."""
+    plain = text.strip().translate(_TYPOGRAPHY)
+    shown = repr(text if len(text) <= 40 else text[:40] + "…")
+    if len(plain) > max_digits:
+        raise InputError(f"{shown} is too long: a number has at most {max_digits} characters")
+    match = _NUMBER.fullmatch(plain)
+    if not match:
+        raise InputError(f"{shown} is not a number; write it like 2, -0.5, 1/3 or 1e-3")
+    top, top_exponent, bottom, bottom_exponent = match.groups()
+    if any(abs(int(e)) > MAX_DIGITS for e in (top_exponent, bottom_exponent) if e):
+        raise InputError(f"{shown} is out of range: exponents go up to ±{MAX_DIGITS}")
+    if bottom and not Fraction(bottom):
+        raise InputError(f"{shown} divides by zero")
+    return Fraction(top) / Fraction(bottom or 1)
+
+
+def to_fraction(value: object) -> Fraction:
+    """A user's number as a Fraction. A float means its decimal, so 0.1 is 1/10."""
+    if isinstance(value, numbers.Rational) and not isinstance(value, bool):
+        return Fraction(int(value.numerator), int(value.denominator))
+    if isinstance(value, str | Decimal | numbers.Real) and not isinstance(value, bool):
+        return parse_number(str(value))
+    raise InputError(f"{value!r:.40} is not a number")
+
+
+def simplest_between(low: Fraction, high: Fraction) -> Fraction:
+    """The fraction with the smallest denominator in [low, high], by continued fractions."""
+    if low <= 0 <= high:
+        return Fraction(0)
+    if high < 0:
+        return -simplest_between(-high, -low)
+    a, b, c, d = low.numerator, low.denominator, high.numerator, high.denominator
+    p0, q0, p1, q1 = 0, 1, 1, 0
+    while True:
+        ceiling = -(-a // b)
+        if ceiling * d <= c:
+            return Fraction(ceiling * p1 + p0, ceiling * q1 + q0)
+        whole = ceiling - 1
+        p0, q0, p1, q1 = p1, q1, whole * p1 + p0, whole * q1 + q0
+        a, b, c, d = d, c - whole * d, b, a - whole * b
+
+
+def simplest_near(x: float | Fraction, tolerance: float | Fraction) -> Fraction:
+    centre, radius = Fraction(x), Fraction(tolerance)
+    return simplest_between(centre - radius, centre + radius)
+
+
+def to_float(x: float | Fraction) -> float:
+    """Like `float`, but a fraction beyond its range becomes infinite rather than an error."""
+    try:
+        return float(x)
+    except OverflowError:
+        return math.inf if x > 0 else -math.inf

@@ -1,0 +1,97 @@
+"""Rules: each turns a sorted list of points into one location, in either step.
+
+They use indexing and rational arithmetic alone, so floats, Fractions and symbols all work.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from mechanisms.instance import Number
+
+QUARTER = Fraction(1, 4)
+
+
+def leftmost(points: Sequence[Number]) -> Number:
+    """the leftmost point"""
+    return points[0]
+
+
+def rightmost(points: Sequence[Number]) -> Number:
+    """the rightmost point"""
+    return points[-1]
+
+
+def median(points: Sequence[Number]) -> Number:
+    """the ⌊(n+1)/2⌋-th point: the left one of two medians"""
+    return points[(len(points) - 1) // 2]
+
+
+def statistic(points: Sequence[Number], q: Fraction) -> Number:
+    """the q-th point from the left"""
+    return points[q.numerator - 1]
+
+
+def quantile(points: Sequence[Number], share: Fraction | None = None) -> Number:
+    """the ⌈share·n⌉-th point; share defaults to 1−1/√2"""
+    n = len(points)
+    if share is None:
+        # n/√2 is irrational, so ⌈n − n/√2⌉ = n − ⌊√(n²/2)⌋.
+        return points[n - math.isqrt(n * n // 2) - 1]
+    return points[max(1, -(-share.numerator * n // share.denominator)) - 1]
+
+
+def avg(points: Sequence[Number]) -> Number:
+    """the mean"""
+    return sum(points) / len(points)
+
+
+def midpoint(points: Sequence[Number]) -> Number:
+    """halfway between the extreme points"""
+    return (points[0] + points[-1]) / 2
+
+
+def truncated_avg(points: Sequence[Number], cut: Fraction = QUARTER) -> Number:
+    """the mean of the quantile function over [cut, 1−cut]; cut defaults to 1/4"""
+    n, unit = len(points), cut.denominator
+    whole, part = divmod(cut.numerator * n, unit)
+    kept = points[whole : n - whole]
+    if len(kept) <= 2:
+        return midpoint(points[(n - 1) // 2 : n // 2 + 1])
+    # The two boundary agents lose part/unit of their weight.
+    return (unit * sum(kept) - part * (kept[0] + kept[-1])) / (unit * len(kept) - 2 * part)
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    meaning: str
+    accepts: Callable[[Fraction], bool]
+    default: Fraction | None = None
+    required: bool = False
+
+
+@dataclass(frozen=True)
+class Rule:
+    function: Callable[..., Number]
+    picks_a_point: bool
+    parameter: Parameter | None = None
+
+
+_RANK = Parameter(
+    "q", "a whole number from 1", lambda q: q.denominator == 1 and q >= 1, required=True
+)
+_SHARE = Parameter("share", "between 0 and 1", lambda share: 0 <= share <= 1)
+_CUT = Parameter("cut", "between 0 and 1/2", lambda cut: 0 <= 2 * cut <= 1, QUARTER)
+
+RULES = {
+    "leftmost": Rule(leftmost, True),
+    "rightmost": Rule(rightmost, True),
+    "median": Rule(median, True),
+    "statistic": Rule(statistic, True, _RANK),
+    "quantile": Rule(quantile, True, _SHARE),
+    "avg": Rule(avg, False),
+    "midpoint": Rule(midpoint, False),
+    "truncated-avg": Rule(truncated_avg, False, _CUT),
+}

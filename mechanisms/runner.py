@@ -1,0 +1,61 @@
+"""Calls a mechanism on an instance in run-length form."""
+
+from collections.abc import Callable
+from typing import Any
+
+from mechanisms.answers import Lottery, read_answer, read_location
+from mechanisms.errors import MechanismError
+from mechanisms.instance import District, Instance, Number, agents_of, expand
+from mechanisms.two_step import TwoStep
+from mechanisms.watchdog import guarded
+
+Function = Callable[[list[list[Number]]], Any]
+
+
+class Runner:
+    """The only view that a search has of a mechanism. It counts the calls."""
+
+    def __init__(self, function: Function) -> None:
+        self.function = function
+        self.calls = 0
+        self._steps = function if isinstance(function, TwoStep) else None
+
+    def __call__(self, instance: Instance) -> Number | Lottery:
+        self.calls += 1
+        run = self._in_two_steps if self._steps else self._whole
+        return guarded("the mechanism", instance, run, instance)
+
+    def representatives(self, instance: Instance) -> list[Number] | None:
+        """One for each kind of district, or None for a function that does not show them."""
+        if not self._steps:
+            return None
+        return [guarded("step 1", instance, self._represent, d) for _, d in instance]
+
+    def check_repeats(self, instance: Instance, first: Number | Lottery) -> None:
+        """Ask again, and fail unless the answer is `first`."""
+        second = self(instance)
+        if _plain(second) != _plain(first):
+            raise MechanismError(
+                f"the mechanism answered one instance in two ways: {first!s:.60} and "
+                f"{second!s:.60}. If it is random, return a lottery "
+                "[(location, probability), ...] instead",
+                instance,
+            )
+
+    def _whole(self, instance: Instance) -> Number | Lottery:
+        return read_answer(self.function(expand(instance)))
+
+    def _in_two_steps(self, instance: Instance) -> Number | Lottery:
+        assert self._steps
+        chosen = [(self._represent(district), copies) for copies, district in instance]
+        chosen.sort()
+        return read_answer(self._steps.across(agents_of(chosen)))
+
+    def _represent(self, district: District) -> Number:
+        assert self._steps
+        y = self._steps.within(agents_of(sorted(district)))
+        return y if type(y) is float and abs(y) < 1e100 else read_location(y)
+
+
+def _plain(answer: Number | Lottery) -> object:
+    return sorted(answer) if isinstance(answer, tuple) else answer
