@@ -1,5 +1,6 @@
 """Calls a mechanism on an instance in run-length form."""
 
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -11,6 +12,8 @@ from mechanisms.watchdog import guarded
 
 Function = Callable[[list[list[Number]]], Any]
 
+_TIMED_CALLS = 16
+
 
 class Runner:
     """The only view that a search has of a mechanism. It counts the calls."""
@@ -18,12 +21,19 @@ class Runner:
     def __init__(self, function: Function) -> None:
         self.function = function
         self.calls = 0
+        self.quickest = 0.0  # seconds, among the first calls
         self._steps = function if isinstance(function, TwoStep) else None
 
     def __call__(self, instance: Instance) -> Number | Lottery:
         self.calls += 1
         run = self._in_two_steps if self._steps else self._whole
-        return guarded("the mechanism", instance, run, instance)
+        if self.calls > _TIMED_CALLS:
+            return guarded("the mechanism", instance, run, instance)
+        began = time.perf_counter()
+        answer = guarded("the mechanism", instance, run, instance)
+        seconds = time.perf_counter() - began
+        self.quickest = min(self.quickest or seconds, seconds)
+        return answer
 
     def representatives(self, instance: Instance) -> list[Number] | None:
         """One for each kind of district, or None for a function that does not show them."""

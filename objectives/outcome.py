@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from mechanisms.answers import Lottery, Single
 from mechanisms.errors import MechanismError
-from mechanisms.instance import Instance, Number, relocate
+from mechanisms.instance import Instance, Number, relocate, sites_of
 from mechanisms.numbers import simplest_near
 from mechanisms.runner import Runner
 from objectives.objective import Objective
@@ -78,9 +78,12 @@ def decide(runner: Runner, instance: Instance) -> Decision:
             raise MechanismError(failure.cause, instance, failure.trace, failure.hung) from None
     pairs = answer if isinstance(answer, tuple) else ((answer, Fraction(1)),)
     types = {type(number) for pair in pairs for number in pair}
-    if types != {Fraction}:
+    scale = 0
+    if tolerance or types != {Fraction}:
+        scale, sites = magnitude(instance) or 1, sites_of(instance)
         tolerance = _SINGLE_TOLERANCE if Single in types else FLOAT_TOLERANCE
-    scale = (magnitude(instance) or 1) if tolerance else 0
+        if len(sites) > 1:  # agents close together and far from 0 magnify the rounding
+            tolerance *= max(1, scale / (sites[-1] - sites[0]) / 100)
     chances: dict[Fraction, Fraction] = {}
     for x, chance in pairs:
         if chance:

@@ -1,0 +1,1 @@
+"""The budgeted black-box score, moves, DE, Optuna, snapping, manipulations and proofs."""

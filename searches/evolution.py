@@ -1,0 +1,53 @@
+"""The `de` search: SciPy's differential evolution on the compact form, with restarts."""
+
+from random import Random
+
+import numpy as np
+
+from searches.encoding import Encoding, next_encoding
+from searches.pieces import Vector
+from searches.scorer import BETTER, Scorer, Trial
+
+
+def search_by_evolution(scorer: Scorer, rng: Random) -> None:
+    while True:
+        elite = [trial.instance for trial in scorer.findings.elite]
+        _evolve(scorer, rng, *next_encoding(rng, scorer.space, elite))
+
+
+def _evolve(scorer: Scorer, rng: Random, encoding: Encoding, start: list[float] | None) -> None:
+    from scipy.optimize import OptimizeResult, differential_evolution
+
+    best, idle = Trial((), 0.0, 0.0, 0.0), 0
+
+    def losses(population: Vector) -> list[float]:
+        nonlocal best, idle
+        trials = [scorer.score(encoding.decode(vector)) for vector in population.T.tolist()]
+        leader = max(trials, key=lambda trial: trial.value)
+        idle += 1
+        if leader.value > best.value * BETTER:
+            best, idle = leader, 0
+        return [-min(trial.value, 1e100) for trial in trials]
+
+    def stalled(intermediate_result: "OptimizeResult") -> bool:
+        return idle > 10
+
+    genes = encoding.genes
+    try:
+        differential_evolution(
+            losses,
+            [(gene.low, gene.high) for gene in genes],
+            integrality=[gene.integer for gene in genes],
+            x0=None if start is None else np.clip(start, 1e-9, None) * (1 - 1e-9),
+            popsize=max(2, 30 // len(genes)),
+            strategy=rng.choice(("best1bin", "rand1bin", "currenttobest1bin")),
+            recombination=rng.choice((0.4, 0.9)),
+            tol=0,
+            polish=False,
+            vectorized=True,
+            updating="deferred",
+            callback=stalled,
+            rng=rng.getrandbits(32),
+        )
+    finally:
+        scorer.findings.keep(best)

@@ -1,0 +1,295 @@
+"""Runs one search, or all three on one budget, from the first probe to the finished witness.
+
+The budget is spent in rounds. A round is a few parts, each with its own seed, its own budget and the
+findings of earlier rounds. Parts do not see each other, and are merged in a fixed order, so the
+result does not depend on how many processes ran them.
+"""
+
+import contextlib
+import math
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import partial
+from random import Random
+from typing import NamedTuple
+
+from mechanisms.errors import MechanismError
+from mechanisms.instance import Instance, relocate, sites_of, tidy
+from mechanisms.watchdog import watching
+from searches.ascent import Step, ascend
+from searches.climbing import search_by_moves
+from searches.evolution import search_by_evolution
+from searches.finishing import Witness, finish, shrink_failure
+from searches.probing import probe_afresh, probe_at, unassuming
+from searches.sampling import search_at_random
+from searches.scorer import Exhausted, Findings, Problem, Scorer
+from searches.snapping import snap
+from searches.space import Space
+from searches.starts import RAW_LIMIT, random_instance, scattered
+from searches.tpe import search_by_tpe
+from searches.workers import WorkerDied, Workers
+
+Progress = Callable[[int, float], None]
+
+
+class Search(NamedTuple):
+    run: Callable[[Scorer, Random], None]
+    meaning: str
+    budget: int = 20_000  # by default
+
+
+SEARCHES = {
+    "moves": Search(search_by_moves, "hill climbing with the lemma moves, finished at a vertex"),
+    "de": Search(search_by_evolution, "SciPy's differential evolution on sites and counts"),
+    "optuna": Search(search_by_tpe, "Optuna's TPE on sites and counts", 2_000),
+    "random": Search(search_at_random, "random sites and counts, as a baseline"),
+}
+# What `auto` gives to DE and Optuna; the moves get the rest. docs/benchmarks.md has the reasons.
+SHARES = {"fast": {"de": 0.05, "optuna": 0.002}, "slow": {"de": 0.05, "optuna": 0.04}}
+SLOW_CALL = 0.003  # seconds: about what Optuna takes to propose one instance
+_ROUNDS = 4
+
+
+@dataclass(frozen=True)
+class Plan:
+    search: str
+    budget: int
+    seed: int
+    call_timeout: float
+    time_limit: float = math.inf
+    jobs: int = 1
+    pace: str | None = None  # a key of SHARES; measured if None
+    starts: Sequence[Instance] = ()  # exact instances to try first
+    explain: bool = False
+
+
+@dataclass
+class Run:
+    """The state of a search, and in the end its result."""
+
+    space: Space
+    findings: Findings = field(default_factory=Findings)
+    witness: Witness | None = None
+    path: list[Step] = field(default_factory=list)
+    pace: str = "fast"
+    ended_by: str = "budget"  # or "time", "interrupt" or "unbounded"
+
+
+class _Part(NamedTuple):
+    search: str
+    budget: int
+    seed: str
+    space: Space
+    findings: Findings
+    deadline: float
+
+
+class _Report(NamedTuple):
+    findings: Findings
+    space: Space
+    interrupted: bool
+
+
+def run_search(problem: Problem, space: Space, plan: Plan, progress: Progress | None = None) -> Run:
+    """Search, and return the best so far if interrupted. Raises MechanismError."""
+    driver = _Driver(problem, plan, Run(space), progress)
+    run = driver.run
+    with watching(plan.call_timeout):
+        try:
+            driver.drive()
+        except KeyboardInterrupt:
+            if not run.findings.best:
+                raise
+            run.ended_by = "interrupt"
+        except WorkerDied:
+            raise
+        except MechanismError as error:
+            raise shrink_failure(problem, space, error) from None
+        if not run.findings.best:
+            assert run.findings.first_error
+            raise shrink_failure(problem, space, run.findings.first_error)
+    run.witness = run.witness or Witness(run.findings.best)
+    _complete_path(run)
+    return run
+
+
+class _Driver:
+    def __init__(self, problem: Problem, plan: Plan, run: Run, progress: Progress | None) -> None:
+        self.problem, self.plan, self.run, self.progress = problem, plan, run, progress
+        self.end = time.monotonic() + plan.time_limit
+        self.deadline = self.end - min(1.0, plan.time_limit / 8)
+        self.searchable = plan.budget - min(600, plan.budget // 6)
+        self.first = "moves" if plan.search == "auto" else plan.search
+
+    def drive(self) -> None:
+        run, plan = self.run, self.plan
+        self._begin()
+        work = partial(_do_part, self.problem, plan.call_timeout, None)
+        with Workers(work, plan.jobs) as workers:
+            for number in range(2 * _ROUNDS):  # later rounds spend what cache hits left over
+                if parts := self._parts(number):
+                    self._do_round(parts, workers)
+        if time.monotonic() > self.deadline:
+            run.ended_by = "time"
+        if run.findings.best and run.findings.calls + 5 <= plan.budget:
+            with self._stage("finish", plan.budget, self.end) as scorer:
+                run.witness = finish(scorer, Random(f"{plan.seed}/finish"))
+        if run.findings.value == math.inf:
+            run.ended_by = "unbounded"
+
+    @contextlib.contextmanager
+    def _stage(self, name: str, upto: float, deadline: float) -> Iterator[Scorer]:
+        """A scorer in this process, good until the search as a whole has made `upto` calls."""
+        run = self.run
+        scorer = Scorer(
+            self.problem,
+            run.space,
+            int(upto) - run.findings.calls,
+            search=name,
+            deadline=deadline,
+            findings=run.findings.inherit(),
+            on_progress=self._report,
+        )
+        try:
+            yield scorer
+        except Exhausted:
+            pass
+        finally:
+            found_by = run.findings.found_by
+            run.findings.absorb(scorer.close())
+            if name == "finish":
+                run.findings.found_by = found_by
+            run.space = scorer.space
+
+    def _begin(self) -> None:
+        run, plan, rng = self.run, self.plan, Random(f"{self.plan.seed}/begin")
+        space, starts = run.space, list(plan.starts)
+        if plan.explain and not starts:
+            runs = 0 if space.agents <= RAW_LIMIT else 4
+            starts = [_coarse(scattered(rng, space, *space.home, runs), space)]
+        with self._stage("start" if starts else "probes", plan.budget, math.inf) as scorer:
+            for start in starts or [snap(random_instance(rng, space), space)]:
+                scorer.confirm(start)
+        upto = run.findings.calls + (self.searchable - run.findings.calls) // 2
+        if upto < run.findings.calls + 5:
+            return
+        with self._stage("probes", upto, self.deadline) as scorer:
+            for start in starts[:12]:
+                rough = scorer.space.admit(relocate(start, float), refit=False)
+                scorer.findings.keep(scorer.score(rough))
+            probe_afresh(scorer, rng)
+            if starts:
+                probe_at(scorer, rng, relocate(starts[0], float))
+        run.pace = plan.pace or ("slow" if scorer.runner.quickest > SLOW_CALL else "fast")
+        if starts and (plan.explain or self.first == "moves"):
+            with self._stage("moves", upto, self.deadline) as scorer:
+                ascend(scorer, rng, starts[0], run.path)
+
+    def _parts(self, number: int) -> list[_Part]:
+        run, plan = self.run, self.plan
+        left = self.searchable - run.findings.calls
+        if run.findings.value == math.inf or time.monotonic() > self.deadline:
+            return []
+        if left < (self.searchable // 50 if number >= _ROUNDS else 5):
+            return []
+        rounds = max(1, min(_ROUNDS, self.searchable // 1500))
+        if number > rounds:
+            return []
+        budget = left // max(1, rounds - number)
+        wanted = []
+        if plan.search == "auto" and number < rounds:
+            for name, share in SHARES[run.pace].items():
+                # A share too small to split goes to one round, once there is a best to refine.
+                calls = max(10, int(share * self.searchable))
+                if calls >= 100 * rounds:
+                    wanted.append((name, calls // rounds, run.space))
+                elif number == min(1, rounds - 1) and budget >= 100:
+                    wanted.append((name, calls, run.space))
+        if budget >= 1000 and number < rounds and run.space != unassuming(run.space):
+            wanted.append((self.first, budget // 16, unassuming(run.space)))
+        budget -= sum(calls for _, calls, _ in wanted)
+        lanes = 4 if budget >= 16_000 else 2 if budget >= 1_000 else 1
+        wanted = [(self.first, budget // lanes, run.space)] * lanes + wanted
+        return [
+            _Part(name, calls, f"{plan.seed}/{number}/{i}", space, run.findings.inherit(), self.deadline)
+            for i, (name, calls, space) in enumerate(wanted)
+        ]
+
+    def _do_round(self, parts: list[_Part], workers: Workers[_Part, _Report]) -> None:
+        run = self.run
+        if self.plan.jobs == 1:
+            for part in parts:
+                self._absorb(part, _do_part(self.problem, self.plan.call_timeout, self._report, part))
+        else:
+            done: dict[str, _Report | Exception] = {}
+            try:
+                done.update((part.seed, report) for part, report in workers.run(parts))
+            except KeyboardInterrupt:
+                done.update((part.seed, report) for part, report in workers.interrupt())
+                for report in done.values():
+                    if isinstance(report, _Report):
+                        run.findings.absorb(report.findings)
+                raise
+            for part in parts:
+                self._absorb(part, done[part.seed])
+        if run.findings.elite and run.findings.calls + 30 < self.searchable:
+            with self._stage("probes", self.searchable, self.deadline) as scorer:
+                probe_at(scorer, Random(parts[0].seed), run.findings.elite[0].instance)
+
+    def _absorb(self, part: _Part, report: _Report | Exception) -> None:
+        if isinstance(report, Exception):
+            raise report
+        self.run.findings.absorb(report.findings)
+        self._report(0, 0.0)
+        if report.interrupted:
+            raise KeyboardInterrupt
+
+    def _report(self, calls: int, value: float) -> None:
+        if self.progress:
+            findings = self.run.findings
+            self.progress(findings.calls + calls, max(value, findings.value))
+
+
+def _do_part(problem: Problem, timeout: float, progress: Progress | None, part: _Part) -> _Report:
+    scorer = Scorer(
+        problem,
+        part.space,
+        part.budget,
+        search=part.search,
+        deadline=part.deadline,
+        findings=part.findings,
+        on_progress=progress,
+    )
+    interrupted = False
+    try:
+        if time.monotonic() < part.deadline:
+            with watching(timeout):
+                SEARCHES[part.search].run(scorer, Random(part.seed))
+    except Exhausted:
+        pass
+    except KeyboardInterrupt:
+        interrupted = True
+    return _Report(scorer.close(), scorer.space, interrupted)
+
+
+def _coarse(instance: Instance, space: Space) -> Instance:
+    """A random instance in two-digit numbers, which a reader can follow."""
+    low, high = space.domain or (0, 24)
+    sites = sites_of(instance)
+    spread = (sites[-1] - sites[0]) or 1
+    exact = relocate(instance, lambda x: Fraction(round((x - sites[0]) / spread * 24), 24))
+    return tidy(relocate(exact, lambda share: low + (high - low) * share), sort=True)
+
+
+def _complete_path(run: Run) -> None:
+    """Say how the explained climb's end leads to the witness."""
+    assert run.witness
+    final = run.witness.outcome
+    if run.path and final.instance != run.path[-1].outcome.instance:
+        if final.distortion > run.path[-1].outcome.distortion:
+            move = f"jump to the best of the other climbs (found by {run.findings.found_by})"
+        else:
+            move = "simplify, keeping the distortion"
+        run.path.append(Step(move, "", final))

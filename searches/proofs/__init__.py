@@ -1,0 +1,1 @@
+"""Exact worst cases of two-step mechanisms, with certificates. No black-box search uses this."""

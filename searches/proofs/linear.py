@@ -1,0 +1,139 @@
+"""Linear programs solved by HiGHS, with the primal and dual solutions then made exact."""
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from mechanisms.errors import InputError
+from searches.proofs.checker import Form, value_of
+
+
+class Program:
+    """The constraints ``rows[i] · v ≤ limits[i]`` on free variables v."""
+
+    def __init__(self, rows: Sequence[Form], limits: Sequence[Fraction | int]) -> None:
+        from scipy.sparse import csr_array
+
+        self.rows, self.limits = rows, limits
+        self.width = 1 + max(i for row in rows for i in row)
+        entries = [(r, i, float(a)) for r, row in enumerate(rows) for i, a in row.items()]
+        r, i, a = zip(*entries)
+        self.matrix = csr_array((a, (r, i)), shape=(len(rows), self.width))
+
+    def maximise(self, gain: Form) -> "Solution":
+        """The program must be feasible and bounded."""
+        from scipy.optimize import linprog
+
+        costs = np.zeros(self.width)
+        costs[list(gain)] = [-float(a) for a in gain.values()]
+        solved = linprog(
+            costs,
+            A_ub=self.matrix,
+            b_ub=[float(limit) for limit in self.limits],
+            bounds=(None, None),
+            method="highs-ds",
+            options={"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10},
+        )
+        if solved.status or solved.x is None:
+            raise _inexact()
+        return Solution(self, gain, solved.x.tolist(), (-solved.ineqlin.marginals).tolist())
+
+
+class Solution:
+    """Floats say which constraints are active; the exact values follow from those equations."""
+
+    def __init__(self, program: Program, gain: Form, x: list[float], y: list[float]) -> None:
+        self._program, self._gain, self._x, self._y = program, gain, x, y
+
+    @cached_property
+    def multipliers(self) -> dict[int, Fraction]:
+        """Positive weights of rows that add up to the gain exactly."""
+        for threshold in (1e-11, 0.0):
+            support = [r for r, y in enumerate(self._y) if y > threshold]
+            columns: dict[int, dict[int, Fraction | int]] = {i: {} for i in self._gain}
+            for r in support:
+                for i, a in self._program.rows[r].items():
+                    columns.setdefault(i, {})[r] = a
+            equations = [(column, self._gain.get(i, 0)) for i, column in columns.items()]
+            found, consistent = _solve(sorted(equations, key=lambda e: len(e[0])), self._y)
+            if consistent and all(y >= 0 for y in found.values()):
+                return {r: y for r, y in sorted(found.items()) if y}
+        raise _inexact()
+
+    @cached_property
+    def value(self) -> Fraction:
+        """An exact upper bound on the gain. `point` shows that it is reached."""
+        limits = self._program.limits
+        return sum((y * limits[r] for r, y in self.multipliers.items()), Fraction(0))
+
+    @cached_property
+    def point(self) -> list[Fraction]:
+        program = self._program
+        slack = np.array([float(b) for b in program.limits]) - program.matrix @ np.array(self._x)
+        tight = [r for r in np.argsort(slack, kind="stable").tolist() if slack[r] < 1e-9]
+        active = dict.fromkeys([*self.multipliers, *tight])
+        found, _ = _solve(((program.rows[r], program.limits[r]) for r in active), self._x)
+        point = [found[i] if i in found else _guess(x) for i, x in enumerate(self._x)]
+        feasible = all(value_of(row, point) <= b for row, b in zip(program.rows, program.limits))
+        if not feasible or value_of(self._gain, point) != self.value:
+            raise _inexact()
+        return point
+
+
+def _solve(
+    equations: Iterable[tuple[Form, Fraction | int]], hints: Sequence[float]
+) -> tuple[dict[int, Fraction], bool]:
+    """Sparse Gaussian elimination, and whether all the equations hold.
+
+    An equation that contradicts earlier ones is passed over. Unknowns left free take their hints.
+    """
+    pivots: dict[int, tuple[int, dict[int, Fraction], Fraction]] = {}
+    consistent = True
+    for form, right in equations:
+        row, total = {i: Fraction(a) for i, a in form.items() if a}, Fraction(right)
+        while known := [i for i in row if i in pivots]:
+            i = min(known, key=lambda i: pivots[i][0])
+            factor, (_, other, constant) = row.pop(i), pivots[i]
+            total -= factor * constant
+            for j, a in other.items():
+                row[j] = row.get(j, 0) - factor * a
+                if not row[j]:
+                    del row[j]
+        if not row:
+            consistent = consistent and not total
+            continue
+        i = max(row)
+        lead = row.pop(i)
+        pivots[i] = (len(pivots), {j: a / lead for j, a in row.items()}, total / lead)
+    found: dict[int, Fraction] = {}
+    for i, (_, row, total) in reversed(pivots.items()):
+        for j in row.keys() - found.keys():
+            found[j] = _guess(hints[j])
+        found[i] = total - sum(a * found[j] for j, a in row.items())
+    return found, consistent
+
+
+def _guess(x: float) -> Fraction:
+    return Fraction(x).limit_denominator(10**6)
+
+
+def _inexact() -> InputError:
+    return InputError(
+        "cannot prove this mechanism: a linear program's solution could not be made exact, which "
+        "happens when constants differ by many orders of magnitude. Use `adversary search`."
+    )
+
+
+def strictly_inside(
+    weak: Sequence[tuple[Form, Fraction | int]],
+    strict: Sequence[tuple[Form, Fraction | int]],
+    width: int,
+) -> list[Fraction] | None:
+    """A point with form ≤ limit for each of `weak`, and < for `strict`. `weak` must be feasible."""
+    margin = {width: 1}
+    rows = [*(form for form, _ in weak), *({**form, width: 1} for form, _ in strict), margin]
+    limits = [limit for _, limit in (*weak, *strict)]
+    solution = Program(rows, [*limits, 1]).maximise(margin)
+    return solution.point[:width] if solution.value > 0 else None

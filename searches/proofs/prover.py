@@ -1,0 +1,106 @@
+"""Solves every case of a statement, and writes the certificate and a worst instance."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from mechanisms.instance import Instance, tidy
+from searches.proofs.checker import SHAPES, Case, Form, Statement, value_of
+from searches.proofs.linear import Program, Solution, strictly_inside
+from searches.snapping import to_integers
+
+
+@dataclass(frozen=True)
+class Proof:
+    """`instances` are candidates for the witness, best first.
+
+    If the value is `attained` the first reaches it. The last lies just inside the tight piece.
+    """
+
+    value: Fraction
+    attained: bool
+    instances: tuple[Instance, ...]
+    certificate: dict[str, Any]
+
+
+def solve(statement: Statement, progress: Callable[[int, int], None] | None = None) -> Proof:
+    cases = list(statement.cases())
+    multipliers: dict[str, dict[str, str]] = {}
+    value = Fraction(0)
+    tight: list[tuple[Case, Solution]] = []
+    program, rows = None, None
+    for done, case in enumerate(cases):
+        if program is None or case.rows is not rows:
+            rows, program = case.rows, Program([*case.rows, case.norm], [0] * len(case.rows) + [1])
+        solution = program.maximise(case.gain)
+        multipliers[case.name] = {
+            "norm" if r == len(case.rows) else str(r): str(y)
+            for r, y in solution.multipliers.items()
+        }
+        bound = solution.value + case.constant
+        if bound > value:
+            value, tight = bound, []
+        if bound == value:
+            tight.append((case, solution))
+        if progress:
+            progress(done + 1, len(cases))
+
+    n = statement.size
+    reaching = ((case, _attaining(case, solution, n)) for case, solution in tight)
+    case, point = next(((c, p) for c, p in reaching if p), (tight[0][0], None))
+    attained = point is not None or value == 1
+    point = point or tight[0][1].point
+    inside = _inside(case, n)
+    certificate = {
+        "objective": statement.objective,
+        "districts": statement.districts,
+        "size": n,
+        "rank": statement.rank,
+        "tree": statement.tree,
+        "value": str(value),
+        "tight": {
+            "case": case.name,
+            "point": [str(x) for x in point],
+            "inside": [str(x) for x in inside],
+        },
+        "cases": multipliers,
+    }
+    if value == 1:
+        return Proof(value, True, (((statement.districts, ((Fraction(0), n),)),),), certificate)
+    # The same district, pushed a little way into the piece with its representative still at 0.
+    origin, width = value_of(case.piece.form, inside), (inside[-1] - inside[0]) or 1
+    spread = max(point[: n + 1]) - min(point[: n + 1])
+    near = [x + (y - origin) / width * spread / 10**7 for x, y in zip(point, inside)]
+    districts = [point[:n], near] if attained else [near]
+    instances = tuple(_instance(statement, case, agents, point[n]) for agents in districts)
+    return Proof(value, attained, instances, certificate)
+
+
+def _attaining(case: Case, solution: Solution, n: int) -> list[Fraction] | None:
+    """An optimal point that meets the piece's strict inequalities too, if there is one."""
+    if all(value_of(row, solution.point) < 0 for row in case.piece.strict):
+        return solution.point
+    optimal: Form = {i: -a for i, a in case.gain.items()}
+    weak = [*((row, 0) for row in case.rows), (case.norm, 1), (optimal, -solution.value)]
+    return strictly_inside(weak, [(row, 0) for row in case.piece.strict], len(solution.point))
+
+
+def _inside(case: Case, n: int) -> list[Fraction]:
+    """A district in the piece, off as many of its boundaries as can be."""
+    ordered: list[Form] = [{i: 1, i + 1: -1} for i in range(n - 1)]
+    piece = case.piece
+    for weak, strict in ((ordered, piece.weak + piece.strict), ([*ordered, *piece.weak], piece.strict)):
+        if point := strictly_inside([(f, 0) for f in weak], [(f, 0) for f in strict], n):
+            return point
+    raise AssertionError("tracing keeps no empty piece")
+
+
+def _instance(statement: Statement, case: Case, agents: list[Fraction], t: Fraction) -> Instance:
+    """`low` copies of the district, and the others where the argument puts them."""
+    if case.constant:  # as far beyond t as they can be without raising the cost of t
+        distances = [abs(x - t) for x in agents]
+        by_sum = SHAPES[statement.objective][1] == "sum"
+        t += case.side * (sum(distances) / len(agents) if by_sum else max(distances))
+    kinds = [(case.low, [(x, 1) for x in agents]), (statement.districts - case.low, [(t, len(agents))])]
+    return to_integers(tidy(kinds, sort=True))

@@ -1,0 +1,288 @@
+"""The budgeted black box. It owns the count of calls, the clock, the cache and the best so far.
+
+Floats only propose. An instance becomes the best after it has been snapped to fractions and the
+mechanism has been run on those, so no reported value rests on rounding.
+"""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from mechanisms.answers import Lottery, Single
+from mechanisms.errors import MechanismError
+from mechanisms.instance import Instance, Number, relocate, sites_of
+from mechanisms.numbers import to_float
+from mechanisms.runner import Function, Runner
+from objectives.objective import Objective
+from objectives.outcome import Outcome, evaluate_exactly, magnitude
+from searches.snapping import shape, snap
+from searches.space import Draft, Space
+
+# Floats that differ by a smaller factor than this are the same value.
+BETTER = 1 + 1e-11
+_CACHE_RUNS = 300_000
+
+
+class Exhausted(Exception):
+    """The budget or the time is spent, or nothing can be worse than what was found."""
+
+
+class Trial(NamedTuple):
+    """An instance with its distortion in floats. A failed instance that was skipped has value 0."""
+
+    instance: Instance
+    value: float
+    winner: float  # of a lottery, the mean
+    optimum: float
+
+
+class Record(NamedTuple):
+    """The best value rose to `value` at this call, through this search."""
+
+    call: int
+    value: float
+    search: str
+
+
+@dataclass
+class Findings:
+    """What a scorer has learnt: all that passes between the parts of a search."""
+
+    best: Outcome | None = None
+    found_by: str = ""
+    calls: int = 0
+    errors: int = 0
+    first_error: MechanismError | None = None
+    records: list[Record] = field(default_factory=list)
+    own_records: list[Record] = field(default_factory=list)  # each search's best by itself
+    spent: dict[str, int] = field(default_factory=dict)
+    elite: list[Trial] = field(default_factory=list)
+    simplest: Trial | None = None  # of those that tie with the best
+
+    @property
+    def value(self) -> float:
+        return to_float(self.best.distortion) if self.best else 0.0
+
+    def keep(self, trial: Trial) -> None:
+        """Remember a good instance: the simplest for each of the few highest values."""
+        if not 1 < trial.value <= self.value * (1 + 1e-9):
+            return
+        for i, other in enumerate(self.elite):
+            if abs(other.value - trial.value) < 1e-4 * trial.value:
+                tied = trial.value * BETTER > other.value
+                simpler = shape(trial.instance) < shape(other.instance)
+                if trial.value > other.value * BETTER or (tied and simpler):
+                    self.elite[i] = trial
+                return
+        self.elite = sorted([*self.elite, trial], key=lambda t: -t.value)[:8]
+
+    def note_tie(self, trial: Trial) -> None:
+        if not self.simplest or shape(trial.instance) < shape(self.simplest.instance):
+            self.simplest = trial
+
+    def inherit(self) -> "Findings":
+        """A copy for a further part of the search, with its counts at zero."""
+        return Findings(self.best, self.found_by, elite=list(self.elite), simplest=self.simplest)
+
+    def absorb(self, part: "Findings") -> None:
+        """Add a part's findings, as if its calls came after all those so far."""
+        value = self.value
+        self.records += [
+            r._replace(call=r.call + self.calls) for r in part.records if r.value > value
+        ]
+        own = {r.search: r.value for r in self.own_records}
+        self.own_records += [
+            r._replace(call=r.call + self.calls)
+            for r in part.own_records
+            if r.value > own.get(r.search, 0) * BETTER
+        ]
+        if part.best and (not self.best or part.best.distortion > self.best.distortion):
+            self.best, self.found_by, self.simplest = part.best, part.found_by, None
+        if part.simplest and part.simplest.value * BETTER >= self.value:
+            self.note_tie(part.simplest)
+        for trial in part.elite:
+            self.keep(trial)
+        for search, calls in part.spent.items():
+            self.spent[search] = self.spent.get(search, 0) + calls
+        self.calls += part.calls
+        self.errors += part.errors
+        self.first_error = self.first_error or part.first_error
+
+
+@dataclass(frozen=True)
+class Problem:
+    """All that a black-box search is given."""
+
+    function: Function
+    objective: Objective
+    skip_errors: bool = False
+
+
+class Scorer:
+    """Raises `Exhausted` rather than go over `budget` calls or past `deadline`."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        space: Space,
+        budget: int,
+        *,
+        search: str = "",
+        deadline: float = math.inf,
+        findings: Findings | None = None,
+        on_progress: Callable[[int, float], None] | None = None,
+    ) -> None:
+        self.problem, self.objective, self.space = problem, problem.objective, space
+        self.runner = Runner(problem.function)
+        self.budget, self.deadline, self.search = budget, deadline, search
+        self.findings = findings or Findings()
+        self.saw_lottery = False
+        self._on_progress = on_progress
+        self._cache: dict[Instance, Trial] = {}
+        self._cached_runs = 0
+        self._repeats_left = 3 * budget  # a search that only repeats itself must end too
+        self._bar = self.findings.value
+        self._own_best = 0.0
+        self._noise = BETTER
+
+    @property
+    def calls(self) -> int:
+        return self.runner.calls
+
+    def attempt(self, draft: Draft) -> Trial:
+        return self.score(self.space.admit(draft))
+
+    def score(self, instance: Instance) -> Trial:
+        """The distortion of an instance of the space, in floats."""
+        trial = self._cache.get(instance)
+        if trial:
+            self._repeats_left -= 1
+            if self._repeats_left < 0:
+                raise Exhausted
+            return trial
+        self._check_limits()
+        if self._bar == math.inf:
+            raise Exhausted
+        literal = self.space.arrange(instance)
+        try:
+            trial = self._score(instance, literal)
+        except MechanismError as error:
+            self._skip(error)
+            trial = Trial(instance, 0.0, 0.0, 0.0)
+        if trial.value > self._own_best * BETTER:
+            self._own_best = trial.value
+            value = min(trial.value, self._bar)
+            self.findings.own_records.append(Record(self.calls, value, self.search))
+        self._cached_runs += len(instance) * len(instance[0][1])
+        if self._cached_runs > _CACHE_RUNS:
+            self._cache.clear()
+            self._cached_runs = 0
+        self._cache[instance] = trial
+        return trial
+
+    def confirm(self, instance: Instance) -> Outcome | None:
+        """The outcome on an instance in Fractions, or None if it failed and errors are skipped."""
+        self._check_limits()
+        try:
+            return self._confirm(self.space.arrange(instance))
+        except MechanismError as error:
+            self._skip(error)
+            return None
+
+    def close(self) -> Findings:
+        self.findings.calls = self.calls
+        self.findings.spent = {self.search: self.calls}
+        return self.findings
+
+    def _check_limits(self) -> None:
+        calls = self.runner.calls
+        # One instance can take up to five calls to confirm; the very first is always allowed.
+        if calls and (calls + 5 > self.budget or time.monotonic() > self.deadline):
+            raise Exhausted
+        if self._on_progress and not calls & 15:
+            self._on_progress(calls, self._bar)
+
+    def _skip(self, error: MechanismError) -> None:
+        if not self.problem.skip_errors:
+            raise error
+        self.findings.errors += 1
+        self.findings.first_error = self.findings.first_error or error
+
+    def _score(self, instance: Instance, literal: Instance) -> Trial:
+        try:
+            answer = self.runner(literal)
+        except MechanismError as error:
+            return self._without_floats(instance, literal, error)
+        trial = self._measure(instance, literal, answer)
+        if trial.value > self._bar * self._noise:
+            outcome = self._confirm(snap(literal, self.space))
+            exact = to_float(outcome.distortion)
+            if not math.isclose(exact, trial.value, rel_tol=1e-7):
+                self.runner.check_repeats(literal, answer)
+            if exact < trial.value:
+                trial = trial._replace(value=exact)
+        if trial.value * BETTER >= self._bar:
+            self.findings.note_tie(trial)
+        return trial
+
+    def _measure(self, instance: Instance, literal: Instance, answer: Number | Lottery) -> Trial:
+        objective = self.objective
+        if type(answer) is tuple:
+            self.saw_lottery = True
+            chances: dict[float, float] = {}
+            for x, chance in answer:
+                chances[float(x)] = chances.get(float(x), 0.0) + float(chance)
+            winner = sum([x * chance for x, chance in chances.items()])
+            cost = sum([objective.cost(literal, x) * chance for x, chance in chances.items()])
+            places = [x for x, chance in chances.items() if chance]
+        else:
+            if type(answer) is Single:
+                self._noise = 1 + 1e-4
+            winner = float(answer)
+            cost, places = objective.cost(literal, winner), [winner]
+        optimum, lowest = objective.optimum(literal)
+        if lowest > 0 and (len(literal) > 1 or len(literal[0][1]) > 1):
+            return Trial(instance, max(1.0, float(cost / lowest)), winner, float(optimum))
+        rounding = 1e-13 * magnitude(literal)
+        if not cost or all(abs(x - optimum) <= rounding for x in places):
+            return Trial(instance, 1.0, winner, float(optimum))
+        return Trial(instance, cost / lowest if lowest else math.inf, winner, float(optimum))
+
+    def _without_floats(
+        self, instance: Instance, literal: Instance, error: MechanismError
+    ) -> Trial:
+        """A failure that rounding alone caused is harmless: score the instance in Fractions."""
+        exact = snap(literal, self.space)
+        error.instance = exact
+        if error.hung:
+            raise error
+        try:
+            self.runner(literal)
+        except MechanismError:
+            outcome = self._confirm(exact)
+            winner = float(sum(x * chance for x, chance in outcome.lottery))
+            return Trial(instance, to_float(outcome.distortion), winner, float(outcome.optimum))
+        cause = f"{error.cause} (but not when asked again)"
+        raise MechanismError(cause, exact, error.trace)
+
+    def _confirm(self, literal: Instance) -> Outcome:
+        outcome = evaluate_exactly(self.runner, self.objective, literal)
+        findings = self.findings
+        if not findings.best or outcome.distortion > findings.best.distortion:
+            value = to_float(outcome.distortion)
+            if value > self._bar * BETTER:
+                findings.simplest, findings.found_by = None, self.search
+            findings.best, self._bar = outcome, value
+            findings.records.append(Record(self.calls, value, self.search))
+        return outcome
+
+
+def in_floats(outcome: Outcome) -> Instance:
+    return relocate(outcome.instance, float)
+
+
+def spread_of(instance: Instance) -> float:
+    sites = sites_of(instance)
+    return float(sites[-1] - sites[0])

@@ -1,0 +1,65 @@
+"""The `optuna` search: Optuna's TPE on the compact form.
+
+TPE's time per trial grows with its history, so it runs as a series of short studies, of which the
+later ones may start from the best instances so far.
+"""
+
+import contextlib
+import warnings
+from collections.abc import Iterator
+from random import Random
+from typing import TYPE_CHECKING
+
+from searches.encoding import Encoding, next_encoding
+from searches.scorer import Scorer, Trial
+
+if TYPE_CHECKING:
+    import optuna
+
+STUDY_LENGTH = 70
+
+
+@contextlib.contextmanager
+def quiet_study(seed: int, startup: int) -> Iterator["optuna.Study"]:
+    """A study that minimises by TPE and logs nothing."""
+    import optuna
+
+    verbosity = optuna.logging.get_verbosity()
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
+            tpe = optuna.samplers.TPESampler(seed=seed, n_startup_trials=startup, multivariate=True)
+        yield optuna.create_study(sampler=tpe)
+    finally:
+        optuna.logging.set_verbosity(verbosity)
+
+
+def search_by_tpe(scorer: Scorer, rng: Random) -> None:
+    while True:
+        elite = [trial.instance for trial in scorer.findings.elite]
+        _study(scorer, rng, *next_encoding(rng, scorer.space, elite))
+
+
+def _study(scorer: Scorer, rng: Random, encoding: Encoding, start: list[float] | None) -> None:
+    from optuna.distributions import BaseDistribution, FloatDistribution, IntDistribution
+
+    box: dict[str, BaseDistribution] = {
+        f"x{i}": IntDistribution(int(gene.low), int(gene.high))
+        if gene.integer
+        else FloatDistribution(gene.low, gene.high, step=1 / 24)
+        for i, gene in enumerate(encoding.genes)
+    }
+    best = Trial((), 0.0, 0.0, 0.0)
+    with quiet_study(rng.getrandbits(32), startup=5 if start else 20) as study:
+        if start:
+            on_grid = [x if g.integer else round(x * 24) / 24 for x, g in zip(start, encoding.genes)]
+            study.enqueue_trial(dict(zip(box, on_grid)))
+        try:
+            for _ in range(STUDY_LENGTH):
+                asked = study.ask(box)
+                trial = scorer.score(encoding.decode([asked.params[name] for name in box]))
+                study.tell(asked, -min(trial.value, 1e100))
+                best = max(best, trial, key=lambda t: t.value)
+        finally:
+            scorer.findings.keep(best)
