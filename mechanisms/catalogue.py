@@ -62,6 +62,14 @@ def built_in(name: str, params: Mapping[str, object]) -> tuple[str, TwoStep]:
     return _SPELLING.get(canonical, canonical), TwoStep(within, across)
 
 
+def is_built_in(name: str) -> bool:
+    try:
+        built_in(name, {})
+    except InputError:
+        return False
+    return True
+
+
 def _step(text: str, name: str, values: dict[str, object], used: set[str], step: int) -> NamedStep:
     match = _STEP.fullmatch(text.strip())
     rule = _RULE_ALIASES.get(match[1], match[1]) if match else ""

@@ -16,14 +16,22 @@ class InputError(ValueError):
 
 
 class MechanismError(Exception):
-    """The user's code failed on `instance`. `trace` is its traceback, without our frames."""
+    """The user's code failed on `instance`. `trace` is its traceback, without our frames.
 
-    def __init__(self, cause: str, instance: Instance = (), trace: str = "", hung: bool = False):
-        super().__init__(cause, instance, trace, hung)
-        self.cause = cause
-        self.instance = instance
-        self.trace = trace
-        self.hung = hung
+    A failure that is not `repeatable` may not show again on the same instance.
+    """
+
+    def __init__(
+        self,
+        cause: str,
+        instance: Instance = (),
+        trace: str = "",
+        hung: bool = False,
+        repeatable: bool = True,
+    ) -> None:
+        super().__init__(cause)
+        self.cause, self.instance, self.trace = cause, instance, trace
+        self.hung, self.repeatable = hung, repeatable
 
     def __str__(self) -> str:
         where = f"instance: {describe(self.instance)}" if self.instance else ""

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from mechanisms.catalogue import NamedStep, built_in
+from mechanisms.catalogue import NamedStep, built_in, is_built_in
 from mechanisms.errors import InputError, unknown
 from mechanisms.loading import load, names_user_code
 from mechanisms.runner import Function
@@ -19,6 +19,10 @@ class Mechanism:
     function: Function
     built_in: bool = False
     params: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def title(self) -> str:
+        return titled(self.name, self.params)
 
     @property
     def steps(self) -> tuple[NamedStep, NamedStep] | None:
@@ -56,23 +60,36 @@ def resolve(
     mechanism: MechanismLike, params: Mapping[str, Any] | None = None, timeout: float | None = None
 ) -> Mechanism:
     """Look up a name, load a file or wrap a callable, and pass `params` to it as keywords."""
-    params = dict(params or {})
-    if isinstance(mechanism, Mechanism):
-        if not params:
-            return mechanism
-        name, function = mechanism.name, mechanism.function
-    elif isinstance(mechanism, str):
-        if not names_user_code(mechanism):
-            return Mechanism(*built_in(mechanism, params), built_in=True)
-        name, function = mechanism, load(mechanism, timeout)
-    elif callable(mechanism):
-        name, function = name_of(mechanism), mechanism
-    else:
-        raise InputError(f"a mechanism is a name or a function, not {mechanism!r:.60}")
+    base, params = unbound(mechanism, timeout), dict(params or {})
+    if isinstance(base, str):
+        return Mechanism(*built_in(base, params), built_in=True)
+    name, function = base.name, base.function
     if not isinstance(function, TwoStep):
         return Mechanism(name, _bind([function], params, name)[0], params=params)
     within, across = _bind([function.within, function.across], params, name)
     return Mechanism(name, TwoStep(within, across), params=params)
+
+
+def unbound(mechanism: MechanismLike, timeout: float | None = None) -> str | Mechanism:
+    """Load the user's code once, to be given parameters later. A built-in name stays a name."""
+    if isinstance(mechanism, Mechanism):
+        return mechanism
+    if isinstance(mechanism, str):
+        return (
+            Mechanism(mechanism, load(mechanism, timeout))
+            if names_user_code(mechanism)
+            else mechanism
+        )
+    if not callable(mechanism):
+        raise InputError(f"a mechanism is a name or a function, not {mechanism!r:.60}")
+    name = name_of(mechanism)
+    # A result file must never pass the user's function off as the built-in one of that name.
+    return Mechanism(f"own {name}" if is_built_in(name) else name, mechanism)
+
+
+def titled(name: str, params: Mapping[str, Any]) -> str:
+    keywords = ", ".join(f"{key}={value}" for key, value in params.items())
+    return f"{name} ({keywords})" if keywords else name
 
 
 def name_of(function: object) -> str:

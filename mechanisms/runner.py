@@ -6,7 +6,7 @@ from typing import Any
 
 from mechanisms.answers import Lottery, read_answer, read_location
 from mechanisms.errors import MechanismError
-from mechanisms.instance import District, Instance, Number, agents_of, expand
+from mechanisms.instance import District, Instance, Number, agents_of, expand, relocate
 from mechanisms.two_step import TwoStep
 from mechanisms.watchdog import guarded
 
@@ -39,18 +39,19 @@ class Runner:
         """One for each kind of district, or None for a function that does not show them."""
         if not self._steps:
             return None
-        return [guarded("step 1", instance, self._represent, d) for _, d in instance]
+        try:
+            return [guarded("step 1", instance, self._represent, d) for _, d in instance]
+        except MechanismError as error:
+            if error.hung:
+                raise
+        rough = relocate(instance, float)  # it may refuse Fractions
+        return [guarded("step 1", instance, self._represent, d) for _, d in rough]
 
     def check_repeats(self, instance: Instance, first: Number | Lottery) -> None:
         """Ask again, and fail unless the answer is `first`."""
         second = self(instance)
         if _plain(second) != _plain(first):
-            raise MechanismError(
-                f"the mechanism answered one instance in two ways: {first!s:.60} and "
-                f"{second!s:.60}. If it is random, return a lottery "
-                "[(location, probability), ...] instead",
-                instance,
-            )
+            raise two_answers(instance, first, second)
 
     def _whole(self, instance: Instance) -> Number | Lottery:
         return read_answer(self.function(expand(instance)))
@@ -65,6 +66,15 @@ class Runner:
         assert self._steps
         y = self._steps.within(agents_of(sorted(district)))
         return y if type(y) is float and abs(y) < 1e100 else read_location(y)
+
+
+def two_answers(instance: Instance, first: object, second: object) -> MechanismError:
+    return MechanismError(
+        f"the mechanism answered one instance in two ways: {first!s:.60} and {second!s:.60}. "
+        "If it is random, return a lottery [(location, probability), ...] instead",
+        instance,
+        repeatable=False,
+    )
 
 
 def _plain(answer: Number | Lottery) -> object:

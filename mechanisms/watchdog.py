@@ -58,6 +58,7 @@ class _Watch(threading.local):
     timeout = float("inf")
     since = 0.0  # when the current call began; 0 between calls
     beacon: Beacon | None = None
+    pending: type[BaseException] | None = None  # raised into the call, which may have caught it
 
 
 _watch = _Watch()
@@ -66,6 +67,19 @@ _watch = _Watch()
 def report_to(beacon: Beacon) -> None:
     _watch.beacon = beacon
     _watch.timeout = float("inf")
+
+
+def interrupt_once(*_: object) -> None:
+    """A signal handler. Further signals are ignored, so that they cannot spoil the saving."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    _break_in(KeyboardInterrupt)
+
+
+def _break_in(reason: type[BaseException]) -> None:
+    if _watch.since and _watch.pending is not KeyboardInterrupt:
+        _watch.pending = reason
+    raise reason
 
 
 def guarded(what: str, instance: Instance, function: Callable[..., Any], *args: Any) -> Any:
@@ -82,6 +96,10 @@ def guarded(what: str, instance: Instance, function: Callable[..., Any], *args: 
             watch.since = 0.0
             if beacon:
                 beacon.leave()
+            if watch.pending:
+                pending, watch.pending = watch.pending, None
+                if not isinstance(sys.exception(), pending):
+                    raise pending
     except (KeyboardInterrupt, InputError, MechanismError):
         raise
     except BadAnswer as error:
@@ -129,7 +147,7 @@ def _silence() -> Iterator[None]:
 def _by_signal() -> Iterator[None]:
     def check(*_: object) -> None:
         if _watch.since and time.monotonic() - _watch.since > _watch.timeout:
-            raise Hang
+            _break_in(Hang)
 
     handler = signal.signal(signal.SIGALRM, check)
     timer = signal.setitimer(signal.ITIMER_REAL, _TICK, _TICK)

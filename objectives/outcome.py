@@ -8,7 +8,7 @@ from mechanisms.answers import Lottery, Single
 from mechanisms.errors import MechanismError
 from mechanisms.instance import Instance, Number, relocate, sites_of
 from mechanisms.numbers import simplest_near
-from mechanisms.runner import Runner
+from mechanisms.runner import Runner, two_answers
 from objectives.objective import Objective
 
 Ratio = Fraction | float  # a float only for math.inf
@@ -91,6 +91,16 @@ def decide(runner: Runner, instance: Instance) -> Decision:
             chances[location] = chances.get(location, 0) + recover(chance, 0)
     total = sum(chances.values())
     return Decision(tuple(sorted((x, chance / total) for x, chance in chances.items())), tolerance)
+
+
+def decide_repeatedly(runner: Runner, instance: Instance, times: int) -> Decision:
+    """Like `decide`, but fails if the mechanism does not give the same answer every time."""
+    first = decide(runner, instance)
+    for _ in range(times - 1):
+        again = decide(runner, instance)
+        if again.lottery != first.lottery:
+            raise two_answers(instance, first.mean, again.mean)
+    return first
 
 
 def judge(objective: Objective, instance: Instance, decision: Decision) -> Outcome:

@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import accumulate
 from random import Random
 
-from mechanisms.instance import Instance, Kind, size_of, sites_of
+from mechanisms.instance import Instance, Kind, sites_of, size_of
 from searches.space import Space
 from searches.starts import pick, resized
 

@@ -2,9 +2,18 @@
 
 from typing import NamedTuple
 
-from mechanisms.instance import District, Kind, relocate, size_of, sites_of
+from mechanisms.instance import District, Kind, relocate, sites_of, size_of
 from objectives.standard import Standard
-from searches.lemmas import (district_on_optimum, district_on_winner, fold_tails, pull_back_keeping_mean, raise_to_winner, rebalance, tied_to_winner, toward_optimum)
+from searches.lemmas import (
+    district_on_optimum,
+    district_on_winner,
+    fold_tails,
+    pull_back_keeping_mean,
+    raise_to_winner,
+    rebalance,
+    tied_to_winner,
+    toward_optimum,
+)
 from searches.space import Draft, fit
 from searches.stance import Move, Stance, scaled, transfer
 from searches.starts import pick, random_district, resized, some

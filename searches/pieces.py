@@ -43,7 +43,9 @@ def piece_at(winner: Callable[[Vector], float], x: Vector, step: float) -> Vecto
     return form if abs(winner(back) - value_of(form, back)) < 1e-3 * step else None
 
 
-def edge(good: Callable[[float], bool], inside: float, outside: float, steps: int) -> tuple[float, float]:
+def edge(
+    good: Callable[[float], bool], inside: float, outside: float, steps: int
+) -> tuple[float, float]:
     """Bisect between a good and a bad value."""
     for _ in range(steps):
         middle = (inside + outside) / 2

@@ -18,10 +18,12 @@ from typing import NamedTuple
 from mechanisms.errors import MechanismError
 from mechanisms.instance import Instance, relocate, sites_of, tidy
 from mechanisms.watchdog import watching
+from objectives.outcome import Ratio
 from searches.ascent import Step, ascend
 from searches.climbing import search_by_moves
 from searches.evolution import search_by_evolution
-from searches.finishing import Witness, finish, shrink_failure
+from searches.failures import shrink_failure
+from searches.finishing import Witness, finish
 from searches.probing import probe_afresh, probe_at, unassuming
 from searches.sampling import search_at_random
 from searches.scorer import Exhausted, Findings, Problem, Scorer
@@ -121,6 +123,7 @@ class _Driver:
         self.end = time.monotonic() + plan.time_limit
         self.deadline = self.end - min(1.0, plan.time_limit / 8)
         self.searchable = plan.budget - min(600, plan.budget // 6)
+        self.floor: Ratio = 0  # the result must not fall below a given start
         self.first = "moves" if plan.search == "auto" else plan.search
 
     def drive(self) -> None:
@@ -135,7 +138,7 @@ class _Driver:
             run.ended_by = "time"
         if run.findings.best and run.findings.calls + 5 <= plan.budget:
             with self._stage("finish", plan.budget, self.end) as scorer:
-                run.witness = finish(scorer, Random(f"{plan.seed}/finish"))
+                run.witness = finish(scorer, Random(f"{plan.seed}/finish"), self.floor)
         if run.findings.value == math.inf:
             run.ended_by = "unbounded"
 
@@ -172,6 +175,8 @@ class _Driver:
         with self._stage("start" if starts else "probes", plan.budget, math.inf) as scorer:
             for start in starts or [snap(random_instance(rng, space), space)]:
                 scorer.confirm(start)
+        if starts and run.findings.best:
+            self.floor = run.findings.best.distortion
         upto = run.findings.calls + (self.searchable - run.findings.calls) // 2
         if upto < run.findings.calls + 5:
             return
@@ -213,7 +218,14 @@ class _Driver:
         lanes = 4 if budget >= 16_000 else 2 if budget >= 1_000 else 1
         wanted = [(self.first, budget // lanes, run.space)] * lanes + wanted
         return [
-            _Part(name, calls, f"{plan.seed}/{number}/{i}", space, run.findings.inherit(), self.deadline)
+            _Part(
+                name,
+                calls,
+                f"{plan.seed}/{number}/{i}",
+                space,
+                run.findings.inherit(),
+                self.deadline,
+            )
             for i, (name, calls, space) in enumerate(wanted)
         ]
 
@@ -221,7 +233,9 @@ class _Driver:
         run = self.run
         if self.plan.jobs == 1:
             for part in parts:
-                self._absorb(part, _do_part(self.problem, self.plan.call_timeout, self._report, part))
+                self._absorb(
+                    part, _do_part(self.problem, self.plan.call_timeout, self._report, part)
+                )
         else:
             done: dict[str, _Report | Exception] = {}
             try:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from mechanisms.answers import Lottery, Single
 from mechanisms.errors import MechanismError
-from mechanisms.instance import Instance, Number, relocate, sites_of
+from mechanisms.instance import Instance, Number, relocate
 from mechanisms.numbers import to_float
 from mechanisms.runner import Function, Runner
 from objectives.objective import Objective
@@ -265,7 +265,7 @@ class Scorer:
             winner = float(sum(x * chance for x, chance in outcome.lottery))
             return Trial(instance, to_float(outcome.distortion), winner, float(outcome.optimum))
         cause = f"{error.cause} (but not when asked again)"
-        raise MechanismError(cause, exact, error.trace)
+        raise MechanismError(cause, exact, error.trace, repeatable=False)
 
     def _confirm(self, literal: Instance) -> Outcome:
         outcome = evaluate_exactly(self.runner, self.objective, literal)
@@ -281,8 +281,3 @@ class Scorer:
 
 def in_floats(outcome: Outcome) -> Instance:
     return relocate(outcome.instance, float)
-
-
-def spread_of(instance: Instance) -> float:
-    sites = sites_of(instance)
-    return float(sites[-1] - sites[0])

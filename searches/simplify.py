@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from itertools import pairwise, permutations
 
-from mechanisms.instance import Instance, Kind, relocate, size_of, sites_of, tidy
+from mechanisms.instance import Instance, Kind, relocate, sites_of, size_of, tidy
 from mechanisms.numbers import simplest_near
 from searches.scorer import Exhausted
 from searches.snapping import complexity, to_integers

@@ -70,7 +70,10 @@ class Stance:
         best, value, step, growing = 0, self.value, 1, True
         while step:
             for amount in (best + step,) if growing else (best + step, best - step):
-                if 0 < amount <= limit and (found := self.ask(build(amount)).value) > value * BETTER:
+                if (
+                    0 < amount <= limit
+                    and (found := self.ask(build(amount)).value) > value * BETTER
+                ):
                     best, value = amount, found
                     break
             else:

@@ -53,7 +53,9 @@ def _study(scorer: Scorer, rng: Random, encoding: Encoding, start: list[float] |
     best = Trial((), 0.0, 0.0, 0.0)
     with quiet_study(rng.getrandbits(32), startup=5 if start else 20) as study:
         if start:
-            on_grid = [x if g.integer else round(x * 24) / 24 for x, g in zip(start, encoding.genes)]
+            on_grid = [
+                x if g.integer else round(x * 24) / 24 for x, g in zip(start, encoding.genes)
+            ]
             study.enqueue_trial(dict(zip(box, on_grid)))
         try:
             for _ in range(STUDY_LENGTH):

@@ -131,7 +131,9 @@ class _Model:
         side, spread = self.at.side, self.at.spread
         near, far = edge(holds, 0, 1 - 1e-3, 5)
         beyond = along((far + min(far + 0.03, 1 - 1e-3)) / 2)
-        piece = piece_at(self.winner, jittered(beyond, self.radius / 500, self.rng), self.radius / 5e3)
+        piece = piece_at(
+            self.winner, jittered(beyond, self.radius / 500, self.rng), self.radius / 5e3
+        )
         if piece is not None:
             above = [
                 side * value_of(piece, x) - max(side * value_of(cut, x) for cut in self.cuts)

@@ -20,7 +20,7 @@ from typing import Any, Generic, Self, TypeVar
 
 from mechanisms.errors import MechanismError
 from mechanisms.shipping import Parcel
-from mechanisms.watchdog import Beacon, report_to
+from mechanisms.watchdog import Beacon, interrupt_once, report_to
 
 Task = TypeVar("Task")
 Done = TypeVar("Done")
@@ -33,13 +33,6 @@ class WorkerDied(MechanismError):
     """A worker process ended without an answer."""
 
 
-def interrupt_once(*_: object) -> None:
-    """A signal handler. Further signals are ignored, so that they cannot spoil the saving."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, signal.SIG_IGN)
-    raise KeyboardInterrupt
-
-
 def _serve(work: Any, pipe: Connection, beacon: Beacon) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent passes Ctrl-C on as SIGTERM
     signal.signal(signal.SIGTERM, interrupt_once)
@@ -48,12 +41,14 @@ def _serve(work: Any, pipe: Connection, beacon: Beacon) -> None:
     with contextlib.suppress(KeyboardInterrupt, EOFError, OSError):
         function = work.open() if isinstance(work, Parcel) else work
         while True:
-            task = pipe.recv()
-            try:
-                answer = function(task)
-            except Exception as error:
-                answer = error
-            pipe.send(answer)
+            pipe.send(_attempt(function, pipe.recv()))
+
+
+def _attempt(work: Callable[[Task], Done], task: Task) -> Done | Exception:
+    try:
+        return work(task)
+    except Exception as error:
+        return error
 
 
 def _exit_with_parent(parent: int) -> None:
@@ -149,3 +144,12 @@ class Workers(Generic[Task, Done]):
             else:
                 worker.kill()
             yield self._busy.pop(worker), answer
+
+
+@contextlib.contextmanager
+def in_any_order(
+    work: Callable[[Task], Done], tasks: Iterable[Task], jobs: int
+) -> Iterator[Iterator[tuple[Task, Done | Exception]]]:
+    """Like `Workers.run`, but one job runs in this process."""
+    with Workers(work, jobs) as workers:
+        yield workers.run(tasks) if jobs > 1 else ((task, _attempt(work, task)) for task in tasks)

@@ -10,7 +10,7 @@ A node of the tree is {"form": f}, the representative, or {"test": f, "yes": …
 whether f > 0. Both answers are always there, so the leaves cover every district.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -91,15 +91,15 @@ class Statement:
                     name = f"{'left' if side > 0 else 'right'}/{number}/{label}"
                     yield Case(name, gain, constant, norm, rows, piece, side, low)
 
-    def winner(self, districts: Sequence[tuple[int, Sequence[Fraction]]]) -> Fraction:
-        """The winner that the tree and the rank give for (copies, positions) pairs."""
+    def winner(self, kinds: Iterable[tuple[int, Iterable[tuple[Fraction, int]]]]) -> Fraction:
+        """The winner by the tree and the rank. A kind is (copies, [(position, count), …])."""
         chosen = []
-        for copies, agents in districts:
-            node, x = self.tree, sorted(agents)
+        for copies, runs in kinds:
+            node, x = self.tree, sorted(x for x, count in runs for _ in range(count))
             while "test" in node:
                 node = node["yes" if value_of(_form(node["test"], self.size), x) > 0 else "no"]
-            chosen += [value_of(_form(node["form"], self.size), x)] * copies
-        return sorted(chosen)[self.rank - 1]
+            chosen.append((value_of(_form(node["form"], self.size), x), copies))
+        return [y for y, copies in sorted(chosen) for _ in range(copies)][self.rank - 1]
 
 
 def value_of(form: Form, point: Sequence[Fraction]) -> Fraction:
@@ -121,11 +121,17 @@ def pieces(node: Mapping[str, Any], n: int) -> Iterator[Piece]:
         yield piece._replace(weak=(*piece.weak, test))
 
 
-def check(certificate: Mapping[str, Any]) -> tuple[Statement, Fraction, int]:
+def check(
+    certificate: Mapping[str, Any], objective: str, sizes: Sequence[int]
+) -> tuple[Statement, Fraction, int]:
     """What is proved, the exact distortion, and the number of cases. Raises `Invalid`."""
     try:
         keys = ("objective", "districts", "size", "rank", "tree")
         statement = Statement(*(certificate[key] for key in keys))
+        about = (statement.objective, statement.districts, {statement.size})
+        _require(
+            about == (objective, len(sizes), set(sizes)), "it is for another objective or size"
+        )
         _require(1 <= statement.rank <= statement.districts, "the rank is not that of a district")
         value = _number(certificate["value"])
         _require(value >= 1, "a distortion is at least 1")

@@ -1,6 +1,6 @@
 """Linear programs solved by HiGHS, with the primal and dual solutions then made exact."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
 
@@ -24,21 +24,34 @@ class Program:
 
     def maximise(self, gain: Form) -> "Solution":
         """The program must be feasible and bounded."""
-        from scipy.optimize import linprog
+        return self._maximise_together([gain])[0]
 
-        costs = np.zeros(self.width)
-        costs[list(gain)] = [-float(a) for a in gain.values()]
+    def maximise_each(self, gains: Sequence[Form]) -> Iterator["Solution"]:
+        """Small programs are stacked into one, since calling the solver costs more than solving."""
+        batch = max(1, 1500 // len(self.rows))
+        for start in range(0, len(gains), batch):
+            yield from self._maximise_together(gains[start : start + batch])
+
+    def _maximise_together(self, gains: Sequence[Form]) -> list["Solution"]:
+        from scipy.optimize import linprog
+        from scipy.sparse import block_diag
+
+        costs = np.zeros((len(gains), self.width))
+        for row, gain in zip(costs, gains):
+            row[list(gain)] = [-float(a) for a in gain.values()]
         solved = linprog(
-            costs,
-            A_ub=self.matrix,
-            b_ub=[float(limit) for limit in self.limits],
+            costs.ravel(),
+            A_ub=block_diag([self.matrix] * len(gains), format="csr"),
+            b_ub=[float(limit) for limit in self.limits] * len(gains),
             bounds=(None, None),
             method="highs-ds",
             options={"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10},
         )
         if solved.status or solved.x is None:
             raise _inexact()
-        return Solution(self, gain, solved.x.tolist(), (-solved.ineqlin.marginals).tolist())
+        xs = solved.x.reshape(len(gains), -1).tolist()
+        ys = (-solved.ineqlin.marginals).reshape(len(gains), -1).tolist()
+        return [Solution(self, gain, x, y) for gain, x, y in zip(gains, xs, ys)]
 
 
 class Solution:

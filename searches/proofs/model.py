@@ -26,9 +26,11 @@ class NotUnanimous(Exception):
         self.position = position
 
 
-def read_statement(mechanism: TwoStep, objective: str, districts: int, size: int) -> Statement:
+def read_statement(
+    mechanism: TwoStep, objective: str, districts: int, size: int, most_cases: int = MOST_CASES
+) -> Statement:
     """Raises `Unsupported`, `NotUnanimous` or MechanismError."""
-    most = min(MOST_PIECES, MOST_CASES // (2 * size + 4))
+    most = min(MOST_PIECES, most_cases // (2 * size + 4))
     tree = _trace_step("step 1", mechanism.within, size, most, districts)
     try:
         stored = _stored(tree, mechanism.within)

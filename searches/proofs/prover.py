@@ -1,8 +1,9 @@
 """Solves every case of a statement, and writes the certificate and a worst instance."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import groupby
 from typing import Any
 
 from mechanisms.instance import Instance, tidy
@@ -29,11 +30,7 @@ def solve(statement: Statement, progress: Callable[[int, int], None] | None = No
     multipliers: dict[str, dict[str, str]] = {}
     value = Fraction(0)
     tight: list[tuple[Case, Solution]] = []
-    program, rows = None, None
-    for done, case in enumerate(cases):
-        if program is None or case.rows is not rows:
-            rows, program = case.rows, Program([*case.rows, case.norm], [0] * len(case.rows) + [1])
-        solution = program.maximise(case.gain)
+    for done, (case, solution) in enumerate(_solutions(cases)):
         multipliers[case.name] = {
             "norm" if r == len(case.rows) else str(r): str(y)
             for r, y in solution.multipliers.items()
@@ -77,6 +74,15 @@ def solve(statement: Statement, progress: Callable[[int, int], None] | None = No
     return Proof(value, attained, instances, certificate)
 
 
+def _solutions(cases: list[Case]) -> Iterator[tuple[Case, Solution]]:
+    """The cases of one piece and side differ in their gain alone."""
+    for _, group in groupby(cases, key=lambda case: id(case.rows)):
+        alike = list(group)
+        rows = alike[0].rows
+        program = Program([*rows, alike[0].norm], [0] * len(rows) + [1])
+        yield from zip(alike, program.maximise_each([case.gain for case in alike]))
+
+
 def _attaining(case: Case, solution: Solution, n: int) -> list[Fraction] | None:
     """An optimal point that meets the piece's strict inequalities too, if there is one."""
     if all(value_of(row, solution.point) < 0 for row in case.piece.strict):
@@ -90,7 +96,10 @@ def _inside(case: Case, n: int) -> list[Fraction]:
     """A district in the piece, off as many of its boundaries as can be."""
     ordered: list[Form] = [{i: 1, i + 1: -1} for i in range(n - 1)]
     piece = case.piece
-    for weak, strict in ((ordered, piece.weak + piece.strict), ([*ordered, *piece.weak], piece.strict)):
+    for weak, strict in (
+        (ordered, piece.weak + piece.strict),
+        ([*ordered, *piece.weak], piece.strict),
+    ):
         if point := strictly_inside([(f, 0) for f in weak], [(f, 0) for f in strict], n):
             return point
     raise AssertionError("tracing keeps no empty piece")
@@ -102,5 +111,8 @@ def _instance(statement: Statement, case: Case, agents: list[Fraction], t: Fract
         distances = [abs(x - t) for x in agents]
         by_sum = SHAPES[statement.objective][1] == "sum"
         t += case.side * (sum(distances) / len(agents) if by_sum else max(distances))
-    kinds = [(case.low, [(x, 1) for x in agents]), (statement.districts - case.low, [(t, len(agents))])]
+    kinds = [
+        (case.low, [(x, 1) for x in agents]),
+        (statement.districts - case.low, [(t, len(agents))]),
+    ]
     return to_integers(tidy(kinds, sort=True))

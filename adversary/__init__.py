@@ -1,0 +1,35 @@
+"""Worst-case search for distributed facility location mechanisms.
+
+Each function returns an object and prints nothing. Bad input raises `InputError`, and a failure in
+the user's own code raises `MechanismError`.
+"""
+
+from adversary import _own_packages
+
+with _own_packages.unshadowed():
+    from adversary.checking.checkup import check
+    from adversary.evaluating import evaluate
+    from adversary.proving import prove
+    from adversary.reproduction.regenerate import reproduce
+    from adversary.result import Result
+    from adversary.searching import worst_case
+    from adversary.sweeps.running import sweep
+    from adversary.tuning import tune
+    from adversary.verifying import verify
+    from mechanisms.errors import InputError, MechanismError
+    from mechanisms.two_step import two_step
+
+__all__ = [
+    "InputError",
+    "MechanismError",
+    "Result",
+    "check",
+    "evaluate",
+    "prove",
+    "reproduce",
+    "sweep",
+    "tune",
+    "two_step",
+    "verify",
+    "worst_case",
+]

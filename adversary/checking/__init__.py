@@ -1,0 +1,1 @@
+"""The `check` command: every test of a new idea, and one report."""

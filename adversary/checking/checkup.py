@@ -1,0 +1,283 @@
+"""Runs every test of a new idea."""
+
+import math
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from random import Random
+from typing import Any
+
+from adversary.checking.findings import Checkup, ClaimAttack, Played, Property
+from adversary.checking.ladder import (
+    Rung,
+    Size,
+    claim_ladder,
+    ladder_for,
+    paper_values,
+    try_to_prove,
+)
+from adversary.result import Result, result_for
+from adversary.searching import attack, search_name
+from adversary.settings import (
+    Claim,
+    Domain,
+    call_timeout_for,
+    jobs_for,
+    objective_for,
+    parse_claim,
+    parse_domain,
+    seconds,
+    whole,
+)
+from adversary.surd import Surd
+from mechanisms.errors import MechanismError
+from mechanisms.mechanism import Mechanism, MechanismLike, resolve
+from mechanisms.runner import Runner
+from mechanisms.two_step import TwoStep
+from mechanisms.watchdog import watching
+from objectives.lookup import ObjectiveLike, UserFunction
+from objectives.objective import Objective
+from objectives.outcome import Outcome
+from objectives.standard import OBJECTIVES, PAPER_OBJECTIVES
+from searches.examples import Examiner, Violation
+from searches.failures import shrink_failure
+from searches.games import GAMES, Game, Unplayable
+from searches.manipulation import find_manipulation
+from searches.portfolio import Plan
+from searches.properties import Test, order, reflection, representative, scale, shift, unanimity
+from searches.scorer import Problem
+from searches.space import Space
+from searches.workers import in_any_order
+
+DEFAULT_BUDGET = 600
+# Each with its calls at one size, as a share of the budget of one search.
+_PROPERTIES: dict[str, tuple[str, Test, float]] = {
+    "strategyproof": ("strategyproof", find_manipulation, 1.0),
+    "unanimous": ("unanimous (Lemma 2.1)", unanimity, 0.02),
+    "order_independent": ("independent of order", order, 0.08),
+    "shift_invariant": ("follows a shift", shift, 0.08),
+    "scale_invariant": ("follows a scaling", scale, 0.08),
+    "reflection_invariant": ("follows a reflection", reflection, 0.08),
+    "winner_is_representative": ("picks a representative", representative, 0.04),
+}
+
+
+class _OutOfTime(Exception):
+    pass
+
+
+def check(
+    mechanism: MechanismLike,
+    objective: ObjectiveLike | None = None,
+    districts: int | str | Sequence[int] | None = None,
+    district_size: int | str | Sequence[int] | None = None,
+    *,
+    claim: Claim | None = None,
+    search: str = "moves",
+    budget: int | None = None,
+    time_limit: float | None = None,
+    seed: int = 0,
+    jobs: int = 1,
+    domain: Domain | None = None,
+    params: Mapping[str, Any] | None = None,
+    optimum: UserFunction | None = None,
+    skip_errors: bool = False,
+    call_timeout: float | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Checkup:
+    """Test an idea: distortion on a ladder of sizes, incentives, symmetries and the paper's proofs.
+
+    The ladder covers the paper's four objectives and `objective`, which is also the one that `claim`
+    is about. `districts` and `district_size` replace the ladder. `budget` is for each search. On
+    Ctrl-C what was found so far is returned, with `stopped` set.
+    """
+    conjecture, limits = parse_claim(claim), parse_domain(domain)
+    calls = whole("the budget", DEFAULT_BUDGET if budget is None else budget)
+    deadline = time.monotonic() + seconds("the time limit", time_limit, math.inf)
+    resolved = resolve(mechanism, params, call_timeout)
+    ladder, own = (
+        ladder_for(resolved, districts, district_size),
+        objective_for(resolved, objective, optimum),
+    )
+    timeout = call_timeout_for(call_timeout, math.prod(ladder[-1]))
+    plan = Plan(search_name(search), calls, whole("the seed", seed, 0), timeout, pace="fast")
+    objectives: dict[str, Objective] = {name: OBJECTIVES[name] for name in PAPER_OBJECTIVES}
+    bench = _Bench(
+        resolved, objectives | {own.name: own}, ladder, plan, limits, skip_errors, deadline
+    )
+    report, jobs = Checkup(resolved.title, plan.seed), jobs_for(jobs)
+    try:
+        with watching(timeout):
+            bench.climb_ladder(report, jobs, progress)
+            if conjecture:
+                standard = districts is None and district_size is None
+                bench.attack_claim(
+                    report,
+                    conjecture,
+                    own.name,
+                    claim_ladder(resolved, ladder) if standard else ladder,
+                )
+            bench.test_properties(report)
+            bench.play_games(report)
+    except KeyboardInterrupt:
+        report.stopped = "interrupt"
+    except _OutOfTime:
+        report.stopped = "time"
+    return report
+
+
+@dataclass(frozen=True)
+class _Bench:
+    mechanism: Mechanism
+    objectives: dict[str, Objective]
+    ladder: list[Size]
+    plan: Plan
+    domain: tuple[Fraction, Fraction] | None
+    skip_errors: bool
+    deadline: float
+
+    def time_left(self) -> float:
+        left = self.deadline - time.monotonic()
+        if left <= 0:
+            raise _OutOfTime
+        return left
+
+    def search(
+        self, objective: str, size: Size, effort: int = 1, claim: Surd | None = None
+    ) -> Result:
+        plan = replace(self.plan, budget=effort * self.plan.budget, time_limit=self.time_left())
+        space = Space((size[1],) * size[0], self.domain)
+        found = attack(
+            self.mechanism, self.objectives[objective], space, plan, claim, self.skip_errors
+        )
+        if found.interrupted:
+            raise KeyboardInterrupt
+        return found
+
+    def rung(self, task: tuple[Size, str]) -> Rung:
+        size, objective = task
+        found = self.search(objective, size)
+        proof: Result | str = "a confined domain"
+        if not self.domain:
+            try:
+                with watching(self.plan.call_timeout):
+                    proof = try_to_prove(self.mechanism, self.objectives[objective], size)
+            except MechanismError:
+                if not self.skip_errors:
+                    raise
+                proof = "a rule that fails on some districts"
+        if isinstance(proof, str):
+            return Rung(size, found, None, proof, paper_values(objective, size))
+        return Rung(size, found, proof, "", paper_values(objective, size))
+
+    def climb_ladder(
+        self, report: Checkup, jobs: int, progress: Callable[[int, int], None] | None
+    ) -> None:
+        tasks = [(size, name) for size in self.ladder for name in self.objectives]
+        done: dict[tuple[Size, str], Rung | Exception] = {}
+        try:
+            with in_any_order(self.rung, tasks, jobs) as answers:
+                for task, answer in answers:
+                    done[task] = answer
+                    if isinstance(answer, Exception) and not self._passes_over(answer):
+                        raise answer
+                    if progress:
+                        progress(len(done), len(tasks))
+        finally:
+            for task in tasks:
+                if isinstance(rung := done.get(task), Rung):
+                    report.ladder.setdefault(task[1], []).append(rung)
+                    report.errors += rung.found.log.errors if rung.found.log else 0
+                elif isinstance(rung, MechanismError):
+                    report.errors += 1
+            self._note_model(report)
+        if not report.ladder:
+            raise next(error for error in done.values() if isinstance(error, Exception))
+
+    def _passes_over(self, error: Exception) -> bool:
+        return self.skip_errors and isinstance(error, MechanismError)
+
+    def _note_model(self, report: Checkup) -> None:
+        if not isinstance(self.mechanism.function, TwoStep):
+            report.outside_model.append("a plain function may see across districts")
+        rungs = [rung for rungs in report.ladder.values() for rung in rungs]
+        if any(len(rung.found.outcome.lottery) > 1 for rung in rungs):
+            report.outside_model.append("it is a lottery")
+
+    def attack_claim(self, report: Checkup, claim: Surd, objective: str, sizes: list[Size]) -> None:
+        state = report.claim = ClaimAttack(claim, objective)
+        known = {rung.size: rung for rung in report.ladder.get(objective, ())}
+        for size in sizes:
+            rung = known.get(size)
+            candidates = [
+                replace(r, claim=claim) for r in ((rung.found, rung.worst) if rung else ())
+            ]
+            state.calls += rung.found.calls if rung else 0
+            if not (rung and rung.proof) and not any(c.claim_broken for c in candidates):
+                try:
+                    candidates.append(self.search(objective, size, 3, claim))
+                except MechanismError as error:
+                    if error.hung or (rung and not self.skip_errors):
+                        raise
+                    continue  # an idea need not be defined at the sizes below the ladder
+                state.calls += candidates[-1].calls
+            state.sizes_tried += 1
+            state.counterexample = next((c for c in candidates if c.claim_broken), None)
+            if state.counterexample:
+                return
+
+    def test_properties(self, report: Checkup) -> None:
+        two_steps = isinstance(self.mechanism.function, TwoStep)
+        for name, (title, test, share) in _PROPERTIES.items():
+            if test is representative and not two_steps:
+                continue
+            examiner = Examiner(Runner(self.mechanism.function), self.domain, self.skip_errors)
+            witness, rng = None, Random(f"{self.plan.seed}/{name}")
+            for k, size in self.ladder:
+                self.time_left()
+                # A call costs about as much as it has agents, so large sizes get fewer.
+                calls = int(
+                    share
+                    * self.plan.budget
+                    * max(1, 6 / len(self.ladder))
+                    * min(1, 32 / (k * size))
+                )
+                try:
+                    if witness := test(examiner, rng, (size,) * k, calls):
+                        break
+                except MechanismError as error:
+                    problem = Problem(self.mechanism.function, OBJECTIVES["sum"])
+                    raise shrink_failure(problem, Space((size,) * k, self.domain), error) from None
+            report.errors += examiner.errors
+            report.properties[name] = Property(title, examiner.runner.calls, witness)
+            if witness and test is representative:
+                report.outside_model.append("its winner need not be a representative")
+
+    def play_games(self, report: Checkup) -> None:
+        for game in GAMES if isinstance(self.mechanism.function, TwoStep) else ():
+            self.time_left()
+            played = Played(game, self._play(game))
+            report.games.append(played)
+            truthful = report.properties["strategyproof"]
+            if isinstance(played.end, Violation) and not truthful.violated:
+                report.properties["strategyproof"] = replace(truthful, witness=played.end)
+
+    def _play(self, game: Game) -> Result | Violation | str:
+        if self.domain:
+            return "the proofs place agents outside any given domain"
+        examiner, reason = Examiner(Runner(self.mechanism.function), None, False), ""
+        for least in (self.mechanism.smallest, self.ladder[0]):
+            try:
+                end = game.play(examiner, *least)
+            except Unplayable as error:
+                return str(error)
+            except MechanismError as error:
+                if error.hung and not self.skip_errors:
+                    raise
+                reason = f"at the proof's sizes, {error.cause}"
+                continue
+            if isinstance(end, Outcome):
+                return result_for(self.mechanism, OBJECTIVES[game.objective], end)
+            return end
+        return reason

@@ -1,0 +1,90 @@
+"""A check as one HTML page that needs nothing else: its figures are inside it."""
+
+import base64
+from typing import TYPE_CHECKING
+
+import jinja2
+
+from adversary.bounds import BEST
+from adversary.checking.findings import Checkup, scene_text
+from adversary.result import Result
+from adversary.text import brief, printable
+from mechanisms.instance import describe
+from mechanisms.numbers import to_float
+from searches.examples import Violation
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from adversary.plots.charts import Panel
+
+
+def report_html(checkup: Checkup, plot: bool = True) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("adversary.checking", "."),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    page = environment.get_template("report.html").render(
+        checkup=checkup,
+        best=BEST,
+        brief=brief,
+        describe=describe,
+        scene_text=scene_text,
+        picture=_picture if plot else None,
+        ladder_picture=_ladder_picture if plot else None,
+    )
+    return printable(page)
+
+
+def _embedded(figure: "Figure") -> str:
+    from adversary.plots.style import render
+
+    return "data:image/svg+xml;base64," + base64.b64encode(render(figure, "svg")).decode()
+
+
+def _picture(shown: Result | Violation, proof: Result | None = None) -> str:
+    from adversary.plots.frames import scenes_figure
+    from adversary.plots.instance import instance_figure
+
+    if isinstance(shown, Violation):
+        return _embedded(scenes_figure(shown.scenes))
+    return _embedded(instance_figure(shown, proof.distortion if proof else None))
+
+
+def _ladder_picture(checkup: Checkup, objective: str) -> str:
+    from adversary.plots.charts import chart
+
+    return _embedded(chart(f"{checkup.mechanism} on {objective}", [_panel(checkup, objective)]))
+
+
+def _panel(checkup: Checkup, objective: str) -> "Panel":
+    from adversary.plots.charts import Level, Panel, Series, claim_level
+    from adversary.plots.style import BLUE, FOUND, GREY, PROVED
+
+    rungs = list(enumerate(checkup.ladder[objective]))
+    points = {
+        "found": (FOUND, [(i, rung.found.distortion) for i, rung in rungs]),
+        "proved at this size": (PROVED, [(i, r.proof.distortion) for i, r in rungs if r.proof]),
+    }
+    levels = []
+    looks = (("unrestricted", "_", BLUE, "--"), ("strategyproof", "x", GREY, ":"))
+    for j, (theorem, (kind, marker, colour, dash)) in enumerate(
+        zip(BEST.get(objective, ()), looks)
+    ):
+        style = {"marker": marker, "color": colour, "linestyle": "", "markersize": 9 - 4 * j}
+        points[f"paper's best, {kind}"] = (style, [(i, r.best[j]) for i, r in rungs if r.best])
+        line = {"color": colour, "linestyle": dash, "linewidth": 1}
+        levels.append(
+            Level(float(theorem.bound), theorem.bound.pretty(), f"paper's bound, {kind}", line)
+        )
+    if checkup.claim and checkup.claim.objective == objective:
+        levels.append(claim_level(float(checkup.claim.claim), checkup.claim.claim.pretty()))
+    series = [
+        Series(label, [i for i, _ in pairs], [to_float(y) for _, y in pairs], style)
+        for label, (style, pairs) in points.items()
+        if pairs
+    ]
+    return Panel("", "districts × district size", series, levels, [rung.label for _, rung in rungs])

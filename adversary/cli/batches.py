@@ -1,0 +1,168 @@
+"""The commands that run many searches: sweep, tune and reproduce."""
+
+from itertools import islice
+from typing import Any
+
+import click
+
+from adversary.cli.options import as_text, flags, output_folder
+from adversary.cli.results import print_result
+from adversary.cli.terminal import (
+    FAILED,
+    print_json,
+    print_saved,
+    print_table,
+    progress_bar,
+    say,
+    status_of,
+)
+from adversary.reproduction.regenerate import reproduce as reproduce_results
+from adversary.sweeps.running import Sweep
+from adversary.sweeps.running import sweep as run_sweep
+from adversary.text import plural
+from adversary.tuning import DEFAULT_BUDGET, DEFAULT_TRIALS
+from adversary.tuning import tune as tune_parameters
+
+_MOST_ROWS = 40
+_EVERY_CORE = {"default": None, "help": "Processes to use. Default: one for each core."}
+
+
+@click.command()
+@flags(
+    "mech objective optimum param districts district-size sizes seed domain claim search budget "
+    "time-limit jobs pace skip-errors call-timeout out json no-plot",
+    mech={"multiple": True, "help": "A mechanism, as for search. Repeat it for more."},
+    objective={
+        "multiple": True,
+        "help": "An objective. Repeat it for more. Default: each mechanism's own.",
+    },
+    param={
+        "callback": as_text,
+        "metavar": "NAME=VALUES",
+        "help": "Values of a keyword. Repeat it for more.",
+    },
+    districts={"type": str, "metavar": "VALUES"},
+    district_size={"type": str, "metavar": "VALUES"},
+    sizes={"multiple": True},
+    seed={"type": str, "default": "0", "metavar": "VALUES", "help": "Seeds. Default: 0."},
+    time_limit={"help": "Stop each search after this long."},
+    jobs=_EVERY_CORE,
+    out={
+        "help": "The folder to write to. Default: one under results/runs/, named after the settings."
+    },
+)
+@click.option("--cluster", metavar="ADDRESS", help="Run on this Dask scheduler instead of locally.")
+def sweep(
+    mechanism: tuple[str, ...],
+    objective: tuple[str, ...],
+    seed: str,
+    as_json: bool,
+    no_plot: bool,
+    **options: Any,
+) -> int:
+    """Run a grid of searches; the same command resumes it.
+
+    VALUES is a list or a range: 2,4,8 or 2..20, or with a step, 0..1/2:1/8.
+    """
+    with progress_bar("cells", as_json) as update:
+        done = run_sweep(
+            mechanism, objective, seeds=seed, plot=not no_plot, progress=update, **options
+        )
+    if as_json:
+        print_json(done.to_json())
+    else:
+        _print_sweep(done)
+    if done.counts.get("failed") and not done.interrupted:
+        return FAILED
+    return status_of(interrupted=done.interrupted, broken="broken" in done.counts)
+
+
+def _print_sweep(done: Sweep) -> None:
+    rows = list(islice(done.rows(), _MOST_ROWS))
+    if rows:
+        keys = list(rows[0])[: list(rows[0]).index("status")]
+        body = [
+            [*(str(row[key]) for key in keys), row["distortion"] or row["status"]] for row in rows
+        ]
+        print_table(
+            body, [*(key.removeprefix("param_").replace("_", " ") for key in keys), "found"]
+        )
+        say("…\n" if done.cells > len(rows) else "")
+    words = {"ok": "searched", "broken": "with a BROKEN bound or claim"}
+    counts = ", ".join(
+        f"{count:,} {words.get(status, status)}" for status, count in done.counts.items()
+    )
+    resumed = f" ({done.resumed:,} from an earlier run)" if done.resumed else ""
+    say(f"{plural(done.cells, 'cell')}: {counts or 'none finished'}{resumed}")
+    for status in ("failed", "invalid"):
+        if status in done.counts:
+            say(f"first {status}: {next(r['error'] for r in done.rows() if r['status'] == status)}")
+    if done.interrupted:
+        say("Interrupted. The same command resumes.")
+    print_saved([*done.files, done.folder / "witnesses"])
+
+
+@click.command()
+@flags(
+    "mech param objective optimum districts district-size sizes domain search budget time-limit "
+    "seed jobs skip-errors call-timeout out json no-plot",
+    param={
+        "callback": as_text,
+        "metavar": "NAME=RANGE",
+        "help": "A keyword to tune, or with one value, to fix. Repeat it for more.",
+    },
+    budget={
+        "help": f"Instances to try on each candidate; the best gets 20 times as many. Default: {DEFAULT_BUDGET}."
+    },
+    time_limit={"help": "Start no new candidate after this long."},
+)
+@click.option(
+    "--trials",
+    type=int,
+    default=DEFAULT_TRIALS,
+    metavar="N",
+    help=f"Candidates to try. Default: {DEFAULT_TRIALS}.",
+)
+def tune(out: str | None, as_json: bool, no_plot: bool, **options: Any) -> int:
+    """Find the parameters with the least worst case.
+
+    RANGE is 1..17 for whole numbers, 0..1/2, 0..1 or 0.0..3 for real numbers, or a list such as 1,2,4.
+    """
+    with output_folder(out, f"tune-{options['mechanism']}") as folder:
+        with progress_bar("candidates", as_json) as update:
+            tuning = tune_parameters(**options, progress=update)
+        saved = tuning.save(folder, plot=not no_plot and not tuning.interrupted)
+    if as_json:
+        print_json(tuning.to_json())
+    else:
+        again = (
+            "attacked again with a larger budget" if tuning.best.confirmed else "NOT attacked again"
+        )
+        say(f"The best of {plural(len(tuning.candidates), 'candidate')}, {again}:", "bold")
+        print_table(
+            [f"{name} = {value}", f"among {tuning.ranges[name]}"]
+            for name, value in tuning.params.items()
+        )
+        say()
+        print_result(tuning.result)
+        print_saved(saved)
+    return status_of(interrupted=tuning.interrupted, broken=tuning.result.bound_broken)
+
+
+@click.command()
+@flags(
+    "out jobs json",
+    out={"default": "results", "help": "The folder to write to. Default: results."},
+    jobs=_EVERY_CORE,
+)
+@click.option("--plots-only", is_flag=True, help="Redraw from the saved JSON, without searching.")
+def reproduce(as_json: bool, **options: Any) -> int:
+    """Regenerate the paper's results. It takes a few minutes."""
+    with progress_bar("searches", as_json) as update:
+        done = reproduce_results(**options, progress=update)
+    if as_json:
+        print_json({"folder": str(done.folder), "files": [str(path) for path in done.files]})
+    else:
+        count = sum(map(len, done.results.values()))
+        say(f"Verified {plural(count, 'result')} and drew the figures. Start at {done.files[0]}")
+    return status_of(broken=done.bound_broken)

@@ -1,0 +1,94 @@
+"""The entry point: exit statuses, signals, and a second process for the user's code."""
+
+import io
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+import click
+
+from adversary._own_packages import reclaim
+from adversary.cli import batches, checking, listing, results
+from adversary.cli.terminal import BAD_INPUT, FAILED, INTERRUPTED, complain
+from mechanisms.errors import InputError, MechanismError
+from mechanisms.loading import names_user_code
+from mechanisms.watchdog import interrupt_once
+from searches.workers import Workers
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(package_name="facility-adversary")
+def adversary() -> None:
+    """Worst-case search for distributed facility location mechanisms.
+
+    \b
+    Start with:   adversary search --mech median-of-truncated-avg
+    Exit status:  0 done; 1 a bound or claim is broken, or a file does not verify;
+                  2 bad input; 3 your mechanism failed; 130 interrupted.
+    """
+
+
+for _command in (
+    results.search,
+    results.evaluate,
+    results.prove,
+    checking.check,
+    checking.verify,
+    batches.sweep,
+    batches.tune,
+    batches.reproduce,
+    listing.list_names,
+):
+    adversary.add_command(_command)
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    reclaim()
+    words = tuple(sys.argv[1:] if arguments is None else arguments)
+    signal.signal(signal.SIGINT, interrupt_once)
+    signal.signal(signal.SIGTERM, interrupt_once)
+    sys.exit(_supervised(words) if any(map(names_user_code, words)) else run(words))
+
+
+def run(words: Sequence[str]) -> int:
+    """Run one command in this process, and return its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    try:
+        return int(adversary.main(list(words), "adversary", standalone_mode=False) or 0)
+    except click.ClickException as error:
+        error.show()
+        return BAD_INPUT
+    except InputError as error:
+        return complain(error, BAD_INPUT)
+    except MechanismError as error:
+        return complain(error, FAILED)
+    except (click.Abort, KeyboardInterrupt):
+        return complain("interrupted before there was anything to save", INTERRUPTED)
+
+
+def _supervised(words: tuple[str, ...]) -> int:
+    """A crash, or a hang inside C, can only be reported by a process that did not suffer it."""
+    with Workers(_run_apart, 1) as child:
+        try:
+            answers = list(child.run([words]))
+        except KeyboardInterrupt:
+            answers = list(child.interrupt(patience=6))
+    status = answers[0][1] if answers else complain("interrupted inside your code", INTERRUPTED)
+    if isinstance(status, MechanismError):
+        return complain(status, FAILED)
+    if isinstance(status, Exception):
+        raise status
+    return status
+
+
+def _run_apart(words: tuple[str, ...]) -> int:
+    """Keep standard output for ourselves: even what C code or a subprocess prints is dropped."""
+    reclaim()
+    sys.stdout.flush()
+    sys.stdout = os.fdopen(os.dup(1), "w", buffering=1, encoding=sys.stdout.encoding)
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    return run(words)

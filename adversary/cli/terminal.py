@@ -1,0 +1,121 @@
+"""Printing. Users' text is never read as markup or as terminal codes."""
+
+import contextlib
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any, TextIO
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
+from rich.table import Table
+from rich.text import Text
+
+from adversary.files import to_json_text
+from adversary.text import printable
+
+DONE, BROKEN, BAD_INPUT, FAILED, INTERRUPTED = 0, 1, 2, 3, 130
+
+
+def _console(stream: TextIO) -> Console:
+    width = None if stream.isatty() else 400  # a log or a pipe gets unbroken lines
+    return Console(file=stream, markup=False, highlight=False, emoji=False, width=width)
+
+
+def say(text: str = "", style: str | None = None) -> None:
+    _console(sys.stdout).print(Text(printable(text), style or ""), soft_wrap=True)
+
+
+def complain(problem: object, status: int) -> int:
+    prefix = "" if status == INTERRUPTED else "error: "
+    print(prefix + printable(str(problem)), file=sys.stderr)
+    return status
+
+
+def status_of(*, interrupted: bool = False, broken: bool = False) -> int:
+    return INTERRUPTED if interrupted else BROKEN if broken else DONE
+
+
+def print_json(document: dict[str, Any]) -> None:
+    sys.stdout.write(to_json_text(document))
+    sys.stdout.flush()
+
+
+def print_table(rows: Iterable[Sequence[str]], header: Sequence[str] = ()) -> None:
+    """Without a header, the first column holds the names of the facts in the second."""
+    body = [[Text(printable(cell), _emphasis(cell)) for cell in row] for row in rows]
+    table = Table(box=None, show_header=bool(header), pad_edge=False)
+    for i in range(max(len(header), *map(len, body), 0)):
+        title, style = (printable(header[i]), "") if header else ("", "" if i else "bold")
+        table.add_column(Text(title), style=style, overflow="fold")
+    for row in body:
+        table.add_row(*row)
+    console = _console(sys.stdout)
+    with console.capture() as captured:
+        console.print(table)
+    print("\n".join(line.rstrip() for line in captured.get().splitlines()))
+
+
+def _emphasis(text: str) -> str:
+    return "red" if any(word in text for word in ("VIOLATED", "BROKEN", "BREAKS")) else ""
+
+
+def saved_rows(files: Sequence[Path]) -> list[tuple[str, str]]:
+    """One line for each name, with its other formats in brackets."""
+    formats: dict[Path, list[Path]] = {}
+    for path in files:
+        formats.setdefault(path.with_suffix(""), []).append(path)
+    rows = []
+    for first, *others in formats.values():
+        more = f" (also {', '.join(path.suffix for path in others)})" if others else ""
+        rows.append(("" if rows else "saved", f"{first}{more}"))
+    return rows
+
+
+def print_saved(files: Sequence[Path]) -> None:
+    """Paths are never wrapped, so that they can be copied."""
+    say()
+    for label, text in saved_rows(files):
+        say(f"{label:6}{text}")
+
+
+@contextlib.contextmanager
+def progress_bar(what: str, quiet: bool) -> Iterator[Callable[..., None]]:
+    """Yields ``update(done, total, note)``: a bar on a terminal, and otherwise a line now and then."""
+    console = _console(sys.stderr)
+    columns = (
+        TextColumn(what),
+        BarColumn(),
+        MofNCompleteColumn(),
+        TimeRemainingColumn(),
+        TextColumn("{task.description}"),
+    )
+    live = console.is_terminal
+    bar = Progress(
+        *columns,
+        console=console,
+        auto_refresh=False,
+        transient=True,
+        redirect_stdout=False,
+        redirect_stderr=False,
+    )
+    task, due, first = bar.add_task("", total=None), 0.0, None
+
+    def update(done: int, total: int, note: str = "") -> None:
+        nonlocal due, first
+        now = time.monotonic()
+        first = first or (now, done)
+        if now < due:
+            return
+        due = now + (0.1 if live else 2.0)
+        if live:
+            bar.update(task, completed=done, total=total, description=note, refresh=True)
+        elif not quiet:
+            rate = (done - first[1]) / (now - first[0]) if now > first[0] else 0
+            left = f"about {(total - done) / rate:.0f} s remaining" if rate > 0 else ""
+            parts = (f"{what}: {done:,} of {total:,}", note, left)
+            console.print(", ".join(filter(None, parts)))
+
+    with bar if live else contextlib.nullcontext():
+        yield update

@@ -1,0 +1,120 @@
+"""Distortion against a size or a parameter, in panels."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, NullFormatter
+
+from adversary.plots.style import BOUND, CLAIM, GREY, SERIES, WIDTH, Style, styled
+from adversary.text import shortened
+
+
+@dataclass(frozen=True)
+class Series:
+    label: str
+    x: Sequence[float]
+    y: Sequence[float]
+    style: Style | None = None
+
+
+@dataclass(frozen=True)
+class Level:
+    """A horizontal line. `text` is written beside it, and `label` goes to the legend."""
+
+    value: float
+    text: str
+    label: str = "paper's bound"
+    style: Style = field(default_factory=lambda: BOUND)
+
+
+@dataclass(frozen=True)
+class Panel:
+    title: str
+    xlabel: str
+    series: Sequence[Series]
+    levels: Sequence[Level] = ()
+    names: Sequence[str] = ()  # for x = 0, 1, 2, …, where x is not a quantity
+
+
+def claim_level(value: float, text: str) -> Level:
+    return Level(value, shortened(text, 8), "claim", CLAIM)
+
+
+@styled
+def chart(title: str, panels: Sequence[Panel], ylabel: str = "distortion") -> Figure:
+    columns = min(2, len(panels))
+    rows = -(-len(panels) // columns)
+    size = (WIDTH * (1.3 if columns > 1 else 1), 1 + 2.6 * rows)
+    figure = Figure(figsize=size, layout="constrained")
+    styles: dict[str, Style] = {}
+    for i, panel in enumerate(panels):
+        ax = figure.add_subplot(rows, columns, i + 1)
+        _draw(ax, panel, styles)
+        ax.set_ylabel("" if i % columns else ylabel)
+    keys = {line.get_label(): line for ax in figure.axes for line in ax.lines}
+    shown = {
+        str(label): line for label, line in keys.items() if not str(label).startswith("_child")
+    }
+    labels = [shortened(label, 60) for label in shown]
+    across = max(1, min(4, int(size[0] * 13) // (6 + max(map(len, labels), default=1))))
+    figure.legend(list(shown.values()), labels, loc="outside lower center", ncols=across)
+    figure.suptitle(shortened(title, 70 if columns == 1 else 95), weight="bold", size=10.5)
+    return figure
+
+
+def _draw(ax: Axes, panel: Panel, styles: dict[str, Style]) -> None:
+    finite = [y for series in panel.series for y in series.y if y < 1e100]
+    for series in panel.series:
+        turn, index = divmod(len(styles), len(SERIES))
+        default = SERIES[index] | {"linestyle": ("-", "--", ":")[turn % 3]}
+        style = series.style or styles.setdefault(series.label, default)
+        ax.plot(
+            series.x, [y if y < 1e100 else math.nan for y in series.y], label=series.label, **style
+        )
+        if beyond := [x for x, y in zip(series.x, series.y) if y >= 1e100]:
+            top = ax.get_xaxis_transform()
+            ax.plot(
+                beyond,
+                [1] * len(beyond),
+                "^",
+                color=style["color"],
+                transform=top,
+                clip_on=False,
+                label="unbounded",
+            )
+    values = [*finite, *(level.value for level in panel.levels)] or [1.0]
+    logarithmic = max(values) > 8 * min(values) > 0
+    written: list[float] = []
+    for level in panel.levels:
+        ax.axhline(level.value, label=level.label, **level.style)
+        place = (
+            math.log(max(level.value, 1e-9)) / math.log(max(values))
+            if logarithmic
+            else level.value / (max(values) - min(values) or 1)
+        )
+        if all(abs(place - other) > 0.07 for other in written):
+            written.append(place)
+            ax.text(
+                1.01,
+                level.value,
+                level.text,
+                va="center",
+                size=8,
+                color=GREY,
+                transform=ax.get_yaxis_transform(),
+            )
+    if logarithmic:
+        ax.set_yscale("log", base=2)
+        ax.yaxis.set_minor_formatter(NullFormatter())
+    ax.yaxis.set_major_formatter("{x:.5g}")
+    if panel.names:
+        step = 1 + len(panel.names) // 20
+        names = [shortened(name, 16) for name in panel.names]
+        ax.set_xticks(range(0, len(names), step), names[::step], rotation=60, size=8)
+    elif all(x == int(x) for series in panel.series for x in series.x):
+        ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    ax.set_title(shortened(panel.title, 50))
+    ax.set_xlabel(shortened(panel.xlabel, 50))

@@ -1,0 +1,93 @@
+"""Several instances on one axis: the steps of a climb, or the two sides of a witness."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from matplotlib.figure import Figure
+
+from adversary.plots.instance import band, common_keys, draw_districts, key
+from adversary.plots.layout import Layout, lay_out
+from adversary.plots.style import OPTIMUM, ORANGE, WIDTH, WINNER, Style, styled
+from adversary.result import Result
+from adversary.text import brief, shortened
+from mechanisms.instance import compress, sites_of
+from searches.examples import Scene
+
+_MOST_FRAMES = 16
+_ROW = 0.4
+_LIAR: Style = {
+    "marker": "o",
+    "markersize": 13,
+    "markerfacecolor": "none",
+    "markeredgewidth": 1.8,
+    "color": ORANGE,
+    "linestyle": "",
+    "zorder": 5,
+}
+
+
+@styled
+def path_figure(result: Result) -> Figure:
+    steps = list(enumerate(result.path))
+    title = f"From a start to the worst instance found: {shortened(result.title, 70)}"
+    if len(steps) > _MOST_FRAMES:
+        title += f" ({len(steps) - _MOST_FRAMES} middle steps left out)"
+        steps = steps[: _MOST_FRAMES // 2] + steps[-_MOST_FRAMES // 2 :]
+    frames = []
+    for number, (move, lemma, outcome) in steps:
+        what = f"Lemma {lemma}: {move}" if lemma else move
+        caption = f"{number}. {what}\ndistortion {brief(outcome.distortion)}"
+        frames.append(
+            (caption, lay_out(outcome.instance, outcome.lottery, outcome.optimum, characters=44))
+        )
+    figure = _grid(frames, 2, 1.5 * WIDTH, 0.7)
+    figure.text(
+        0.5, 1 - 0.28 / figure.get_figheight(), title, ha="center", size=10.5, weight="bold"
+    )
+    keys = [*common_keys(False), key(WINNER, "winner w"), key(OPTIMUM, "optimum o")]
+    figure.legend(
+        handles=keys,
+        loc="upper center",
+        ncols=3,
+        bbox_to_anchor=(0.5, 1 - 0.33 / figure.get_figheight()),
+    )
+    return figure
+
+
+@styled
+def scenes_figure(scenes: Sequence[Scene]) -> Figure:
+    points: list[Fraction] = [x for scene in scenes for x in sites_of(compress(scene.districts))]
+    points += [x for scene in scenes for x, _ in scene.decision.lottery]
+    lie = any(scene.moved for scene in scenes)
+    frames = []
+    for scene in scenes:
+        lottery = scene.decision.lottery
+        winner = f"winner {brief(lottery[0][0])}" if len(lottery) == 1 else "a lottery"
+        layout = lay_out(compress(scene.districts), lottery, also=points if lie else ())
+        frames.append((f"{scene.caption}: {winner}", layout))
+    figure = _grid(frames, 1, WIDTH, 0.15)
+    for ax, scene, (_, layout) in zip(figure.axes, scenes, frames):
+        if scene.moved:
+            d, a = scene.moved
+            row = min(len(compress(scene.districts[: d + 1])), len(layout.rows)) - 1
+            ax.plot([layout.place(scene.districts[d][a])], [row], **_LIAR)
+    keys = [*common_keys(False), key(WINNER, "winner"), *([key(_LIAR, "the liar")] if lie else [])]
+    figure.legend(handles=keys, loc="upper right", ncols=3)
+    return figure
+
+
+def _grid(frames: list[tuple[str, Layout]], columns: int, width: float, top: float) -> Figure:
+    lines = [frames[i : i + columns] for i in range(0, len(frames), columns)]
+    heights = [_ROW * (0.1 + max(len(layout.rows) for _, layout in line)) for line in lines]
+    figure = Figure(figsize=(width, top + sum(heights) + 0.8 * len(lines)))
+    cell = width / columns
+    for line, height in zip(lines, heights):
+        for column, (caption, layout) in enumerate(line):
+            own = _ROW * (0.1 + len(layout.rows))
+            ax = band(
+                figure, top + 0.45, own, column * cell + 1.15, width - (column + 1) * cell + 0.25
+            )
+            draw_districts(ax, layout)
+            ax.set_title(caption, loc="left", size=9)
+        top += height + 0.8
+    return figure

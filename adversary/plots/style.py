@@ -1,0 +1,114 @@
+"""The look of every figure, and how one is written.
+
+The colours are from Okabe and Ito's colour-blind safe set, and each comes with its own marker or dash,
+so nothing is told by colour alone.
+"""
+
+import contextlib
+import functools
+import io
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any, ParamSpec
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from adversary.files import write_atomically
+
+P = ParamSpec("P")
+
+INK, GREY, FAINT = "#1a1a1a", "#666666", "#d9d9d9"
+RED, BLUE, GREEN, ORANGE, PURPLE, SKY = (
+    "#D55E00",
+    "#0072B2",
+    "#009E73",
+    "#E69F00",
+    "#CC79A7",
+    "#56B4E9",
+)
+WIDTH = 7.0
+FORMATS = ("png", "pdf", "svg")
+
+Style = dict[str, Any]
+WINNER: Style = {"color": RED, "linewidth": 1.6}
+OPTIMUM: Style = {"color": BLUE, "linewidth": 1.6, "linestyle": (0, (4, 2))}
+AGENT: Style = {
+    "marker": "o",
+    "markersize": 7,
+    "color": INK,
+    "markeredgecolor": "white",
+    "linestyle": "",
+    "zorder": 4,
+}
+REPRESENTATIVE: Style = {
+    "marker": "^",
+    "markersize": 7,
+    "markerfacecolor": "white",
+    "color": INK,
+    "linestyle": "",
+    "zorder": 4,
+}
+FOUND: Style = {"marker": "o", "markersize": 6, "color": RED, "linestyle": "", "zorder": 5}
+PROVED: Style = {
+    "marker": "s",
+    "markersize": 11,
+    "markerfacecolor": "none",
+    "markeredgewidth": 1.3,
+    "color": GREEN,
+    "linestyle": "",
+    "zorder": 4,
+}
+BOUND: Style = {"color": INK, "linewidth": 1.3, "linestyle": (0, (5, 2))}
+CLAIM: Style = {"color": PURPLE, "linewidth": 1.6, "linestyle": (0, (1, 1))}
+SERIES: list[Style] = [
+    {"color": colour, "marker": marker, "markersize": 4, "linewidth": 1.2}
+    for colour, marker in zip((RED, BLUE, GREEN, ORANGE, PURPLE, SKY, INK, GREY), "os^DvPX*")
+]
+
+_SETTINGS = {
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": GREY,
+    "legend.frameon": False,
+    "legend.fontsize": 8.5,
+    "text.parse_math": False,  # a user's $x_1$ stays text
+    "text.usetex": False,
+    "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
+    "svg.hashsalt": "adversary",
+}
+_NO_DATES: dict[str, dict[str, None]] = {
+    "png": {"Software": None},
+    "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
+    "svg": {"Date": None, "Creator": None},
+}
+
+
+@contextlib.contextmanager
+def _style() -> Iterator[None]:
+    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():  # type: ignore[arg-type]
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+def styled(draw: Callable[P, Figure]) -> Callable[P, Figure]:
+    @functools.wraps(draw)
+    def wrapper(*args: P.args, **kwargs: P.kwargs) -> Figure:
+        with _style():
+            return draw(*args, **kwargs)
+
+    return wrapper
+
+
+def render(figure: Figure, extension: str) -> bytes:
+    buffer = io.BytesIO()
+    with _style():
+        figure.savefig(buffer, format=extension, dpi=150, metadata=_NO_DATES[extension])
+    return buffer.getvalue()
+
+
+def save(figure: Figure, stem: Path, formats: Sequence[str] = FORMATS) -> list[Path]:
+    return [write_atomically(f"{stem}.{ext}", render(figure, ext)) for ext in formats]

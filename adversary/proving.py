@@ -1,0 +1,126 @@
+"""The exact worst case of a two-step mechanism at one size, with a certificate."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from random import Random
+from typing import Any
+
+from adversary.result import Result, result_for
+from adversary.settings import Claim, call_timeout_for, district_sizes, objective_for, parse_claim
+from adversary.verifying import check_certificate
+from mechanisms.errors import InputError
+from mechanisms.mechanism import Mechanism, MechanismLike, resolve
+from mechanisms.runner import Runner
+from mechanisms.two_step import TwoStep
+from mechanisms.watchdog import watching
+from objectives.lookup import ObjectiveLike
+from objectives.objective import Objective
+from objectives.outcome import Outcome, decide_repeatedly, judge
+from searches.finishing import simplest_equal
+from searches.proofs.checker import SHAPES, Invalid, Statement
+from searches.proofs.model import MOST_CASES, NotUnanimous, read_statement
+from searches.proofs.prover import Proof, solve
+from searches.proofs.symbols import Unsupported
+from searches.scorer import Problem, Scorer
+from searches.space import Space
+
+MAX_DISTRICT_SIZE = 256
+
+
+class CannotProve(InputError):
+    """The mechanism is beyond the method. `cause` says why, in a few words."""
+
+    def __init__(self, cause: str, where: str = "") -> None:
+        super().__init__(cause, where)
+        self.cause, self.where = cause, where
+
+    def __str__(self) -> str:
+        where = f"\n  {self.where}" if self.where else ""
+        advice = "`adversary search` still gives a lower bound."
+        return f"prove cannot handle {self.cause}{where}\n{advice}"
+
+
+def prove(
+    mechanism: MechanismLike,
+    objective: ObjectiveLike | None = None,
+    districts: int | None = None,
+    district_size: int | None = None,
+    *,
+    sizes: str | Sequence[int] | None = None,
+    claim: Claim | None = None,
+    params: Mapping[str, Any] | None = None,
+    call_timeout: float | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Result:
+    """Prove the distortion of a `two_step` mechanism at one size, from its code.
+
+    The result holds a worst instance and a certificate that has been checked. What the method
+    cannot handle raises `InputError`. `progress` is called with the cases done and their number.
+    """
+    shape, conjecture = district_sizes(districts, district_size, sizes), parse_claim(claim)
+    resolved = resolve(mechanism, params, call_timeout)
+    resolved.check_sizes(shape)
+    measure = objective_for(resolved, objective, None)
+    with watching(call_timeout_for(call_timeout, sum(shape))):
+        return proved_result(resolved, measure, shape, claim=conjecture, progress=progress)
+
+
+def proved_result(
+    mechanism: Mechanism,
+    objective: Objective,
+    sizes: tuple[int, ...],
+    *,
+    most_cases: int = MOST_CASES,
+    simplify: bool = True,
+    progress: Callable[[int, int], None] | None = None,
+    **more: Any,
+) -> Result:
+    function, runner = mechanism.function, Runner(mechanism.function)
+    if not isinstance(function, TwoStep):
+        raise CannotProve("a plain function; build it with adversary.two_step(within, across)")
+    if objective.name not in SHAPES:
+        raise CannotProve("an objective of your own")
+    if len(set(sizes)) > 1:
+        raise CannotProve("unequal districts")
+    if sizes[0] > MAX_DISTRICT_SIZE:
+        raise CannotProve(f"districts of more than {MAX_DISTRICT_SIZE} agents")
+    try:
+        statement = read_statement(function, objective.name, len(sizes), sizes[0], most_cases)
+    except Unsupported as error:
+        raise CannotProve(error.cause, error.where) from None
+    except NotUnanimous as error:
+        together = ((len(sizes), ((error.position, sizes[0]),)),)
+        outcome = judge(objective, together, decide_repeatedly(runner, together, 3))
+        if outcome.distortion != math.inf:
+            raise CannotProve("weights that sum to 1 only up to rounding") from None
+        certificate: dict[str, Any] = {"value": "inf"}
+    else:
+        proof = solve(statement, progress)
+        outcome, certificate = _witness(runner, objective, statement, proof), proof.certificate
+        if outcome.distortion < proof.value:
+            more |= {"approached": not proof.attained, "limit": proof.value}
+        elif simplify:
+            scorer = Scorer(Problem(function, objective), Space(sizes), 400)
+            simpler = simplest_equal(scorer, Random(0), outcome)
+            outcome = simpler if _agrees(statement, simpler, proof.value) else outcome
+    result = result_for(mechanism, objective, outcome, certificate=certificate, **more)
+    try:
+        check_certificate(certificate, objective.name, outcome, result.distortion)
+    except Invalid as error:
+        raise CannotProve(f"this mechanism: its certificate does not verify ({error})") from None
+    return result
+
+
+def _witness(runner: Runner, objective: Objective, statement: Statement, proof: Proof) -> Outcome:
+    """The first of the proof's instances on which the real code does what was traced."""
+    for instance in proof.instances:
+        outcome = judge(objective, instance, decide_repeatedly(runner, instance, 3))
+        if _agrees(statement, outcome, proof.value * Fraction(999, 1000)):
+            return outcome
+    raise CannotProve("code that answers symbols and numbers differently")
+
+
+def _agrees(statement: Statement, outcome: Outcome, least: Fraction) -> bool:
+    traced = statement.winner(outcome.instance)
+    return outcome.lottery == ((traced, 1),) and outcome.distortion >= least

@@ -1,0 +1,1 @@
+"""Reads instances as people type and save them."""

@@ -1,0 +1,73 @@
+"""From a file's bytes to text, and from text to JSON."""
+
+import codecs
+import json
+import stat
+from pathlib import Path
+from typing import Any
+
+from adversary.files import PathLike
+from mechanisms.errors import InputError
+
+MAX_JSON_BYTES = 100_000_000  # a result with the most agents that we allow
+MAX_TABLE_BYTES = 20_000_000
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: PathLike) -> str:
+    """The file's text with plain newlines, whatever its encoding."""
+    file = Path(path).expanduser()
+    try:
+        with file.open("rb") as stream:
+            head = stream.read(256)
+            is_json = head.lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n")[:1] in (b"{", b"[")
+            limit, status = MAX_JSON_BYTES if is_json else MAX_TABLE_BYTES, file.stat()
+            too_large = stat.S_ISREG(status.st_mode) and status.st_size > limit
+            data = b"" if too_large else head + stream.read(limit)
+    except OSError as error:
+        problem = "no such file" if isinstance(error, FileNotFoundError) else error.strerror
+        raise InputError(f"cannot read {path}: {problem}") from None
+    if too_large or len(data) > limit:
+        raise InputError(f"{path} is too large: the limit is {limit // 10**6} MB")
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise InputError(f"{path} is a workbook or an archive; save the sheet as CSV")
+    text = _decode(data, str(path)).lstrip("\ufeff").rstrip("\x1a")
+    if "\x00" in text:
+        raise InputError(f"{path} is not a text file")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _decode(data: bytes, name: str) -> str:
+    encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+    sample = data[:200]
+    if not encoding and sample.count(0) > len(sample) // 4:
+        encoding = "utf-16-le" if sample[1::2].count(0) > sample[::2].count(0) else "utf-16-be"
+    try:
+        return data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise InputError(f"{name} is damaged: it is not valid {encoding.upper()}") from None
+    # Numbers read the same in every legacy code page, and labels need only stay distinct.
+    return data.decode("cp1252", errors="backslashreplace")
+
+
+def parse_json(text: str, name: str, *, exact: bool) -> Any:
+    """With `exact`, numbers are kept as their text, so that 0.1 can be read as 1/10."""
+    as_text: dict[str, Any] = {"parse_float": str, "parse_int": str} if exact else {}
+    try:
+        return json.loads(text.replace("−", "-"), parse_constant=str, **as_text)
+    except json.JSONDecodeError as error:
+        hint = '; write a fraction in quotes, as "1/3"' if text[error.pos :].startswith("/") else ""
+        raise InputError(
+            f"{name}, line {error.lineno}: not valid JSON ({error.msg}){hint}"
+        ) from None
+    except (RecursionError, ValueError):
+        raise InputError(
+            f"{name}: the JSON is nested too deeply, or a number is too long"
+        ) from None

@@ -1,0 +1,218 @@
+"""The figures of results/."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+
+from adversary.bounds import BEST, THEOREMS
+from adversary.plots.charts import Level, Panel, Series, chart
+from adversary.plots.export import save_one
+from adversary.plots.frames import path_figure
+from adversary.plots.instance import (
+    band,
+    common_keys,
+    draw_districts,
+    draw_gauge,
+    instance_figure,
+    key,
+    layout_of,
+)
+from adversary.plots.style import (
+    BOUND,
+    FOUND,
+    GREY,
+    INK,
+    OPTIMUM,
+    PROVED,
+    RED,
+    WINNER,
+    Style,
+    save,
+    styled,
+)
+from adversary.reproduction.experiments import CELLS, CLASSES, HEAT_MAP_SIZE, SLIPS
+from adversary.reproduction.pages import Results
+from adversary.result import Result
+from adversary.text import brief
+from mechanisms.instance import describe_sizes
+from mechanisms.mechanism import resolve
+from objectives.outcome import Ratio
+from objectives.standard import PAPER_OBJECTIVES
+
+_CHOICE: Style = {
+    "marker": "s",
+    "markersize": 12,
+    "markerfacecolor": "none",
+    "markeredgewidth": 2,
+    "color": RED,
+    "linestyle": "",
+}
+_LOWEST: Style = {"marker": "*", "markersize": 7, "color": INK, "linestyle": ""}
+
+
+def write_figures(results: Results, folder: Path) -> list[Path]:
+    figures = {
+        "overview": _overview(results),
+        "by-size": _by_size(results["witnesses/by-size.jsonl"]),
+        "matrix": _matrix(results["witnesses/matrix.jsonl"]),
+        "statistics": _statistics(results["witnesses/statistics.jsonl"]),
+        "lemma-moves": path_figure(results["witnesses/lemma-moves.json"][0]),
+    }
+    saved = []
+    for name in CELLS:
+        (found,), (proof,) = results[f"witnesses/{name}.json"], results[f"proofs/{name}.json"]
+        figures[name] = instance_figure(found, proof.distortion)
+        saved.append(save_one(found, folder / "figures" / f"{name}.tex"))
+    for name in SLIPS:
+        figures[f"slip-{name}"] = instance_figure(results[f"witnesses/slip-{name}.json"][0])
+    pictures = [
+        save(figure, folder / "figures" / name, ("png", "pdf")) for name, figure in figures.items()
+    ]
+    return [path for paths in pictures for path in paths] + saved
+
+
+@styled
+def _overview(results: Results) -> Figure:
+    width, height, cell = 10.5, 9.9, 2.2
+    figure = Figure(figsize=(width, height))
+    figure.text(
+        0.5,
+        1 - 0.3 / height,
+        "The worst instances found, beside the paper's tight bounds",
+        ha="center",
+        size=13,
+        weight="bold",
+    )
+    keys = [*common_keys(True), key(WINNER, "winner"), key(OPTIMUM, "optimum")]
+    keys += [key(FOUND, "found"), key(PROVED, "proved at this size"), key(BOUND, "paper's bound")]
+    figure.legend(
+        handles=keys,
+        loc="upper center",
+        ncols=7,
+        bbox_to_anchor=(0.5, 1 - 0.38 / height),
+        columnspacing=1.4,
+    )
+    for index, (name, theorem) in enumerate(CELLS.items()):
+        row, column = divmod(index, 2)
+        (found,), (proof,) = results[f"witnesses/{name}.json"], results[f"proofs/{name}.json"]
+        top, left, right = (
+            1.42 + cell * row,
+            1.15 + column * width / 2,
+            0.3 + (1 - column) * width / 2,
+        )
+        figure.text(
+            (left - 0.95) / width,
+            1 - (top - 0.3) / height,
+            f"{theorem.objective}, {CLASSES[column]}",
+            weight="bold",
+            size=10,
+        )
+        figure.text(
+            (left - 0.95) / width,
+            1 - (top - 0.11) / height,
+            f"{theorem.mechanism}, {describe_sizes(found.sizes)}",
+            color=GREY,
+        )
+        verdict = f"found {brief(found.distortion)}, bound {theorem.bound.pretty()}"
+        figure.text(1 - right / width, 1 - (top - 0.3) / height, verdict, ha="right", size=10)
+        draw_districts(band(figure, top, 0.92, left, right), layout_of(found, 45))
+        draw_gauge(band(figure, top + 1.22, 0.2, left, right), found, proof.distortion, top=3.1)
+    return figure
+
+
+def _by_size(results: Sequence[Result]) -> Figure:
+    panels = []
+    for name, theorem in THEOREMS.items():
+        own = [result for result in results if result.mechanism == name]
+        series = Series(
+            "worst found", [len(r.sizes) for r in own], [float(r.distortion) for r in own]
+        )
+        level = Level(float(theorem.bound), theorem.bound.pretty())
+        panels.append(
+            Panel(
+                f"{name} on {theorem.objective}",
+                "n, for n districts of n agents",
+                [series],
+                [level],
+            )
+        )
+    return chart("Distortion against size", panels)
+
+
+def _heat(ax: Axes, values: list[list[Ratio]], size: float) -> None:
+    shades = [[math.log(value) for value in row] for row in values]
+    low = min(map(min, shades))
+    ax.imshow(
+        shades,
+        cmap="Blues",
+        vmin=low,
+        vmax=low + 1.9 * (max(map(max, shades)) - low or 1),
+        aspect="auto",
+    )
+    for y, row in enumerate(values):
+        for x, value in enumerate(row):
+            ax.text(x, y, brief(value), ha="center", va="center", size=size)
+    ax.spines[:].set_visible(False)
+    ax.tick_params(length=0)
+
+
+def _frame(ax: Axes, x: int, y: int) -> None:
+    ax.add_patch(Rectangle((x - 0.47, y - 0.46), 0.94, 0.92, fill=False, color=RED, linewidth=2))
+
+
+@styled
+def _matrix(results: Sequence[Result]) -> Figure:
+    figure = Figure(figsize=(7, 4), layout="constrained")
+    ax, values = figure.add_subplot(), {(r.mechanism, r.objective): r.distortion for r in results}
+    _heat(
+        ax, [[values[name, objective] for objective in PAPER_OBJECTIVES] for name in THEOREMS], 10
+    )
+    for y, theorem in enumerate(THEOREMS.values()):
+        _frame(ax, PAPER_OBJECTIVES.index(theorem.objective), y)
+    ax.set_xticks(range(len(PAPER_OBJECTIVES)), PAPER_OBJECTIVES)
+    ax.set_yticks(range(len(THEOREMS)), list(THEOREMS))
+    figure.suptitle(
+        f"Worst distortion found at {describe_sizes(results[0].sizes)}; darker is worse",
+        weight="bold",
+        size=10.5,
+    )
+    figure.legend(
+        handles=[key(_CHOICE, "the mechanism's own objective")], loc="outside lower center"
+    )
+    return figure
+
+
+@styled
+def _statistics(results: Sequence[Result]) -> Figure:
+    n, figure = HEAT_MAP_SIZE, Figure(figsize=(9.5, 8), layout="constrained")
+    ranks = list(range(1, n + 1))
+    for index, objective in enumerate(PAPER_OBJECTIVES, 1):
+        ax, flat = (
+            figure.add_subplot(2, 2, index),
+            [r.distortion for r in results if r.objective == objective],
+        )
+        _heat(ax, [flat[i : i + n] for i in range(0, n * n, n)], 8.5)
+        lowest = [divmod(i, n) for i, value in enumerate(flat) if value == min(flat)]
+        ax.plot([q + 0.32 for _, q in lowest], [p - 0.3 for p, _ in lowest], **_LOWEST)
+        steps = resolve(BEST[objective][1].mechanism).steps
+        assert steps
+        _frame(ax, steps[0](ranks) - 1, steps[1](ranks) - 1)
+        ax.set_xticks(range(n), map(str, ranks))
+        ax.set_yticks(range(n), map(str, ranks))
+        ax.set(
+            title=objective,
+            xlabel="q: the agent that represents a district",
+            ylabel="p: the representative that wins",
+        )
+    figure.suptitle(
+        f"Worst distortion found for statistic(p)-of-statistic(q) at {n}×{n}; darker is worse",
+        weight="bold",
+        size=10.5,
+    )
+    keys = [key(_LOWEST, "best at this size"), key(_CHOICE, "the paper's choice")]
+    figure.legend(handles=keys, loc="outside lower center", ncols=2)
+    return figure

@@ -1,0 +1,93 @@
+"""Reads result.json back. The file is data: nothing that it names is loaded or run."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+from adversary.bounds import Bound
+from adversary.files import PathLike
+from adversary.reading.decoding import parse_json, read_text
+from adversary.reading.instances import from_lists
+from adversary.result import FORMAT, LOG_KEYS, Result, SearchLog
+from adversary.settings import parse_value
+from adversary.surd import parse_surd
+from mechanisms.answers import Lottery
+from mechanisms.errors import InputError
+from mechanisms.numbers import parse_number
+from objectives.outcome import FLOAT_TOLERANCE, Outcome
+from searches.ascent import Step
+
+Document = Mapping[str, Any]
+
+_REQUIRED = ("mechanism", "objective", "instance", "winner", "optimum", "distortion")
+
+
+def read_document(path: PathLike) -> Document:
+    return checked(parse_json(read_text(path), str(path), exact=False), str(path))
+
+
+def checked(document: Any, name: str) -> Document:
+    if not isinstance(document, Mapping) or "format" not in document:
+        raise InputError(f'{name} is not a result file: it has no "format" key')
+    if document["format"] != FORMAT:
+        raise InputError(
+            f"{name} has format {document['format']!r:.20}, and this version reads format {FORMAT}"
+        )
+    for key in _REQUIRED:
+        if key not in document:
+            raise InputError(f'{name} is not a result file: it has no "{key}" key')
+    return document
+
+
+def number(text: Any) -> Fraction:
+    return parse_number(str(text), max_digits=4000)
+
+
+def lottery_from(winner: Any) -> Lottery:
+    if isinstance(winner, list):
+        return tuple((number(x), number(chance)) for x, chance in winner)
+    return ((number(winner), Fraction(1)),)
+
+
+def params_from(document: Document) -> dict[str, Any]:
+    return {name: parse_value(text) for name, text in (document.get("params") or {}).items()}
+
+
+def tolerance_from(document: Document) -> Fraction:
+    return FLOAT_TOLERANCE if document.get("arithmetic") == "float" else Fraction(0)
+
+
+def result_from(document: Document) -> Result:
+    """The result as the file states it. `verify` is what checks it."""
+
+    def outcome(stored: Document) -> Outcome:
+        figures = (number(stored[key]) for key in ("optimum", "cost", "optimal_cost"))
+        optimum, cost, lowest = figures
+        instance, lottery = from_lists(stored["instance"]), lottery_from(stored["winner"])
+        return Outcome(instance, lottery, optimum, cost, lowest, tolerance_from(document))
+
+    main, bound, chosen = outcome(document), document["bound"], document["representatives"]
+    representatives, first = [], 0
+    for copies, _ in main.instance if chosen else ():
+        representatives.append(number(chosen[first]))
+        first += copies
+    log = document.get("search")
+    return Result(
+        document["mechanism"],
+        document["objective"],
+        main,
+        tuple(representatives) or None,
+        params_from(document),
+        bound and Bound(parse_surd(bound["exact"]), bound["source"], bound.get("caveat", "")),
+        document["claim"] and parse_surd(document["claim"]["exact"]),
+        document["domain"] and (number(document["domain"][0]), number(document["domain"][1])),
+        document["optimum_method"] == "numerical",
+        document["approached"],
+        document["limit"] and number(document["limit"]),
+        log
+        and SearchLog(
+            seed=document["seed"], calls=document["calls"], **{k: log[k] for k in LOG_KEYS}
+        ),
+        [Step(step["move"], step["lemma"], outcome(step)) for step in document.get("path", ())],
+        document.get("certificate"),
+    )

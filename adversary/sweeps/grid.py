@@ -1,0 +1,132 @@
+"""The cells of a sweep, and the work of one cell."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import product
+from typing import Any, NamedTuple
+
+from adversary.bounds import default_objective
+from adversary.searching import attack
+from adversary.surd import Surd
+from mechanisms.errors import InputError, MechanismError
+from mechanisms.loading import names_user_code
+from mechanisms.mechanism import Mechanism, resolve
+from mechanisms.shipping import fingerprint
+from objectives.objective import Objective
+from objectives.standard import OBJECTIVES
+from searches.portfolio import Plan
+from searches.space import Space
+
+MAX_CELLS = 100_000
+
+Stored = dict[str, Any]
+
+
+class Cell(NamedTuple):
+    """`mechanism` and `objective` index the grid's lists."""
+
+    number: int
+    mechanism: int
+    objective: int
+    params: dict[str, Any]
+    shape: tuple[tuple[int, int], ...]  # (copies, size) for each stretch of districts
+    seed: int
+
+    @property
+    def sizes(self) -> tuple[int, ...]:
+        return tuple(size for copies, size in self.shape for _ in range(copies))
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A built-in mechanism is kept as its name, since its parameters are part of that."""
+
+    mechanisms: Sequence[str | Mechanism]
+    objectives: Sequence[Objective | None]
+    params: Mapping[str, Sequence[Any]]
+    shapes: Sequence[tuple[tuple[int, int], ...]]
+    seeds: Sequence[int]
+    plan: Plan
+    domain: tuple[Fraction, Fraction] | None
+    claim: Surd | None
+    skip_errors: bool
+
+    def __len__(self) -> int:
+        axes = (self.mechanisms, self.objectives, self.shapes, self.seeds, *self.params.values())
+        return math.prod(map(len, axes))
+
+    def __iter__(self) -> Iterator[Cell]:
+        values = (dict(zip(self.params, choice)) for choice in product(*self.params.values()))
+        indices = range(len(self.mechanisms)), range(len(self.objectives))
+        for number, axes in enumerate(product(*indices, values, self.shapes, self.seeds), 1):
+            yield Cell(number, *axes)
+
+    def name(self, cell: Cell) -> str:
+        mechanism = self.mechanisms[cell.mechanism]
+        return mechanism if isinstance(mechanism, str) else mechanism.name
+
+    def settings(self) -> Stored:
+        """All that decides the results, but for the user's code."""
+        return {
+            "mechanisms": [m if isinstance(m, str) else m.name for m in self.mechanisms],
+            "objectives": [objective and objective.name for objective in self.objectives],
+            "params": {name: list(map(repr, values)) for name, values in self.params.items()},
+            "sizes": [[list(stretch) for stretch in shape] for shape in self.shapes],
+            "seeds": list(self.seeds),
+            "search": self.plan.search,
+            "budget": self.plan.budget,
+            "time limit": str(self.plan.time_limit),
+            "pace": self.plan.pace,
+            "domain": self.domain and list(map(str, self.domain)),
+            "claim": self.claim and str(self.claim),
+            "skip errors": self.skip_errors,
+        }
+
+    def code(self) -> dict[str, str]:
+        """A digest of each piece of the user's code."""
+        own = [(m.name, m.function) for m in self.mechanisms if not isinstance(m, str)]
+        objectives = [(o.name, o) for o in self.objectives if o and o.name not in OBJECTIVES]
+        return {f"{i}:{name}": fingerprint(code) for i, (name, code) in enumerate(own + objectives)}
+
+    def prepare(self, cell: Cell) -> tuple[Mechanism, Objective]:
+        mechanism = resolve(self.mechanisms[cell.mechanism], cell.params)
+        mechanism.check_sizes(cell.sizes)
+        return mechanism, self.objectives[cell.objective] or OBJECTIVES[
+            default_objective(mechanism)
+        ]
+
+    def run(self, cell: Cell) -> Stored:
+        """The cell's result.json, or a record of why it has none."""
+        try:
+            mechanism, objective = self.prepare(cell)
+            space, plan = Space(cell.sizes, self.domain), replace(self.plan, seed=cell.seed)
+            result = attack(mechanism, objective, space, plan, self.claim, self.skip_errors)
+        except InputError as error:
+            return {"status": "invalid", "error": str(error)}
+        except MechanismError as error:
+            return failed(error)
+        if result.interrupted:
+            raise KeyboardInterrupt
+        return result.to_json()
+
+
+def failed(error: BaseException) -> Stored:
+    return {"status": "failed", "error": str(error)}
+
+
+def listed(given: Any) -> list[Any]:
+    """One or several mechanisms or objectives. Built-in names may be joined by commas."""
+    items = given if isinstance(given, list | tuple) else [given]
+    parts = [
+        part.strip() if isinstance(part, str) else part
+        for item in items
+        for part in (
+            re.split(r",(?![^(]*\))", item)
+            if isinstance(item, str) and not names_user_code(item)
+            else [item]
+        )
+    ]
+    return [part for i, part in enumerate(parts) if part not in parts[:i]]

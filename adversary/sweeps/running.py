@@ -1,0 +1,178 @@
+"""Runs a grid of searches, storing each cell as it finishes."""
+
+import contextlib
+import hashlib
+import json
+import math
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from adversary.files import RUNS, PathLike, writable_folder
+from adversary.searching import budget_for, pace_name, search_name
+from adversary.settings import (
+    DEFAULT_DISTRICTS,
+    DEFAULT_SIZE,
+    Claim,
+    Domain,
+    call_timeout_for,
+    check_agents,
+    district_sizes,
+    jobs_for,
+    parse_claim,
+    parse_domain,
+    parse_values,
+    seconds,
+    whole,
+)
+from adversary.sweeps.backends import locally, on_cluster
+from adversary.sweeps.grid import MAX_CELLS, Grid, listed
+from adversary.sweeps.store import Store
+from adversary.sweeps.table import Row, rows_of, write_charts, write_tables
+from mechanisms.errors import InputError
+from mechanisms.mechanism import MechanismLike, unbound
+from objectives.lookup import ObjectiveLike, UserFunction, resolve_objective
+from searches.portfolio import Plan
+from searches.space import Space
+
+Values = int | str | Sequence[int]
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """What `sweep` returns. The results stay on disk, and `rows` reads them one by one."""
+
+    folder: Path
+    cells: int
+    resumed: int  # cells that an earlier run had finished
+    counts: Mapping[str, int]  # by status, and "broken"
+    interrupted: bool
+    files: Sequence[Path]
+    _grid: Grid
+
+    def rows(self) -> Iterator[Row]:
+        return rows_of(self._grid, Store(self.folder))
+
+    def to_json(self) -> dict[str, Any]:
+        rows = [
+            {k: str(v) if k.startswith("param_") else v for k, v in r.items()} for r in self.rows()
+        ]
+        return {
+            "folder": str(self.folder),
+            "cells": self.cells,
+            "counts": self.counts,
+            "rows": rows,
+        }
+
+
+def sweep(
+    mechanisms: MechanismLike | Sequence[MechanismLike],
+    objectives: ObjectiveLike | Sequence[ObjectiveLike] | None = None,
+    districts: Values | None = None,
+    district_size: Values | None = None,
+    *,
+    sizes: Sequence[str | Sequence[int]] = (),
+    params: Mapping[str, Any] | None = None,
+    seeds: Values = 0,
+    out: PathLike | None = None,
+    search: str = "auto",
+    budget: int | None = None,
+    time_limit: float | None = None,
+    jobs: int | None = None,
+    cluster: str | None = None,
+    claim: Claim | None = None,
+    domain: Domain | None = None,
+    optimum: UserFunction | None = None,
+    skip_errors: bool = False,
+    call_timeout: float | None = None,
+    pace: str | None = None,
+    plot: bool = True,
+    progress: Callable[[int, int], None] | None = None,
+) -> Sweep:
+    """Search every combination of mechanisms, objectives, parameters, sizes and seeds.
+
+    Values are lists, or text such as ``"2..20"``. Calling it again with the same `out` resumes.
+    `jobs` defaults to every core, and `cluster` is the address of a Dask scheduler.
+    """
+    shapes = _shapes(districts, district_size, sizes)
+    agents = max(sum(copies * size for copies, size in shape) for shape in shapes)
+    check_agents(agents)
+    limit, timeout = (
+        seconds("the time limit", time_limit, math.inf),
+        call_timeout_for(call_timeout, agents),
+    )
+    grid = Grid(
+        [unbound(mechanism, call_timeout) for mechanism in listed(mechanisms)],
+        [None if o is None else resolve_objective(o, optimum) for o in listed(objectives or None)],
+        {name: parse_values(name, values) for name, values in (params or {}).items()},
+        shapes,
+        [whole("the seed", seed, 0) for seed in parse_values("--seed", seeds)],
+        Plan(
+            search_name(search), budget_for(search, budget), 0, timeout, limit, pace=pace_name(pace)
+        ),
+        parse_domain(domain),
+        parse_claim(claim),
+        skip_errors,
+    )
+    whole("the number of cells", len(grid), 1, MAX_CELLS)
+    workers = jobs_for(jobs)
+    _check_each_mechanism_runs(grid)
+    digest = hashlib.sha256(json.dumps(grid.settings()).encode()).hexdigest()[:10]
+    store = Store(writable_folder(RUNS / f"sweep-{digest}" if out is None else out))
+    with store.opened_for(grid):
+        finished = {cell.number for cell in grid if store.is_finished(cell)}
+        todo = (cell for cell in grid if cell.number not in finished)
+        running = on_cluster(grid, todo, cluster) if cluster else locally(grid, todo, workers)
+        report, interrupted = progress or (lambda done, total: None), False
+        try:
+            report(len(finished), len(grid))
+            with contextlib.closing(running):
+                for done, (cell, stored) in enumerate(running, len(finished) + 1):
+                    store.write(cell, stored)
+                    report(done, len(grid))
+        except KeyboardInterrupt:
+            interrupted = True
+        files = write_tables(rows_of(grid, store), store.folder)
+        if plot and not interrupted:
+            files += write_charts(grid, rows_of(grid, store), store.folder)
+        counts: Counter[str] = Counter()
+        for row in rows_of(grid, store):
+            counts.update([row["status"], *["broken"] * bool(row["broken"])])
+    return Sweep(store.folder, len(grid), len(finished), dict(counts), interrupted, files, grid)
+
+
+def _shapes(
+    districts: Values | None, district_size: Values | None, sizes: Sequence[str | Sequence[int]]
+) -> list[tuple[tuple[int, int], ...]]:
+    if sizes:
+        if districts is not None or district_size is not None:
+            raise InputError("give either --sizes, or --districts and --district-size")
+        one = isinstance(sizes, str) or isinstance(sizes[0], int)
+        lists: Any = [sizes] if one else sizes
+        return [Space(district_sizes(None, None, given)).blocks for given in lists]
+    ks, lambdas = (
+        [whole(name, n) for n in parse_values(name, default if given is None else given)]
+        for name, given, default in (
+            ("the number of districts", districts, DEFAULT_DISTRICTS),
+            ("the district size", district_size, DEFAULT_SIZE),
+        )
+    )
+    whole("the number of cells", len(ks) * len(lambdas), 1, MAX_CELLS)
+    return [((k, size),) for k, size in product(ks, lambdas)]
+
+
+def _check_each_mechanism_runs(grid: Grid) -> None:
+    """A few invalid cells, such as p > k, are normal. A mechanism with no valid one is a slip."""
+    problems: dict[int, InputError | None] = {}
+    for cell in grid:
+        if problems.get(cell.mechanism, True):
+            try:
+                grid.prepare(cell)
+                problems[cell.mechanism] = None
+            except InputError as error:
+                problems.setdefault(cell.mechanism, error)
+    for problem in filter(None, problems.values()):
+        raise problem

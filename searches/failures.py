@@ -1,0 +1,33 @@
+"""Finds a small instance on which the user's code fails in the same way."""
+
+from mechanisms.errors import MechanismError
+from mechanisms.instance import Instance
+from searches.scorer import Exhausted, Problem, Scorer
+from searches.simplify import simplify
+from searches.snapping import snap
+from searches.space import Space
+
+
+def shrink_failure(problem: Problem, space: Space, error: MechanismError) -> MechanismError:
+    if error.instance and isinstance(error.instance[0][1][0][0], float):
+        error.instance = snap(error.instance, space)
+    if error.hung or not error.repeatable or not error.instance:
+        return error
+    anywhere = Space(space.sizes, space.domain, frame=True, order=True)
+    scorer = Scorer(Problem(problem.function, problem.objective), anywhere, 300)
+    kind = error.cause.split(":")[0][:30]
+
+    def fails(instance: Instance) -> bool:
+        nonlocal error
+        try:
+            scorer.confirm(instance)
+        except MechanismError as again:
+            if again.hung:
+                raise Exhausted from None
+            if again.cause.startswith(kind):
+                error = again
+                return True
+        return False
+
+    simplify(error.instance, anywhere, fails)
+    return error
