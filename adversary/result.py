@@ -18,7 +18,7 @@ from objectives.objective import Objective
 from objectives.outcome import Outcome, Ratio, magnitude, recover
 from objectives.standard import OBJECTIVES
 from searches.ascent import Step
-from searches.scorer import Record
+from searches.findings import Record
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -28,7 +28,7 @@ FORMAT = 1
 
 @dataclass(frozen=True)
 class SearchLog:
-    """How a search went. `records` and `own_records` feed the progress figure, and are not saved."""
+    """How a search went. The records feed the progress figure, and are not saved."""
 
     search: str
     seed: int
@@ -194,7 +194,7 @@ class Result:
         return instance_figure(self)
 
     def save(self, path: PathLike) -> Path:
-        """Write a .json, .png, .pdf, .svg or .tex (TikZ) file. Any other path is a folder for all."""
+        """Write a .json, .png, .pdf, .svg or .tex (TikZ) file. Any other path is a folder."""
         target = Path(path)
         suffix = target.suffix.lower()
         if suffix == ".json":
@@ -256,10 +256,11 @@ def result_for(mechanism: Mechanism, objective: Objective, outcome: Outcome, **m
 
 
 def sample_costs(objective: Objective, outcome: Outcome) -> list[tuple[float, float]]:
-    """The cost at the sites, the winner and the optimum, and on a grid between them."""
+    """The cost at the sites, the winner and the optimum, and on a grid around them."""
     sites = sites_of(outcome.instance)
     marks = {outcome.optimum, *(x for x, _ in outcome.lottery[:50]), sites[0], sites[-1]}
     low, high = min(marks), max(marks)
-    points = {low + (high - low) * Fraction(i, 60) for i in range(61)} | marks
+    low, high = (low, high) if low < high else (low - 1, high + 1)
+    points = {low + (high - low) * Fraction(i, 60) for i in range(-4, 65)} | marks
     points |= set(sites if len(sites) <= 50 else ())
     return [(float(z), float(objective.cost(outcome.instance, z))) for z in sorted(points)]

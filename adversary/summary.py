@@ -41,7 +41,7 @@ def facts(result: Result) -> list[tuple[str, str]]:
         lines.append(
             (
                 "arithmetic",
-                f"float: answers are read as the nearest simple fraction, and claims get a tolerance of {tolerance}",
+                f"float, read as simple fractions; claims get a tolerance of {tolerance}",
             )
         )
     if bound := result.bound:

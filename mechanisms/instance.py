@@ -48,9 +48,12 @@ def expand(instance: Instance) -> list[list[Number]]:
     districts: list[list[Number]] = []
     for copies, district in instance:
         agents = agents_of(district)
-        districts.append(agents)
-        if copies > 1:
-            districts += map(list.copy, [agents] * (copies - 1))
+        if copies * len(agents) > 1000 and len(district) < 8 and type(agents[0]) is float:
+            # Copying is a third quicker if neighbours are equal floats, but not the same object.
+            agents = []
+            for x, count in district:
+                agents += ([x, x * 1, x * 1, x * 1] * (count // 4 + 1))[:count]
+        districts += map(list.copy, [agents] * copies)
     return districts
 
 

@@ -13,6 +13,7 @@ from mechanisms.watchdog import guarded
 Function = Callable[[list[list[Number]]], Any]
 
 _TIMED_CALLS = 16
+_REMEMBERED = 20_000
 
 
 class Runner:
@@ -22,6 +23,7 @@ class Runner:
         self.function = function
         self.calls = 0
         self.quickest = 0.0  # seconds, among the first calls
+        self._known: dict[District, Number] = {}  # representatives
         self._steps = function if isinstance(function, TwoStep) else None
 
     def __call__(self, instance: Instance) -> Number | Lottery:
@@ -29,6 +31,7 @@ class Runner:
         run = self._in_two_steps if self._steps else self._whole
         if self.calls > _TIMED_CALLS:
             return guarded("the mechanism", instance, run, instance)
+        self._known.clear()
         began = time.perf_counter()
         answer = guarded("the mechanism", instance, run, instance)
         seconds = time.perf_counter() - began
@@ -49,6 +52,7 @@ class Runner:
 
     def check_repeats(self, instance: Instance, first: Number | Lottery) -> None:
         """Ask again, and fail unless the answer is `first`."""
+        self._known.clear()
         second = self(instance)
         if _plain(second) != _plain(first):
             raise two_answers(instance, first, second)
@@ -58,7 +62,18 @@ class Runner:
 
     def _in_two_steps(self, instance: Instance) -> Number | Lottery:
         assert self._steps
-        chosen = [(self._represent(district), copies) for copies, district in instance]
+        # Exact instances always ask afresh; Fractions would also hash like their floats.
+        known = self._known if type(instance[0][1][0][0]) is float else {}
+        if len(known) > _REMEMBERED:
+            known.clear()
+        chosen = []
+        for copies, district in instance:
+            y = known.get(district)
+            if y is None:
+                y = self._represent(district)
+                if len(district) <= 8:
+                    known[district] = y
+            chosen.append((y, copies))
         chosen.sort()
         return read_answer(self._steps.across(agents_of(chosen)))
 

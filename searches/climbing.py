@@ -1,10 +1,12 @@
 """The `moves` search: hill climbing with restarts, each good climb finished at a vertex."""
 
+from collections.abc import Container
 from random import Random
 
 from mechanisms.instance import Instance
+from searches.findings import BETTER
 from searches.moves import MOVES, NamedMove
-from searches.scorer import BETTER, Scorer
+from searches.scorer import Scorer
 from searches.space import Space
 from searches.stance import Stance
 from searches.starts import pick, random_instance
@@ -21,19 +23,20 @@ def runs_in(instance: Instance) -> int:
     return sum([len(district) for _, district in instance])
 
 
-def climb(at: Stance, moves: list[NamedMove], patience: int) -> None:
-    """Accept moves until `patience` of them in a row bring no real gain.
+def climb(
+    at: Stance, moves: list[NamedMove], patience: int, summits: Container[Instance] = ()
+) -> None:
+    """Accept moves until `patience` of them in a row bring no real gain, or a known summit is met.
 
     A move that changes nothing in value is taken too, unless it makes the instance more complex.
     """
-    admit, rng = at.scorer.space.admit, at.rng
-    idle = 0
-    while idle < patience:
+    rng, idle = at.rng, 0
+    while idle < patience and at.kinds not in summits:
         idle += 1
         draft = pick(rng, moves).propose(at)
         if draft is None:
             continue
-        trial = at.score(admit(draft))
+        trial = at.ask(draft, True)
         if trial.value > at.value * BETTER:
             if trial.value > at.value * (1 + 1e-4):
                 idle = 0
@@ -51,6 +54,7 @@ def search_by_moves(scorer: Scorer, rng: Random) -> None:
     moves, polisher = moves_for(space), Polisher(scorer, rng)
     patience = 24 + 3 * max(space.classes[-1][1], len(space.sizes)).bit_length()
     studied = 0.0
+    summits: set[Instance] = set()
     while True:
         apart = space.ties and space.agents <= 2_000 and rng.random() < 0.3
         leader = findings.elite[0] if findings.elite else None
@@ -63,7 +67,7 @@ def search_by_moves(scorer: Scorer, rng: Random) -> None:
             starts = [Stance(scorer, rng, random_instance(rng, space), apart) for _ in range(3)]
             at = max(starts, key=lambda start: start.value)
         try:
-            climb(at, moves, patience)
+            climb(at, moves, patience, summits)
             if at.value > 1 + 0.85 * (findings.value - 1) and not apart:
                 if at.value * BETTER >= findings.value and at.value > studied * BETTER:
                     climb(at, moves, 3 * patience)
@@ -72,6 +76,7 @@ def search_by_moves(scorer: Scorer, rng: Random) -> None:
         finally:
             if not apart:
                 findings.keep(at.trial)
+        summits.add(at.kinds)
         studied = max(studied, at.value, leader.value if leader else 0)
 
 
@@ -81,7 +86,7 @@ def _kick(at: Stance, moves: list[NamedMove]) -> None:
     for _ in range(12):
         draft = pick(at.rng, moves).propose(at)
         if draft is not None:
-            trial = at.score(at.scorer.space.admit(draft))
+            trial = at.ask(draft, True)
             if trial.value > BETTER and trial.instance != at.kinds:
                 at.move_to(trial)
                 kicks -= 1

@@ -85,7 +85,7 @@ class Compact:
 
 @dataclass(frozen=True)
 class Raw:
-    """One coordinate for each agent. They overshoot the frame, so that agents gather at its ends."""
+    """One coordinate for each agent. They overshoot the frame, so agents gather at its ends."""
 
     space: Space
     frame: tuple[float, float]
@@ -97,7 +97,9 @@ class Raw:
     def decode(self, vector: Sequence[float]) -> Instance:
         low, high = self.frame
         runs = iter([(low + (high - low) * min(1, max(0, x)), 1) for x in vector])
-        return self.space.admit([(1, [next(runs) for _ in range(n)]) for n in self.space.sizes])
+        return self.space.admit(
+            [(1, tuple(next(runs) for _ in range(n))) for n in self.space.sizes]
+        )
 
 
 Encoding = Compact | Raw

@@ -1,12 +1,14 @@
 """The `de` search: SciPy's differential evolution on the compact form, with restarts."""
 
 from random import Random
+from typing import Any
 
 import numpy as np
 
 from searches.encoding import Encoding, next_encoding
+from searches.findings import BETTER, Trial
 from searches.pieces import Vector
-from searches.scorer import BETTER, Scorer, Trial
+from searches.scorer import Scorer
 
 
 def search_by_evolution(scorer: Scorer, rng: Random) -> None:
@@ -16,7 +18,7 @@ def search_by_evolution(scorer: Scorer, rng: Random) -> None:
 
 
 def _evolve(scorer: Scorer, rng: Random, encoding: Encoding, start: list[float] | None) -> None:
-    from scipy.optimize import OptimizeResult, differential_evolution
+    from scipy.optimize import differential_evolution
 
     best, idle = Trial((), 0.0, 0.0, 0.0), 0
 
@@ -29,12 +31,13 @@ def _evolve(scorer: Scorer, rng: Random, encoding: Encoding, start: list[float] 
             best, idle = leader, 0
         return [-min(trial.value, 1e100) for trial in trials]
 
-    def stalled(intermediate_result: "OptimizeResult") -> bool:
+    def stalled(intermediate_result: object) -> bool:
         return idle > 10
 
     genes = encoding.genes
+    evolve: Any = differential_evolution  # its type stubs do not know the vectorised form
     try:
-        differential_evolution(
+        evolve(
             losses,
             [(gene.low, gene.high) for gene in genes],
             integrality=[gene.integer for gene in genes],

@@ -10,8 +10,9 @@ from mechanisms.instance import Instance, relocate
 from mechanisms.numbers import to_float
 from objectives.outcome import Outcome, Ratio, decide_repeatedly
 from searches.climbing import moves_for
+from searches.findings import BETTER
 from searches.limits import approach_near
-from searches.scorer import BETTER, Exhausted, Scorer, in_floats
+from searches.scorer import Exhausted, Scorer, in_floats
 from searches.simplify import simplify
 from searches.snapping import complexity, shape, snap, to_integers
 from searches.stance import Stance
@@ -104,7 +105,7 @@ def _wander(scorer: Scorer, rng: Random, outcome: Outcome) -> Instance:
             draft = pick(rng, moves).propose(at) if step else at.kinds
             if draft is None:
                 continue
-            trial = at.score(space.admit(draft))
+            trial = at.ask(draft, refit=True)
             if trial.value * BETTER < worst or shape(trial.instance) > bar[:2]:
                 continue
             at.move_to(trial)

@@ -2,8 +2,8 @@
 
 Each builds its instances from the mechanism's answers, and ends with a bad instance or a profitable
 lie. Nothing is assumed "without loss of generality": a game follows whichever side the mechanism
-takes. The proofs use one or two districts, or two agents to a district; where a mechanism needs more,
-copies take their place.
+takes. The proofs use one or two districts, or two agents to a district; where a mechanism needs
+more, copies take their place.
 """
 
 from collections.abc import Callable
@@ -53,7 +53,7 @@ class _Table:
     def gather(
         self, district: list[Fraction], source: Fraction, winner: Fraction
     ) -> list[Fraction]:
-        """Move the agents at `source` to the winner one by one. If it moves, one of them can lie."""
+        """Move the agents at `source` to the winner one by one. If it moves, one can lie."""
         districts = [list(district) for _ in range(self.districts)]
         for d, agents in enumerate(districts):
             for a in [a for a, x in enumerate(agents) if x == source]:

@@ -9,6 +9,8 @@ from objectives.outcome import Decision
 from searches.examples import Districts, Examiner, Scene, Violation, regroup, shrunk, slack
 from searches.starts import pick
 
+_STEPS = [Fraction(step) for step in ("1", "1", "1/2", "1/16", "1/1000", "3", "50")]
+
 
 def profitable_lie(
     examiner: Examiner,
@@ -72,7 +74,7 @@ def _some_report(
     other = pick(rng, pick(rng, districts))
     reach = abs(truth - winner) or abs(other - truth) or Fraction(1)
     away = reach if truth > winner else -reach
-    step = pick(rng, (1, 1, Fraction(1, 2), Fraction(1, 16), Fraction(1, 1000), 3, 50))
+    step = pick(rng, _STEPS)
     report = pick(
         rng,
         (truth + away * step, truth + away * step, truth - away * step, other, other + away * step),

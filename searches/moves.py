@@ -1,5 +1,6 @@
 """Every move with its lemma and weight, and the general moves that no lemma covers."""
 
+import operator
 from typing import NamedTuple
 
 from mechanisms.instance import District, Kind, relocate, sites_of, size_of
@@ -60,8 +61,8 @@ def _followed_up(at: Stance, i: int, district: District) -> Draft:
 def _settled(at: Stance, kinds: list[Kind], w: float) -> list[Kind] | None:
     """Move the one-point districts on o's side to where they hurt most, if the winner stays.
 
-    Only the objective is asked. The candidates are the other sites and a midpoint, and for each
-    the point beyond it at which these districts cost as much as the rest.
+    Only the objective is asked. The candidates are the other sites and a midpoint, or, where only
+    the costliest district counts, the point beyond each at which they cost as much as the rest.
     """
     side, objective = at.side, at.scorer.objective
     free = [len(d) == 1 and side * (d[0][0] - w) > 1e-9 * at.spread for _, d in kinds]
@@ -70,15 +71,16 @@ def _settled(at: Stance, kinds: list[Kind], w: float) -> list[Kind] | None:
         return None
     sites = sites_of(fixed)
     loose = [(copies, d[0][1]) for (copies, d), movable in zip(kinds, free) if movable]
-    targets = [t for t in (*sites[-4:], (sites[0] + sites[-1]) / 2) if side * (t - w) > 0]
     unit = objective.cost(tuple([(c, ((1.0, n),)) for c, n in loose]), 0.0)
-    best, worst = None, 0.0
-    for t in targets:
-        lowest = objective.cost(fixed, t)
-        for z in (t, t + side * lowest / unit):
-            trial = (*fixed, *[(c, ((z, n),)) for c, n in loose])
-            below = objective.cost(trial, t)
-            if below and (value := objective.cost(trial, w) / below) > worst:
+    combine = max if objective.across == "max" else operator.add
+    share = 1.0
+    if objective.across == "avg":  # each side's average is over its own districts only
+        share = sum([c for c, _ in fixed]) / sum([c for c, _ in loose])
+    at_winner, best, worst = share * objective.cost(fixed, w), None, 0.0
+    for t in (*sites[-4:], (sites[0] + sites[-1]) / 2):
+        if side * (t - w) > 0 and (lowest := share * objective.cost(fixed, t)):
+            z = t + side * lowest / unit if combine is max else t
+            if (value := combine(at_winner, unit * abs(z - w)) / lowest) > worst:
                 best, worst = z, value
     if best is None:
         return None

@@ -27,7 +27,7 @@ def _rounded(x: Any, tolerance: float) -> float:
 
 
 def jittered(x: Vector, radius: float, rng: Random) -> Vector:
-    return x + radius * np.array([rng.uniform(-1, 1) for _ in x])
+    return np.array([position + rng.uniform(-radius, radius) for position in x])
 
 
 def piece_at(winner: Callable[[Vector], float], x: Vector, step: float) -> Vector | None:

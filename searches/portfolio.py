@@ -1,6 +1,6 @@
 """Runs one search, or all three on one budget, from the first probe to the finished witness.
 
-The budget is spent in rounds. A round is a few parts, each with its own seed, its own budget and the
+The budget is spent in rounds. A round is a few parts, each with its own seed and budget, and the
 findings of earlier rounds. Parts do not see each other, and are merged in a fixed order, so the
 result does not depend on how many processes ran them.
 """
@@ -23,10 +23,11 @@ from searches.ascent import Step, ascend
 from searches.climbing import search_by_moves
 from searches.evolution import search_by_evolution
 from searches.failures import shrink_failure
+from searches.findings import Findings
 from searches.finishing import Witness, finish
 from searches.probing import probe_afresh, probe_at, unassuming
 from searches.sampling import search_at_random
-from searches.scorer import Exhausted, Findings, Problem, Scorer
+from searches.scorer import Exhausted, Problem, Scorer
 from searches.snapping import snap
 from searches.space import Space
 from searches.starts import RAW_LIMIT, random_instance, scattered
@@ -124,6 +125,7 @@ class _Driver:
         self.deadline = self.end - min(1.0, plan.time_limit / 8)
         self.searchable = plan.budget - min(600, plan.budget // 6)
         self.floor: Ratio = 0  # the result must not fall below a given start
+        self.probed = 0.0  # a leader above this value has not been probed yet
         self.first = "moves" if plan.search == "auto" else plan.search
 
     def drive(self) -> None:
@@ -248,9 +250,11 @@ class _Driver:
                 raise
             for part in parts:
                 self._absorb(part, done[part.seed])
-        if run.findings.elite and run.findings.calls + 30 < self.searchable:
+        leader = run.findings.elite[0] if run.findings.elite else None
+        if leader and leader.value > self.probed and run.findings.calls + 30 < self.searchable:
+            self.probed = leader.value * 1.001
             with self._stage("probes", self.searchable, self.deadline) as scorer:
-                probe_at(scorer, Random(parts[0].seed), run.findings.elite[0].instance)
+                probe_at(scorer, Random(parts[0].seed), leader.instance)
 
     def _absorb(self, part: _Part, report: _Report | Exception) -> None:
         if isinstance(report, Exception):

@@ -6,7 +6,8 @@ from random import Random
 
 from mechanisms.errors import MechanismError
 from mechanisms.instance import Instance, Run, sites_of
-from searches.scorer import Scorer, Trial
+from searches.findings import Trial
+from searches.scorer import Scorer
 from searches.space import Space, fit, pull_apart
 from searches.starts import random_instance, scattered, some
 
@@ -50,7 +51,7 @@ def probe_at(scorer: Scorer, rng: Random, instance: Instance) -> None:
             scorer.space = replace(scorer.space, order=True)
     runs_apart = space.classes[-1][1] * len(instance)
     if not space.ties and runs_apart <= _MOST_RUNS_APART:
-        apart = scorer.score(pull_apart(instance, space))
+        apart = scorer.score(pull_apart(instance, space), margin=1.001)
         if differs(apart, slack=1e-3):
             scorer.space = replace(scorer.space, ties=True)
 

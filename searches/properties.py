@@ -6,7 +6,7 @@ from functools import partial
 from random import Random
 
 from mechanisms.instance import compress
-from objectives.outcome import magnitude, recover
+from objectives.outcome import Decision, magnitude, recover
 from searches.examples import Districts, Examiner, Scene, Violation, regroup, shrunk, slack
 from searches.starts import pick
 
@@ -59,23 +59,19 @@ def _moved_along(
         return None
     expected = sorted((factor * x + shift, chance) for x, chance in before.lottery)
     error = max(abs(factor) * slack(districts, before, after), slack(moved, before, after))
-    if _same(expected, after.lottery, error):
+    if _same(Decision(tuple(expected), before.tolerance), after, error):
         return None
     scenes = Scene("as given", districts, before), Scene(how, moved, after)
     return Violation(f"when the agents are {how}, the winner does not follow", scenes, {})
 
 
-def _same(
-    first: Sequence[tuple[Fraction, Fraction]],
-    second: Sequence[tuple[Fraction, Fraction]],
-    error: Fraction,
-) -> bool:
+def _same(first: Decision, second: Decision, error: Fraction) -> bool:
     if not error:
-        return list(first) == list(second)
+        return first.lottery == second.lottery
     # Two lotteries are the same if everyone's expected distance from them is.
     return all(
-        abs(sum(p * abs(x - z) for x, p in first) - sum(p * abs(x - z) for x, p in second)) <= error
-        for z, _ in (*first, *second)
+        abs(first.distance_from(z) - second.distance_from(z)) <= error
+        for z, _ in (*first.lottery, *second.lottery)
     )
 
 
@@ -112,7 +108,7 @@ def order(examiner: Examiner, rng: Random, sizes: Sequence[int], calls: int) -> 
         before, after = examiner.ask(districts), examiner.ask(ordered)
         if not before or not after:
             return None
-        if _same(before.lottery, after.lottery, slack(districts, before, after)):
+        if _same(before, after, slack(districts, before, after)):
             return None
         scenes = Scene("as given", districts, before), Scene("sorted", ordered, after)
         return Violation("sorting the agents and the districts changes the winner", scenes, {})

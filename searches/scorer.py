@@ -7,8 +7,7 @@ mechanism has been run on those, so no reported value rests on rounding.
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from mechanisms.answers import Lottery, Single
 from mechanisms.errors import MechanismError
@@ -17,98 +16,15 @@ from mechanisms.numbers import to_float
 from mechanisms.runner import Function, Runner
 from objectives.objective import Objective
 from objectives.outcome import Outcome, evaluate_exactly, magnitude
-from searches.snapping import shape, snap
+from searches.findings import BETTER, Findings, Record, Trial
+from searches.snapping import snap
 from searches.space import Draft, Space
 
-# Floats that differ by a smaller factor than this are the same value.
-BETTER = 1 + 1e-11
 _CACHE_RUNS = 300_000
 
 
 class Exhausted(Exception):
     """The budget or the time is spent, or nothing can be worse than what was found."""
-
-
-class Trial(NamedTuple):
-    """An instance with its distortion in floats. A failed instance that was skipped has value 0."""
-
-    instance: Instance
-    value: float
-    winner: float  # of a lottery, the mean
-    optimum: float
-
-
-class Record(NamedTuple):
-    """The best value rose to `value` at this call, through this search."""
-
-    call: int
-    value: float
-    search: str
-
-
-@dataclass
-class Findings:
-    """What a scorer has learnt: all that passes between the parts of a search."""
-
-    best: Outcome | None = None
-    found_by: str = ""
-    calls: int = 0
-    errors: int = 0
-    first_error: MechanismError | None = None
-    records: list[Record] = field(default_factory=list)
-    own_records: list[Record] = field(default_factory=list)  # each search's best by itself
-    spent: dict[str, int] = field(default_factory=dict)
-    elite: list[Trial] = field(default_factory=list)
-    simplest: Trial | None = None  # of those that tie with the best
-
-    @property
-    def value(self) -> float:
-        return to_float(self.best.distortion) if self.best else 0.0
-
-    def keep(self, trial: Trial) -> None:
-        """Remember a good instance: the simplest for each of the few highest values."""
-        if not 1 < trial.value <= self.value * (1 + 1e-9):
-            return
-        for i, other in enumerate(self.elite):
-            if abs(other.value - trial.value) < 1e-4 * trial.value:
-                tied = trial.value * BETTER > other.value
-                simpler = shape(trial.instance) < shape(other.instance)
-                if trial.value > other.value * BETTER or (tied and simpler):
-                    self.elite[i] = trial
-                return
-        self.elite = sorted([*self.elite, trial], key=lambda t: -t.value)[:8]
-
-    def note_tie(self, trial: Trial) -> None:
-        if not self.simplest or shape(trial.instance) < shape(self.simplest.instance):
-            self.simplest = trial
-
-    def inherit(self) -> "Findings":
-        """A copy for a further part of the search, with its counts at zero."""
-        return Findings(self.best, self.found_by, elite=list(self.elite), simplest=self.simplest)
-
-    def absorb(self, part: "Findings") -> None:
-        """Add a part's findings, as if its calls came after all those so far."""
-        value = self.value
-        self.records += [
-            r._replace(call=r.call + self.calls) for r in part.records if r.value > value
-        ]
-        own = {r.search: r.value for r in self.own_records}
-        self.own_records += [
-            r._replace(call=r.call + self.calls)
-            for r in part.own_records
-            if r.value > own.get(r.search, 0) * BETTER
-        ]
-        if part.best and (not self.best or part.best.distortion > self.best.distortion):
-            self.best, self.found_by, self.simplest = part.best, part.found_by, None
-        if part.simplest and part.simplest.value * BETTER >= self.value:
-            self.note_tie(part.simplest)
-        for trial in part.elite:
-            self.keep(trial)
-        for search, calls in part.spent.items():
-            self.spent[search] = self.spent.get(search, 0) + calls
-        self.calls += part.calls
-        self.errors += part.errors
-        self.first_error = self.first_error or part.first_error
 
 
 @dataclass(frozen=True)
@@ -141,6 +57,7 @@ class Scorer:
         self.saw_lottery = False
         self._on_progress = on_progress
         self._cache: dict[Instance, Trial] = {}
+        self._drafts: dict[object, Trial] = {}  # spares the work of admitting a draft again
         self._cached_runs = 0
         self._repeats_left = 3 * budget  # a search that only repeats itself must end too
         self._bar = self.findings.value
@@ -151,23 +68,35 @@ class Scorer:
     def calls(self) -> int:
         return self.runner.calls
 
-    def attempt(self, draft: Draft) -> Trial:
-        return self.score(self.space.admit(draft))
+    def attempt(self, draft: Draft, refit: bool = True) -> Trial:
+        """Score the instance of the space that stands for `draft`. See `Space.admit`."""
+        key = (refit, *draft)
+        trial = self._drafts.get(key)
+        if trial:
+            return self._repeated(trial)
+        trial = self._drafts[key] = self.score(self.space.admit(draft, refit=refit))
+        return trial
 
-    def score(self, instance: Instance) -> Trial:
-        """The distortion of an instance of the space, in floats."""
+    def _repeated(self, trial: Trial) -> Trial:
+        self._repeats_left -= 1
+        if self._repeats_left < 0:
+            raise Exhausted
+        return trial
+
+    def score(self, instance: Instance, margin: float = 1.0) -> Trial:
+        """The distortion of an instance of the space, in floats.
+
+        It is confirmed in Fractions if it beats the best by a factor of more than `margin`.
+        """
         trial = self._cache.get(instance)
         if trial:
-            self._repeats_left -= 1
-            if self._repeats_left < 0:
-                raise Exhausted
-            return trial
+            return self._repeated(trial)
         self._check_limits()
         if self._bar == math.inf:
             raise Exhausted
         literal = self.space.arrange(instance)
         try:
-            trial = self._score(instance, literal)
+            trial = self._score(instance, literal, margin)
         except MechanismError as error:
             self._skip(error)
             trial = Trial(instance, 0.0, 0.0, 0.0)
@@ -178,6 +107,7 @@ class Scorer:
         self._cached_runs += len(instance) * len(instance[0][1])
         if self._cached_runs > _CACHE_RUNS:
             self._cache.clear()
+            self._drafts.clear()
             self._cached_runs = 0
         self._cache[instance] = trial
         return trial
@@ -210,26 +140,26 @@ class Scorer:
         self.findings.errors += 1
         self.findings.first_error = self.findings.first_error or error
 
-    def _score(self, instance: Instance, literal: Instance) -> Trial:
+    def _score(self, instance: Instance, literal: Instance, margin: float) -> Trial:
         try:
             answer = self.runner(literal)
         except MechanismError as error:
             return self._without_floats(instance, literal, error)
         trial = self._measure(instance, literal, answer)
-        if trial.value > self._bar * self._noise:
+        if trial.value > self._bar * self._noise * margin:
             outcome = self._confirm(snap(literal, self.space))
             exact = to_float(outcome.distortion)
             if not math.isclose(exact, trial.value, rel_tol=1e-7):
                 self.runner.check_repeats(literal, answer)
             if exact < trial.value:
                 trial = trial._replace(value=exact)
-        if trial.value * BETTER >= self._bar:
+        if self._bar / BETTER <= trial.value <= self._bar * self._noise:
             self.findings.note_tie(trial)
         return trial
 
     def _measure(self, instance: Instance, literal: Instance, answer: Number | Lottery) -> Trial:
         objective = self.objective
-        if type(answer) is tuple:
+        if isinstance(answer, tuple):
             self.saw_lottery = True
             chances: dict[float, float] = {}
             for x, chance in answer:

@@ -65,7 +65,7 @@ def _placements(instance: Instance, space: Space) -> Iterator[Instance]:
 def _edits(instance: Instance, space: Space) -> Iterator[Draft]:
     """Boldest first, so that few calls go to small steps."""
     sites = sites_of(instance)
-    first, spread = sites[0], (sites[-1] - sites[0]) or 1
+    first, spread = sites[0], (sites[-1] - sites[0]) or Fraction(1)
     yield instance
     for steps in (1, 2, 3, 4):
         yield _on_grid(instance, first, spread / steps)
@@ -96,7 +96,7 @@ def _edits(instance: Instance, space: Space) -> Iterator[Draft]:
 
 def _reframings(instance: Instance, sites: list[Fraction]) -> Iterator[Draft]:
     """For a mechanism that minds where the agents are: rounder numbers, nearer to 0."""
-    first, spread = sites[0], (sites[-1] - sites[0]) or abs(sites[0]) or 1
+    first, spread = sites[0], (sites[-1] - sites[0]) or abs(sites[0]) or Fraction(1)
     yield relocate(instance, lambda x: x - first)
     yield relocate(instance, lambda x: x - math.floor(first))
     yield relocate(instance, lambda x: Fraction(round(x)))

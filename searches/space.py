@@ -1,7 +1,7 @@
 """The instances that a search may try."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -10,7 +10,8 @@ from random import Random
 
 from mechanisms.instance import Instance, Kind, Run, relocate, size_of, tidy
 
-Draft = Iterable[tuple[int, Iterable[Run]]]
+# Kinds as a move leaves them: perhaps unsorted, with empty runs, or outside the domain.
+Draft = Sequence[Kind]
 
 # Sites closer than this share of the spread are one site: nearer than that, rounding decides.
 RESOLUTION = 1e-8

@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterable
 from random import Random
 
 from mechanisms.instance import District, Instance, Kind, Run, sites_of
-from searches.scorer import BETTER, Scorer, Trial
+from searches.findings import BETTER, Trial
+from searches.scorer import Scorer
 from searches.space import Draft, pull_apart
 from searches.starts import pick, some
 
@@ -18,7 +19,7 @@ class Stance:
 
     def __init__(self, scorer: Scorer, rng: Random, start: Instance, apart: bool = False) -> None:
         self.scorer, self.rng, self._apart = scorer, rng, apart
-        self.move_to(self.score(start))
+        self.move_to(self.ask(start))
 
     def move_to(self, trial: Trial) -> None:
         self.trial = trial
@@ -27,15 +28,14 @@ class Stance:
         self.spread = (self.sites[-1] - self.sites[0]) or abs(self.w - self.o) or 1.0
         self.side = 1 if self.w < self.o else -1
 
-    def score(self, instance: Instance) -> Trial:
+    def ask(self, draft: Draft, refit: bool = False) -> Trial:
+        """Score a draft. Unless it is refitted, its winner can be compared with `w`."""
         if not self._apart:
-            return self.scorer.score(instance)
-        trial = self.scorer.score(pull_apart(instance, self.scorer.space))
-        return trial._replace(instance=instance)
-
-    def ask(self, draft: Draft) -> Trial:
-        """Score a draft without shifting or scaling it, so that its winner compares with `w`."""
-        return self.score(self.scorer.space.admit(draft, refit=False))
+            return self.scorer.attempt(draft, refit)
+        instance = self.scorer.space.admit(draft, refit=refit)
+        return self.scorer.score(pull_apart(instance, self.scorer.space))._replace(
+            instance=instance
+        )
 
     def keeps_winner(self, draft: Draft) -> bool:
         """Whether the winner of `draft` is no nearer to o than `w` is."""

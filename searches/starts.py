@@ -88,7 +88,10 @@ def scattered(rng: Random, space: Space, low: float, high: float, runs: int = 0)
         for share in split(rng, copies, min(copies, runs or copies)):
             counts = split(rng, size, min(size, runs)) if runs else [1] * size
             kinds.append(
-                (share, [(low + (high - low) * rng.randint(0, 4096) / 4096, n) for n in counts])
+                (
+                    share,
+                    tuple((low + (high - low) * rng.randint(0, 4096) / 4096, n) for n in counts),
+                )
             )
     return space.admit(kinds)
 

@@ -11,7 +11,8 @@ from random import Random
 from typing import TYPE_CHECKING
 
 from searches.encoding import Encoding, next_encoding
-from searches.scorer import Scorer, Trial
+from searches.findings import Trial
+from searches.scorer import Scorer
 
 if TYPE_CHECKING:
     import optuna
@@ -36,12 +37,15 @@ def quiet_study(seed: int, startup: int) -> Iterator["optuna.Study"]:
 
 
 def search_by_tpe(scorer: Scorer, rng: Random) -> None:
-    while True:
+    # A trial costs the same time whether or not its instance is new, so repeats count too.
+    for left in range(scorer.budget, 0, -STUDY_LENGTH):
         elite = [trial.instance for trial in scorer.findings.elite]
-        _study(scorer, rng, *next_encoding(rng, scorer.space, elite))
+        _study(scorer, rng, min(left, STUDY_LENGTH), *next_encoding(rng, scorer.space, elite))
 
 
-def _study(scorer: Scorer, rng: Random, encoding: Encoding, start: list[float] | None) -> None:
+def _study(
+    scorer: Scorer, rng: Random, trials: int, encoding: Encoding, start: list[float] | None
+) -> None:
     from optuna.distributions import BaseDistribution, FloatDistribution, IntDistribution
 
     box: dict[str, BaseDistribution] = {
@@ -58,7 +62,7 @@ def _study(scorer: Scorer, rng: Random, encoding: Encoding, start: list[float] |
             ]
             study.enqueue_trial(dict(zip(box, on_grid)))
         try:
-            for _ in range(STUDY_LENGTH):
+            for _ in range(trials):
                 asked = study.ask(box)
                 trial = scorer.score(encoding.decode([asked.params[name] for name in box]))
                 study.tell(asked, -min(trial.value, 1e100))

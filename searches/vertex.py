@@ -1,8 +1,8 @@
 """Finishes a climb by structure: learn the active linear pieces, and solve for their vertex.
 
-With the counts fixed, distortion is a ratio of piecewise linear functions of the positions. A linear
-program maximises it under the pieces of the winner seen so far. Where the black box then disagrees,
-the piece or the wall responsible is measured and added, as in a cutting-plane method.
+With the counts fixed, distortion is a ratio of piecewise linear functions of the positions. A
+linear program maximises it under the pieces of the winner seen so far. Where the black box then
+disagrees, the piece or the wall responsible is measured and added, as in a cutting-plane method.
 """
 
 from itertools import pairwise
@@ -12,8 +12,9 @@ import numpy as np
 
 from mechanisms.instance import Instance
 from objectives.standard import Standard
+from searches.findings import BETTER, Trial
 from searches.pieces import Vector, edge, jittered, piece_at, value_of, wall_at
-from searches.scorer import BETTER, Scorer, Trial
+from searches.scorer import Scorer
 from searches.snapping import snap
 from searches.stance import Stance
 
@@ -161,7 +162,7 @@ class _Model:
         The variables are the positions, w, o, the scale τ, and then a distance for each run. All
         are measured from w in units of the spread.
         """
-        from scipy.optimize import LinearConstraint, milp
+        from scipy.optimize import Bounds, LinearConstraint, milp
 
         at, m = self.at, len(self.x)
         w, o, scale, distance = m, m + 1, m + 2, m + 3
@@ -224,7 +225,7 @@ class _Model:
         upper = [0.0] * len(rows) + [now] * len(limits)
         self.programs += 1
         constraints = LinearConstraint(np.array(rows + limits), -np.inf, upper)
-        solved = milp(-gain, constraints=constraints, bounds=tuple(bounds))
+        solved = milp(-gain, constraints=constraints, bounds=Bounds(bounds[0], bounds[1]))
         if solved.x is None or solved.fun is None or now <= 0:
             return None
         stretch = solved.x[scale] if at.scorer.space.frame or at.scorer.space.domain else 1

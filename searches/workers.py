@@ -1,8 +1,8 @@
 """Worker processes that outlive a bad task: a crash or a hang costs that one task alone.
 
 The standard pools lose every pending task when a worker dies, cannot see a single call hang, and
-leave workers behind after ``kill -9``. Here each worker shows its current call through a beacon, and
-exits as soon as its parent is gone.
+leave workers behind after ``kill -9``. Here each worker shows its current call through a beacon,
+and exits as soon as its parent is gone.
 """
 
 import contextlib

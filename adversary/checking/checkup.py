@@ -88,8 +88,8 @@ def check(
 ) -> Checkup:
     """Test an idea: distortion on a ladder of sizes, incentives, symmetries and the paper's proofs.
 
-    The ladder covers the paper's four objectives and `objective`, which is also the one that `claim`
-    is about. `districts` and `district_size` replace the ladder. `budget` is for each search. On
+    The ladder covers the paper's four objectives and `objective`, which `claim` is about.
+    `districts` and `district_size` replace the ladder. `budget` is for each search. On
     Ctrl-C what was found so far is returned, with `stopped` set.
     """
     conjecture, limits = parse_claim(claim), parse_domain(domain)

@@ -20,8 +20,8 @@ from adversary.reproduction.regenerate import reproduce as reproduce_results
 from adversary.sweeps.running import Sweep
 from adversary.sweeps.running import sweep as run_sweep
 from adversary.text import plural
-from adversary.tuning import DEFAULT_BUDGET, DEFAULT_TRIALS
-from adversary.tuning import tune as tune_parameters
+from adversary.tuning.minimax import DEFAULT_BUDGET, DEFAULT_TRIALS
+from adversary.tuning.minimax import tune as tune_parameters
 
 _MOST_ROWS = 40
 _EVERY_CORE = {"default": None, "help": "Processes to use. Default: one for each core."}
@@ -47,9 +47,7 @@ _EVERY_CORE = {"default": None, "help": "Processes to use. Default: one for each
     seed={"type": str, "default": "0", "metavar": "VALUES", "help": "Seeds. Default: 0."},
     time_limit={"help": "Stop each search after this long."},
     jobs=_EVERY_CORE,
-    out={
-        "help": "The folder to write to. Default: one under results/runs/, named after the settings."
-    },
+    out={"help": "The folder to write to. Default: one under results/runs/ for these settings."},
 )
 @click.option("--cluster", metavar="ADDRESS", help="Run on this Dask scheduler instead of locally.")
 def sweep(
@@ -112,7 +110,7 @@ def _print_sweep(done: Sweep) -> None:
         "help": "A keyword to tune, or with one value, to fix. Repeat it for more.",
     },
     budget={
-        "help": f"Instances to try on each candidate; the best gets 20 times as many. Default: {DEFAULT_BUDGET}."
+        "help": f"Calls for a candidate; 20 times that for the best. Default: {DEFAULT_BUDGET}."
     },
     time_limit={"help": "Start no new candidate after this long."},
 )
@@ -126,7 +124,7 @@ def _print_sweep(done: Sweep) -> None:
 def tune(out: str | None, as_json: bool, no_plot: bool, **options: Any) -> int:
     """Find the parameters with the least worst case.
 
-    RANGE is 1..17 for whole numbers, 0..1/2, 0..1 or 0.0..3 for real numbers, or a list such as 1,2,4.
+    RANGE is 1..17 for whole numbers, 0..1/2, 0..1 or 0.0..3 for real numbers, or a list: 1,2,4.
     """
     with output_folder(out, f"tune-{options['mechanism']}") as folder:
         with progress_bar("candidates", as_json) as update:

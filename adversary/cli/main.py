@@ -1,5 +1,6 @@
 """The entry point: exit statuses, signals, and a second process for the user's code."""
 
+import gc
 import io
 import os
 import signal
@@ -46,10 +47,13 @@ for _command in (
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     reclaim()
+    gc.set_threshold(200_000)  # imports and caches make many objects and hardly any cycles
     words = tuple(sys.argv[1:] if arguments is None else arguments)
     signal.signal(signal.SIGINT, interrupt_once)
     signal.signal(signal.SIGTERM, interrupt_once)
-    sys.exit(_supervised(words) if any(map(names_user_code, words)) else run(words))
+    status = _supervised(words) if any(map(names_user_code, words)) else run(words)
+    gc.freeze()  # spares the collector a last pass over every library
+    sys.exit(status)
 
 
 def run(words: Sequence[str]) -> int:

@@ -18,9 +18,11 @@ from adversary.evaluating import evaluate as evaluate_instance
 from adversary.proving import prove as prove_worst_case
 from adversary.result import Result
 from adversary.searching import budget_for, worst_case
+from adversary.settings import jobs_for
 from adversary.summary import district_rows, facts
 from adversary.text import brief
 from mechanisms.instance import describe
+from searches.workers import START_METHOD
 
 
 @click.command()
@@ -86,7 +88,7 @@ def _finish(result: Result, folder: Path, as_json: bool, no_plot: bool) -> int:
     if not no_plot and not result.interrupted:
         from adversary.plots.export import save_figures
 
-        saved += save_figures(result, folder)
+        saved += save_figures(result, folder, jobs_for(None) if START_METHOD == "fork" else 1)
     if not as_json:
         print_saved(saved)
     return status_of(

@@ -66,7 +66,7 @@ def saved_rows(files: Sequence[Path]) -> list[tuple[str, str]]:
     formats: dict[Path, list[Path]] = {}
     for path in files:
         formats.setdefault(path.with_suffix(""), []).append(path)
-    rows = []
+    rows: list[tuple[str, str]] = []
     for first, *others in formats.values():
         more = f" (also {', '.join(path.suffix for path in others)})" if others else ""
         rows.append(("" if rows else "saved", f"{first}{more}"))
@@ -82,7 +82,7 @@ def print_saved(files: Sequence[Path]) -> None:
 
 @contextlib.contextmanager
 def progress_bar(what: str, quiet: bool) -> Iterator[Callable[..., None]]:
-    """Yields ``update(done, total, note)``: a bar on a terminal, and otherwise a line now and then."""
+    """Yields ``update(done, total, note)``: a bar on a terminal, or else a line now and then."""
     console = _console(sys.stderr)
     columns = (
         TextColumn(what),
@@ -113,7 +113,11 @@ def progress_bar(what: str, quiet: bool) -> Iterator[Callable[..., None]]:
             bar.update(task, completed=done, total=total, description=note, refresh=True)
         elif not quiet:
             rate = (done - first[1]) / (now - first[0]) if now > first[0] else 0
-            left = f"about {(total - done) / rate:.0f} s remaining" if rate > 0 else ""
+            left = (
+                f"about {(total - done) / rate:.0f} s remaining"
+                if rate > 0 and now - first[0] > 3
+                else ""
+            )
             parts = (f"{what}: {done:,} of {total:,}", note, left)
             console.print(", ".join(filter(None, parts)))
 

@@ -61,7 +61,7 @@ def chart(title: str, panels: Sequence[Panel], ylabel: str = "distortion") -> Fi
     labels = [shortened(label, 60) for label in shown]
     across = max(1, min(4, int(size[0] * 13) // (6 + max(map(len, labels), default=1))))
     figure.legend(list(shown.values()), labels, loc="outside lower center", ncols=across)
-    figure.suptitle(shortened(title, 70 if columns == 1 else 95), weight="bold", size=10.5)
+    figure.suptitle(shortened(title, 70 if columns == 1 else 95), size=11)
     return figure
 
 

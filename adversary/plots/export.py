@@ -1,6 +1,9 @@
 """Writes a result's figures."""
 
+from collections.abc import Callable
 from pathlib import Path
+
+from matplotlib.figure import Figure
 
 from adversary.files import write_atomically
 from adversary.plots.frames import path_figure
@@ -9,6 +12,7 @@ from adversary.plots.progress import progress_figure
 from adversary.plots.style import render, save
 from adversary.plots.tikz import tikz_picture
 from adversary.result import Result
+from searches.workers import in_any_order
 
 
 def save_one(result: Result, path: Path) -> Path:
@@ -18,11 +22,22 @@ def save_one(result: Result, path: Path) -> Path:
     return write_atomically(path, render(instance_figure(result), extension))
 
 
-def save_figures(result: Result, folder: Path) -> list[Path]:
-    saved = save(instance_figure(result), folder / "instance")
-    saved.append(save_one(result, folder / "instance.tex"))
+def save_figures(result: Result, folder: Path, jobs: int = 1) -> list[Path]:
+    drawings: dict[str, Callable[[Result], Figure]] = {"instance": instance_figure}
     if result.log and result.log.records:
-        saved += save(progress_figure(result), folder / "progress")
+        drawings["progress"] = progress_figure
     if result.path:
-        saved += save(path_figure(result), folder / "moves")
-    return saved
+        drawings["moves"] = path_figure
+
+    def draw(name: str) -> list[Path]:
+        return save(drawings[name](result), folder / name)
+
+    with in_any_order(draw, drawings, min(jobs, len(drawings))) as answers:
+        written = dict(answers)
+    saved = []
+    for name in drawings:
+        paths = written[name]
+        if isinstance(paths, Exception):
+            raise paths
+        saved += paths
+    return [*saved, save_one(result, folder / "instance.tex")]

@@ -41,9 +41,7 @@ def path_figure(result: Result) -> Figure:
             (caption, lay_out(outcome.instance, outcome.lottery, outcome.optimum, characters=44))
         )
     figure = _grid(frames, 2, 1.5 * WIDTH, 0.7)
-    figure.text(
-        0.5, 1 - 0.28 / figure.get_figheight(), title, ha="center", size=10.5, weight="bold"
-    )
+    figure.text(0.5, 1 - 0.28 / figure.get_figheight(), title, ha="center", size=11)
     keys = [*common_keys(False), key(WINNER, "winner w"), key(OPTIMUM, "optimum o")]
     figure.legend(
         handles=keys,

@@ -1,4 +1,4 @@
-"""The figure of an instance: its districts, the cost curve, and the distortion beside the bounds."""
+"""The figure of an instance: districts, cost curve, and the distortion beside the bounds."""
 
 import math
 from collections.abc import Sequence
@@ -124,9 +124,7 @@ def instance_figure(result: Result, proved: Ratio | None = None) -> Figure:
     rows = ROW * (len(layout.rows) + 0.1)
     figure = Figure(figsize=(WIDTH, rows + 3.85))
     height = figure.get_figheight()
-    figure.text(
-        0.5, 1 - 0.25 / height, shortened(result.title, 76), ha="center", size=10.5, weight="bold"
-    )
+    figure.text(0.5, 1 - 0.25 / height, shortened(result.title, 76), ha="center", size=11)
     draw_districts(band(figure, 0.9, rows), layout, ticks=False)
 
     ax = band(figure, 0.9 + rows, 1.35)

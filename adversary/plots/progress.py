@@ -57,6 +57,6 @@ def progress_figure(result: Result) -> Figure:
     ax.xaxis.set_major_formatter("{x:,.0f}")
     ax.xaxis.set_minor_locator(NullLocator())
     ax.yaxis.set_major_formatter("{x:.4g}")
-    ax.set_title(shortened(result.title, 70), weight="bold")
+    ax.set_title(shortened(result.title, 70))
     figure.legend(loc="lower center", ncols=3)
     return figure

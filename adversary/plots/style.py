@@ -1,6 +1,6 @@
 """The look of every figure, and how one is written.
 
-The colours are from Okabe and Ito's colour-blind safe set, and each comes with its own marker or dash,
+The colours are from Okabe and Ito's colour-blind safe set, and each has its own marker or dash,
 so nothing is told by colour alone.
 """
 
@@ -69,7 +69,7 @@ SERIES: list[Style] = [
 
 _SETTINGS = {
     "font.size": 9,
-    "axes.titlesize": 10,
+    "axes.titlesize": 10.5,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.edgecolor": GREY,

@@ -21,41 +21,42 @@ def tikz_picture(result: Result) -> str:
     def at(place: float, y: float) -> str:
         return f"({_WIDTH * place:.3f},{y:.2f})"
 
-    lines = [
-        rf"\draw[red!80!black, line width={0.4 + 0.6 * float(chance):.2f}pt] {at(x, 0.7)} -- {at(x, bottom)};"
-        for x, chance in layout.winners[:200]
-    ]
+    def line(style: str, start: str, end: str) -> str:
+        return rf"\draw[{style}] {start} -- {end};"
+
+    def label(style: str, where: str, text: str) -> str:
+        return rf"\node[{style}] at {where} {{{latex(text)}}};"
+
     assert layout.optimum is not None
-    lines.append(
-        rf"\draw[blue!70!black, thick, dashed] {at(layout.optimum, 0.7)} -- {at(layout.optimum, bottom)};"
-    )
+    uprights = [
+        (x, f"red!80!black, line width={0.4 + 0.6 * p:.2f}pt") for x, p in layout.winners[:200]
+    ]
+    uprights.append((layout.optimum, "blue!70!black, thick, dashed"))
+    lines = [line(style, at(x, 0.7), at(x, bottom)) for x, style in uprights]
     for i, row in enumerate(layout.rows):
-        lines.append(
-            rf"\draw[gray!50] {at(-0.05, -i)} node[left, black] {{{latex(row.label)}}} -- {at(1.05, -i)};"
-        )
+        lines += [
+            line("gray!50", at(-0.05, -i), at(1.05, -i)),
+            label("left", at(-0.05, -i), row.label),
+        ]
         lines += [rf"\fill {at(x, -i)} circle (2.5pt);" for x in row.agents]
         lines += [
-            rf"\node[above=4pt, fill=white, inner sep=1pt] at {at(x, -i)} {{{latex(text)}}};"
-            for x, text in row.counts
+            label("above=4pt, fill=white, inner sep=1pt", at(x, -i), n) for x, n in row.counts
         ]
         if row.representative is not None:
-            lines.append(
-                rf"\draw[fill=white] {at(row.representative, -i - 0.13)} -- ++(-0.11,-0.2) -- ++(0.22,0) -- cycle;"
-            )
-    lines.append(rf"\draw {at(-0.05, bottom)} -- {at(1.05, bottom)};")
-    lines += [
-        rf"\draw {at(x, bottom)} -- ++(0,-0.08) node[below] {{{latex(text)}}};"
-        for x, text in layout.ticks
-    ]
+            triangle = "++(-0.11,-0.2) -- ++(0.22,0) -- cycle"
+            lines.append(line("fill=white", at(row.representative, -i - 0.13), triangle))
+    lines.append(line("black", at(-0.05, bottom), at(1.05, bottom)))
+    for x, text in layout.ticks:
+        lines += [
+            line("black", at(x, bottom), "++(0,-0.08)"),
+            label("below=2pt", at(x, bottom), text),
+        ]
     winner = f"winner {brief(outcome.lottery[0][0])}" if len(outcome.lottery) == 1 else "lottery"
     triangles = "; triangles: representatives" if result.kind_representatives else ""
     captions = (
         f"{result.title}: distortion {brief(outcome.distortion)}",
         f"solid: {winner}; dashed: optimum {brief(outcome.optimum)}{triangles}",
     )
-    lines += [
-        rf"\node at {at(0.5, y)} {{{latex(text)}}};"
-        for y, text in zip((1.1, bottom - 0.9), captions)
-    ]
-    body = "".join(f"  {line}\n" for line in lines)
-    return f"% needs \\usepackage{{tikz}}\n\\begin{{tikzpicture}}[font=\\small]\n{body}\\end{{tikzpicture}}\n"
+    lines += [label("black", at(0.5, y), text) for y, text in zip((1.1, bottom - 0.9), captions)]
+    head = [r"% needs \usepackage{tikz}", r"\begin{tikzpicture}[font=\small]"]
+    return "\n".join([*head, *(f"  {text}" for text in lines), r"\end{tikzpicture}", ""])

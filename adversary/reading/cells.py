@@ -27,6 +27,8 @@ def read_numbers(cells: Sequence[Cell], delimiter: str) -> dict[str, Fraction]:
     for text, line in sorted(lines.items(), key=lambda pair: pair[1]):
         whole, mark, rest = _SPACED.sub("", text).partition(decimal)
         if _GROUPED[group].fullmatch(whole):
+            if not mark and group == "." and delimiter != ";":
+                raise _ambiguous(line, text, group)
             whole = whole.replace(group, "")
         try:
             values[text] = parse_number(whole + ("." if mark else "") + rest)
@@ -52,13 +54,13 @@ def _decimal_mark(lines: dict[str, int], delimiter: str) -> str:
     usual = "," if delimiter == ";" else "."
     decimal = next(iter(shown), usual)
     for mark, text in doubtful.items():
-        if (
-            mark != decimal
-            and decimal not in shown
-            or (mark == "." and decimal == "," and delimiter != ";")
-        ):
-            raise InputError(
-                f"line {lines[text]}: {text} is ambiguous, as its {mark!r} may group thousands or "
-                f"mark decimals; write {text.replace(mark, '')} or {text.replace(mark, '.')}0"
-            )
+        if mark != decimal and decimal not in shown:
+            raise _ambiguous(lines[text], text, mark)
     return decimal
+
+
+def _ambiguous(line: int, text: str, mark: str) -> InputError:
+    return InputError(
+        f"line {line}: {text} is ambiguous, as its {mark!r} may group thousands or mark decimals; "
+        f"write {text.replace(mark, '')} or {text.replace(mark, '.')}0"
+    )

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 from adversary.reading.cells import Cell, is_numeric, read_numbers
 from mechanisms.errors import InputError
-from mechanisms.numbers import looks_like_number, parse_number
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _DISTRICT = ("district", "group")
 _POSITION = ("position", "location", "pos", "x")
 _AGENT = re.compile(r"(agent|position|pos|x|a)?[\s_#-]*\d+|agents?|positions?", re.IGNORECASE)
+_NO_VALUE = ("nan", "inf", "null", "none")
 _HEADER_HINT = "for one agent a row, add the header district,position"
 
 
@@ -51,12 +51,13 @@ def _rows(text: str, delimiter: str) -> Iterator[Row]:
 
 def _columns(row: Row, names: tuple[str, ...]) -> list[int]:
     """The columns with the most fitting name, such as Position, position (km) or district_id."""
-    words = [re.findall(r"[a-z]+|\d+", re.sub(r"[(\[].*", "", c.lower())) for c in row.cells]
+    titles = [
+        " ".join(re.findall(r"[a-z]+|\d+", re.split(r"[(\[]", c.lower())[0])) for c in row.cells
+    ]
     for name in names:
-        for endings in ([[]], [["id"], ["name"], ["no"], ["number"]]):
-            spellings = [[word, *end] for word in (name, f"{name}s") for end in endings]
-            spellings += [["agent", *spelling] for spelling in spellings]
-            if found := [i for i, parts in enumerate(words) if parts in spellings]:
+        for ending in ("", " ?(id|name|no|number)"):
+            pattern = f"(agent ?)?{name}s?{ending}"
+            if found := [i for i, title in enumerate(titles) if re.fullmatch(pattern, title)]:
                 return found
     return []
 
@@ -77,7 +78,7 @@ def _agent_rows(text: str, delimiter: str, header: Row) -> list[list[Fraction]]:
             name = header.cells[found[0]]
             raise InputError(f"line {header.line}: two columns are called {name!r}; keep one")
     (district,), (position,) = columns
-    groups: dict[object, list[str]] = {}
+    groups: dict[str, list[str]] = {}
     cells: list[Cell] = []
     for line, row in _rows(text, delimiter):
         if line <= header.line or row == header.cells:
@@ -90,39 +91,34 @@ def _agent_rows(text: str, delimiter: str, header: Row) -> list[list[Fraction]]:
         for index, what in ((district, "district"), (position, "position")):
             if index >= len(row) or not row[index]:
                 raise InputError(f"line {line} has no {what}")
-        label = " ".join(row[district].casefold().split())
-        if label in ("total", "sum", "mean", "average"):
-            raise InputError(
-                f"line {line}: {row[district]!r} may be a district or a summary row; rename or remove it"
-            )
-        key = (
-            parse_number(label)
-            if len(label) < 20
-            and label[0].isdigit()
-            and looks_like_number(label)
-            and "e" not in label
-            and "/" not in label
-            else label
-        )
-        groups.setdefault(key, []).append(row[position])
+        groups.setdefault(_label(line, row[district]), []).append(row[position])
         cells.append((line, row[position]))
     values = read_numbers(cells, delimiter)
     return [[values[text] for text in group] for group in groups.values()]
 
 
+def _label(line: int, text: str) -> str:
+    """Case and spacing do not tell districts apart, and a spreadsheet may write 1 as 1.0."""
+    label = " ".join(text.casefold().split())
+    if label in ("total", "sum", "mean", "average"):
+        raise InputError(
+            f"line {line}: {text!r} may be a district or a summary row; rename or remove it"
+        )
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", label)
+
+
+def _delimiter_of(text: str) -> str:
+    """Judged on the last line and other lines of plain numbers, since a title may hold anything."""
+    lines = [line for line in text[-20_000:].splitlines() if re.search(r"\d\W*$", line)]
+    plain = [line for line in lines if not re.search("[a-df-z]", line, re.IGNORECASE)]
+    sample = re.sub(r'"[^"]*"', "", "\n".join(line.strip(" ") for line in plain or lines[-1:]))
+    delimiter = next((d for d in _DELIMITERS if d in sample), ",")
+    decimal_commas = delimiter == "," and re.search(r"\d +[-\d]", sample)
+    return " " if decimal_commas else delimiter
+
+
 def _district_rows(text: str) -> list[list[Fraction]]:
-    numeric = "\n".join(
-        line for line in text[-20_000:].splitlines()[-20:] if re.search(r"\d\W*$", line)
-    )
-    last = numeric.rpartition("\n")[2]
-    plain = re.sub(
-        r'"[^"]*"',
-        "",
-        "\n".join([last, *(l for l in numeric.splitlines() if not re.search("[A-DF-Za-df-z]", l))]),
-    )
-    delimiter = next((d for d in _DELIMITERS if d in plain), ",")
-    if delimiter == "," and re.search(r"\d,\d+ +[-\d]", plain):
-        delimiter = " "
+    delimiter = _delimiter_of(text)
     rows = list(_rows(text, delimiter))
     labelled = bool(rows) and not is_numeric(rows[-1].cells[0])
     while rows and _is_heading(rows[0], labelled):
@@ -147,13 +143,10 @@ def _is_heading(row: Row, labelled: bool) -> bool:
     """A title or a header: no number in it, or words first where the rows have no labels."""
     if not any(map(is_numeric, row.cells)):
         return True
-    words = re.match(r"[^\W\d]{3}", row.cells[0])
-    missing = row.cells[0].lower() in ("nan", "inf", "null", "none")
-    return (
-        bool(words)
-        and not missing
-        and (not labelled or bool(_columns(row, _DISTRICT)) and len(row.cells[0].split()) == 1)
-    )
+    first = row.cells[0]
+    if labelled:
+        return first.lower() in _DISTRICT
+    return bool(re.match(r"[^\W\d]{3}", first)) and first.lower() not in _NO_VALUE
 
 
 def _labels_under(header: Row, rows: list[Row], delimiter: str) -> bool:

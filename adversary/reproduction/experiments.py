@@ -36,7 +36,7 @@ class Experiment:
 
 @dataclass(frozen=True)
 class Slip:
-    """A natural misreading of the paper, and the built-in mechanism that it comes to at this size."""
+    """A natural misreading of the paper, and the built-in mechanism that it comes to."""
 
     title: str
     explanation: str

@@ -85,7 +85,6 @@ def _overview(results: Results) -> Figure:
         "The worst instances found, beside the paper's tight bounds",
         ha="center",
         size=13,
-        weight="bold",
     )
     keys = [*common_keys(True), key(WINNER, "winner"), key(OPTIMUM, "optimum")]
     keys += [key(FOUND, "found"), key(PROVED, "proved at this size"), key(BOUND, "paper's bound")]
@@ -108,7 +107,6 @@ def _overview(results: Results) -> Figure:
             (left - 0.95) / width,
             1 - (top - 0.3) / height,
             f"{theorem.objective}, {CLASSES[column]}",
-            weight="bold",
             size=10,
         )
         figure.text(
@@ -177,8 +175,7 @@ def _matrix(results: Sequence[Result]) -> Figure:
     ax.set_yticks(range(len(THEOREMS)), list(THEOREMS))
     figure.suptitle(
         f"Worst distortion found at {describe_sizes(results[0].sizes)}; darker is worse",
-        weight="bold",
-        size=10.5,
+        size=11,
     )
     figure.legend(
         handles=[key(_CHOICE, "the mechanism's own objective")], loc="outside lower center"
@@ -210,8 +207,7 @@ def _statistics(results: Sequence[Result]) -> Figure:
         )
     figure.suptitle(
         f"Worst distortion found for statistic(p)-of-statistic(q) at {n}×{n}; darker is worse",
-        weight="bold",
-        size=10.5,
+        size=11,
     )
     keys = [key(_LOWEST, "best at this size"), key(_CHOICE, "the paper's choice")]
     figure.legend(handles=keys, loc="outside lower center", ncols=2)

@@ -18,14 +18,14 @@ Table = tuple[list[str], list[list[str]]]
 _PAGE = """\
 # The paper's results, regenerated
 
-`adversary reproduce` writes this folder from black-box searches at seed 0, and `--plots-only` redraws
-it from the JSON. `adversary verify FILE` rechecks any `.json` file here; a `.jsonl` file holds one
-such result a line. Each figure is also there as a PDF.
+`adversary reproduce` writes this folder from black-box searches at seed 0, and `--plots-only`
+redraws it from the JSON. `adversary verify FILE` rechecks any `.json` file here; a `.jsonl` file
+holds one such result a line. Each figure is also there as a PDF.
 
 ## Table 1
 
-**Found** is the search's worst instance, and **proved** is the exact worst case at that size, with a
-certificate. The **gap** is the bound less what was found. LaTeX: [table1.tex](table1.tex).
+**Found** is the search's worst instance, and **proved** is the exact worst case at that size, with
+a certificate. The **gap** is the bound less what was found. LaTeX: [table1.tex](table1.tex).
 
 {table}
 
@@ -66,7 +66,8 @@ _SLIP = """
 ### {slip.title}
 
 {slip.explanation} The mechanism is then `{result.mechanism}`. On `{instance}` its distortion for
-{result.objective} is **{value}**, {relation} the bound of {claim} ([witness](witnesses/slip-{name}.json)).
+{result.objective} is **{value}**, {relation} the bound of {claim}
+([witness](witnesses/slip-{name}.json)).
 
 ![The counterexample](figures/slip-{name}.png)
 """

@@ -60,7 +60,8 @@ def on_cluster(grid: Grid, cells: Iterable[Cell], address: str) -> Finished:
             parcel = Parcel(grid)
         except Exception as error:
             raise InputError(f"the mechanism cannot be sent to other machines: {error}") from None
-        waiting, out = iter(cells), {}
+        waiting = iter(cells)
+        out: dict[Any, Cell] = {}
         finishing: Any = as_completed(loop=client.loop)  # type: ignore[no-untyped-call]
 
         def top_up() -> None:

@@ -93,7 +93,7 @@ def write_charts(grid: Grid, rows: Iterable[Row], folder: Path) -> list[Path]:
         if row["status"] == "ok":
             point = (row["objective"], row["mechanism"], *(str(row[key]) for key in keys))
             worst[point] = max(worst.get(point, 0), row["distortion_float"] or math.inf)
-            bounds[point[:2]] |= {row["bound"]} - {None}
+            bounds[row["objective"], row["mechanism"]] |= {row["bound"]} - {None}
     if not worst:
         return []
     values = [list(dict.fromkeys(point[2 + i] for point in worst)) for i in range(len(keys))]

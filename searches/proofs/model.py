@@ -71,11 +71,11 @@ def _trace_step(what: str, rule: Callable[..., Any], n: int, most: int, other: i
         else:
             really(leaf.point)
             raise Unsupported(f"a lottery in {what}", _definition(rule))
-        actual, scale = really(leaf.point), max(1, *map(abs, leaf.point))
-        if isinstance(actual, tuple) or abs(recover(actual, scale) - traced) > scale / 10**9:
-            if not _on_a_test(tree, leaf):  # there, a float constant may round either way
-                cause = f"{what} answers symbols and fractions differently"
-                raise Unsupported(cause, _definition(rule))
+        actual, scale = really(leaf.point), max(Fraction(1), *map(abs, leaf.point))
+        differs = isinstance(actual, tuple) or abs(recover(actual, scale) - traced) > scale / 10**9
+        if differs and not _on_a_test(tree, leaf):  # there, a float constant may round either way
+            cause = f"a {what} that answers symbols and fractions differently"
+            raise Unsupported(cause, _definition(rule))
     return tree
 
 

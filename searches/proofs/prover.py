@@ -88,7 +88,11 @@ def _attaining(case: Case, solution: Solution, n: int) -> list[Fraction] | None:
     if all(value_of(row, solution.point) < 0 for row in case.piece.strict):
         return solution.point
     optimal: Form = {i: -a for i, a in case.gain.items()}
-    weak = [*((row, 0) for row in case.rows), (case.norm, 1), (optimal, -solution.value)]
+    weak: list[tuple[Form, Fraction | int]] = [
+        *((row, 0) for row in case.rows),
+        (case.norm, 1),
+        (optimal, -solution.value),
+    ]
     return strictly_inside(weak, [(row, 0) for row in case.piece.strict], len(solution.point))
 
 
@@ -110,7 +114,7 @@ def _instance(statement: Statement, case: Case, agents: list[Fraction], t: Fract
     if case.constant:  # as far beyond t as they can be without raising the cost of t
         distances = [abs(x - t) for x in agents]
         by_sum = SHAPES[statement.objective][1] == "sum"
-        t += case.side * (sum(distances) / len(agents) if by_sum else max(distances))
+        t += case.side * (sum(distances, Fraction(0)) / len(agents) if by_sum else max(distances))
     kinds = [
         (case.low, [(x, 1) for x in agents]),
         (statement.districts - case.low, [(t, len(agents))]),

@@ -199,7 +199,7 @@ def _mean(points: Any, original: Any = statistics.mean) -> Any:
     return sum(items) / len(items) if _symbolic(items) else original(items)
 
 
-_PATCHES = [
+_PATCHES: list[tuple[object, str, Callable[..., Any]]] = [
     (builtins, "max", _extreme(max, True)),
     (builtins, "min", _extreme(min, False)),
     (builtins, "sorted", _sorted),

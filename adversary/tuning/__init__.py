@@ -1,0 +1,1 @@
+"""The `tune` command: parameters that minimise the worst case."""

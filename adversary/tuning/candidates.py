@@ -1,0 +1,125 @@
+"""The candidates that were tried, and the best of them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from adversary.files import PathLike, to_json_text, write_atomically
+from adversary.result import FORMAT, Result
+from adversary.text import approximate, brief, exact
+from adversary.tuning.ranges import Range
+from mechanisms.instance import describe_sizes
+from mechanisms.numbers import to_float
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass
+class Candidate:
+    params: dict[str, Any]
+    result: Result
+    confirmed: bool = False  # attacked with the larger budget
+
+
+@dataclass
+class Tuning:
+    """What `tune` returns. `result` is the worst case found for the best `params`."""
+
+    mechanism: str
+    ranges: Mapping[str, Range]
+    candidates: list[Candidate] = field(default_factory=list)
+    interrupted: bool = False
+
+    @property
+    def best(self) -> Candidate:
+        """The least distortion, and among equals a confirmed one with the simplest parameters."""
+
+        def rank(candidate: Candidate) -> tuple[Any, ...]:
+            size = sum(getattr(value, "denominator", 1) for value in candidate.params.values())
+            return candidate.result.distortion, size, not candidate.confirmed
+
+        return min(self.candidates, key=rank)
+
+    @property
+    def params(self) -> dict[str, Any]:
+        return self.best.params
+
+    @property
+    def result(self) -> Result:
+        return self.best.result
+
+    @property
+    def distortion(self) -> Fraction | float:
+        return self.result.distortion
+
+    def to_json(self) -> dict[str, Any]:
+        def stored(candidate: Candidate) -> dict[str, Any]:
+            value = candidate.result.distortion
+            return {
+                "params": {name: str(v) for name, v in candidate.params.items()},
+                "distortion": exact(value),
+                "distortion_float": approximate(value),
+                "confirmed": candidate.confirmed,
+            }
+
+        return {
+            "format": FORMAT,
+            "mechanism": self.mechanism,
+            "ranges": {name: str(values) for name, values in self.ranges.items()},
+            **stored(self.best),
+            "result": self.result.to_json(),
+            "candidates": [stored(candidate) for candidate in self.candidates],
+        }
+
+    def plot(self) -> "Figure":
+        """The worst case against each parameter."""
+        from adversary.plots.charts import Level, Panel, Series, chart
+        from adversary.plots.style import FOUND, INK
+
+        star = {
+            "marker": "*",
+            "markersize": 15,
+            "color": INK,
+            "markerfacecolor": "none",
+            "linestyle": "",
+            "zorder": 6,
+        }
+        bound, panels = self.result.bound, []
+        for name, values in self.ranges.items():
+            if values.count > 1 or len(self.ranges) == 1:
+                place = values.choices.index if values.choices else float
+                groups = (
+                    ("candidates: worst found", self.candidates, FOUND),
+                    (f"best: {brief(self.distortion)}", [self.best], star),
+                )
+                series = [
+                    Series(
+                        label,
+                        [place(c.params[name]) for c in group],
+                        [to_float(c.result.distortion) for c in group],
+                        style,
+                    )
+                    for label, group, style in groups
+                ]
+                levels = [Level(float(bound.value), bound.value.pretty())] if bound else []
+                title = f"best at {name} = {self.params[name]}"
+                panels.append(Panel(title, name, series, levels, list(map(str, values.choices))))
+        return chart(
+            f"{self.mechanism} on {self.result.objective}, {describe_sizes(self.result.sizes)}",
+            panels,
+        )
+
+    def save(self, folder: PathLike, *, plot: bool = True) -> list[Path]:
+        """Write tune.json, the best candidate's result.json, and the figures."""
+        target = Path(folder)
+        saved = [write_atomically(target / "tune.json", to_json_text(self.to_json()))]
+        saved.append(self.result.save(target / "result.json"))
+        if plot:
+            from adversary.plots.export import save_figures
+            from adversary.plots.style import save
+
+            saved += save(self.plot(), target / "tune") + save_figures(self.result, target)
+        return saved

@@ -1,0 +1,125 @@
+"""Optuna picks parameters, and the adversary attacks each choice."""
+
+import math
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from itertools import product
+from typing import Any
+
+from adversary.result import Result
+from adversary.searching import attack, budget_for, search_name
+from adversary.settings import (
+    Domain,
+    call_timeout_for,
+    district_sizes,
+    jobs_for,
+    objective_for,
+    parse_domain,
+    seconds,
+    whole,
+)
+from adversary.tuning.candidates import Candidate, Tuning
+from adversary.tuning.ranges import checked_ranges, rounder
+from mechanisms.instance import Instance
+from mechanisms.mechanism import MechanismLike, resolve, unbound
+from mechanisms.numbers import to_float
+from objectives.lookup import ObjectiveLike, UserFunction
+from searches.portfolio import Plan
+from searches.space import Space
+from searches.tpe import quiet_study
+
+DEFAULT_TRIALS, DEFAULT_BUDGET = 60, 1_000
+_POOL = 30
+
+
+def tune(
+    mechanism: MechanismLike,
+    params: Mapping[str, Any],
+    objective: ObjectiveLike | None = None,
+    districts: int | None = None,
+    district_size: int | None = None,
+    *,
+    sizes: str | Sequence[int] | None = None,
+    trials: int = DEFAULT_TRIALS,
+    search: str = "auto",
+    budget: int | None = None,
+    time_limit: float | None = None,
+    seed: int = 0,
+    jobs: int = 1,
+    domain: Domain | None = None,
+    optimum: UserFunction | None = None,
+    skip_errors: bool = False,
+    call_timeout: float | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Tuning:
+    """Minimise the worst case found over parameters.
+
+    In `params`, ``(1, 17)`` is a range of whole numbers, ``(0, 0.5)`` a real range, and a list
+    holds choices. `budget` is for each candidate; the best is attacked again with 20 times that.
+    """
+    space = Space(district_sizes(districts, district_size, sizes), parse_domain(domain))
+    plan = Plan(
+        search_name(search),
+        budget_for(search, DEFAULT_BUDGET if budget is None else budget),
+        whole("the seed", seed, 0),
+        call_timeout_for(call_timeout, space.agents),
+        pace="fast",
+    )
+    deadline = time.monotonic() + seconds("the time limit", time_limit, math.inf)
+    trials, jobs = whole("the number of trials", trials, 1, 10_000), jobs_for(jobs)
+    base = unbound(mechanism, call_timeout)
+    ranges = checked_ranges(base, params, space)
+    measure = objective_for(
+        resolve(base, {n: r.value(0) for n, r in ranges.items()}), objective, optimum
+    )
+    tuning = Tuning(base if isinstance(base, str) else base.name, ranges)
+    pool: dict[Instance, None] = {}  # instances that beat a candidate, the latest last
+
+    def worst(values: dict[str, Any], effort: Plan) -> Result:
+        starts = list(pool)[::-1][: min(_POOL, max(1, effort.budget // 10))]
+        found = attack(
+            resolve(base, values), measure, space, replace(effort, starts=starts), None, skip_errors
+        )
+        if found.interrupted:
+            raise KeyboardInterrupt
+        pool.pop(found.outcome.instance, None)
+        pool[found.outcome.instance] = None
+        return found
+
+    def try_out(values: dict[str, Any]) -> float:
+        candidate = next((c for c in tuning.candidates if c.params == values), None)
+        if not candidate:
+            candidate = Candidate(values, worst(values, plan))
+            tuning.candidates.append(candidate)
+        return min(to_float(candidate.result.distortion), 1e100)
+
+    try:
+        with quiet_study(plan.seed % 2**32, startup=max(2, trials // 4)) as study:
+            box = {name: values.distribution() for name, values in ranges.items()}
+            if math.prod(values.count for values in ranges.values()) <= trials:
+                for indices in product(*(range(values.count) for values in ranges.values())):
+                    study.enqueue_trial(dict(zip(ranges, indices)))
+                trials = len(study.trials)
+            for done in range(trials):
+                if done and time.monotonic() > deadline:
+                    break
+                asked = study.ask(box)
+                study.tell(asked, try_out({n: r.value(asked.params[n]) for n, r in ranges.items()}))
+                if progress:
+                    progress(done + 1, trials + 1)
+        for share in (10, 30, 100) if time.monotonic() < deadline else ():
+            try_out(rounder(tuning.params, ranges, Fraction(1, share)))
+        # A minimiser favours whatever the search missed, so the best must stand a harder attack.
+        while not (best := tuning.best).confirmed:
+            harder = worst(
+                best.params, replace(plan, budget=20 * plan.budget, seed=plan.seed + 1, jobs=jobs)
+            )
+            best.result = max(harder, best.result, key=lambda result: result.distortion)
+            best.confirmed = True
+    except KeyboardInterrupt:
+        if not tuning.candidates:
+            raise
+        tuning.interrupted = True
+    return tuning

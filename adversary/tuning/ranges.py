@@ -1,0 +1,99 @@
+"""The values that a parameter may take."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from adversary.settings import (
+    parse_values,
+    whole,
+)
+from mechanisms.errors import InputError
+from mechanisms.mechanism import Mechanism, resolve
+from mechanisms.numbers import looks_like_number, simplest_near, to_fraction
+from searches.space import Space
+
+if TYPE_CHECKING:
+    from optuna.distributions import BaseDistribution
+
+_STEPS = 2520  # a real range is cut this finely; every number up to 10 divides it
+
+
+@dataclass(frozen=True)
+class Range:
+    """`count` values: evenly spaced from `low` to `high`, or else the `choices`."""
+
+    count: int
+    low: Fraction = Fraction(0)
+    high: Fraction = Fraction(0)
+    real: bool = False
+    choices: Sequence[Any] = ()
+
+    def value(self, index: int) -> Any:
+        if self.choices:
+            return self.choices[index]
+        return (
+            self.low + (self.high - self.low) * index / _STEPS
+            if self.real
+            else int(self.low) + index
+        )
+
+    def distribution(self) -> "BaseDistribution":
+        from optuna.distributions import CategoricalDistribution, IntDistribution
+
+        if self.choices:
+            return CategoricalDistribution(range(self.count))
+        return IntDistribution(0, self.count - 1)
+
+    def __str__(self) -> str:
+        if self.choices:
+            return ", ".join(map(str, self.choices))
+        return f"{'real' if self.real else 'whole'} numbers from {self.low} to {self.high}"
+
+
+def rounder(params: dict[str, Any], ranges: Mapping[str, Range], share: Fraction) -> dict[str, Any]:
+    """The simplest fractions nearby: the best constants usually are simple."""
+    return {
+        name: min(max(simplest_near(params[name], share * (r.high - r.low)), r.low), r.high)
+        if r.real
+        else params[name]
+        for name, r in ranges.items()
+    }
+
+
+def checked_ranges(
+    base: str | Mechanism, params: Mapping[str, Any], space: Space
+) -> dict[str, Range]:
+    ranges = {name: _range(name, given) for name, given in params.items()}
+    if not any(values.count > 1 for values in ranges.values()):
+        raise InputError("tune needs a range, such as --param cut=0..1/2 or --param q=1..17")
+    for name, values in ranges.items():
+        for index in range(values.count) if values.choices else (0, values.count - 1):
+            ends = {n: r.value(0) for n, r in ranges.items()} | {name: values.value(index)}
+            resolve(base, ends).check_sizes(space.sizes)
+    return ranges
+
+
+def _range(name: str, given: Any) -> Range:
+    """Whole ends mean whole numbers, except for 0..1. Write 0.0..3 for a real range."""
+    ends, real = given, False
+    if isinstance(given, str):
+        parts = re.split(r"\.\.|:", given)
+        if len(parts) == 2 and all(map(looks_like_number, parts)):
+            ends, real = (
+                tuple(parts),
+                not all(re.fullmatch(r"\s*[-+−]?\d+\s*", part) for part in parts),
+            )
+    elif isinstance(given, tuple):
+        real = not all(isinstance(end, int) for end in given)
+    if not isinstance(ends, tuple) or len(ends) != 2:
+        choices = parse_values(name, given)
+        return Range(len(choices), choices=choices)
+    low, high = map(to_fraction, ends)
+    if low >= high:
+        raise InputError(f"the range of {name} is empty; write LOW..HIGH with LOW below HIGH")
+    if real or (low == 0 and high == 1):
+        return Range(_STEPS + 1, low, high, real=True)
+    return Range(whole(f"the number of values of {name}", int(high - low) + 1, 1, 10**9), low, high)
