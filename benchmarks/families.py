@@ -23,10 +23,10 @@ SIZES = [
 ]
 
 
-def weighted(rng: Random, n: int) -> Rule:
+def weighted(rng: Random, n: int, heaviest: int = 12) -> Rule:
     """A weighted average of a few order statistics, or of all."""
     ranks = rng.sample(range(n), min(n, rng.choice((2, 3, 4, 5, n))))
-    weights = [(rank, rng.randint(1, 12)) for rank in ranks]
+    weights = [(rank, rng.randint(1, heaviest)) for rank in ranks]
     total = sum(weight for _, weight in weights)
     return lambda xs: sum(weight * xs[rank] for rank, weight in weights) / total
 
@@ -70,7 +70,54 @@ def extrapolating(rng: Random, n: int) -> Rule:
     return lambda xs: min(max(base(xs) + (base(xs) - other(xs)) * push / 2, xs[0]), xs[-1])
 
 
-FAMILIES = {f.__name__: f for f in (weighted, clamped, extreme, threshold, switch, extrapolating)}
+def banded(rng: Random, n: int) -> Rule:
+    """An average kept between two others, with weights up to 97: ridges and large denominators."""
+    inner, first, second = (weighted(rng, n, 97) for _ in range(3))
+    ends = [(rng.randrange(n), rng.randint(1, 9)) for _ in range(2)]
+
+    def rule(xs: list[Any]) -> Any:
+        low = first(xs) - (xs[ends[0][0]] - xs[0]) / ends[0][1]
+        high = second(xs) + (xs[-1] - xs[ends[1][0]]) / ends[1][1]
+        return min(max(inner(xs), low), high)
+
+    return rule
+
+
+def nested(rng: Random, n: int) -> Rule:
+    """A threshold that chooses between a clamp and a further threshold."""
+    test, above, below = weighted(rng, n), clamped(rng, n), threshold(rng, n)
+    return lambda xs: above(xs) if 2 * test(xs) >= xs[0] + xs[-1] else below(xs)
+
+
+def pocket(rng: Random, n: int) -> Rule:
+    """The median, but an average where two order statistics lie in narrow windows of the range."""
+    inside, ranks = weighted(rng, n), sorted(rng.sample(range(n), 2))
+    starts = sorted(rng.randint(0, 8) for _ in ranks)
+
+    def rule(xs: list[Any]) -> Any:
+        spread = xs[-1] - xs[0]
+        windows = zip(ranks, starts)
+        if all(a * spread <= 10 * (xs[i] - xs[0]) <= (a + 2) * spread for i, a in windows):
+            return inside(xs)
+        return xs[(n - 1) // 2]
+
+    return rule
+
+
+FAMILIES = {
+    family.__name__: family
+    for family in (
+        weighted,
+        clamped,
+        extreme,
+        threshold,
+        switch,
+        extrapolating,
+        banded,
+        nested,
+        pocket,
+    )
+}
 
 
 @dataclass(frozen=True)

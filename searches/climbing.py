@@ -5,7 +5,7 @@ from random import Random
 
 from mechanisms.instance import Instance
 from searches.findings import BETTER
-from searches.moves import MOVES, NamedMove
+from searches.moves import MOVES, NamedMove, reflect, rough_district, split_off
 from searches.scorer import Scorer
 from searches.space import Space
 from searches.stance import Stance
@@ -53,31 +53,50 @@ def search_by_moves(scorer: Scorer, rng: Random) -> None:
     findings, space = scorer.findings, scorer.space
     moves, polisher = moves_for(space), Polisher(scorer, rng)
     patience = 24 + 3 * max(space.classes[-1][1], len(space.sizes)).bit_length()
-    studied = 0.0
+    studied = 0.0  # the highest value that has had a patient climb
     summits: set[Instance] = set()
     while True:
-        apart = space.ties and space.agents <= 2_000 and rng.random() < 0.3
         leader = findings.elite[0] if findings.elite else None
         if leader and leader.value > studied * (1 + 1e-6) and scorer.calls < scorer.budget // 8:
             at = Stance(scorer, rng, space.admit(leader.instance))
-        elif leader and rng.random() < 0.35:
-            at = Stance(scorer, rng, space.admit(pick(rng, findings.elite).instance), apart)
-            _kick(at, moves)
         else:
-            starts = [Stance(scorer, rng, random_instance(rng, space), apart) for _ in range(3)]
-            at = max(starts, key=lambda start: start.value)
+            at = _restart(scorer, rng, moves, polisher)
         try:
             climb(at, moves, patience, summits)
-            if at.value > 1 + 0.85 * (findings.value - 1) and not apart:
+            if at.value > 1 + 0.85 * (findings.value - 1) and not at.apart:
                 if at.value * BETTER >= findings.value and at.value > studied * BETTER:
                     climb(at, moves, 3 * patience)
-                while polisher.polish(at):
+                while polisher.is_due(at) and polisher.polish(at):
                     climb(at, moves, patience)
         finally:
-            if not apart:
+            if not at.apart:
                 findings.keep(at.trial)
         summits.add(at.kinds)
         studied = max(studied, at.value, leader.value if leader else 0)
+
+
+def _restart(scorer: Scorer, rng: Random, moves: list[NamedMove], polisher: Polisher) -> Stance:
+    """Where the next climb begins: near a good instance in one of three ways, or at random."""
+    space, elite, chance = scorer.space, scorer.findings.elite, rng.random()
+    apart = space.ties and space.agents <= 2_000 and rng.random() < 0.3
+    if not elite or chance < 0.35:
+        starts = [Stance(scorer, rng, random_instance(rng, space), apart) for _ in range(3)]
+        return max(starts, key=lambda start: start.value)
+    if chance < 0.47 and any(len(district) > 2 for _, district in elite[0].instance):
+        # On a threshold, other counts gain only once the sites have been solved for again.
+        at = Stance(scorer, rng, space.admit(elite[0].instance))
+        at.move_to(at.ask(split_off(at), True))
+        polisher.polish(at)
+        return at
+    at = Stance(scorer, rng, space.admit(pick(rng, elite).instance), apart)
+    if chance < 0.65:
+        _kick(at, moves)
+    else:
+        if rng.random() < 0.3:
+            at.move_to(at.ask(reflect(at), True))
+        rough = [at.ask(rough_district(at), True) for _ in range(20)]
+        at.move_to(max(rough, key=lambda trial: trial.value))
+    return at
 
 
 def _kick(at: Stance, moves: list[NamedMove]) -> None:

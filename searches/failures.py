@@ -2,6 +2,7 @@
 
 from mechanisms.errors import MechanismError
 from mechanisms.instance import Instance
+from objectives.outcome import decide_repeatedly
 from searches.scorer import Exhausted, Problem, Scorer
 from searches.simplify import simplify
 from searches.snapping import snap
@@ -11,7 +12,7 @@ from searches.space import Space
 def shrink_failure(problem: Problem, space: Space, error: MechanismError) -> MechanismError:
     if error.instance and isinstance(error.instance[0][1][0][0], float):
         error.instance = snap(error.instance, space)
-    if error.hung or not error.repeatable or not error.instance:
+    if error.hung or not error.instance:
         return error
     anywhere = Space(space.sizes, space.domain, frame=True, order=True)
     scorer = Scorer(Problem(problem.function, problem.objective), anywhere, 300)
@@ -21,6 +22,8 @@ def shrink_failure(problem: Problem, space: Space, error: MechanismError) -> Mec
         nonlocal error
         try:
             scorer.confirm(instance)
+            if not error.repeatable:
+                decide_repeatedly(scorer.runner, instance, 8)
         except MechanismError as again:
             if again.hung:
                 raise Exhausted from None

@@ -12,6 +12,7 @@ from objectives.outcome import Outcome, Ratio, decide_repeatedly
 from searches.climbing import moves_for
 from searches.findings import BETTER
 from searches.limits import approach_near
+from searches.probing import probe_at
 from searches.scorer import Exhausted, Scorer, in_floats
 from searches.simplify import simplify
 from searches.snapping import complexity, shape, snap, to_integers
@@ -40,14 +41,17 @@ def finish(scorer: Scorer, rng: Random, floor: Ratio) -> Witness:
     assert findings.best
     witness = Witness(findings.best)
     with contextlib.suppress(Exhausted):
-        if scorer.calls + 20 < scorer.budget:
+        if scorer.calls + 40 < scorer.budget:
             decide_repeatedly(scorer.runner, findings.best.instance, 3)
+            probe_at(scorer, rng, in_floats(findings.best))
         for _ in range(3):  # finishing may itself come upon something worse
-            if approach := approach_near(scorer, findings.best):
+            approach = approach_near(scorer, findings.best)
+            if not approach:
+                witness = Witness(simplest_equal(scorer, rng, findings.best))
+                approach = approach_near(scorer, witness.outcome)
+            if approach:
                 witness = Witness(approach.outcome, True, approach.limit)
-                break
-            witness = Witness(simplest_equal(scorer, rng, findings.best))
-            if _as_bad(witness.outcome, findings.best):
+            if approach or _as_bad(witness.outcome, findings.best):
                 break
     if witness.outcome.distortion < floor or not (
         witness.approached or _as_bad(witness.outcome, findings.best)

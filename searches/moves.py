@@ -17,7 +17,7 @@ from searches.lemmas import (
 )
 from searches.space import Draft, fit
 from searches.stance import Move, Stance, scaled, transfer
-from searches.starts import pick, random_district, resized, some
+from searches.starts import pick, random_district, resized, some, split
 
 
 def _landmark(at: Stance) -> float:
@@ -164,7 +164,7 @@ def swap_districts(at: Stance) -> Draft | None:
     return tied_to_winner(at, kinds, i) if at.rng.random() < 0.5 else kinds
 
 
-def reflect(at: Stance) -> Draft | None:
+def reflect(at: Stance) -> Draft:
     mirror = at.sites[0] + at.sites[-1]
     return relocate(at.kinds, lambda x: mirror - x)
 
@@ -195,6 +195,36 @@ def reframe(at: Stance) -> Draft | None:
     x = pick(rng, (at.w, at.o, first, last))
     shift = pick(rng, (0.0, float(round(x)), _nudged(at, x), _nudged(at, x))) - x
     return relocate(at.kinds, lambda y: y + shift)
+
+
+def rough_district(at: Stance) -> Draft:
+    """Replace a kind of district by one on many sites, whatever that does to the value.
+
+    Climbs soon gather agents on two or three sites, where most thresholds are never met.
+    """
+    i, rng = at.mixed_kind(), at.rng
+    size, low, spread = size_of(at.kinds[i][1]), at.sites[0], at.spread
+    inner = {low + spread * rng.randint(1, 59) / 60 for _ in range(pick(rng, (1, 2, 2, 3, 4)))}
+    sites = [low, *sorted(inner), low + spread]
+    if rng.random() < 0.5 and size >= len(sites):  # lone agents at the ends set the range
+        counts = [1, *split(rng, size - 2, len(inner)), 1]
+    else:
+        counts = split(rng, size, len(sites))
+    kinds = at.with_district(i, zip(sites, counts))
+    if rng.random() < 0.5:
+        return kinds
+    trial = at.ask(kinds)
+    return _settled(at, list(trial.instance), trial.winner) or kinds
+
+
+def split_off(at: Stance) -> Draft:
+    """Move a few agents part or all of the way to a neighbouring site of their district."""
+    i, rng = at.mixed_kind(), at.rng
+    district = at.kinds[i][1]
+    j = rng.randrange(len(district))
+    (x, count), neighbour = district[j], district[(j + pick(rng, (-1, 1))) % len(district)][0]
+    target = x + (neighbour - x) * pick(rng, (1, 0.5, 0.01, 0.01))
+    return at.with_district(i, transfer(district, j, int((count + 1) ** rng.random()), target))
 
 
 class NamedMove(NamedTuple):

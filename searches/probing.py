@@ -5,7 +5,7 @@ from dataclasses import replace
 from random import Random
 
 from mechanisms.errors import MechanismError
-from mechanisms.instance import Instance, Run, sites_of
+from mechanisms.instance import Instance, Run, sites_of, tidy
 from searches.findings import Trial
 from searches.scorer import Scorer
 from searches.space import Space, fit, pull_apart
@@ -40,14 +40,20 @@ def probe_at(scorer: Scorer, rng: Random, instance: Instance) -> None:
 
     if not space.frame:
         frames = [space.bounds] if space.domain else [(-3e6, 7e6), (-3e-5, -1e-5)]
-        for low, high in [*frames, space.random_frame(rng)]:
+        for low, high in [space.home, *frames, space.random_frame(rng)]:
             moved = space.admit(fit(instance, first, last, low, high), refit=False)
             if differs(scorer.score(moved), low, high):
                 scorer.space = replace(scorer.space, frame=True)
                 break
     if not space.order:
         backwards = tuple((copies, district[::-1]) for copies, district in instance[::-1])
-        if differs(scorer.score(backwards)) or differs(scorer.score(shuffled(rng, instance))):
+        others = (
+            tidy(instance, sort=True),
+            backwards,
+            shuffled(rng, instance),
+            shuffled(rng, instance),
+        )
+        if any(differs(scorer.score(other)) for other in others):
             scorer.space = replace(scorer.space, order=True)
     runs_apart = space.classes[-1][1] * len(instance)
     if not space.ties and runs_apart <= _MOST_RUNS_APART:

@@ -59,7 +59,7 @@ class Scorer:
         self._cache: dict[Instance, Trial] = {}
         self._drafts: dict[object, Trial] = {}  # spares the work of admitting a draft again
         self._cached_runs = 0
-        self._repeats_left = 3 * budget  # a search that only repeats itself must end too
+        self._repeats_left = 2 * budget + 200  # a search that only repeats itself must end too
         self._bar = self.findings.value
         self._own_best = 0.0
         self._noise = BETTER

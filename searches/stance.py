@@ -18,7 +18,7 @@ class Stance:
     """
 
     def __init__(self, scorer: Scorer, rng: Random, start: Instance, apart: bool = False) -> None:
-        self.scorer, self.rng, self._apart = scorer, rng, apart
+        self.scorer, self.rng, self.apart = scorer, rng, apart
         self.move_to(self.ask(start))
 
     def move_to(self, trial: Trial) -> None:
@@ -30,7 +30,7 @@ class Stance:
 
     def ask(self, draft: Draft, refit: bool = False) -> Trial:
         """Score a draft. Unless it is refitted, its winner can be compared with `w`."""
-        if not self._apart:
+        if not self.apart:
             return self.scorer.attempt(draft, refit)
         instance = self.scorer.space.admit(draft, refit=refit)
         return self.scorer.score(pull_apart(instance, self.scorer.space))._replace(

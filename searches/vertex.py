@@ -14,6 +14,7 @@ from mechanisms.instance import Instance
 from objectives.standard import Standard
 from searches.findings import BETTER, Trial
 from searches.pieces import Vector, edge, jittered, piece_at, value_of, wall_at
+from searches.ratio_program import best_vertex
 from searches.scorer import Scorer
 from searches.snapping import snap
 from searches.stance import Stance
@@ -30,18 +31,24 @@ class Polisher:
         self._seen = {round(trial.value, 10) for trial in scorer.findings.elite[1:]}
         self._programs = self._calls = 0
 
+    def is_due(self, at: Stance) -> bool:
+        """Whether `at` has a new value, and is the best so far or within the share."""
+        scorer, key = self._scorer, round(at.value, 10)
+        over = self._programs > 2 + scorer.calls / _CALLS_PER_PROGRAM
+        over = over or self._calls > 0.4 * scorer.calls
+        if key in self._seen or (over and at.value < scorer.findings.value):
+            return False
+        self._seen.add(key)
+        return True
+
     def polish(self, at: Stance) -> bool:
         """Move `at` to a better vertex, if one is found."""
-        scorer, objective, key = self._scorer, self._scorer.objective, round(at.value, 10)
+        scorer, objective = self._scorer, self._scorer.objective
         runs = sum(len(district) for _, district in at.kinds)
-        if not isinstance(objective, Standard) or scorer.saw_lottery or key in self._seen:
+        if not isinstance(objective, Standard) or scorer.saw_lottery:
             return False
         if runs > _MOST_RUNS or at.value <= BETTER or len(at.sites) < 2:
             return False
-        over = self._programs > 2 + scorer.calls / _CALLS_PER_PROGRAM
-        if (over or self._calls > 0.4 * scorer.calls) and at.value < scorer.findings.value:
-            return False
-        self._seen.add(key)
         before, model = scorer.calls, _Model(at, objective, self._rng)
         trial = model.improve()
         self._programs += model.programs
@@ -84,7 +91,11 @@ class _Model:
     def improve(self) -> Trial:
         inside = self._first_piece()
         for _ in range(7):
-            if inside is None or (found := self._solve()) is None:
+            if inside is None:
+                break
+            self.programs += 1
+            found = best_vertex(self.at, self.objective, self.x, self.cuts, self.walls)
+            if found is None:
                 break
             target, promised = found
             if promised <= self.best.value * (1 + 1e-10):
@@ -155,78 +166,3 @@ class _Model:
             return False
         self.walls.append(wall)
         return True
-
-    def _solve(self) -> tuple[Vector, float] | None:
-        """Maximise the winner's cost with the optimum's at most 1 (Charnes and Cooper's scaling).
-
-        The variables are the positions, w, o, the scale τ, and then a distance for each run. All
-        are measured from w in units of the spread.
-        """
-        from scipy.optimize import Bounds, LinearConstraint, milp
-
-        at, m = self.at, len(self.x)
-        w, o, scale, distance = m, m + 1, m + 2, m + 3
-        x = (self.x - at.w) / at.spread
-        rows: list[Vector] = []
-
-        def at_most_zero(*terms: tuple[int, float]) -> Vector:
-            rows.append(np.zeros(2 * m + 3))
-            for index, coefficient in terms:
-                rows[-1][index] += coefficient
-            return rows[-1]
-
-        for form, sign, weight in [(c, at.side, 1) for c in self.cuts] + [
-            (wall, 1, 0) for wall in self.walls
-        ]:
-            constant = (form[:-1].sum() * at.w + form[-1] - weight * at.w) / at.spread
-            row = at_most_zero((w, -sign * weight), (scale, sign * constant))
-            row[:m] = sign * form[:-1]
-        at_most_zero((w, at.side), (o, -at.side))
-        low, high = ((bound - at.w) / at.spread for bound in at.scorer.space.bounds)
-        low, high = max(low, x.min() - 2), min(high, x.max() + 2)
-        for i in range(m):
-            at_most_zero((i, -1), (scale, low))
-            at_most_zero((i, 1), (scale, -high))
-            at_most_zero((i, 1), (o, -1), (distance + i, -1))
-            at_most_zero((i, -1), (o, 1), (distance + i, -1))
-        if not at.scorer.space.frame:  # any shift will do, so leave the winner where it is
-            at_most_zero((w, 1))
-            at_most_zero((w, -1))
-        gain, limits = np.zeros(2 * m + 3), []
-        tangents, start = [], 0
-        for copies, district in at.kinds:
-            members = sorted(range(start, start + len(district)), key=x.__getitem__)
-            for left, right in pairwise(members):
-                at_most_zero((left, 1), (right, -1))
-            counts = np.array([district[i - start][1] for i in members], dtype=float)
-            start += len(district)
-            signs = np.array([np.sign(x[i]) or self.rng.choice((-1, 1)) for i in members])
-            tangent, limit = np.zeros(2 * m + 3), np.zeros(2 * m + 3)
-            weight = 1 if self.objective.across == "max" else copies
-            if self.objective.within == "max":
-                far = max((0, -1), key=lambda j: abs(x[members[j]]) + 1e-12 * self.rng.random())
-                tangent[members[far]] = weight * signs[far]
-                limit[distance + members[0]] = weight
-                at_most_zero((distance + members[-1], 1), (distance + members[0], -1))
-            else:
-                counts *= weight / (counts.sum() if self.objective.within == "avg" else 1)
-                tangent[members] = counts * signs
-                limit[[distance + i for i in members]] = counts
-            tangent[w] = -tangent.sum()
-            tangents.append(tangent)
-            limits.append(limit)
-        if self.objective.across == "max":
-            gain = max(tangents, key=lambda t: t[:m] @ x * (1 + 1e-12 * self.rng.random()))
-        else:
-            gain, limits = np.sum(tangents, axis=0), [np.sum(limits, axis=0)]
-        now = float(gain[:m] @ x) / at.value  # the optimum's cost, so that τ = 1 changes no scale
-        bounds = np.full((2, 2 * m + 3), np.inf) * [[-1], [1]]
-        bounds[:, scale] = (1e-3, 16) if at.scorer.space.frame else (1e-3, 1)
-        upper = [0.0] * len(rows) + [now] * len(limits)
-        self.programs += 1
-        constraints = LinearConstraint(np.array(rows + limits), -np.inf, upper)
-        solved = milp(-gain, constraints=constraints, bounds=Bounds(bounds[0], bounds[1]))
-        if solved.x is None or solved.fun is None or now <= 0:
-            return None
-        stretch = solved.x[scale] if at.scorer.space.frame or at.scorer.space.domain else 1
-        return at.w + at.spread * solved.x[:m] / stretch, -solved.fun / now
