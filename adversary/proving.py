@@ -78,7 +78,7 @@ def proved_result(
 ) -> Result:
     function, runner = mechanism.function, Runner(mechanism.function)
     if not isinstance(function, TwoStep):
-        raise CannotProve("a plain function; build it with adversary.two_step(within, across)")
+        raise CannotProve("a plain function (it needs adversary.two_step(within, across))")
     if objective.name not in SHAPES:
         raise CannotProve("an objective of your own")
     if len(set(sizes)) > 1:

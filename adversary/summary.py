@@ -8,7 +8,7 @@ from adversary.text import lottery_text, plural, with_decimal
 from mechanisms.instance import describe_district
 
 _MOST_KINDS = 20
-_FINDERS = {"probes": "the opening probes", "start": "the start itself"}
+_FINDERS = {"probes": "the opening probes", "start": "the start", "finish": "simplifying"}
 _ENDINGS = {"time": "; stopped by the time limit", "interrupt": "; interrupted"}
 
 

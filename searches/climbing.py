@@ -37,6 +37,8 @@ def climb(
         if draft is None:
             continue
         trial = at.ask(draft, True)
+        if at.keeps_side and at.side * (trial.optimum - trial.winner) <= 0:
+            continue
         if trial.value > at.value * BETTER:
             if trial.value > at.value * (1 + 1e-4):
                 idle = 0
@@ -80,8 +82,13 @@ def _restart(scorer: Scorer, rng: Random, moves: list[NamedMove], polisher: Poli
     space, elite, chance = scorer.space, scorer.findings.elite, rng.random()
     apart = space.ties and space.agents <= 2_000 and rng.random() < 0.3
     if not elite or chance < 0.35:
-        starts = [Stance(scorer, rng, random_instance(rng, space), apart) for _ in range(3)]
-        return max(starts, key=lambda start: start.value)
+        # The two sides of the optimum have separate worst cases, and the easier would draw in every
+        # climb. So each restart picks a side and keeps to it.
+        side = pick(rng, (1, -1))
+        starts = [Stance(scorer, rng, random_instance(rng, space), apart) for _ in range(5)]
+        at = max(starts, key=lambda at: (at.value > BETTER and at.side == side, at.value))
+        at.keeps_side = at.value > BETTER
+        return at
     if chance < 0.47 and any(len(district) > 2 for _, district in elite[0].instance):
         # On a threshold, other counts gain only once the sites have been solved for again.
         at = Stance(scorer, rng, space.admit(elite[0].instance))

@@ -162,9 +162,9 @@ class _Driver:
         except Exhausted:
             pass
         finally:
-            found_by = run.findings.found_by
+            found_by, before = run.findings.found_by, run.findings.value
             run.findings.absorb(scorer.close())
-            if name == "finish":
+            if name == "finish" and run.findings.value < before * 1.001:  # only the last digits
                 run.findings.found_by = found_by
             run.space = scorer.space
 

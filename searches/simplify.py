@@ -11,7 +11,7 @@ from mechanisms.numbers import simplest_near
 from searches.scorer import Exhausted
 from searches.snapping import complexity, to_integers
 from searches.space import Draft, Space
-from searches.stance import transfer
+from searches.stance import scaled, transfer
 from searches.starts import resized
 
 _MOST_SITES = 24  # beyond this, the edits of one site at a time are too many
@@ -86,6 +86,10 @@ def _edits(instance: Instance, space: Space) -> Iterator[Draft]:
             yield _with(instance, i, ((site, size_of(district)),))
             for j, (_, count) in enumerate(district):
                 yield _with(instance, i, transfer(district, j, count, site))
+    for i, j in permutations(range(len(instance)), 2) if len(instance) <= 3 else ():
+        for centre, _ in instance[j][1]:  # proofs like one district to mirror another
+            mirrored = scaled(instance[j][1], centre, -1)
+            yield _with(instance, i, resized(mirrored, size_of(instance[i][1])))
     for steps in (*range(5, 25), 32, 48, 64, 100, 1000):
         yield _on_grid(instance, first, spread / steps)
     for site in sites:

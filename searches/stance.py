@@ -19,6 +19,7 @@ class Stance:
 
     def __init__(self, scorer: Scorer, rng: Random, start: Instance, apart: bool = False) -> None:
         self.scorer, self.rng, self.apart = scorer, rng, apart
+        self.keeps_side = False
         self.move_to(self.ask(start))
 
     def move_to(self, trial: Trial) -> None:

@@ -68,7 +68,9 @@ def random_instance(rng: Random, space: Space) -> Instance:
     shares = [0.0, 1.0, *inner[: pick(rng, (0, 0, 0, 1, 1, 1, 2, 3))]]
     sites = [low + (high - low) * share for share in shares]
     largest = space.classes[-1][1]
-    if chance < 0.7:  # the lemmas' shape: one kind of district, and the rest each at one point
+    if chance < 0.22:  # all districts alike, which sets step 2 aside
+        patterns = [random_district(rng, sites, largest, pick(rng, (2, 2, 3, 4)))]
+    elif chance < 0.78:  # the lemmas' shape: one kind of district, and the rest each at one point
         patterns = [
             random_district(rng, sites, largest, pick(rng, (1, 2, 2, 2, 3, 3, 4))),
             ((pick(rng, [*sites, (low + high) / 2]), largest),),

@@ -78,7 +78,7 @@ def check(
     budget: int | None = None,
     time_limit: float | None = None,
     seed: int = 0,
-    jobs: int = 1,
+    jobs: int | None = 1,
     domain: Domain | None = None,
     params: Mapping[str, Any] | None = None,
     optimum: UserFunction | None = None,

@@ -159,7 +159,7 @@ class Checkup:
             dict.fromkeys(rung.why_no_proof for rung in rungs if not rung.proof)
         ):
             notes.append(
-                f"Values not marked as proved are lower bounds. No proof here for: {reasons}."
+                f"Values not proved are lower bounds. The prover does not cover {reasons}."
             )
         if any(rung.found.approached for rung in rungs):
             notes.append("Some values look approached rather than attained.")

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from adversary.cli.options import as_text, flags, output_folder
+from adversary.cli.options import EVERY_CORE, as_text, flags, output_folder
 from adversary.cli.results import print_result
 from adversary.cli.terminal import (
     FAILED,
@@ -24,7 +24,6 @@ from adversary.tuning.minimax import DEFAULT_BUDGET, DEFAULT_TRIALS
 from adversary.tuning.minimax import tune as tune_parameters
 
 _MOST_ROWS = 40
-_EVERY_CORE = {"default": None, "help": "Processes to use. Default: one for each core."}
 
 
 @click.command()
@@ -46,7 +45,7 @@ _EVERY_CORE = {"default": None, "help": "Processes to use. Default: one for each
     sizes={"multiple": True},
     seed={"type": str, "default": "0", "metavar": "VALUES", "help": "Seeds. Default: 0."},
     time_limit={"help": "Stop each search after this long."},
-    jobs=_EVERY_CORE,
+    jobs=EVERY_CORE,
     out={"help": "The folder to write to. Default: one under results/runs/ for these settings."},
 )
 @click.option("--cluster", metavar="ADDRESS", help="Run on this Dask scheduler instead of locally.")
@@ -151,7 +150,7 @@ def tune(out: str | None, as_json: bool, no_plot: bool, **options: Any) -> int:
 @flags(
     "out jobs json",
     out={"default": "results", "help": "The folder to write to. Default: results."},
-    jobs=_EVERY_CORE,
+    jobs=EVERY_CORE,
 )
 @click.option("--plots-only", is_flag=True, help="Redraw from the saved JSON, without searching.")
 def reproduce(as_json: bool, **options: Any) -> int:

@@ -8,7 +8,7 @@ from adversary.bounds import BEST
 from adversary.checking.checkup import DEFAULT_BUDGET
 from adversary.checking.checkup import check as check_idea
 from adversary.checking.findings import Checkup
-from adversary.cli.options import flags, output_folder
+from adversary.cli.options import EVERY_CORE, flags, output_folder
 from adversary.cli.terminal import (
     print_json,
     print_saved,
@@ -34,6 +34,7 @@ from adversary.verifying import verify as verify_file
         "type": str,
         "help": "District sizes in place of the ladder's, written likewise.",
     },
+    jobs=EVERY_CORE,
     search={"default": "moves", "help": "moves (the default), auto, de, optuna or random."},
     budget={"help": f"Instances to try for each objective and size. Default: {DEFAULT_BUDGET}."},
 )

@@ -14,6 +14,8 @@ from mechanisms.errors import InputError
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
+EVERY_CORE = {"default": None, "help": "Processes to use. Default: one for each core."}
+
 
 def _pairs(given: Sequence[str]) -> dict[str, str]:
     pairs: dict[str, str] = {}

@@ -47,7 +47,7 @@ def claim_level(value: float, text: str) -> Level:
 def chart(title: str, panels: Sequence[Panel], ylabel: str = "distortion") -> Figure:
     columns = min(2, len(panels))
     rows = -(-len(panels) // columns)
-    size = (WIDTH * (1.3 if columns > 1 else 1), 1 + 2.6 * rows)
+    size = (WIDTH * (1.3 if columns > 1 else 1), 1 + 2.6 * rows if columns > 1 else 4.8)
     figure = Figure(figsize=size, layout="constrained")
     styles: dict[str, Style] = {}
     for i, panel in enumerate(panels):

@@ -1,5 +1,6 @@
 """The figures of results/."""
 
+import io
 import math
 from collections.abc import Sequence
 from pathlib import Path
@@ -7,8 +8,10 @@ from pathlib import Path
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
+from PIL import Image
 
 from adversary.bounds import BEST, THEOREMS
+from adversary.files import write_atomically
 from adversary.plots.charts import Level, Panel, Series, chart
 from adversary.plots.export import save_one
 from adversary.plots.frames import path_figure
@@ -31,6 +34,7 @@ from adversary.plots.style import (
     RED,
     WINNER,
     Style,
+    render,
     save,
     styled,
 )
@@ -69,15 +73,22 @@ def write_figures(results: Results, folder: Path) -> list[Path]:
         saved.append(save_one(found, folder / "figures" / f"{name}.tex"))
     for name in SLIPS:
         figures[f"slip-{name}"] = instance_figure(results[f"witnesses/slip-{name}.json"][0])
-    pictures = [
-        save(figure, folder / "figures" / name, ("png", "pdf")) for name, figure in figures.items()
-    ]
-    return [path for paths in pictures for path in paths] + saved
+    for name, figure in figures.items():
+        saved.append(write_atomically(folder / "figures" / f"{name}.png", _with_palette(figure)))
+        saved += save(figure, folder / "figures" / name, ["pdf"])
+    return saved
+
+
+def _with_palette(figure: Figure) -> bytes:
+    """A PNG a third of the size, since these are kept in the repository."""
+    buffer = io.BytesIO()
+    Image.open(io.BytesIO(render(figure, "png"))).convert("RGB").quantize(256).save(buffer, "png")
+    return buffer.getvalue()
 
 
 @styled
 def _overview(results: Results) -> Figure:
-    width, height, cell = 10.5, 9.9, 2.2
+    width, height, cell = 10.5, 10.7, 2.42
     figure = Figure(figsize=(width, height))
     figure.text(
         0.5,
@@ -107,7 +118,8 @@ def _overview(results: Results) -> Figure:
             (left - 0.95) / width,
             1 - (top - 0.3) / height,
             f"{theorem.objective}, {CLASSES[column]}",
-            size=10,
+            size=10.5,
+            weight="bold",
         )
         figure.text(
             (left - 0.95) / width,
@@ -118,7 +130,7 @@ def _overview(results: Results) -> Figure:
         verdict = f"found {brief(found.distortion)}, bound {theorem.bound.pretty()}"
         figure.text(1 - right / width, 1 - (top - 0.3) / height, verdict, ha="right", size=10)
         draw_districts(band(figure, top, 0.92, left, right), layout_of(found, 45))
-        draw_gauge(band(figure, top + 1.22, 0.2, left, right), found, proof.distortion, top=3.1)
+        draw_gauge(band(figure, top + 1.2, 0.32, left, right), found, proof.distortion, top=3.1)
     return figure
 
 
