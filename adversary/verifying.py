@@ -22,7 +22,7 @@ from adversary.result_file import (
 from adversary.settings import call_timeout_for
 from adversary.surd import parse_surd
 from adversary.text import approximate, exact, lottery_text, plural
-from mechanisms.catalogue import is_built_in
+from mechanisms.catalogue import is_built_in, normalise
 from mechanisms.errors import InputError
 from mechanisms.instance import sizes_of
 from mechanisms.mechanism import Mechanism, MechanismLike, resolve
@@ -82,10 +82,10 @@ def verify(
         document = checked(source.to_json() if isinstance(source, Result) else source, "the result")
     else:
         document = read_document(source)
-    name, report = str(document["objective"]), Verification()
+    name, report = normalise(str(document["objective"])), Verification()
     if objective is None and name not in OBJECTIVES:
         raise InputError(
-            f"{name!r:.80} is not a built-in objective, and a file never runs code; "
+            f"{document['objective']!r:.80} is not a built-in objective, and a file never runs code; "
             "if it is yours, name it with --objective file.py:name"
         )
     measure = resolve_objective(name if objective is None else objective, optimum)

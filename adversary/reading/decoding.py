@@ -2,6 +2,7 @@
 
 import codecs
 import json
+import re
 import stat
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Bytes that are not UTF-8 are read as Windows-1252. Numbers are the same in every legacy code page,
+# and labels need only stay distinct.
+_LEGACY = {0xDC00 + b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(128, 256)}
 
 
 def read_text(path: PathLike) -> str:
@@ -40,7 +44,8 @@ def read_text(path: PathLike) -> str:
     text = _decode(data, str(path)).lstrip("\ufeff").rstrip("\x1a")
     if "\x00" in text:
         raise InputError(f"{path} is not a text file")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return re.sub(r"(?m)^(```\w*|//.*)$", "", text)  # pasted from Markdown, or commented
 
 
 def _decode(data: bytes, name: str) -> str:
@@ -49,12 +54,13 @@ def _decode(data: bytes, name: str) -> str:
     if not encoding and sample.count(0) > len(sample) // 4:
         encoding = "utf-16-le" if sample[1::2].count(0) > sample[::2].count(0) else "utf-16-be"
     try:
-        return data.decode(encoding or "utf-8")
+        return (
+            data.decode(encoding)
+            if encoding
+            else data.decode("utf-8", "surrogateescape").translate(_LEGACY)
+        )
     except UnicodeDecodeError:
-        if encoding:
-            raise InputError(f"{name} is damaged: it is not valid {encoding.upper()}") from None
-    # Numbers read the same in every legacy code page, and labels need only stay distinct.
-    return data.decode("cp1252", errors="backslashreplace")
+        raise InputError(f"{name} is damaged: it is not valid {encoding}") from None
 
 
 def parse_json(text: str, name: str, *, exact: bool) -> Any:

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import islice
@@ -99,7 +100,7 @@ def _agent_rows(text: str, delimiter: str, header: Row) -> list[list[Fraction]]:
 
 def _label(line: int, text: str) -> str:
     """Case and spacing do not tell districts apart, and a spreadsheet may write 1 as 1.0."""
-    label = " ".join(text.casefold().split())
+    label = " ".join(unicodedata.normalize("NFKC", text).casefold().split()).rstrip(".")
     if label in ("total", "sum", "mean", "average"):
         raise InputError(
             f"line {line}: {text!r} may be a district or a summary row; rename or remove it"
@@ -123,6 +124,10 @@ def _district_rows(text: str) -> list[list[Fraction]]:
     labelled = bool(rows) and not is_numeric(rows[-1].cells[0])
     while rows and _is_heading(rows[0], labelled):
         heading, rows = rows[0], rows[1:]
+        if heading.cells[0].lower() in _POSITION and all(
+            len(r.cells) == 1 for r in [heading, *rows]
+        ):
+            raise InputError(f"line {heading.line}: there is no district column; {_HEADER_HINT}")
         if len(heading.cells) > 1 and rows and not _is_heading(rows[0], labelled):
             labelled = _labels_under(heading, rows, delimiter) or labelled
     if not labelled:
@@ -146,6 +151,8 @@ def _is_heading(row: Row, labelled: bool) -> bool:
     first = row.cells[0]
     if labelled:
         return first.lower() in _DISTRICT
+    if sum(map(is_numeric, row.cells)) > 1:  # more likely a district with a slip in it
+        return False
     return bool(re.match(r"[^\W\d]{3}", first)) and first.lower() not in _NO_VALUE
 
 

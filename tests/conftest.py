@@ -1,0 +1,23 @@
+from types import SimpleNamespace
+
+import pytest
+from hypothesis import settings
+
+from adversary.cli.main import run
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch, capsys):
+    """Runs a command in this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def invoke(*words):
+        status = run([str(word) for word in words])
+        out, err = capsys.readouterr()
+        assert "adversary/" not in err and "searches/" not in err, "a traceback of ours"
+        return SimpleNamespace(status=status, out=out, err=err)
+
+    return invoke

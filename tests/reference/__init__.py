@@ -1,0 +1,61 @@
+"""The reference rows, and the paper's mechanisms written again as plain functions."""
+
+import json
+import math
+from fractions import Fraction
+from pathlib import Path
+
+ROWS = [
+    json.loads(line)
+    for line in Path(__file__).with_name("exact_distortion.jsonl").read_text().splitlines()
+]
+HARD_ROWS = [
+    row
+    for row in ROWS
+    if row["districts"] == 17 and row["objective"] != "max" and row["distortion"] != "1"
+]
+
+
+def label(row):
+    return f"{row['mechanism']}/{row['objective']}/{row['districts']}x{row['district_size']}"
+
+
+def problem(row):
+    return row["objective"], row["districts"], row["district_size"]
+
+
+def witness(row):
+    return [
+        [Fraction(x) for x, count in kind["agents"] for _ in range(count)]
+        for kind in row["witness"]
+        for _ in range(kind["copies"])
+    ]
+
+
+def _median(xs):
+    return xs[(len(xs) + 1) // 2 - 1]
+
+
+def _quantile(xs):
+    return xs[math.ceil((1 - 1 / math.sqrt(2)) * len(xs)) - 1]
+
+
+def _middle_half(xs):
+    quarters = [x for x in xs for _ in range(4)]
+    return sum(quarters[len(xs) : 3 * len(xs)]) / (2 * len(xs))
+
+
+_STEPS = {
+    "median-of-truncated-avg": (_median, _middle_half),
+    "median-of-medians": (_median, _median),
+    "leftmost-of-leftmost": (min, min),
+    "median-of-midpoints": (_median, lambda xs: (xs[0] + xs[-1]) / 2),
+    "quantile-of-rightmost": (_quantile, max),
+    "leftmost-of-avg": (min, lambda xs: sum(xs) / len(xs)),
+    "rightmost-of-quantile": (max, _quantile),
+}
+
+
+def opaque(name):
+    across, within = _STEPS[name]
+    return lambda districts: across(sorted(within(sorted(d)) for d in districts))
