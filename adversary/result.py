@@ -140,11 +140,7 @@ class Result:
         return f"{name} on {self.objective}, {describe_sizes(self.sizes)}"
 
     def _exceeds(self, value: Surd) -> bool:
-        if self.distortion == math.inf:
-            return True
-        return value.is_below(
-            self.distortion * (1 - (0 if self.proved else self.outcome.tolerance))
-        )
+        return value.is_below(self.distortion if self.proved else self.outcome.assured)
 
     def cost_curve(self) -> Sequence[tuple[float, float]]:
         if self.objective not in OBJECTIVES:
@@ -236,8 +232,8 @@ def _outcome_json(outcome: Outcome) -> dict[str, Any]:
 
 def representatives_of(mechanism: Mechanism, instance: Instance) -> tuple[Fraction, ...] | None:
     chosen = Runner(mechanism.function).representatives(instance)
-    scale = magnitude(instance) or 1
-    return None if chosen is None else tuple(recover(y, scale) for y in chosen)
+    scale, sites = magnitude(instance) or 1, sites_of(instance)
+    return None if chosen is None else tuple(recover(y, scale, sites) for y in chosen)
 
 
 def result_for(mechanism: Mechanism, objective: Objective, outcome: Outcome, **more: Any) -> Result:

@@ -27,7 +27,8 @@ from mechanisms.mechanism import Mechanism, MechanismLike, resolve
 from mechanisms.watchdog import watching
 from objectives.lookup import ObjectiveLike, UserFunction
 from objectives.objective import Objective
-from searches.portfolio import SEARCHES, SHARES, Plan, Progress, run_search
+from searches.portfolio import Plan, Progress, run_search
+from searches.schedule import SEARCHES, SHARES
 from searches.scorer import Problem
 from searches.space import Space
 

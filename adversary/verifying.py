@@ -85,8 +85,8 @@ def verify(
     name, report = normalise(str(document["objective"])), Verification()
     if objective is None and name not in OBJECTIVES:
         raise InputError(
-            f"{document['objective']!r:.80} is not a built-in objective, and a file never runs code; "
-            "if it is yours, name it with --objective file.py:name"
+            f"{document['objective']!r:.80} is not a built-in objective, and a file never runs "
+            "code; if it is yours, name it with --objective file.py:name"
         )
     measure = resolve_objective(name if objective is None else objective, optimum)
     if mechanism is None and is_built_in(str(document["mechanism"])):

@@ -1,6 +1,8 @@
 """Running a mechanism on one instance in Fractions: the only source of a reported figure."""
 
 import math
+from bisect import bisect_left
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -51,17 +53,27 @@ class Outcome:
             return self.cost / self.optimal_cost
         return math.inf if self.cost else Fraction(1)
 
+    @property
+    def assured(self) -> Ratio:
+        """The distortion less all that rounding could account for."""
+        return self.distortion * (1 - self.tolerance) if self.optimal_cost else self.distortion
+
 
 def magnitude(instance: Instance) -> Number:
     return max([abs(x) for _, district in instance for x, _ in district])
 
 
-def recover(x: Number, scale: Number) -> Fraction:
-    """The fraction that a float, computed from numbers as large as `scale`, stands for."""
+def recover(x: Number, scale: Number, sites: Sequence[Fraction] = ()) -> Fraction:
+    """The fraction that a float, computed from numbers as large as `scale`, stands for.
+
+    That is the nearest of the sorted `sites` if it is within rounding, or else the simplest.
+    """
     if not isinstance(x, float):
         return Fraction(x)
-    error = 3e-7 if isinstance(x, Single) else 1e-13
-    return simplest_near(x, error * max(abs(x), float(scale)))
+    error = (3e-7 if isinstance(x, Single) else 1e-13) * max(abs(x), float(scale))
+    i, exact = bisect_left(sites, x), Fraction(x)
+    near = [site for site in sites[max(0, i - 1) : i + 1] if abs(site - exact) <= error]
+    return min(near, key=lambda site: abs(site - exact)) if near else simplest_near(x, error)
 
 
 def decide(runner: Runner, instance: Instance) -> Decision:
@@ -78,7 +90,7 @@ def decide(runner: Runner, instance: Instance) -> Decision:
             raise MechanismError(failure.cause, instance, failure.trace, failure.hung) from None
     pairs = answer if isinstance(answer, tuple) else ((answer, Fraction(1)),)
     types = {type(number) for pair in pairs for number in pair}
-    scale = 0
+    scale, sites = 0, []
     if tolerance or types != {Fraction}:
         scale, sites = magnitude(instance) or 1, sites_of(instance)
         tolerance = _SINGLE_TOLERANCE if Single in types else FLOAT_TOLERANCE
@@ -87,7 +99,7 @@ def decide(runner: Runner, instance: Instance) -> Decision:
     chances: dict[Fraction, Fraction] = {}
     for x, chance in pairs:
         if chance:
-            location = recover(x, scale)
+            location = recover(x, scale, sites)
             chances[location] = chances.get(location, 0) + recover(chance, 0)
     total = sum(chances.values())
     return Decision(tuple(sorted((x, chance / total) for x, chance in chances.items())), tolerance)

@@ -82,7 +82,7 @@ class Findings:
             for r in part.own_records
             if r.value > own.get(r.search, 0) * BETTER
         ]
-        if part.best and (not self.best or part.best.distortion > self.best.distortion):
+        if part.best and (not self.best or part.best.assured > self.best.assured):
             self.best, self.found_by, self.simplest = part.best, part.found_by, None
         if part.simplest and part.simplest.value * BETTER >= self.value:
             self.note_tie(part.simplest)

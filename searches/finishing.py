@@ -8,7 +8,7 @@ from random import Random
 
 from mechanisms.instance import Instance, relocate
 from mechanisms.numbers import to_float
-from objectives.outcome import Outcome, Ratio, decide_repeatedly
+from objectives.outcome import Outcome, Ratio
 from searches.climbing import moves_for
 from searches.findings import BETTER
 from searches.limits import approach_near
@@ -42,7 +42,7 @@ def finish(scorer: Scorer, rng: Random, floor: Ratio) -> Witness:
     witness = Witness(findings.best)
     with contextlib.suppress(Exhausted):
         if scorer.calls + 40 < scorer.budget:
-            decide_repeatedly(scorer.runner, findings.best.instance, 3)
+            scorer.check_repeats(findings.best.instance, 3)
             probe_at(scorer, rng, in_floats(findings.best))
         for _ in range(3):  # finishing may itself come upon something worse
             approach = approach_near(scorer, findings.best)

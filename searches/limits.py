@@ -1,8 +1,10 @@
 """Sees whether a value is a supremum that is approached, and not attained."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import product
 
 from mechanisms.instance import Instance, relocate, sites_of, tidy
 from mechanisms.numbers import simplest_near
@@ -39,12 +41,39 @@ def approach_near(scorer: Scorer, start: Outcome) -> Approach | None:
         if nearer and nearer.optimal_cost and nearer.distortion > start.distortion:
             neat = _in_round_numbers(scorer, start, ends, offsets)
             return Approach(neat or start, _limit(scorer, start, nearer, ends, offsets))
-    if scorer.space.frame and not scorer.space.domain:  # it may also rise with the scale
-        sites = sites_of(start.instance)
-        for factor in (Fraction(1000), Fraction(1, 1000)):
-            further = _moved(scorer, start, {x: x * factor for x in sites})
-            if further and further.distortion > start.distortion * (1 + start.tolerance):
-                return Approach(further, None) if further.optimal_cost else None
+    return (
+        _by_scaling(scorer, start)
+        if scorer.space.frame and len(sites_of(start.instance)) > 1
+        else None
+    )
+
+
+def _by_scaling(scorer: Scorer, start: Outcome) -> Approach | None:
+    """The value may also keep rising as the instance shrinks or grows."""
+    sites = sites_of(start.instance)
+    first, spread = sites[0], sites[-1] - sites[0]
+
+    def beats_start(targets: Shift) -> Outcome | None:
+        found = _moved(scorer, start, targets)
+        better = found and found.assured > start.distortion
+        return found if better else None
+
+    for centre, factor in product((Fraction(0), start.optimum), (Fraction(1, 100), Fraction(100))):
+        further = beats_start({x: centre + (x - centre) * factor for x in sites})
+        if not further or not further.optimal_cost:
+            continue
+        last = beats_start({x: centre + (x - centre) * factor**12 for x in sites})
+        if not last or not last.optimal_cost:
+            continue  # a peak, then, which the scorer now holds as its best
+        finite = last.distortion < further.distortion * Fraction(11, 10)
+        limit = simplest_near(last.distortion, 1e-18 + last.tolerance) if finite else None
+        unit = Fraction(10) ** round(math.log10(spread * factor))
+        origins = (simplest_near(centre, abs(centre) / 10**digits) for digits in (1, 3))
+        for origin, steps in product(origins, (1, 2, 3, 4, 12)):
+            neat = {x: origin + unit * round((x - first) / spread * steps) for x in sites}
+            if (found := beats_start(neat)) and found.optimal_cost:
+                return Approach(found, limit)
+        return Approach(further, limit)
     return None
 
 

@@ -20,39 +20,18 @@ from mechanisms.instance import Instance, relocate, sites_of, tidy
 from mechanisms.watchdog import watching
 from objectives.outcome import Ratio
 from searches.ascent import Step, ascend
-from searches.climbing import search_by_moves
-from searches.evolution import search_by_evolution
 from searches.failures import shrink_failure
 from searches.findings import Findings
 from searches.finishing import Witness, finish
 from searches.probing import probe_afresh, probe_at, unassuming
-from searches.sampling import search_at_random
+from searches.schedule import SEARCHES, SLOW_CALL, Allowance, leading_search, rounds
 from searches.scorer import Exhausted, Problem, Scorer
 from searches.snapping import snap
 from searches.space import Space
 from searches.starts import RAW_LIMIT, random_instance, scattered
-from searches.tpe import search_by_tpe
 from searches.workers import WorkerDied, Workers
 
 Progress = Callable[[int, float], None]
-
-
-class Search(NamedTuple):
-    run: Callable[[Scorer, Random], None]
-    meaning: str
-    budget: int = 20_000  # by default
-
-
-SEARCHES = {
-    "moves": Search(search_by_moves, "hill climbing with the lemma moves, finished at a vertex"),
-    "de": Search(search_by_evolution, "SciPy's differential evolution on sites and counts"),
-    "optuna": Search(search_by_tpe, "Optuna's TPE on sites and counts", 2_000),
-    "random": Search(search_at_random, "random sites and counts, as a baseline"),
-}
-# What `auto` gives to DE and Optuna; the moves get the rest. docs/benchmarks.md has the reasons.
-SHARES = {"fast": {"de": 0.05, "optuna": 0.002}, "slow": {"de": 0.05, "optuna": 0.04}}
-SLOW_CALL = 0.003  # seconds: about what Optuna takes to propose one instance
-_ROUNDS = 4
 
 
 @dataclass(frozen=True)
@@ -91,7 +70,6 @@ class _Part(NamedTuple):
 
 class _Report(NamedTuple):
     findings: Findings
-    space: Space
     interrupted: bool
 
 
@@ -126,16 +104,17 @@ class _Driver:
         self.searchable = plan.budget - min(600, plan.budget // 6)
         self.floor: Ratio = 0  # the result must not fall below a given start
         self.probed = 0.0  # a leader above this value has not been probed yet
-        self.first = "moves" if plan.search == "auto" else plan.search
 
     def drive(self) -> None:
         run, plan = self.run, self.plan
         self._begin()
         work = partial(_do_part, self.problem, plan.call_timeout, None)
         with Workers(work, plan.jobs) as workers:
-            for number in range(2 * _ROUNDS):  # later rounds spend what cache hits left over
-                if parts := self._parts(number):
-                    self._do_round(parts, workers)
+            schedule = rounds(plan.search, run.pace, self.searchable, lambda: run.findings.calls)
+            for number, allowances in enumerate(schedule):
+                if run.findings.value == math.inf or time.monotonic() > self.deadline:
+                    break
+                self._do_round(self._parts(number, allowances), workers)
         if time.monotonic() > self.deadline:
             run.ended_by = "time"
         if run.findings.best and run.findings.calls + 5 <= plan.budget:
@@ -189,46 +168,25 @@ class _Driver:
             probe_afresh(scorer, rng)
             if starts:
                 probe_at(scorer, rng, relocate(starts[0], float))
+        # Finishing takes a few hundred calls, or as many as an eighth of the time allows.
+        self.deadline = self.end - min(1 + 300 * scorer.runner.quickest, plan.time_limit / 8)
         run.pace = plan.pace or ("slow" if scorer.runner.quickest > SLOW_CALL else "fast")
-        if starts and (plan.explain or self.first == "moves"):
+        if starts and (plan.explain or leading_search(plan.search) == "moves"):
             with self._stage("moves", upto, self.deadline) as scorer:
                 ascend(scorer, rng, starts[0], run.path)
 
-    def _parts(self, number: int) -> list[_Part]:
-        run, plan = self.run, self.plan
-        left = self.searchable - run.findings.calls
-        if run.findings.value == math.inf or time.monotonic() > self.deadline:
-            return []
-        if left < (self.searchable // 50 if number >= _ROUNDS else 5):
-            return []
-        rounds = max(1, min(_ROUNDS, self.searchable // 1500))
-        if number > rounds:
-            return []
-        budget = left // max(1, rounds - number)
-        wanted = []
-        if plan.search == "auto" and number < rounds:
-            for name, share in SHARES[run.pace].items():
-                # A share too small to split goes to one round, once there is a best to refine.
-                calls = max(10, int(share * self.searchable))
-                if calls >= 100 * rounds:
-                    wanted.append((name, calls // rounds, run.space))
-                elif number == min(1, rounds - 1) and budget >= 100:
-                    wanted.append((name, calls, run.space))
-        if budget >= 1000 and number < rounds and run.space != unassuming(run.space):
-            wanted.append((self.first, budget // 16, unassuming(run.space)))
-        budget -= sum(calls for _, calls, _ in wanted)
-        lanes = 4 if budget >= 16_000 else 2 if budget >= 1_000 else 1
-        wanted = [(self.first, budget // lanes, run.space)] * lanes + wanted
+    def _parts(self, number: int, allowances: list[Allowance]) -> list[_Part]:
+        run = self.run
         return [
             _Part(
-                name,
-                calls,
-                f"{plan.seed}/{number}/{i}",
-                space,
+                allowance.search,
+                allowance.calls,
+                f"{self.plan.seed}/{number}/{i}",
+                unassuming(run.space) if allowance.unassuming else run.space,
                 run.findings.inherit(),
                 self.deadline,
             )
-            for i, (name, calls, space) in enumerate(wanted)
+            for i, allowance in enumerate(allowances)
         ]
 
     def _do_round(self, parts: list[_Part], workers: Workers[_Part, _Report]) -> None:
@@ -289,7 +247,7 @@ def _do_part(problem: Problem, timeout: float, progress: Progress | None, part: 
         pass
     except KeyboardInterrupt:
         interrupted = True
-    return _Report(scorer.close(), scorer.space, interrupted)
+    return _Report(scorer.close(), interrupted)
 
 
 def _coarse(instance: Instance, space: Space) -> Instance:

@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 from random import Random
 
-from mechanisms.errors import MechanismError
 from mechanisms.instance import Instance, Run, sites_of, tidy
 from searches.findings import Trial
 from searches.scorer import Scorer
@@ -19,8 +18,7 @@ def probe_afresh(scorer: Scorer, rng: Random) -> None:
     space = scorer.space
     for generic in (True, False):
         instance = scattered(rng, space, *space.home, 4) if generic else random_instance(rng, space)
-        if generic:
-            _check_repeats(scorer, instance)
+        scorer.check_repeats(instance, 4 if generic else 2)
         probe_at(scorer, rng, instance)
     low, high = space.bounds if space.domain else (0.0, 1.0)
     for x in (low, (low + high) / 2, space.random_frame(rng)[1], low + (high - low) * 0.37):
@@ -78,15 +76,3 @@ def shuffled(rng: Random, instance: Instance) -> Instance:
 def unassuming(space: Space) -> Space:
     """The space with shift, scale and order all free, whatever the probes saw."""
     return replace(space, frame=True, order=True)
-
-
-def _check_repeats(scorer: Scorer, instance: Instance) -> None:
-    if scorer.calls + 12 > scorer.budget:
-        return
-    literal = scorer.space.arrange(instance)
-    try:
-        first = scorer.runner(literal)
-    except MechanismError:
-        return  # scoring the instance reports the failure, or skips it
-    for _ in range(3):
-        scorer.runner.check_repeats(literal, first)

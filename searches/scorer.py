@@ -121,6 +121,21 @@ class Scorer:
             self._skip(error)
             return None
 
+    def check_repeats(self, instance: Instance, times: int) -> None:
+        """Fail if the mechanism does not give the same answer each time."""
+        literal, first = self.space.arrange(instance), None
+        for _ in range(times):
+            self._check_limits()
+            if first is not None:
+                self.runner.check_repeats(literal, first)
+                continue
+            try:
+                first = self.runner(literal)
+            except MechanismError as error:
+                if error.hung:
+                    self._skip(error)
+                return  # scoring the instance deals with any other failure
+
     def close(self) -> Findings:
         self.findings.calls = self.calls
         self.findings.spent = {self.search: self.calls}
@@ -151,8 +166,9 @@ class Scorer:
             exact = to_float(outcome.distortion)
             if not math.isclose(exact, trial.value, rel_tol=1e-7):
                 self.runner.check_repeats(literal, answer)
-            if exact < trial.value:
-                trial = trial._replace(value=exact)
+            if outcome is not self.findings.best:
+                exact = to_float(outcome.assured)
+            trial = trial._replace(value=min(exact, trial.value))
         if self._bar / BETTER <= trial.value <= self._bar * self._noise:
             self.findings.note_tie(trial)
         return trial
@@ -200,7 +216,7 @@ class Scorer:
     def _confirm(self, literal: Instance) -> Outcome:
         outcome = evaluate_exactly(self.runner, self.objective, literal)
         findings = self.findings
-        if not findings.best or outcome.distortion > findings.best.distortion:
+        if not findings.best or outcome.assured > findings.best.assured:
             value = to_float(outcome.distortion)
             if value > self._bar * BETTER:
                 findings.simplest, findings.found_by = None, self.search

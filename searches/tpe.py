@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     import optuna
 
 STUDY_LENGTH = 70
+_GRID = 24  # a study is too short to place a site more finely than this
 
 
 @contextlib.contextmanager
@@ -46,25 +47,23 @@ def search_by_tpe(scorer: Scorer, rng: Random) -> None:
 def _study(
     scorer: Scorer, rng: Random, trials: int, encoding: Encoding, start: list[float] | None
 ) -> None:
-    from optuna.distributions import BaseDistribution, FloatDistribution, IntDistribution
+    from optuna.distributions import BaseDistribution, IntDistribution
 
+    steps = [1 if gene.integer else _GRID for gene in encoding.genes]
     box: dict[str, BaseDistribution] = {
-        f"x{i}": IntDistribution(int(gene.low), int(gene.high))
-        if gene.integer
-        else FloatDistribution(gene.low, gene.high, step=1 / 24)
-        for i, gene in enumerate(encoding.genes)
+        f"x{i}": IntDistribution(round(gene.low * n), round(gene.high * n))
+        for i, (gene, n) in enumerate(zip(encoding.genes, steps))
     }
     best = Trial((), 0.0, 0.0, 0.0)
     with quiet_study(rng.getrandbits(32), startup=5 if start else 20) as study:
         if start:
-            on_grid = [
-                x if g.integer else round(x * 24) / 24 for x, g in zip(start, encoding.genes)
-            ]
-            study.enqueue_trial(dict(zip(box, on_grid)))
+            study.enqueue_trial({name: round(x * n) for name, x, n in zip(box, start, steps)})
         try:
             for _ in range(trials):
                 asked = study.ask(box)
-                trial = scorer.score(encoding.decode([asked.params[name] for name in box]))
+                trial = scorer.score(
+                    encoding.decode([asked.params[x] / n for x, n in zip(box, steps)])
+                )
                 study.tell(asked, -min(trial.value, 1e100))
                 best = max(best, trial, key=lambda t: t.value)
         finally:

@@ -7,7 +7,7 @@ import pytest
 
 import adversary
 from searches import workers
-from searches.portfolio import SEARCHES
+from searches.schedule import SEARCHES
 from tests.reference import opaque
 from tests.support import cost
 
@@ -113,3 +113,12 @@ def test_optunas_history_stays_short(monkeypatch):
     )
     adversary.worst_case(IDEA, search="optuna", budget=250)
     assert len(lengths) > 140 and max(lengths) < 70
+
+
+def test_all_three_get_an_early_turn_of_a_vast_budget():
+    def stop(calls, best):
+        if calls > 11_000:
+            raise KeyboardInterrupt
+
+    log = adversary.worst_case(IDEA, budget=10**9, progress=stop).log
+    assert log.calls_by_search.keys() >= {"moves", "de", "optuna"}

@@ -79,3 +79,9 @@ def test_float_answers_never_break_a_true_claim(number):
 
     result = adversary.worst_case(midpoints, "sum-of-max", 3, 3, claim=1, budget=3000)
     assert result.arithmetic == "float" and not result.claim_broken and result.distortion == 1
+
+
+@pytest.mark.parametrize("number", [float, np.float32])
+def test_a_float_within_rounding_of_an_agent_is_that_agent(number):
+    together = [["123456789123/987654321987"] * 3]
+    assert adversary.evaluate(together, lambda ds: number(ds[0][0])).distortion == 1

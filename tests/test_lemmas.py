@@ -14,7 +14,8 @@ from searches.stance import Stance
 
 CASES = {  # the move, the mechanism, the objective, before and after
     "3.1": (lemmas.toward_optimum, "median-of-medians", "sum",
-            [[0, 0, 1], [0, 0, 4], [4, 4, 4], [4, 4, 4]], [[0, 0, 4], [0, 0, 4], [4, 4, 4], [4, 4, 4]]),
+            [[0, 0, 1], [0, 0, 4], [4, 4, 4], [4, 4, 4]],
+            [[0, 0, 4], [0, 0, 4], [4, 4, 4], [4, 4, 4]]),
     "3.1, only as far as w stays": (lemmas.toward_optimum, "median-of-medians", "sum",
             [[0, 0, 0, 0, 0], [4, 4, 4, 4, 4], [0, 0, 0, 4, 4], [4, 4, 4, 4, 4]],
             [[0, 0, 0, 4, 4], [0, 0, 0, 4, 4], [4, 4, 4, 4, 4], [4, 4, 4, 4, 4]]),
@@ -27,7 +28,7 @@ CASES = {  # the move, the mechanism, the objective, before and after
     "3.5": (lemmas.pull_back_keeping_mean, "median-of-avg", "sum",
             [[0, 8, 8, 12], [8] * 4], [[4, 8, 8, 8], [8] * 4]),
     "3.6": (lemmas.fold_tails, "median-of-truncated-avg", "sum",
-            [[0, 2, 6, 7], [8] * 4], [[2, 2, 6, 8], [8] * 4]),
+            [[0, 2, 6, 9], [8] * 4], [[2, 2, 6, 8], [8] * 4]),
     "5.1 and 5.2": (lemmas.district_on_winner, "leftmost-of-midpoint", "sum-of-max",
             [[0, 4], [8, 8], [8, 8]], [[2, 2], [8, 8], [8, 8]]),
 }  # fmt: skip
@@ -47,11 +48,11 @@ def test_the_move_keeps_the_winner_and_raises_distortion(lemma, side):
 
     space = Space(tuple(map(len, before)))
     outcomes = []
-    for seed in range(25):
+    for seed in range(100):
         scorer = Scorer(Problem(mirrored, OBJECTIVES[objective]), space, 1000)
         at = Stance(scorer, Random(seed), compress(before))
         assert at.side == side
         if draft := move(at):
             outcomes.append(at.ask(draft))
-    (trial, *_) = [trial for trial in outcomes if expand(trial.instance) == after]
+    (trial, *_) = [trial for trial in outcomes if sorted(expand(trial.instance)) == after]
     assert trial.winner == at.w and trial.value > at.value

@@ -160,5 +160,6 @@ def test_the_users_files_may_have_our_packages_names(tmp_path, spec):
 @pytest.mark.parametrize("imports", ["mechanisms, adversary", "adversary, mechanisms"])
 def test_a_script_may_import_its_own_mechanisms_module(tmp_path, imports):
     write_idea(tmp_path, "return min(map(min, ds))", "mechanisms.py")
-    script = f"import {imports}; print(adversary.worst_case(mechanisms.mine, budget=300, search='moves', jobs=2).distortion)"
+    search = "adversary.worst_case(mechanisms.mine, budget=300, search='moves', jobs=2)"
+    script = f"import {imports}; print({search}.distortion)"
     assert run("-c", script, cwd=tmp_path, command=[sys.executable]).stdout == "31\n"

@@ -3,6 +3,7 @@ import math
 import statistics
 import sys
 from fractions import Fraction as F
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -110,10 +111,10 @@ def swallowing(xs):
         (lambda xs: xs[0] if xs[-1] - xs[0] > 100 else xs[1], min, "does not commute"),
         (lambda xs: xs[0] if isinstance(xs[0], F | float) else xs[1], min, "differently"),
         (
-            lambda xs: xs[sum(a < b for a, b in zip(xs, xs[1:], strict=False)) // 2],
+            lambda xs: xs[sum(a < b for a, b in pairwise(xs)) // 2],
             min,
             "too many pieces",
-        ),  # noqa: RUF007
+        ),
         (min, lambda ys: [(ys[0], 0.5), (ys[1], 0.5)], "a lottery"),
         (min, lambda ys: sum(ys) / len(ys), "not an order statistic"),
         (min, lambda ys: ys[2] if ys[0] == ys[1] else ys[1], "not an order statistic"),
@@ -147,9 +148,9 @@ def test_any_change_to_a_certificate_fails_it():
         return not adversary.verify(changed, mechanism).ok
 
     assert not fails(lambda d, c: None)
-    for value in ("2", "100"):
+    for value in (str(F(document["distortion"]) + F(step, 8)) for step in (-1, 1)):
         assert fails(lambda d, c, v=value: c.update(value=v))
-        stated = {"distortion": value, "limit": value, "distortion_float": float(value)}
+        stated = {"distortion": value, "limit": value, "distortion_float": float(F(value))}
         assert fails(lambda d, c, v=value, s=stated: (c.update(value=v), d.update(s)))
     for name, multipliers in document["certificate"]["cases"].items():
         assert fails(lambda d, c, n=name: c["cases"].pop(n))

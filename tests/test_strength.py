@@ -111,9 +111,17 @@ def test_a_branch_that_only_rounding_reaches_is_no_counterexample():
 
 
 def test_explain_climbs_from_the_start_to_the_witness():
-    start = [[0, 1, 5, 9], [2, 3, 8, 12]]
+    start = [[0, 1, 9, 10], [8, 11, 12, 15]]
     result = adversary.worst_case("median-of-truncated-avg", start=start, explain=True, budget=2000)
     values = [step.outcome.distortion for step in result.path]
     assert values[0] == adversary.evaluate(start, "median-of-truncated-avg").distortion
     assert values == sorted(values) and values[-1] == result.distortion == 2
     assert result.path[1].lemma and adversary.verify(result).ok
+
+
+def test_a_value_that_rises_as_the_instance_shrinks_is_called_approached():
+    def offset(districts):
+        return left_median(sorted(districts[0])) + (len(set(districts[0])) > 1)
+
+    result = adversary.worst_case(offset, "sum", 1, 4, budget=3000)
+    assert result.distortion > 10**6 and result.approached and result.limit is None

@@ -7,7 +7,7 @@ from adversary.cli.options import flags
 from adversary.cli.terminal import DONE, print_json, print_table, say
 from mechanisms.rules import RULES
 from objectives.standard import OBJECTIVES
-from searches.portfolio import SEARCHES
+from searches.schedule import SEARCHES
 
 
 @click.command("list")

@@ -7,7 +7,7 @@ from adversary.plots.instance import band
 from adversary.plots.style import BOUND, CLAIM, FAINT, SERIES, WIDTH, styled
 from adversary.result import Result
 from adversary.text import shortened
-from searches.portfolio import SEARCHES
+from searches.schedule import SEARCHES
 
 
 @styled

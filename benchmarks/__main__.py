@@ -1,0 +1,31 @@
+"""``python -m benchmarks quick|full [SECTION ...]`` prints Markdown tables."""
+
+import argparse
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # every method gets one core
+
+from benchmarks import peers, speed, strength
+
+SECTIONS = {
+    "peers": peers.compare,
+    "reference": strength.reference,
+    "families": strength.families,
+    "shares": strength.shares,
+    "speed": speed.searching,
+    "proofs": speed.proving,
+    "sweeps": speed.sweeping,
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("setting", choices=["quick", "full"])
+    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; default: all")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.sections) - set(SECTIONS):
+        parser.error(f"unknown sections: {', '.join(unknown)}")
+    for name in arguments.sections or SECTIONS:
+        header, *rows = SECTIONS[name](arguments.setting == "full")
+        print(f"\n## {name}\n")
+        for row in (header, ["---"] * len(header), *rows):
+            print(f"| {' | '.join(map(str, row))} |", flush=True)

@@ -1,0 +1,74 @@
+"""The searches, and how a budget is divided into rounds and parts."""
+
+from collections.abc import Callable, Generator
+from random import Random
+from typing import NamedTuple
+
+from searches.climbing import search_by_moves
+from searches.evolution import search_by_evolution
+from searches.sampling import search_at_random
+from searches.scorer import Scorer
+from searches.tpe import search_by_tpe
+
+
+class Search(NamedTuple):
+    run: Callable[[Scorer, Random], None]
+    meaning: str
+    budget: int = 20_000  # by default
+
+
+SEARCHES = {
+    "moves": Search(search_by_moves, "hill climbing with the lemma moves, finished at a vertex"),
+    "de": Search(search_by_evolution, "SciPy's differential evolution on sites and counts"),
+    "optuna": Search(search_by_tpe, "Optuna's TPE on sites and counts", 2_000),
+    "random": Search(search_at_random, "random sites and counts, as a baseline"),
+}
+# What `auto` gives to DE and Optuna; the moves get the rest. docs/benchmarks.md has the reasons.
+SHARES = {"fast": {"de": 0.05, "optuna": 0.002}, "slow": {"de": 0.05, "optuna": 0.04}}
+SLOW_CALL = 0.003  # seconds: of the order of what Optuna takes to propose one instance
+_ROUND = 5_000
+
+
+class Allowance(NamedTuple):
+    """One part of a round. An `unassuming` part searches shift, scale and order regardless."""
+
+    search: str
+    calls: int
+    unassuming: bool = False
+
+
+def leading_search(search: str) -> str:
+    return "moves" if search == "auto" else search
+
+
+def rounds(
+    search: str, pace: str, total: int, spent: Callable[[], int]
+) -> Generator[list[Allowance], None, None]:
+    """The parts of each round, given how many of the `total` calls have been `spent` so far.
+
+    Early rounds are short, so that every search has had its turn when a time limit strikes. Later
+    ones are longer and have more parts, for more processes.
+    """
+    first_size = min(_ROUND, total // max(1, min(4, total // 1500)))
+    shares = SHARES[pace] if search == "auto" else {}
+    granted, before = dict.fromkeys(shares, 0), 0
+    while (left := total - spent()) >= max(5, total // 50):
+        size = max(first_size, spent() // 3)
+        budget, parts = left if left < 1.3 * size else size, []
+        for name, share in shares.items():
+            calls = int(share * (spent() + budget)) - granted[name]
+            if calls < 100:  # too few to split: one turn, once there is a best to refine
+                due = not granted[name] and (before or budget == left) and budget >= 100
+                calls = max(10, int(share * min(total, 4 * _ROUND))) if due else 0
+            if calls:
+                granted[name] += calls
+                parts.append(Allowance(name, min(calls, budget // 2)))
+        if budget >= 1_000:
+            parts.append(Allowance(leading_search(search), budget // 16, unassuming=True))
+        rest = budget - sum(part.calls for part in parts)
+        lanes = min(16, max(2, rest // 2_400)) if rest >= 1_000 else 1
+        start = spent()
+        yield [Allowance(leading_search(search), rest // lanes)] * lanes + parts
+        before += budget
+        if before >= total and (spent() - start < budget // 2 or before > 1.3 * total):
+            return  # it keeps meeting instances that it has seen
