@@ -5,6 +5,7 @@ A district is a tuple of runs ``(position, count)``. An instance is a tuple of k
 same form serves mechanisms that depend on order. Positions are all floats or all Fractions.
 """
 
+import functools
 from collections.abc import Callable, Iterable, Sequence
 from itertools import groupby
 from typing import Any, TypeAlias
@@ -18,6 +19,7 @@ Kind: TypeAlias = tuple[int, District]
 Instance: TypeAlias = tuple[Kind, ...]
 
 MAX_AGENTS = 4_000_000
+_KEPT_SIZES = range(32, 5_000)
 
 
 def size_of(district: District) -> int:
@@ -47,14 +49,20 @@ def expand(instance: Instance) -> list[list[Number]]:
     """Fresh lists of positions, none shared, so a mechanism may change them freely."""
     districts: list[list[Number]] = []
     for copies, district in instance:
-        agents = agents_of(district)
-        if copies * len(agents) > 1000 and len(district) < 8 and type(agents[0]) is float:
-            # Copying is a third quicker if neighbours are equal floats, but not the same object.
-            agents = []
-            for x, count in district:
-                agents += ([x, x * 1, x * 1, x * 1] * (count // 4 + 1))[:count]
+        x = district[0][0]
+        worth_keeping = type(x) is float and len(district) < 8 and size_of(district) in _KEPT_SIZES
+        agents = _template(district) if worth_keeping else agents_of(district)
         districts += map(list.copy, [agents] * copies)
     return districts
+
+
+@functools.lru_cache(maxsize=256)
+def _template(district: District) -> list[float]:
+    """Copying is a third quicker if neighbours are equal floats, but not the same object."""
+    agents: list[float] = []
+    for x, count in district:
+        agents += ([x, x * 1, x * 1, x * 1] * (count // 4 + 1))[:count]
+    return agents
 
 
 def compress(districts: Iterable[Sequence[Number]]) -> Instance:

@@ -25,6 +25,11 @@ class Standard:
     def cost(self, instance: Instance, z: Number) -> Number:
         within, largest = self.within, self.across == "max"
         total = z - z
+        if within == "sum" and not largest:  # the commonest case, without the branches below
+            for copies, district in instance:
+                for x, count in district:
+                    total += copies * count * abs(x - z)
+            return total
         for copies, district in instance:
             own = 0
             if within == "max":

@@ -90,8 +90,8 @@ def test_the_compact_form_keeps_order(districts):
 
 
 def test_expanded_lists_are_never_shared():
-    districts = expand(((200, ((0.5, 7), (1.0, 2))),))
-    assert districts == [[0.5] * 7 + [1.0] * 2] * 200
+    districts = expand(((200, ((0.5, 70), (1.0, 2))),))
+    assert districts == [[0.5] * 70 + [1.0] * 2] * 200
     assert len(set(map(id, districts))) == 200
 
 
