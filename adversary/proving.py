@@ -18,14 +18,12 @@ from objectives.lookup import ObjectiveLike
 from objectives.objective import Objective
 from objectives.outcome import Outcome, decide_repeatedly, judge
 from searches.finishing import simplest_equal
-from searches.proofs.checker import SHAPES, Invalid, Statement
+from searches.proofs.checker import MAX_SIZE, SHAPES, Invalid, Statement
 from searches.proofs.model import MOST_CASES, NotUnanimous, read_statement
 from searches.proofs.prover import Proof, solve
 from searches.proofs.symbols import Unsupported
 from searches.scorer import Problem, Scorer
 from searches.space import Space
-
-MAX_DISTRICT_SIZE = 256
 
 
 class CannotProve(InputError):
@@ -83,8 +81,8 @@ def proved_result(
         raise CannotProve("an objective of your own")
     if len(set(sizes)) > 1:
         raise CannotProve("unequal districts")
-    if sizes[0] > MAX_DISTRICT_SIZE:
-        raise CannotProve(f"districts of more than {MAX_DISTRICT_SIZE} agents")
+    if sizes[0] > MAX_SIZE:
+        raise CannotProve(f"districts of more than {MAX_SIZE} agents")
     try:
         statement = read_statement(function, objective.name, len(sizes), sizes[0], most_cases)
     except Unsupported as error:

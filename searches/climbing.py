@@ -83,9 +83,14 @@ def _restart(scorer: Scorer, rng: Random, moves: list[NamedMove], polisher: Poli
     apart = space.ties and space.agents <= 2_000 and rng.random() < 0.3
     if not elite or chance < 0.35:
         # The two sides of the optimum have separate worst cases, and the easier would draw in every
-        # climb. So each restart picks a side and keeps to it.
+        # climb. So a restart keeps to one side, more often the one that is behind.
         side = pick(rng, (1, -1))
-        starts = [Stance(scorer, rng, random_instance(rng, space), apart) for _ in range(5)]
+        if elite and rng.random() < 0.6:
+            side = 1 if elite[0].winner > elite[0].optimum else -1
+        starts, wanted = [], 0
+        while wanted < 2 and len(starts) < 16:
+            starts.append(Stance(scorer, rng, random_instance(rng, space), apart))
+            wanted += starts[-1].value > BETTER and (starts[-1].side == side or not elite)
         at = max(starts, key=lambda at: (at.value > BETTER and at.side == side, at.value))
         at.keeps_side = at.value > BETTER
         return at

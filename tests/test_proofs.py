@@ -1,5 +1,6 @@
 import copy
 import math
+import random
 import statistics
 import sys
 from fractions import Fraction as F
@@ -105,6 +106,7 @@ def swallowing(xs):
         (lambda xs: xs[0] / xs[1], min, "division by a position"),
         (lambda xs: round(xs[0]), min, "rounding"),
         (lambda xs: math.floor(xs[0]), min, "rounding"),
+        (lambda xs: xs[random.random() < 1e-9], min, "random numbers"),
         (swallowing, min, "rounding"),
         (lambda xs: float(xs[0]), min, r"float\(\)"),
         (lambda xs: xs[len(set(xs)) - 1], min, "set"),

@@ -48,7 +48,7 @@ from searches.portfolio import Plan
 from searches.properties import Test, order, reflection, representative, scale, shift, unanimity
 from searches.scorer import Problem
 from searches.space import Space
-from searches.workers import in_any_order
+from searches.workers import WorkerDied, in_any_order
 
 DEFAULT_BUDGET = 600
 # Each with its calls at one size, as a share of the budget of one search.
@@ -124,6 +124,10 @@ def check(
         report.stopped = "interrupt"
     except _OutOfTime:
         report.stopped = "time"
+    except MechanismError as error:
+        if "IndexError" in error.cause and districts is None and district_size is None:
+            error.cause += " (if it is written for one size, give --districts and --district-size)"
+        raise
     return report
 
 
@@ -196,7 +200,8 @@ class _Bench:
             raise next(error for error in done.values() if isinstance(error, Exception))
 
     def _passes_over(self, error: Exception) -> bool:
-        return self.skip_errors and isinstance(error, MechanismError)
+        skippable = isinstance(error, MechanismError) and not isinstance(error, WorkerDied)
+        return self.skip_errors and skippable
 
     def _note_model(self, report: Checkup) -> None:
         if not isinstance(self.mechanism.function, TwoStep):

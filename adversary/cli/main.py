@@ -71,7 +71,7 @@ def run(words: Sequence[str]) -> int:
     except MechanismError as error:
         return complain(error, FAILED)
     except (click.Abort, KeyboardInterrupt):
-        return complain("interrupted before there was anything to save", INTERRUPTED)
+        return complain("interrupted", INTERRUPTED)
 
 
 def _supervised(words: tuple[str, ...]) -> int:

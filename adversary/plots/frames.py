@@ -10,14 +10,14 @@ from adversary.plots.layout import Layout, lay_out
 from adversary.plots.style import OPTIMUM, ORANGE, WIDTH, WINNER, Style, styled
 from adversary.result import Result
 from adversary.text import brief, shortened
-from mechanisms.instance import compress, sites_of
+from mechanisms.instance import compress, describe, sites_of
 from searches.examples import Scene
 
 _MOST_FRAMES = 16
 _ROW = 0.4
 _LIAR: Style = {
     "marker": "o",
-    "markersize": 13,
+    "markersize": 10.5,
     "markerfacecolor": "none",
     "markeredgewidth": 1.8,
     "color": ORANGE,
@@ -62,7 +62,9 @@ def scenes_figure(scenes: Sequence[Scene]) -> Figure:
         lottery = scene.decision.lottery
         winner = f"winner {brief(lottery[0][0])}" if len(lottery) == 1 else "a lottery"
         layout = lay_out(compress(scene.districts), lottery, also=points if lie else ())
-        frames.append((f"{scene.caption}: {winner}", layout))
+        frames.append(
+            (f"{scene.caption}, {describe(compress(scene.districts), 45)}: {winner}", layout)
+        )
     figure = _grid(frames, 1, WIDTH, 0.15)
     for ax, scene, (_, layout) in zip(figure.axes, scenes, frames):
         if scene.moved:

@@ -17,6 +17,8 @@ from typing import Any, NamedTuple
 
 Form = Mapping[int, Fraction | int]
 
+MAX_SIZE = 256  # agents in a district; a certificate grows with the square of this
+
 # With equal districts an average is a multiple of the sum, which cancels in the ratio.
 SHAPES = {  # (across districts, within a district)
     "sum": ("sum", "sum"),
@@ -132,6 +134,7 @@ def check(
         _require(
             about == (objective, len(sizes), set(sizes)), "it is for another objective or size"
         )
+        _require(statement.size <= MAX_SIZE, f"its districts have over {MAX_SIZE} agents")
         _require(1 <= statement.rank <= statement.districts, "the rank is not that of a district")
         value = _number(certificate["value"])
         _require(value >= 1, "a distortion is at least 1")

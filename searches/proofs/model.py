@@ -1,9 +1,13 @@
 """Reads a two-step mechanism's code into a statement: a tree for step 1 and a rank for step 2."""
 
 import inspect
+import pickle
+import random
 from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
+
+import numpy as np
 
 from mechanisms.answers import read_answer
 from mechanisms.errors import MechanismError
@@ -52,6 +56,7 @@ def _trace_step(what: str, rule: Callable[..., Any], n: int, most: int, other: i
     def really(point: list[Fraction]) -> Any:
         return guarded(what, instance_at(point), lambda: read_answer(rule(list(point))))
 
+    dice = _global_dice()
     try:
         tree = trace(what, rule, n, most)
     except MechanismError as error:
@@ -62,6 +67,8 @@ def _trace_step(what: str, rule: Callable[..., Any], n: int, most: int, other: i
             really([float(x) for x in point])  # type: ignore[misc]  # a real failure ends here
         where = error.trace.splitlines()[1:3]
         raise Unsupported(f"code that fails on symbols ({error.cause})", _joined(where)) from None
+    if _global_dice() != dice:
+        raise Unsupported(f"random numbers in {what}", _definition(rule))
     for leaf in leaves_of(tree):
         answer = leaf.answer = _unwrapped(leaf.answer)
         if isinstance(answer, Symbol):
@@ -77,6 +84,11 @@ def _trace_step(what: str, rule: Callable[..., Any], n: int, most: int, other: i
             cause = f"a {what} that answers symbols and fractions differently"
             raise Unsupported(cause, _definition(rule))
     return tree
+
+
+def _global_dice() -> bytes:
+    """A rule that rarely acts on its coin would pass for deterministic, but not leave these be."""
+    return pickle.dumps((random.getstate(), np.random.get_state()))
 
 
 def _unwrapped(answer: Any) -> Any:
