@@ -87,7 +87,8 @@ def _restart(scorer: Scorer, rng: Random, moves: list[NamedMove], polisher: Poli
         side = pick(rng, (1, -1))
         if elite and rng.random() < 0.6:
             side = 1 if elite[0].winner > elite[0].optimum else -1
-        starts, wanted = [], 0
+        starts: list[Stance] = []
+        wanted = 0
         while wanted < 2 and len(starts) < 16:
             starts.append(Stance(scorer, rng, random_instance(rng, space), apart))
             wanted += starts[-1].value > BETTER and (starts[-1].side == side or not elite)
