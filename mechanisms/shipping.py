@@ -1,5 +1,6 @@
 """Sends the user's code to processes that lack its files, and notices when that code changes."""
 
+import contextlib
 import hashlib
 import pickle
 import sys
@@ -10,7 +11,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from mechanisms.errors import is_ours
+from mechanisms.errors import OWN_PACKAGES, is_ours
 
 
 class Parcel:
@@ -19,22 +20,29 @@ class Parcel:
     def __init__(self, content: object) -> None:
         import cloudpickle
 
-        already = cloudpickle.list_registry_pickle_by_value()
-        own = [
-            module
-            for name, module in list(sys.modules.items())
-            if _source(module) and name == module.__name__ and name not in already
-        ]
-        for module in own:
-            cloudpickle.register_pickle_by_value(module)
-        try:
+        with contextlib.ExitStack() as stack:
+            already = cloudpickle.list_registry_pickle_by_value()
+            for name, module in list(sys.modules.items()):
+                if _source(module) and name == module.__name__ and name not in already:
+                    if name in OWN_PACKAGES:
+                        stack.enter_context(_renamed(module))
+                    cloudpickle.register_pickle_by_value(module)
+                    stack.callback(cloudpickle.unregister_pickle_by_value, module)
             self._data: bytes = cloudpickle.dumps(content)
-        finally:
-            for module in own:
-                cloudpickle.unregister_pickle_by_value(module)
 
     def open(self) -> Any:
         return pickle.loads(self._data)
+
+
+@contextlib.contextmanager
+def _renamed(module: types.ModuleType) -> Iterator[None]:
+    """Under the name of one of our packages, it would make cloudpickle copy our classes too."""
+    name, alias = module.__name__, f"_user_{module.__name__}"
+    module.__name__, sys.modules[alias], sys.modules[name] = alias, module, types.ModuleType(name)
+    try:
+        yield
+    finally:
+        module.__name__, sys.modules[name] = name, sys.modules.pop(alias)
 
 
 def fingerprint(content: object) -> str:

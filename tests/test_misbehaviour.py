@@ -163,3 +163,22 @@ def test_a_script_may_import_its_own_mechanisms_module(tmp_path, imports):
     search = "adversary.worst_case(mechanisms.mine, budget=300, search='moves', jobs=2)"
     script = f"import {imports}; print({search}.distortion)"
     assert run("-c", script, cwd=tmp_path, command=[sys.executable]).stdout == "31\n"
+
+
+def test_a_module_with_one_of_our_names_travels_to_other_processes(tmp_path):
+    home = tmp_path / "home"
+    home.mkdir()
+    (home / "objectives.py").write_text("def least(xs):\n    return min(xs)\n")
+    (home / "mechanisms.py").write_text(
+        "import adversary, objectives\nmine = adversary.two_step(objectives.least, lambda ys: objectives.least(ys))\n"
+    )
+    send = (
+        "import adversary, mechanisms, pickle; from mechanisms.shipping import Parcel; "
+        "open('../parcel', 'wb').write(pickle.dumps(Parcel(mechanisms.mine)))"
+    )
+    receive = (
+        "import adversary, pickle; mine = pickle.load(open('parcel', 'rb')).open(); "
+        "print(adversary.evaluate('0 1 | 1 1', mine).representatives[1])"
+    )
+    assert run("-c", send, cwd=home, command=[sys.executable]).stderr == ""
+    assert run("-c", receive, cwd=tmp_path, command=[sys.executable]).stdout == "1\n"
