@@ -76,6 +76,8 @@ def claim_verdict(result: Result) -> str:
         return "is BROKEN by " + ("this instance" if by_instance else "instances near this one")
     if result.proved:
         return "holds at this size (proved)"
+    if result.limit and result.claim.is_below(result.limit):
+        return "not broken by this instance, but the estimated limit would break it"
     if result.log:
         return f"not broken: no counterexample found in {plural(result.calls, 'call')}"
     return "not broken by this instance"

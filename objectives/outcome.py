@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from mechanisms.answers import Lottery, Single
 from mechanisms.errors import MechanismError
-from mechanisms.instance import Instance, Number, relocate, sites_of
+from mechanisms.instance import Instance, Number, relocate, sites_of, size_of
 from mechanisms.numbers import simplest_near
 from mechanisms.runner import Runner, two_answers
 from objectives.objective import Objective
@@ -92,7 +92,9 @@ def decide(runner: Runner, instance: Instance) -> Decision:
     types = {type(number) for pair in pairs for number in pair}
     scale, sites = 0, []
     if tolerance or types != {Fraction}:
-        scale, sites = magnitude(instance) or 1, sites_of(instance)
+        agents = sum([copies * size_of(district) for copies, district in instance])
+        sites = sites_of(instance)
+        scale = (magnitude(instance) or 1) * max(1, agents // 400)  # a long sum rounds more
         tolerance = _SINGLE_TOLERANCE if Single in types else FLOAT_TOLERANCE
         if len(sites) > 1:  # agents close together and far from 0 magnify the rounding
             tolerance *= max(1, scale / (sites[-1] - sites[0]) / 100)

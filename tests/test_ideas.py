@@ -85,3 +85,30 @@ def test_float_answers_never_break_a_true_claim(number):
 def test_a_float_within_rounding_of_an_agent_is_that_agent(number):
     together = [["123456789123/987654321987"] * 3]
     assert adversary.evaluate(together, lambda ds: number(ds[0][0])).distortion == 1
+
+
+def test_the_rounding_of_a_long_sum_is_not_unbounded_distortion():
+    def mean(districts):
+        total = 0.0
+        for x in districts[0]:
+            total += float(x)
+        return total / len(districts[0])
+
+    assert adversary.evaluate("0.37×200000", mean).distortion == 1
+
+
+def test_a_claim_just_under_a_limit_is_not_passed_in_silence(cli):
+    idea = f"{ideas.__file__}:leftmost_when_all_differ"
+    done = cli(
+        "search",
+        "--mech",
+        idea,
+        "--sizes",
+        8,
+        "--claim",
+        "6.99999999999999",
+        "--budget",
+        2000,
+        "--no-plot",
+    )
+    assert "the estimated limit would break it" in done.out

@@ -170,7 +170,8 @@ def test_a_module_with_one_of_our_names_travels_to_other_processes(tmp_path):
     home.mkdir()
     (home / "objectives.py").write_text("def least(xs):\n    return min(xs)\n")
     (home / "mechanisms.py").write_text(
-        "import adversary, objectives\nmine = adversary.two_step(objectives.least, lambda ys: objectives.least(ys))\n"
+        "import adversary, objectives\n"
+        "mine = adversary.two_step(objectives.least, lambda ys: objectives.least(ys))\n"
     )
     send = (
         "import adversary, mechanisms, pickle; from mechanisms.shipping import Parcel; "
