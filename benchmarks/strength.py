@@ -13,7 +13,7 @@ from benchmarks.unequal import draw_unequal, true_distortion
 from searches.schedule import SHARES
 from tests.reference import ROWS, label, opaque, problem
 
-UNSEEN = 1000  # the searches are tuned on lower seeds only
+UNSEEN = 2000  # the searches are tuned on lower seeds only
 
 
 def _each(function, tasks):

@@ -80,8 +80,8 @@ def _by_scaling(scorer: Scorer, start: Outcome) -> Approach | None:
 def _simple_neighbours(scorer: Scorer, instance: Instance) -> Iterator[Shift]:
     sites = sites_of(instance)
     spread, seen = sites[-1] - sites[0], [{x: x for x in sites}]
-    origin, unit = (Fraction(0), Fraction(1)) if scorer.space.frame else (sites[0], spread)
-    for digits in (2, 3, 4, 5, 6, 7, 9, 11) if spread else ():
+    frames = [(Fraction(0), Fraction(1))] * scorer.space.frame + [(sites[0], spread)]
+    for (origin, unit), digits in product(frames, (2, 3, 4, 5, 6, 7, 9, 11) if spread else ()):
         radius = spread / unit / 10**digits
         ends = {x: origin + unit * simplest_near((x - origin) / unit, radius) for x in sites}
         if ends not in seen:
@@ -122,7 +122,7 @@ def _in_round_numbers(
     largest = max(map(abs, offsets.values()))
     rounded = [{x: Fraction(round(d / largest * n)) for x, d in offsets.items()} for n in (1, 8)]
     space, unit = scorer.space, Fraction(1)
-    if not space.frame:
+    if not space.frame or max(ends.values()) - min(ends.values()) > 1000:
         limit = relocate(start.instance, ends.__getitem__)
         unit = (max(ends.values()) - min(ends.values())) / (sites_of(to_integers(limit))[-1] or 1)
     for steps in (ranks, *rounded):

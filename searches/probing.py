@@ -2,9 +2,10 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 from random import Random
 
-from mechanisms.instance import Instance, Run, sites_of, tidy
+from mechanisms.instance import Instance, Run, relocate, sites_of, tidy
 from searches.findings import Trial
 from searches.scorer import Scorer
 from searches.space import Space, fit, pull_apart
@@ -39,7 +40,7 @@ def probe_at(scorer: Scorer, rng: Random, instance: Instance) -> None:
     if not space.frame:
         frames = [space.bounds] if space.domain else [(-3e6, 7e6), (-3e-5, -1e-5)]
         for low, high in [space.home, *frames, space.random_frame(rng)]:
-            moved = space.admit(fit(instance, first, last, low, high), refit=False)
+            moved = relocate(fit(instance, first, last, low, high), partial(min, high))
             if differs(scorer.score(moved), low, high):
                 scorer.space = replace(scorer.space, frame=True)
                 break

@@ -6,11 +6,15 @@ and each run's distance from o. All are measured from the current winner, in uni
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
 from itertools import pairwise
 
 import numpy as np
 
+from mechanisms.numbers import simplest_near
 from objectives.standard import Standard
+from searches.equations import guess, solve_exactly
 from searches.pieces import Vector
 from searches.stance import Stance
 
@@ -24,17 +28,37 @@ class _Variables:
         self.w, self.o, self.scale = units[-3:]
 
 
+@dataclass(frozen=True)
+class Vertex:
+    """The best positions and their distortion, with the constraints that are tight there."""
+
+    positions: Vector
+    value: float
+    tight: Vector  # rows, each followed by its limit
+    variables: Vector
+
+    def exactly(self) -> list[Fraction]:
+        """The positions up to shift and scale, however large their denominators.
+
+        The rows' entries are counts and measured slopes, which are simple fractions.
+        """
+        rows = [[simplest_near(a, 1e-14 * abs(a)) for a in row] for row in self.tight.tolist()]
+        equations = [(dict(enumerate(row[:-1])), row[-1]) for row in rows]
+        found, _ = solve_exactly(equations, self.variables.tolist())
+        return [found.get(i, guess(self.variables[i])) for i in range(len(self.positions))]
+
+
 def best_vertex(
     at: Stance, objective: Standard, x: Vector, cuts: Sequence[Vector], walls: Sequence[Vector]
-) -> tuple[Vector, float] | None:
-    """The best positions and their distortion, if the winner obeys `cuts` within `walls`."""
+) -> Vertex | None:
+    """The best vertex, if the winner obeys `cuts` within `walls`."""
     from scipy.optimize import Bounds, LinearConstraint, milp
 
     space, v, here = at.scorer.space, _Variables(len(x)), (x - at.w) / at.spread
 
     def expression(form: Vector, less: float) -> Vector:
         constant = (form[:-1].sum() * at.w + form[-1] - less) / at.spread
-        return np.asarray(form[:-1] @ v.x + constant * v.scale)
+        return np.asarray(form[:-1] @ v.x + round(constant, 13) * v.scale)
 
     low, high = ((bound - at.w) / at.spread for bound in space.bounds)
     low, high = max(low, here.min() - 2), min(high, here.max() + 2)
@@ -61,12 +85,15 @@ def best_vertex(
     lower, upper = np.full(len(gain), -np.inf), np.full(len(gain), np.inf)
     lower[-1], upper[-1] = 1e-3, 16 if space.frame else 1
     limits = [0.0] * len(rows) + [optimal_cost] * len(costs)
-    constraints = LinearConstraint(np.array(rows + costs), -np.inf, limits)
+    matrix = np.array(rows + costs)
+    constraints = LinearConstraint(matrix, -np.inf, limits)
     solved = milp(-gain, constraints=constraints, bounds=Bounds(lower, upper))
     if solved.x is None or solved.fun is None or optimal_cost <= 0:
         return None
     scale = solved.x[-1] if space.frame or space.domain else 1
-    return at.w + at.spread * solved.x[: len(x)] / scale, -solved.fun / optimal_cost
+    tight = np.column_stack([matrix, limits])[np.abs(matrix @ solved.x - limits) < 1e-10]
+    positions = at.w + at.spread * solved.x[: len(x)] / scale
+    return Vertex(positions, -solved.fun / optimal_cost, tight, solved.x)
 
 
 def _districts(

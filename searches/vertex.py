@@ -5,18 +5,20 @@ linear program maximises it under the pieces of the winner seen so far. Where th
 disagrees, the piece or the wall responsible is measured and added, as in a cutting-plane method.
 """
 
+from collections.abc import Sequence
+from fractions import Fraction
 from itertools import pairwise
 from random import Random
 
 import numpy as np
 
-from mechanisms.instance import Instance
+from mechanisms.instance import Instance, Number, relocate, sites_of, tidy
 from objectives.standard import Standard
 from searches.findings import BETTER, Trial
 from searches.pieces import Vector, edge, jittered, piece_at, value_of, wall_at
-from searches.ratio_program import best_vertex
+from searches.ratio_program import Vertex, best_vertex
 from searches.scorer import Scorer
-from searches.snapping import snap
+from searches.snapping import snap, to_integers
 from searches.stance import Stance
 
 _MOST_RUNS = 24
@@ -70,12 +72,12 @@ class _Model:
         gaps = [b - a for _, d in at.kinds for a, b in pairwise(sorted(x for x, _ in d))]
         self.radius = min([at.spread, *gaps]) / 300
 
-    def instance(self, x: Vector) -> Instance:
-        positions = iter(x.tolist())
+    def instance(self, x: Sequence[Number]) -> Instance:
+        positions = iter(x)
         return tuple((c, tuple((next(positions), n) for _, n in d)) for c, d in self.at.kinds)
 
     def ask(self, x: Vector) -> Trial:
-        return self.at.ask(self.instance(x))
+        return self.at.ask(self.instance(x.tolist()))
 
     def winner(self, x: Vector) -> float:
         return self.ask(x).winner
@@ -94,15 +96,28 @@ class _Model:
             if inside is None:
                 break
             self.programs += 1
-            found = best_vertex(self.at, self.objective, self.x, self.cuts, self.walls)
-            if found is None:
+            vertex = best_vertex(self.at, self.objective, self.x, self.cuts, self.walls)
+            if vertex is None:
                 break
-            target, promised = found
-            if promised <= self.best.value * (1 + 1e-10):
+            target, promised = vertex.positions, vertex.value
+            if promised <= self.best.value * (1 + 1e-10) or self._reaches(target, inside, promised):
+                self._offer_exactly(vertex)
                 break
-            if self._reaches(target, inside, promised) or not self._learn(inside, target):
+            if not self._learn(inside, target):
                 break
         return self.best
+
+    def _offer_exactly(self, vertex: Vertex) -> None:
+        """Solve for a leading vertex in fractions, if snapping its floats gave no simple ones."""
+        scorer = self.at.scorer
+        space, best = scorer.space, scorer.findings.best
+        if space.frame or not best or vertex.value < scorer.findings.value * (1 - 1e-9):
+            return
+        if sites_of(to_integers(best.instance))[-1] > 10**6:
+            whole = to_integers(tidy(self.instance(vertex.exactly()), sort=not space.order))
+            low, high = space.domain or (Fraction(0), Fraction(1))
+            top = sites_of(whole)[-1] or 1
+            scorer.confirm(relocate(whole, lambda x: low + (high - low) * x / top))
 
     def _first_piece(self) -> Vector | None:
         """A nearby point off all ties and on our side of any jump; its piece is the first cut."""
@@ -125,7 +140,9 @@ class _Model:
             if trial.value > promised * (1 - 1e-4):
                 if share:
                     scorer = self.at.scorer
-                    scorer.confirm(snap(scorer.space.admit(self.instance(target)), scorer.space))
+                    scorer.confirm(
+                        snap(scorer.space.admit(self.instance(target.tolist())), scorer.space)
+                    )
                 return True
         return False
 

@@ -125,3 +125,11 @@ def test_a_value_that_rises_as_the_instance_shrinks_is_called_approached():
 
     result = adversary.worst_case(offset, "sum", 1, 4, budget=3000)
     assert result.distortion > 10**6 and result.approached and result.limit is None
+
+
+def test_a_denominator_too_large_to_guess_from_floats():
+    case = draw("banded", 1002)
+    size = case.objective, case.districts, case.size
+    truth = adversary.prove(adversary.two_step(case.within, case.across), *size).distortion
+    assert truth.denominator > 10**6
+    assert adversary.worst_case(case.opaque, *size, budget=3000).distortion == truth

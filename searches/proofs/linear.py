@@ -1,12 +1,13 @@
 """Linear programs solved by HiGHS, with the primal and dual solutions then made exact."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
 from mechanisms.errors import InputError
+from searches.equations import guess, solve_exactly
 from searches.proofs.checker import Form, value_of
 
 
@@ -70,7 +71,7 @@ class Solution:
                 for i, a in self._program.rows[r].items():
                     columns.setdefault(i, {})[r] = a
             equations = [(column, self._gain.get(i, 0)) for i, column in columns.items()]
-            found, consistent = _solve(sorted(equations, key=lambda e: len(e[0])), self._y)
+            found, consistent = solve_exactly(sorted(equations, key=lambda e: len(e[0])), self._y)
             if consistent and all(y >= 0 for y in found.values()):
                 return {r: y for r, y in sorted(found.items()) if y}
         raise _inexact()
@@ -87,49 +88,12 @@ class Solution:
         slack = np.array([float(b) for b in program.limits]) - program.matrix @ np.array(self._x)
         tight = [r for r in np.argsort(slack, kind="stable").tolist() if slack[r] < 1e-9]
         active = dict.fromkeys([*self.multipliers, *tight])
-        found, _ = _solve(((program.rows[r], program.limits[r]) for r in active), self._x)
-        point = [found[i] if i in found else _guess(x) for i, x in enumerate(self._x)]
+        found, _ = solve_exactly(((program.rows[r], program.limits[r]) for r in active), self._x)
+        point = [found[i] if i in found else guess(x) for i, x in enumerate(self._x)]
         feasible = all(value_of(row, point) <= b for row, b in zip(program.rows, program.limits))
         if not feasible or value_of(self._gain, point) != self.value:
             raise _inexact()
         return point
-
-
-def _solve(
-    equations: Iterable[tuple[Form, Fraction | int]], hints: Sequence[float]
-) -> tuple[dict[int, Fraction], bool]:
-    """Sparse Gaussian elimination, and whether all the equations hold.
-
-    An equation that contradicts earlier ones is passed over. Unknowns left free take their hints.
-    """
-    pivots: dict[int, tuple[int, dict[int, Fraction], Fraction]] = {}
-    consistent = True
-    for form, right in equations:
-        row, total = {i: Fraction(a) for i, a in form.items() if a}, Fraction(right)
-        while known := [i for i in row if i in pivots]:
-            i = min(known, key=lambda i: pivots[i][0])
-            factor, (_, other, constant) = row.pop(i), pivots[i]
-            total -= factor * constant
-            for j, a in other.items():
-                row[j] = row.get(j, 0) - factor * a
-                if not row[j]:
-                    del row[j]
-        if not row:
-            consistent = consistent and not total
-            continue
-        i = max(row)
-        lead = row.pop(i)
-        pivots[i] = (len(pivots), {j: a / lead for j, a in row.items()}, total / lead)
-    found: dict[int, Fraction] = {}
-    for i, (_, row, total) in reversed(pivots.items()):
-        for j in row.keys() - found.keys():
-            found[j] = _guess(hints[j])
-        found[i] = total - sum(a * found[j] for j, a in row.items())
-    return found, consistent
-
-
-def _guess(x: float) -> Fraction:
-    return Fraction(x).limit_denominator(10**6)
 
 
 def _inexact() -> InputError:
