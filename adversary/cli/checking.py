@@ -64,12 +64,12 @@ def _print_checkup(checkup: Checkup) -> None:
     for name in checkup.ladder:
         rung = checkup.worst(name)
         worst = f"{brief(rung.worst.distortion)} ({'proved' if rung.proof else 'found'})"
-        bounds = " / ".join(theorem.bound.pretty() for theorem in BEST.get(name, ()))
-        rows.append([name, worst, rung.label, " / ".join(map(brief, rung.best)), bounds])
+        bounds = ", ".join(theorem.bound.pretty() for theorem in BEST.get(name, ()))
+        rows.append([name, worst, rung.label, ", ".join(map(brief, rung.best)), bounds])
     if rows:
         say()
         print_table(rows, ["objective", "worst", "at", "paper's best there*", "lower bound*"])
-        say("* unrestricted / strategyproof; the lower bounds are over all sizes")
+        say("* unrestricted, then strategyproof; the lower bounds are over all sizes")
         say()
         print_table([name, "\n".join(checkup.trends(name))] for name in checkup.ladder)
     verdicts = [(found.title, found.verdict) for found in checkup.properties.values()]
