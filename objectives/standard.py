@@ -25,7 +25,7 @@ class Standard:
     def cost(self, instance: Instance, z: Number) -> Number:
         within, largest = self.within, self.across == "max"
         total = z - z
-        if within == "sum" and not largest:  # the commonest case, without the branches below
+        if within == self.across == "sum":  # the commonest case, without the branches below
             for copies, district in instance:
                 for x, count in district:
                     total += copies * count * abs(x - z)

@@ -41,17 +41,15 @@ def approach_near(scorer: Scorer, start: Outcome) -> Approach | None:
         if nearer and nearer.optimal_cost and nearer.distortion > start.distortion:
             neat = _in_round_numbers(scorer, start, ends, offsets)
             return Approach(neat or start, _limit(scorer, start, nearer, ends, offsets))
-    return (
-        _by_scaling(scorer, start)
-        if scorer.space.frame and len(sites_of(start.instance)) > 1
-        else None
-    )
+    return _by_scaling(scorer, start)
 
 
 def _by_scaling(scorer: Scorer, start: Outcome) -> Approach | None:
     """The value may also keep rising as the instance shrinks or grows."""
     sites = sites_of(start.instance)
     first, spread = sites[0], sites[-1] - sites[0]
+    if not scorer.space.frame or not spread:
+        return None
 
     def beats_start(targets: Shift) -> Outcome | None:
         found = _moved(scorer, start, targets)

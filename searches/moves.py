@@ -52,8 +52,11 @@ def _followed_up(at: Stance, i: int, district: District) -> Draft:
     if chance < 0.4 or len(at.kinds) == 1:
         return at.with_district(i, district, at.some_copies(i))
     kinds = at.with_district(i, district)
-    if chance < 0.6:
-        return tied_to_winner(at, kinds, i)
+    return tied_to_winner(at, kinds, i) if chance < 0.6 else _resettled(at, kinds)
+
+
+def _resettled(at: Stance, kinds: Draft) -> Draft:
+    """Ask for the draft's own winner, and settle its one-point districts against that."""
     trial = at.ask(kinds)
     return _settled(at, list(trial.instance), trial.winner) or kinds
 
@@ -211,10 +214,7 @@ def rough_district(at: Stance) -> Draft:
     else:
         counts = split(rng, size, len(sites))
     kinds = at.with_district(i, zip(sites, counts))
-    if rng.random() < 0.5:
-        return kinds
-    trial = at.ask(kinds)
-    return _settled(at, list(trial.instance), trial.winner) or kinds
+    return kinds if rng.random() < 0.5 else _resettled(at, kinds)
 
 
 def split_off(at: Stance) -> Draft:

@@ -123,18 +123,17 @@ class Scorer:
 
     def check_repeats(self, instance: Instance, times: int) -> None:
         """Fail if the mechanism does not give the same answer each time."""
-        literal, first = self.space.arrange(instance), None
-        for _ in range(times):
+        self._check_limits()
+        literal = self.space.arrange(instance)
+        try:
+            first = self.runner(literal)
+        except MechanismError as error:
+            if error.hung:
+                self._skip(error)
+            return  # scoring the instance deals with any other failure
+        for _ in range(times - 1):
             self._check_limits()
-            if first is not None:
-                self.runner.check_repeats(literal, first)
-                continue
-            try:
-                first = self.runner(literal)
-            except MechanismError as error:
-                if error.hung:
-                    self._skip(error)
-                return  # scoring the instance deals with any other failure
+            self.runner.check_repeats(literal, first)
 
     def close(self) -> Findings:
         self.findings.calls = self.calls

@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import groupby
 from random import Random
 
-from mechanisms.instance import Instance, Kind, Run, relocate, size_of, tidy
+from mechanisms.instance import Instance, Kind, Number, Run, relocate, size_of, tidy
 
 # Kinds as a move leaves them: perhaps unsorted, with empty runs, or outside the domain.
 Draft = Sequence[Kind]
@@ -132,7 +132,7 @@ def _joined(instance: Instance, sites: list[float], gap: float) -> Instance:
     return relocate(instance, onto.__getitem__)
 
 
-def fit(instance: Instance, first: float, last: float, low: float, high: float) -> Instance:
+def fit(instance: Instance, first: Number, last: Number, low: Number, high: Number) -> Instance:
     """Shift and scale so that `first` lands on `low` and `last` on `high`."""
     spread, width = (last - first) or 1, high - low
     return tuple(

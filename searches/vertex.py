@@ -12,13 +12,14 @@ from random import Random
 
 import numpy as np
 
-from mechanisms.instance import Instance, Number, relocate, sites_of, tidy
+from mechanisms.instance import Instance, Number, sites_of, tidy
 from objectives.standard import Standard
 from searches.findings import BETTER, Trial
 from searches.pieces import Vector, edge, jittered, piece_at, value_of, wall_at
 from searches.ratio_program import Vertex, best_vertex
 from searches.scorer import Scorer
 from searches.snapping import snap, to_integers
+from searches.space import fit
 from searches.stance import Stance
 
 _MOST_RUNS = 24
@@ -114,10 +115,9 @@ class _Model:
         if space.frame or not best or vertex.value < scorer.findings.value * (1 - 1e-9):
             return
         if sites_of(to_integers(best.instance))[-1] > 10**6:
-            whole = to_integers(tidy(self.instance(vertex.exactly()), sort=not space.order))
-            low, high = space.domain or (Fraction(0), Fraction(1))
-            top = sites_of(whole)[-1] or 1
-            scorer.confirm(relocate(whole, lambda x: low + (high - low) * x / top))
+            exact = tidy(self.instance(vertex.exactly()), sort=not space.order)
+            sites, (low, high) = sites_of(exact), space.domain or (Fraction(0), Fraction(1))
+            scorer.confirm(fit(exact, sites[0], sites[-1], low, high))
 
     def _first_piece(self) -> Vector | None:
         """A nearby point off all ties and on our side of any jump; its piece is the first cut."""

@@ -54,17 +54,16 @@ def path_figure(result: Result) -> Figure:
 
 @styled
 def scenes_figure(scenes: Sequence[Scene]) -> Figure:
-    points: list[Fraction] = [x for scene in scenes for x in sites_of(compress(scene.districts))]
+    instances = [compress(scene.districts) for scene in scenes]
+    points: list[Fraction] = [x for instance in instances for x in sites_of(instance)]
     points += [x for scene in scenes for x, _ in scene.decision.lottery]
     lie = any(scene.moved for scene in scenes)
     frames = []
-    for scene in scenes:
+    for scene, instance in zip(scenes, instances):
         lottery = scene.decision.lottery
         winner = f"winner {brief(lottery[0][0])}" if len(lottery) == 1 else "a lottery"
-        layout = lay_out(compress(scene.districts), lottery, also=points if lie else ())
-        frames.append(
-            (f"{scene.caption}, {describe(compress(scene.districts), 45)}: {winner}", layout)
-        )
+        layout = lay_out(instance, lottery, also=points if lie else ())
+        frames.append((f"{scene.caption}, {describe(instance, 45)}: {winner}", layout))
     figure = _grid(frames, 1, WIDTH, 0.15)
     for ax, scene, (_, layout) in zip(figure.axes, scenes, frames):
         if scene.moved:

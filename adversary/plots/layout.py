@@ -97,17 +97,15 @@ def _counts(frame: Layout, runs: District, characters: int) -> list[tuple[float,
             text = "×" + "+".join(f"{count:,}" for _, count in group)
         return (group[0][0] + group[-1][0]) / 2, text
 
+    if len(runs) > 2000:
+        return [label([(frame.place(x), count) for x, count in runs])]
     places = [-1.0, *(frame.place(x) for x, _ in runs), 2.0]
     for (_, count), before, place, after in zip(runs, places, places[1:], places[2:]):
         if count == 1 and len(runs) > 3 and min(place - before, after - place) * characters > 1:
             continue  # among many dots, a lone one is one agent
         groups.append([(place, count)])
-        while len(runs) <= 2000 and len(groups) > 1:
-            if not _overlap(label(groups[-2]), label(groups[-1]), characters):
-                break
+        while len(groups) > 1 and _overlap(label(groups[-2]), label(groups[-1]), characters):
             groups[-2:] = [groups[-2] + groups[-1]]
-    if len(runs) > 2000:
-        groups = [[(place, count) for place, (_, count) in zip(places[1:], runs)]]
     return [label(group) for group in groups]
 
 

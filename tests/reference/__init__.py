@@ -5,6 +5,8 @@ import math
 from fractions import Fraction
 from pathlib import Path
 
+from tests.support import left_median
+
 ROWS = [
     json.loads(line)
     for line in Path(__file__).with_name("exact_distortion.jsonl").read_text().splitlines()
@@ -32,10 +34,6 @@ def witness(row):
     ]
 
 
-def _median(xs):
-    return xs[(len(xs) + 1) // 2 - 1]
-
-
 def _quantile(xs):
     return xs[math.ceil((1 - 1 / math.sqrt(2)) * len(xs)) - 1]
 
@@ -46,10 +44,10 @@ def _middle_half(xs):
 
 
 _STEPS = {
-    "median-of-truncated-avg": (_median, _middle_half),
-    "median-of-medians": (_median, _median),
+    "median-of-truncated-avg": (left_median, _middle_half),
+    "median-of-medians": (left_median, left_median),
     "leftmost-of-leftmost": (min, min),
-    "median-of-midpoints": (_median, lambda xs: (xs[0] + xs[-1]) / 2),
+    "median-of-midpoints": (left_median, lambda xs: (xs[0] + xs[-1]) / 2),
     "quantile-of-rightmost": (_quantile, max),
     "leftmost-of-avg": (min, lambda xs: sum(xs) / len(xs)),
     "rightmost-of-quantile": (max, _quantile),
