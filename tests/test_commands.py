@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import adversary
 from adversary.surd import parse_surd
-from tests.support import QUICK, run
+from tests.support import QUICK, run, started
 
 MECH = ["--mech", "median-of-medians"]
 
@@ -127,3 +127,20 @@ def test_surds_agree_with_floats(a, b, c, x):
 def test_a_bound_is_shown_only_where_the_paper_gives_it(name, objective, instance, bound):
     found = adversary.evaluate(instance, name, objective).bound
     assert (found and (str(found.value), found.status)) == bound
+
+
+@pytest.mark.parametrize(
+    ("words", "last_file"),
+    [
+        (["search", *MECH, "--budget", 300], "progress.svg"),
+        (["evaluate", "0 1", "--mech", "idea.py:mine", "--json"], "instance.tex"),
+        (["check", "--mech", "idea.py:mine", "--districts", 1, "--district-size", 2], "check.json"),
+    ],
+)
+def test_a_reader_that_stops_early_loses_nothing(tmp_path, words, last_file):
+    (tmp_path / "idea.py").write_text("mine = lambda ds: min(ds[0])\n")
+    with started(*words, "--out", "o", cwd=tmp_path) as process:
+        process.stdout.close()
+        process.stderr.close()
+        assert process.wait(60) == 0
+    assert (tmp_path / "o" / last_file).exists()

@@ -12,7 +12,7 @@ import click
 
 from adversary._own_packages import reclaim
 from adversary.cli import batches, checking, listing, results
-from adversary.cli.terminal import BAD_INPUT, FAILED, INTERRUPTED, complain
+from adversary.cli.terminal import BAD_INPUT, FAILED, INTERRUPTED, complain, outlet
 from mechanisms.errors import InputError, MechanismError
 from mechanisms.loading import names_user_code
 from mechanisms.watchdog import interrupt_once
@@ -51,6 +51,10 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     words = tuple(sys.argv[1:] if arguments is None else arguments)
     signal.signal(signal.SIGINT, interrupt_once)
     signal.signal(signal.SIGTERM, interrupt_once)
+    sys.stdout, sys.stderr = (
+        outlet(stream) if stream is real and stream and not stream.isatty() else stream
+        for stream, real in ((sys.stdout, sys.__stdout__), (sys.stderr, sys.__stderr__))
+    )
     status = _supervised(words) if any(map(names_user_code, words)) else run(words)
     gc.freeze()  # spares the collector a last pass over every library
     sys.exit(status)
@@ -92,7 +96,6 @@ def _supervised(words: tuple[str, ...]) -> int:
 def _run_apart(words: tuple[str, ...]) -> int:
     """Keep standard output for ourselves: even what C code or a subprocess prints is dropped."""
     reclaim()
-    sys.stdout.flush()
-    sys.stdout = os.fdopen(os.dup(1), "w", buffering=1, encoding=sys.stdout.encoding)
+    sys.stdout = outlet(sys.stdout)
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     return run(words)

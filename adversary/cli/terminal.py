@@ -1,6 +1,8 @@
 """Printing. Users' text is never read as markup or as terminal codes."""
 
 import contextlib
+import io
+import os
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -16,6 +18,21 @@ from adversary.files import to_json_text
 from adversary.text import printable
 
 DONE, BROKEN, BAD_INPUT, FAILED, INTERRUPTED = 0, 1, 2, 3, 130
+
+
+class _Outlet(io.FileIO):
+    def write(self, data: Any) -> int:
+        try:
+            return super().write(data)
+        except BrokenPipeError:
+            return len(data)
+
+
+def outlet(stream: TextIO) -> TextIO:
+    """A copy of a stream whose reader may stop early, as `head` does, without ending the run."""
+    stream.flush()
+    raw = io.BufferedWriter(_Outlet(os.dup(stream.fileno()), "w"))
+    return io.TextIOWrapper(raw, stream.encoding, line_buffering=True)
 
 
 def _console(stream: TextIO) -> Console:
