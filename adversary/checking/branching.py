@@ -8,7 +8,7 @@ from typing import Any
 from adversary.checking.ladder import Size, sizes_at
 from adversary.problem.task import Task
 from mechanisms.calling.answers import pairs_of
-from mechanisms.calling.chance import MOST_BRANCHES
+from mechanisms.calling.chance.branches import MOST_BRANCHES
 from mechanisms.calling.keywords import WithKeywords, takes
 from mechanisms.calling.runner import Runner
 from mechanisms.errors import MechanismError

@@ -24,7 +24,7 @@ from adversary.problem.surd import Surd
 from adversary.problem.task import Task
 from adversary.result import Result
 from adversary.searching import attack
-from mechanisms.calling.chance import MOST_BRANCHES
+from mechanisms.calling.chance.branches import MOST_BRANCHES
 from mechanisms.errors import MechanismError
 from mechanisms.guarding.watchdog import watching
 from mechanisms.guarding.workers import WorkerDied, in_any_order

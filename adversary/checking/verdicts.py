@@ -14,7 +14,7 @@ from adversary.result import Result
 from adversary.results.facts import FORMAT, LATEST_FORMAT
 from adversary.words.page import Heading, Note, Parts, Shown, Table
 from adversary.words.text import brief, exact, location_json, lottery_json, plural
-from mechanisms.calling.chance import MOST_BRANCHES
+from mechanisms.calling.chance.branches import MOST_BRANCHES
 from mechanisms.instance import CANDIDATES, PREDICTION, describe, describe_sizes, marked
 from mechanisms.points import location_of
 from mechanisms.setting import PAPER, Setting

@@ -6,9 +6,16 @@ from itertools import product
 from typing import Any
 
 from mechanisms.calling.answers import Answer, Lottery, pairs_of, read_answer
-from mechanisms.calling.chance import MOST_BRANCHES, Dice, branches, independent, too_many_branches
+from mechanisms.calling.chance.branches import (
+    MOST_BRANCHES,
+    Branch,
+    branches,
+    independent,
+    too_many_branches,
+)
+from mechanisms.calling.chance.rng import BranchingRandom
 from mechanisms.calling.exact import Exact, constants_read, exact, notes
-from mechanisms.calling.keywords import wants
+from mechanisms.calling.keywords import fresh_copy, wants
 from mechanisms.errors import Unscorable
 from mechanisms.guarding.watchdog import renew
 from mechanisms.instance import (
@@ -130,12 +137,19 @@ class Asker:
         if not wanted:
             return read_answer(function(points()), self._dimension, count)
 
-        def run(dice: Dice | None) -> Answer:
+        def run(agents: list[Any], **rng: BranchingRandom) -> Answer:
             renew()
-            told = {key: dice if key == "rng" else self._told(key, instance) for key in wanted}
-            return read_answer(function(points(), **told), self._dimension, count)
+            told = {key: self._told(key, instance) for key in wanted if key != "rng"}
+            return read_answer(function(agents, **told, **rng), self._dimension, count)
 
-        return _merged(branches(run, is_exact(instance))) if "rng" in wanted else run(None)
+        if "rng" not in wanted:
+            return run(points())
+        agents = points()
+
+        def run_on(branch: Branch) -> Answer:
+            return run(fresh_copy(agents), rng=BranchingRandom(branch))
+
+        return _merged(branches(run_on, is_exact(instance)))
 
     def _told(self, keyword: str, instance: Instance) -> Any:
         if keyword == "facilities":

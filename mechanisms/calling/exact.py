@@ -8,17 +8,19 @@ import contextlib
 import math
 import numbers
 import operator
+import re
 import sys
 import threading
 import warnings
 from collections.abc import Callable, Iterator
 from decimal import Decimal
 from fractions import Fraction
+from types import FrameType
 from typing import Any
 
 import numpy as np
 
-from mechanisms.numbers import DOUBLE, meant, precision_of
+from mechanisms.numbers import DOUBLE, meant, precision_of, to_float
 
 
 class Notes(threading.local):
@@ -26,6 +28,7 @@ class Notes(threading.local):
 
     rounding = 0.0  # the coarsest precision that it used, or 0
     unwrapped = False  # it took a number apart, and may have gone on with a plain Fraction
+    hash_as_floats = False  # see `hashing_as_floats`
 
     def round_to(self, precision: float) -> None:
         self.rounding = max(self.rounding, precision)
@@ -125,7 +128,18 @@ class Exact(Fraction):
     __lt__, __gt__ = _operator(lambda a, b, c, d: a * d < c * b, operator.lt)
     __le__, __ge__ = _operator(lambda a, b, c, d: a * d <= c * b, operator.le)
     __eq__, _ = _operator(lambda a, b, c, d: a == c and b == d, operator.eq)
-    __hash__ = Fraction.__hash__
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        """Equal to a Fraction's, or to a float's. For 1/10 it cannot be both."""
+        return hash(to_float(plain(self))) if notes.hash_as_floats else Fraction.__hash__(self)
+
+    def __format__(self, spec: str, /) -> str:
+        """As a float is formatted, but decimal places are cut from the exact number."""
+        if not spec:
+            return str(self)
+        places = re.search(r"(?:\.(\d+))?[fF]$", spec)
+        value = round(plain(self), int(places[1] or 6)) if places else plain(self)
+        return format(to_float(value), spec)
 
     def __divmod__(self, other: Any) -> Any:
         return self // other, self % other
@@ -178,9 +192,37 @@ class _Overflows:
         warnings.warn(message.removeprefix("Warning: ").strip(), RuntimeWarning, stacklevel=2)
 
 
-def _spy(frame: Any, event: str, _: object) -> None:
-    if event == "call" and frame.f_code is Fraction.__float__.__code__:
+COMPARISONS = frozenset(
+    getattr(Fraction, f"__{name}__").__code__ for name in ("lt", "le", "gt", "ge", "eq")
+)
+
+
+def compared_in(frame: FrameType) -> tuple[Fraction, object]:
+    """The two sides of one of the `COMPARISONS` of a plain Fraction."""
+    a, b = (frame.f_locals[name] for name in frame.f_code.co_varnames[:2])
+    return a, b
+
+
+def _spy(frame: FrameType, event: str, _: object) -> None:
+    """A plain Fraction rounds when it becomes a float, and takes 0.9 for the float's own value."""
+    if event != "call":
+        return
+    if frame.f_code is Fraction.__float__.__code__:
         notes.round_to(DOUBLE)
+    elif frame.f_code in COMPARISONS:
+        a, b = compared_in(frame)
+        if isinstance(b, float) and a != b and math.isclose(to_float(a), b, rel_tol=DOUBLE):
+            notes.round_to(DOUBLE)
+
+
+@contextlib.contextmanager
+def hashing_as_floats() -> Iterator[None]:
+    """Within this block, an exact number finds a float in a set or dict, and not a Fraction."""
+    notes.hash_as_floats = True
+    try:
+        yield
+    finally:
+        notes.hash_as_floats = False
 
 
 @contextlib.contextmanager

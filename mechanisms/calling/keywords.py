@@ -1,12 +1,17 @@
 """Gives a function its parameters, and finds what it asks of the setting."""
 
 import inspect
+import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
+from mechanisms.calling.chance.defaults import falls_back_on_a_generator
+from mechanisms.calling.exact import exact, notes
+from mechanisms.calling.parameters import FloatParameter, converted, has_fractions
 from mechanisms.errors import InputError, unknown
+from mechanisms.numbers import DOUBLE, to_float
 from mechanisms.setting import Setting
 from mechanisms.two_step import TwoStep
 
@@ -19,7 +24,7 @@ _FLAGS = {
 
 @dataclass(frozen=True)
 class WithKeywords:
-    """Like `functools.partial`, but a function that refuses Fractions gets floats instead.
+    """Like `functools.partial`, but parameters are given in the arithmetic of the run.
 
     `wants` are the further keywords that each call brings: those of the setting, and `rng`.
     """
@@ -28,17 +33,36 @@ class WithKeywords:
     keywords: Mapping[str, Any]
     wants: frozenset[str] = frozenset()
 
+    @cached_property
+    def _forms(self) -> tuple[Mapping[str, object], ...]:
+        """The keywords as exact numbers, for a run on floats, and as plain floats."""
+        kinds = (exact, FloatParameter, to_float) if has_fractions(self.keywords) else ()
+        return tuple(converted(self.keywords, kind) for kind in kinds)
+
     def __call__(self, points: list[Any], **told: Any) -> Any:
-        if Fraction not in map(type, self.keywords.values()):
+        if not self._forms:
             return self.function(points, **self.keywords, **told)
-        copy = [p.copy() if type(p) is list else p for p in points]
+        exactly, roughly, plainly = self._forms
+        in_floats = isinstance(_first_number(points), float)
         try:
-            return self.function(copy, **self.keywords, **told)
-        except (TypeError, AttributeError):
+            return self.function(fresh_copy(points), **(roughly if in_floats else exactly), **told)
+        except (TypeError, AttributeError):  # it may take only floats, or only Fractions
             if "rng" in told:
                 told["rng"].rewind()
-            floats = {k: float(v) if type(v) is Fraction else v for k, v in self.keywords.items()}
-            return self.function(points, **floats, **told)
+            if not in_floats:
+                notes.round_to(DOUBLE)
+            return self.function(points, **(self.keywords if in_floats else plainly), **told)
+
+
+def fresh_copy(points: list[Any]) -> list[Any]:
+    """Of a list of agents or of districts."""
+    return list(map(list.copy, points)) if type(points[0]) is list else points.copy()
+
+
+def _first_number(points: object) -> object:
+    while isinstance(points, list | tuple):
+        points = points[0]
+    return points
 
 
 def wants(function: object) -> frozenset[str]:
@@ -76,7 +100,11 @@ def _bound(
 ) -> Callable[..., Any]:
     named = [p for p in offered if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)]
     needed = {p.name for p in named if p.default is p.empty} - keywords.keys()
-    wanted = frozenset({p.name for p in named} & setting.offers | needed & {"rng"})
+    draws = "rng" not in keywords and any(
+        p.name == "rng" and (p.default is p.empty or falls_back_on_a_generator(function, p.default))
+        for p in named
+    )
+    wanted = setting.offers.intersection(p.name for p in named).union(["rng"] * draws)
     for key in sorted(wanted & keywords.keys()):
         raise InputError(f"{name} gets {key} from the setting; leave out --param {key}")
     for key in sorted((needed - wanted) & _FLAGS.keys()):
@@ -100,6 +128,10 @@ def _parameters(function: Callable[..., Any]) -> list[inspect.Parameter]:
 
 def _signature(function: Callable[..., Any]) -> inspect.Signature | None:
     try:
+        if sys.version_info >= (3, 14):  # it would evaluate annotations, which may name anything
+            from annotationlib import Format
+
+            return inspect.signature(function, annotation_format=Format.STRING)
         return inspect.signature(function)
     except (TypeError, ValueError):  # built-ins such as max have none
         return None

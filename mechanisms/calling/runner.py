@@ -127,7 +127,8 @@ def two_answers(instance: Instance, first: Lottery, second: Lottery) -> Mechanis
     )
     return MechanismError(
         f"the mechanism answered one instance in two ways: {one:.60} and {other:.60}. If it is "
-        "random, draw from a parameter rng, or return a lottery [(location, probability), ...]",
+        "random, draw from a parameter rng that has no default, or return a lottery "
+        "[(location, probability), ...]",
         instance,
         repeatable=False,
         kind="two answers",

@@ -11,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import adversary
+from mechanisms.calling.chance.rng import BranchingRandom
 from tests.support import left_median
 
 AGENTS = [0, 1, 1, 4, 9]
@@ -74,10 +75,13 @@ def test_exact_probabilities():
 
 def test_equal_options_are_one_branch():
     runs = []
-    adversary.evaluate(
-        [[0] * 600 + [1] * 9401], lambda a, rng: runs.append(1) or rng.choice(a), flat=True
-    )
-    assert len(runs) == 2 * 2  # two branches, and the instance is asked twice
+
+    def dictator(agents, rng):
+        runs.append(isinstance(rng, BranchingRandom))  # a second opinion has a real generator
+        return rng.choice(agents)
+
+    adversary.evaluate([[0] * 600 + [1] * 9401], dictator, flat=True)
+    assert sum(runs) == 2 * 2  # two branches, and the instance is asked twice
 
 
 @given(st.lists(st.lists(st.integers(0, 2), min_size=1, max_size=2), min_size=1, max_size=4))
@@ -112,7 +116,7 @@ def swallowing(agents, rng):
         (swallowing, "rng.gauss"),
         (lambda agents, rng: rng.uniform(agents[0], agents[-1]), "infinitely many outcomes"),
         (lambda agents, rng: rng.random() ** 2, "infinitely many outcomes"),
-        (lambda agents, rng: int(rng.random() < rng.random()), "infinitely many outcomes"),
+        (lambda agents, rng: int(rng.random() + rng.random() < 1), "infinitely many outcomes"),
         (rejection, "endless loop of draws"),
         (lambda agents, rng: rng.randrange(10**12), "more than 50,000 random branches"),
     ],

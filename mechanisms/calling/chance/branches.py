@@ -1,0 +1,192 @@
+"""Lists the branches of a function that draws: every way in which its draws can fall.
+
+The draws of a function form a tree. It is run once for each leaf, and in each run a `Branch`
+tells it how each draw falls.
+"""
+
+import math
+import numbers
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from fractions import Fraction
+from random import Random
+from typing import NamedTuple, TypeVar, cast
+
+from mechanisms.calling.exact import constant, plain
+from mechanisms.errors import Unscorable
+from mechanisms.points import Number
+
+MOST_BRANCHES = 50_000
+MOST_FORKS = 200  # draws with more than one outcome, in one run
+MOST_DRAWS = 100_000
+
+_FEW_BRANCHES = 256  # a tree with more is measured before the rest of it is listed
+_MOST_PROBES = 200
+_CERTAIN = math.log(1e9)
+
+T = TypeVar("T")
+
+
+class EndlessDraws(Unscorable):
+    """One run made more draws than any function with a finite lottery should need."""
+
+
+def too_many_branches() -> Unscorable:
+    return Unscorable(
+        f"has more than {MOST_BRANCHES:,} random branches on one instance. Use fewer agents, draw "
+        "positions rather than indices, do not draw again until an outcome suits, or return the "
+        "lottery [(location, probability), ...]",
+        "branches",
+    )
+
+
+class _Draw(NamedTuple):
+    outcomes: Sequence[object]
+    chances: Sequence[Number]
+
+
+class Branch:
+    """How each draw of one run falls. New draws take their first outcome, or one by `probe`."""
+
+    def __init__(self, exact: bool, probe: Random | None = None) -> None:
+        self._exact, self._probe = exact, probe
+        self._draws: list[_Draw] = []
+        self._taken: list[int] = []
+        self._depth = self._forks = 0
+
+    @property
+    def is_new(self) -> bool:
+        """Whether no earlier run has made the next draw."""
+        return self._depth == len(self._taken)
+
+    def chance(self) -> Number:
+        taken = zip(self._draws[: self._depth], self._taken)
+        return math.prod([draw.chances[i] for draw, i in taken], start=self.number(1))
+
+    def width(self) -> int:
+        """The number of leaves that the tree would have if every branch were like this one."""
+        return math.prod([len(draw.outcomes) for draw in self._draws])
+
+    def advance(self) -> bool:
+        """Go on to the next branch, if there is one."""
+        if not self.is_new:
+            raise Unscorable("drew differently when it was run again on the same draws")
+        self.rewind()
+        while self._taken and self._taken[-1] + 1 == len(self._draws[-1].outcomes):
+            del self._taken[-1], self._draws[-1]
+        if self._taken:
+            self._taken[-1] += 1
+        return bool(self._taken)
+
+    def rewind(self) -> None:
+        self._depth = self._forks = 0
+
+    def number(self, value: Number) -> Number:
+        """A weight or a threshold from the user's code, in the arithmetic of this run."""
+        if isinstance(value, str | bytes):
+            raise TypeError(f"{value!r:.40} is text, where rng needs a number")
+        if not self._exact:
+            return float(value)
+        if isinstance(value, numbers.Integral):
+            return Fraction(int(value))
+        if isinstance(value, Fraction):
+            return plain(value)
+        return constant(value) if math.isfinite(value) else float(value)
+
+    def draw(self, weighted: Callable[[], Iterable[tuple[T, Number]]]) -> T:
+        """This branch's outcome. The outcomes and weights are asked for only the first time."""
+        if self.is_new:
+            pairs = [(outcome, self.number(w)) for outcome, w in weighted() if w]
+            total = sum([weight for _, weight in pairs])
+            if not 0 < total < math.inf or any(weight < 0 for _, weight in pairs):
+                raise ValueError("weights must be finite, not negative, and not all zero")
+            self._add(_Draw([outcome for outcome, _ in pairs], [w / total for _, w in pairs]))
+        return cast(T, self._next())
+
+    def below(self, count: int) -> int:
+        """This branch's outcome among 0 to count − 1, which are equally likely."""
+        if self.is_new:
+            if count > MOST_BRANCHES:
+                raise too_many_branches()
+            self._add(_Draw(range(count), [self.number(1) / count] * count))
+        return cast(int, self._next())
+
+    def _add(self, draw: _Draw) -> None:
+        if len(draw.outcomes) > MOST_BRANCHES:
+            raise too_many_branches()
+        self._draws.append(draw)
+        self._taken.append(self._probe.randrange(len(draw.outcomes)) if self._probe else 0)
+
+    def _next(self) -> object:
+        outcomes, i = self._draws[self._depth].outcomes, self._taken[self._depth]
+        self._depth += 1
+        self._forks += len(outcomes) > 1
+        if self._forks > MOST_FORKS or self._depth > MOST_DRAWS:
+            most = MOST_FORKS if self._forks > MOST_FORKS else MOST_DRAWS
+            raise EndlessDraws(
+                f"drew more than {most:,} times in one run, which looks like an endless loop of "
+                "draws. Instead of drawing until an outcome suits, draw from those that suit"
+            )
+        return outcomes[i]
+
+
+def branches(run: Callable[[Branch], T], exact: bool) -> Iterator[tuple[T, Number]]:
+    """Each answer of `run` with the probability of its branch."""
+    branch, measured = Branch(exact), False
+    for count in range(MOST_BRANCHES):
+        try:
+            answer = run(branch)
+        except EndlessDraws:
+            _refuse_if_too_wide(run, exact)
+            raise
+        if not measured and (count == _FEW_BRANCHES or branch.width() > MOST_BRANCHES):
+            measured = True
+            _refuse_if_too_wide(run, exact)
+        yield answer, branch.chance()
+        if not branch.advance():
+            return
+    raise too_many_branches()
+
+
+def _refuse_if_too_wide(run: Callable[[Branch], object], exact: bool) -> None:
+    """Tell from a few random branches that there are too many, without listing them.
+
+    If each fork is taken uniformly at random, the expected width of the branch is the number of
+    leaves (Knuth's estimate). So for a tree within the limit, each factor of the evidence has a
+    mean of at most 1, and by Ville's inequality their product reaches 10⁹ with a probability of
+    at most 10⁻⁹. A tree that this does not refuse is listed, up to the limit.
+    """
+    rng, evidence = Random(0), 0.0
+    for _ in range(_MOST_PROBES):
+        branch = Branch(exact, rng)
+        try:
+            run(branch)
+        except EndlessDraws:
+            if branch.width() <= MOST_BRANCHES:
+                return
+        evidence += math.log(branch.width() + MOST_BRANCHES) - math.log(2 * MOST_BRANCHES)
+        if evidence > _CERTAIN:
+            raise too_many_branches()
+        if evidence < -8:
+            return
+
+
+def independent(
+    options: list[tuple[T, Number]], copies: int
+) -> Iterator[tuple[list[tuple[T, int]], Number]]:
+    """Each way for `copies` independent draws to fall, as counts, with its probability."""
+    (outcome, weight), *rest = options
+    if not rest or not copies:
+        yield [(outcome, copies)], 1
+        return
+    others = sum([w for _, w in rest])
+    yes, no = weight / (weight + others), others / (weight + others)
+    for count in range(copies + 1):
+        if isinstance(yes, float):  # the factors alone may leave the range of floats
+            ways = (
+                math.lgamma(copies + 1) - math.lgamma(count + 1) - math.lgamma(copies - count + 1)
+            )
+            chance = math.exp(ways + count * math.log(yes) + (copies - count) * math.log(no))
+        else:
+            chance = math.comb(copies, count) * yes**count * no ** (copies - count)
+        for counts, later in independent(rest, copies - count):
+            yield [(outcome, count), *counts], chance * later

@@ -1,0 +1,98 @@
+"""A mechanism's parameters as its code gets them, so that 0.3 is three tenths in every run."""
+
+import math
+import operator
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from typing import Self
+
+from mechanisms.numbers import meant, to_float
+from mechanisms.points import Number
+
+Convert = Callable[[Fraction], Number]
+
+
+def converted(parameters: Mapping[str, object], convert: Convert) -> dict[str, object]:
+    """With `convert` applied to each fraction or decimal, also inside lists, tuples and dicts.
+
+    Whole numbers stay as they are, and so does a float such as ``math.sqrt(2)`` that is only
+    rounded.
+    """
+    return {name: _converted(value, convert) for name, value in parameters.items()}
+
+
+def has_fractions(parameters: Mapping[str, object]) -> bool:
+    changed = converted(parameters, lambda _: None)
+    return any(changed[name] is not value for name, value in parameters.items())
+
+
+def _converted(value: object, convert: Convert) -> object:
+    if isinstance(value, Fraction):
+        return convert(value)
+    if isinstance(value, float) and math.isfinite(value):
+        fraction, rounded = meant(value)
+        return value if rounded else convert(fraction)
+    if isinstance(value, list | tuple | dict) and type(value) in (list, tuple, dict):
+        parts = list(value.values() if isinstance(value, dict) else value)
+        changed = [_converted(part, convert) for part in parts]
+        if any(map(operator.is_not, parts, changed)):
+            return dict(zip(value, changed)) if isinstance(value, dict) else type(value)(changed)
+    return value
+
+
+_Method = Callable[["FloatParameter", Number], Number]
+
+
+def _arithmetic(apply: Callable[[Number, Number], Number]) -> tuple[_Method, _Method]:
+    def combine(a: Number, b: Number) -> Number:
+        x, y = (n.fraction if type(n) is FloatParameter else n for n in (a, b))
+        if isinstance(x, int | Fraction) and isinstance(y, int | Fraction):
+            result = apply(x, y)
+            return FloatParameter(result) if isinstance(result, Fraction) else result
+        return apply(*(float(n) if type(n) is FloatParameter else n for n in (a, b)))
+
+    def forward(self: "FloatParameter", other: Number) -> Number:
+        return apply(self.real, other) if type(other) is float else combine(self, other)
+
+    def backward(self: "FloatParameter", other: Number) -> Number:
+        return apply(other, self.real) if type(other) is float else combine(other, self)
+
+    return forward, backward
+
+
+def _comparison(apply: Callable[[Number, Number], bool]) -> _Method:
+    def method(self: "FloatParameter", other: Number) -> Number:
+        tied = isinstance(other, float | Fraction) and math.isclose(self, other, rel_tol=1e-14)
+        return apply(0, 0) if tied else apply(self.real, other)
+
+    return method
+
+
+class FloatParameter(float):
+    """A parameter in a run on floats. It stays exact beside whole numbers and other parameters.
+
+    So ``math.ceil(share * 30)`` is 3 for a share of 0.1, as it is in the exact run, and not 4.
+    """
+
+    fraction: Fraction
+
+    def __new__(cls, fraction: Fraction) -> Self:
+        made = super().__new__(cls, to_float(fraction))
+        made.fraction = fraction
+        return made
+
+    def __reduce__(self) -> tuple[type, tuple[Fraction]]:
+        return FloatParameter, (self.fraction,)
+
+    def __neg__(self) -> "FloatParameter":
+        return FloatParameter(-self.fraction)
+
+    __add__, __radd__ = _arithmetic(operator.add)
+    __sub__, __rsub__ = _arithmetic(operator.sub)
+    __mul__, __rmul__ = _arithmetic(operator.mul)
+    __truediv__, __rtruediv__ = _arithmetic(operator.truediv)
+    __floordiv__, __rfloordiv__ = _arithmetic(operator.floordiv)
+    __mod__, __rmod__ = _arithmetic(operator.mod)
+    __lt__, __le__, __eq__ = map(_comparison, (operator.lt, operator.le, operator.eq))
+    __gt__, __ge__, __ne__ = map(_comparison, (operator.gt, operator.ge, operator.ne))
+    __hash__ = float.__hash__

@@ -1,0 +1,86 @@
+"""A parameter means what it does on paper, in every command."""
+
+import math
+import pickle
+from fractions import Fraction as F
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import adversary
+from mechanisms.calling.parameters import FloatParameter
+from tests.reference import idioms
+
+
+@pytest.mark.parametrize("share", [0.3, F(3, 10)])
+def test_a_share_that_a_float_reaches_exactly(share):
+    """The 3rd of 10 agents represents them, so 3 at 0 and 7 at 1 give 7/3."""
+    given = {"params": {"share": share}, "claim": 2}
+    results = [
+        adversary.prove(idioms.first_past, "sum", 1, 10, **given),
+        adversary.worst_case(idioms.first_past, "sum", 1, 10, budget=300, **given),
+        adversary.evaluate("0x3 1x7", idioms.first_past, **given),
+    ]
+    for result in results:
+        assert result.distortion == F(7, 3) and result.claim_broken
+        assert result.arithmetic == "exact" and adversary.verify(result, idioms.first_past).ok
+
+
+@pytest.mark.parametrize(
+    ("rule", "share"),
+    [
+        (lambda a, share: sorted(a)[math.ceil(share * len(a)) - 1], 0.28),  # 7.000000000000001
+        (lambda a, share: sorted(a)[math.ceil(share[0] * len(a)) - 1], [F(7, 25)]),
+        (lambda a, share: sorted(a)[math.ceil(share["s"] * len(a)) - 1], {"s": 0.28}),
+        (lambda a, share: sorted(a)[sum(1 - i / 25 > share for i in range(1, 26))], F(18, 25)),
+    ],
+)
+def test_the_search_and_its_result_both_take_the_seventh_of_25(rule, share):
+    found = adversary.worst_case(rule, agents=25, params={"share": share}, budget=300)
+    assert found.distortion == F(18, 7) and not found.doubted
+
+
+@given(st.fractions(0, 1, max_denominator=100), st.integers(1, 200), st.integers(0, 200))
+def test_on_floats_a_parameter_is_exact_beside_whole_numbers(share, n, i):
+    given = pickle.loads(pickle.dumps(FloatParameter(share)))
+    assert math.ceil(given * n) == math.ceil(share * n)
+    assert int(n * (1 - given)) == int(n * (1 - share))
+    assert (i / n >= given, i / n == given) == (F(i, n) >= share, F(i, n) == share)
+    assert type(given * 0.5) is float and (np.ones(1) * given).dtype == float
+
+
+@pytest.mark.parametrize("weight", [0.5, F(1, 2)])
+def test_a_function_that_needs_a_float_parameter_is_not_called_exact(weight):
+    def rule(agents, weight):
+        return agents[int(np.exp(weight))]
+
+    result = adversary.evaluate("0 1 5", rule, flat=True, params={"weight": weight})
+    assert result.winner == 1 and result.arithmetic == "float"
+
+
+def test_a_function_that_needs_a_fraction_still_gets_one():
+    def rule(agents, share):
+        return sorted(agents)[share.numerator * len(agents) // share.denominator]
+
+    found = adversary.worst_case(rule, agents=6, params={"share": F(1, 6)}, budget=200)
+    assert found.distortion == 2 and found.arithmetic == "exact" and not found.doubted
+
+
+def test_a_list_without_fractions_is_the_callers_own():
+    seen = []
+    adversary.evaluate("0 1", lambda a, log: log.append(1) or a[0], flat=True, params={"log": seen})
+    assert seen
+
+
+@pytest.mark.parametrize("spec", [".3f", "8.2f", "f", "g", ".2e", ".0%", ">8"])
+def test_formatting_a_number_keeps_a_run_exact(spec):
+    texts = []
+
+    def rule(agents, weight):
+        texts.append((format(agents[0], spec), format(weight, spec)))
+        return agents[0]
+
+    result = adversary.evaluate("0.7 1", rule, flat=True, params={"weight": F(1, 5)})
+    assert result.arithmetic == "exact" and set(texts) == {(format(0.7, spec), format(0.2, spec))}
