@@ -116,6 +116,7 @@ class _Test:
         self.sites = sites_of(self.instance)
         self.low, self.high = box(self.sites)
         self.geometry, self.has_threshold = setting.geometry, False
+        self.scalable = setting.geometry.span is None  # scaling an arc breaks its ties across 0
         self.scale = magnitude(instance) or Fraction(1)
         self.watched = [*self.sites[:: 1 + len(self.sites) // 8], self.sites[-1]]
         self.distances = self._distances(pairs, (Fraction(1), Fraction(0)))
@@ -124,7 +125,8 @@ class _Test:
         """How far the answer strays under the first family that it follows, if there is one."""
         known = 8 * decision.error
         # Powers of two change no rounding, so they show whether scaling is harmless on paper.
-        doublings = [(Fraction(f), Fraction(0)) for f in (2, "1/2", "1/16") if not self.fixed]
+        scalable = self.scalable and not self.fixed
+        doublings = [(Fraction(f), Fraction(0)) for f in (2, "1/2", "1/16") if scalable]
         free = self._strays(filter(self._fits, doublings), known) is not None
         allowed = max(known, float(self.scale) / 256) if free else known  # as for 16 bits
         families = () if self.fixed else self._families(maps, free, known)
@@ -144,16 +146,19 @@ class _Test:
         return next((seen for seen in strays if seen is not None), None)
 
     def _families(self, count: int, free: bool, known: float) -> Iterator[list[_Map]]:
-        yield (whole := self._whole(count))
-        if free and all(map(self._fits, whole)):
-            return
+        if self.scalable:
+            yield (whole := self._whole(count))
+            if free and all(map(self._fits, whole)):
+                return
         nudges = self._nudges(count, 5)
         yield from nudges
         # What follows rounds less afresh, so it is tried only if no nudge at all keeps the answer.
         inside = next((family for family in nudges if all(map(self._fits, family))), [])
         self.has_threshold = all(self._strays([move], known) is None for move in inside)
         ends = {*coordinates(self.low), *coordinates(self.high)} & set(self.domain or ())
-        for end in sorted(ends) if self.has_threshold else ():  # it may be the rule's own too
+        for end in (
+            sorted(ends) if self.has_threshold and self.scalable else ()
+        ):  # the rule's own too
             yield [(factor, end * (1 - factor)) for factor, _ in nudges[0] if factor != 1]
 
     def _reach(self) -> Fraction:
@@ -176,7 +181,7 @@ class _Test:
         steps = [(step / 2**bits, first + spread * share) for step, share in pairwise(shares)]
         scalings = [[(1 + s * step, at * (-s * step)) for step, at in steps] for s in (-1, 1)]
         shifts = [[(Fraction(1), s * step * self._reach()) for step, _ in steps] for s in (1, -1)]
-        return scalings + shifts if abs(spread) else shifts
+        return scalings + shifts if abs(spread) and self.scalable else shifts
 
     def _fits(self, move: _Map) -> bool:
         ends = [a for x in (self.low, self.high) for a in coordinates(x * move[0] + move[1])]
