@@ -7,7 +7,7 @@ from adversary.problem.options import EvaluateOptions, read_options, takes_optio
 from adversary.problem.task import read_task
 from adversary.problem.values import call_timeout_for
 from adversary.reading.sources import InstanceLike
-from adversary.result import Result, result_for
+from adversary.result import Result, opinion_on, result_for
 from mechanisms.calling.steadiness import decide_repeatedly
 from mechanisms.guarding.watchdog import watching
 from mechanisms.instance import sizes_of
@@ -35,4 +35,5 @@ def evaluate(
         whole = with_marks(districts, task.objective)
         decision = decide_repeatedly(runner, whole, 8 if agents < 1e4 else 2)
         outcome = judge(task.objective, whole, decision)
-        return result_for(task.mechanism, task.objective, outcome, claim=task.claim)
+        opinion = opinion_on(task.mechanism, outcome, repeat=not task.mechanism.built_in)
+        return result_for(task.mechanism, task.objective, outcome, opinion, claim=task.claim)

@@ -1,5 +1,6 @@
 """What `worst_case`, `evaluate` and `prove` return: the facts, able to draw and save themselves."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,10 +14,11 @@ from adversary.results.result_file import Document, facts_from
 from adversary.results.summary import result_parts
 from adversary.words.page import Parts, Picture, Shown
 from adversary.words.text import with_decimal
-from mechanisms.calling.decision import representatives_of
+from mechanisms.calling.decision import Decision, representatives_of
 from mechanisms.calling.keywords import takes
 from mechanisms.instance import sizes_of
 from mechanisms.mechanism import Mechanism
+from mechanisms.opinions.opinion import CALLS, Opinion, second_opinion
 from mechanisms.setting import PAPER
 from objectives.lookup import built_in_objective
 from objectives.objective import Objective
@@ -66,7 +68,7 @@ class Result(Facts, Shown):
         return result_parts(self)
 
     def __repr__(self) -> str:
-        status = "proved" if self.proved else "found"
+        status = "proved" if self.proved else "doubted" if self.doubted else "found"
         return f"<Result: {self.title}: distortion {with_decimal(self.distortion)} {status}>"
 
     def _parts(self) -> Parts:
@@ -74,9 +76,28 @@ class Result(Facts, Shown):
         yield Picture.of(self.plot(), "The instance, its cost curve and its distortion")
 
 
-def result_for(mechanism: Mechanism, objective: Objective, outcome: Outcome, **more: Any) -> Result:
-    """Complete an outcome. This calls the user's code, so it belongs inside `watching`."""
-    setting = mechanism.setting
+def opinion_on(
+    mechanism: Mechanism, outcome: Outcome, most_calls: int = CALLS, repeat: bool = False
+) -> Opinion:
+    """The second opinion on the answer. A tie in a built-in mechanism is worth no remark."""
+    decision = Decision(outcome.lottery, outcome.tolerance, 0.0, outcome.doubted, mechanism.setting)
+    opinion = second_opinion(mechanism.function, outcome.whole, decision, most_calls, repeat)
+    return opinion._replace(remark="") if mechanism.built_in and not opinion.doubted else opinion
+
+
+def result_for(
+    mechanism: Mechanism,
+    objective: Objective,
+    outcome: Outcome,
+    opinion: Opinion | None = None,
+    **more: Any,
+) -> Result:
+    """Complete an outcome, and get a second opinion on it unless one is given.
+
+    This calls the user's code, so it belongs inside `watching`.
+    """
+    setting, opinion = mechanism.setting, opinion or opinion_on(mechanism, outcome)
+    outcome = replace(outcome, doubted=True) if opinion.doubted else outcome
     own = not built_in_objective(objective.name)
     return Result(
         mechanism.name,
@@ -85,6 +106,7 @@ def result_for(mechanism: Mechanism, objective: Objective, outcome: Outcome, **m
         representatives_of(mechanism.runner(), outcome.whole),
         mechanism.params,
         bound_for(mechanism, objective.name, sizes_of(outcome.instance)),
+        second_opinion=opinion.remark,
         numerical_optimum=objective.numerical,
         own_curve=sample_costs(objective, outcome) if own else (),
         own_surface=sample_surface(objective, outcome) if own else None,

@@ -7,14 +7,16 @@ from typing import Unpack
 from adversary.problem.given import read_start, with_marks
 from adversary.problem.options import SearchOptions, read_options, takes_options
 from adversary.problem.task import Task, read_plan, read_sizes, read_task
-from adversary.result import Result, result_for
+from adversary.result import Result, opinion_on, result_for
 from adversary.results.facts import SearchLog
 from adversary.results.harder import harder
 from mechanisms.errors import InputError
 from mechanisms.guarding.watchdog import watching
 from mechanisms.instance import Instance, describe_sizes, sizes_of
 from mechanisms.mechanism import MechanismLike
+from mechanisms.opinions.opinion import CALLS
 from objectives.lookup import ObjectiveLike
+from searches.knowledge import Knowledge
 from searches.portfolio import Plan, Progress, run_search
 from searches.region import Region
 from searches.scorer import Problem
@@ -61,6 +63,10 @@ def attack(task: Task, plan: Plan, progress: Progress | None = None) -> Result:
     run = run_search(problem, task.region, plan, progress)
     knowledge, witness = run.knowledge, run.witness
     assert witness
+    with watching(plan.call_timeout):
+        left = max(plan.budget - knowledge.calls, plan.budget > 1)
+        opinion = opinion_on(task.mechanism, witness.outcome, min(left, CALLS))
+    knowledge.absorb(Knowledge(calls=opinion.calls, spent={"finish": opinion.calls}))
     log = SearchLog(
         plan.search,
         plan.seed,
@@ -81,6 +87,7 @@ def attack(task: Task, plan: Plan, progress: Progress | None = None) -> Result:
             task.mechanism,
             task.objective,
             witness.outcome,
+            opinion,
             claim=task.claim,
             domain=task.region.domain,
             approached=witness.approached,

@@ -32,7 +32,7 @@ class Outcome:
     cost: Fraction
     optimal_cost: Fraction
     tolerance: Fraction
-    doubted: bool = False  # rounding may have decided the mechanism's answer
+    doubted: bool = False  # rounding or a stand-in may have decided the mechanism's answer
     marks: Instance = ()  # the candidates and the prediction
     enclosed: bool = False
     loose: bool = False  # the prediction was measured from an optimum that is only close

@@ -20,6 +20,7 @@ from mechanisms.errors import MechanismError
 from mechanisms.guarding.watchdog import watching
 from mechanisms.guarding.workers import WorkerDied, Workers
 from mechanisms.instance import Instance, in_floats, relocate, sites_of, tidy
+from mechanisms.opinions.opinion import CALLS as OPINION_CALLS
 from mechanisms.points import each, extent
 from objectives.outcome import Ratio
 from searches.districts.assembly import suits
@@ -151,7 +152,7 @@ class _Driver:
             with self._stage("finish", last, self.end - vouching * self._per_call()) as scorer:
                 run.witness = finish(scorer, Random(f"{plan.seed}/finish"), self.floor)
         witness = run.witness or Witness(run.knowledge.best)
-        with self._stage("finish", plan.budget, math.inf) as scorer:
+        with self._stage("finish", plan.budget - OPINION_CALLS, math.inf) as scorer:
             run.witness = vouch(scorer, witness, run.knowledge)
         if run.knowledge.value == math.inf:
             run.ended_by = "unbounded"

@@ -79,10 +79,16 @@ class Facts:
     prediction_error: Ratio | None = None  # its distance from an optimum, over the optimal cost
     own_surface: Surface | None = None  # as `own_curve`, in a plane
     family: Family | None = None  # how the limit is approached; the instance is one member
+    second_opinion: str = ""  # what runs on plain floats gave, if it was not the same
 
     @property
     def proved(self) -> bool:
         return self.certificate is not None
+
+    @property
+    def doubted(self) -> bool:
+        """Whether the answer may not be the function's own, so that it breaks no claim."""
+        return self.outcome.doubted
 
     @property
     def distortion(self) -> Ratio:
@@ -220,6 +226,8 @@ class Facts:
             document["family"] = family_json(self.family)
         if self.outcome.doubted:
             document["doubted"] = True
+        if self.second_opinion:
+            document["second_opinion"] = self.second_opinion
         if log:
             document["search"] = {name: getattr(log, name) for name in LOG_KEYS}
             document["search"] |= vars(log.settling) if log.settling else {}

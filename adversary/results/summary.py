@@ -12,7 +12,6 @@ from mechanisms.instance import describe, describe_district
 from searches.settling import Settling
 
 _MOST_KINDS = 20
-DOUBT = "rounding may have decided this answer, so it breaks no claim or bound"
 _FINDERS = {"probes": "the opening probes", "start": "the start", "finish": "simplifying"}
 _ENDINGS = {"time": "; stopped by the time limit", "interrupt": "; interrupted"}
 
@@ -77,7 +76,9 @@ def facts(result: Facts) -> list[tuple[str, str]]:
             )
         )
     if outcome.doubted:
-        lines.append(("doubted", DOUBT))
+        lines.append(("doubted", doubt_text(result)))
+    if result.second_opinion:
+        lines.append(("second opinion", result.second_opinion))
     lines += reading_notes(result)
     if bound := result.bound:
         caveat = f" ({bound.caveat})" if bound.caveat else ""
@@ -99,6 +100,15 @@ def facts(result: Facts) -> list[tuple[str, str]]:
                 ("skipped", f"{plural(log.errors, 'error')}; the first: {log.first_error}")
             )
     return lines
+
+
+def doubt_text(result: Facts) -> str:
+    cause = (
+        "the second opinion disagrees with"
+        if result.second_opinion
+        else "rounding may have decided"
+    )
+    return f"{cause} this answer, so it breaks no claim or bound"
 
 
 def _told(result: Facts) -> list[tuple[str, str]]:

@@ -1,0 +1,1 @@
+"""Is the reported answer really the function's? Holding it against runs without our stand-ins."""

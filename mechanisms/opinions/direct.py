@@ -1,0 +1,135 @@
+"""Calls a mechanism as its author would: ordinary lists, a real generator, and nothing cached.
+
+This repeats a little of `calling/asking.py` on purpose, so that a fault there cannot hide here.
+"""
+
+from fractions import Fraction
+from functools import partial
+
+from mechanisms.calling.answers import Lottery, pairs_of, read_answer
+from mechanisms.calling.exact import Exact, noting
+from mechanisms.calling.keywords import WithKeywords
+from mechanisms.calling.parameters import Convert, converted
+from mechanisms.calling.runner import Function
+from mechanisms.guarding.watchdog import guarded, renew
+from mechanisms.instance import CANDIDATES, PREDICTION, District, Instance, marked, unmarked
+from mechanisms.numbers import to_float
+from mechanisms.opinions.real_random import RealRandom
+from mechanisms.points import Number, Position, coordinates
+from mechanisms.setting import Setting
+from mechanisms.two_step import TwoStep
+
+_MOST_SEPARATE = 100  # agents at one position that each get a number of their own
+
+
+def with_float_parameters(function: Function) -> Function:
+    """The mechanism as its author would call it, with 0.3 for a parameter of three tenths."""
+    if isinstance(function, TwoStep):
+        return TwoStep(*map(with_float_parameters, (function.within, function.across)))
+    if not isinstance(function, WithKeywords):
+        return function
+    bound = partial(function.function, **converted(function.keywords, to_float))
+    return WithKeywords(bound, {}, function.wants)
+
+
+class DirectRun:
+    """One mechanism on one exact instance, with `number` applied to positions and parameters.
+
+    `computed` makes such a number of a representative that step 1 gave in some other type.
+    """
+
+    def __init__(
+        self,
+        function: Function,
+        setting: Setting,
+        instance: Instance,
+        number: Convert,
+        computed: Convert | None = None,
+    ) -> None:
+        self._function, self._setting, self._instance = function, setting, instance
+        self._number, self._computed = number, computed or number
+
+    def __call__(self, rng: RealRandom) -> Lottery:
+        """The answer of one run. Raises MechanismError."""
+        with noting():
+            answer: Lottery = guarded("the mechanism", self._instance, self._run, rng)
+        return answer
+
+    def _run(self, rng: RealRandom) -> Lottery:
+        function, kinds = self._function, unmarked(self._instance)
+        if isinstance(function, TwoStep):
+            chosen = [y for kind in kinds for y in self._representatives(function, *kind, rng)]
+            chosen.sort(key=_value)
+            answer = self._call(function.across, chosen, rng)
+        else:
+            districts: list[list[Position]] = []
+            for copies, district in kinds:
+                districts += map(list.copy, [self._agents(district)] * copies)
+            answer = self._call(function, districts[0] if self._setting.flat else districts, rng)
+        return self._read(answer, self._setting.count)
+
+    def _representatives(
+        self, steps: TwoStep, copies: int, district: District, rng: RealRandom
+    ) -> list[Position]:
+        """Step 1 runs once for each copy of the district if it draws, and otherwise once."""
+        agents, draws = self._agents(tuple(sorted(district))), rng.draws
+        chosen: list[Position] = []
+        while len(chosen) < copies:
+            answer = self._call(steps.within, agents.copy(), rng)
+            places, chances = zip(*self._read(answer, 1))
+            wanted = copies if rng.draws == draws else 1
+            if len(places) > 1:
+                rng.draws += 1
+                drawn = rng.python.choices(places, list(map(float, chances)), k=wanted)
+                chosen += map(self._for_step_2, drawn)
+            else:
+                chosen += [answer if _is_exact(answer) else self._for_step_2(places[0])] * wanted
+        return chosen
+
+    def _for_step_2(self, position: Position) -> Position:
+        def convert(x: Number) -> Number:
+            return self._computed(x) if isinstance(x, Fraction) else x
+
+        return self._position(position, convert)
+
+    def _position(self, position: Position, convert: Convert) -> Position:
+        numbers = tuple(map(convert, coordinates(position)))
+        return numbers if len(numbers) > 1 else numbers[0]
+
+    def _agents(self, district: District) -> list[Position]:
+        agents: list[Position] = []
+        for x, count in district:
+            separate = count if count <= _MOST_SEPARATE else 1
+            agents += [self._position(x, self._number) for _ in range(separate)] * (
+                count // separate
+            )
+        return agents
+
+    def _call(self, step: Function, points: list[Position], rng: RealRandom) -> object:
+        renew()
+        if not isinstance(step, WithKeywords):
+            return step(points)
+        told = {key: rng if key == "rng" else self._told(key) for key in step.wants}
+        return step.function(points, **converted(step.keywords, self._number), **told)
+
+    def _told(self, keyword: str) -> object:
+        if keyword == "facilities":
+            return self._setting.count
+        role = CANDIDATES if keyword == "candidates" else PREDICTION
+        sites = [self._position(x, self._number) for x in marked(self._instance, role)]
+        return sites if role == CANDIDATES else tuple(sites) if len(sites) > 1 else sites[0]
+
+    def _read(self, answer: object, facilities: int) -> Lottery:
+        return pairs_of(read_answer(answer, self._setting.geometry.dimension, facilities))
+
+
+def _is_exact(answer: object) -> bool:
+    """Whether it is one of our exact numbers, or a point of them."""
+    if type(answer) is tuple:
+        return len(answer) > 1 and all(isinstance(x, Exact) for x in answer)
+    return isinstance(answer, Exact)
+
+
+def _value(position: Position) -> tuple[Number, ...]:
+    numbers = position if isinstance(position, tuple) else (position,)
+    return tuple(Fraction(*x.as_integer_ratio()) if isinstance(x, Exact) else x for x in numbers)

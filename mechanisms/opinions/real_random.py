@@ -1,0 +1,64 @@
+"""A real, seeded generator that takes the same calls as the `rng` that branches."""
+
+import sys
+from collections.abc import Callable
+from functools import cached_property, partial
+from random import Random
+
+import numpy as np
+
+from mechanisms.calling.chance.numpy_methods import floats_of
+from mechanisms.calling.chance.rng import is_numpys_choice
+from mechanisms.points import Number
+
+_OF_A_POPULATION = ("choice", "permutation", "permuted", "shuffle")
+
+
+class RealRandom:
+    """Passes each call to `random.Random` or to NumPy's `Generator`, and notes where it was."""
+
+    def __init__(self, seed: int) -> None:
+        self.seed, self.python = seed, Random(seed)
+        self.draws = 0
+        self.lines: dict[tuple[str, int], None] = {}  # each file and line that drew, in order
+
+    @cached_property
+    def numpy(self) -> "np.random.Generator":
+        return np.random.default_rng(self.seed)
+
+    def __getattr__(self, name: str) -> Callable[..., Number]:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return partial(self._draw, name)
+
+    def _draw(self, name: str, /, *args: Number, **keywords: Number) -> Number:
+        caller = sys._getframe(1)
+        self.lines[caller.f_code.co_filename, caller.f_lineno] = None
+        self.draws += 1
+        if name == "sample" and args and isinstance(args[0], np.ndarray):
+            args = (list(args[0]), *args[1:])
+        if name == "binomialvariate":  # Python has it only from 3.12
+            return self._binomial(*args, **keywords)
+        if not _is_numpys(name, args, keywords):
+            return getattr(self.python, name)(*args, **keywords)
+        kept = int(name in _OF_A_POPULATION)
+        named = {k: v if k in ("a", "x", "out") else floats_of(v) for k, v in keywords.items()}
+        return getattr(self.numpy, name)(*args[:kept], *map(floats_of, args[kept:]), **named)
+
+    def _binomial(self, n: int = 1, p: float = 0.5) -> int:
+        return self.numpy.binomial(n, float(p))
+
+
+def _is_numpys(name: str, args: tuple[Number, ...], keywords: dict[str, Number]) -> bool:
+    given = [*args, *keywords.values()]
+    match name:
+        case "choice":
+            return is_numpys_choice(args, keywords)
+        case "shuffle":
+            return len(given) > 1 or isinstance(given[0], np.ndarray)
+        case "random":
+            return bool(given)
+        case "uniform":
+            named = not keywords.keys() <= {"a", "b"}
+            return named or len(given) != 2 or any(np.ndim(end) for end in given)
+    return not hasattr(Random, name)

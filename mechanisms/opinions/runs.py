@@ -1,0 +1,76 @@
+"""The further runs of a mechanism on one reported witness, and what all opinions need of them."""
+
+import time
+from collections.abc import Iterator
+
+from mechanisms.calling.answers import Lottery
+from mechanisms.calling.decision import Decision
+from mechanisms.calling.parameters import Convert
+from mechanisms.calling.runner import Function
+from mechanisms.errors import MechanismError
+from mechanisms.instance import Instance, magnitude
+from mechanisms.numbers import to_float
+from mechanisms.opinions.agreement import Reported
+from mechanisms.opinions.direct import DirectRun, with_float_parameters
+from mechanisms.opinions.real_random import RealRandom
+from mechanisms.opinions.ties import Ties, Tracked, tracked, tracking
+from mechanisms.points import facilities_of
+
+RUNS = 300
+ROOM = 1e-11  # of the instance's size: a difference that the rounding of any run accounts for
+_FEWEST_RUNS, _SECONDS = 3, 0.25
+
+
+def while_quick(runs: int) -> Iterator[int]:
+    """Counts to `runs`, but stops early for a slow function."""
+    end = time.perf_counter() + _SECONDS * max(1, runs / RUNS)
+    for count in range(runs):
+        if count >= _FEWEST_RUNS and time.perf_counter() > end:
+            return
+        yield count
+
+
+class Runs:
+    """Makes and counts them. They share one seeded generator, unless they are given another."""
+
+    def __init__(self, function: Function, instance: Instance, decision: Decision) -> None:
+        self._function, self.instance, self._setting = function, instance, decision.setting
+        places = (abs(z) for location, _ in decision.lottery for z in facilities_of(location))
+        self._scale = to_float(max(magnitude(instance), *places) or 1)
+        room = max(ROOM, float(decision.tolerance)) * self._scale
+        self._slack = max(1e-9, float(decision.tolerance))
+        self.reported = Reported(decision.lottery, self._setting.geometry, room)
+        self.rng, self.count = RealRandom(0), 0
+        self.on_floats = DirectRun(function, self._setting, instance, to_float)
+
+    @property
+    def drew(self) -> bool:
+        return bool(self.rng.draws)
+
+    def on(self, number: Convert, computed: Convert | None = None) -> list[DirectRun]:
+        """The run on these numbers, and the same for code that needs its parameters as floats."""
+        functions = self._function, with_float_parameters(self._function)
+        return [DirectRun(f, self._setting, self.instance, number, computed) for f in functions]
+
+    def attempt(self, run: DirectRun, rng: RealRandom | None = None) -> Lottery | MechanismError:
+        """A failure is returned, since code may well take only floats, or only Fractions."""
+        self.count += 1
+        try:
+            return run(rng or self.rng)
+        except MechanismError as error:
+            return error
+
+    def differs(self, answer: Lottery) -> bool:
+        return not self.reported.agrees_with(answer, self._slack)
+
+    def ties(self, runs: int) -> Ties:
+        """What so many exact runs meet that floats could decide the other way."""
+        for run in self.on(tracked, Tracked):
+            with tracking(self._scale) as ties:
+                for _ in while_quick(runs):
+                    failed = isinstance(self.attempt(run), MechanismError)
+                    if failed:
+                        break
+            if not failed:
+                break
+        return ties
