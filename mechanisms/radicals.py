@@ -6,7 +6,7 @@ import math
 import operator
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -14,6 +14,7 @@ from mechanisms.errors import InputError
 from mechanisms.numbers import parse_number, to_float
 
 MOST_ROOTS = 4  # the work of a comparison multiplies with each different root
+LONGEST = 4000  # characters in a number, as typed and as written out, so that files can be read
 Real: TypeAlias = "Fraction | Radical"
 
 
@@ -174,6 +175,11 @@ def _terms(x: Real) -> list[tuple[Fraction, tuple[Real, ...]]]:
     return _terms(x.a) + [(factor, (*roots, x.d)) for factor, roots in _terms(x.b)]
 
 
+def rational_part(x: Real) -> Fraction:
+    """The term that is written without a root."""
+    return rational_part(x.a) if isinstance(x, Radical) else x
+
+
 def sqrt(x: Real) -> Real:
     """The root, with denominators and small square factors taken out of it."""
     if x < 0:
@@ -211,8 +217,13 @@ def pretty(x: Real) -> str:
     return written(x, lambda d: f"√{d}" if d.isdigit() else f"√({d})", "", "{}/{}".format)
 
 
-def parse_real(given: object, room: int = 200, what: str = "number") -> Real:
-    """Read ``7/3``, ``1+sqrt(2)`` or ``√(2+√2)/2``. Nothing is evaluated as code."""
+def parse_real(
+    given: object, room: int = LONGEST, what: str = "number", root: Callable[[Real], Real] = sqrt
+) -> Real:
+    """Read ``7/3``, ``1+sqrt(2)`` or ``√(2+√2)/2``. Nothing is evaluated as code.
+
+    The text has at most `room` characters, `what` names it in an error, and `root` takes its roots.
+    """
     if isinstance(given, Radical):
         return given
     text = str(given).strip().lower().replace("−", "-")
@@ -221,11 +232,11 @@ def parse_real(given: object, room: int = 200, what: str = "number") -> Real:
     try:
         if len(str(given)) > room:
             raise ValueError
-        return _evaluate(ast.parse(text, mode="eval").body, text, set())
+        return _Reader(text, root).read(ast.parse(text, mode="eval").body)
     except (SyntaxError, ValueError, ZeroDivisionError, RecursionError, MemoryError):
         raise InputError(
             f"cannot read the {what} {str(given)[:60]!r}; write it like 2, 7/3 or 1+sqrt(2), "
-            f"with at most {MOST_ROOTS} different roots"
+            f"with at most {MOST_ROOTS} different roots and {room:,} characters when written out"
         ) from None
 
 
@@ -237,19 +248,31 @@ _OPERATIONS: dict[type[ast.operator], Callable[[Real, Real], Real]] = {
 }
 
 
-def _evaluate(node: ast.expr, text: str, roots: set[tuple[int, str]]) -> Real:
-    match node:
-        case ast.Constant():
-            return parse_number(ast.get_source_segment(text, node) or "", len(text))
-        case ast.UnaryOp(op=ast.USub(), operand=operand):
-            return -_evaluate(operand, text, roots)
-        case ast.Call(func=ast.Name(id="sqrt"), args=[argument], keywords=[]):
-            root = sqrt(_evaluate(argument, text, roots))
-            if isinstance(root, Radical):
-                roots.add(root.place)
-            if len(roots) <= MOST_ROOTS:
+@dataclass
+class _Reader:
+    """Works out a syntax tree. Whatever is not allowed, or is too large, is a `ValueError`."""
+
+    text: str
+    root: Callable[[Real], Real]
+    roots: set[tuple[int, str]] = field(default_factory=set)
+
+    def read(self, node: ast.expr) -> Real:
+        number = self._value(node)
+        if len(self.roots) > MOST_ROOTS or len(str(number)) > LONGEST:
+            raise ValueError
+        return number
+
+    def _value(self, node: ast.expr) -> Real:
+        match node:
+            case ast.Constant():
+                return parse_number(ast.get_source_segment(self.text, node) or "", len(self.text))
+            case ast.UnaryOp(op=ast.USub(), operand=operand):
+                return -self.read(operand)
+            case ast.Call(func=ast.Name(id="sqrt"), args=[argument], keywords=[]):
+                root = self.root(self.read(argument))
+                if isinstance(root, Radical):
+                    self.roots.add(root.place)
                 return root
-        case ast.BinOp(left=left, op=op, right=right) if type(op) in _OPERATIONS:
-            sides = _evaluate(left, text, roots), _evaluate(right, text, roots)
-            return _OPERATIONS[type(op)](*sides)
-    raise ValueError
+            case ast.BinOp(left=left, op=op, right=right) if type(op) in _OPERATIONS:
+                return _OPERATIONS[type(op)](self.read(left), self.read(right))
+        raise ValueError

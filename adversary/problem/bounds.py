@@ -8,9 +8,10 @@ from adversary.problem.citations import CITATIONS, Citation
 from adversary.problem.surd import Surd
 from mechanisms.builtin.rules import RULES
 from mechanisms.mechanism import Mechanism
+from mechanisms.radicals import sqrt
 
 ONE, TWO, THREE = (Surd(Fraction(n)) for n in (1, 2, 3))
-SILVER = Surd(Fraction(1), Fraction(1), 2)
+SILVER = Surd(1 + sqrt(Fraction(2)))
 _EARLIER = "Filos-Ratsikas and Voudouris 2021"
 
 

@@ -86,7 +86,7 @@ def _cell(document: Document) -> str:
     value, size = parse_real(document["distortion"]), document["smallest_size"]
     paper = THEOREMS.get(document["mechanism"])
     mark = "**" * bool(
-        paper and paper.objective == document["objective"] and parse_real(paper.bound) == value
+        paper and paper.objective == document["objective"] and paper.bound.number == value
     )
     return f"{mark}{pretty(value)}{mark}, " + (f"{size[0]}×{size[1]}" if size else "*limit*")
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from adversary.problem.bounds import bound_for
-from adversary.problem.surd import parse_surd
+from adversary.problem.surd import Surd
 from adversary.result import Result, result_for
 from adversary.theorems.asking import Scope, read_question
 from adversary.theorems.statement import threshold
@@ -46,7 +46,7 @@ def proved_theorem(
             raise InputError(
                 "prove cannot cover all sizes of this mechanism; give a size"
             ) from None
-        return replace(result, claim=None if claim is None else parse_surd(claim))
+        return replace(result, claim=None if claim is None else Surd(claim))
     derivation = Derivation(question)
     certificate = derivation.certificate()
     try:

@@ -19,7 +19,7 @@ from adversary.words.text import exact, with_decimal
 from mechanisms.digits import shown
 from mechanisms.instance import describe
 from mechanisms.mechanism import titled
-from mechanisms.radicals import parse_real, pretty
+from mechanisms.radicals import pretty
 from searches.theorems.prover import Derivation, Witness
 
 if TYPE_CHECKING:
@@ -71,7 +71,7 @@ class Theorem(Result):
     def gap(self) -> Any:
         if self.bound and self.distortion == math.inf:
             return -math.inf
-        return self.bound and parse_real(self.bound.value) - self.distortion
+        return self.bound and self.bound.value.number - self.distortion
 
     def to_json(self) -> dict[str, Any]:
         broken = self.counterexample

@@ -166,7 +166,7 @@ def _argument(rule: str, given: object) -> Fraction | Radical:
     """A share may be irrational, with one square root, as the default of `quantile` is."""
     if rule != "quantile" or not _has_root(given):
         return to_fraction(given)
-    share = parse_real(given)
+    share = parse_real(given, 200)
     if str(share).count("sqrt") > 1:
         raise InputError(f"quantile: a share has at most one root, as in 1/sqrt(2), unlike {share}")
     return share
