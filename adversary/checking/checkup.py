@@ -10,7 +10,7 @@ from typing import Unpack
 from adversary.checking.branching import too_many_branches
 from adversary.checking.climbing import Climb, OutOfTime
 from adversary.checking.courses import courses
-from adversary.checking.incentives import Incentives
+from adversary.checking.incentives import Incentives, lie_sizes
 from adversary.checking.ladder import (
     Size,
     claim_ladder,
@@ -53,7 +53,8 @@ def check(
 
     The ladder covers the paper's four objectives, or without districts sum and max, and
     `objective`, which `claim` is about. `districts` and `district_size`, or `agents`, replace the
-    ladder. `budget` is for each search. On Ctrl-C what was found so far is returned, with
+    ladder, and every verdict is then about those sizes; only the paper's proofs, in `games`, pick
+    their own. `budget` is for each search. On Ctrl-C what was found so far is returned, with
     `stopped` set.
     """
     given = read_options(options)
@@ -75,7 +76,7 @@ def check(
                 sizes = claim_ladder(task.mechanism, bench.ladder) if standard else bench.ladder
                 bench.attack_claim(report, task.claim, task.objective.name, sizes)
             bench.test_properties(report)
-            bench.play_games(report)
+            bench.play_games(report, standard)
             bench.decide_incentives(report)
             bench.replay(report)
     except KeyboardInterrupt:
@@ -134,7 +135,7 @@ class _Bench(Climb):
         function, searched = self.mechanism.function, report.properties["strategyproof"]
         if self.domain or not self.papers or not isinstance(function, TwoStep):
             return
-        ends = (searched.witness, *(played.end for played in report.games))
+        ends = (searched.witness, *(played.end for played in report.games if not played.elsewhere))
         decided = Incentives([end for end in ends if isinstance(end, Violation)])
         examiner = self._examiner()
         for size in self.ladder:
@@ -165,14 +166,16 @@ class _Bench(Climb):
             for scene in found.witness.scenes if found.witness else ():
                 check_replays(runner, scene.whole, scene.decision)
 
-    def play_games(self, report: Checkup) -> None:
+    def play_games(self, report: Checkup, standard: bool) -> None:
+        """A lie counts against strategyproofness, unless the user asked about other sizes."""
+        asked = set(map(sizes_at, self.ladder))
         for game in GAMES if self.papers and isinstance(self.mechanism.function, TwoStep) else ():
             self.time_left()
-            played = Played(game, self._play(game))
-            report.games.append(played)
-            truthful = report.properties["strategyproof"]
-            if isinstance(played.end, Violation) and not truthful.violated:
-                report.properties["strategyproof"] = replace(truthful, witness=played.end)
+            end, truthful = self._play(game), report.properties["strategyproof"]
+            elsewhere = isinstance(end, Violation) and not standard and lie_sizes(end) not in asked
+            report.games.append(Played(game, end, elsewhere))
+            if isinstance(end, Violation) and not elsewhere and not truthful.violated:
+                report.properties["strategyproof"] = replace(truthful, witness=end)
 
     def _play(self, game: Game) -> Result | Violation | str:
         if self.domain:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from adversary.checking.ladder import Size
+from adversary.checking.ladder import Size, sizes_at
 from adversary.words.text import plural
 from mechanisms.calling.keywords import takes
 from mechanisms.errors import InputError, MechanismError
@@ -52,8 +52,7 @@ class Incentives:
         return [size for size in (*self.proved, *self.withdrawn) if any(self._lies_at(size))]
 
     def _lies_at(self, size: Size) -> Iterator[Violation]:
-        shape = [size[1]] * size[0]
-        return (lie for lie in self.lies if list(map(len, lie.scenes[0].districts)) == shape)
+        return (lie for lie in self.lies if lie_sizes(lie) == sizes_at(size))
 
     def withdraw(self) -> None:
         self.withdrawn, self.proved = list(self.proved), {}
@@ -99,6 +98,10 @@ class Incentives:
         proved = [stored(size) | {"certificate": one} for size, one in self.proved.items()]
         withdrawn = {"withdrawn": list(map(stored, self.withdrawn))} if self.withdrawn else {}
         return {"proved": proved, **withdrawn}
+
+
+def lie_sizes(lie: Violation) -> tuple[int, ...]:
+    return tuple(map(len, lie.scenes[0].districts))
 
 
 def _labels(sizes: Iterable[Size]) -> str:

@@ -1,7 +1,6 @@
-"""Distortion on a ladder of sizes, and how it grows."""
+"""The sizes that a check tries, and what it knows of the distortion at each."""
 
 import functools
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -10,7 +9,7 @@ from adversary.problem.bounds import BEST
 from adversary.problem.values import DEFAULT_SIZE, parse_values, whole
 from adversary.proving import CannotProve, proved_result
 from adversary.result import Result
-from adversary.words.text import brief, exact, plural
+from adversary.words.text import exact, plural
 from mechanisms.calling.keywords import takes
 from mechanisms.errors import InputError, check_agents
 from mechanisms.mechanism import Mechanism, resolve
@@ -20,13 +19,11 @@ from objectives.standard import OBJECTIVES
 
 Size = tuple[int, int]  # districts and their size; a flat list is one district
 
-# Odd and even k, every λ mod 4, and a doubling of each: k at λ = 4, and λ at k = 2.
-LADDER = (
-    *((2, size) for size in (2, 3, 4, 5, 6, 7, 8, 16, 32)),
-    *((3, 3), (3, 5), (4, 4), (4, 8), (8, 4), (16, 4)),
-)
+# Growth is judged on three or more sizes of one parity, so each of k and λ has both parities.
+_ODD_K, _EVEN_K = ((3, 3), (5, 3), (9, 3)), ((4, 4), (8, 4), (16, 4))
+LADDER = (*((2, size) for size in (2, 3, 4, 5, 6, 7, 8, 16, 32)), (3, 5), (4, 8), *_ODD_K, *_EVEN_K)
 # Elsewhere an instance takes longer to score, and λ mod 4 has no part in a theorem.
-_SHORT = (*((2, size) for size in (2, 3, 4, 8, 16)), (3, 3), (3, 5), (4, 4), (8, 4), (16, 4))
+_SHORT = (*((2, size) for size in (2, 3, 4, 8, 16)), (3, 5), (3, 9), *_ODD_K, *_EVEN_K)
 _MOST_SMALL = 12  # agents without districts
 _SMALL = [(k, size) for k in range(1, 5) for size in range(1, 9)]
 _MOST_CASES = 400  # a proof that needs more is left to `prove`
@@ -147,38 +144,3 @@ def paper_values(objective: str, size: Size) -> tuple[Ratio, ...]:
 def _paper_value(name: str, objective: str, size: Size) -> Ratio | None:
     proof = try_to_prove(resolve(name), OBJECTIVES[objective], size)
     return None if isinstance(proof, str) else proof.distortion
-
-
-@dataclass(frozen=True)
-class Trend:
-    verdict: str  # "levels off", "grows", "unbounded" or "unknown"
-    evidence: str
-
-    def sentence(self, variable: str) -> str:
-        words = {"levels off": "seems to level off", "grows": "seems to grow"}
-        if self.verdict not in words:
-            return f"with {variable}: {self.evidence}"
-        return f"{words[self.verdict]} with {variable} ({self.evidence})"
-
-
-def trend(rungs: Sequence[Rung], axis: int) -> Trend:
-    """Growth with k (axis 0) or λ or n (axis 1), judged on three sizes that roughly double.
-
-    A bounded distortion gains less with each doubling, and a growing one gains as much or more.
-    """
-    if any(rung.worst.distortion == math.inf for rung in rungs):
-        return Trend("unbounded", "unbounded already at a fixed size")
-    best: list[Rung] = []
-    for last in sorted(rungs, key=lambda rung: -rung.size[axis]):
-        line = [last]
-        for rung in sorted(rungs, key=lambda rung: -rung.size[axis]):
-            same = rung.size[1 - axis] == last.size[1 - axis]
-            if same and len(line) < 3 and 1.5 * rung.size[axis] <= line[0].size[axis]:
-                line.insert(0, rung)
-        best = max(best, line, key=len)
-    if len(best) < 3:
-        return Trend("unknown", "too few sizes to tell")
-    a, b, c = (rung.worst.distortion for rung in best)
-    grows = c > b * 1.3 or (b > a and c - b > 0.05 * c and c - b >= 0.9 * (b - a))
-    evidence = ", ".join(f"{brief(rung.worst.distortion)} at {rung.label}" for rung in best)
-    return Trend("grows" if grows else "levels off", evidence)

@@ -5,8 +5,9 @@ from fractions import Fraction
 from typing import Any
 
 from adversary.checking.courses import course_title
-from adversary.checking.incentives import Incentives
-from adversary.checking.ladder import Rung, size_json, size_label, trend
+from adversary.checking.growth import Trend, trend
+from adversary.checking.incentives import Incentives, lie_sizes
+from adversary.checking.ladder import Rung, size_json, size_label
 from adversary.problem.bounds import BEST, Theorem
 from adversary.problem.settings import describe_setting, setting_json
 from adversary.problem.surd import Surd
@@ -73,10 +74,14 @@ class Property:
 
 @dataclass(frozen=True)
 class Played:
-    """A proof's end: a bad instance, a lie, or the reason why it could not be played."""
+    """A proof's end: a bad instance, a lie, or the reason why it could not be played.
+
+    A proof picks its own sizes. Its lie is `elsewhere` if the user gave sizes, and not that one.
+    """
 
     game: Game
     end: Result | Violation | str
+    elsewhere: bool = False
 
     @property
     def verdict(self) -> str:
@@ -84,7 +89,9 @@ class Played:
             return f"not played: {self.end}"
         if isinstance(self.end, Violation):
             where = scene_text(self.end.scenes[0])
-            return f"ends in a profitable lie: on {where}, {self.end.explanation}"
+            size = describe_sizes(lie_sizes(self.end))
+            aside = f" at {size}, outside the sizes of this check" * self.elsewhere
+            return f"ends in a profitable lie{aside}: on {where}, {self.end.explanation}"
         value, size = brief(self.end.distortion), describe_sizes(self.end.sizes)
         if self.end.distortion >= self.game.forces:
             return f"forces distortion {value} on {self.game.objective}, at {size}"
@@ -182,10 +189,14 @@ class Verdicts(Shown):
         return f"{bound.value.pretty()} ({'; '.join(filter(None, (bound.source, bound.caveat)))})"
 
     def trends(self, objective: str) -> list[str]:
-        found = {axis: trend(self.ladder[objective], axis) for axis in self._variables}
-        if found[1].verdict == "unbounded":
-            return [found[1].evidence]
-        return [found[axis].sentence(symbol) for axis, (symbol, _) in self._variables.items()]
+        sentences = (
+            self._trend(objective, axis).sentence(symbol, self.setting.flat)
+            for axis, (symbol, _) in self._variables.items()
+        )
+        return list(dict.fromkeys(sentences))
+
+    def _trend(self, objective: str, axis: int) -> Trend:
+        return trend({rung.size: rung.worst.distortion for rung in self.ladder[objective]}, axis)
 
     @property
     def _variables(self) -> dict[int, tuple[str, str]]:
@@ -257,7 +268,7 @@ class Verdicts(Shown):
             "objectives": {
                 name: {
                     "trend": {
-                        key: trend(rungs, axis).verdict
+                        key: self._trend(name, axis).verdict
                         for axis, (_, key) in self._variables.items()
                     },
                     "ladder": [rung.to_json() for rung in rungs],
