@@ -68,8 +68,7 @@ class Result(Facts, Shown):
         return result_parts(self)
 
     def __repr__(self) -> str:
-        status = "proved" if self.proved else "doubted" if self.doubted else "found"
-        return f"<Result: {self.title}: distortion {with_decimal(self.distortion)} {status}>"
+        return f"<Result: {self.title}: distortion {with_decimal(self.distortion)} {self.status}>"
 
     def _parts(self) -> Parts:
         yield from result_parts(self, in_python=True)

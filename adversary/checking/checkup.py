@@ -19,7 +19,7 @@ from adversary.checking.ladder import (
 )
 from adversary.checking.questions import Question, questions_for
 from adversary.checking.report import Checkup
-from adversary.checking.verdicts import Played, Property
+from adversary.checking.verdicts import Played, Property, scene_text
 from adversary.problem.options import CheckOptions, read_options, takes_options
 from adversary.problem.task import read_plan, read_task
 from adversary.result import Result, result_for
@@ -27,6 +27,7 @@ from mechanisms.calling.decision import Decision, check_replays
 from mechanisms.errors import MechanismError
 from mechanisms.guarding.watchdog import watching
 from mechanisms.mechanism import MechanismLike, resolve, unbound
+from mechanisms.opinions.opinion import second_opinion
 from mechanisms.two_step import TwoStep
 from objectives.lookup import ObjectiveLike
 from objectives.outcome import Outcome
@@ -103,11 +104,21 @@ class _Bench(Climb):
             witness = self._examine(question, examiner, Random(f"{self.plan.seed}/{name}"))
             report.errors += examiner.errors
             empty = Incentives([]) if name == "strategyproof" else None
+            doubt = self._doubt_about(witness)
+            witness = None if doubt else witness
             report.properties[name] = Property(
-                question.title, examiner.runner.calls, witness, empty
+                question.title, examiner.runner.calls, witness, empty, doubt
             )
             if witness and name == "winner_is_representative":
                 report.outside_model.append("its winner need not be a representative")
+
+    def _doubt_about(self, violation: Violation | None) -> str:
+        """The second opinion on a violation, if that doubts one of its answers."""
+        for scene in violation.scenes if violation else ():
+            opinion = second_opinion(self.mechanism.function, scene.whole, scene.decision)
+            if opinion.doubted:
+                return f"on {scene_text(scene)}, {opinion.remark}"
+        return ""
 
     def _examine(
         self, question: Question, examiner: Examiner, rng: Random, sizes: list[Size] | None = None
@@ -146,13 +157,19 @@ class _Bench(Climb):
             question = questions_for(self.mechanism, examiner)["strategyproof"]
             lie = self._examine(question, examiner, Random(self.plan.seed), list(decided.proved))
             decided.lies[:0] = [lie] if lie else []
-        if decided.refuted or any(r.withdrawn for rungs in report.ladder.values() for r in rungs):
+        doubts = list(map(self._doubt_about, decided.lies))
+        decided.lies = [lie for lie, doubt in zip(decided.lies, doubts) if not doubt]
+        doubt = max([searched.doubt, *doubts], key=bool)
+        beaten = any(rung.withdrawn for rungs in report.ladder.values() for rung in rungs)
+        if decided.refuted or beaten or doubt or any(f.second_opinion for f in report.doubted):
             decided.withdraw()
             for rungs in report.ladder.values():
                 rungs[:] = [replace(rung, proof=None) for rung in rungs]
         report.errors += examiner.errors
         calls, witness = searched.calls + examiner.runner.calls, next(iter(decided.lies), None)
-        report.properties["strategyproof"] = Property(searched.title, calls, witness, decided)
+        report.properties["strategyproof"] = Property(
+            searched.title, calls, witness, decided, doubt
+        )
 
     def replay(self, report: Checkup) -> None:
         """Fail if, after all those calls, the mechanism no longer gives its reported answers."""
@@ -193,5 +210,6 @@ class _Bench(Climb):
                 continue
             if isinstance(end, Outcome):
                 return result_for(self.mechanism, OBJECTIVES[game.objective], end)
-            return end
+            doubt = self._doubt_about(end)
+            return f"its lie is doubted: {doubt}" if doubt else end
         return reason

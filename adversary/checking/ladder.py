@@ -48,6 +48,7 @@ class Rung:
     def worst(self) -> Result:
         """The search's result, unless a proof has another value: the search fell short of it."""
         differs = self.proof and self.proof.distortion != self.found.distortion
+        differs = differs or self.found.doubted
         return self.proof if differs and self.proof else self.found
 
     def to_json(self) -> dict[str, Any]:
@@ -56,6 +57,7 @@ class Rung:
         return {
             **size_json(self.size, setting.flat),
             "found": exact(self.found.distortion),
+            **({"doubted": True} if self.found.doubted else {}),
             "approached": self.found.approached,
             "proved": self.proof and exact(self.proof.distortion),
             **({"paper": paper} if setting.is_papers else {"bound": bound and bound.to_json()}),

@@ -81,7 +81,7 @@ def _panel(checkup: Checkup, objective: str) -> "Panel":
 
     rungs = list(enumerate(checkup.ladder[objective]))
     points = {
-        "found": (FOUND, [(i, rung.found.distortion) for i, rung in rungs]),
+        "found": (FOUND, [(i, r.found.distortion) for i, r in rungs if not r.found.doubted]),
         "proved at this size": (PROVED, [(i, r.proof.distortion) for i, r in rungs if r.proof]),
     }
     levels = []

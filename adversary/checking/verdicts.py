@@ -54,6 +54,7 @@ class Property:
     calls: int
     witness: Violation | None
     decided: Incentives | None = None  # strategyproofness alone can be proved
+    doubt: str = ""  # why what looked like a violation is not reported as one
 
     @property
     def violated(self) -> bool:
@@ -62,14 +63,17 @@ class Property:
     @property
     def verdict(self) -> str:
         said = f"no violation found in {plural(self.calls, 'call')}"
+        if self.doubt:
+            said = f"undecided, since what looks like a violation is doubted: {self.doubt}"
         if self.witness:
             said = f"VIOLATED: on {scene_text(self.witness.scenes[0])}, {self.witness.explanation}"
         return self.decided.verdict(said) if self.decided else said
 
     def to_json(self) -> dict[str, Any]:
         witness = self.witness and _witness_json(self.witness)
-        proofs = self.decided.to_json() if self.decided else {}
-        return {"violated": self.violated, "calls": self.calls, "witness": witness, **proofs}
+        more = self.decided.to_json() if self.decided else {}
+        more |= {"doubted": self.doubt} if self.doubt and not self.witness else {}
+        return {"violated": self.violated, "calls": self.calls, "witness": witness, **more}
 
 
 @dataclass(frozen=True)
@@ -93,6 +97,8 @@ class Played:
             aside = f" at {size}, outside the sizes of this check" * self.elsewhere
             return f"ends in a profitable lie{aside}: on {where}, {self.end.explanation}"
         value, size = brief(self.end.distortion), describe_sizes(self.end.sizes)
+        if self.end.doubted:
+            return f"ends in a doubted answer at {size}, and so shows nothing"
         if self.end.distortion >= self.game.forces:
             return f"forces distortion {value} on {self.game.objective}, at {size}"
         return f"reaches only {value} at {size}: the mechanism leaves the paper's model"
@@ -170,8 +176,16 @@ class Verdicts(Shown):
     def bound_broken(self) -> bool:
         return any(rung.worst.bound_broken for rungs in self.ladder.values() for rung in rungs)
 
+    @property
+    def doubted(self) -> list[Result]:
+        return [
+            rung.found for rungs in self.ladder.values() for rung in rungs if rung.found.doubted
+        ]
+
     def worst(self, objective: str) -> Rung:
-        return max(self.ladder[objective], key=lambda rung: rung.worst.distortion)
+        """A doubted value is the worst only if all are doubted."""
+        rungs = self.ladder[objective]
+        return max(rungs, key=lambda rung: (not rung.worst.doubted, rung.worst.distortion))
 
     def name(self, objective: str) -> str:
         found = self.ladder[objective][0].found
@@ -196,7 +210,8 @@ class Verdicts(Shown):
         return list(dict.fromkeys(sentences))
 
     def _trend(self, objective: str, axis: int) -> Trend:
-        return trend({rung.size: rung.worst.distortion for rung in self.ladder[objective]}, axis)
+        rungs = [rung for rung in self.ladder[objective] if not rung.worst.doubted]
+        return trend({rung.size: rung.worst.distortion for rung in rungs}, axis)
 
     @property
     def _variables(self) -> dict[int, tuple[str, str]]:
@@ -225,6 +240,16 @@ class Verdicts(Shown):
                 f"search found {brief(beaten.found.distortion)}, above the traced "
                 f"{brief(beaten.withdrawn or 0)}. The code treats symbols and numbers differently."
             )
+        if doubted := self.doubted:
+            why = doubted[0].second_opinion or "rounding may have decided the answer"
+            notes.append(
+                f"Doubted, and so left out of every verdict: {plural(len(doubted), 'value')}. For "
+                f"the first, {doubted[0].title}, {why}."
+            )
+        remarks = (rung.found for rung in rungs if not rung.found.doubted)
+        if remarked := next((result for result in remarks if result.second_opinion), None):
+            where = describe(remarked.outcome.whole, 200)
+            notes.append(f"The second opinion on {where}: {remarked.second_opinion}.")
         for found in self.properties.values():
             notes += found.decided.notes() if found.decided else []
         if self.outside_model:
@@ -294,7 +319,9 @@ class Verdicts(Shown):
         rows, papers = [], self.setting.is_papers
         for name in self.ladder:
             rung = self.worst(name)
-            worst = f"{brief(rung.worst.distortion)} ({'proved' if rung.proof else 'found'})"
+            worst = (
+                f"{brief(rung.worst.distortion)} ({'proved' if rung.proof else rung.found.status})"
+            )
             bounds = ", ".join(theorem.bound.pretty() for theorem in self.best(name))
             beside = (
                 [", ".join(map(brief, rung.best)), bounds] if papers else [self.own_bound(rung)]

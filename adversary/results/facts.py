@@ -91,6 +91,10 @@ class Facts:
         return self.outcome.doubted
 
     @property
+    def status(self) -> str:
+        return "proved" if self.proved else "doubted" if self.doubted else "found"
+
+    @property
     def distortion(self) -> Ratio:
         """That of `instance`, unless a proof shows a supremum that is only approached."""
         return self.limit if self.proved and self.limit else self.outcome.distortion
