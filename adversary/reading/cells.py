@@ -1,6 +1,7 @@
 """The numbers in a table's cells, under whichever decimal mark the table uses."""
 
 import re
+from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -13,6 +14,12 @@ _PLAIN = re.compile(r"-?\d{1,40}(\.\d{1,40})?([eE][+-]?\d\d?)?", re.ASCII)
 _MISSING = frozenset(("na", "nan", "n/a", "#n/a", "<na>", "null", "none"))
 _GROUPED = {mark: re.compile(rf"[+−-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 _SPACED = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(\D|$))")
+# A number with any marks in it, perhaps with a unit: 1,234.5, 1/3, 40%, $5, 3 km.
+_QUANTITY = re.compile(r"[-+−~<>$€£\s]*+[.,]?\d[\d.,/'’\s]*+([eE][-+]?\d++)?\s*+[^\d\s]*+")
+_PAIR = re.compile(r"[(\[]\D*+\d[^, ]*+[, ]\D*+\d")
+_WHOLE = re.compile(r"-?\d{1,18}(?=([.,]0+)?$)")
+
+Cells = Sequence[object]  # of one column: text from a file, or values from Python
 
 
 def is_numeric(text: str) -> bool:
@@ -25,6 +32,31 @@ def is_numeric(text: str) -> bool:
 def is_missing(cell: object) -> bool:
     """Whether it is one of the ways in which pandas, R, NumPy and JSON say "no value"."""
     return not isinstance(cell, int | Fraction) and str(cell).lower() in _MISSING
+
+
+def holds_numbers(cells: Cells) -> bool:
+    """Whether any cell is a number or a point."""
+    return holds_pairs(cells) or any(_QUANTITY.fullmatch(str(cell)) for cell in cells)
+
+
+def holds_pairs(cells: Cells) -> bool:
+    """Whether the first cell is a whole point, such as (1, 2)."""
+    return bool(cells) and _PAIR.match(str(cells[0])) is not None
+
+
+def whole_numbers(cells: Cells) -> list[int] | None:
+    """None unless every cell is a whole number, which may be written as 3.0."""
+    numbers = []
+    for cell in cells:
+        if not (found := _WHOLE.match(str(cell))):
+            return None
+        numbers.append(int(found[0]))
+    return numbers
+
+
+def are_counts(cells: Cells) -> bool:
+    """Whether every cell is a whole number from 0 up."""
+    return min(whole_numbers(cells) or [-1]) >= 0
 
 
 def unpadded(rows: list[list[Any]]) -> list[list[Any]]:

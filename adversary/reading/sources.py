@@ -72,6 +72,7 @@ def _of_data(data: Any, name: str | None, marks: Mapping[str, Any] | None = None
     if not isinstance(data, Mapping):
         return Source(data, marks or {}, None, name)
     fields = {str(key).strip().lower(): value for key, value in data.items()}
+    is_saved = "format" in fields
     if isinstance(fields.get("result"), Mapping):  # tune.json
         fields = dict(fields["result"])
     setting = fields.get("setting")
@@ -79,6 +80,8 @@ def _of_data(data: Any, name: str | None, marks: Mapping[str, Any] | None = None
         fields = dict(fields["witness"])
     stored = {key: fields.pop(key) for key in MARKS if key in fields}
     stored = {k: v for k, v in stored.items() if v is not None and not (type(v) is list and not v)}
+    if is_saved and "instance" in fields:  # its other keys are results, and not unread input
+        fields = {"instance": fields["instance"]}
     return Source(fields, stored | dict(marks or {}), setting, name)
 
 

@@ -3,19 +3,22 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from adversary.reading.cells import is_missing, read_count, unpadded
+from adversary.reading.cells import holds_numbers, is_missing, read_count, unpadded
 from adversary.reading.tables.columns import (
     DISTRICT,
+    NOTE,
     POSITION,
-    agent_columns,
     are_agents,
+    doubt_numbered,
     label_columns,
     lists_agents,
+    matching,
     may_omit_district,
     named,
     unknown_columns,
-    with_positions_named,
 )
+from adversary.reading.tables.roles import roles_of
+from adversary.reading.tables.unused import doubt_ignored, doubt_unused
 from mechanisms.errors import InputError, check_agents
 from mechanisms.setting import Setting
 
@@ -49,6 +52,8 @@ def districts_in(data: Any, setting: Setting) -> Districts:
         return [rows] if may_omit_district(setting) else rows, None
     rows = [list(row) for row in rows]
     if rows and all(row and all(isinstance(x, Mapping) for x in row) for row in rows):
+        if any(len({str(x.get("district")) for x in row}) > 1 for row in rows):
+            raise InputError('the records in one list differ in "district"; join all the lists')
         records = [{**x, "district": i} for i, row in enumerate(rows) for x in row]
         return _from_records(records, setting)
     if setting.geometry.dimension > 1 and rows and rows[0] and _is_coordinate(rows[0][0]):
@@ -81,22 +86,47 @@ def _from_array(array: Any, setting: Setting) -> Districts:
 
 
 def _from_series(series: Any, setting: Setting) -> Districts:
-    if series.name == "count" and setting.flat:  # what value_counts returns
-        return districts_in({"position": series.index, "count": series.to_numpy()}, setting)
-    if lists_agents([str(name) for name in (*series.index.names, series.name)]):
-        return _from_frame(series.to_frame(), setting)
-    return districts_in(series.to_numpy(), setting)
+    values, dimension = series.to_numpy(), setting.geometry.dimension
+    first = next(iter(values), values)
+    is_point = dimension > 1 and _is_list(first) and all(map(_is_coordinate, first))
+    if isinstance(first, Mapping) or (_is_list(first) and not is_point):  # records, or districts
+        return districts_in(values, setting)
+    name = "0" if series.name is None else str(series.name)
+    levels, index = _index_of(series, even_default=name == "count")
+    if levels and (may_omit_district(setting) or named(levels, DISTRICT)):
+        if not (may_omit_district(setting) or lists_agents([*levels, name])):
+            raise unknown_columns([*levels, name])
+        return _grouped([*levels, name], [*index, list(values)], setting, len(levels))
+    return districts_in(values, setting)
 
 
 def _from_frame(frame: Any, setting: Setting) -> Districts:
-    levels = [str(name) for name in frame.index.names]
     names = [str(name) for name in frame.columns]
-    columns = [column.to_numpy() for _, column in frame.items()]
-    wanted = any(named(levels, role) and not named(names, role) for role in (DISTRICT, POSITION))
-    if wanted and lists_agents(levels + names, setting):
-        index = [frame.index.get_level_values(i).to_numpy() for i in range(len(levels))]
-        return _from_columns(levels + names, index + columns, setting)
-    return _from_columns(names, columns, setting)
+    columns = [list(column.to_numpy()) for _, column in frame.items()]
+    levels, index = _index_of(frame, even_default=names == ["count"])
+    # set_index(drop=False) leaves a copy of the index among the columns.
+    kept = [i for i, level in enumerate(levels) if level not in names]
+    if len(names) == 1 and levels == names and index != columns:
+        kept = [0]
+    heading = str(getattr(frame.columns, "name", ""))
+    return _from_columns(
+        [levels[i] for i in kept] + names,
+        [index[i] for i in kept] + columns,
+        setting,
+        len(kept),
+        under_positions=bool(named([heading], POSITION)) or heading == "col_0",  # a crosstab
+    )
+
+
+def _index_of(table: Any, even_default: bool) -> tuple[list[str], list[list[Any]]]:
+    """The names and values of the index's levels. pandas' own row numbers say nothing."""
+    index = table.index
+    bounds = getattr(index, "start", None), getattr(index, "step", None)
+    if bounds == (0, 1) and index.name is None and not even_default:
+        return [], []
+    levels = [index.get_level_values(i) for i in range(getattr(index, "nlevels", 0))]
+    names = ["" if level.name is None else str(level.name) for level in levels]
+    return names, [list(level.to_numpy()) for level in levels]
 
 
 def _from_mapping(data: Mapping[Any, Any], setting: Setting) -> Districts:
@@ -104,12 +134,17 @@ def _from_mapping(data: Mapping[Any, Any], setting: Setting) -> Districts:
     is_table = lists_agents([*fields], setting)
     for key in ("instance",) if is_table else ("instance", "districts", "agents", "points"):
         if _is_list(fields.get(key)):
+            _doubt_other_keys(fields, key)
             return districts_in(fields[key], setting)
     names, rows = fields.get("columns"), fields.get("data")
     if isinstance(names, list) and isinstance(rows, list):  # pandas' orient="split"
         if not all(isinstance(row, list) and len(row) == len(names) for row in rows):
             raise InputError('each row of "data" needs one value for each of "columns"')
-        return _from_columns(names, [[row[i] for row in rows] for i in range(len(names))], setting)
+        columns = [[row[i] for row in rows] for i in range(len(names))]
+        index = fields.get("index")
+        if isinstance(index, list) and [*map(str, index)] != [*map(str, range(len(rows)))]:
+            return _from_columns(["", *names], [index, *columns], setting, 1)
+        return _from_columns(names, columns, setting)
     if is_table:
         columns = [[*c.values()] if isinstance(c, Mapping) else c for c in fields.values()]
         if all(map(_is_list, columns)):
@@ -117,6 +152,24 @@ def _from_mapping(data: Mapping[Any, Any], setting: Setting) -> Districts:
     raise InputError(
         'it has no "instance" key with a list of districts, such as [[0, 0, 1], [1, 1, 1]]'
     )
+
+
+def _doubt_other_keys(fields: Mapping[str, Any], read: str) -> None:
+    """A list of numbers beside the agents may be their weights, or more agents."""
+    others = [key for key in fields if key != read and _is_list(fields[key])]
+    ignored = [
+        repr(key[:40])
+        for key in others
+        if not matching([key], f"(.* )?(id|name|label)s?|{NOTE}")
+        and any(map(_has_number, fields[key]))
+    ]
+    if ignored:
+        doubt_ignored("key", ignored)
+
+
+def _has_number(item: object) -> bool:
+    """A number, or a district's list of them."""
+    return holds_numbers(item if isinstance(item, list | tuple) else [item])
 
 
 def _from_records(records: Sequence[Mapping[Any, Any]], setting: Setting) -> Districts:
@@ -127,26 +180,39 @@ def _from_records(records: Sequence[Mapping[Any, Any]], setting: Setting) -> Dis
     return _from_columns(names, [[row.get(name) for row in rows] for name in names], setting)
 
 
-def _from_columns(titles: Iterable[Any], given: list[Any], setting: Setting) -> Districts:
+def _from_columns(
+    titles: Iterable[Any],
+    given: list[Any],
+    setting: Setting,
+    index: int = 0,
+    under_positions: bool = False,
+) -> Districts:
+    """The first `index` columns are a DataFrame's index. Others may be named after positions."""
     names, columns = [str(title) for title in titles], [list(column) for column in given]
     if len(set(map(len, columns))) > 1:
         raise InputError("its columns differ in length")
-    if lists_agents(names, setting):
-        return _grouped(names, columns, setting)
-    dimension = setting.geometry.dimension
-    if dimension > 1 or (setting.flat and not (columns and len(columns[0]) == 1 < len(columns))):
-        return _grouped(with_positions_named(names, dimension), columns, setting)
-    skip = label_columns(names)
+    skip = index + label_columns(names[index:])
+    one_row = bool(columns) and len(columns[0]) == 1 < len(names) - skip
+    if lists_agents(names, setting) or setting.geometry.dimension > 1:
+        return _grouped(names, columns, setting, index)
+    if setting.flat and not (one_row and are_agents(names[skip:])):
+        return _grouped(names, columns, setting, index)
     if not are_agents(names[skip:]) or (len(names) == skip + 1 and named(names, POSITION)):
         raise unknown_columns(names)
+    doubt_numbered(names[skip:], under_positions)
+    unread = [i for i in range(index) if not label_columns([names[i]])]
+    if ignored := [repr(names[i][:40]) for i in unread if holds_numbers(columns[i])]:
+        doubt_ignored("index level", ignored)
     for i in named(names[:skip], DISTRICT):
         if len(set(map(str, columns[i]))) < len(columns[i]):
             raise unknown_columns(names)
     return unpadded([list(row) for row in zip(*columns[skip:])]), None
 
 
-def _grouped(names: list[str], columns: list[list[Any]], setting: Setting) -> Districts:
-    district, axes, count = agent_columns(names, setting)
+def _grouped(names: list[str], columns: list[list[Any]], setting: Setting, index: int) -> Districts:
+    sample = [column[:1000] for column in columns]
+    district, axes, count = roles = roles_of(names, sample, setting, index)
+    doubt_unused(names, columns, roles)
     places = columns[axes[0]] if len(axes) == 1 else list(zip(*(columns[i] for i in axes)))
     labels = [""] * len(places) if district is None else columns[district]
     needs = 'a "district" and ' * (district is not None) + 'a "position"'

@@ -3,26 +3,29 @@
 import functools
 import re
 import unicodedata
-from itertools import islice
+from collections.abc import Iterator
+from itertools import chain, islice
 from typing import Any, NamedTuple
 
 from adversary.reading.cells import is_missing, is_numeric, read_count
 from adversary.reading.doubts import doubt
 from adversary.reading.positions import coordinates_in
-from adversary.reading.tables.columns import DISTRICT, POSITION, agent_columns, lists_agents, named
+from adversary.reading.tables.columns import DISTRICT, POSITION, lists_agents, named
+from adversary.reading.tables.roles import roles_of
 from adversary.reading.tables.rows import (
     DELIMITERS,
+    SUMMARIES,
     Grid,
     Row,
     Sheet,
+    counts_from,
     delimiter_of,
     names_in,
     rows_of,
 )
+from adversary.reading.tables.unused import doubt_unused
 from mechanisms.errors import InputError, Located
 from mechanisms.setting import Setting
-
-_SUMMARIES = ("total", "sum", "mean", "average")
 
 
 class Header(NamedTuple):
@@ -39,7 +42,7 @@ def find_header(sheet: Sheet, setting: Setting) -> Header | None:
                 continue
             if named(names, DISTRICT):
                 return Header(line, names, delimiter)
-            if i + 1 == len(rows) or not _starts_the_agents(sheet, rows[i + 1], setting):
+            if i + 1 == len(rows) or not _starts_the_agents(sheet, names, rows[i + 1], setting):
                 continue
             if len(names) > 1:
                 return Header(line, names, delimiter)
@@ -48,17 +51,45 @@ def find_header(sheet: Sheet, setting: Setting) -> Header | None:
     return _header_in_comment(sheet, setting)
 
 
-def _starts_the_agents(sheet: Sheet, row: Row, setting: Setting) -> bool:
+def _starts_the_agents(sheet: Sheet, names: list[str], row: Row, setting: Setting) -> bool:
     """Tells a short header from a title: under it stands a number, or one cell with a slip."""
     if any(re.match(r"[(\[\s]*[-+−.]*\d", cell) for cell in row.cells):
         return True
-    return not (re.search(r"[\t;,|]", sheet.line(row.line)) or lists_agents(row.cells, setting))
+    several = len(names) > 1 or re.search(r"[\t;,|]", sheet.line(row.line))
+    return not (several or lists_agents(row.cells, setting))
 
 
 def _of_one_column(sheet: Sheet, line: int, names: list[str]) -> Header:
     """Unless the rows have names, a comma in them is a decimal mark."""
     header = Header(line, names, delimiter_of(sheet.text))
-    return header if _has_row_names(sheet, header) else Header(line, names, "\t")
+    if not _has_row_names(sheet, header):
+        return with_decimal_commas(sheet, line, names)
+    rows = list(islice(_rows_under(sheet, header), 5))
+    if all(re.fullmatch(r"\d{1,3} \d{3}([.,]\d+)?", sheet.line(row.line)) for row in rows):
+        doubt(
+            f"{sheet.line(rows[0].line)} was read as a row number and a position",
+            "if it is one number, remove its space; otherwise write the header id position",
+        )
+    return header
+
+
+def with_decimal_commas(sheet: Sheet, line: int, names: list[str]) -> Header:
+    """The header of one column, in which each line is one cell."""
+    below = (row for row in rows_of(sheet.text, ",") if row.line > line)
+    rows = [row.cells for row in islice(below, 1000)]
+    if len(rows) > 1 and all(len(row) == 2 for row in rows):
+        firsts = [row[0] for row in rows]
+        if counts_from(0, firsts) or counts_from(1, firsts):
+            doubt_decimal_commas(",".join(rows[0]))
+    return Header(line, names, "\t")
+
+
+def doubt_decimal_commas(example: str) -> None:
+    doubt(
+        f"the commas were read as decimal marks, as in {example[:40]}",
+        "if there are two columns, name both, as in id,position; to confirm this reading, write "
+        "decimal points",
+    )
 
 
 def _is_title(sheet: Sheet, line: int, names: list[str], delimiter: str) -> bool:
@@ -101,23 +132,25 @@ def _has_row_names(sheet: Sheet, header: Header) -> bool:
 
 def agent_grid(sheet: Sheet, header: Header, setting: Setting) -> Grid:
     names = [""] * _has_row_names(sheet, header) + header.names
+    rows = _rows_under(sheet, header)
+    first = list(islice(rows, 1000))
     try:
-        district, position, count = agent_columns(names, setting)
+        sample = [[row[i] for _, row in first if i < len(row)] for i in range(len(names))]
+        district, position, count = roles = roles_of(names, sample, setting)
     except InputError as error:
         raise Located(f"line {header.line}: {error}") from None
-    if len(names) == 1 and (empty := re.search(r'(?m)^""$', sheet.text)):  # pandas' NaN
-        line = sheet.text.count("\n", 0, empty.start()) + 1
-        raise Located(f"line {line} has no position")
-    roles = [(district, "district"), *((i, "position") for i in position), (count, "count")]
-    needed = {index: what for index, what in roles if index is not None}
+    if len(names) == 1:
+        _refuse_empty_cell(sheet, header)
+    wanted = [(district, "district"), *((i, "position") for i in position), (count, "count")]
+    needed = {index: what for index, what in wanted if index is not None}
+    columns: list[list[str]] = [[] for _ in names]
+    keeps_columns = len(needed) < len(names)  # only to judge those that are not read
     dimension = setting.geometry.dimension
     label_of, count_of = functools.cache(_label), functools.cache(read_count)
     groups: dict[str, list[Any]] = {}
     counts: dict[str, list[int]] = {}
     lines: dict[str, int] = {}
-    for line, row in rows_of(sheet.text, header.delimiter):
-        if line <= header.line or row == header.names:
-            continue
+    for line, row in chain(first, rows):
         if len(row) > len(names):
             raise Located(
                 f"line {line} has {len(row)} cells, but the header has {len(header.names)}; "
@@ -126,14 +159,14 @@ def agent_grid(sheet: Sheet, header: Header, setting: Setting) -> Grid:
         for index, what in needed.items():
             if index >= len(row) or not row[index]:
                 raise Located(f"line {line} has no {what}")
-        if district is None and 0 not in needed and row[0].lower().rstrip(":") in _SUMMARIES:
+        if district is None and 0 not in needed and row[0].lower().rstrip(":") in SUMMARIES:
             raise Located(
                 f"line {line}: {row[0]!r} may be an agent or a summary row; rename or remove it"
             )
         try:
             label = "" if district is None else label_of(row[district])
             texts = [row[i] for i in position]
-            if len(texts) < dimension or re.match(r"[(\[].*,", texts[0]):
+            if len(texts) == 1 and (dimension > 1 or re.match(r"[(\[].*,", texts[0])):
                 texts = coordinates_in(texts[0], dimension)
             if count is not None:
                 counts.setdefault(label, []).append(count_of(row[count], header.delimiter))
@@ -142,13 +175,38 @@ def agent_grid(sheet: Sheet, header: Header, setting: Setting) -> Grid:
         groups.setdefault(label, []).append(tuple(texts) if dimension > 1 else texts[0])
         for text in texts:
             lines.setdefault(text, line)
+        if keeps_columns:
+            for column, cell in zip(columns, row):
+                column.append(cell)
+    doubt_unused(names, columns, roles)
     return Grid(list(groups.values()), lines, header.delimiter, list(counts.values()) or None)
+
+
+def _refuse_empty_cell(sheet: Sheet, header: Header) -> None:
+    """In a table of one column, pandas writes a missing value as two quotes."""
+    below = sheet.text.split("\n", header.line)[-1]
+    if empty := re.search(r'(?m)^""$', below):
+        line = header.line + below.count("\n", 0, empty.start()) + 1
+        raise Located(f"line {line} has no position")
+
+
+def _rows_under(sheet: Sheet, header: Header) -> Iterator[Row]:
+    for row in rows_of(sheet.text, header.delimiter):
+        if len(row.cells) == 1 and not row.cells[0].strip(",;"):  # a spreadsheet's blank row
+            continue
+        if row.line > header.line and row.cells != header.names:
+            yield row
+        elif row.line < header.line and all(map(is_numeric, row.cells)):
+            doubt(
+                f"the numbers above the header on line {header.line} were left out",
+                "if they are agents, move the header up; otherwise put # before them",
+            )
 
 
 def _label(text: str) -> str:
     """Case and spacing do not tell districts apart, and a spreadsheet may write 1 as 1.0."""
     label = " ".join(unicodedata.normalize("NFKC", text).casefold().split()).rstrip(".")
-    if label in _SUMMARIES:
+    if label in SUMMARIES:
         raise InputError(f"{text!r} may be a district or a summary row; rename or remove it")
     if is_missing(text):
         doubt(f"{text!r} was read as the name of a district", "if it means none, remove its rows")

@@ -3,57 +3,96 @@
 import re
 from itertools import islice
 
-from adversary.reading.cells import is_missing, is_numeric
+from adversary.reading.cells import is_numeric, whole_numbers
 from adversary.reading.doubts import doubt
-from adversary.reading.tables.agent_rows import Header
-from adversary.reading.tables.columns import AXES, label_columns, with_positions_named
-from adversary.reading.tables.rows import (
-    Row,
-    Sheet,
-    counts_from,
-    delimiter_of,
-    numbers_columns,
-    rows_of,
+from adversary.reading.tables.agent_rows import Header, doubt_decimal_commas, with_decimal_commas
+from adversary.reading.tables.columns import (
+    AXES,
+    COUNT,
+    are_agents,
+    is_one_name,
+    label_columns,
+    matching,
 )
+from adversary.reading.tables.rows import Row, Sheet, counts_from, delimiter_of, rows_of
+from adversary.reading.tables.titles import doubt_first_label, heading_and_agents
 from mechanisms.errors import InputError, Located
 from mechanisms.setting import Setting
+
+_DECIMAL_COMMA = re.compile(r"[-+−]?(\d*|\d{1,3}([.'’\s]\d{3})+)(,\d+)?([eE][-+]?\d+)?")
 
 
 def implied_header(sheet: Sheet, setting: Setting) -> Header | None:
     """The header that the table would have. None if its agents stand side by side in a row."""
     dimension, delimiter = setting.geometry.dimension, delimiter_of(sheet.text)
     rows = list(islice(rows_of(sheet.text, delimiter), 1000))
-    start = next((i for i, row in enumerate(rows) if not _is_heading(sheet, row)), len(rows))
-    body, width = rows[start:], max((len(row.cells) for row in rows[start:]), default=0)
-    if not body or len(body) == 1 == dimension:
+    heading, body = heading_and_agents(rows, dimension)
+    if not body:
         return None
+    names, width = heading.cells, max(len(row.cells) for row in body)
+    if dimension == 1 == len(body) and (len(names) != width or are_agents(_unlabelled(names))):
+        return None
+    if dimension == 1 and heading.line and (header := _of_decimal_commas(sheet, heading, body)):
+        return header
     firsts = [row.cells[0] for row in body]
     numbered = counts_from(0, firsts) or counts_from(1, firsts)
-    names = rows[start - 1].cells if start else []
     if numbered and dimension <= len(names) == width - 1:  # R leaves the row names out
+        if not (sheet.quotes_first_cell(body[0]) or sheet.line(heading.line).startswith(" ")):
+            _doubt_identifiers(firsts, dimension)
         names = ["", *names]
-    if len(names) != width:
-        quoted = numbered and sheet.line(body[0].line).count('"') == 2 < 2 * width
-        worded = len(set(firsts)) == len(firsts) and not any(map(is_numeric, firsts))
-        labelled = width > dimension and (worded or (quoted and sheet.quotes_first_cell(body[0])))
-        if width != dimension + labelled:
-            raise _unnamed(body[0], width, dimension)
+    if len(names) < width or (len(names) > width and not matching(names[width:], COUNT)):
+        names = _names_without_header(sheet, body, width, dimension)
+    return Header(heading.line, names, delimiter)
+
+
+def _unlabelled(names: list[str]) -> list[str]:
+    return names[label_columns(names) :]
+
+
+def _of_decimal_commas(sheet: Sheet, heading: Row, body: list[Row]) -> Header | None:
+    """Under one name, lines such as 0,5 are one column."""
+    lines = sheet.text.split("\n", body[-1].line)
+    name, texts = lines[heading.line - 1].strip(), [lines[row.line - 1].strip() for row in body]
+    split = [text for text, row in zip(texts, body) if len(row.cells) > 1]
+    if not any("," in text for text in split) or all(" " in text for text in texts):
+        return None
+    if re.search(r"[\t;,]", re.sub('".*?"', "", name)):
+        return None
+    if not all(map(_DECIMAL_COMMA.fullmatch, split)):
+        return None
+    if len(split) == len(body) and not is_one_name(name):  # perhaps a title above two columns
+        doubt_decimal_commas(split[0])
+    return with_decimal_commas(sheet, heading.line, [name.strip('"')])
+
+
+def _names_without_header(sheet: Sheet, body: list[Row], width: int, dimension: int) -> list[str]:
+    """The coordinates, perhaps after a column that names or numbers the agents."""
+    firsts, axes = [row.cells[0] for row in body], list(AXES[:dimension])
+    if width == dimension:
         _doubt_first_row(body, dimension)
-        names = [*[""] * labelled, *AXES[:dimension]]
-    try:
-        return Header(body[0].line - 1, with_positions_named(names, dimension), delimiter)
-    except InputError as error:
-        raise Located(f"line {rows[start - 1].line}: {error}") from None
+        return axes
+    if width != dimension + 1:
+        raise _unnamed(body[0], width, dimension)
+    numbers = whole_numbers(firsts) or [-1]
+    numbered = numbers[0] >= 0 and numbers == list(range(numbers[0], numbers[0] + len(body)))
+    quoted = sheet.quotes_first_cell(body[0]) and sheet.line(body[0].line).count('"') == 2
+    worded = len(set(firsts)) == len(firsts) and not any(map(is_numeric, firsts))
+    if worded:
+        doubt_first_label(body)
+    elif not (numbered and quoted):
+        if not numbered or len(body) < (3 if dimension == 1 else 2):  # fewer may be chance
+            raise _unnamed(body[0], width, dimension)
+        _doubt_identifiers(firsts, dimension)
+    return ["id", *axes]
 
 
-def _is_heading(sheet: Sheet, row: Row) -> bool:
-    """Words, or the numbers that pandas gives to columns without a name."""
-    if is_missing(row.cells[0]) or re.fullmatch(r"-?inf|#[A-Z/0]+[!?]", row.cells[0]):
-        return False
-    skip = label_columns(row.cells)
-    if skip and numbers_columns(row.cells[skip:]):
-        return True
-    return not any(is_numeric(cell) or cell[:1].isdigit() for cell in row.cells)
+def _doubt_identifiers(firsts: list[str], dimension: int) -> None:
+    names = "x,y" if dimension > 1 else "position"
+    doubt(
+        f"the first column, {', '.join(firsts[:3])}, …, was read as row numbers",
+        f"to confirm that, write the header id,{names}; if the last column counts agents, "
+        f"{names},count" + "; if these are decimal commas, position" * (dimension == 1),
+    )
 
 
 def _doubt_first_row(body: list[Row], dimension: int) -> None:
@@ -74,6 +113,6 @@ def _unnamed(top: Row, width: int, dimension: int) -> InputError:
         )
     return Located(
         f"line {top.line}: --flat takes one row or one column, and this table has {width} columns; "
-        "name them in a header such as id,position or position,count. For districts leave out "
-        "--flat, and for points add --space plane"
+        "name them in a header such as id,position or position,count, or for decimal commas, "
+        "position. For districts leave out --flat, and for points add --space plane"
     )

@@ -1,9 +1,10 @@
 """What a table's columns hold, judged by their names."""
 
+import functools
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
 
+from adversary.reading.cells import is_numeric, whole_numbers
 from adversary.reading.doubts import doubt
 from mechanisms.errors import InputError
 from mechanisms.setting import PAPER, Setting
@@ -11,39 +12,34 @@ from mechanisms.setting import PAPER, Setting
 DISTRICT = ("district", "group")
 POSITION = ("position", "location", "pos", "x")
 AXES = ("x", "y", "z")
-_COUNT = "counts?|multiplicity|copies|freq(uency)?|agent ?count|(n|num|no|number)( of)? ?agents"
-_PERHAPS_COUNT = "n|weights?|size|agents|population|0"  # pandas calls a group's size 0
+COUNT = "counts?|multiplicity|copies|freq(uency)?|agent ?count|(n|num|no|number)( of)? ?agents"
+WEIGHT = "n|weights?|size|population"
+DEMAND = "demands?|proportion"
+IDENTIFIER = "agent( ?(id|name|no|number))?|node|name|label|(.* )?id"
+NOTE = "(notes?|comments?)( .*)?"
 _AGENT = re.compile(
     r"(agent|position|pos|location|col|column|[xavp])?[\s_#.-]*\d+|agents?|positions?", re.I
 )
-_INDEX = re.compile(r"|unnamed: \d+(\.\d+)?|\.\.\.1|index|level_\d|id|row(name)?|name|label", re.I)
-
-
-class Columns(NamedTuple):
-    """Where a table of one agent a row keeps each thing."""
-
-    district: int | None
-    position: tuple[int, ...]  # a column for each coordinate, or one that holds whole points
-    counts: int | None
+_UNNAMED = re.compile(r"|#|unnamed: \d+(\.\d+)?|\.\.\.1|index|level_\d", re.I)
+_LABEL = re.compile("id|row(name)?|name|label", re.I)
 
 
 def named(names: Sequence[str], wanted: tuple[str, ...]) -> list[int]:
     """The columns with the most fitting name, such as Position, position (km) or district_id."""
-    titles = [_title(name) for name in names]
     for name in wanted:
         for ending in ("", " ?(id|name|no|number)"):
-            if found := _matching(titles, f"(agent ?)?{name}s?{ending}"):
+            if found := matching(names, f"(agent ?)?{name}s?{ending}"):
                 return found
     return []
 
 
-def _axis(names: Sequence[str], axis: str) -> list[int]:
+def axis_columns(names: Sequence[str], axis: str) -> list[int]:
     word = "(coord(inate)?|pos(ition)?|loc(ation)?|agent|point)"
-    return _matching([_title(name) for name in names], f"({word} ?)?{axis}s?( ?{word})?")
+    return matching(names, f"({word} ?)?{axis}s?( ?{word})?")
 
 
 def holds_points(names: Sequence[str]) -> bool:
-    return bool(_axis(names, "x") and _axis(names, "y"))
+    return bool(axis_columns(names, "x") and axis_columns(names, "y"))
 
 
 def may_omit_district(setting: Setting) -> bool:
@@ -55,82 +51,43 @@ def lists_agents(names: Sequence[str], setting: Setting = PAPER) -> bool:
     return holds_points(names) or bool(placed and named(names, POSITION))
 
 
-def with_positions_named(names: Sequence[str], dimension: int) -> list[str]:
-    """Whatever is no index, district or count is the position, if that leaves no choice."""
-    titles = [_title(name) for name in names]
-    known = {*range(label_columns(names)), *named(names, DISTRICT), *_matching(titles, _COUNT)}
-    rest = [i for i in range(len(names)) if i not in known]
-    for pattern in ("agent( ?(id|name|no|number))?|notes?", "n|weights?|size|population"):
-        if len(rest) > dimension:
-            rest = [i for i in rest if i not in _matching(titles, pattern)]
-    if len(rest) != dimension:
-        wanted = "two of them x and y" if dimension > 1 else "one position"
-        other = ". For districts leave out --flat, and for points add --space plane"
-        raise InputError(
-            f"the header {', '.join(names)[:80]!r} does not say where the agents stand; write one "
-            f"agent a row, and of the columns call {wanted}{other * (dimension == 1)}"
-        )
-    return [AXES[rest.index(i)] if i in rest else name for i, name in enumerate(names)]
+def is_one_name(line: str) -> bool:
+    """Whether a line looks like the name of one column, such as "km", and not like a title."""
+    return " " not in _title(line) and not matching([line], "points|coord(inate)?s|districts")
 
 
-def _position_columns(names: Sequence[str], dimension: int) -> list[list[int]]:
-    if not holds_points(names) or (dimension == 1 and named(names, POSITION[:-1])):
-        return [named(names, POSITION)]
-    if dimension == 1:
-        raise InputError(
-            "the columns x and y hold points, which need --space plane; to read x alone, call it "
-            "position"
-        )
-    if _axis(names, "z"):
-        raise InputError("a point of the plane has only x and y; remove the column z, or rename it")
-    return [_axis(names, "x"), _axis(names, "y")]
-
-
-def agent_columns(names: Sequence[str], setting: Setting) -> Columns:
-    titles = [_title(name) for name in names]
-    district, axes = named(names, DISTRICT), _position_columns(names, setting.geometry.dimension)
-    for found in (district, *axes):
-        if len(found) > 1:
-            raise InputError(f"two columns are called {names[found[0]]!r}; keep one")
-    if not district and not setting.flat:
-        doubt(
-            "there is no district column, so all agents were read as one district",
-            "if the mechanism takes one list of agents, add --flat",
-        )
-    sure, perhaps = _matching(titles, _COUNT), _matching(titles, _PERHAPS_COUNT)
-    counts = sure or perhaps
-    if len(counts) > 1:
-        first, second = names[counts[0]], names[counts[1]]
-        raise InputError(f"both {first!r} and {second!r} may count the agents; rename one")
-    if sure and perhaps:
-        doubt(
-            f"the column {names[sure[0]]!r} was read as numbers of agents, and "
-            f"{names[perhaps[0]]!r} was ignored",
-            "remove the one that you do not mean",
-        )
-    elif perhaps:
-        doubt(
-            f"the column {names[perhaps[0]]!r} was read as the number of agents at each position",
-            "call it count to confirm that, or note for one agent a row",
-        )
-    return Columns(
-        district[0] if district else None,
-        tuple(found[0] for found in axes),
-        counts[0] if counts else None,
-    )
+def is_unnamed_index(name: str) -> bool:
+    """Whether it is what pandas and R call an index that has no name of its own."""
+    return _UNNAMED.fullmatch(name) is not None
 
 
 def label_columns(names: Sequence[str]) -> int:
     """How many columns at the left hold an index or a name, in a table of one district a row."""
     for i, name in enumerate(names):
         reread_by_r = name == "X" and i + 1 < len(names) and names[i + 1][:1] in ("V", "X")
-        if not (_INDEX.fullmatch(name) or reread_by_r or named([name], DISTRICT)):
+        is_label = is_unnamed_index(name) or _LABEL.fullmatch(name) or reread_by_r
+        if not (is_label or named([name], DISTRICT)):
             return i
     return len(names)
 
 
 def are_agents(names: Sequence[str]) -> bool:
-    return all(_AGENT.fullmatch(name) for name in names if name)
+    """Whether they are agent1, agent2, … or the like. Columns of two kinds are not."""
+    given = [name for name in names if name]
+    kinds = {re.sub("[^a-z]", "", name.lower()) for name in given}
+    return len(kinds) < 2 and all(map(_AGENT.fullmatch, given))
+
+
+def doubt_numbered(names: Sequence[str], are_positions: bool = False) -> None:
+    """Columns named by numbers may hold counts, as in pandas' crosstab and group sizes."""
+    numbers = whole_numbers(names)
+    in_order = any(numbers == list(range(start, start + len(names))) for start in (0, 1))
+    if names and all(map(is_numeric, names)) and (are_positions or not in_order or numbers == [0]):
+        doubt(
+            f"the numbers under {', '.join(names)[:40]} were read as positions",
+            "if they count agents, write the columns district,position,count; to confirm this "
+            "reading, write the header agent1,agent2,…",
+        )
 
 
 def unknown_columns(names: Sequence[str]) -> InputError:
@@ -141,9 +98,11 @@ def unknown_columns(names: Sequence[str]) -> InputError:
     )
 
 
+@functools.lru_cache(maxsize=4096)
 def _title(name: str) -> str:
     return " ".join(re.findall(r"[a-z]+|\d+", re.split(r"[(\[]", name.lower())[0]))
 
 
-def _matching(titles: list[str], pattern: str) -> list[int]:
-    return [i for i, title in enumerate(titles) if re.fullmatch(pattern, title)]
+def matching(names: Sequence[str], pattern: str) -> list[int]:
+    """The columns whose name fits, apart from letter case, punctuation and a unit in brackets."""
+    return [i for i, name in enumerate(names) if re.fullmatch(pattern, _title(name))]

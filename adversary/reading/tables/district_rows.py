@@ -5,15 +5,22 @@ import re
 from adversary.reading.cells import is_missing, is_numeric, unpadded
 from adversary.reading.doubts import doubt
 from adversary.reading.tables.columns import (
+    COUNT,
+    DEMAND,
     DISTRICT,
     POSITION,
+    WEIGHT,
     are_agents,
+    doubt_numbered,
+    is_one_name,
     label_columns,
+    matching,
     named,
     unknown_columns,
 )
 from adversary.reading.tables.rows import (
     HEADER_HINT,
+    SUMMARIES,
     Grid,
     Row,
     Sheet,
@@ -23,6 +30,7 @@ from adversary.reading.tables.rows import (
     numbers_columns,
     rows_of,
 )
+from adversary.reading.tables.titles import doubt_first_label, from_agent_header, is_dated
 from mechanisms.errors import Located
 
 _CONFIRM = "to confirm this reading, add the header agent1,agent2,…"
@@ -33,7 +41,7 @@ def district_grid(sheet: Sheet) -> Grid:
     rows = list(rows_of(sheet.text, delimiter))
     if not rows:
         return Grid([], {}, delimiter)
-    labelled = not is_numeric(rows[-1].cells[0])
+    rows, labelled = from_agent_header(rows), not is_numeric(rows[-1].cells[0])
     start = next((i for i, row in enumerate(rows) if not _is_heading(row, labelled)), len(rows))
     heading, rows = _last_heading(rows[:start]), rows[start:]
     if not rows:
@@ -42,6 +50,8 @@ def district_grid(sheet: Sheet) -> Grid:
         heading, rows = rows[0], rows[1:]
     heading = heading or _heading_in_comment(sheet, rows)
     skip = _labels_under(sheet, heading, rows, delimiter) if heading else None
+    if labelled and skip is None:
+        doubt_first_label(rows)
     if not skip and labelled:
         skip = 1
     elif skip is None:
@@ -51,6 +61,10 @@ def district_grid(sheet: Sheet) -> Grid:
     for (line, cells), district in zip(rows, districts):
         if not district:
             raise Located(f"line {line}: {cells[0][:40]!r} is followed by no positions")
+        if skip and cells[0].lower().rstrip(":") in SUMMARIES:
+            raise Located(
+                f"line {line}: {cells[0]!r} may be a district or a summary row; rename or remove it"
+            )
         if "" in district or not cells[0]:
             raise Located(f"line {line} has an empty cell; remove it, or fill in the position")
         for text in district:
@@ -125,14 +139,34 @@ def _labels_under(sheet: Sheet, header: Row, rows: list[Row], delimiter: str) ->
     if _is_short(header.cells, rows) and _names_rows(sheet, header, rows):
         skip, as_wide = skip + 1, True
     elif len(header.cells) == 1:
+        _doubt_one_name(header, rows, delimiter)
         return None
     else:
         as_wide = len(header.cells) == width and (delimiter != " " or not header.cells[0])
     if names and (are_agents(names) or numbers_columns(names)):
+        doubt_numbered(names)
         return skip
-    if as_wide:
+    if as_wide and not is_dated(header):
         raise Located(f"line {header.line}: {unknown_columns(header.cells)}")
+    fits = len(header.cells) == width and sheet.line(header.line + 1).strip()
+    if fits or matching(header.cells, f"{COUNT}|{WEIGHT}|{DEMAND}"):
+        doubt(
+            f"line {header.line}, {' '.join(header.cells)[:40]!r}, was read as a title, above one "
+            "district a row",
+            f"{HEADER_HINT}; {_CONFIRM}",
+        )
     return 1 if named(header.cells, DISTRICT) == [0] else None
+
+
+def _doubt_one_name(header: Row, rows: list[Row], delimiter: str) -> None:
+    """Under one name, a row such as 0,5 may be one number."""
+    pairs = [row.cells for row in rows if len(row.cells) > 1]
+    decimals = all(re.fullmatch(r"[-−]?\d+,\d+", delimiter.join(cells)) for cells in pairs)
+    if pairs and decimals and is_one_name(header.cells[0]):
+        doubt(
+            f"{','.join(pairs[0])[:40]} was read as two agents",
+            f"if the comma is a decimal mark, write the header position and add --flat; {_CONFIRM}",
+        )
 
 
 def _names_rows(sheet: Sheet, header: Row, rows: list[Row]) -> bool:
@@ -185,7 +219,8 @@ def _may_be_index(firsts: list[str], rows: list[Row]) -> bool:
     if len(rows) > 2:
         return counts_from(0, firsts) or counts_from(1, firsts)
     # Two districts often start at 0 and at 1, but then other agents tend to stand there too.
-    return firsts == ["0", "1"] and not any({"0", "1"} & set(row.cells[1:]) for row in rows)
+    counting = firsts in (["0", "1"], ["1", "2"])
+    return counting and not any(set(firsts) & set(row.cells[1:]) for row in rows)
 
 
 def _check_labels(rows: list[Row]) -> None:

@@ -1,0 +1,178 @@
+"""Which columns of a table of one agent a row hold the district, the position and the count."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from adversary.reading.cells import Cells, are_counts, holds_numbers, holds_pairs
+from adversary.reading.doubts import doubt
+from adversary.reading.tables.columns import (
+    COUNT,
+    DEMAND,
+    DISTRICT,
+    IDENTIFIER,
+    NOTE,
+    POSITION,
+    WEIGHT,
+    axis_columns,
+    holds_points,
+    is_unnamed_index,
+    label_columns,
+    lists_agents,
+    matching,
+    named,
+)
+from mechanisms.errors import InputError
+from mechanisms.setting import Setting
+
+_PERHAPS_COUNT = f"{WEIGHT}|agents|0"  # pandas calls a group's size 0
+_DEGREES = "lat(itude)?|lon(g(itude)?)?|lng"
+
+
+class Roles(NamedTuple):
+    """The numbers of the columns that are read."""
+
+    district: int | None
+    position: tuple[int, ...]  # a column for each coordinate, or one that holds whole points
+    counts: int | None
+
+    @property
+    def used(self) -> set[int]:
+        return {i for i in (self.district, *self.position, self.counts) if i is not None}
+
+
+def roles_of(
+    names: Sequence[str], columns: Sequence[Cells], setting: Setting, index: int = 0
+) -> Roles:
+    """The first rows of `columns` are enough. The first `index` of them are a DataFrame's index."""
+    dimension, district = setting.geometry.dimension, _only(names, named(names, DISTRICT))
+    if district is None and not setting.flat:
+        doubt_one_district()
+    if dimension == 1 and _are_group_sizes(names, columns):
+        doubt(
+            f"the second column {names[1]!r} was read as the number of agents at each position",
+            "call it count to confirm that, or note for one agent a row",
+        )
+        return Roles(None, (0,), 1)
+    if lists_agents(names, setting):
+        position = _named_position(names, dimension)
+    else:
+        position = _implied_position(names, columns, dimension, index)
+    return Roles(district, position, _counts(names, position))
+
+
+def doubt_one_district() -> None:
+    doubt(
+        "there is no district column, so all agents were read as one district",
+        "if the mechanism takes one list of agents, add --flat",
+    )
+
+
+def _only(names: Sequence[str], found: list[int]) -> int | None:
+    if len(found) > 1:
+        raise InputError(f"two columns are called {names[found[0]]!r}; keep one")
+    return found[0] if found else None
+
+
+def _are_group_sizes(names: Sequence[str], columns: Sequence[Cells]) -> bool:
+    """pandas gives the name of `s` to both the index and the values of `s.groupby(s).size()`."""
+    return len(names) == 2 and names[0] == names[1] != "" and are_counts(columns[1])
+
+
+def _named_position(names: Sequence[str], dimension: int) -> tuple[int, ...]:
+    if not holds_points(names) or (dimension == 1 and named(names, POSITION[:-1])):
+        axes = [named(names, POSITION)]
+    elif dimension == 1:
+        raise InputError(
+            "the columns x and y hold points, which need --space plane; to read x alone, call it "
+            "position"
+        )
+    elif axis_columns(names, "z"):
+        raise InputError("a point of the plane has only x and y; remove the column z, or rename it")
+    else:
+        axes = [axis_columns(names, "x"), axis_columns(names, "y")]
+    return tuple(i for found in axes if (i := _only(names, found)) is not None)
+
+
+def _implied_position(
+    names: Sequence[str], columns: Sequence[Cells], dimension: int, index: int
+) -> tuple[int, ...]:
+    """Whatever is no label, district or count is the position, if that leaves no choice."""
+    known = {*range(label_columns(names)), *named(names, DISTRICT), *matching(names, COUNT)}
+    rest = [i for i in range(len(names)) if i not in known]
+    numeric = [i for i in rest if holds_numbers(columns[i])]
+    if position := _index_as_position(names, columns, dimension, numeric):
+        return position
+    needed = 1 if any(holds_pairs(columns[i]) for i in rest) else dimension
+    weights = matching(names, f"{WEIGHT}|{DEMAND}")
+    sizes = [i for i in rest[-1:] if names[i] == "0" and are_counts(columns[i])]
+    plain = [i for i in numeric if i >= index and i not in weights + sizes]
+    for unlikely in (
+        range(index if len(plain) >= needed else 0),
+        matching(names, f"{IDENTIFIER}|{NOTE}"),
+        set(rest) - set(numeric),
+        weights,
+        sizes,
+    ):
+        if len(rest) > needed:
+            rest = [i for i in rest if i not in unlikely]
+    if len(rest) != needed:
+        wanted = "two of them x and y" if dimension > 1 else "one position"
+        other = ". For districts leave out --flat, and for points add --space plane"
+        raise InputError(
+            f"the header {', '.join(names)[:80]!r} does not say where the agents stand; write one "
+            f"agent a row, and of the columns call {wanted}{other * (dimension == 1)}"
+        )
+    _doubt_position([names[i] for i in rest], partly_index=rest[0] < index <= rest[-1])
+    return tuple(rest)
+
+
+def _index_as_position(
+    names: Sequence[str], columns: Sequence[Cells], dimension: int, rest: list[int]
+) -> tuple[int, ...]:
+    """The unnamed index of pandas' `value_counts` and `size`, beside nothing but their counts."""
+    unnamed = (i for i in range(label_columns(names)) if is_unnamed_index(names[i]))
+    levels = [i for i in unnamed if holds_numbers(columns[i])]
+    if not levels or len(rest) > 1:
+        return ()
+    needed = 1 if holds_pairs(columns[levels[-1]]) else dimension
+    if not rest:
+        counted = bool(matching(names, COUNT))
+    elif names[rest[0]] == "0":  # any Series may have this name, so the cells must decide
+        numbers_rows = dimension == 1 and are_counts(columns[levels[-1]])
+        counted = are_counts(columns[rest[0]]) and not numbers_rows
+    else:
+        counted = rest == matching(names, f"{WEIGHT}|{DEMAND}")
+    # The levels of one index are named alike. Those of "" and "index" were saved one after another.
+    kinds = {names[i].rstrip("0123456789") for i in levels[-needed:]}
+    return tuple(levels[-needed:]) if counted and len(levels) >= needed and len(kinds) == 1 else ()
+
+
+def _doubt_position(names: list[str], partly_index: bool) -> None:
+    """Warns of two columns whose names do not suggest a point of the plane."""
+    if len(names) == 1:
+        return
+    confirm = "to confirm this reading, call them x and y"
+    if matching(names, _DEGREES):
+        doubt(
+            f"{names[0]!r} and {names[1]!r} were read as x and y, so distances are not those on "
+            "the globe",
+            f"project the points first; {confirm}",
+        )
+    elif partly_index or matching(names, f"{WEIGHT}|{DEMAND}|{IDENTIFIER}|{NOTE}"):
+        doubt(f"{names[0]!r} and {names[1]!r} were read as x and y", confirm)
+
+
+def _counts(names: Sequence[str], position: tuple[int, ...]) -> int | None:
+    for pattern in (COUNT, _PERHAPS_COUNT, DEMAND):
+        found = [i for i in matching(names, pattern) if i not in position]
+        if len(found) > 1:
+            first, second = names[found[0]], names[found[1]]
+            raise InputError(f"both {first!r} and {second!r} may count the agents; rename one")
+        if found and pattern != COUNT:
+            doubt(
+                f"the column {names[found[0]]!r} was read as the number of agents at each position",
+                "call it count to confirm that, or note for one agent a row",
+            )
+        if found:
+            return found[0]
+    return None
