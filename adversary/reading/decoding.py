@@ -42,6 +42,8 @@ def read_text(path: PathLike) -> str:
         raise InputError(f"{path} is too large: the limit is {limit // 10**6} MB")
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{path} is a workbook or an archive; save the sheet as CSV")
+    if data.startswith(b"\x1f\x8b"):
+        raise InputError(f"{path} is compressed; unpack it with gunzip")
     text = _decode(data, str(path)).lstrip("\ufeff").rstrip("\x1a")
     if "\x00" in text:
         raise InputError(f"{path} is not a text file")

@@ -1,0 +1,173 @@
+"""TSPLIB's files of points in the plane, with or without the demands of a routing problem.
+
+Such a file has lines ``KEYWORD : value``, and then sections with one node a line.
+"""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import combinations
+
+from adversary.reading.cells import read_count
+from adversary.reading.doubts import doubt
+from adversary.reading.tables.roles import doubt_one_district
+from adversary.reading.tables.rows import Grid, Row
+from mechanisms.errors import InputError, Located
+from mechanisms.geometries.geometry import Geometry
+from mechanisms.points import Position
+from mechanisms.setting import Setting
+
+_SIGN = re.compile(
+    r"(?im)^[ \t]*+(?:(?:NODE_COORD|EDGE_WEIGHT|EDGE_DATA|TOUR)_SECTION|EDGE_WEIGHT_TYPE)\b"
+)
+_SECTION = re.compile(r"(\w+_SECTION)[\s:]*", re.IGNORECASE)
+_KEYWORD = re.compile(r"([A-Z]\w*+(?=\s*:)|DIMENSION|EDGE_WEIGHT_TYPE)[\s:=]*(.*)", re.IGNORECASE)
+# The edge weight types that are a norm of the plane, before TSPLIB rounds them.
+_NORMS = {"EUC_2D": "2", "CEIL_2D": "2", "ATT": "2", "MAN_2D": "1", "MAX_2D": "inf"}
+_NOT_IN_THE_PLANE = {
+    "GEO": "latitudes and longitudes, with distances on a sphere",
+    "EXPLICIT": "a table of distances, which need not be those between any points",
+    **dict.fromkeys(("EUC_3D", "MAN_3D", "MAX_3D"), "points in three dimensions"),
+}
+_MAX_COMPARED = 50  # more points than this are taken to have a distance that is not whole
+
+
+@dataclass
+class Tsplib:
+    """A file's keywords and sections, under their names in capitals."""
+
+    keywords: dict[str, str] = field(default_factory=dict)
+    sections: dict[str, list[Row]] = field(default_factory=dict)
+
+    @property
+    def weight_type(self) -> str:
+        """Empty if the file does not say how its distances are measured."""
+        implied = "EXPLICIT" if "EDGE_WEIGHT_SECTION" in self.sections else ""
+        return self.keywords.get("EDGE_WEIGHT_TYPE", "").upper() or implied
+
+
+def is_tsplib(text: str) -> bool:
+    return _SIGN.search(text, 0, 20_000) is not None
+
+
+def parse_tsplib(text: str) -> Tsplib:
+    file, ended = Tsplib(), False
+    rows: list[Row] | None = None
+    for number, line in enumerate(map(str.strip, text.split("\n")), 1):
+        if not line:
+            continue
+        if line.upper() == "EOF":
+            ended = True
+        elif ended:
+            raise Located(f"line {number}: the file goes on after EOF; keep one instance in it")
+        elif section := _SECTION.fullmatch(line):
+            if section[1].upper() in file.sections:
+                raise Located(f"line {number}: there is a second {section[1]}; keep one")
+            rows = file.sections[section[1].upper()] = []
+        elif keyword := _KEYWORD.fullmatch(line):
+            name, value = keyword[1].upper(), keyword[2]
+            if file.keywords.setdefault(name, value) != value and name == "EDGE_WEIGHT_TYPE":
+                raise Located(f"line {number}: there is a second {name}; keep one")
+            rows = None
+        elif rows is not None:
+            rows.append(Row(number, line.split()))
+        elif not re.search(r"[^\W\d]{2}", line):
+            raise Located(f"line {number} is in no section; put NODE_COORD_SECTION above the nodes")
+    return file
+
+
+def tsplib_grid(file: Tsplib, setting: Setting) -> Grid:
+    """One district, with an agent at each node, or as many as the node's demand."""
+    _check_kind(file, setting)
+    nodes = _by_node(file, "NODE_COORD_SECTION", "x", "y")
+    if (stated := file.keywords.get("DIMENSION")) and stated.lstrip("0") != str(len(nodes)):
+        raise InputError(
+            f"DIMENSION is {stated[:40]}, but NODE_COORD_SECTION lists {len(nodes):,}; if the file "
+            "is complete, correct DIMENSION"
+        )
+    if not setting.flat:
+        doubt_one_district()
+    used = {"NODE_COORD_SECTION", "DISPLAY_DATA_SECTION"}
+    counts = None
+    if "DEMAND_SECTION" in file.sections:
+        counts = [_demands(file, nodes)]
+        used |= {"DEMAND_SECTION", "DEPOT_SECTION"}
+    if ignored := [name for name in file.sections if name not in used]:
+        doubt(f"{', '.join(ignored)[:200]} was ignored", "remove it to confirm that")
+    lines = {text: line for line, point in reversed(nodes.values()) for text in point}
+    return Grid([[tuple(point) for _, point in nodes.values()]], lines, " ", counts)
+
+
+def _check_kind(file: Tsplib, setting: Setting) -> None:
+    kind = file.weight_type
+    if kind and kind not in _NORMS:
+        meaning = _NOT_IN_THE_PLANE.get(kind, "distances that are not known here")
+        raise InputError(
+            f"its EDGE_WEIGHT_TYPE, {kind[:40]}, means {meaning}; give points of the plane in a "
+            f"NODE_COORD_SECTION, under one of {', '.join(_NORMS)}"
+        )
+    if not file.sections.get("NODE_COORD_SECTION"):
+        raise InputError("it lists no points; a TSPLIB file needs them in a NODE_COORD_SECTION")
+    if setting.geometry.dimension != 2:
+        raise InputError("a TSPLIB file holds points, which need --space plane")
+
+
+def _by_node(file: Tsplib, section: str, *columns: str) -> dict[str, Row]:
+    """The cells that follow each node's number in a section."""
+    nodes: dict[str, Row] = {}
+    for line, (node, *cells) in file.sections[section]:
+        if len(cells) != len(columns) or not node.isdecimal():
+            raise Located(
+                f"line {line}: {section} needs a node's number and its {' and '.join(columns)}, "
+                "with spaces between them and nothing else"
+            )
+        if nodes.setdefault(node.lstrip("0") or "0", Row(line, cells)).line != line:
+            raise Located(f"line {line}: node {node[:40]} is listed twice in {section}; keep one")
+    return nodes
+
+
+def _demands(file: Tsplib, nodes: dict[str, Row]) -> list[int]:
+    demands = _by_node(file, "DEMAND_SECTION", "demand")
+    if odd := demands.keys() ^ nodes.keys():
+        raise InputError(
+            f"node {min(odd)[:40]} is in only one of NODE_COORD_SECTION and DEMAND_SECTION; list "
+            "every node in both"
+        )
+    counts = []
+    for line, (demand,) in map(demands.__getitem__, nodes):
+        try:
+            counts.append(read_count(demand, " "))
+        except InputError:
+            raise Located(
+                f"line {line}: the demand {demand[:40]} is not a whole number of agents; scale the "
+                "demands to whole numbers from 0 up, or remove DEMAND_SECTION"
+            ) from None
+    doubt(
+        "each demand was read as that many agents, so a depot with demand 0 has none",
+        "for one agent at every node, remove DEMAND_SECTION",
+    )
+    return counts
+
+
+def doubt_distances(file: Tsplib, points: Sequence[Position], geometry: Geometry) -> None:
+    """Warns where the file's distances are not ours, unless the user has asked for another norm."""
+    kind, norm = file.weight_type, geometry.keywords["norm"]
+    confirm = "to confirm that, remove the EDGE_WEIGHT_TYPE line"
+    if not kind:
+        return
+    if _NORMS[kind] != norm:
+        if norm == "2":  # the default
+            doubt(
+                f"distances were measured in the Euclidean norm, though the file says {kind}",
+                f"add --norm {_NORMS[kind]}, or {confirm}",
+            )
+    elif kind == "ATT":
+        doubt("distances were not divided by √10 and rounded up, as TSPLIB's ATT has it", confirm)
+    elif len(points) > _MAX_COMPARED or not _are_whole_apart(points, geometry):
+        doubt(f"distances were not rounded to whole numbers, as TSPLIB's {kind} has it", confirm)
+
+
+def _are_whole_apart(points: Sequence[Position], geometry: Geometry) -> bool:
+    bounds = (geometry.distance_between(a, b) for a, b in combinations(points, 2))
+    return all(low <= math.floor(high) for low, high in bounds)
