@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 # of the two would not let the type checker see.
 Number: TypeAlias = Any
 Position: TypeAlias = Any  # a Number or a Point
-Location: TypeAlias = Any  # a Position, or for several facilities a sorted tuple of them
+Location: TypeAlias = Any  # a Position, or for several facilities a tuple of them
 
 
 def _by_coordinate(apply: Callable[[Any, Any], Any]) -> Callable[["Point", Any], "Point"]:
@@ -80,8 +80,8 @@ def facilities_of(location: Location) -> tuple[Position, ...]:
     return location if type(location) is tuple else (location,)
 
 
-def location_of(facilities: Iterable[Position]) -> Location:
-    ordered = tuple(sorted(facilities))
+def location_of(facilities: Iterable[Position], keep_order: bool = False) -> Location:
+    ordered = tuple(facilities if keep_order else sorted(facilities))
     return ordered if len(ordered) > 1 else ordered[0]
 
 

@@ -1,7 +1,7 @@
 """Where agents stand, what the mechanism is told and what it chooses: one value for all of it."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -10,7 +10,15 @@ from typing import Any
 from mechanisms.geometries.geometry import Geometry
 from mechanisms.geometries.line import LINE
 from mechanisms.instance import Instance, agents_of, expand
-from mechanisms.points import Location, Number, Position, facilities_of
+from mechanisms.points import (
+    Location,
+    Number,
+    Position,
+    coordinates,
+    each,
+    facilities_of,
+    location_of,
+)
 
 
 @dataclass(frozen=True)
@@ -25,6 +33,17 @@ class Setting:
     # The furthest that the prediction may be from an optimum, in optimal costs. math.inf is any.
     prediction: Fraction | float | None = None
     prediction_at: tuple[Position, ...] = ()  # one for each facility
+    # The objective may tell facilities apart, so an answer is not sorted.
+    keeps_order: bool = False
+    # More is better: the distortion is the optimum's value over the winner's.
+    maximise: bool = False
+    # Each coordinate of a facility lies in it. A domain that binds only agents is not held here.
+    domain: tuple[Fraction, Fraction] | None = None
+
+    def __getstate__(self) -> dict[str, object]:
+        """Without the last three fields while they are unset, as stored sweeps' digests have it."""
+        optional = ("keeps_order", "maximise", "domain")
+        return {key: value for key, value in vars(self).items() if value or key not in optional}
 
     @cached_property
     def count(self) -> int:
@@ -50,7 +69,38 @@ class Setting:
 
     @property
     def is_papers(self) -> bool:
-        return self.simple and not self.flat and self.geometry == LINE
+        return self.simple and not self.flat and self.geometry == LINE and not self.maximise
+
+    @property
+    def sign(self) -> int:
+        """A cost or a value times this is lower for a better answer."""
+        return -1 if self.maximise else 1
+
+    @property
+    def limits(self) -> tuple[Fraction, Fraction]:
+        """The ends of a facility's coordinates, in a setting that bounds them."""
+        limits = self.domain or self.geometry.span
+        assert limits
+        return limits
+
+    def location(self, facilities: Iterable[Position]) -> Location:
+        """The answer that these facilities make."""
+        return location_of(facilities, self.keeps_order)
+
+    def in_domain(self, z: Position, room: float = 0) -> bool:
+        """Whether a facility may stand at z, or within `room` of it."""
+        if not self.domain:
+            return True
+        low, high = self.domain
+        inside = all(low - room <= a <= high + room for a in coordinates(z))
+        return inside or z == self.geometry.wrap(high)
+
+    def confined(self, z: Position) -> Position:
+        """The point of the geometry and of the domain that these coordinates stand for."""
+        if self.domain and not self.in_domain(z):
+            low, high = map(float, self.domain) if type(abs(z)) is float else self.domain
+            z = each(lambda a: min(max(a, low), high), z)
+        return self.geometry.wrap(z)
 
     @property
     def offers(self) -> frozenset[str]:

@@ -9,9 +9,19 @@ from typing import Any, TypeAlias
 
 from mechanisms.calling.exact import notes
 from mechanisms.digits import shown
-from mechanisms.errors import BadAnswer
+from mechanisms.errors import BadAnswer, MechanismError
+from mechanisms.instance import Instance
 from mechanisms.numbers import DOUBLE, Narrow, Narrowest, precision_of
-from mechanisms.points import Location, Number, Point, Position
+from mechanisms.points import (
+    Location,
+    Number,
+    Point,
+    Position,
+    coordinates,
+    facilities_of,
+    location_of,
+)
+from mechanisms.setting import Setting
 
 Lottery: TypeAlias = tuple[tuple[Location, Number], ...]
 # A plain number stands for itself. Any other answer is a lottery, perhaps with one outcome.
@@ -43,19 +53,26 @@ def read_number(answer: Any) -> Number:
     return answer
 
 
-def read_answer(answer: Any, dimension: int = 1, facilities: int = 1) -> Answer:
-    """A lottery is told from a location by how deeply it is nested."""
+def read_answer(
+    answer: Any, dimension: int = 1, facilities: int = 1, keep_order: bool = False
+) -> Answer:
+    """A lottery is told from a location by how deeply it is nested.
+
+    Several facilities are sorted unless `keep_order` is set. A set has no order to keep.
+    """
     depth = (dimension > 1) + (facilities > 1)
     if not depth and type(answer) is float and -_LARGEST < answer < _LARGEST:
         return answer
     whole = depth and type(answer) is tuple and len(answer) == dimension * facilities
     if whole and all(type(x) is float and -_LARGEST < x < _LARGEST for x in answer):
-        return ((Point(answer) if dimension > 1 else tuple(sorted(answer)), 1),)
+        return ((Point(answer) if dimension > 1 else location_of(answer, keep_order), 1),)
+    unordered = keep_order and isinstance(answer, Set)
     answer = list(answer.items()) if isinstance(answer, Mapping) else _opened(answer, facilities)
     if _depth(answer) < depth + 2 or not all(_depth(p) and len(p) == 2 for p in answer):
-        location = read_location(answer, dimension, facilities)
+        location = read_location(answer, dimension, facilities, keep_order and not unordered)
         return ((location, 1),) if depth else location
-    lottery = tuple([(read_location(x, dimension, facilities), read_number(p)) for x, p in answer])
+    shape = dimension, facilities, keep_order
+    lottery = tuple([(read_location(x, *shape), read_number(p)) for x, p in answer])
     if any(chance < 0 for _, chance in lottery):
         raise BadAnswer("a lottery with a negative probability")
     total = sum([chance for _, chance in lottery])
@@ -68,7 +85,10 @@ def pairs_of(answer: Answer) -> Lottery:
     return answer if isinstance(answer, tuple) else ((answer, 1),)
 
 
-def read_location(answer: Any, dimension: int = 1, facilities: int = 1) -> Location:
+def read_location(
+    answer: Any, dimension: int = 1, facilities: int = 1, keep_order: bool = False
+) -> Location:
+    keep_order = keep_order and not isinstance(answer, Set)
     answer = _opened(answer, facilities)
     depth = _depth(answer)
     if facilities == 1:
@@ -80,7 +100,22 @@ def read_location(answer: Any, dimension: int = 1, facilities: int = 1) -> Locat
             f"{_described(answer)}, which is {count or 'nested too deeply'}, where {facilities} "
             "facilities are wanted; return a tuple, or a lottery [(tuple, probability), ...]"
         )
-    return tuple(sorted(map(read_number, answer)))
+    return location_of(map(read_number, answer), keep_order)
+
+
+def check_in_domain(what: str, setting: Setting, instance: Instance, pairs: Lottery) -> None:
+    """Fail if `what` put a facility outside the setting's domain by more than rounding."""
+    low, high = setting.limits
+    for z in (z for location, chance in pairs if chance for z in facilities_of(location)):
+        if setting.in_domain(z):
+            continue
+        floats = [precision_of(a) for a in coordinates(z) if isinstance(a, float)]
+        if not setting.in_domain(z, 10 * max([DOUBLE, *floats]) * max(-low, high)):
+            cause = (
+                f"{what} returned {shown(z)}, which is outside the domain {low}:{high}; with "
+                "--maximise, the domain binds facilities as well as agents"
+            )
+            raise MechanismError(cause, instance, kind="off the sites")
 
 
 def _position(answer: Any, dimension: int) -> Position:
