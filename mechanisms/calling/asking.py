@@ -126,14 +126,14 @@ class Asker:
         count: int,
     ) -> Answer:
         """`points` makes the function's first argument afresh."""
-        wanted = wants(function)
+        wanted, shape = wants(function), (self._dimension, count, self.setting.keeps_order)
         if not wanted:
-            return read_answer(function(points()), self._dimension, count)
+            return read_answer(function(points()), *shape)
 
         def run(dice: Dice | None) -> Answer:
             renew()
             told = {key: dice if key == "rng" else self._told(key, instance) for key in wanted}
-            return read_answer(function(points(), **told), self._dimension, count)
+            return read_answer(function(points(), **told), *shape)
 
         return _merged(branches(run, is_exact(instance))) if "rng" in wanted else run(None)
 

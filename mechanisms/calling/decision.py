@@ -26,7 +26,6 @@ from mechanisms.points import (
     coordinates,
     each,
     facilities_of,
-    location_of,
     position_of,
 )
 from mechanisms.setting import PAPER, Setting
@@ -145,13 +144,13 @@ def read_back(
         if candidates:
             return min(candidates, key=lambda site: abs(site - z))
         near = position_of(nearest_within(x, error, axis) for x, axis in zip(coordinates(z), axes))
-        return setting.geometry.wrap(near)
+        return setting.confined(near)
 
     chances: dict[Location, Fraction] = {}
     for location, chance in pairs:
         if chance:
             if precision:
-                location = location_of(map(meant_by, facilities_of(location)))
+                location = setting.location(map(meant_by, facilities_of(location)))
                 chance = simplest_near(chance, precision * chance)
             chances[location] = chances.get(location, Fraction(0)) + chance
     total = sum(chances.values())
@@ -163,7 +162,10 @@ def check_replays(runner: Runner, instance: Instance, before: Decision) -> None:
     """Fail unless the mechanism still gives the answer that it gave."""
     again = read_back(runner.setting, instance, *run_once(runner, instance))
     room = 2 * before.tolerance * magnitude(instance)
-    if again.lottery != before.lottery and (not room or abs(again.mean - before.mean) > room):
+    # The earlier run may have kept an order of the facilities that this runner does not.
+    earlier = tuple((runner.setting.location(facilities_of(z)), p) for z, p in before.lottery)
+    same = again.lottery == read_back(runner.setting, instance, earlier, 0).lottery
+    if not same and (not room or abs(again.mean - before.mean) > room):
         raise two_answers(instance, before.lottery, again.lottery)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from mechanisms.calling.answers import Answer, Lottery, pairs_of
+from mechanisms.calling.answers import Answer, Lottery, check_in_domain, pairs_of
 from mechanisms.calling.asking import Asker
 from mechanisms.calling.exact import constants_read, exact, notes, noting, plain
 from mechanisms.calling.keywords import takes
@@ -64,6 +64,8 @@ class Runner:
             self.quickest = min(self.quickest or seconds, seconds)
         if self._confined:
             self._check_place(instance, pairs_of(answer))
+        if self.setting.domain:
+            check_in_domain("the mechanism", self.setting, instance, pairs_of(answer))
         return answer
 
     def representatives(self, instance: Instance) -> list[Position] | None:
