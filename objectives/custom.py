@@ -2,34 +2,40 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import partial
+from itertools import product
 from typing import Any
 
-from mechanisms.calling.answers import read_location, read_number
+from mechanisms.calling.answers import check_in_domain, read_location, read_number
+from mechanisms.calling.decision import tolerance_for
 from mechanisms.calling.exact import exact, notes, noting
 from mechanisms.calling.keywords import bind, wants
 from mechanisms.digits import shown
 from mechanisms.errors import BadAnswer, MechanismError
 from mechanisms.guarding.watchdog import guarded
-from mechanisms.instance import (
-    CANDIDATES,
-    Instance,
-    in_floats,
-    is_exact,
-    magnitude,
-    marked,
-    relocate,
+from mechanisms.instance import Instance, in_floats, is_exact, magnitude, relocate
+from mechanisms.numbers import precision_of, simplest_near
+from mechanisms.points import (
+    Location,
+    Number,
+    coordinates,
+    each,
+    each_facility,
+    facilities_of,
+    position_of,
+    rough,
 )
-from mechanisms.numbers import simplest_near
-from mechanisms.points import Location, Number, each, each_facility, rough
 from mechanisms.setting import PAPER, Setting
-from objectives.facilities import subsets
-from objectives.minimising import minimise
+from objectives.minimising import MAXIMISE_HINT, numerical_optimum
+from objectives.trying import best_on_candidates, compares_all_choices, moved
+
+BEATEN = "beaten optimum"  # the kind of error for an optimum function that is wrong
 
 
 @dataclass(frozen=True)
 class Custom:
-    """Without `best` or candidates to compare, the cost is minimised numerically.
+    """Without `best` or candidates to compare, the optimum is found numerically.
 
     A numerical optimum is still a real location, so its error can only understate distortion.
     """
@@ -42,6 +48,8 @@ class Custom:
     quick_sites = 20_000
 
     def placed(self, setting: Setting) -> "Custom":
+        """The function may tell several facilities apart, so their order is kept."""
+        setting = replace(setting, keeps_order=setting.count > 1)
         if setting == self.setting:
             return self
         best = self.best and bind([self.best], {}, "the optimum function", setting)[0]
@@ -49,7 +57,12 @@ class Custom:
 
     @property
     def numerical(self) -> bool:
-        return self.best is None and not self.setting.has_candidates
+        return not self.given and not compares_all_choices(self.setting)
+
+    @property
+    def given(self) -> bool:
+        """Whether the optimum comes from the user's own function."""
+        return self.best is not None and not self.setting.has_candidates
 
     @property
     def exact_optimum(self) -> bool:
@@ -64,14 +77,65 @@ class Custom:
 
     def optimum(self, instance: Instance) -> tuple[Location, Number]:
         if self.setting.has_candidates:
-            choices = subsets(marked(instance, CANDIDATES), self.setting.count)
-            return min([(z, self.cost(instance, z)) for z in choices], key=lambda pair: pair[1])
+            return best_on_candidates(self, instance)
         if not self.best:
-            return minimise(self, instance)
+            return numerical_optimum(self, instance)
         z = _ask("the optimum function", self._best, instance)
+        if self.setting.domain:
+            check_in_domain("the optimum function", self.setting, instance, ((z, 1),))
         if is_exact(instance):
             z = each_facility(partial(each, partial(_fraction, 1e-14 * magnitude(instance))), z)
+        z = each_facility(self.setting.confined, z)
         return z, self.cost(instance, z)
+
+    def check_optimum(self, instance: Instance, rival: Location) -> None:
+        """Fail if, on an exact instance, `rival` beats the given optimum by more than rounding."""
+        optimum, own = self.optimum(instance)
+        other = self.cost(instance, rival)
+        if self.setting.sign * (own - other) <= self._rounding(instance, optimum, own, other):
+            return
+        comparison = (
+            f"with value {shown(own)}, but {shown(rival)} has a higher value: {shown(other)}. "
+            "Correct that function, or leave out --optimum"
+            if self.setting.maximise
+            else f"with cost {shown(own)}, but {shown(rival)} costs less: {shown(other)}. "
+            f"Correct that function, or leave out --optimum. {MAXIMISE_HINT}"
+        )
+        cause = f"the optimum function returned {shown(optimum)}, {comparison}"
+        raise MechanismError(cause, instance, kind=BEATEN)
+
+    def _rounding(self, instance: Instance, optimum: Location, *costs: Number) -> Number:
+        """How far floats, in either of the user's functions, could have moved the optimum's cost.
+
+        It is measured by moving each facility as far as rounding could. The first of `costs` is
+        the optimum's.
+        """
+        answer = facilities_of(_ask("the optimum function", self._best, instance))
+        numbers = [*costs, *(a for z in answer for a in coordinates(z))]
+        if not (floats := [precision_of(x) for x in numbers if isinstance(x, float)]):
+            return 0
+        share = tolerance_for(max(floats))
+        reach = max(magnitude(instance), *map(abs, facilities_of(optimum))) or Fraction(1)
+        signs = list(map(position_of, product((-1, 0, 1), repeat=self.setting.geometry.dimension)))
+
+        def change(step: Fraction) -> Number:
+            total = 0
+            for i, z in enumerate(facilities_of(optimum)):
+                near = (moved(optimum, i, self.setting.confined(z + s * step)) for s in signs)
+                total += max(abs(self._cost_or(costs[0], instance, x) - costs[0]) for x in near)
+            return total
+
+        # A cost in floats may be the small difference of terms as large as a far answer's cost.
+        terms = change(reach) if any(isinstance(cost, float) for cost in costs) else 0
+        return share * max(costs) + change(share * reach) + max(floats) * terms
+
+    def _cost_or(self, default: Number, instance: Instance, z: Location) -> Number:
+        try:
+            return self.cost(instance, z)
+        except MechanismError as error:
+            if error.hung:
+                raise
+            return default
 
     def _agents(self, instance: Instance) -> list[Any]:
         plain = self.setting.geometry.dimension == 1
@@ -81,7 +145,12 @@ class Custom:
         where = tuple(z) if isinstance(z, tuple) else z
         value = read_number(self.function(self._agents(instance), where))
         if value < 0:
-            raise BadAnswer(f"{shown(value)} at location {shown(z)}, but a cost cannot be negative")
+            rule = (
+                "a value cannot be negative"
+                if self.setting.maximise
+                else f"a cost cannot be negative. {MAXIMISE_HINT}"
+            )
+            raise BadAnswer(f"{shown(value)} at location {shown(z)}, but {rule}")
         return value
 
     def _best(self, instance: Instance) -> Location:
@@ -89,7 +158,9 @@ class Custom:
         count = self.setting.count
         told = {"facilities": count} if "facilities" in wants(self.best) else {}
         answer = self.best(self._agents(instance), **told)
-        return read_location(answer, self.setting.geometry.dimension, count)
+        return read_location(
+            answer, self.setting.geometry.dimension, count, self.setting.keeps_order
+        )
 
 
 def _fraction(error: float, number: Number) -> Number:

@@ -1,6 +1,9 @@
-"""A good location for an objective that comes without its optimum."""
+"""A good location for an objective that comes without its optimum.
 
-from itertools import pairwise
+One that is maximised is minimised with its sign turned, within the domain.
+"""
+
+from itertools import pairwise, product
 from typing import Any
 
 from mechanisms.errors import InputError
@@ -20,23 +23,29 @@ from mechanisms.points import (
 )
 from objectives.objective import Objective
 from objectives.standard import OBJECTIVES
+from objectives.trying import improve, likely_places, moved
+
+MAXIMISE_HINT = "If more is better, give --maximise"
+_FINE = 1e-9  # the accuracy of a search for the optimum of an exact instance
 
 
-def minimise(objective: Objective, instance: Instance) -> tuple[Location, Number]:
+def numerical_optimum(objective: Objective, instance: Instance) -> tuple[Location, Number]:
     """For an exact instance, the simplest location found that is as good as the floats' one."""
     setting, instance = objective.setting, unmarked(instance)
-    one_number = setting.geometry.ordered and setting.count == 1
+    one_number = setting.geometry.ordered and setting.count == 1 and not setting.maximise
     if not is_exact(instance):
         return _on_the_line(objective, instance) if one_number else _by_simplex(objective, instance)
     floats, sites = in_floats(instance), sites_of(instance)
     if one_number:
         _check_convex(objective, floats)
-    z, _ = _on_the_line(objective, floats) if one_number else _by_simplex(objective, floats, 1e-9)
+    z, _ = _on_the_line(objective, floats) if one_number else _by_simplex(objective, floats, _FINE)
     spread = extent(sites)[1] or 1
+    if setting.maximise:
+        sites = likely_places(setting, instance, _grid_steps(objective, _FINE))
 
     def simple(digits: int) -> Location:
         def near(x: Any) -> Any:
-            return setting.geometry.wrap(each(lambda a: simplest_near(a, spread / 10**digits), x))
+            return setting.confined(each(lambda a: simplest_near(a, spread / 10**digits), x))
 
         return each_facility(near, z)
 
@@ -44,9 +53,13 @@ def minimise(objective: Objective, instance: Instance) -> tuple[Location, Number
     known = [] if one_number else _usual_optima(objective, instance)
     candidates = dict.fromkeys([on_sites, *known, *map(simple, range(3, 13))])
     costs = [(z, objective.cost(instance, z)) for z in candidates]
-    lowest = min(cost for _, cost in costs)
-    slack = 1e-14 * lowest if isinstance(lowest, float) else 0
-    return next((z, cost) for z, cost in costs if cost <= lowest + slack)
+    lowest = min(setting.sign * cost for _, cost in costs)
+    bar = lowest + (1e-14 * abs(lowest) if isinstance(lowest, float) else 0)
+    z, cost = next((z, cost) for z, cost in costs if setting.sign * cost <= bar)
+    if (in_order := location_of(facilities_of(z))) != z:
+        cost_in_order = objective.cost(instance, in_order)
+        return (in_order, cost_in_order) if setting.sign * cost_in_order <= bar else (z, cost)
+    return z, cost
 
 
 def _on_the_line(objective: Objective, instance: Instance) -> tuple[float, float]:
@@ -77,13 +90,15 @@ def _check_convex(objective: Objective, instance: Instance) -> None:
     if any(b < a - 1e-7 * max(costs) for a, b in pairwise(slopes)):
         raise InputError(
             f"the objective {objective.name} is not convex in the location on the instance "
-            f"{describe(instance)}; give its optimum with --optimum file.py:name"
+            f"{describe(instance)}; give its optimum with --optimum file.py:name. "
+            f"{MAXIMISE_HINT}"
         )
 
 
 def _usual_optima(objective: Objective, instance: Instance) -> list[Location]:
     usual = (OBJECTIVES[name].placed(objective.setting) for name in ("sum", "max"))
-    return [built_in.optimum(instance)[0] for built_in in usual]
+    optima = [built_in.optimum(instance)[0] for built_in in usual]
+    return [each_facility(objective.setting.confined, z) for z in optima]
 
 
 def _by_simplex(
@@ -92,27 +107,74 @@ def _by_simplex(
     """Nelder and Mead's method, from the best of some natural locations. It may fall short."""
     from scipy.optimize import minimize
 
-    geometry, sites = objective.setting.geometry, sites_of(instance)
-    starts = _usual_optima(objective, instance) + sites[:12] * (objective.setting.count == 1)
-    lowest, start = min((float(objective.cost(instance, z)), z) for z in starts)
+    setting, sites = objective.setting, sites_of(instance)
+    start, first = _start(objective, instance, accuracy)
     origin = [a for z in facilities_of(start) for a in coordinates(z)]
-    step, n = geometry.dimension, len(origin)
-    reach = max(objective.setting.distance(x, start) for x in sites)
+    step, n = setting.geometry.dimension, len(origin)
+    reach = max(setting.distance(x, start) for x in sites)
+    if setting.maximise:
+        low, high = setting.limits
+        reach = float(high - low) / _grid_steps(objective, accuracy)
+        if _is_peak(objective, instance, start, first, reach * accuracy):
+            return start, first
+    elif setting.keeps_order:
+        reach = reach or extent(sites)[1]
 
     def location(moves: Any) -> Location:
         numbers = [a + reach * float(move) for a, move in zip(origin, moves)]
         points = (position_of(numbers[i : i + step]) for i in range(0, n, step))
-        return location_of(map(geometry.wrap, points))
+        return setting.location(map(setting.confined, points))
 
-    if not lowest or not reach:
-        return start, lowest
-    simplex = [[0.2 * (i == j) for j in range(n)] for i in range(-1, n)]
+    if not first or not reach:
+        return start, first
+    # From the upper end of a domain, a step upward would lead nowhere.
+    sides = [0.2 if setting.in_domain(a + 0.2 * reach) else -0.2 for a in origin]
+    simplex = [[sides[j] * (i == j) for j in range(n)] for i in range(-1, n)]
     options: Any = {"initial_simplex": simplex, "xatol": accuracy, "fatol": accuracy**2}
     solve: Any = minimize
     found = solve(
-        lambda moves: float(objective.cost(instance, location(moves))) / lowest,
+        lambda moves: setting.sign * float(objective.cost(instance, location(moves))) / first,
         simplex[0],
         method="Nelder-Mead",
         options=options,
     )
-    return (location(found.x), float(found.fun) * lowest) if found.fun < 1 else (start, lowest)
+    if found.fun >= setting.sign:
+        return start, first
+    return location(found.x), abs(float(found.fun)) * first
+
+
+def _start(objective: Objective, instance: Instance, accuracy: float) -> tuple[Location, float]:
+    """The best of some natural locations, and its cost."""
+    setting, starts = objective.setting, _usual_optima(objective, instance)
+    if setting.count == 1 and not setting.maximise:
+        starts += sites_of(instance)[:12]
+        cost, z = min((float(objective.cost(instance, z)), z) for z in starts)
+        return z, cost
+    places = likely_places(setting, instance, _grid_steps(objective, accuracy))
+    together = [location_of([x] * setting.count) for x in places]
+    z, cost = improve(objective, instance, starts + together * setting.maximise, places)
+    return z, float(cost)
+
+
+def _grid_steps(objective: Objective, accuracy: float) -> int:
+    """Along each axis of the domain. An exact instance is rare, and gets a finer grid."""
+    coarse, fine = (8, 64) if objective.setting.geometry.dimension == 1 else (2, 12)
+    return fine if accuracy <= _FINE else coarse
+
+
+def _is_peak(
+    objective: Objective, instance: Instance, z: Location, value: float, step: float
+) -> bool:
+    """Whether no small step helps, from corners of the domain or a lone facility on a line.
+
+    Elsewhere this is never said, since a ridge may rise between the directions that are tried.
+    """
+    setting, places = objective.setting, facilities_of(z)
+    numbers = [a for x in places for a in coordinates(x)]
+    if len(numbers) > 1 and not set(numbers) <= set(map(float, setting.limits)):
+        return False
+    signs = list(map(position_of, product((-1, 0, 1), repeat=setting.geometry.dimension)))
+    near = {
+        moved(z, i, setting.confined(x + s * step)) for i, x in enumerate(places) for s in signs
+    }
+    return all(objective.cost(instance, other) <= value for other in sorted(near - {z}))

@@ -1,4 +1,7 @@
-"""What a search needs of an objective. An instance may come with its marks."""
+"""What a search needs of an objective. An instance may come with its marks.
+
+Where the setting maximises, a "cost" here is the objective's value, and more of it is better.
+"""
 
 from typing import Protocol
 

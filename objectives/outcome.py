@@ -6,12 +6,11 @@ from fractions import Fraction
 
 from mechanisms.calling.answers import Lottery
 from mechanisms.calling.decision import Decision, recover, tolerance_for
-from mechanisms.digits import shown
-from mechanisms.errors import MechanismError
 from mechanisms.instance import Instance, magnitude, marks_of, sizes_of, unmarked
 from mechanisms.intervals import rounded
 from mechanisms.numbers import precision_of
-from mechanisms.points import Location, each_facility
+from mechanisms.points import Location, Number, each_facility
+from objectives.custom import Custom
 from objectives.objective import Objective
 
 Ratio = Fraction | float  # a float only for math.inf
@@ -20,11 +19,15 @@ Ratio = Fraction | float  # a float only for math.inf
 LOOSE_PREDICTION = Fraction(1, 10**5)
 COST_DIGITS = 15  # of an irrational cost's bound
 _DECIMALS = 10**11
+_INEXACT = Fraction(1, 2 * 10**9)  # the share by which an optimum that is only close may miss
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """If the costs are `enclosed`, `cost` is a bound from below and `optimal_cost` from above."""
+    """If the costs are `enclosed`, `cost` is a bound from below and `optimal_cost` from above.
+
+    If the objective is `maximised`, the two are its values, and more is better.
+    """
 
     instance: Instance  # the agents alone
     lottery: Lottery
@@ -36,16 +39,24 @@ class Outcome:
     marks: Instance = ()  # the candidates and the prediction
     enclosed: bool = False
     loose: bool = False  # the prediction was measured from an optimum that is only close
+    maximised: bool = False
+    improved: bool = False  # the objective's own optimum was beaten, and `optimum` is the better
 
     @property
     def whole(self) -> Instance:
         return self.instance + self.marks
 
     @property
+    def divisor(self) -> Fraction:
+        """The smaller of the two costs. Where it is 0, the distortion is unbounded or 1."""
+        return self.cost if self.maximised else self.optimal_cost
+
+    @property
     def distortion(self) -> Ratio:
-        if not self.optimal_cost:
-            return math.inf if self.cost else Fraction(1)
-        ratio = self.cost / self.optimal_cost
+        larger = self.optimal_cost if self.maximised else self.cost
+        if not self.divisor:
+            return math.inf if larger else Fraction(1)
+        ratio = larger / self.divisor
         if self.enclosed and ratio.denominator > 10**6:
             return max(Fraction(math.floor(ratio * _DECIMALS), _DECIMALS), Fraction(1))
         return ratio
@@ -56,53 +67,79 @@ class Outcome:
         if self.doubted:
             return Fraction(1)
         share = max(self.tolerance, LOOSE_PREDICTION * self.loose)
-        return self.distortion * (1 - share) if self.optimal_cost else self.distortion
+        return self.distortion * (1 - share) if self.divisor else self.distortion
 
 
-def judge(objective: Objective, instance: Instance, decision: Decision) -> Outcome:
-    """The costs of a decision and of the optimum."""
-    setting, tolerance = objective.setting, decision.tolerance
-    optimum, lowest = objective.optimum(instance)
+def judge(
+    objective: Objective, instance: Instance, decision: Decision, optimum: Location | None = None
+) -> Outcome:
+    """The costs of a decision and of the optimum, which is the objective's own unless given."""
+    setting, tolerance, improved = objective.setting, decision.tolerance, False
+    if optimum is None:
+        optimum, best = objective.optimum(instance)
+    else:
+        best = objective.cost(instance, optimum)
     if not objective.rational:
-        lowest = objective.cost_between(instance, optimum)[1]
+        best = objective.cost_between(instance, optimum)[1]
     bounds = [objective.cost_between(instance, z) for z, _ in decision.lottery]
     costs = [low for low, _ in bounds]
-    if floats := [precision_of(cost) for cost in (lowest, *costs) if isinstance(cost, float)]:
-        noise = max(floats) * _far_cost(objective, instance, optimum)
-        if max(costs) <= noise:
-            costs = [lowest] * len(costs)
-        elif lowest:
-            tolerance = max(tolerance, min(Fraction(1), Fraction(noise / lowest)))
-        tolerance = max(tolerance, tolerance_for(max(floats)))
-    lowest, *costs = (recover(cost, 0) for cost in (lowest, *costs))
+    rounding = Fraction(0)
+    if floats := [precision_of(cost) for cost in (best, *costs) if isinstance(cost, float)]:
+        if setting.maximise:
+            divisor = sum(cost * chance for cost, (_, chance) in zip(costs, decision.lottery))
+            noise = max(floats) * (best if divisor else magnitude(instance))
+            only_noise = not divisor and best <= noise
+        else:
+            divisor, noise = best, max(floats) * _far_cost(objective, instance, optimum)
+            only_noise = max(costs) <= noise
+        if only_noise:
+            costs = [best if best <= noise else max(costs)] * len(costs)
+        elif divisor:
+            rounding = min(Fraction(1), Fraction(noise / divisor))
+        rounding = max(rounding, tolerance_for(max(floats)))
+    tolerance = max(tolerance, rounding)
+    best, *costs = (recover(cost, 0) for cost in (best, *costs))
     above = costs if objective.rational else [high for _, high in bounds]
-    if (cheapest := min(above)) <= lowest:
-        winner = decision.lottery[above.index(cheapest)][0]
-        if cheapest < lowest * (1 - tolerance) and objective.rational and not objective.numerical:
-            cause = (
-                f"the optimum function returned {shown(optimum)}, but {shown(winner)} costs less"
-            )
-            raise MechanismError(cause, instance)
-        optimum, lowest = winner, cheapest
+    drawn = max(above) if setting.maximise else min(above)
+    if setting.sign * (drawn - best) <= 0:
+        winner = decision.lottery[above.index(drawn)][0]
+        improved = is_clearly_better(objective, drawn, best, rounding)
+        if improved and isinstance(objective, Custom) and objective.given:
+            objective.check_optimum(instance, winner)
+            improved = False
+        optimum, best = winner, drawn
     expected = Fraction(sum(cost * chance for cost, (_, chance) in zip(costs, decision.lottery)))
-    if decision.error and expected and not setting.simple:
+    if decision.error and expected and (setting.maximise or not setting.simple):
         # The costs can be far below the spread, as when each cluster has its own facility.
         agents = sum(sizes_of(instance))
         tolerance = max(tolerance, min(Fraction(1), Fraction(agents * decision.error) / expected))
     if not objective.rational:
-        expected, lowest = rounded(expected, COST_DIGITS), rounded(lowest, COST_DIGITS, up=True)
+        expected, best = rounded(expected, COST_DIGITS), rounded(best, COST_DIGITS, up=True)
     return Outcome(
         unmarked(instance),
         decision.lottery,
         optimum,
         expected,
-        lowest,
+        best,
         tolerance,
         decision.doubted,
         marks_of(instance),
         not objective.rational,
         setting.limits_error and not (objective.exact_optimum or setting.has_candidates),
+        setting.maximise,
+        improved and not objective.numerical,
     )
+
+
+def is_clearly_better(
+    objective: Objective, cost: Number, optimal: Fraction, rounding: Number = 0
+) -> bool:
+    """Whether `cost` beats the optimum's by more than its method promises, and `rounding`.
+
+    `rounding` is a share of the optimum's cost.
+    """
+    share = max(rounding, 0 if objective.rational and not objective.numerical else _INEXACT)
+    return bool(objective.setting.sign * (optimal - cost) > share * optimal)
 
 
 def _far_cost(objective: Objective, instance: Instance, optimum: Location) -> float:

@@ -17,7 +17,9 @@ from mechanisms.calling.steadiness import THOROUGH, tested
 from mechanisms.errors import MechanismError
 from mechanisms.instance import Instance, magnitude
 from mechanisms.numbers import Narrow, to_float
-from mechanisms.points import Location, each_facility, facilities_of, rough
+from mechanisms.points import Location, Number, each_facility, facilities_of, rough
+from mechanisms.setting import Setting
+from objectives.custom import BEATEN, Custom
 from objectives.objective import Objective
 from objectives.outcome import Outcome, judge
 from objectives.predictions import with_allowed_prediction
@@ -70,6 +72,7 @@ class Scorer:
         self._bar = self.knowledge.value
         self._own_best = 0.0
         self._noise = BETTER
+        self._given = isinstance(self.objective, Custom) and self.objective.given
 
     @property
     def calls(self) -> int:
@@ -185,6 +188,8 @@ class Scorer:
     def _skip(self, error: MechanismError) -> None:
         if not self.problem.skip_errors and error.kind != "ways":
             raise error
+        if error.kind == BEATEN:  # every value of the search would be in doubt
+            raise error
         self.knowledge.errors += 1
         self.knowledge.first_error = self.knowledge.first_error or error
 
@@ -196,6 +201,8 @@ class Scorer:
         except MechanismError as error:
             return self._without_floats(instance, literal, error)
         trial = self._measure(instance, literal, answer)
+        if not trial:
+            return self._exactly(instance, snap(literal, self.region))
         if trial.value > self._bar * self._noise * margin:
             outcome = self._confirm(snap(literal, self.region))
             exact = to_float(outcome.distortion)
@@ -208,8 +215,9 @@ class Scorer:
             self.knowledge.note_tie(trial)
         return trial
 
-    def _measure(self, instance: Instance, literal: Instance, answer: Answer) -> Trial:
-        objective = self.objective
+    def _measure(self, instance: Instance, literal: Instance, answer: Answer) -> Trial | None:
+        """None if the answer seems to beat the user's own optimum, which floats cannot settle."""
+        objective, setting = self.objective, self.objective.setting
         if isinstance(answer, Narrow) or self.runner.narrowest:
             self._noise = 1 + 1e-4
         if isinstance(answer, tuple):
@@ -219,18 +227,21 @@ class Scorer:
                 z = each_facility(rough, z)
                 chances[z] = chances.get(z, 0.0) + float(chance)
             lottery = tuple([(z, chance) for z, chance in chances.items() if chance])
-            cost = sum([objective.cost(literal, z) * chance for z, chance in lottery])
+            costs = [objective.cost(literal, z) for z, _ in lottery]
+            cost = sum([own * chance for own, (_, chance) in zip(costs, lottery)])
         else:
             lottery = ((float(answer), 1.0),)
-            cost = objective.cost(literal, lottery[0][0])
-        optimum, lowest = objective.optimum(literal)
-        if lowest > 0 and (len(literal) > 1 or len(literal[0][1]) > 1):
-            return _trial(instance, max(1.0, float(cost / lowest)), lottery, optimum)
-        rounding, distance = 1e-13 * magnitude(literal), self.region.setting.distance
-        served = facilities_of(optimum)
-        if not cost or all(distance(o, z) <= rounding for z, _ in lottery for o in served):
+            costs = [cost := objective.cost(literal, lottery[0][0])]
+        optimum, best = objective.optimum(literal)
+        if self._given and any(setting.sign * (best - own) > 1e-9 * best for own in costs):
+            return None
+        larger, smaller = (best, cost) if setting.maximise else (cost, best)
+        if smaller > 0 and (setting.maximise or len(literal) > 1 or len(literal[0][1]) > 1):
+            return _trial(instance, max(1.0, float(larger / smaller)), lottery, optimum)
+        rounding = 1e-13 * magnitude(literal)
+        if not larger or all(_apart(setting, optimum, z) <= rounding for z, _ in lottery):
             return _trial(instance, 1.0, lottery, optimum)
-        return _trial(instance, cost / lowest if lowest else math.inf, lottery, optimum)
+        return _trial(instance, larger / smaller if smaller else math.inf, lottery, optimum)
 
     def _without_floats(
         self, instance: Instance, literal: Instance, error: MechanismError
@@ -254,7 +265,7 @@ class Scorer:
 
     def _worth(self, outcome: Outcome) -> float:
         """A doubted value may guide a climb while it is no threat to the best."""
-        value = to_float(outcome.distortion * (1 - outcome.tolerance * bool(outcome.optimal_cost)))
+        value = to_float(outcome.distortion * (1 - outcome.tolerance * bool(outcome.divisor)))
         return 1.0 if outcome.doubted and value >= self._bar else value
 
     def _confirm(self, instance: Instance, maps: int = 0) -> Outcome:
@@ -280,6 +291,13 @@ class Scorer:
             knowledge.leaders.append(outcome)
             knowledge.records.append(Record(self.calls, value, self.search))
         return outcome
+
+
+def _apart(setting: Setting, optimum: Location, z: Location) -> Number:
+    """The furthest that a facility of the optimum is from the one of z that stands in for it."""
+    if setting.keeps_order:
+        return max(map(setting.geometry.distance, optimum, z))
+    return max([setting.distance(o, z) for o in facilities_of(optimum)])
 
 
 def _trial(instance: Instance, value: float, lottery: Lottery, optimum: Location) -> Trial:

@@ -1,0 +1,111 @@
+"""Holds the optimum of a reported outcome against other answers, whatever method found it.
+
+The rivals are the winner, the agents' positions and the optimum's near neighbours. Floats only
+choose among them: a rival is better if exact or interval arithmetic says so.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+from itertools import product
+from random import Random
+
+from mechanisms.calling.decision import FLOAT_TOLERANCE, Decision
+from mechanisms.errors import MechanismError
+from mechanisms.instance import CANDIDATES, Instance, in_floats, marked, sizes_of
+from mechanisms.points import (
+    Location,
+    Number,
+    each_facility,
+    extent,
+    facilities_of,
+    position_of,
+    rough,
+)
+from mechanisms.setting import Setting
+from objectives.custom import Custom
+from objectives.objective import Objective
+from objectives.outcome import Outcome, is_clearly_better, judge
+from objectives.trying import moved, spaced, swaps
+
+_DIGITS = (1, 2, 3, 4, 6, 9)  # neighbours lie 10^−digits of the agents' spread away
+_SAMPLE = 12  # of the agents, the candidates and a lottery's outcomes
+_FEWEST_RIVALS, _MOST_RIVALS = 24, 200
+# How many distances are measured, over all rivals, in each arithmetic.
+_IN_FLOATS, _IN_FRACTIONS, _IN_INTERVALS = 20_000, 300, 30
+
+
+def with_checked_optimum(objective: Objective, outcome: Outcome) -> Outcome:
+    """The same outcome, or one that is `improved` by a certainly better answer than its optimum.
+
+    Raises MechanismError if the optimum that is beaten came from the user's own function.
+    """
+    setting, instance = objective.setting, outcome.whole
+    for rival in _promising(objective, outcome):
+        try:
+            cost = objective.cost_between(instance, rival)[0 if setting.maximise else 1]
+        except MechanismError as error:  # the user's objective need not be defined everywhere
+            if error.hung:
+                raise
+            continue
+        rounding = max(outcome.tolerance, FLOAT_TOLERANCE) if isinstance(cost, float) else 0
+        if not is_clearly_better(objective, cost, outcome.optimal_cost, rounding):
+            continue
+        if isinstance(objective, Custom) and objective.given:
+            objective.check_optimum(instance, rival)
+            continue
+        decision = Decision(outcome.lottery, outcome.tolerance, doubted=outcome.doubted)
+        better = judge(objective, instance, decision, rival)
+        return replace(better, improved=True, loose=setting.limits_error)
+    return outcome
+
+
+def _promising(objective: Objective, outcome: Outcome) -> list[Location]:
+    """The rivals that are worth exact arithmetic, the best in floats first."""
+    setting, floats = objective.setting, in_floats(outcome.instance)
+    own = isinstance(objective, Custom)  # which is handed every agent, and not runs of them
+    size = sum(sizes_of(floats)) if own else sum(len(district) for _, district in floats)
+    size *= setting.count
+    rivals = [z for z in dict.fromkeys(_rivals(setting, outcome, floats)) if z != outcome.optimum]
+    if len(rivals) > (most := min(_MOST_RIVALS, max(_FEWEST_RIVALS, _IN_FLOATS // size))):
+        rivals = Random(0).sample(rivals, most)
+    losses = {z: _loss(objective, floats, z) for z in rivals}
+    rivals.sort(key=losses.__getitem__)
+    if affordable := (_IN_FRACTIONS if objective.rational else _IN_INTERVALS) // size:
+        return rivals[:affordable]
+    bar = _loss(objective, floats, outcome.optimum)
+    return [z for z in rivals[:1] if losses[z] < bar - 1e-12 * abs(bar)]
+
+
+def _loss(objective: Objective, floats: Instance, z: Location) -> Number:
+    """A number that is lower for a better answer, and infinite where the objective fails."""
+    try:
+        return objective.setting.sign * objective.cost(floats, each_facility(rough, z))
+    except MechanismError as error:
+        if error.hung:
+            raise
+        return math.inf
+
+
+def _rivals(setting: Setting, outcome: Outcome, floats: Instance) -> Iterator[Location]:
+    """Only answers that the setting allows."""
+    optimum = outcome.optimum
+    yield from (z for z, _ in spaced(outcome.lottery, _SAMPLE))
+    yield from swaps(optimum) if setting.keeps_order else ()
+    candidates = marked(outcome.marks, CANDIDATES)
+    agents = spaced([x for _, district in outcome.instance for x, _ in district], _SAMPLE)
+    spread = extent(x for _, district in floats for x, _ in district)[1] or 1.0
+    unit = Fraction(10) ** math.ceil(math.log10(spread))
+    axes = product((-1, 0, 1), repeat=setting.geometry.dimension)
+    steps = [position_of(s) * (unit / 10**n) for s in axes if any(s) for n in _DIGITS]
+    for i, z in enumerate(facilities_of(optimum)):
+        if candidates:
+            nearest = sorted(candidates, key=lambda site: abs(rough(site) - rough(z)))
+            places = [*nearest[:_SAMPLE], *spaced(candidates, _SAMPLE)]
+        else:
+            ends = product(setting.domain or (), repeat=setting.geometry.dimension)
+            near = (setting.confined(z + step) for step in steps)
+            places = [*agents, *map(setting.confined, map(position_of, ends)), *near]
+        for place in places:
+            yield setting.location(facilities_of(moved(optimum, i, place)))

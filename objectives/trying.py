@@ -1,0 +1,99 @@
+"""Good answers for the user's own objective, found by trying facilities on a list of places."""
+
+import heapq
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from itertools import combinations, pairwise, product
+from typing import TypeVar
+
+from mechanisms.instance import CANDIDATES, Instance, is_exact, marked, sites_of
+from mechanisms.points import Location, Number, Position, facilities_of, position_of
+from mechanisms.setting import Setting
+from objectives.facilities import subsets
+from objectives.objective import Objective
+
+T = TypeVar("T")
+
+MOST_CHOICES = 100_000  # of ordered answers on candidates, for all of them to be compared
+_MOST_SITES = 24
+_ROUNDS = 6
+
+
+def best_of(
+    objective: Objective, instance: Instance, answers: Iterable[Location]
+) -> tuple[Location, Number]:
+    """The first of the best answers, and its cost."""
+    pick = max if objective.setting.maximise else min
+    return pick([(z, objective.cost(instance, z)) for z in answers], key=lambda pair: pair[1])
+
+
+def compares_all_choices(setting: Setting) -> bool:
+    """Whether there are candidates, and few enough for every answer on them to be compared."""
+    sites = setting.candidates or len(setting.candidates_at)
+    return bool(0 < sites**setting.count <= MOST_CHOICES)
+
+
+def best_on_candidates(objective: Objective, instance: Instance) -> tuple[Location, Number]:
+    """Facilities may stand in any order, and share a site. A tie goes to a sorted answer."""
+    setting, sites = objective.setting, marked(instance, CANDIDATES)
+    choices = subsets(sites, setting.count)
+    if setting.count == 1:
+        return best_of(objective, instance, choices)
+    if not compares_all_choices(setting):
+        return improve(objective, instance, choices, sites)
+    in_any_order = product(sites, repeat=setting.count)
+    return best_of(objective, instance, dict.fromkeys([*choices, *in_any_order]))
+
+
+def improve(
+    objective: Objective, instance: Instance, starts: Iterable[Location], places: Sequence[Position]
+) -> tuple[Location, Number]:
+    """From the best start, swap two facilities or move one to another place while that helps."""
+    z, cost = best_of(objective, instance, starts)
+    for _ in range(_ROUNDS * (objective.setting.count > 1)):
+        before = z
+        z, cost = best_of(objective, instance, [z, *swaps(z)])
+        for i in range(len(z)):
+            z, cost = best_of(objective, instance, [z, *(moved(z, i, x) for x in places)])
+        if z == before:
+            break
+    return z, cost
+
+
+def moved(z: Location, facility: int, place: Position) -> Location:
+    """The same answer with one facility, numbered from 0, at another place."""
+    return (*z[:facility], place, *z[facility + 1 :]) if type(z) is tuple else place
+
+
+def swaps(z: Location) -> Iterator[Location]:
+    """Each answer in which two facilities have changed places."""
+    for (i, a), (j, b) in combinations(enumerate(facilities_of(z)), 2):
+        yield moved(moved(z, i, b), j, a)
+
+
+def spaced(items: Sequence[T], most: int) -> list[T]:
+    """At most this many of the items, evenly spaced, with the first and the last among them."""
+    if len(items) <= most:
+        return list(items)
+    return [items[i * (len(items) - 1) // (most - 1)] for i in range(most)]
+
+
+def likely_places(setting: Setting, instance: Instance, steps: int) -> list[Position]:
+    """Where a best facility often stands: on agents and, if it is maximised, far from them.
+
+    The latter are the middles of the widest gaps, and a grid of `steps` steps over the domain.
+    """
+    geometry, sites = setting.geometry, sites_of(instance)
+    places = spaced(sites, _MOST_SITES)
+    if not setting.maximise:
+        return places
+    number = Fraction if is_exact(instance) else float
+    gaps = heapq.nlargest(_MOST_SITES, ((abs(b - a), a, b) for a, b in pairwise(sites)))
+    places += [(a + b) / 2 for _, a, b in gaps]
+    if geometry.span:
+        half = number(geometry.span[1] - geometry.span[0]) / 2
+        places += [geometry.wrap(x + half) for x in (*places, (sites[0] + sites[-1]) / 2)]
+    low, high = map(number, setting.limits)
+    axis = [low, high, *(low + (high - low) * i / steps for i in range(1, steps))]
+    grid = map(position_of, product(axis, repeat=geometry.dimension))
+    return list(dict.fromkeys(map(setting.confined, [*grid, *places])))
