@@ -36,7 +36,7 @@ class Approach:
 
 def approach_near(scorer: Scorer, start: Outcome, floor: Ratio = 0) -> Approach | None:
     """Walk toward a much simpler instance nearby, and see if the value rises and then drops."""
-    if not start.optimal_cost:
+    if not start.divisor:
         return None
     until = scorer.calls + (scorer.budget - scorer.calls) // 3
     rounder = rounded_sites(sites_of(start.whole), scorer.region.frame)
@@ -75,7 +75,7 @@ def _follow(scorer: Scorer, start: Outcome, way: Way, floor: Ratio) -> Approach 
     if start.tolerance:  # floats must still see the steps
         closeness = min(max(1 / way.reach / 1000, Fraction(1, 10**11)), Fraction(1, 10**8))
     top = way.outcome(scorer, way.reach * closeness)
-    if not top or not top.optimal_cost or not _reaches(top, start):
+    if not top or not top.divisor or not _reaches(top, start):
         return None
     bounded = _limit(scorer, way, top) is not None
     least = (top if bounded else start).distortion * (1 - slack_for(scorer, closeness))
@@ -177,10 +177,10 @@ def _by_scaling(scorer: Scorer, start: Outcome, floor: Ratio) -> Approach | None
         (first * 0, facilities_of(start.optimum)[0]), (Fraction(1, 100), Fraction(100))
     ):
         further = beats_start({x: centre + (x - centre) * factor for x in sites})
-        if not further or not further.optimal_cost:
+        if not further or not further.divisor:
             continue
         last = beats_start({x: centre + (x - centre) * factor**12 for x in sites})
-        if not last or not last.optimal_cost:
+        if not last or not last.divisor:
             continue  # a peak, then, which the scorer now holds as its best
         if factor < 1:
             end = simplest_point(centre, spread)
@@ -193,7 +193,7 @@ def _by_scaling(scorer: Scorer, start: Outcome, floor: Ratio) -> Approach | None
         origins = (simplest_point(centre, abs(centre) / 10**digits) for digits in (1, 3))
         for origin, steps in product(origins, (1, 2, 3, 4, 12)):
             neat = {x: origin + each(round, (x - first) / spread * steps) * unit for x in sites}
-            if (found := beats_start(neat)) and found.optimal_cost:
+            if (found := beats_start(neat)) and found.divisor:
                 return Approach(found, limit)
         return Approach(further, limit)
     return None

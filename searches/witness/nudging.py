@@ -99,7 +99,7 @@ class Nudger:
                 raise Exhausted
             self._tried[instance] = way.outcome(self.scorer, epsilon)
         found = self._tried[instance]
-        if not found or found.doubted or not found.optimal_cost or found.distortion < self.least:
+        if not found or found.doubted or not found.divisor or found.distortion < self.least:
             return False
         self.way = way
         if self._bounded:
