@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from types import SimpleNamespace
 
-from adversary.problem.settings import prediction_text
+from adversary.problem.settings import describe_objective, prediction_text
 from adversary.problem.task import Task
 from mechanisms.mechanism import Mechanism, resolve
 from mechanisms.setting import Setting
@@ -17,6 +17,8 @@ _ENDS: dict[Fraction | float, str] = {Fraction(0): "consistency", math.inf: "rob
 def courses(base: str | Mechanism, task: Task, given: SimpleNamespace) -> dict[str, Task]:
     """By their keys in check.json. In the setting that was asked for, that is the objective."""
     asked = task.mechanism.setting
+    if task.objective.setting.maximise:  # the built-in objectives ask the opposite question
+        return {task.objective.name: replace(task, claim=None)}
     names = ("sum", "max") if asked.flat else PAPER_OBJECTIVES
     objectives = {name: OBJECTIVES[name] for name in names} | {task.objective.name: task.objective}
     mechanisms = {
@@ -26,12 +28,13 @@ def courses(base: str | Mechanism, task: Task, given: SimpleNamespace) -> dict[s
     return {
         name if setting == asked else course_title(name, setting): Task(
             mechanism,
-            objective.placed(setting),
-            replace(task.region, setting=setting),
+            placed,
+            replace(task.region, setting=placed.setting),
             skip_errors=task.skip_errors,
         )
         for name, objective in objectives.items()
         for setting, mechanism in mechanisms.items()
+        for placed in [objective.placed(setting)]
     }
 
 
@@ -43,6 +46,7 @@ def _predictions(asked: Setting) -> list[Setting]:
 
 
 def course_title(objective: str, setting: Setting) -> str:
+    objective = describe_objective(objective, setting.maximise)
     if setting.prediction is None:
         return objective + " (fixed prediction)" * bool(setting.prediction_at)
     error = f"prediction error ≤ {prediction_text(setting.prediction)}"

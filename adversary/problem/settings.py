@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -94,6 +95,42 @@ def _check_meaning(setting: Setting) -> None:
         check_subsets(sites, setting.count)
 
 
+def read_maximise(given: object) -> bool:
+    if given not in (True, False):
+        raise InputError(f"maximise is True or False, not {given!r:.40}")
+    return bool(given)
+
+
+def maximising(setting: Setting, own: bool, domain: tuple[Fraction, Fraction] | None) -> Setting:
+    """The setting in which more is better, and `domain` binds the facilities.
+
+    `own` says whether the objective is the user's.
+    """
+    if not own:
+        raise InputError(
+            "a built-in objective is a cost, so it cannot be maximised; --maximise goes with your "
+            "own, as in --objective file.py:name"
+        )
+    if setting.has_prediction:
+        raise InputError(
+            "a prediction's error is measured in optimal costs, which a maximised objective does "
+            "not have; leave out the prediction or --maximise"
+        )
+    if not (domain or setting.has_candidates or setting.geometry.span):
+        raise InputError(
+            "--maximise needs something that bounds the facilities; give --domain LOW:HIGH, or "
+            "candidates"
+        )
+    setting = replace(setting, maximise=True, domain=domain)
+    for site in setting.candidates_at:
+        if not setting.in_domain(site):
+            raise InputError(
+                f"the candidate {shown(site)} is outside the domain, which with --maximise binds "
+                "the facilities; widen --domain, or leave it out"
+            )
+    return setting
+
+
 def prediction_text(error: Fraction | float) -> str:
     return "any" if error == math.inf else str(error) if error else "correct"
 
@@ -131,4 +168,11 @@ def describe_setting(setting: Setting) -> list[str]:
         parts.append(
             f"prediction error ≤ {words}" if 0 < error < math.inf else f"{words} prediction"
         )
-    return parts + [setting.geometry.title] * (setting.geometry != LINE)
+    parts += [setting.geometry.title] * (setting.geometry != LINE)
+    if setting.domain:
+        parts.append("domain {}:{}".format(*map(shown, setting.domain)))
+    return parts
+
+
+def describe_objective(name: str, maximised: bool) -> str:
+    return name + " (maximised)" * maximised
