@@ -9,6 +9,7 @@ from adversary.problem.values import call_timeout_for
 from adversary.reading.sources import InstanceLike
 from adversary.result import Result, result_for
 from mechanisms.calling.steadiness import decide_repeatedly
+from mechanisms.errors import InputError
 from mechanisms.guarding.watchdog import watching
 from mechanisms.instance import sizes_of
 from mechanisms.mechanism import MechanismLike
@@ -25,14 +26,17 @@ def evaluate(
 ) -> Result:
     """The exact distortion on one instance: lists, an array, a table, inline text, or a file.
 
-    A result, saved or not, brings its setting, its candidates and its prediction.
+    A result, saved or not, brings its setting, its candidates and its prediction. It does not
+    bring its objective, `maximise` or `domain`.
     """
     districts, keywords = read_evaluated(instance, options)
     given = read_options(keywords)
     task = read_task(mechanism, objective, sizes_of(districts), given)
-    runner, agents = task.mechanism.runner(), task.region.agents
+    runner, agents, domain = task.judged.runner(), task.region.agents, task.region.domain
     with watching(call_timeout_for(given.call_timeout, agents)):
         whole = with_marks(districts, task.objective)
-        decision = decide_repeatedly(runner, whole, 8 if agents < 1e4 else 2)
+        if domain and not task.region.holds(whole):
+            raise InputError("the instance does not lie in the domain; widen --domain")
+        decision = decide_repeatedly(runner, whole, 8 if agents < 1e4 else 2, domain)
         outcome = judge(task.objective, whole, decision)
-        return result_for(task.mechanism, task.objective, outcome, claim=task.claim)
+        return result_for(task.judged, task.objective, outcome, claim=task.claim, domain=domain)

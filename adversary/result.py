@@ -22,6 +22,7 @@ from objectives.lookup import built_in_objective
 from objectives.objective import Objective
 from objectives.outcome import Outcome
 from objectives.predictions import prediction_error
+from objectives.second_opinion import with_checked_optimum
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -76,6 +77,7 @@ class Result(Facts, Shown):
 
 def result_for(mechanism: Mechanism, objective: Objective, outcome: Outcome, **more: Any) -> Result:
     """Complete an outcome. This calls the user's code, so it belongs inside `watching`."""
+    outcome = with_checked_optimum(objective, outcome)
     setting = mechanism.setting
     own = not built_in_objective(objective.name)
     return Result(
@@ -85,7 +87,7 @@ def result_for(mechanism: Mechanism, objective: Objective, outcome: Outcome, **m
         representatives_of(mechanism.runner(), outcome.whole),
         mechanism.params,
         bound_for(mechanism, objective.name, sizes_of(outcome.instance)),
-        numerical_optimum=objective.numerical,
+        numerical_optimum=objective.numerical or outcome.improved,
         own_curve=sample_costs(objective, outcome) if own else (),
         own_surface=sample_surface(objective, outcome) if own else None,
         setting=setting

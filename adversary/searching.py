@@ -77,8 +77,8 @@ def attack(task: Task, plan: Plan, progress: Progress | None = None) -> Result:
         settling_of(knowledge),
     )
     with watching(plan.call_timeout):
-        return result_for(
-            task.mechanism,
+        result = result_for(
+            task.judged,
             task.objective,
             witness.outcome,
             claim=task.claim,
@@ -89,6 +89,9 @@ def attack(task: Task, plan: Plan, progress: Progress | None = None) -> Result:
             log=log,
             path=run.path if plan.explain else (),
         )
+    if result.outcome.improved:  # the limit was estimated from the optimum that has been beaten
+        return replace(result, approached=False, limit=None, family=None)
+    return result
 
 
 def _check_start(start: Instance, region: Region) -> None:

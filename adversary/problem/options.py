@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from types import SimpleNamespace
 from typing import Annotated, Any, ParamSpec, TypedDict, TypeVar, get_args
 
-from adversary.problem.settings import read_setting
+from adversary.problem.settings import read_maximise, read_setting
 from adversary.problem.surd import parse_surd
 from adversary.problem.values import (
     Claim,
@@ -98,7 +98,17 @@ class OwnCode(Timeout, total=False):
         UserFunction | None,
         Option(
             "FILE:NAME",
-            "The optimum of your own objective. Without it, that is minimised numerically.",
+            "The optimum of your own objective. Without it, that is found numerically.",
+        ),
+    ]
+    maximise: Annotated[
+        bool,
+        Option(
+            None,
+            "Your own objective is a value, of which more is better. The distortion is the "
+            "optimum's over the winner's, and the domain binds facilities too.",
+            read_maximise,
+            False,
         ),
     ]
 
@@ -156,10 +166,18 @@ class Claimed(TypedDict, total=False):
     ]
 
 
-class Effort(OwnCode, total=False):
+class Confined(TypedDict, total=False):
     domain: Annotated[
-        Domain | None, Option("LOW:HIGH", "Keep the agents in this interval.", parse_domain)
+        Domain | None,
+        Option(
+            "LOW:HIGH",
+            "Keep the agents in this interval, and with --maximise the facilities.",
+            parse_domain,
+        ),
     ]
+
+
+class Effort(OwnCode, Confined, total=False):
     search: Annotated[
         str,
         Option(
@@ -222,7 +240,7 @@ class SearchOptions(Params, Sizes, Settings, Claimed, Effort, Seeded, Paced, tot
 class VerifyOptions(Params, OwnCode): ...
 
 
-class EvaluateOptions(VerifyOptions, Agents, Settings, Claimed): ...
+class EvaluateOptions(VerifyOptions, Agents, Settings, Claimed, Confined): ...
 
 
 class ProveOptions(Params, Sizes, Settings, Claimed, Timeout): ...

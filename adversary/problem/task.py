@@ -1,13 +1,15 @@
 """A problem as the commands read it from their options: all that a run is about."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from types import SimpleNamespace
 
 from adversary.problem.bounds import default_objective
+from adversary.problem.settings import maximising
 from adversary.problem.surd import Surd
 from adversary.problem.values import budget_for, call_timeout_for, district_sizes, whole
 from mechanisms.errors import InputError, check_agents
 from mechanisms.mechanism import Mechanism, MechanismLike, resolve
+from objectives.custom import Custom
 from objectives.lookup import ObjectiveLike, resolve_objective
 from objectives.objective import Objective
 from searches.portfolio import Plan
@@ -16,11 +18,18 @@ from searches.region import Region
 
 @dataclass(frozen=True)
 class Task:
+    """The objective's setting is the mechanism's, with what the user's own objective adds to it."""
+
     mechanism: Mechanism
     objective: Objective
     region: Region
     claim: Surd | None = None
     skip_errors: bool = False
+
+    @property
+    def judged(self) -> Mechanism:
+        """The mechanism, with its answers read as the objective is to see them."""
+        return replace(self.mechanism, setting=self.objective.setting)
 
 
 def read_task(
@@ -33,12 +42,17 @@ def read_task(
     resolved = resolve(mechanism, given.params, given.call_timeout, given.setting)
     resolved.check_sizes(sizes)
     wanted = default_objective(resolved) if objective is None else objective
-    measure = resolve_objective(wanted, given.optimum).placed(given.setting)
+    measure = resolve_objective(wanted, given.optimum)
     span, domain = given.setting.geometry.span, given.domain
     if span and domain and not span[0] <= domain[0] < domain[1] <= span[1]:
         where = given.setting.geometry.title
         raise InputError(f"the domain must lie within {span[0]}:{span[1]} on {where}")
-    region = Region(sizes, None if domain == span else domain, setting=given.setting)
+    setting, domain = given.setting, None if domain == span else domain
+    if given.maximise:
+        setting = maximising(setting, isinstance(measure, Custom), domain)
+    measure = measure.placed(setting)
+    # Where the domain binds the facilities, it matters where in it the agents stand.
+    region = Region(sizes, domain, frame=bool(setting.domain), setting=measure.setting)
     return Task(resolved, measure, region, given.claim, given.skip_errors)
 
 

@@ -29,7 +29,7 @@ def sample_costs(objective: Objective, outcome: Outcome) -> Curve:
     if setting.count > 1 or geometry.dimension > 1:
         return ()
     runs = sum(len(district) for _, district in instance)
-    points = _samples(objective, outcome, runs)
+    points = list(filter(setting.in_domain, _samples(objective, outcome, runs)))
     if not isinstance(objective, Standard):
         if setting.is_papers:
             costs = [float(objective.cost(instance, z)) for z in points]
@@ -60,7 +60,7 @@ def _samples(objective: Objective, outcome: Outcome, runs: int) -> list[Fraction
     marks |= {sites[0], sites[-1]}
     for _, kind in outcome.marks:
         marks |= {x for x, _ in (*kind[:_MOST_MARKED], kind[-1])}
-    low, high = geometry.span or (min(marks), max(marks))
+    low, high = geometry.span or objective.setting.domain or (min(marks), max(marks))
     low, high = (low, high) if low < high else (low - 1, high + 1)
     grid = range(0, 61, 6) if coarse else range(-4, 65)
     points = {low + (high - low) * Fraction(i, 60) for i in grid} | marks

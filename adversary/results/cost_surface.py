@@ -63,9 +63,10 @@ def sample_surface(objective: Objective, outcome: Outcome) -> Surface | None:
         if steps < _FEWEST_STEPS or setting.has_candidates:
             return None
     winners = (z for z, _ in outcome.lottery)
-    window = window_around(setting.geometry, [*sites, *winners, outcome.optimum])
+    corners = [Point((end, end)) for end in setting.domain or ()]
+    window = window_around(setting.geometry, [*sites, *winners, outcome.optimum, *corners])
     # Contours bend at the agents' coordinates and close in on the optimum's.
-    bends = [outcome.optimum, *(sites if len(sites) <= 8 else ())]
+    bends = [outcome.optimum, *corners, *(sites if len(sites) <= 8 else ())]
     xs, ys = (
         sorted({low + window.side * i / steps for i in range(steps + 1)} | {z[axis] for z in bends})
         for axis, low in enumerate((window.x, window.y))
@@ -75,5 +76,8 @@ def sample_surface(objective: Objective, outcome: Outcome) -> Surface | None:
         costs = through_cells(objective, instance, points)
     else:
         agents = in_floats(instance)
-        costs = [own_cost(objective, agents, rough(z)) for z in points]
+        costs = [
+            own_cost(objective, agents, rough(z)) if setting.in_domain(z) else math.nan
+            for z in points
+        ]
     return Surface(xs, ys, [costs[i : i + len(xs)] for i in range(0, len(costs), len(xs))])

@@ -1,19 +1,20 @@
 """The figures of a result, what follows from them, and how they are stored."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
 from adversary.problem.bounds import Bound
-from adversary.problem.settings import describe_problem, setting_json
+from adversary.problem.settings import describe_objective, describe_problem, setting_json
 from adversary.problem.surd import Surd
 from adversary.results.cost_curve import sample_costs
 from adversary.results.cost_surface import Surface, sample_surface
 from adversary.results.family import family_json
 from adversary.results.harder import Harder
-from adversary.words.text import approximate, exact, instance_json, location_json, lottery_json
+from adversary.results.outcome_json import marks_json, outcome_json
+from adversary.words.text import approximate, exact, location_json
 from mechanisms.instance import (
     CANDIDATES,
     PREDICTION,
@@ -24,7 +25,7 @@ from mechanisms.instance import (
     sizes_of,
 )
 from mechanisms.mechanism import titled
-from mechanisms.points import Location, Position, location_of
+from mechanisms.points import Location, Position, facilities_of, location_of
 from mechanisms.setting import PAPER, Setting
 from objectives.lookup import built_in_objective
 from objectives.outcome import Outcome, Ratio
@@ -34,7 +35,9 @@ from searches.settling import Settling
 from searches.witness.family import Family
 
 FORMAT = 1  # a file that this format can hold is written in it
-LATEST_FORMAT = 2
+LATEST_FORMAT = 2  # for another setting, or costs between bounds
+OWN_OBJECTIVE_FORMAT = 3  # for a maximised objective, or facilities that are not sorted
+FORMATS = FORMAT, LATEST_FORMAT, OWN_OBJECTIVE_FORMAT
 ROUNDING = Fraction(1, 10**9)  # the share of a proved value that a rounded constant is allowed
 
 
@@ -135,6 +138,16 @@ class Facts:
         return self.outcome.optimal_cost
 
     @property
+    def value(self) -> Fraction:
+        """`cost`, by its name where the objective is maximised."""
+        return self.outcome.cost
+
+    @property
+    def optimal_value(self) -> Fraction:
+        """`optimal_cost`, by its name where the objective is maximised."""
+        return self.outcome.optimal_cost
+
+    @property
     def calls(self) -> int:
         return self.log.calls if self.log else 1
 
@@ -167,7 +180,8 @@ class Facts:
     @property
     def title(self) -> str:
         name = titled(self.mechanism, self.params)
-        return f"{name} on {self.objective}, {describe_problem(self.setting, self.sizes)}"
+        objective = describe_objective(self.objective, self.setting.maximise)
+        return f"{name} on {objective}, {describe_problem(self.setting, self.sizes)}"
 
     def _exceeds(self, value: Surd) -> bool:
         if self.certificate and self.certificate.get("rounded_constants"):
@@ -189,11 +203,14 @@ class Facts:
     def to_json(self) -> dict[str, Any]:
         """The content of result.json, as docs/files.md describes it."""
         log, representatives = self.log, self.representatives
+        outcomes = self.outcome, *(step.outcome for step in self.path)
+        answers = (z for o in outcomes for z in (o.optimum, *(x for x, _ in o.lottery)))
         document: dict[str, Any] = {
-            "format": FORMAT,
+            "format": format_for(self.setting, self.outcome.enclosed, answers),
             "mechanism": self.mechanism,
             "params": {name: str(value) for name, value in self.params.items()},
             "objective": self.objective,
+            **({"maximise": True} if self.setting.maximise else {}),
             "sizes": list(self.sizes),
             "domain": self.domain and [str(end) for end in self.domain],
             "seed": log and log.seed,
@@ -205,15 +222,14 @@ class Facts:
             "proved": self.proved,
             "approached": self.approached,
             "limit": self.limit and exact(self.limit),
-            **_outcome_json(self.outcome),
+            **outcome_json(self.outcome),
             "representatives": representatives and list(map(location_json, representatives)),
             "bound": self.bound and self.bound.to_json(),
             "claim": self.claim and {"exact": str(self.claim), "broken": self.claim_broken},
         }
-        if self.setting != PAPER or self.outcome.enclosed:
-            document["format"] = LATEST_FORMAT
+        if document["format"] != FORMAT:
             document["setting"] = setting_json(self.setting, sum(self.sizes))
-            document |= {"candidates": None, "prediction": None} | _marks_json(self.outcome)
+            document |= {"candidates": None, "prediction": None} | marks_json(self.outcome)
         if self.prediction_error is not None:
             document["prediction_error"] = exact(self.prediction_error)
         if self.family:
@@ -226,7 +242,7 @@ class Facts:
         if self.path:
             document["path"] = [
                 {"move": move, "lemma": lemma, "distortion": exact(after.distortion)}
-                | _outcome_json(after)
+                | outcome_json(after)
                 for move, lemma, after in self.path
             ]
         if self.certificate:
@@ -246,24 +262,12 @@ LOG_KEYS = (
 )
 
 
-def _outcome_json(outcome: Outcome) -> dict[str, Any]:
-    return {
-        "winner": lottery_json(outcome.lottery),
-        "optimum": location_json(outcome.optimum),
-        "cost": exact(outcome.cost),
-        "optimal_cost": exact(outcome.optimal_cost),
-        "instance": instance_json(outcome.instance),
-        **_marks_json(outcome),
-    }
-
-
-def _marks_json(outcome: Outcome) -> dict[str, Any]:
-    stored = {}
-    if sites := marked(outcome.marks, CANDIDATES):
-        stored["candidates"] = list(map(location_json, sites))
-    if sites := marked(outcome.marks, PREDICTION):
-        stored["prediction"] = location_json(location_of(sites))
-    return stored
+def format_for(setting: Setting, enclosed: bool, answers: Iterable[Location]) -> int:
+    """The lowest format that holds a result. A reader of format 2 sorts every answer."""
+    unsorted = setting.keeps_order and any(z != location_of(facilities_of(z)) for z in answers)
+    if setting.maximise or unsorted:
+        return OWN_OBJECTIVE_FORMAT
+    return LATEST_FORMAT if setting != PAPER or enclosed else FORMAT
 
 
 def _plain(location: Location) -> Location:

@@ -4,19 +4,20 @@ import functools
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from fractions import Fraction
 from typing import Any, cast
 
 from adversary.files.writing import PathLike
 from adversary.problem.bounds import Bound
-from adversary.problem.settings import KEYWORDS, read_setting
+from adversary.problem.settings import KEYWORDS, maximising, read_maximise, read_setting
 from adversary.problem.surd import parse_surd
 from adversary.problem.values import parse_value
 from adversary.reading.decoding import parse_json, read_text
 from adversary.reading.instances import from_lists
-from adversary.results.facts import FORMAT, LATEST_FORMAT, LOG_KEYS, Facts, SearchLog
+from adversary.results.facts import FORMATS, LOG_KEYS, Facts, SearchLog
 from adversary.results.family import SITE_KEYS
+from adversary.results.outcome_json import cost_word
 from mechanisms.calling.answers import Lottery
 from mechanisms.calling.decision import FLOAT_TOLERANCE
 from mechanisms.digits import MAX_FILE_DIGITS, read_exact
@@ -25,6 +26,7 @@ from mechanisms.instance import CANDIDATES, PREDICTION, Instance, with_mark
 from mechanisms.numbers import parse_number
 from mechanisms.points import Location, Point, facilities_of, location_of
 from mechanisms.setting import PAPER, Setting
+from objectives.lookup import built_in_objective
 from objectives.outcome import Outcome, Ratio
 from searches.moves.explaining import Step
 from searches.settling import Settling
@@ -43,10 +45,10 @@ def read_document(path: PathLike) -> Document:
 def check_format(document: Any, name: str) -> None:
     if not isinstance(document, Mapping) or "format" not in document:
         raise InputError(f'{name} is not a result file: it has no "format" key')
-    if document["format"] not in (FORMAT, LATEST_FORMAT) or document["format"] is True:
+    if document["format"] not in FORMATS or document["format"] is True:
         raise InputError(
             f"{name} has format {document['format']!r:.20}, and this version reads format "
-            f"{FORMAT} and {LATEST_FORMAT}"
+            f"{FORMATS[0]} to {FORMATS[-1]}"
         )
 
 
@@ -78,12 +80,33 @@ def setting_from(document: Document) -> Setting:
     return read_setting(stored)
 
 
-def location_from(stored: Any, dimension: int = 1, facilities: int = 1) -> Location:
+def objective_setting_from(document: Document) -> Setting:
+    """The setting with what the result's objective adds to it."""
+    setting, own = setting_from(document), not built_in_objective(document["objective"])
+    if read_maximise(document.get("maximise", False)):
+        setting = maximising(setting, own, domain_from(document))
+    return replace(setting, keeps_order=own and setting.count > 1)
+
+
+def domain_from(document: Document) -> tuple[Fraction, Fraction] | None:
+    ends = document.get("domain")
+    return (number(ends[0]), number(ends[1])) if ends else None
+
+
+def answer_from(stored: Any, setting: Setting) -> Location:
+    """A winner or an optimum."""
+    return location_from(stored, setting.geometry.dimension, setting.count, setting.keeps_order)
+
+
+def location_from(
+    stored: Any, dimension: int = 1, facilities: int = 1, keep_order: bool = False
+) -> Location:
     if dimension == facilities == 1:
         return number(stored)
     if not isinstance(stored, list | tuple) or len(stored) != dimension * facilities:
         raise InputError(f"{stored!s:.60} is not a list of {dimension * facilities} numbers")
-    return Point(map(number, stored)) if dimension > 1 else location_of(map(number, stored))
+    numbers = map(number, stored)
+    return Point(numbers) if dimension > 1 else location_of(numbers, keep_order)
 
 
 def instance_from(districts: Any, dimension: int = 1) -> Instance:
@@ -113,8 +136,8 @@ def marks_from(stored: Document, setting: Setting) -> Instance:
 def lottery_from(winner: Any, setting: Setting = PAPER) -> Lottery:
     shape = setting.geometry.dimension, setting.count
     if isinstance(winner, list) and (shape == (1, 1) or any(isinstance(x, list) for x in winner)):
-        return tuple((location_from(x, *shape), number(chance)) for x, chance in winner)
-    return ((location_from(winner, *shape), Fraction(1)),)
+        return tuple((answer_from(x, setting), number(chance)) for x, chance in winner)
+    return ((answer_from(winner, setting), Fraction(1)),)
 
 
 def family_from(stored: Document, dimension: int) -> Family:
@@ -146,20 +169,21 @@ def _settling_from(log: Document) -> Settling | None:
 def facts_from(document: Document) -> Facts:
     """The result as the file states it. `verify` is what checks it."""
 
-    setting = setting_from(document)
-    dimension = setting.geometry.dimension
+    setting = objective_setting_from(document)
+    dimension, word = setting.geometry.dimension, cost_word(setting.maximise)
 
     def outcome(stored: Document) -> Outcome:
         return Outcome(
             instance_from(stored["instance"], dimension),
             lottery_from(stored["winner"], setting),
-            location_from(stored["optimum"], dimension, setting.count),
-            number(stored["cost"]),
-            number(stored["optimal_cost"]),
+            answer_from(stored["optimum"], setting),
+            number(stored[word]),
+            number(stored[f"optimal_{word}"]),
             tolerance_from(document),
             stored.get("doubted") is True,
             marks_from(stored, setting),
             document.get("arithmetic") == "interval",
+            maximised=setting.maximise,
         )
 
     main, bound, chosen = outcome(document), document["bound"], document["representatives"]
@@ -176,7 +200,7 @@ def facts_from(document: Document) -> Facts:
         params_from(document),
         bound and Bound(parse_surd(bound["exact"]), bound["source"], bound.get("caveat", "")),
         document["claim"] and parse_surd(document["claim"]["exact"]),
-        document["domain"] and (number(document["domain"][0]), number(document["domain"][1])),
+        domain_from(document),
         document["optimum_method"] == "numerical",
         document["approached"],
         document["limit"] and number(document["limit"]),

@@ -5,14 +5,18 @@ from fractions import Fraction
 
 from adversary.results.facts import ROUNDING, Facts, SearchLog
 from adversary.results.family import family_text, member_text
+from adversary.results.outcome_json import cost_word
 from adversary.words.page import Heading, Note, Parts, Table
 from adversary.words.text import brief, long_decimal, lottery_text, plural, with_decimal
 from mechanisms.digits import shown
 from mechanisms.instance import describe, describe_district
+from objectives.lookup import built_in_objective
+from objectives.minimising import MAXIMISE_HINT
 from searches.settling import Settling
 
 _MOST_KINDS = 20
 DOUBT = "rounding may have decided this answer, so it breaks no claim or bound"
+BEATEN = "a lower bound: the built-in optimum was beaten here, and a still better one may exist"
 _FINDERS = {"probes": "the opening probes", "start": "the start", "finish": "simplifying"}
 _ENDINGS = {"time": "; stopped by the time limit", "interrupt": "; interrupted"}
 
@@ -48,8 +52,10 @@ def district_rows(result: Facts) -> list[list[str]]:
 
 def facts(result: Facts) -> list[tuple[str, str]]:
     outcome = result.outcome
-    cost = "cost" if len(outcome.lottery) == 1 else "expected cost"
-    how = " (minimised numerically)" if result.numerical_optimum else ""
+    word, own = cost_word(outcome.maximised), not built_in_objective(result.objective)
+    cost = word if len(outcome.lottery) == 1 else f"expected {word}"
+    how = f" ({'maximised' if outcome.maximised else 'minimised'} numerically)"
+    how = how if result.numerical_optimum else ""
     status = " (proved at this size)" if result.proved else " (found)" if result.log else ""
     figure, below, above = (long_decimal, "≥ ", "≤ ") if outcome.enclosed else (shown, "", "")
     value = with_decimal(result.distortion)
@@ -58,11 +64,19 @@ def facts(result: Facts) -> list[tuple[str, str]]:
     lines = [
         *_told(result),
         ("winner", f"{lottery_text(outcome.lottery)}, {cost} {below}{figure(outcome.cost)}"),
-        ("optimum", f"{shown(outcome.optimum)}, cost {above}{figure(outcome.optimal_cost)}{how}"),
+        ("optimum", f"{shown(outcome.optimum)}, {word} {above}{figure(outcome.optimal_cost)}{how}"),
         ("distortion", value + status),
     ]
+    if outcome.maximised:
+        lower = "; a lower bound, since a better optimum may exist" * result.numerical_optimum
+        lines.append(("", f"the optimum's value over the winner's{lower}"))
+    elif own and result.distortion == math.inf:
+        lines.append(("", f"your objective was taken as a cost. {MAXIMISE_HINT}"))
+    if result.numerical_optimum and not own:
+        lines.append(("", BEATEN))
     if result.arithmetic == "interval":
-        lines.append(("arithmetic", "interval: a certain lower bound, within 1e-9 of the value"))
+        close = ", within 1e-9 of the value" * (not result.numerical_optimum)
+        lines.append(("arithmetic", f"interval: a certain lower bound{close}"))
     if result.approached or result.limit:
         lines.append(("approached", _approach(result)))
     if family := result.family:

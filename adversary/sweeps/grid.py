@@ -61,6 +61,7 @@ class Grid:
     domain: tuple[Fraction, Fraction] | None
     claim: Surd | None
     skip_errors: bool
+    maximise: bool = False
 
     def __len__(self) -> int:
         axes = (self.mechanisms, self.objectives, self.shapes, self.seeds, *self.params.values())
@@ -98,6 +99,7 @@ class Grid:
             "claim": self.claim and str(self.claim),
             "skip errors": self.skip_errors,
             **({} if self.is_papers else {"setting": settings}),
+            **({"maximise": True} if self.maximise else {}),
         }
 
     def _users_code(self) -> dict[str, object]:
@@ -123,7 +125,7 @@ class Grid:
     def task(self, cell: Cell) -> Task:
         given = {"params": cell.params, "domain": self.domain, "skip_errors": self.skip_errors}
         mechanism, objective = self.mechanisms[cell.mechanism], self.objectives[cell.objective]
-        options = read_options(given)
+        options = read_options(given | {"maximise": self.maximise})
         options.setting = cell.setting
         task = read_task(mechanism, objective, cell.sizes, options)
         return replace(task, claim=self.claim)

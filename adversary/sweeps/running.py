@@ -11,7 +11,7 @@ from typing import Any, Unpack
 
 from adversary.files.writing import RUNS, PathLike, writable_folder
 from adversary.problem.options import SweepOptions, Values, read_options, takes_options
-from adversary.problem.settings import KEYWORDS
+from adversary.problem.settings import KEYWORDS, maximising
 from adversary.problem.task import read_plan
 from adversary.problem.values import (
     parse_values,
@@ -28,6 +28,7 @@ from adversary.words.page import Heading, Parts, Shown
 from mechanisms.errors import InputError, check_agents
 from mechanisms.guarding.workers import stop_if_rerun
 from mechanisms.mechanism import MechanismLike, unbound
+from objectives.custom import Custom
 from objectives.lookup import ObjectiveLike, resolve_objective
 
 
@@ -107,8 +108,12 @@ def sweep(
         given.domain,
         given.claim,
         given.skip_errors,
+        given.maximise,
     )
     whole("the number of cells", len(grid), 1, MAX_CELLS)
+    if grid.maximise:
+        own = all(isinstance(objective, Custom) for objective in grid.objectives)
+        maximising(settings[0], own, grid.domain)
     _check_each_mechanism_runs(grid)
     digest = hashlib.sha256(json.dumps(grid.to_json()).encode()).hexdigest()[:10]
     store = Store(writable_folder(RUNS / f"sweep-{digest}" if out is None else out))

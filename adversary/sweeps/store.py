@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from adversary.files.writing import to_json_text, write_atomically
-from adversary.results.facts import FORMAT, LATEST_FORMAT
+from adversary.results.facts import FORMAT, FORMATS, LATEST_FORMAT, OWN_OBJECTIVE_FORMAT
 from adversary.sweeps.digests.first_digest import answers_otherwise
 from adversary.sweeps.grid import Cell, Grid, Stored
 from adversary.sweeps.summaries import start_ledger
@@ -43,6 +43,7 @@ class Store:
     def _check_settings(self, grid: Grid) -> None:
         path = self.folder / "sweep.json"
         version = FORMAT if grid.is_papers else LATEST_FORMAT
+        version = OWN_OBJECTIVE_FORMAT if grid.maximise else version
         ours = {"format": version, "settings": grid.to_json(), "reads": grid.reads()}
         resuming = path.exists() or any(self.folder.glob("witnesses/*.json"))
         stored = _read(path) or {}
@@ -87,11 +88,11 @@ class Store:
 
 def _difference(stored: Stored, ours: Stored, grid: Grid) -> str | None:
     kind = "reads" if "reads" in stored else "code"
-    if stored.get("format") not in (FORMAT, LATEST_FORMAT) or not all(
+    if stored.get("format") not in FORMATS or not all(
         isinstance(stored.get(key), dict) for key in ("settings", kind)
     ):
         return "its sweep.json is missing, damaged or from another version"
-    wanted = {"setting": None} | ours["settings"]  # the paper's is not written
+    wanted = {"setting": None, "maximise": None} | ours["settings"]  # defaults are not written
     if changed := [k for k, v in wanted.items() if stored["settings"].get(k) != v]:
         return f"the settings have changed ({', '.join(changed)})"
     digests = ours["reads"] if kind == "reads" else grid.first_digests()

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from adversary.files.writing import write_atomically
+from adversary.problem.settings import describe_objective
 from adversary.problem.surd import parse_surd
 from adversary.results.result_file import ratio
 from adversary.sweeps.grid import Cell, Grid, Stored, keywords_of
@@ -41,6 +42,12 @@ def place_of(cell: Cell) -> Row:
     return ({"agents": size} if cell.setting.flat else districts) | setting | params
 
 
+def objective_of(grid: Grid, cell: Cell, stored: Stored) -> str:
+    objective = grid.objectives[cell.objective]
+    name = stored.get("objective", objective.name if objective else "")
+    return describe_objective(name, grid.maximise)
+
+
 def heading(key: str) -> str:
     return key.removeprefix("param_").replace("_", " ")
 
@@ -54,15 +61,14 @@ def found_text(row: Row) -> str:
 
 
 def _row(grid: Grid, cell: Cell, stored: Stored, store: Store) -> Row:
-    objective, bound = grid.objectives[cell.objective], stored.get("bound")
-    done = "distortion" in stored
+    done, bound = "distortion" in stored, stored.get("bound")
     broken = bool(stored.get("claim") and stored["claim"]["broken"])
     if bound:
         value = ratio(stored["distortion"])
         broken = broken or parse_surd(bound["exact"]).is_below(value)
     return {
         "mechanism": grid.name(cell),
-        "objective": stored.get("objective", objective.name if objective else ""),
+        "objective": objective_of(grid, cell, stored),
         **place_of(cell),
         "seed": cell.seed,
         "status": "ok" if done else stored["status"],
@@ -71,8 +77,14 @@ def _row(grid: Grid, cell: Cell, stored: Stored, store: Store) -> Row:
         **({} if grid.is_papers else {"bound_source": bound and bound["source"]}),
         "broken": broken if done else None,
         "witness": store.path(cell).relative_to(store.folder).as_posix() if done else None,
-        "error": stored.get("error", "").partition("\n")[0],
+        "error": _error_line(stored.get("error", "")),
     }
+
+
+def _error_line(error: str) -> str:
+    """The cause and, if the error has one, its instance."""
+    cause, *rest = error.split("\n")
+    return "; ".join([cause, *(line for line in rest[:1] if line.startswith("instance: "))])
 
 
 def spreadsheet_text(value: object) -> str:

@@ -29,8 +29,10 @@ def tune_all_sizes(
     given: SimpleNamespace,
     progress: Callable[[int, int], None] | None,
 ) -> Tuning:
-    if given.domain or given.optimum:
-        raise InputError("with all sizes, tune proves its values; leave out --domain and --optimum")
+    if given.domain or given.optimum or given.maximise:
+        raise InputError(
+            "with all sizes, tune proves its values; leave out --domain, --optimum and --maximise"
+        )
     deadline = time.monotonic() + given.time_limit
     base = unbound(mechanism, given.call_timeout)
     ranges = checked_ranges(base, params, scope.smallest)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from adversary.files.folders import replacing, tune_names
 from adversary.files.writing import PathLike, to_json_text, write_atomically
-from adversary.problem.settings import describe_problem
+from adversary.problem.settings import describe_objective, describe_problem
 from adversary.result import Result
 from adversary.theorems.theorem import Theorem
 from adversary.tuning.ranges import Range
@@ -130,7 +130,8 @@ class Tuning(Shown):
             if isinstance(result, Theorem)
             else describe_problem(result.setting, result.sizes)
         )
-        return chart(f"{self.mechanism} on {result.objective}, {sizes}", panels)
+        objective = describe_objective(result.objective, result.setting.maximise)
+        return chart(f"{self.mechanism} on {objective}, {sizes}", panels)
 
     @property
     def _status(self) -> str:

@@ -1,17 +1,20 @@
 """A stored result, computed again from its instance."""
 
 import contextlib
+from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import chain
 
 from adversary.problem.given import with_marks
 from adversary.reading.positions import check_inside
+from adversary.results.facts import OWN_OBJECTIVE_FORMAT
+from adversary.results.outcome_json import cost_word
 from adversary.results.result_file import (
     Document,
+    answer_from,
     instance_from,
-    location_from,
     lottery_from,
     marks_from,
     number,
@@ -21,6 +24,7 @@ from adversary.words.text import lottery_text
 from mechanisms.calling.answers import Lottery
 from mechanisms.calling.decision import FLOAT_TOLERANCE, Decision
 from mechanisms.calling.steadiness import decide
+from mechanisms.digits import shown
 from mechanisms.instance import (
     CANDIDATES,
     PREDICTION,
@@ -32,12 +36,12 @@ from mechanisms.instance import (
 )
 from mechanisms.intervals import rounded
 from mechanisms.mechanism import Mechanism
-from mechanisms.points import Location, Position, facilities_of
+from mechanisms.points import Location, Position, facilities_of, location_of
 from objectives.lookup import built_in_objective
 from objectives.objective import Objective
 from objectives.outcome import COST_DIGITS, Outcome, judge
+from objectives.second_opinion import with_checked_optimum
 
-OUTCOME_KEYS = ("instance", "winner", "optimum", "cost", "optimal_cost", "candidates", "prediction")
 _ROUNDING = Fraction(1, 10**11)
 _CLOSE = Fraction(1, 10**10)
 
@@ -50,6 +54,19 @@ class Replay:
     mechanism: Mechanism | None
     objective: Objective
     report: Verification
+    answers: list[Location] = field(default_factory=list)  # the winners and optima read so far
+
+    @property
+    def outcome_keys(self) -> tuple[str, ...]:
+        """The last two are the winner's cost and the optimum's."""
+        word = cost_word(self.objective.setting.maximise)
+        return "instance", "winner", "optimum", "candidates", "prediction", word, f"optimal_{word}"
+
+    @property
+    def lost_order(self) -> bool:
+        """Whether the file's format allows that its facilities were sorted when it was written."""
+        kept = self.document["format"] == OWN_OBJECTIVE_FORMAT
+        return self.objective.setting.keeps_order and not kept
 
     @property
     def may_have_rounded(self) -> bool:
@@ -64,17 +81,21 @@ class Replay:
     def outcome(self, stored: Document, prefix: str = "") -> Outcome:
         """The true outcome on the instance of `stored`, whose winner and costs are checked."""
         setting = self.objective.setting
-        shape = setting.geometry.dimension, setting.count
         instance = self._instance(stored, prefix)
         lottery = lottery_from(stored["winner"], setting)
-        outcome = judge(
-            self.objective, instance, self._decision(instance, lottery, f"{prefix}winner")
-        )
+        self.answers.extend(z for z, _ in lottery)
+        decision = self._decision(instance, lottery, f"{prefix}winner")
+        first = judge(self.objective, instance, decision)
+        outcome = first if prefix else with_checked_optimum(self.objective, first)
         with reading(self.report, f"{prefix}optimum"):
-            optimum = location_from(stored["optimum"], *shape)
+            optimum = answer_from(stored["optimum"], setting)
+            self.answers.append(optimum)
             self._check_places(instance, facilities_of(optimum))
+            if (self.objective.numerical or outcome.improved) and optimum != outcome.optimum:
+                stated = judge(self.objective, instance, decision, optimum)
+                outcome = self._numerical(stated, first, outcome, f"{prefix}optimum")
             outcome = self._with_optimum(outcome, optimum, f"{prefix}optimum")
-        for key, actual in (("cost", outcome.cost), ("optimal_cost", outcome.optimal_cost)):
+        for key, actual in zip(self.outcome_keys[-2:], (outcome.cost, outcome.optimal_cost)):
             if key in stored:
                 with reading(self.report, prefix + key):
                     self.report.compare(prefix + key, number(stored[key]), actual)
@@ -100,6 +121,22 @@ class Replay:
             check_inside(places, self.objective.setting.geometry)
         if sites and not set(places) <= set(sites):
             raise ValueError("a facility is not on a candidate")
+        if not all(map(self.objective.setting.in_domain, places)):
+            raise ValueError("a facility is outside the domain")
+
+    def _numerical(self, stated: Outcome, first: Outcome, best: Outcome, key: str) -> Outcome:
+        """Any allowed answer gives a lower bound, so the file's stands unless it is behind `first`.
+
+        That is what the numerical method finds before its second opinion, which is `best`.
+        """
+        beats_first = stated.distortion > first.distortion
+        behind = stated.distortion < first.distortion and not self.lost_order
+        if behind or (best.improved and not self.objective.numerical and not beats_first):
+            return best
+        if stated.distortion < best.distortion:
+            better = f"{shown(best.optimum)} is better, and gives {shown(best.distortion)}"
+            skip(self.report, [key], f"that it is the best; {better}")
+        return replace(stated, improved=best.improved)
 
     def _with_optimum(self, outcome: Outcome, optimum: Location, key: str) -> Outcome:
         """Irrational costs are bounded at the file's own point, so the bound rests on no solver.
@@ -138,8 +175,8 @@ class Replay:
             return Decision(lottery, FLOAT_TOLERANCE if self.may_have_rounded else Fraction(0))
         self.mechanism.check_sizes(sizes_of(instance))
         decision = decide(self.mechanism.runner(), instance, self._domain())
-        if lottery == decision.lottery:
-            return decision
+        if lottery == decision.lottery or (self.lost_order and lottery == _sorted(decision)):
+            return decision  # so the costs are those of the order that the mechanism returns
         scale = magnitude(instance) or 1
         pairs = zip(
             *(
@@ -155,3 +192,11 @@ class Replay:
         stated, actual = lottery_text(lottery), lottery_text(decision.lottery)
         self.report.problems.append(f"{key}: the file says {stated:.200}, but it is {actual:.200}")
         return replace(decision, lottery=lottery)
+
+
+def _sorted(decision: Decision) -> Lottery:
+    """Its lottery, with the facilities of each outcome sorted."""
+    chances: dict[Location, Fraction] = defaultdict(Fraction)
+    for z, chance in decision.lottery:
+        chances[location_of(z)] += chance
+    return tuple(sorted(chances.items()))

@@ -9,21 +9,27 @@ from typing import Any
 from adversary.problem.bounds import bound_for
 from adversary.problem.surd import parse_surd
 from adversary.result import Result
-from adversary.results.facts import FORMAT, LATEST_FORMAT
+from adversary.results.facts import format_for
 from adversary.results.family import SITE_KEYS, member_text
+from adversary.results.outcome_json import cost_word
 from adversary.results.result_file import family_from, location_from, number, ratio
 from adversary.verification.proofs import check_proof
-from adversary.verification.replay import OUTCOME_KEYS, Replay
+from adversary.verification.replay import Replay
 from adversary.verification.report import reading, skip, skip_unknown
 from adversary.words.text import approximate
 from mechanisms.calling.decision import FLOAT_TOLERANCE, representatives_of
 from mechanisms.digits import shown
 from mechanisms.instance import agents_of, sites_of, sizes_of
-from mechanisms.setting import PAPER
 from objectives.predictions import prediction_error
 from searches.region import Region
 
-_PROBLEM_KEYS = ("format", "mechanism", "params", "objective")  # checked as the code is looked up
+_PROBLEM_KEYS = (
+    "format",
+    "mechanism",
+    "params",
+    "objective",
+    "maximise",
+)  # checked as the code is looked up
 _RECORD_KEYS = ("seed", "calls", "search")
 _WITNESS_SHARE = Fraction(999, 1000)  # of a supremum, which a proof's instance must reach
 
@@ -34,23 +40,24 @@ def check_statements(replay: Replay) -> None:
         true = _true_result(replay)
     if true is None:
         return
-    method = "numerically" if replay.objective.numerical else "in fractions"
+    method = "numerically" if true.numerical_optimum else "in fractions"
     if true.outcome.enclosed:
         method = "its cost bounded by interval arithmetic at the file's point"
-    beyond = true.setting != PAPER or true.outcome.enclosed
-    report.compare("format", document["format"], LATEST_FORMAT if beyond else FORMAT)
-    report.checked.append(f"the costs, the optimum ({method}) and the distortion")
+    word = cost_word(true.setting.maximise)
+    report.checked.append(f"the {word}s, the optimum ({method}) and the distortion")
     if replay.mechanism:
         report.checked.append(f"the winner, by running {replay.mechanism.name} again")
     for key, check in CHECKS.items():
         if key in document:
             with reading(report, key):
                 check(replay, true, document[key])
+    needed = format_for(true.setting, true.outcome.enclosed, replay.answers)
+    report.compare("format", document["format"], needed)
     if true.outcome.doubted and "doubted" not in document:
         skip(report, ["winner"], "that rounding did not decide it; run again, it is doubted")
     if _searched(replay):
         skip(report, [key for key in _RECORD_KEYS if key in document], "the record of the search")
-    skip_unknown(report, document, {*CHECKS, *OUTCOME_KEYS, *_PROBLEM_KEYS, *_RECORD_KEYS})
+    skip_unknown(report, document, {*CHECKS, *replay.outcome_keys, *_PROBLEM_KEYS, *_RECORD_KEYS})
 
 
 def _true_result(replay: Replay) -> Result:
@@ -64,6 +71,7 @@ def _true_result(replay: Replay) -> Result:
         bound=bound_for(mechanism, objective.name, sizes_of(outcome.instance))
         if mechanism
         else None,
+        numerical_optimum=objective.numerical or outcome.improved,
         limit=None if limit is None else number(limit),
         certificate=document.get("certificate"),
         setting=objective.setting,
@@ -136,8 +144,11 @@ def _doubted(replay: Replay, true: Result, stated: Any) -> None:
 
 
 def _optimum_method(replay: Replay, true: Result, stated: Any) -> None:
-    actual = "numerical" if replay.objective.numerical else "exact"
-    if (stated, actual) == ("exact", "numerical"):
+    actual = "numerical" if true.numerical_optimum else "exact"
+    if (stated, actual) == ("exact", "numerical") and replay.objective.numerical:
+        if true.setting.has_candidates and replay.lost_order:
+            skip(replay.report, ["optimum_method"], "the ordered answers are too many to compare")
+            return
         actual += " (name your function for it with --optimum)"
     replay.report.compare("optimum_method", stated, actual)
 
@@ -247,7 +258,8 @@ def _path(replay: Replay, true: Result, stated: Any) -> None:
         after = replay.outcome(step, "path.")
         replay.report.compare("path.distortion", ratio(step["distortion"]), after.distortion)
         replay.report.compare("path sizes", sorted(sizes_of(after.instance)), sorted(true.sizes))
-        skip_unknown(replay.report, step, {*OUTCOME_KEYS, "distortion", "move", "lemma"}, "path.")
+        known = {*replay.outcome_keys, "distortion", "move", "lemma"}
+        skip_unknown(replay.report, step, known, "path.")
     replay.report.checked.append("the figures of each step of the path")
     reason = "that these moves lead from each instance to the next"
     skip(replay.report, ["path.move", "path.lemma", "path.instance"], reason)

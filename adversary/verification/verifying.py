@@ -14,6 +14,7 @@ from adversary.results.result_file import (
     check_format,
     checked,
     number,
+    objective_setting_from,
     params_from,
     setting_from,
 )
@@ -43,6 +44,7 @@ class _Given:
     objective_function: object
     params: Mapping[str, Any] | None
     call_timeout: float | None
+    maximise: bool
 
 
 @takes_options()
@@ -55,7 +57,8 @@ def verify(
     """Recompute every figure of a result, or of the results in a check.json or tune.json.
 
     A built-in mechanism is run again. The user's code runs only if it is passed here as `mechanism`
-    or `objective`, never because the file names it.
+    or `objective`, never because the file names it. The file says whether its objective is
+    maximised, and with `maximise` it must.
     """
     if hasattr(source, "to_json"):
         name, document = "the result", source.to_json()
@@ -74,6 +77,7 @@ def verify(
         objective,
         read.params,
         read.call_timeout,
+        read.maximise,
     )
     return _verify_embedded(document, given) if several else _verify_result(document, given)
 
@@ -90,8 +94,14 @@ def _verify_result(document: Document, given: _Given) -> Verification:
     with reading(report, "setting"):
         setting = setting_from(document)
     if report.ok:
-        objective = _objective(document["objective"], given, report).placed(setting)
+        with reading(report, "objective, maximise or domain"):
+            judged = objective_setting_from(document)
+    if report.ok:
+        if given.maximise:
+            report.compare("maximise", judged.maximise, True)
+        objective = _objective(document["objective"], given, report).placed(judged)
         mechanism = _mechanism(document, given, report, setting)
+        mechanism = mechanism and replace(mechanism, setting=judged)
         if report.ok:
             with watching(call_timeout_for(given.call_timeout, agents)):
                 check = check_theorem if is_theorem(document) else check_statements

@@ -67,7 +67,7 @@ def draw_curve(sheet: Sheet, stage: Stage, box: Box, across: Callable[[Fraction]
         pen = symbols.CONTOUR if stage.candidates else Pen(INK, 1.2)
         for piece in _below([p for p in points if box.left <= p[0] <= box.right], box.top):
             sheet.line(pen, *piece)
-    sheet.write(Label(box.left - 0.08, box.top + 0.02, "cost", "right"))
+    sheet.write(Label(box.left - 0.08, box.top + 0.02, stage.word, "right"))
     draw_upright_axis(sheet, box, [(up(v), round_text(v)) for v in round_values(0, top, 4)])
     few = len(stage.candidates) <= _MOST_MARKED
     for symbol, places in (

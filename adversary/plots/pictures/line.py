@@ -182,11 +182,20 @@ class _Rows:
         if stage.optima:
             self._served("optimum", symbols.OPTIMUM, sites, stage.optima)
 
+    def _numbered(self, y: float, symbol: Symbol, facilities: Sequence[Fraction]) -> None:
+        for place in dict.fromkeys(facilities):
+            numbers = (f"#{i}" for i, z in enumerate(facilities, 1) if z == place)
+            small(symbol).draw(self.sheet, (self.across(place), y), keep_clear=False)
+            self.note_above(self.across(place), y - 0.16, ", ".join(numbers))
+
     def _served(
         self, label: str, symbol: Symbol, sites: Sequence[Run], facilities: Sequence[Fraction]
     ) -> None:
         """A bar joins each facility to the agents who use it."""
         y = self.row(label, 0.26, 0.12)
+        if self.stage.setting.keeps_order:  # only the user's objective knows who uses which
+            self._numbered(y, symbol, facilities)
+            return
         for service in services(sites, facilities):
             x = self.across(service.facility)
             users = service.users if self.named else [*service.users[:1], *service.users[-1:]]

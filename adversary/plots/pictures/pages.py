@@ -103,14 +103,15 @@ def _result_keys(result: Facts, stage: Stage) -> list[Key]:
         return one_sided(x, above) if outcome.enclosed else stage.text(x)
 
     if stage.random:
-        winner = f"lottery (p: probability), expected cost {cost(outcome.cost, False)}"
+        winner = f"lottery (p: probability), expected {stage.word} {cost(outcome.cost, False)}"
         if stage.setting.count == 1 and picture_for(stage.setting.geometry) is draw_line:
             winner = winner.replace("(p: probability)", "with its probabilities")
     else:
         what = "winner" if stage.setting.count == 1 else "facilities"
-        winner = f"{what} {stage.text(outcome.lottery[0][0])}, cost {cost(outcome.cost, False)}"
+        place = stage.text(outcome.lottery[0][0])
+        winner = f"{what} {place}, {stage.word} {cost(outcome.cost, False)}"
     how = "numerical optimum" if result.numerical_optimum else "optimum"
-    best = f"{how} {stage.text(outcome.optimum)}, cost {cost(outcome.optimal_cost, True)}"
+    best = f"{how} {stage.text(outcome.optimum)}, {stage.word} {cost(outcome.optimal_cost, True)}"
     keys: list[Key] = [(symbols.WINNER, winner), (symbols.OPTIMUM, best)]
     if stage.prediction:
         where = stage.prediction[0] if len(stage.prediction) == 1 else tuple(stage.prediction)
@@ -150,12 +151,14 @@ def _plain_keys(stages: Sequence[Stage]) -> list[Key]:
     elif crowd:
         agents = symbols.DENSITY, f"agents ({denser} is denser)"
     random = any(stage.random for stage in stages)
+    several, numbered = first.setting.count > 1, first.setting.keeps_order
     keys: list[tuple[object, Key]] = [
         (True, agents),
         (first.representatives, (symbols.REPRESENTATIVE, "representative")),
         (first.candidates, (symbols.CANDIDATE, "candidate")),
-        (first.surface, (symbols.CONTOUR, "equal cost")),
-        (first.setting.count > 1, (Pen(RED, 2.2), "joins a facility to its users")),
+        (first.surface, (symbols.CONTOUR, f"equal {first.word}")),
+        (several and not numbered, (Pen(RED, 2.2), "joins a facility to its users")),
+        (numbered, (None, "#1 is the first facility of the answer")),
         (random and picture is draw_ring, (Pen(RED, 3), "longer is likelier")),
     ]
     return [key for wanted, key in keys if wanted]

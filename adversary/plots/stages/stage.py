@@ -10,6 +10,7 @@ from adversary.plots.ticks import are_decimals, as_decimal
 from adversary.results.cost_curve import Curve
 from adversary.results.cost_surface import Surface
 from adversary.results.family import term_text
+from adversary.results.outcome_json import cost_word
 from adversary.words.text import brief
 from mechanisms.calling.answers import Lottery
 from mechanisms.instance import CANDIDATES, PREDICTION, Instance, Run, marked
@@ -51,6 +52,11 @@ class Stage:
         return len(self.lottery) > 1
 
     @property
+    def word(self) -> str:
+        """What the objective's figure is called."""
+        return cost_word(self.setting.maximise)
+
+    @property
     def lettered(self) -> bool:
         """Whether the kinds of district are few enough to be told apart by letters."""
         return not self.setting.flat and len(self.instance) <= MOST_LETTERS
@@ -75,7 +81,8 @@ class Stage:
         first = self.setting.count
         agents = (x for x, _ in self.sites)
         told = [*self.prediction, *self.candidates, *self.representatives]
-        return [*winners[:first], *self.optima, *agents, *winners[first:], *told, *self.also]
+        ends = self.setting.domain or () if self.setting.geometry.ordered else ()
+        return [*winners[:first], *self.optima, *agents, *winners[first:], *told, *ends, *self.also]
 
     @cached_property
     def decimals(self) -> bool:
@@ -90,7 +97,8 @@ class Stage:
             return as_decimal(x, room) if self.decimals else brief(x, room)
         if type(x) is Point:
             return f"({', '.join(self.text(n, min(room, 10)) for n in x)})"
-        return "{" + ", ".join(self.text(z, room) for z in x[:4]) + ", …" * (len(x) > 4) + "}"
+        listed = ", ".join(self.text(z, room) for z in x[:4]) + ", …" * (len(x) > 4)
+        return f"({listed})" if self.setting.keeps_order else f"{{{listed}}}"
 
     def odds(self, most: int = 3) -> str:
         """A lottery in words, for when its outcomes cannot all be labelled."""

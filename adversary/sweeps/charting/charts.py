@@ -14,7 +14,7 @@ from adversary.sweeps.charting.curves import Found, curve_panels, values_of, var
 from adversary.sweeps.charting.frontier import frontier_panels
 from adversary.sweeps.grid import Grid
 from adversary.sweeps.store import Store
-from adversary.sweeps.table import heading, place_of
+from adversary.sweeps.table import heading, objective_of, place_of
 
 _MOST_PANELS = 6
 
@@ -32,7 +32,7 @@ def worst_over_seeds(grid: Grid, store: Store) -> list[Found]:
         if "distortion" in (stored := store.read(cell) or {}):
             bound = stored["bound"]
             point = Found(
-                f"{grid.name(cell)} on {stored['objective']}",
+                f"{grid.name(cell)} on {objective_of(grid, cell, stored)}",
                 {key: str(value) for key, value in place_of(cell).items()},
                 stored["distortion_float"] or math.inf,
                 bound

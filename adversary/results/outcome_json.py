@@ -1,0 +1,34 @@
+"""The keys of result.json that hold one instance, its answers and their costs."""
+
+from typing import Any
+
+from adversary.words.text import exact, instance_json, location_json, lottery_json
+from mechanisms.instance import CANDIDATES, PREDICTION, marked
+from mechanisms.points import location_of
+from objectives.outcome import Outcome
+
+
+def cost_word(maximised: bool) -> str:
+    """What the objective's figure is called, in text and in keys."""
+    return "value" if maximised else "cost"
+
+
+def outcome_json(outcome: Outcome) -> dict[str, Any]:
+    word = cost_word(outcome.maximised)
+    return {
+        "winner": lottery_json(outcome.lottery),
+        "optimum": location_json(outcome.optimum),
+        word: exact(outcome.cost),
+        f"optimal_{word}": exact(outcome.optimal_cost),
+        "instance": instance_json(outcome.instance),
+        **marks_json(outcome),
+    }
+
+
+def marks_json(outcome: Outcome) -> dict[str, Any]:
+    stored = {}
+    if sites := marked(outcome.marks, CANDIDATES):
+        stored["candidates"] = list(map(location_json, sites))
+    if sites := marked(outcome.marks, PREDICTION):
+        stored["prediction"] = location_json(location_of(sites))
+    return stored
