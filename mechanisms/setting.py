@@ -91,16 +91,24 @@ class Setting:
         """Whether a facility may stand at z, or within `room` of it."""
         if not self.domain:
             return True
-        low, high = self.domain
+        low, high = self._ends_for(z)
         inside = all(low - room <= a <= high + room for a in coordinates(z))
         return inside or z == self.geometry.wrap(high)
 
     def confined(self, z: Position) -> Position:
         """The point of the geometry and of the domain that these coordinates stand for."""
         if self.domain and not self.in_domain(z):
-            low, high = map(float, self.domain) if type(abs(z)) is float else self.domain
+            low, high = self._ends_for(z)
             z = each(lambda a: min(max(a, low), high), z)
         return self.geometry.wrap(z)
+
+    def _ends_for(self, z: Position) -> tuple[Number, ...]:
+        """The limits, in the arithmetic that z is in."""
+        return self._float_limits if isinstance(coordinates(z)[0], float) else self.limits
+
+    @cached_property
+    def _float_limits(self) -> tuple[float, ...]:
+        return tuple(map(float, self.limits))
 
     @property
     def offers(self) -> frozenset[str]:

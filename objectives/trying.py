@@ -1,7 +1,7 @@
 """Good answers for the user's own objective, found by trying facilities on a list of places."""
 
 import heapq
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import combinations, pairwise, product
 from typing import TypeVar
@@ -87,9 +87,9 @@ def likely_places(setting: Setting, instance: Instance, steps: int) -> list[Posi
     places = spaced(sites, _MOST_SITES)
     if not setting.maximise:
         return places
-    number = Fraction if is_exact(instance) else float
-    gaps = heapq.nlargest(_MOST_SITES, ((abs(b - a), a, b) for a, b in pairwise(sites)))
-    places += [(a + b) / 2 for _, a, b in gaps]
+    number: Callable[[Fraction], Number] = Fraction if is_exact(instance) else float
+    gaps = [(abs(b - a), a, b) for a, b in pairwise(sites)]
+    places += [(a + b) / 2 for _, a, b in heapq.nlargest(_MOST_SITES, gaps)]
     if geometry.span:
         half = number(geometry.span[1] - geometry.span[0]) / 2
         places += [geometry.wrap(x + half) for x in (*places, (sites[0] + sites[-1]) / 2)]

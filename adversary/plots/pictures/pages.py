@@ -18,6 +18,7 @@ from adversary.results.facts import Facts
 from adversary.words.text import brief, plural, shortened
 from mechanisms.geometries.geometry import Geometry
 from mechanisms.instance import size_of
+from mechanisms.points import position_of
 from objectives.outcome import Ratio
 
 Picture = Callable[[Sheet, Stage, float, float, float], float]
@@ -35,7 +36,8 @@ def picture_for(geometry: Geometry) -> Picture:
 
 
 def stage_of(result: Facts) -> Stage:
-    outcome = result.outcome
+    outcome, geometry = result.outcome, result.setting.geometry
+    ends = () if geometry.span else result.setting.domain or ()
     return Stage(
         result.setting,
         outcome.instance,
@@ -43,6 +45,7 @@ def stage_of(result: Facts) -> Stage:
         outcome.lottery,
         outcome.optimum,
         result.kind_representatives or (),
+        also=[position_of([end] * geometry.dimension) for end in ends],
         curve=result.cost_curve(),
         surface=result.cost_surface(),
         family=result.family,

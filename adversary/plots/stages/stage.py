@@ -81,8 +81,7 @@ class Stage:
         first = self.setting.count
         agents = (x for x, _ in self.sites)
         told = [*self.prediction, *self.candidates, *self.representatives]
-        ends = self.setting.domain or () if self.setting.geometry.ordered else ()
-        return [*winners[:first], *self.optima, *agents, *winners[first:], *told, *ends, *self.also]
+        return [*winners[:first], *self.optima, *agents, *winners[first:], *told, *self.also]
 
     @cached_property
     def decimals(self) -> bool:
