@@ -10,6 +10,7 @@ from adversary.problem.bounds import bound_for
 from adversary.results.cost_curve import sample_costs
 from adversary.results.cost_surface import sample_surface
 from adversary.results.facts import Facts
+from adversary.results.opinions import opinion_on, with_opinions
 from adversary.results.result_file import Document, facts_from
 from adversary.results.summary import result_parts
 from adversary.words.page import Parts, Picture, Shown
@@ -24,6 +25,7 @@ from objectives.lookup import built_in_objective
 from objectives.objective import Objective
 from objectives.outcome import Outcome
 from objectives.predictions import prediction_error
+from objectives.optimum_opinion import with_checked_optimum
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -75,15 +77,6 @@ class Result(Facts, Shown):
         yield Picture.of(self.plot(), "The instance, its cost curve and its distortion")
 
 
-def opinion_on(
-    mechanism: Mechanism, outcome: Outcome, most_calls: int = CALLS, repeat: bool = False
-) -> Opinion:
-    """The second opinion on the answer. A tie in a built-in mechanism is worth no remark."""
-    decision = Decision(outcome.lottery, outcome.tolerance, 0.0, outcome.doubted, mechanism.setting)
-    opinion = second_opinion(mechanism.function, outcome.whole, decision, most_calls, repeat)
-    return opinion._replace(remark="") if mechanism.built_in and not opinion.doubted else opinion
-
-
 def result_for(
     mechanism: Mechanism,
     objective: Objective,
@@ -91,12 +84,12 @@ def result_for(
     opinion: Opinion | None = None,
     **more: Any,
 ) -> Result:
-    """Complete an outcome, and get a second opinion on it unless one is given.
+    """Complete an outcome, and get its second opinions. That on the answer may be given.
 
     This calls the user's code, so it belongs inside `watching`.
     """
     setting, opinion = mechanism.setting, opinion or opinion_on(mechanism, outcome)
-    outcome = replace(outcome, doubted=True) if opinion.doubted else outcome
+    outcome, remark = with_opinions(objective, with_checked_optimum(objective, outcome), opinion)
     own = not built_in_objective(objective.name)
     return Result(
         mechanism.name,
@@ -105,8 +98,8 @@ def result_for(
         representatives_of(mechanism.runner(), outcome.whole),
         mechanism.params,
         bound_for(mechanism, objective.name, sizes_of(outcome.instance)),
-        second_opinion=opinion.remark,
-        numerical_optimum=objective.numerical,
+        second_opinion=remark,
+        numerical_optimum=objective.numerical or outcome.improved,
         own_curve=sample_costs(objective, outcome) if own else (),
         own_surface=sample_surface(objective, outcome) if own else None,
         setting=setting

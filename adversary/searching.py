@@ -7,7 +7,8 @@ from typing import Unpack
 from adversary.problem.given import read_start, with_marks
 from adversary.problem.options import SearchOptions, read_options, takes_options
 from adversary.problem.task import Task, read_plan, read_sizes, read_task
-from adversary.result import Result, opinion_on, result_for
+from adversary.result import Result, result_for
+from adversary.results.opinions import opinion_on
 from adversary.results.facts import SearchLog
 from adversary.results.harder import harder
 from mechanisms.errors import InputError
@@ -65,7 +66,7 @@ def attack(task: Task, plan: Plan, progress: Progress | None = None) -> Result:
     assert witness
     with watching(plan.call_timeout):
         left = max(plan.budget - knowledge.calls, plan.budget > 1)
-        opinion = opinion_on(task.mechanism, witness.outcome, min(left, CALLS))
+        opinion = opinion_on(task.judged, witness.outcome, min(left, CALLS))
     knowledge.absorb(Knowledge(calls=opinion.calls, spent={"finish": opinion.calls}))
     log = SearchLog(
         plan.search,
@@ -83,8 +84,8 @@ def attack(task: Task, plan: Plan, progress: Progress | None = None) -> Result:
         settling_of(knowledge),
     )
     with watching(plan.call_timeout):
-        return result_for(
-            task.mechanism,
+        result = result_for(
+            task.judged,
             task.objective,
             witness.outcome,
             opinion,
@@ -96,6 +97,9 @@ def attack(task: Task, plan: Plan, progress: Progress | None = None) -> Result:
             log=log,
             path=run.path if plan.explain else (),
         )
+    if result.outcome.improved:  # the limit was estimated from the optimum that has been beaten
+        return replace(result, approached=False, limit=None, family=None)
+    return result
 
 
 def _check_start(start: Instance, region: Region) -> None:

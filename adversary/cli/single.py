@@ -49,7 +49,8 @@ def search(out: str | None, as_json: bool, no_plot: bool, **options: Any) -> int
 def evaluate(out: str | None, as_json: bool, no_plot: bool, **options: Any) -> int:
     """Run a mechanism on your own instance.
 
-    INSTANCE is inline text such as "0 0 1 | 1 1 1", or a file: JSON, a saved result, CSV or TSV.
+    INSTANCE is inline text such as "0 0 1 | 1 1 1", or a file: JSON, a saved result, CSV, TSV or
+    TSPLIB.
     """
     with output_folder(out, options["mechanism"], result_names(not no_plot)) as folder:
         return _finish(evaluate_instance(**options), folder, out, as_json, no_plot)

@@ -32,7 +32,7 @@ class Gauge:
 
 def gauge_of(result: Facts, proved: Ratio | None, room: int = 13) -> Gauge:
     found = result.outcome.distortion
-    word = "found" if result.log else "this instance"
+    word = "doubted" if result.doubted else "found" if result.log else "this instance"
     marks = [Reading("found", to_float(found), f"{word}: {ratio_text(result, found, room)}")]
     if proved is not None:
         marks.append(Reading("proved", to_float(proved), f"proved at this size: {brief(proved)}"))

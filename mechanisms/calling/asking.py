@@ -133,14 +133,14 @@ class Asker:
         count: int,
     ) -> Answer:
         """`points` makes the function's first argument afresh."""
-        wanted = wants(function)
+        wanted, shape = wants(function), (self._dimension, count, self.setting.keeps_order)
         if not wanted:
-            return read_answer(function(points()), self._dimension, count)
+            return read_answer(function(points()), *shape)
 
         def run(agents: list[Any], **rng: BranchingRandom) -> Answer:
             renew()
             told = {key: self._told(key, instance) for key in wanted if key != "rng"}
-            return read_answer(function(agents, **told, **rng), self._dimension, count)
+            return read_answer(function(agents, **told, **rng), *shape)
 
         if "rng" not in wanted:
             return run(points())

@@ -120,7 +120,8 @@ class DirectRun:
         return sites if role == CANDIDATES else tuple(sites) if len(sites) > 1 else sites[0]
 
     def _read(self, answer: object, facilities: int) -> Lottery:
-        return pairs_of(read_answer(answer, self._setting.geometry.dimension, facilities))
+        dimension, keeps_order = self._setting.geometry.dimension, self._setting.keeps_order
+        return pairs_of(read_answer(answer, dimension, facilities, keeps_order))
 
 
 def _is_exact(answer: object) -> bool:

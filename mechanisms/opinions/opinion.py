@@ -21,6 +21,7 @@ from mechanisms.opinions.direct import DirectRun
 from mechanisms.opinions.real_random import RealRandom
 from mechanisms.opinions.runs import RUNS, Runs, while_quick
 from mechanisms.opinions.sampling import sample_on_floats
+from mechanisms.opinions.ties import Ties
 
 CALLS = 2  # that an opinion takes of a search's budget, unless it finds something amiss
 
@@ -55,7 +56,9 @@ def second_opinion(
             hashed = runs.attempt(exactly)
     floats = runs.attempt(runs.on_floats)
     by_floats, by_hashes = (
-        answer if isinstance(answer, tuple) and not runs.drew and runs.differs(answer) else ()
+        f"the mechanism gives {_answer_text(answer)}"
+        if isinstance(answer, tuple) and not runs.drew and runs.differs(answer)
+        else ""
         for answer in (floats, hashed)
     )
     aside = ""
@@ -64,16 +67,21 @@ def second_opinion(
     if runs.drew:
         opinion = _on_a_lottery(runs)
     elif by_floats or by_hashes:
-        opinion = _on_a_difference(runs, by_floats, by_hashes)
+        opinion = on_a_difference(by_floats, by_hashes, runs.ties(1))
     else:
         opinion = Opinion() if isinstance(floats, tuple) else _without_floats(floats)
     calls = min(runs.count, most_calls) if runs.drew else runs.count  # all its draws are one call
     return Opinion("; ".join(filter(None, (opinion.remark, aside))), opinion.doubted, calls)
 
 
-def concluded(said: str, at_a_tie: bool) -> Opinion:
-    """The opinion on a run on floats that disagrees, as `said`."""
-    if at_a_tie:
+def on_a_difference(by_floats: str, by_hashes: str, ties: Ties) -> Opinion:
+    """The opinion, given what differs on floats and what differs with the hashes of floats.
+
+    Ties explain the first. The second is as on paper only if the code's own keys are Fractions.
+    """
+    how = "on plain floats" if by_floats else "if sets and dicts take its numbers for floats,"
+    said = f"{how} {by_floats or by_hashes}"
+    if ties.found and (ties.fraction_matched or not by_hashes):
         return Opinion(f"{said}, since rounding decides a tie or a threshold there")
     causes = "a float in a set or dict, or a test of a number's type, text or identity"
     return Opinion(f"{said}, and no tie explains that. Look for {causes}", True)
@@ -82,16 +90,8 @@ def concluded(said: str, at_a_tie: bool) -> Opinion:
 def _on_a_lottery(runs: Runs) -> Opinion:
     found = sample_on_floats(runs)
     if isinstance(found, str):
-        return concluded(f"on plain floats, {found}", runs.ties(RUNS).found)
+        return on_a_difference(found, "", runs.ties(RUNS))
     return _without_floats(found) if found else Opinion()
-
-
-def _on_a_difference(runs: Runs, by_floats: Lottery, by_hashes: Lottery) -> Opinion:
-    """A difference that hashes make is on paper only if the code's keys are Fractions."""
-    how = "on plain floats" if by_floats else "if sets and dicts take its numbers for floats,"
-    ties = runs.ties(1)
-    explained = ties.found and (ties.fraction_matched or not by_hashes)
-    return concluded(f"{how} the mechanism gives {_answer_text(by_floats or by_hashes)}", explained)
 
 
 def _without_floats(error: MechanismError) -> Opinion:

@@ -64,7 +64,7 @@ def _misfit_of(runs: Runs, run: DirectRun) -> str | MechanismError | None:
 
 
 def _described(misfit: Misfit, runs: int) -> str:
-    event = f"{'outcomes up to ' * misfit.up_to}{shown(misfit.outcome):.80}"
+    event = f"{'outcomes up to' if misfit.up_to else 'the outcome'} {shown(misfit.outcome):.80}"
     return (
         f"{event} came up in {misfit.seen:,} of {runs:,} runs, against a computed probability of "
         f"{misfit.chance:.4g}"
