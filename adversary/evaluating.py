@@ -41,4 +41,6 @@ def evaluate(
         decision = decide_repeatedly(runner, whole, 8 if agents < 1e4 else 2, domain)
         outcome = judge(task.objective, whole, decision)
         opinion = opinion_on(task.judged, outcome, repeat=not task.mechanism.built_in)
-        return result_for(task.judged, task.objective, outcome, opinion, claim=task.claim, domain=domain)
+        return result_for(
+            task.judged, task.objective, outcome, opinion, claim=task.claim, domain=domain
+        )

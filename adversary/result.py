@@ -1,6 +1,5 @@
 """What `worst_case`, `evaluate` and `prove` return: the facts, able to draw and save themselves."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,17 +14,17 @@ from adversary.results.result_file import Document, facts_from
 from adversary.results.summary import result_parts
 from adversary.words.page import Parts, Picture, Shown
 from adversary.words.text import with_decimal
-from mechanisms.calling.decision import Decision, representatives_of
+from mechanisms.calling.decision import representatives_of
 from mechanisms.calling.keywords import takes
 from mechanisms.instance import sizes_of
 from mechanisms.mechanism import Mechanism
-from mechanisms.opinions.opinion import CALLS, Opinion, second_opinion
+from mechanisms.opinions.opinion import Opinion
 from mechanisms.setting import PAPER
 from objectives.lookup import built_in_objective
 from objectives.objective import Objective
+from objectives.optimum_opinion import with_checked_optimum
 from objectives.outcome import Outcome
 from objectives.predictions import prediction_error
-from objectives.optimum_opinion import with_checked_optimum
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -8,9 +8,9 @@ from adversary.problem.given import read_start, with_marks
 from adversary.problem.options import SearchOptions, read_options, takes_options
 from adversary.problem.task import Task, read_plan, read_sizes, read_task
 from adversary.result import Result, result_for
-from adversary.results.opinions import opinion_on
 from adversary.results.facts import SearchLog
 from adversary.results.harder import harder
+from adversary.results.opinions import opinion_on
 from mechanisms.errors import InputError
 from mechanisms.guarding.watchdog import watching
 from mechanisms.instance import Instance, describe_sizes, sizes_of

@@ -99,7 +99,12 @@ class _Bench(Climb):
         return Examiner(self.mechanism.runner(), self.domain, self.skip_errors)
 
     def test_properties(self, report: Checkup) -> None:
-        for name, question in questions_for(self.mechanism, self._examiner()).items():
+        questions = questions_for(self.mechanism, self._examiner())
+        if self.task.objective.setting.maximise:  # which does not say what one agent wants
+            del questions["unanimous"]
+            title = "strategyproof, if near is better"
+            questions["strategyproof"] = questions["strategyproof"]._replace(title=title)
+        for name, question in questions.items():
             examiner = self._examiner()
             witness = self._examine(question, examiner, Random(f"{self.plan.seed}/{name}"))
             report.errors += examiner.errors

@@ -30,6 +30,7 @@ from mechanisms.guarding.watchdog import watching
 from mechanisms.guarding.workers import WorkerDied, in_any_order
 from mechanisms.instance import Instance
 from mechanisms.two_step import TwoStep
+from objectives.custom import BEATEN
 from searches.borrowing import search_from
 from searches.portfolio import Plan
 from searches.scorer import Problem
@@ -201,7 +202,8 @@ class Climb:
         if too_many_branches(error) and size != self.ladder[0]:
             return True
         skippable = isinstance(error, MechanismError) and not isinstance(error, WorkerDied)
-        return self.skip_errors and skippable
+        beaten = isinstance(error, MechanismError) and error.kind == BEATEN
+        return self.skip_errors and skippable and not beaten
 
     def _note_model(self, report: Checkup) -> None:
         if not isinstance(self.mechanism.function, TwoStep):

@@ -12,13 +12,14 @@ from adversary.problem.bounds import BEST, Theorem
 from adversary.problem.settings import describe_setting, setting_json
 from adversary.problem.surd import Surd
 from adversary.result import Result
-from adversary.results.facts import FORMAT, LATEST_FORMAT
+from adversary.results.facts import FORMAT, OWN_OBJECTIVE_FORMAT, SETTING_FORMAT
 from adversary.words.page import Heading, Note, Parts, Shown, Table
 from adversary.words.text import brief, exact, location_json, lottery_json, plural
 from mechanisms.calling.chance.branches import MOST_BRANCHES
 from mechanisms.instance import CANDIDATES, PREDICTION, describe, describe_sizes, marked
 from mechanisms.points import location_of
 from mechanisms.setting import PAPER, Setting
+from objectives.lookup import built_in_objective
 from searches.properties.examiner import Scene, Violation
 from searches.properties.games import Game
 
@@ -273,8 +274,18 @@ class Verdicts(Shown):
             notes.append("Floats were involved, so differences within their rounding are ignored.")
         if any(rung.found.arithmetic == "interval" for rung in rungs):
             notes.append("Irrational values are rounded down, by interval arithmetic.")
-        if any(rung.found.numerical_optimum for rung in rungs):
-            notes.append("The optimum of your objective was minimised numerically.")
+        for found_for in dict.fromkeys(
+            "your objective was maximised"
+            if r.setting.maximise
+            else f"{r.objective} was minimised"
+            if built_in_objective(r.objective)
+            else "your objective was minimised"
+            for r in (rung.found for rung in rungs)
+            if r.numerical_optimum
+        ):
+            notes.append(f"The optimum of {found_for} numerically.")
+        if any(rung.found.setting.maximise for rung in rungs):
+            notes.append("Lies are tested for agents who want a facility near them.")
         if self.errors:
             notes.append(f"Skipped {plural(self.errors, 'error')}.")
         return notes
@@ -304,11 +315,17 @@ class Verdicts(Shown):
         }
         if self.out_of_reach:
             stored["out_of_reach"] = self.out_of_reach
+        results = [self.worst(name).worst for name in self.ladder]
+        results += [found] if self.claim and (found := self.claim.counterexample) else []
+        if any(result.to_json()["format"] == OWN_OBJECTIVE_FORMAT for result in results):
+            stored["format"] = OWN_OBJECTIVE_FORMAT
+        elif not self.setting.is_papers:
+            stored["format"] = SETTING_FORMAT
         if self.setting.is_papers:
             return stored
         keywords = {k: v for k, v in setting_json(self.setting, 0).items() if k != "agents"}
         flat = {"flat": True} if self.setting.flat else {}
-        return stored | {"format": LATEST_FORMAT, "setting": flat | keywords}
+        return stored | {"setting": flat | keywords}
 
     def _parts(self) -> Parts:
         alarms = "; the claim is BROKEN" * self.claim_broken + "; incomplete" * bool(self.stopped)

@@ -35,9 +35,9 @@ from searches.settling import Settling
 from searches.witness.family import Family
 
 FORMAT = 1  # a file that this format can hold is written in it
-LATEST_FORMAT = 2  # for another setting, or costs between bounds
+SETTING_FORMAT = 2  # for another setting, or costs between bounds
 OWN_OBJECTIVE_FORMAT = 3  # for a maximised objective, or facilities that are not sorted
-FORMATS = FORMAT, LATEST_FORMAT, OWN_OBJECTIVE_FORMAT
+FORMATS = FORMAT, SETTING_FORMAT, OWN_OBJECTIVE_FORMAT
 ROUNDING = Fraction(1, 10**9)  # the share of a proved value that a rounded constant is allowed
 
 
@@ -279,7 +279,7 @@ def format_for(setting: Setting, enclosed: bool, answers: Iterable[Location]) ->
     unsorted = setting.keeps_order and any(z != location_of(facilities_of(z)) for z in answers)
     if setting.maximise or unsorted:
         return OWN_OBJECTIVE_FORMAT
-    return LATEST_FORMAT if setting != PAPER or enclosed else FORMAT
+    return SETTING_FORMAT if setting != PAPER or enclosed else FORMAT
 
 
 def _plain(location: Location) -> Location:

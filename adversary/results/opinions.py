@@ -19,7 +19,9 @@ def opinion_on(
     return opinion._replace(remark="") if mechanism.built_in and not opinion.doubted else opinion
 
 
-def with_opinions(objective: Objective, outcome: Outcome, on_answer: Opinion) -> tuple[Outcome, str]:
+def with_opinions(
+    objective: Objective, outcome: Outcome, on_answer: Opinion
+) -> tuple[Outcome, str]:
     """The outcome, doubted if its answer or its costs are, and the remarks on both."""
     opinions = on_answer, opinion_on_costs(objective, outcome)
     doubted = outcome.doubted or any(opinion.doubted for opinion in opinions)

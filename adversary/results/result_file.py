@@ -216,4 +216,5 @@ def facts_from(document: Document) -> Facts:
         setting=setting,
         prediction_error=ratio(error) if (error := document.get("prediction_error")) else None,
         family=family_from(document["family"], dimension) if document.get("family") else None,
+        second_opinion=str(document.get("second_opinion", "")),
     )

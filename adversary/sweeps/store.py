@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from adversary.files.writing import to_json_text, write_atomically
-from adversary.results.facts import FORMAT, FORMATS, LATEST_FORMAT, OWN_OBJECTIVE_FORMAT
+from adversary.results.facts import FORMAT, FORMATS, OWN_OBJECTIVE_FORMAT, SETTING_FORMAT
 from adversary.sweeps.digests.first_digest import answers_otherwise
 from adversary.sweeps.grid import Cell, Grid, Stored
 from adversary.sweeps.summaries import start_ledger
@@ -42,7 +42,7 @@ class Store:
 
     def _check_settings(self, grid: Grid) -> None:
         path = self.folder / "sweep.json"
-        version = FORMAT if grid.is_papers else LATEST_FORMAT
+        version = FORMAT if grid.is_papers else SETTING_FORMAT
         version = OWN_OBJECTIVE_FORMAT if grid.maximise else version
         ours = {"format": version, "settings": grid.to_json(), "reads": grid.reads()}
         resuming = path.exists() or any(self.folder.glob("witnesses/*.json"))

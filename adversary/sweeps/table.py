@@ -54,6 +54,8 @@ def heading(key: str) -> str:
 
 def found_text(row: Row) -> str:
     """A lower bound from intervals is no exact value, so it is a decimal, rounded down."""
+    if row["arithmetic"] == "doubted":
+        return f"{abbreviated(row['distortion'])} (doubted)"
     if row["arithmetic"] == "interval" and "/" in row["distortion"]:
         millionths = math.floor(ratio(row["distortion"]) * 10**6)
         return f"{millionths // 10**6}.{millionths % 10**6:06}"
@@ -63,7 +65,7 @@ def found_text(row: Row) -> str:
 def _row(grid: Grid, cell: Cell, stored: Stored, store: Store) -> Row:
     done, bound = "distortion" in stored, stored.get("bound")
     broken = bool(stored.get("claim") and stored["claim"]["broken"])
-    if bound:
+    if bound and not stored.get("doubted"):
         value = ratio(stored["distortion"])
         broken = broken or parse_surd(bound["exact"]).is_below(value)
     return {
@@ -73,6 +75,7 @@ def _row(grid: Grid, cell: Cell, stored: Stored, store: Store) -> Row:
         "seed": cell.seed,
         "status": "ok" if done else stored["status"],
         **{key: stored.get(key) for key in _FIGURES},
+        **({"arithmetic": "doubted"} if stored.get("doubted") else {}),
         "bound": bound and bound["exact"],
         **({} if grid.is_papers else {"bound_source": bound and bound["source"]}),
         "broken": broken if done else None,

@@ -38,11 +38,15 @@ class Tuning(Shown):
 
     @property
     def best(self) -> Candidate:
-        """The least distortion, and among equals a confirmed one with the simplest parameters."""
+        """The least distortion, and among equals a confirmed one with the simplest parameters.
+
+        A doubted value may be too low, so it is the best only if all are doubted.
+        """
 
         def rank(candidate: Candidate) -> tuple[Any, ...]:
             size = sum(getattr(value, "denominator", 1) for value in candidate.params.values())
-            return candidate.result.distortion, size, not candidate.confirmed
+            result = candidate.result
+            return result.doubted, result.distortion, size, not candidate.confirmed
 
         return min(self.candidates, key=rank)
 
@@ -74,6 +78,7 @@ class Tuning(Shown):
                 "distortion": exact(value),
                 "distortion_float": approximate(value),
                 "confirmed": candidate.confirmed,
+                **({"doubted": True} if candidate.result.doubted else {}),
             }
 
         result = self.result.to_json()
@@ -107,7 +112,7 @@ class Tuning(Shown):
                 groups = (
                     (
                         f"candidates: worst {'case, ' * self.result.proved}{self._status}",
-                        self.candidates,
+                        [c for c in self.candidates if c.result.doubted == self.result.doubted],
                         FOUND,
                     ),
                     (f"best: {brief(self.distortion)}", [self.best], star),

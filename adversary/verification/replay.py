@@ -41,8 +41,8 @@ from mechanisms.opinions.opinion import Opinion
 from mechanisms.points import Location, Position, facilities_of, location_of
 from objectives.lookup import built_in_objective
 from objectives.objective import Objective
-from objectives.outcome import COST_DIGITS, Outcome, judge
 from objectives.optimum_opinion import with_checked_optimum
+from objectives.outcome import COST_DIGITS, Outcome, judge
 
 _ROUNDING = Fraction(1, 10**11)
 _CLOSE = Fraction(1, 10**10)

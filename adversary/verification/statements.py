@@ -23,13 +23,8 @@ from mechanisms.instance import agents_of, sites_of, sizes_of
 from objectives.predictions import prediction_error
 from searches.region import Region
 
-_PROBLEM_KEYS = (
-    "format",
-    "mechanism",
-    "params",
-    "objective",
-    "maximise",
-)  # checked as the code is looked up
+# These are checked as the code is looked up.
+_PROBLEM_KEYS = ("format", "mechanism", "params", "objective", "maximise")
 _RECORD_KEYS = ("seed", "calls", "search")
 _WITNESS_SHARE = Fraction(999, 1000)  # of a supremum, which a proof's instance must reach
 
@@ -54,7 +49,7 @@ def check_statements(replay: Replay) -> None:
     needed = format_for(true.setting, true.outcome.enclosed, replay.answers)
     report.compare("format", document["format"], needed)
     if true.outcome.doubted and "doubted" not in document:
-        skip(report, ["winner"], "that rounding did not decide it; run again, it is doubted")
+        skip(report, ["winner"], "that it is the answer on paper; run again, it is doubted")
     if _searched(replay):
         skip(report, [key for key in _RECORD_KEYS if key in document], "the record of the search")
     skip_unknown(report, document, {*CHECKS, *replay.outcome_keys, *_PROBLEM_KEYS, *_RECORD_KEYS})
@@ -137,10 +132,16 @@ def _arithmetic(replay: Replay, true: Result, stated: Any) -> None:
 
 
 def _doubted(replay: Replay, true: Result, stated: Any) -> None:
-    if stated is True and replay.may_have_rounded and not true.outcome.doubted:
+    if stated is True and replay.may_have_rounded and not true.doubted:
         skip(replay.report, ["doubted"], "the search's own tests of the rounding")
+    elif stated is True and not replay.mechanism and not true.doubted:
+        skip(replay.report, ["doubted"], "the runs of your mechanism that raised the doubt")
     else:
-        replay.report.compare("doubted", stated, true.outcome.doubted)
+        replay.report.compare("doubted", stated, true.doubted)
+
+
+def _second_opinion(replay: Replay, true: Result, stated: Any) -> None:
+    skip(replay.report, ["second_opinion"], "its wording")
 
 
 def _optimum_method(replay: Replay, true: Result, stated: Any) -> None:
@@ -239,7 +240,7 @@ def _claim(replay: Replay, true: Result, stated: Any) -> None:
     true = replace(true, claim=parse_surd(stated["exact"]))
     if replay.may_have_rounded and not stated["broken"] and not true.outcome.tolerance:
         true = replace(true, outcome=replace(true.outcome, tolerance=FLOAT_TOLERANCE))
-    if replay.may_have_rounded and replay.document.get("doubted"):
+    if (replay.may_have_rounded or not replay.mechanism) and replay.document.get("doubted"):
         true = replace(true, outcome=replace(true.outcome, doubted=True))
     unmeasured = replay.may_have_rounded and not replay.mechanism
     if unmeasured and stated["broken"] is False and true.claim_broken:
@@ -274,6 +275,7 @@ CHECKS: dict[str, Callable[[Replay, Result, Any], None]] = {
     "distortion_float": _distortion_float,
     "arithmetic": _arithmetic,
     "doubted": _doubted,
+    "second_opinion": _second_opinion,
     "optimum_method": _optimum_method,
     "proved": _proved,
     "approached": _approached,

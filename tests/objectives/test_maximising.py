@@ -177,7 +177,8 @@ def test_check_and_tune_maximise():
     report = adversary.check(*PROBLEM, agents=2, budget=150, **UNIT)
     assert list(report.ladder) == ["total_distance"]
     assert report.worst("total_distance").found.distortion == 3
-    assert adversary.verify(report, *PROBLEM).ok
+    assert adversary.verify(report, *PROBLEM).ok and report.to_json()["format"] == 3
+    assert "unanimous" not in report.properties and "minimised" not in str(report.notes())
     choices = {"middle": [F(3, 4), F(1, 2)]}  # with 3/4, the ratio is (3/4 + 1) / (1/4) = 7
     tuned = adversary.tune(far_from_majority, choices, total_distance, agents=2, budget=60, **UNIT)
     assert (tuned.params, tuned.distortion) == ({"middle": F(1, 2)}, 3)

@@ -138,6 +138,12 @@ def test_search_check_and_sweep_keep_the_order(tmp_path):
     assert [row["distortion"] for row in done.rows()] == ["inf", "1"]
 
 
+def test_a_correct_prediction_is_the_optimum_in_ascending_order():
+    options = {"prediction": "correct", "optimum": lambda a: (a[2], a[1]), **TWO}
+    found = adversary.evaluate("0 1 4 5", right_then_left, crossed, **options)
+    assert (found.prediction, found.prediction_error) == ((1, 4), 0)
+
+
 WELFARE = {"optimum": farthest_end, "agents": 4, "domain": (0, 1), "budget": 300}
 
 
@@ -149,9 +155,10 @@ def test_a_beaten_optimum_is_reported_on_a_small_instance(run):
     assert len(set(agents)) <= 2 and far_from_majority(agents) != farthest_end(agents)
 
 
-def test_a_beaten_optimum_is_never_skipped():
+@pytest.mark.parametrize("run", [adversary.worst_case, adversary.check])
+def test_a_beaten_optimum_is_never_skipped(run):
     with pytest.raises(adversary.MechanismError, match="costs less"):
-        adversary.worst_case(far_from_majority, total_distance, skip_errors=True, **WELFARE)
+        run(far_from_majority, total_distance, skip_errors=True, **WELFARE)
 
 
 def test_a_beaten_optimum_fails_its_cell(tmp_path):

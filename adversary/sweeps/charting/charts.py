@@ -29,7 +29,7 @@ def write_charts(grid: Grid, store: Store, folder: Path) -> list[Path]:
 def worst_over_seeds(grid: Grid, store: Store) -> list[Found]:
     worst: dict[tuple[str, ...], Found] = {}
     for cell in grid:
-        if "distortion" in (stored := store.read(cell) or {}):
+        if "distortion" in (stored := store.read(cell) or {}) and not stored.get("doubted"):
             bound = stored["bound"]
             point = Found(
                 f"{grid.name(cell)} on {objective_of(grid, cell, stored)}",
