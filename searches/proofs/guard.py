@@ -1,7 +1,7 @@
 """Holds a traced rule against the real one, where they are most likely to differ."""
 
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from random import Random
 from typing import Any
@@ -22,6 +22,7 @@ _MOVES = [  # (scale, shift)
 ]
 _SCATTERED = 120
 _MOST_CONSTANTS = 12
+_MOST_LOOKUPS = 1000
 
 
 def trial_points(tree: Tree, n: int, constants: Sequence[Any]) -> Iterator[Point]:
@@ -43,12 +44,29 @@ def trial_points(tree: Tree, n: int, constants: Sequence[Any]) -> Iterator[Point
             yield list(itertools.accumulate(map(Fraction, gaps), initial=Fraction(0)))
     for cut in {0, 1, n // 2, n - 1}:
         yield [Fraction(i >= cut) for i in range(n)]
-    for number in constants[:_MOST_CONSTANTS]:
-        value = meant(number)[0] if isinstance(number, float) else Fraction(str(number + 0))
+    for value in map(_exactly, constants[:_MOST_CONSTANTS]):
         for i in {0, n // 2, n - 1}:
             yield [value + j - i for j in range(n)]
         yield [abs(value) * j for j in range(n)]
         yield [abs(value) * j / max(1, n - 1) for j in range(n)]
+
+
+def lookup_points(keys: Iterable[Symbol], constants: Sequence[Any]) -> Iterator[Point]:
+    """Points at which a position that was used as a key equals one of the code's constants.
+
+    A symbol hashes unlike the number it equals, so tracing sees no comparison in `x in {3}`.
+    """
+    for number, key in itertools.islice(itertools.product(constants, keys), _MOST_LOOKUPS):
+        point, wanted = key.oracle.point, _exactly(number) - key.offset
+        now, total = value_of(key.terms, point), sum(key.terms.values())
+        if total:
+            yield [x + (wanted - now) / total for x in point]
+        elif now * wanted > 0:
+            yield [x * wanted / now for x in point]
+
+
+def _exactly(number: Any) -> Fraction:
+    return meant(number)[0] if isinstance(number, float) else Fraction(str(number + 0))
 
 
 def _scattered(rng: Random, n: int) -> Point:

@@ -1,6 +1,7 @@
 """Reads a two-step mechanism's code into a statement: a tree for step 1 and a rank for step 2."""
 
 import inspect
+import itertools
 import numbers
 import statistics
 from collections.abc import Callable, Mapping
@@ -20,7 +21,7 @@ from searches.proofs.checker import Statement
 from searches.proofs.following.state import RANDOM, State
 from searches.proofs.following.symbols import Reading, Symbol, Unsupported
 from searches.proofs.following.twin import twin_of
-from searches.proofs.guard import Point, explains, first_difference, trial_points
+from searches.proofs.guard import Point, explains, first_difference, lookup_points, trial_points
 from searches.proofs.tracing import Branch, Leaf, Tree, leaves_of, trace
 
 MOST_PIECES = 400
@@ -76,7 +77,11 @@ class _Step:
         self.really([2 * x + 1 for x in start])
         self._require_unchanged(state)
         tree = self._on_symbols(most)
-        points, inexact = trial_points(tree, self.n, state.constants), self.reading.inexact
+        constants, inexact = state.constants, self.reading.inexact
+        points = itertools.chain(
+            trial_points(tree, self.n, constants),
+            lookup_points(self.reading.keys.values(), constants),
+        )
         difference = first_difference(tree, self.really, points, inexact)
         self._require_unchanged(state)
         if difference or not explains(tree, start, first, inexact):

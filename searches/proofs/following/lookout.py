@@ -1,15 +1,14 @@
 """Watches a traced rule for what symbols cannot notice: identity, clocks and fresh randomness."""
 
 import contextlib
-import dis
-import functools
 import gc
 import linecache
 import sys
 from collections.abc import Iterator
-from types import CodeType, FrameType
+from types import FrameType
 from typing import Any
 
+from searches.proofs.following.bytecode import identity_test
 from searches.proofs.following.sinks import followed
 from searches.proofs.following.symbols import Oracle, Unsupported, user_line
 
@@ -26,7 +25,7 @@ def looking_out(oracle: Oracle) -> Iterator[None]:
             return
         code = frame.f_code
         if event == "call" and followed(code.co_filename):
-            if line := _identity_test(code):
+            if line := identity_test(code):
                 text = linecache.getline(code.co_filename, line).strip()
                 oracle.problem = Unsupported(IDENTITY, f"{code.co_filename}, line {line}: {text}")
         elif event == "c_call" and (cause := _unfollowable(frame, called)):
@@ -57,19 +56,4 @@ def _unfollowable(frame: FrameType, called: Any) -> str | None:
         return IDENTITY
     if (module == "time" and name != "sleep") or name in _OUTSIDE:
         return f"a clock or other outside state ({name})"
-    return None
-
-
-@functools.lru_cache(maxsize=1024)
-def _identity_test(code: CodeType) -> int | None:
-    """The line of an `is` whose right side may be a position: no constant, global or class."""
-    steps = [s for s in dis.get_instructions(code) if s.opname != "EXTENDED_ARG"]
-    for i, step in enumerate(steps):
-        if step.opname == "IS_OP":
-            j = i - 1
-            while steps[j].opname == "LOAD_ATTR" and steps[j].argval != "__class__":
-                j -= 1
-            fixed = steps[j].opname in ("LOAD_CONST", "LOAD_GLOBAL", "LOAD_ATTR")
-            if not fixed or any(s.is_jump_target for s in steps[j + 1 : i + 1]):
-                return (step.positions and step.positions.lineno) or code.co_firstlineno
     return None

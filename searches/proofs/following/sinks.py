@@ -6,7 +6,6 @@ never looked at. Neither can be seen at run time. Without the source, both answe
 
 import ast
 import functools
-import itertools
 import linecache
 import sys
 import sysconfig
@@ -15,6 +14,7 @@ from pathlib import Path
 from types import CodeType, FrameType
 
 from mechanisms.errors import is_ours
+from searches.proofs.following.bytecode import fills_set, span_at
 
 _STDLIB = sysconfig.get_path("stdlib")
 _LIBRARIES = {"numpy", "scipy", "pandas"}
@@ -50,23 +50,31 @@ def only_printed() -> bool:
 
 
 def order_is_unused() -> bool:
+    """Of the set that the user's code is now going through."""
     frame = next(rule_frames(), None)
     return bool(frame and _holds(_unordered, frame.f_code, frame.f_lasti, frame.f_code.co_filename))
+
+
+def order_will_be_unused(frame: FrameType) -> bool:
+    """Of the set that this frame is now making."""
+    code, offset = frame.f_code, frame.f_lasti
+    test = _display_unordered if fills_set(code, offset) else _unordered
+    return _holds(test, code, offset, code.co_filename)
 
 
 @functools.lru_cache(maxsize=1024)
 def _holds(test: Callable[[ast.AST, Parents], bool], code: CodeType, at: int, file: str) -> bool:
     """`test` of the smallest piece of source that holds an instruction."""
-    first, last, left, right = next(itertools.islice(code.co_positions(), at // 2, None))
-    if first is None or last is None or left is None or right is None:
+    span = span_at(code, at)
+    if span is None:
         return False
     parents = _parents("".join(linecache.getlines(file)))
     around = [
         node
         for node in parents
         if isinstance(node, ast.expr | ast.stmt)
-        and (node.lineno, node.col_offset) <= (first, left)
-        and (last, right) <= (node.end_lineno or 0, node.end_col_offset or 0)
+        and (node.lineno, node.col_offset) <= span[0]
+        and span[1] <= (node.end_lineno or 0, node.end_col_offset or 0)
     ]
     return bool(around) and test(around[-1], parents)
 
@@ -113,6 +121,15 @@ def _prints(call: ast.Call, parents: Parents) -> bool:
         return all(ast.unparse(file) in _STREAMS for file in files)
     logs = name in _LOGGING and bool(owner) if name != "write" else owner in _STREAMS
     return logs and isinstance(parents[call], ast.Expr)
+
+
+def _display_unordered(node: ast.AST, parents: Parents) -> bool:
+    """Some versions of Python place the adding of an item at the item, and others at the braces."""
+    while not isinstance(node, ast.Set | ast.SetComp):
+        if isinstance(node, ast.stmt):
+            return False
+        node = parents[node]
+    return _unordered(node, parents)
 
 
 def _unordered(node: ast.AST, parents: Parents, hops: int = 3) -> bool:

@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from mechanisms.calling.keywords import WithKeywords
+from searches.proofs.following.bytecode import constants_in, names_in
 from searches.proofs.following.sinks import followed
 
 _GENERATORS = random.Random | np.random.Generator | np.random.RandomState | np.random.BitGenerator
@@ -22,15 +23,10 @@ _PLAIN = numbers.Number | str | bytes | None
 RANDOM = "a random generator"
 
 
-def names_in(code: types.CodeType) -> set[str]:
-    inner = [names_in(const) for const in code.co_consts if isinstance(const, types.CodeType)]
-    return set(code.co_names).union(*inner)
-
-
 def is_followed(thing: object) -> bool:
     """Whether a function or module is the user's."""
-    if isinstance(thing, types.FunctionType):
-        return followed(thing.__code__.co_filename)
+    if isinstance(thing, types.FunctionType):  # 3.14 keeps annotations in a function of its own
+        return followed(thing.__code__.co_filename) and thing.__name__ != "__annotate__"
     file = vars(thing).get("__file__") if isinstance(thing, types.ModuleType) else None
     return isinstance(file, str) and followed(file)
 
@@ -98,7 +94,7 @@ def _parts(name: str, thing: Any, names: set[str]) -> list[tuple[str, Any]]:
         )
         return [(k, v) for k, v in members if own and (is_followed(v) or not k.startswith("__"))]
     if isinstance(thing, types.CodeType):
-        inner = list(thing.co_consts)
+        inner = constants_in(thing)
     elif isinstance(thing, dict):
         inner = [*thing, *thing.values()]
     elif isinstance(thing, list | tuple | set | frozenset | collections.deque):

@@ -1,6 +1,5 @@
 """Linear expressions that stand in for positions while a rule runs."""
 
-import dis
 import linecache
 import math
 import numbers
@@ -15,11 +14,16 @@ import numpy as np
 
 from mechanisms.errors import is_ours
 from mechanisms.numbers import meant
-from searches.proofs.following.sinks import followed, only_printed, order_is_unused, rule_frames
+from searches.proofs.following.bytecode import applies_operator, fills_set
+from searches.proofs.following.sinks import (
+    followed,
+    only_printed,
+    order_will_be_unused,
+    rule_frames,
+)
 
 COPY = "__traced_copy__"  # marks the globals of code that runs with the stand-ins
 ORDER = "the order of a set of positions (sort the set first)"
-_MAKES_A_SET = ("BUILD_SET", "SET_ADD", "SET_UPDATE", "BINARY_OP")
 _KEEPS_ORDER = ("collections", "statistics", "functools")
 
 
@@ -30,6 +34,7 @@ class Reading:
     kind: type = Fraction  # of the positions that the real code gets
     floats: bool = False  # positions were turned into floats, and read as exact
     rounded: set[str] = field(default_factory=set)  # constants that are no simple fraction
+    keys: dict[object, "Symbol"] = field(default_factory=dict)  # put into or sought in a table
 
     @property
     def inexact(self) -> bool:
@@ -47,6 +52,7 @@ class Unsupported(BaseException):
 class Oracle(Protocol):
     problem: Unsupported | None
     reading: Reading
+    point: list[Fraction]  # sorted positions at which the rule comes this way
 
     def positive(self, expression: "Symbol") -> bool: ...
 
@@ -224,11 +230,12 @@ class Symbol:
         frame = sys._getframe(1)
         code = frame.f_code
         if followed(code.co_filename):
-            makes_set = dis.opname[code.co_code[frame.f_lasti]] in _MAKES_A_SET
-            if COPY not in frame.f_globals or (makes_set and not order_is_unused()):
+            makes_set = fills_set(code, frame.f_lasti) or applies_operator(code, frame.f_lasti)
+            if COPY not in frame.f_globals or (makes_set and not order_will_be_unused(frame)):
                 self.refuse(ORDER)
         elif frame.f_globals.get("__name__") not in _KEEPS_ORDER and not is_ours(code.co_filename):
             self.refuse("positions as keys inside a library")
+        self.oracle.reading.keys.setdefault((code, frame.f_lasti, *self.terms.items()), self)
         return 0
 
     def __format__(self, _: str = "") -> str:

@@ -15,7 +15,8 @@ import numpy as np
 
 from mechanisms.calling.keywords import WithKeywords
 from searches.proofs.following import arrays, standins
-from searches.proofs.following.state import is_followed, names_in
+from searches.proofs.following.bytecode import names_in
+from searches.proofs.following.state import is_followed
 from searches.proofs.following.symbols import COPY
 
 _STAND_INS = standins.STAND_INS | arrays.STAND_INS
