@@ -22,6 +22,8 @@ from mechanisms.guarding.origins import is_users, module_of, source_of
 _HEAP_TYPE = 1 << 9
 _WEAK = weakref.ref, weakref.WeakKeyDictionary, weakref.WeakValueDictionary, weakref.WeakSet
 _BY_TEXT = {"globals", "eval", "exec", "__globals__"}
+_METHODS = types.FunctionType, staticmethod, classmethod
+_ANNOTATIONS = "__annotate_func__", "__annotate__"  # from 3.14; they reach all of a class's caches
 
 
 def fingerprint(content: object) -> str:
@@ -212,7 +214,7 @@ def _class(kind: type) -> list[object]:
         name: value
         for name, value in vars(kind).items()
         if not (name[0] == name[-1] == "_" or name == "_abc_impl")
-        or isinstance(value, types.FunctionType | staticmethod | classmethod)
+        or (isinstance(value, _METHODS) and name not in _ANNOTATIONS)
     }
     return [kind.__qualname__, kind.__bases__, type(kind), attributes, _text_of(module)]
 
