@@ -20,7 +20,7 @@ from adversary.results.facts import ROUNDING
 from adversary.theorems.asking import Scope, read_scope
 from adversary.theorems.deriving import proved_theorem
 from adversary.verification.proofs import check_certificate
-from mechanisms.builtin.catalogue import published_in
+from mechanisms.builtin.catalogue import NamedStep, published_in
 from mechanisms.calling.keywords import takes
 from mechanisms.calling.loading import names_user_code
 from mechanisms.calling.runner import Runner
@@ -40,6 +40,7 @@ from searches.proofs.checker import MAX_SIZE, SHAPES, Invalid, Statement
 from searches.proofs.following.symbols import Unsupported
 from searches.proofs.model import MOST_CASES, Model, NotUnanimous, definition, read_model
 from searches.proofs.prover import Proof, solve
+from searches.proofs.simplex import Unsolved
 from searches.region import Region
 from searches.scorer import Exhausted, Problem, Scorer
 from searches.witness.family import Family
@@ -116,8 +117,20 @@ def prove_all_sizes(
     def at_size(sizes: tuple[int, ...]) -> Result:
         return proved_result(mechanism, measure, sizes, progress=progress, guard=guard)
 
-    with watching(timeout):
+    with watching(timeout), _naming_unsolved(mechanism):
         return proved_theorem(mechanism, measure, scope, claim, at_size)
+
+
+@contextlib.contextmanager
+def _naming_unsolved(mechanism: Mechanism) -> Iterator[None]:
+    """Only the constants of step 1 enter the linear programs, so its line is the one to give."""
+    try:
+        yield
+    except Unsolved as error:
+        steps, where = mechanism.function, ""
+        if isinstance(steps, TwoStep) and not isinstance(steps.within, NamedStep):
+            where = definition(steps.within)
+        raise CannotProve(error.cause, where) from None
 
 
 def _guard_for(mechanism: Mechanism, timeout: float) -> Plan | None:
@@ -173,7 +186,8 @@ def proved_result(
         certificate: dict[str, Any] = {"value": "inf"}
     else:
         statement = model.statement
-        proof = solve(statement, progress)
+        with _naming_unsolved(mechanism):
+            proof = solve(statement, progress)
         if guard:
             _withdraw_if_beaten(Problem(function, objective), sizes, guard, model, proof.value)
         outcome = _witness(runner, objective, model, proof)

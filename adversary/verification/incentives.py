@@ -13,6 +13,7 @@ from adversary.results.result_file import (
     marks_from,
     number,
 )
+from adversary.verification.proofs import untraced
 from adversary.verification.report import Verification, reading, skip, skip_unknown
 from adversary.words.text import lottery_text
 from mechanisms.calling.decision import Decision
@@ -22,7 +23,7 @@ from mechanisms.setting import Setting
 from mechanisms.two_step import TwoStep
 from searches.incentives.checker import NOTES, check
 from searches.proofs.checker import Invalid, Statement
-from searches.proofs.following.symbols import Unsupported
+from searches.proofs.following.symbols import Inconclusive, Unsupported
 from searches.proofs.model import MOST_PIECES, NotUnanimous, read_model
 from searches.properties.examiner import Districts, Examiner, cost_between
 from searches.properties.manipulation import profitable_lie
@@ -78,6 +79,7 @@ class Incentives:
         if proved and not self.setting.is_papers:
             raise Invalid("a certificate covers districts on a line, with one facility anywhere")
         labels = []
+        reason = "" if self.mechanism else "this rests on tracing it, which --mech repeats"
         for i, entry in enumerate(proved):
             with reading(self.report, f"{PLACE}.proved.{i}"):
                 k, n, certificate = entry["districts"], entry["district_size"], entry["certificate"]
@@ -86,7 +88,10 @@ class Incentives:
                     raise Invalid("the file also has a lie at this size")
                 _check_winners(certificate, self.results)
                 if self.mechanism:
-                    _check_trace(self.mechanism, certificate)
+                    try:
+                        _check_trace(self.mechanism, certificate)
+                    except Inconclusive as error:
+                        reason = untraced(error)
                 known = ("districts", "district_size", "certificate")
                 skip_unknown(self.report, entry, known, f"{PLACE}.proved.{i}.")
                 labels.append(f"{k}×{n}")
@@ -94,16 +99,15 @@ class Incentives:
             return
         traced = (
             f"; and, by tracing it again, that they are about {self.mechanism.name}"
-            if self.mechanism
+            if self.mechanism and not reason
             else ""
         )
         self.report.checked.append(
             f"{PLACE}.proved: the certificate at {', '.join(labels)}, in rational arithmetic: "
             f"step 1 is one order statistic on every piece, so no lie pays{traced}"
         )
-        if not self.mechanism:
-            reason = "that they are about your code: this rests on tracing it, which --mech repeats"
-            skip(self.report, [f"{PLACE}.proved"], reason)
+        if reason:
+            skip(self.report, [f"{PLACE}.proved"], f"that they are about your code: {reason}")
 
     def _check_lie(self, lie: Document, place: str) -> list[int]:
         """Returns the sizes of its districts."""
@@ -182,6 +186,8 @@ def _check_trace(mechanism: Mechanism, certificate: Mapping[str, Any]) -> None:
         check_agents(k * n)
         mechanism.check_sizes([n] * k)
         traced = read_model(mechanism.function, "sum", k, n, MOST_PIECES * (2 * n + 4))
+    except Inconclusive:
+        raise
     except (Unsupported, NotUnanimous) as error:
         raise Invalid(f"it cannot be about {mechanism.name} ({error})") from None
     if traced.statement != _statement(certificate):

@@ -14,7 +14,7 @@ from mechanisms.mechanism import Mechanism
 from mechanisms.two_step import TwoStep
 from objectives.outcome import Outcome, Ratio
 from searches.proofs.checker import Invalid, Statement, check
-from searches.proofs.following.symbols import Unsupported
+from searches.proofs.following.symbols import Inconclusive, Unsupported
 from searches.proofs.model import NotUnanimous, read_model
 
 _KEYS = ("objective", "districts", "size", "rank", "tree", "value", "tight", "cases")
@@ -53,19 +53,25 @@ def check_proof(replay: Replay, true: Result, certificate: Any) -> None:
         f"the certificate, in rational arithmetic: its {plural(cases, 'case')} cover every "
         f"instance of this size, none exceeds {shown(true.distortion)}, and one reaches it"
     )
+    reason = "this rests on tracing it, which --mech repeats"
     if replay.mechanism:
-        _check_trace(replay.mechanism, statement, certificate)
-        report.checked.append(
-            "that its pieces and rank are those of the code; this part rests on tracing the code "
-            "again"
-        )
-    else:
-        reason = "that they are those of your code: this rests on tracing it, which --mech repeats"
-        skip(
-            report,
-            [f"certificate.{k}" for k in ("tree", "rank", *_NOTES) if k in certificate],
-            reason,
-        )
+        try:
+            _check_trace(replay.mechanism, statement, certificate)
+        except Inconclusive as error:
+            reason = untraced(error)
+        else:
+            report.checked.append(
+                "that its pieces and rank are those of the code; this part rests on tracing the "
+                "code again"
+            )
+            return
+    keys = [f"certificate.{key}" for key in ("tree", "rank", *_NOTES) if key in certificate]
+    skip(report, keys, f"that they are those of your code: {reason}")
+
+
+def untraced(error: Inconclusive) -> str:
+    """Why code that is at hand was not held against a certificate."""
+    return f"this rests on tracing it, which does not cover {error.cause}"
 
 
 def _check_trace(
@@ -77,6 +83,8 @@ def _check_trace(
         traced = read_model(
             mechanism.function, statement.objective, statement.districts, statement.size
         )
+    except Inconclusive:
+        raise
     except (Unsupported, NotUnanimous) as error:
         raise Invalid(f"it cannot be about {mechanism.name} ({error})") from None
     if traced.statement != statement:

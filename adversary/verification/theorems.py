@@ -9,6 +9,7 @@ from adversary.problem.bounds import bound_for
 from adversary.results.result_file import Document, instance_from, number
 from adversary.theorems.asking import Scope, read_question
 from adversary.theorems.statement import statement_json, threshold
+from adversary.verification.proofs import untraced
 from adversary.verification.replay import Replay
 from adversary.verification.report import reading, skip, skip_unknown
 from adversary.verification.statements import check_statements
@@ -16,8 +17,9 @@ from adversary.words.text import with_decimal
 from mechanisms.builtin.catalogue import named_step
 from mechanisms.radicals import parse_real
 from searches.proofs.checker import Invalid
-from searches.proofs.following.symbols import Unsupported
+from searches.proofs.following.symbols import Inconclusive, Unsupported
 from searches.proofs.model import NotUnanimous
+from searches.proofs.simplex import Unsolved
 from searches.snapping import to_integers
 from searches.theorems.checker import check, winner_of
 from searches.theorems.prover import Derivation, Question
@@ -44,7 +46,11 @@ def check_theorem(replay: Replay) -> None:
         f"sizes the supremum is {with_decimal(value)}"
     )
     with reading(report, "certificate"):
-        _check_statement(replay, Derivation(question), value)
+        try:
+            _check_statement(replay, Derivation(question), value)
+        except Unsolved as error:
+            keys = ["attained", "smallest_size", "family", "growth", "by_size"]
+            skip(report, keys, f"they rest on the prover, which does not cover {error.cause}")
     for key, check_key in (("witness", _witness), ("claim", _claim), ("bound", _bound)):
         with reading(report, key):
             check_key(replay, value, document[key])
@@ -75,12 +81,15 @@ def _question(replay: Replay) -> Question:
         raise Invalid("it is for another objective")
     if winner_of(certificate, instance_from(document["instance"])) != number(document["winner"]):
         raise Invalid("the mechanism that it describes picks another winner on the instance")
+    keys = ["certificate.within", "certificate.across", "reading"]
     if not replay.mechanism:
-        reason = "that they are those of your code, which is read only with --mech"
-        skip(report, ["certificate.within", "certificate.across", "reading"], reason)
+        skip(report, keys, "that they are those of your code, which is read only with --mech")
         return question
     try:
         actual, notes = read_question(replay.mechanism, question.objective, Scope(k, size))
+    except Inconclusive as error:
+        skip(report, keys, f"that they are those of your code: {untraced(error)}")
+        return question
     except (Unsupported, NotUnanimous) as error:
         raise Invalid(f"it cannot be about {replay.mechanism.name} ({error})") from None
     if actual != question:

@@ -45,9 +45,10 @@ def _multipliers(case: Case) -> dict[str, str] | None:
         return {}
     gain, scale = _scaled(case)
     solution = Program([*case.rows, gain], [0] * len(case.rows) + [1]).maximise(gain)
-    if solution.value > 0:
+    if solution.is_positive:
         return None
-    return {str(r): str(y * scale) for r, y in solution.multipliers.items()}
+    multipliers = solution.optimum.multipliers if solution.value else solution.multipliers
+    return {str(r): str(y * scale) for r, y in multipliers.items()}
 
 
 def _stray(case: Case, n: int) -> Point:

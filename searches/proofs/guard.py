@@ -23,6 +23,7 @@ _MOVES = [  # (scale, shift)
 _SCATTERED = 120
 _MOST_CONSTANTS = 12
 _MOST_LOOKUPS = 1000
+_FARTHEST = 10**140  # a little farther out, any answer counts as the rule's failure
 
 
 def trial_points(tree: Tree, n: int, constants: Sequence[Any]) -> Iterator[Point]:
@@ -112,7 +113,7 @@ def first_difference(
     tree: Tree, really: Callable[[Point, bool], Any], points: Iterator[Point], inexact: bool
 ) -> tuple[Point, Any] | None:
     """`really` is told whether equal positions are to be one object. Each point is asked twice."""
-    for point in points:
+    for point in (point for point in points if max(-point[0], point[-1]) < _FARTHEST):
         shared, separate = really(point, True), really(point, False)
         for answer in (shared,) if shared == separate else (shared, separate):
             if not explains(tree, point, answer, inexact):

@@ -1,28 +1,38 @@
-"""Linear programs solved by HiGHS, with the primal and dual solutions then made exact."""
+"""Linear programs solved by HiGHS, with the primal and dual solutions then made exact.
+
+Where the solver's floats do not lead to an exact solution, the program is solved in fractions.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from mechanisms.errors import InputError
 from searches.proofs.checker import Form, value_of
+from searches.proofs.simplex import Optimum, maximise_exactly
 from searches.vertices.equations import guess, solve_exactly
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 
 class Program:
     """The constraints ``rows[i] · v ≤ limits[i]`` on free variables v."""
 
     def __init__(self, rows: Sequence[Form], limits: Sequence[Fraction | int]) -> None:
-        from scipy.sparse import csr_array
-
         self.rows, self.limits = rows, limits
         self.width = 1 + max(i for row in rows for i in row)
-        entries = [(r, i, float(a)) for r, row in enumerate(rows) for i, a in row.items()]
+
+    @cached_property
+    def matrix(self) -> "csr_array[np.float64]":
+        from scipy.sparse import csr_array
+
+        entries = [(r, i, float(a)) for r, row in enumerate(self.rows) for i, a in row.items()]
         r, i, a = zip(*entries)
-        self.matrix = csr_array((a, (r, i)), shape=(len(rows), self.width))
+        return csr_array((a, (r, i)), shape=(len(self.rows), self.width))
 
     def maximise(self, gain: Form) -> "Solution":
         """The program must be feasible and bounded."""
@@ -35,13 +45,23 @@ class Program:
             yield from self._maximise_together(gains[start : start + batch])
 
     def _maximise_together(self, gains: Sequence[Form]) -> list["Solution"]:
+        try:
+            floats = self._in_floats(gains)
+        except OverflowError:  # a coefficient is beyond the range of floats
+            floats = None
+        if floats is None:
+            return [Solution(self, gain, [], []) for gain in gains]
+        return [Solution(self, gain, x, y) for gain, (x, y) in zip(gains, floats)]
+
+    def _in_floats(self, gains: Sequence[Form]) -> list[tuple[list[float], list[float]]] | None:
+        """The primal and dual solution for each gain, unless the solver fails."""
         from scipy.optimize import linprog
         from scipy.sparse import block_diag
 
         costs = np.zeros((len(gains), self.width))
         for row, gain in zip(costs, gains):
             row[list(gain)] = [-float(a) for a in gain.values()]
-        solved = linprog(
+        solved = linprog(  # type: ignore[call-overload]  # the stubs leave out sparse matrices
             costs.ravel(),
             A_ub=block_diag([self.matrix] * len(gains), format="csr"),
             b_ub=[float(limit) for limit in self.limits] * len(gains),
@@ -50,14 +70,17 @@ class Program:
             options={"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10},
         )
         if solved.status or solved.x is None:
-            raise _inexact()
+            return None
         xs = solved.x.reshape(len(gains), -1).tolist()
         ys = (-solved.ineqlin.marginals).reshape(len(gains), -1).tolist()
-        return [Solution(self, gain, x, y) for gain, x, y in zip(gains, xs, ys)]
+        return list(zip(xs, ys))
 
 
 class Solution:
-    """Floats say which constraints are active; the exact values follow from those equations."""
+    """Floats say which constraints are active; the exact values follow from those equations.
+
+    `x` and `y` are the solver's primal and dual solutions, or empty if it found none.
+    """
 
     def __init__(self, program: Program, gain: Form, x: list[float], y: list[float]) -> None:
         self._program, self._gain, self._x, self._y = program, gain, x, y
@@ -65,6 +88,8 @@ class Solution:
     @cached_property
     def multipliers(self) -> dict[int, Fraction]:
         """Positive weights of rows that add up to the gain exactly."""
+        if not self._y:
+            return self._in_fractions.multipliers
         if simple := self._simple_multipliers():
             return simple
         for threshold in (1e-11, 0.0):
@@ -77,7 +102,7 @@ class Solution:
             found, consistent = solve_exactly(sorted(equations, key=lambda e: len(e[0])), self._y)
             if consistent and all(y >= 0 for y in found.values()):
                 return {r: y for r, y in sorted(found.items()) if y}
-        raise _inexact()
+        return self._in_fractions.multipliers
 
     def _simple_multipliers(self) -> dict[int, Fraction] | None:
         """The solver's weights read as simple fractions, if those add up: no equations to solve."""
@@ -92,12 +117,14 @@ class Solution:
 
     @cached_property
     def value(self) -> Fraction:
-        """An exact upper bound on the gain. `point` shows that it is reached."""
+        """An exact upper bound on the gain. Rarely, the value of `optimum` is lower."""
         limits = self._program.limits
         return sum((y * limits[r] for r, y in self.multipliers.items() if limits[r]), Fraction(0))
 
     @cached_property
-    def point(self) -> list[Fraction]:
+    def optimum(self) -> Optimum:
+        if not self._x:
+            return self._in_fractions
         program = self._program
         slack = np.array([float(b) for b in program.limits]) - program.matrix @ np.array(self._x)
         tight = [r for r in np.argsort(slack, kind="stable").tolist() if slack[r] < 1e-9]
@@ -106,20 +133,23 @@ class Solution:
         point = [found[i] if i in found else guess(x) for i, x in enumerate(self._x)]
         feasible = all(value_of(row, point) <= b for row, b in zip(program.rows, program.limits))
         if not feasible or value_of(self._gain, point) != self.value:
-            raise _inexact()
-        return point
+            return self._in_fractions
+        return Optimum(self.value, point, self.multipliers)
+
+    @cached_property
+    def _in_fractions(self) -> Optimum:
+        program = self._program
+        return maximise_exactly(program.rows, program.limits, self._gain, program.width)
+
+    @property
+    def is_positive(self) -> bool:
+        """Whether the gain can exceed 0."""
+        return self.value > 0 and self.optimum.value > 0
 
 
 @lru_cache(maxsize=4096)
 def _simple(y: float) -> Fraction:
     return guess(y)
-
-
-def _inexact() -> InputError:
-    return InputError(
-        "cannot prove this mechanism: a linear program's solution could not be made exact, which "
-        "happens when constants differ by many orders of magnitude. Use `adversary search`."
-    )
 
 
 def strictly_inside(
@@ -132,4 +162,4 @@ def strictly_inside(
     rows = [*(form for form, _ in weak), *({**form, width: 1} for form, _ in strict), margin]
     limits = [limit for _, limit in (*weak, *strict)]
     solution = Program(rows, [*limits, 1]).maximise(margin)
-    return solution.point[:width] if solution.value > 0 else None
+    return solution.optimum.point[:width] if solution.is_positive else None

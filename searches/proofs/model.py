@@ -4,7 +4,7 @@ import inspect
 import itertools
 import numbers
 import statistics
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -18,14 +18,19 @@ from mechanisms.guarding.watchdog import guarded
 from mechanisms.instance import Instance, agents_of
 from mechanisms.two_step import TwoStep
 from searches.proofs.checker import Statement
+from searches.proofs.equivalence import TracedStatement
+from searches.proofs.following.bytecode import unchecked_interpreter
 from searches.proofs.following.state import RANDOM, State
-from searches.proofs.following.symbols import Reading, Symbol, Unsupported
+from searches.proofs.following.symbols import Inconclusive, Reading, Symbol, Unsupported
 from searches.proofs.following.twin import twin_of
 from searches.proofs.guard import Point, explains, first_difference, lookup_points, trial_points
 from searches.proofs.tracing import Branch, Leaf, Tree, leaves_of, trace
 
 MOST_PIECES = 400
 MOST_CASES = 12_000
+
+_MOST_ORDERS = 100  # beyond this, a worst instance leaves the range of allowed positions
+_ORDER_STATISTICS = min, max, statistics.median_low, statistics.median_high
 
 
 class NotUnanimous(Exception):
@@ -69,7 +74,7 @@ class _Step:
         """The rule's pieces, held against the rule itself."""
         if isinstance(self.rule, NamedStep):
             return trace(self.what, self.rule, self.n, most, self.reading)
-        if self.rule in (min, max, statistics.median_low, statistics.median_high):
+        if self.rule in _ORDER_STATISTICS:
             return trace(self.what, twin_of(self.rule), self.n, most, self.reading)
         start = [Fraction(i) for i in range(self.n)]
         first = self.really(start)  # before the state is noted, since it may fill a table once
@@ -100,7 +105,7 @@ class _Step:
             where = _joined(error.trace.splitlines()[1:3]) or definition(self.rule)
             raise Unsupported(f"code that fails on symbols ({error.cause})", where) from None
         except Unsupported as error:
-            raise Unsupported(error.cause, error.where or definition(self.rule)) from None
+            raise type(error)(error.cause, error.where or definition(self.rule)) from None
         self._require_unchanged(state)
         for leaf in leaves_of(tree):
             answer = _unwrapped(leaf.answer)
@@ -149,49 +154,6 @@ class Model:
         )
 
 
-class _Traced(Statement):
-    """Equal to a statement about the same function, even if that is cut into other pieces.
-
-    The cuts depend on how ties were asked about, and a saved proof must outlast that.
-    """
-
-    __hash__ = None  # type: ignore[assignment]
-
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Statement):
-            return NotImplemented
-        if vars(self) | {"tree": None} != vars(other) | {"tree": None}:
-            return False
-
-        def agree(points: list[Any]) -> bool:
-            return bool(_by_tree(self.tree, points) == _by_tree(other.tree, points))
-
-        if self.tree == other.tree:
-            return True
-        if not _well_formed(other.tree):
-            return False
-        try:
-            both = trace("the certificate", agree, self.size, 4 * MOST_PIECES, Reading())
-        except Unsupported:
-            return False
-        return all(leaf.answer for leaf in leaves_of(both))
-
-
-def _well_formed(node: Mapping[str, Any]) -> bool:
-    if node.keys() == {"test", "yes", "no"}:
-        return _well_formed(node["yes"]) and _well_formed(node["no"])
-    return node.keys() == {"form"}
-
-
-def _by_tree(node: Mapping[str, Any], points: list[Any]) -> Any:
-    def value(form: Mapping[str, str]) -> Any:
-        return sum(points[int(i)] * Fraction(a) for i, a in form.items())
-
-    while "test" in node:
-        node = node["yes" if value(node["test"]) > 0 else "no"]
-    return value(node["form"])
-
-
 def read_statement(
     mechanism: TwoStep, objective: str, districts: int, size: int, most_cases: int = MOST_CASES
 ) -> Statement:
@@ -202,6 +164,10 @@ def read_statement(
 def read_model(
     mechanism: TwoStep, objective: str, districts: int, size: int, most_cases: int = MOST_CASES
 ) -> Model:
+    rules = mechanism.within, mechanism.across
+    known = all(isinstance(rule, NamedStep) or rule in _ORDER_STATISTICS for rule in rules)
+    if not known and (interpreter := unchecked_interpreter()):
+        raise Inconclusive(f"your own code on {interpreter}")
     within = _Step("step 1", mechanism.within, size, districts)
     across = _Step("step 2", mechanism.across, districts, size)
     tree = within.traced(min(MOST_PIECES, most_cases // (2 * size + 4)))
@@ -210,7 +176,7 @@ def read_model(
     except Unsupported:
         _check_unanimous(within, across)
         raise
-    return Model(_Traced(objective, districts, size, rank, stored), within, across, tree)
+    return Model(TracedStatement(objective, districts, size, rank, stored), within, across, tree)
 
 
 def _unwrapped(answer: Any) -> Any:
@@ -228,6 +194,10 @@ def _stored(tree: Tree | None, rule: Callable[..., Any]) -> dict[str, Any]:
     ):
         where = tree.where if isinstance(tree, Branch) else definition(rule)
         raise Unsupported("a step 1 that does not commute with shifting and scaling", where)
+    sizes = [abs(a) for a in expression.terms.values()]
+    if isinstance(tree, Branch) and max(sizes) > min(sizes) * 10**_MOST_ORDERS:
+        cause = f"a comparison whose constants differ by over {_MOST_ORDERS} orders of magnitude"
+        raise Inconclusive(cause, tree.where)
     form = {str(i): str(a) for i, a in sorted(expression.terms.items())}
     if isinstance(tree, Leaf):
         return {"form": form}

@@ -9,6 +9,7 @@ from typing import Any
 from mechanisms.instance import Instance, tidy
 from searches.proofs.checker import SHAPES, Case, Form, Statement, value_of
 from searches.proofs.linear import Program, Solution, strictly_inside
+from searches.proofs.simplex import Optimum
 from searches.snapping import to_integers
 
 
@@ -25,29 +26,26 @@ class Proof:
     certificate: dict[str, Any]
 
 
-def solve(statement: Statement, progress: Callable[[int, int], None] | None = None) -> Proof:
-    cases = list(statement.cases())
-    multipliers: dict[str, dict[str, str]] = {}
-    value = Fraction(0)
-    tight: list[tuple[Case, Solution]] = []
-    for done, (case, solution) in enumerate(solutions(cases)):
-        multipliers[case.name] = {
-            "norm" if r == len(case.rows) else str(r): str(y)
-            for r, y in solution.multipliers.items()
-        }
-        bound = solution.value + case.constant
-        if bound > value:
-            value, tight = bound, []
-        if bound == value:
-            tight.append((case, solution))
-        if progress:
-            progress(done + 1, len(cases))
+@dataclass(frozen=True)
+class Largest:
+    """The largest value of some cases, a case and a point that reach it, and every case's bound.
 
+    The point lies in the case's piece if `attained`, and otherwise only in its closure.
+    """
+
+    value: Fraction
+    case: Case
+    point: list[Fraction]
+    attained: bool
+    multipliers: dict[str, dict[str, str]]
+
+
+def solve(statement: Statement, progress: Callable[[int, int], None] | None = None) -> Proof:
+    """Raises `Unsolved`."""
     n = statement.size
-    reaching = ((case, attaining(case, solution, n)) for case, solution in tight)
-    case, point = next(((c, p) for c, p in reaching if p), (tight[0][0], None))
-    attained = point is not None or value == 1
-    point = point or tight[0][1].point
+    found = largest(list(statement.cases()), progress)
+    value, case, point = found.value, found.case, found.point
+    attained = found.attained or value == 1
     inside = inside_of(case, n)
     certificate = {
         "objective": statement.objective,
@@ -61,7 +59,7 @@ def solve(statement: Statement, progress: Callable[[int, int], None] | None = No
             "point": [str(x) for x in point],
             "inside": [str(x) for x in inside],
         },
-        "cases": multipliers,
+        "cases": found.multipliers,
     }
     if value == 1:
         return Proof(value, True, (((statement.districts, ((Fraction(0), n),)),),), certificate)
@@ -74,7 +72,41 @@ def solve(statement: Statement, progress: Callable[[int, int], None] | None = No
     return Proof(value, attained, instances, certificate)
 
 
-def solutions(cases: list[Case]) -> Iterator[tuple[Case, Solution]]:
+def largest(cases: list[Case], progress: Callable[[int, int], None] | None = None) -> Largest:
+    """Most cases need only an upper bound. One that no point reaches is lowered to the optimum."""
+    bounds: dict[str, Fraction] = {}
+    multipliers: dict[str, dict[str, str]] = {}
+
+    def note(case: Case, bound: Solution | Optimum) -> Fraction:
+        multipliers[case.name] = {
+            "norm" if r == len(case.rows) else str(r): str(y) for r, y in bound.multipliers.items()
+        }
+        bounds[case.name] = bound.value + case.constant
+        return bounds[case.name]
+
+    value = Fraction(0)
+    tight: dict[str, Solution] = {}
+    for done, (case, solution) in enumerate(_solutions(cases)):
+        if note(case, solution) > value:
+            value, tight = bounds[case.name], {}
+        if bounds[case.name] == value:
+            tight[case.name] = solution
+        if progress:
+            progress(done + 1, len(cases))
+
+    on_boundary = None
+    while not on_boundary:
+        value = max(bounds.values())
+        for case in (case for case in cases if bounds[case.name] == value):
+            optimum = (tight.get(case.name) or next(_solutions([case]))[1]).optimum
+            if note(case, optimum) == value:
+                if point := _attaining(case, optimum):
+                    return Largest(value, case, point, True, multipliers)
+                on_boundary = on_boundary or Largest(value, case, optimum.point, False, multipliers)
+    return on_boundary
+
+
+def _solutions(cases: list[Case]) -> Iterator[tuple[Case, Solution]]:
     """The cases of one piece and side differ in their gain alone."""
     for _, group in groupby(cases, key=lambda case: id(case.rows)):
         alike = list(group)
@@ -83,17 +115,17 @@ def solutions(cases: list[Case]) -> Iterator[tuple[Case, Solution]]:
         yield from zip(alike, program.maximise_each([case.gain for case in alike]))
 
 
-def attaining(case: Case, solution: Solution, n: int) -> list[Fraction] | None:
+def _attaining(case: Case, optimum: Optimum) -> list[Fraction] | None:
     """An optimal point that meets the piece's strict inequalities too, if there is one."""
-    if all(value_of(row, solution.point) < 0 for row in case.piece.strict):
-        return solution.point
+    if all(value_of(row, optimum.point) < 0 for row in case.piece.strict):
+        return optimum.point
     optimal: Form = {i: -a for i, a in case.gain.items()}
     weak: list[tuple[Form, Fraction | int]] = [
         *((row, 0) for row in case.rows),
         (case.norm, 1),
-        (optimal, -solution.value),
+        (optimal, -optimum.value),
     ]
-    return strictly_inside(weak, [(row, 0) for row in case.piece.strict], len(solution.point))
+    return strictly_inside(weak, [(row, 0) for row in case.piece.strict], len(optimum.point))
 
 
 def inside_of(case: Case, n: int) -> list[Fraction]:

@@ -9,8 +9,9 @@ from mechanisms.errors import MechanismError
 from mechanisms.guarding.watchdog import guarded
 from searches.proofs.checker import Form, value_of
 from searches.proofs.following.lookout import looking_out
-from searches.proofs.following.symbols import Reading, Symbol, Unsupported, user_line
+from searches.proofs.following.symbols import Inconclusive, Reading, Symbol, Unsupported, user_line
 from searches.proofs.linear import strictly_inside
+from searches.proofs.simplex import Unsolved
 
 _DEEPEST = 200
 
@@ -135,7 +136,10 @@ def trace(
             if not isinstance(outcome, _Pause):
                 leaves += 1
                 return outcome
-            yes, no = path.taking(outcome.test, True), path.taking(outcome.test, False)
+            try:
+                yes, no = path.taking(outcome.test, True), path.taking(outcome.test, False)
+            except Unsolved as error:
+                raise Inconclusive(error.cause, outcome.where) from None
             if yes and no:
                 break
             path.known[_key(outcome.test)] = no is None

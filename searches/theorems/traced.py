@@ -12,8 +12,7 @@ from mechanisms.numbers import simplest_between
 from mechanisms.radicals import Radical, Real
 from objectives.standard import Standard
 from searches.proofs.checker import Case, Statement, value_of
-from searches.proofs.linear import Solution
-from searches.proofs.prover import attaining, inside_of, instance_of, solutions
+from searches.proofs.prover import inside_of, instance_of, largest
 from searches.theorems.steps import HALF, ONE, Rank
 from searches.theorems.terms import SIDES, Term, unbounded
 
@@ -132,15 +131,9 @@ class Traced:
         return self._solved[side, share]
 
     def _largest(self, cases: list[Case], share: Fraction) -> Solved:
-        solved = list(solutions(cases))
-        value = max(solution.value + case.constant for case, solution in solved)
-        tight = [(c, s) for c, s in solved if s.value + c.constant == value]
-        reaching = ((case, attaining(case, solution, self.size)) for case, solution in tight)
-        case, within = next(((c, p) for c, p in reaching if p), (tight[0][0], None))
-        point = within or tight[0][1].point
-        multipliers = {c.name: _multipliers(c, solution) for c, solution in solved}
-        slope = self._unit * abs(point[self.size])
-        return Solved(share, value, slope, case, point, within is not None, multipliers)
+        top = largest(cases)
+        slope = self._unit * abs(top.point[self.size])
+        return Solved(share, top.value, slope, top.case, top.point, top.attained, top.multipliers)
 
     def _farthest(self, side: int) -> Solved:
         """The low district that lets the optimum be farthest away, which sets the growth."""
@@ -189,8 +182,3 @@ class Traced:
                 value = solved.value + solved.slope * (1 / share - 1 / solved.share)
                 bounds.append((value, solved))
         return max(bounds, key=lambda bound: (bound[0], bound[1].attained))
-
-
-def _multipliers(case: Case, solution: Solution) -> dict[str, str]:
-    names = {len(case.rows): "norm"}
-    return {names.get(row, str(row)): str(y) for row, y in solution.multipliers.items()}

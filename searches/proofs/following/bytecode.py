@@ -23,11 +23,12 @@ Span = tuple[tuple[int, int], tuple[int, int]]  # the line and column of the sta
 
 
 def unchecked_interpreter() -> str | None:
-    """The name of the running interpreter, unless tracing was checked on it."""
+    """Words for the running interpreter, unless tracing was checked on it."""
     name, version = platform.python_implementation(), sys.version_info[:2]
     if name == "CPython" and OLDEST <= version <= NEWEST:
         return None
-    return f"{name} {version[0]}.{version[1]}"
+    running, oldest, newest = (f"{major}.{minor}" for major, minor in (version, OLDEST, NEWEST))
+    return f"{name} {running} (tracing was checked only on CPython {oldest} to {newest})"
 
 
 def names_in(code: CodeType) -> set[str]:

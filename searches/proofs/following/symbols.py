@@ -49,6 +49,10 @@ class Unsupported(BaseException):
         self.cause, self.where = cause, where
 
 
+class Inconclusive(Unsupported):
+    """Tracing could not be carried out here, which says nothing against a saved proof."""
+
+
 class Oracle(Protocol):
     problem: Unsupported | None
     reading: Reading
