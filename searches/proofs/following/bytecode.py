@@ -1,7 +1,7 @@
 """All that tracing reads from compiled code, and the interpreters on which that was checked.
 
 Bytecode changes with each version of Python. To admit a new version, compare its instructions with
-those named here, and run tests/searches/test_tracing*.py on it.
+those named here, and run tests/searches/test_tracing*.py on it with NEWEST raised.
 """
 
 import dis
