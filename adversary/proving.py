@@ -27,7 +27,7 @@ from mechanisms.calling.runner import Runner
 from mechanisms.calling.steadiness import decide_repeatedly
 from mechanisms.errors import InputError
 from mechanisms.guarding.watchdog import watching
-from mechanisms.instance import Instance, describe, relocate
+from mechanisms.instance import describe
 from mechanisms.mechanism import Mechanism, MechanismLike, resolve
 from mechanisms.radicals import Real, parse_real
 from mechanisms.setting import Setting
@@ -36,16 +36,15 @@ from objectives.lookup import ObjectiveLike, resolve_objective
 from objectives.objective import Objective
 from objectives.outcome import Outcome, judge
 from searches.portfolio import Plan, run_search
-from searches.proofs.checker import MAX_SIZE, SHAPES, Invalid, Statement
+from searches.proofs.checker import MAX_SIZE, SHAPES, Invalid
 from searches.proofs.following.symbols import Unsupported
 from searches.proofs.model import MOST_CASES, Model, NotUnanimous, definition, read_model
 from searches.proofs.prover import Proof, solve
 from searches.proofs.simplex import Unsolved
+from searches.proofs.witness import agrees, candidates, with_family
 from searches.region import Region
-from searches.scorer import Exhausted, Problem, Scorer
-from searches.witness.family import Family
+from searches.scorer import Problem, Scorer
 from searches.witness.finishing import simplest_equal
-from searches.witness.limits import approach_near
 
 _GUARD_BUDGET = 1000
 
@@ -196,29 +195,17 @@ def proved_result(
             more |= {"approached": not proof.attained, "limit": proof.value}
             if simplify and not proof.attained:
                 scorer = Scorer(Problem(function, objective), Region(sizes), 400)
-                outcome, more["family"] = _with_family(scorer, statement, outcome, proof.value)
+                outcome, more["family"] = with_family(scorer, statement, outcome, proof.value)
         elif simplify:
             scorer = Scorer(Problem(function, objective), Region(sizes), 400)
             simpler = simplest_equal(scorer, Random(0), outcome)
-            outcome = simpler if _agrees(statement, simpler, proof.value) else outcome
+            outcome = simpler if agrees(statement, simpler, proof.value) else outcome
     result = result_for(mechanism, objective, outcome, certificate=certificate, **more)
     try:
         check_certificate(certificate, objective.name, outcome, result.distortion)
     except Invalid as error:
         raise CannotProve(f"this mechanism: its certificate does not verify ({error})") from None
     return result
-
-
-def _with_family(
-    scorer: Scorer, statement: Statement, outcome: Outcome, value: Fraction
-) -> tuple[Outcome, Family | None]:
-    """A member of a simple family that tends to the proved value, if one is found."""
-    with contextlib.suppress(Exhausted):
-        found = approach_near(scorer, outcome)
-        shows = found and found.limit == value > found.outcome.distortion
-        if found and shows and _agrees(statement, found.outcome, value * Fraction(999, 1000)):
-            return found.outcome, found.family
-    return outcome, None
 
 
 def _withdraw_if_beaten(
@@ -238,26 +225,9 @@ def _withdraw_if_beaten(
 
 def _witness(runner: Runner, objective: Objective, model: Model, proof: Proof) -> Outcome:
     """The first of the proof's instances on which the real code does what was traced."""
-    for instance in _candidates(model, proof):
+    for instance in candidates(model, proof):
         outcome = judge(objective, instance, decide_repeatedly(runner, instance, 3))
-        if _agrees(model.statement, outcome, proof.value * Fraction(999, 1000)):
+        if agrees(model.statement, outcome, proof.value * Fraction(999, 1000)):
             return outcome
     cause = "code that answers symbols and numbers differently on the worst instance"
     raise CannotProve(cause, definition(model.within.rule))
-
-
-def _candidates(model: Model, proof: Proof) -> Iterator[Instance]:
-    """Rounding spares 0, so code that rounds is also tried with the winner there."""
-    for instance in proof.instances:
-        yield instance
-        if model.notes:
-            yield _from(model.statement.winner(instance), instance)
-
-
-def _from(origin: Fraction, instance: Instance) -> Instance:
-    return relocate(instance, lambda x: x - origin)
-
-
-def _agrees(statement: Statement, outcome: Outcome, least: Fraction) -> bool:
-    traced = statement.winner(outcome.instance)
-    return outcome.lottery == ((traced, 1),) and outcome.distortion >= least

@@ -65,7 +65,7 @@ def applies_operator(code: CodeType, offset: int) -> bool:
 @functools.lru_cache(maxsize=1024)
 def identity_test(code: CodeType) -> int | None:
     """The line of an `is` whose right side may be a position: no constant, global or class."""
-    if code.co_qualname.startswith("__create_fn__."):  # dataclasses wrote it, and tests no field so
+    if code.co_qualname.startswith("__create_fn__."):  # a dataclass's, which compares by ==
         return None
     steps = _instructions(code)
     for i, step in enumerate(steps):
