@@ -1,7 +1,7 @@
 """Holds a traced rule against the real one, where they are most likely to differ."""
 
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from random import Random
 from typing import Any
@@ -22,6 +22,8 @@ _MOVES = [  # (scale, shift)
 ]
 _SCATTERED = 120
 _MOST_CONSTANTS = 12
+_MOST_LOOKUPS = 1000
+_FARTHEST = 10**140  # a little farther out, any answer counts as the rule's failure
 
 
 def trial_points(tree: Tree, n: int, constants: Sequence[Any]) -> Iterator[Point]:
@@ -43,12 +45,29 @@ def trial_points(tree: Tree, n: int, constants: Sequence[Any]) -> Iterator[Point
             yield list(itertools.accumulate(map(Fraction, gaps), initial=Fraction(0)))
     for cut in {0, 1, n // 2, n - 1}:
         yield [Fraction(i >= cut) for i in range(n)]
-    for number in constants[:_MOST_CONSTANTS]:
-        value = meant(number)[0] if isinstance(number, float) else Fraction(str(number + 0))
+    for value in map(_exactly, constants[:_MOST_CONSTANTS]):
         for i in {0, n // 2, n - 1}:
             yield [value + j - i for j in range(n)]
         yield [abs(value) * j for j in range(n)]
         yield [abs(value) * j / max(1, n - 1) for j in range(n)]
+
+
+def lookup_points(keys: Iterable[Symbol], constants: Sequence[Any]) -> Iterator[Point]:
+    """Points at which a position that was used as a key equals one of the code's constants.
+
+    A symbol hashes unlike the number it equals, so tracing sees no comparison in `x in {3}`.
+    """
+    for number, key in itertools.islice(itertools.product(constants, keys), _MOST_LOOKUPS):
+        point, wanted = key.oracle.point, _exactly(number) - key.offset
+        now, total = value_of(key.terms, point), sum(key.terms.values())
+        if total:
+            yield [x + (wanted - now) / total for x in point]
+        elif now * wanted > 0:
+            yield [x * wanted / now for x in point]
+
+
+def _exactly(number: Any) -> Fraction:
+    return meant(number)[0] if isinstance(number, float) else Fraction(str(number + 0))
 
 
 def _scattered(rng: Random, n: int) -> Point:
@@ -94,7 +113,7 @@ def first_difference(
     tree: Tree, really: Callable[[Point, bool], Any], points: Iterator[Point], inexact: bool
 ) -> tuple[Point, Any] | None:
     """`really` is told whether equal positions are to be one object. Each point is asked twice."""
-    for point in points:
+    for point in (point for point in points if max(-point[0], point[-1]) < _FARTHEST):
         shared, separate = really(point, True), really(point, False)
         for answer in (shared,) if shared == separate else (shared, separate):
             if not explains(tree, point, answer, inexact):
