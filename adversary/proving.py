@@ -29,16 +29,17 @@ from mechanisms.errors import InputError
 from mechanisms.guarding.watchdog import watching
 from mechanisms.instance import describe
 from mechanisms.mechanism import Mechanism, MechanismLike, resolve
-from mechanisms.radicals import Real, parse_real
+from mechanisms.radicals import Real
 from mechanisms.setting import Setting
 from mechanisms.two_step import TwoStep
 from objectives.lookup import ObjectiveLike, resolve_objective
 from objectives.objective import Objective
 from objectives.outcome import Outcome, judge
-from searches.portfolio import Plan, run_search
+from searches.portfolio import Plan
 from searches.proofs.checker import MAX_SIZE, SHAPES, Invalid
 from searches.proofs.following.symbols import Unsupported
 from searches.proofs.model import MOST_CASES, Model, NotUnanimous, definition, read_model
+from searches.proofs.opinion import beaten_by_search, beaten_with_float_parameters
 from searches.proofs.prover import Proof, solve
 from searches.proofs.simplex import Unsolved
 from searches.proofs.witness import agrees, candidates, with_family
@@ -62,6 +63,18 @@ class CannotProve(InputError):
         return f"prove cannot handle {self.cause}{where}\n{advice}"
 
 
+class Withdrawn(CannotProve):
+    """A search of the real code `found` more than the `value` of the traced code."""
+
+    def __init__(self, value: Fraction, found: Outcome, where: str) -> None:
+        super().__init__(
+            f"this mechanism. Its proof is WITHDRAWN: the traced code has distortion {value}, but "
+            f"a search found {found.distortion} on {describe(found.instance)}",
+            where,
+        )
+        self.value, self.found, self.args = value, found, (value, found, where)
+
+
 @takes_options()
 def prove(
     mechanism: MechanismLike,
@@ -82,12 +95,11 @@ def prove(
     if isinstance(mechanism, str) and not names_user_code(mechanism):
         _check_published(published_in(mechanism))  # before it asks for a setting
     if scope := read_scope(districts, district_size, options.get("sizes")):
-        claim = options.get("claim")  # its roots may nest, as the supremum's may
-        given = read_options({**options, "claim": None})
+        given = read_options(options)
         _check_setting(given.setting)
         resolved = resolve(mechanism, given.params, given.call_timeout)
-        exact = None if claim is None else parse_real(claim, what="claim")
-        return prove_all_sizes(resolved, objective, scope, exact, given.call_timeout, progress)
+        claim = given.claim and given.claim.number
+        return prove_all_sizes(resolved, objective, scope, claim, given.call_timeout, progress)
     given = read_options(options)
     _check_setting(given.setting)
     sizes = district_sizes(districts, district_size, given.sizes)
@@ -158,8 +170,13 @@ def proved_result(
     simplify: bool = True,
     progress: Callable[[int, int], None] | None = None,
     guard: Plan | None = None,
+    searched: bool = False,
     **more: Any,
 ) -> Result:
+    """`guard` plans the searches that must not beat the proof.
+
+    A caller that has `searched` this problem itself is spared the first of them.
+    """
     function, runner = mechanism.function, Runner(mechanism.function)
     _check_setting(mechanism.setting)
     _check_published(mechanism.published)
@@ -188,7 +205,8 @@ def proved_result(
         with _naming_unsolved(mechanism):
             proof = solve(statement, progress)
         if guard:
-            _withdraw_if_beaten(Problem(function, objective), sizes, guard, model, proof.value)
+            problem = Problem(function, objective)
+            _withdraw_if_beaten(problem, sizes, guard, searched, model, proof.value)
         outcome = _witness(runner, objective, model, proof)
         certificate = proof.certificate | model.notes
         if outcome.distortion < proof.value:
@@ -201,6 +219,10 @@ def proved_result(
             simpler = simplest_equal(scorer, Random(0), outcome)
             outcome = simpler if agrees(statement, simpler, proof.value) else outcome
     result = result_for(mechanism, objective, outcome, certificate=certificate, **more)
+    if result.doubted and not outcome.doubted:
+        raise CannotProve(
+            f"this mechanism: on {describe(outcome.instance)}, {result.second_opinion}"
+        )
     try:
         check_certificate(certificate, objective.name, outcome, result.distortion)
     except Invalid as error:
@@ -209,18 +231,16 @@ def proved_result(
 
 
 def _withdraw_if_beaten(
-    problem: Problem, sizes: tuple[int, ...], plan: Plan, model: Model, value: Fraction
+    problem: Problem,
+    sizes: tuple[int, ...],
+    plan: Plan,
+    searched: bool,
+    model: Model,
+    value: Fraction,
 ) -> None:
-    """A search runs the real code, so it can show that the pieces are not the code's."""
-    witness = run_search(problem, Region(sizes), plan).witness
-    assert witness
-    found = witness.outcome
-    if found.assured > value * (1 + ROUNDING) and not model.differs_by_rounding(found.instance):
-        raise CannotProve(
-            f"this mechanism. Its proof is WITHDRAWN: the traced code has distortion {value}, but "
-            f"a search found {found.distortion} on {describe(found.instance)}",
-            definition(model.within.rule),
-        )
+    for search in (beaten_by_search, beaten_with_float_parameters)[searched:]:
+        if found := search(problem, sizes, plan, model, value * (1 + ROUNDING)):
+            raise Withdrawn(value, found, definition(model.within.rule))
 
 
 def _witness(runner: Runner, objective: Objective, model: Model, proof: Proof) -> Outcome:

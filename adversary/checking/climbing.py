@@ -22,6 +22,7 @@ from adversary.checking.revisiting import ROUNDS, Key, Visit, visits
 from adversary.checking.verdicts import ClaimAttack
 from adversary.problem.surd import Surd
 from adversary.problem.task import Task
+from adversary.proving import Withdrawn
 from adversary.result import Result
 from adversary.searching import attack
 from mechanisms.calling.chance.branches import MOST_BRANCHES
@@ -36,6 +37,7 @@ from searches.portfolio import Plan
 from searches.scorer import Problem
 
 _FINISHING = 0.75  # of a search's budget, to simplify and vouch for a borrowed witness
+_GUARD_BUDGET = 200  # for holding a proof against the code with float parameters
 _SLOW_BRANCHES = 300  # where the standard flat ladder ends: an exact run may take seconds
 _QUICK_BRANCHES = 25  # beyond this many on one instance, a size gets fewer calls
 
@@ -121,19 +123,23 @@ class Climb:
         if not self.papers:
             return Rung(size, found, None, "", ())
         proof: Result | str = "a confined domain"
+        rung = Rung(size, found, None, "", paper_values(objective, size))
         if not self.domain:
+            measure = self.courses[objective].objective
+            guard = replace(self.plan, search="moves", budget=_GUARD_BUDGET)
             try:
                 with watching(self.plan.call_timeout):
-                    proof = try_to_prove(self.mechanism, self.courses[objective].objective, size)
+                    proof = try_to_prove(self.mechanism, measure, size, guard)
+            except Withdrawn as error:
+                return replace(rung, withdrawn=error.value, beaten_by=error.found.distortion)
             except MechanismError:
                 if not self.skip_errors:
                     raise
                 proof = "a rule that fails on some districts"
-        rung = Rung(size, found, None, "", paper_values(objective, size))
         if isinstance(proof, str):
             return replace(rung, why_no_proof=proof)
         if found.outcome.assured > proof.distortion:
-            return replace(rung, withdrawn=proof.distortion)
+            return replace(rung, withdrawn=proof.distortion, beaten_by=found.distortion)
         return replace(rung, proof=proof)
 
     def climb_ladder(

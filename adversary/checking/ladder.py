@@ -7,7 +7,7 @@ from typing import Any
 
 from adversary.problem.bounds import BEST
 from adversary.problem.values import DEFAULT_SIZE, parse_values, whole
-from adversary.proving import CannotProve, proved_result
+from adversary.proving import CannotProve, Withdrawn, proved_result
 from adversary.result import Result
 from adversary.words.text import exact, plural
 from mechanisms.calling.keywords import takes
@@ -16,6 +16,7 @@ from mechanisms.mechanism import Mechanism, resolve
 from objectives.objective import Objective
 from objectives.outcome import Ratio
 from objectives.standard import OBJECTIVES
+from searches.portfolio import Plan
 
 Size = tuple[int, int]  # districts and their size; a flat list is one district
 
@@ -39,6 +40,7 @@ class Rung:
     why_no_proof: str
     best: tuple[Ratio, ...]
     withdrawn: Ratio | None = None  # the value of a proof that the search then beat
+    beaten_by: Ratio | None = None
 
     @property
     def label(self) -> str:
@@ -124,13 +126,17 @@ def claim_ladder(mechanism: Mechanism, ladder: Sequence[Size]) -> list[Size]:
 
 
 def try_to_prove(
-    mechanism: Mechanism, objective: Objective, size: Size, **more: Any
+    mechanism: Mechanism, objective: Objective, size: Size, guard: Plan | None = None
 ) -> Result | str:
-    """The proved result, or why there is none."""
+    """The proved result, or why there is none. The caller holds it against its own search.
+
+    `guard` plans one more search, with float parameters. Raises `Withdrawn` if that beats it.
+    """
+    quickly: dict[str, Any] = {"most_cases": _MOST_CASES, "simplify": False, "searched": True}
     try:
-        return proved_result(
-            mechanism, objective, sizes_at(size), most_cases=_MOST_CASES, simplify=False, **more
-        )
+        return proved_result(mechanism, objective, sizes_at(size), guard=guard, **quickly)
+    except Withdrawn:
+        raise
     except CannotProve as error:
         return error.cause
 

@@ -238,7 +238,7 @@ class Verdicts(Shown):
         if beaten := next((rung for rung in rungs if rung.withdrawn), None):
             notes.append(
                 f"Every proof is WITHDRAWN: on {beaten.found.objective} at {beaten.label} the "
-                f"search found {brief(beaten.found.distortion)}, above the traced "
+                f"search found {brief(beaten.beaten_by or 0)}, above the traced "
                 f"{brief(beaten.withdrawn or 0)}. The code treats symbols and numbers differently."
             )
         if doubted := self.doubted:

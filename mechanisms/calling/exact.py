@@ -22,6 +22,8 @@ import numpy as np
 
 from mechanisms.numbers import DOUBLE, meant, precision_of, to_float
 
+_MOST_CONSTANTS = 100
+
 
 class Notes(threading.local):
     """What the current exact run has done."""
@@ -29,6 +31,9 @@ class Notes(threading.local):
     rounding = 0.0  # the coarsest precision that it used, or 0
     unwrapped = False  # it took a number apart, and may have gone on with a plain Fraction
     hash_as_floats = False  # see `hashing_as_floats`
+
+    def __init__(self) -> None:
+        self.rounded_constants: set[str] = set()
 
     def round_to(self, precision: float) -> None:
         self.rounding = max(self.rounding, precision)
@@ -64,6 +69,8 @@ def constant(value: Any) -> Fraction:
     fraction, rounded = meant(value)
     if rounded:
         notes.round_to(precision_of(value))
+        if len(notes.rounded_constants) < _MOST_CONSTANTS:
+            notes.rounded_constants.add(str(value))
     return fraction
 
 
@@ -228,7 +235,7 @@ def hashing_as_floats() -> Iterator[None]:
 @contextlib.contextmanager
 def noting(closely: bool = False) -> Iterator[None]:
     """Take fresh notes. `closely` also sees a plain Fraction become a float, but is slower."""
-    notes.rounding, notes.unwrapped = 0.0, False
+    notes.rounding, notes.unwrapped, notes.rounded_constants = 0.0, False, set()
     profiler = sys.getprofile()
     spying = closely and profiler is None
     with np.errstate(over="log", call=_Overflows()):

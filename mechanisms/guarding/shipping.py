@@ -65,11 +65,24 @@ def _pickled(content: object) -> bytes:
                     return _cached, (thing.__wrapped__, thing.cache_parameters())
             if type(thing) is functools.cached_property:  # it may hold a lock
                 return functools.cached_property, (thing.func,), {"attrname": thing.attrname}
+            if isinstance(thing, types.FunctionType):
+                _settle_annotations(thing)
             return super().reducer_override(thing)
 
     buffer = io.BytesIO()
     Pickler(buffer).dump(content)
     return buffer.getvalue()
+
+
+def _settle_annotations(function: types.FunctionType) -> None:
+    """From Python 3.14, pickling evaluates them. Those that name nothing are kept as text."""
+    if sys.version_info >= (3, 14):
+        from annotationlib import Format, get_annotations
+
+        try:
+            get_annotations(function)
+        except NameError:
+            function.__annotations__ = get_annotations(function, format=Format.STRING)
 
 
 def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Any:

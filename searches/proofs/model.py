@@ -1,5 +1,6 @@
 """Reads a two-step mechanism's code into a statement: a tree for step 1 and a rank for step 2."""
 
+import contextlib
 import inspect
 import itertools
 import numbers
@@ -12,7 +13,7 @@ from typing import Any
 
 from mechanisms.builtin.catalogue import NamedStep
 from mechanisms.calling.answers import read_answer
-from mechanisms.calling.exact import exact, noting
+from mechanisms.calling.exact import exact, hashing_as_floats, notes, noting
 from mechanisms.errors import MechanismError
 from mechanisms.guarding.watchdog import guarded
 from mechanisms.instance import Instance, agents_of
@@ -48,7 +49,10 @@ class _Step:
         self.reading = Reading()
 
     def really(self, point: Point, shared: bool = True) -> Any:
-        """The rule's own answer, on floats if it refuses fractions."""
+        """The rule's own answer, on floats if it refuses fractions.
+
+        Unless `shared`, equal positions are separate objects, which find floats in a set or dict.
+        """
         instance: Instance = ((self.other, tuple((x, 1) for x in point)),)
         if self.what == "step 2":
             instance = tuple((1, ((x, self.other),)) for x in point)
@@ -61,7 +65,7 @@ class _Step:
             return read_answer(self.rule(points))
 
         try:
-            with noting():
+            with noting(), contextlib.nullcontext() if shared else hashing_as_floats():
                 return guarded(self.what, instance, call, exact)
         except MechanismError as error:
             if error.hung:
@@ -99,7 +103,9 @@ class _Step:
         twin = twin_of(self.rule)
         state = State(twin)
         try:
-            tree = trace(self.what, twin, self.n, most, self.reading)
+            with noting():
+                tree = trace(self.what, twin, self.n, most, self.reading)
+            self.reading.rounded |= notes.rounded_constants  # those that met a parameter
         except MechanismError as error:
             self.really(agents_of(error.instance[0][1]))  # a real failure ends here
             where = _joined(error.trace.splitlines()[1:3]) or definition(self.rule)

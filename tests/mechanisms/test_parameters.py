@@ -2,6 +2,7 @@
 
 import math
 import pickle
+import sys
 from fractions import Fraction as F
 
 import numpy as np
@@ -11,6 +12,7 @@ from hypothesis import strategies as st
 
 import adversary
 from mechanisms.calling.parameters import FloatParameter
+from mechanisms.guarding.shipping import Parcel
 from tests.reference import idioms
 
 
@@ -66,6 +68,29 @@ def test_a_function_that_needs_a_fraction_still_gets_one():
 
     found = adversary.worst_case(rule, agents=6, params={"share": F(1, 6)}, budget=200)
     assert found.distortion == 2 and found.arithmetic == "exact" and not found.doubted
+
+
+def test_a_proof_names_a_rounded_constant_that_meets_a_parameter():
+    def blend(a, weight):
+        return a[0] + weight / math.sqrt(2) * (a[-1] - a[0])
+
+    proof = adversary.prove(adversary.two_step(blend, max), "max", 1, 2, params={"weight": F(1, 2)})
+    assert proof.certificate["rounded_constants"] == [str(math.sqrt(2))]
+    assert proof.distortion == pytest.approx(2 - 1 / math.sqrt(2))
+
+
+def test_a_threshold_that_float_parameters_miss_withdraws_no_proof():
+    """On paper it takes the 14th of 25 agents, and in floats the 15th."""
+    idea = adversary.two_step(lambda a, share: a[math.ceil(share * len(a)) - 1], max)
+    assert math.ceil(0.56 * 25) == 15
+    assert adversary.prove(idea, "sum", 1, 25, params={"share": 0.56}).distortion == F(13, 12)
+
+
+def test_an_annotation_may_name_what_only_a_type_checker_imports():
+    name = "Sequence" if sys.version_info >= (3, 14) else '"Sequence"'
+    exec(f"def rule(agents: {name}, i: {name}): return agents[i]", scope := {})
+    for rule in (scope["rule"], Parcel(scope["rule"]).open()):
+        assert adversary.evaluate("0 1 5", rule, flat=True, params={"i": 1}).winner == 1
 
 
 def test_a_list_without_fractions_is_the_callers_own():

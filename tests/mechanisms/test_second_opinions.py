@@ -81,6 +81,41 @@ def test_a_wrong_proof_is_caught_by_a_search(plain_fractions):
     assert not report.to_json()["properties"]["strategyproof"]["proved"]
 
 
+def test_a_lookup_among_floats_is_not_proved():
+    idea = adversary.two_step(lambda a: a[-1] if a[0] in {0.1} else a[1], max)
+    with pytest.raises(adversary.InputError, match="answers symbols and numbers differently"):
+        adversary.prove(idea, "sum", 1, 3)
+
+
+def test_a_doubted_violation_is_not_reported():
+    mean = adversary.check(lambda a: sum(a) / 3 + (type(a[0]) is not float), agents=3, budget=60)
+    unanimous = mean.properties["unanimous"]
+    assert not unanimous.violated and unanimous.verdict.startswith("undecided")
+    assert any(note.startswith("Doubted") for note in mean.notes())
+
+
+def test_a_doubted_cell_is_labelled(tmp_path):
+    done = adversary.sweep(
+        lambda a: min(a) + (type(a[0]) is not float),
+        agents=2,
+        budget=30,
+        claim=1,
+        out=tmp_path,
+        plot=False,
+    )
+    (row,) = done.rows()
+    assert (row["arithmetic"], row["broken"]) == ("doubted", False)
+    assert "(doubted)" in (tmp_path / "sweep.tex").read_text()
+
+
+def test_the_costs_of_an_own_objective_are_held_against_floats():
+    def weighted(agents, z):  # on paper the first two count thrice, and 0.9 costs 6 times the least
+        return sum({0.1: 3}.get(x, 1) * abs(x - z) for x in agents)
+
+    result = adversary.evaluate("0.1 0.1 0.9", max, weighted, flat=True, claim=1)
+    assert result.doubted and "on plain floats the objective gives 4.8" in result.second_opinion
+
+
 def test_a_wrong_answer_is_caught_by_floats(plain_fractions):
     result = adversary.evaluate("0x3 1x7", idioms.first_past, **plain_fractions)
     assert result.doubted and "on plain floats the mechanism gives 0" in result.second_opinion

@@ -1,0 +1,49 @@
+"""The second opinion on a proof: a search runs the real code, and must not beat the value."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+from mechanisms.calling.decision import Decision
+from mechanisms.calling.keywords import WithKeywords
+from mechanisms.calling.parameters import has_fractions
+from mechanisms.errors import MechanismError
+from mechanisms.opinions.direct import with_float_parameters
+from mechanisms.opinions.opinion import second_opinion
+from mechanisms.two_step import TwoStep
+from objectives.outcome import Outcome
+from searches.portfolio import Plan, run_search
+from searches.proofs.model import Model
+from searches.region import Region
+from searches.scorer import Problem
+
+
+def beaten_by_search(
+    problem: Problem, sizes: tuple[int, ...], plan: Plan, model: Model, bar: Fraction
+) -> Outcome | None:
+    """An outcome above `bar` that the traced code does not account for, if one is found."""
+    witness = run_search(problem, Region(sizes), plan).witness
+    assert witness
+    found = witness.outcome
+    return found if found.assured > bar and not model.differs_by_rounding(found.instance) else None
+
+
+def beaten_with_float_parameters(
+    problem: Problem, sizes: tuple[int, ...], plan: Plan, model: Model, bar: Fraction
+) -> Outcome | None:
+    """The same, with the parameters as plain floats, which tracing and that search never use.
+
+    Floats may miss a threshold that the parameters meet on paper, and that beats no proof.
+    """
+    function = problem.function
+    steps = (function.within, function.across) if isinstance(function, TwoStep) else ()
+    if not any(isinstance(step, WithKeywords) and has_fractions(step.keywords) for step in steps):
+        return None
+    plainly = replace(problem, function=with_float_parameters(function))
+    try:
+        found = beaten_by_search(plainly, sizes, plan, model, bar)
+    except MechanismError:  # it may need Fractions
+        return None
+    if not found:
+        return None
+    traced = Decision(((model.statement.winner(found.instance), Fraction(1)),), found.tolerance)
+    return found if second_opinion(function, found.instance, traced).doubted else None
