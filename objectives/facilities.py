@@ -3,21 +3,21 @@
 import math
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
-from itertools import accumulate, combinations, pairwise
+from itertools import combinations, combinations_with_replacement, pairwise
 
 from mechanisms.errors import TooLarge
+from mechanisms.geometries.balance import Group, Pulls, compare_groups
 from mechanisms.geometries.convex import Vector, lowest_vertex, tangent_at
 from mechanisms.geometries.geometry import Costs
-from mechanisms.geometries.line import balance_point, weights
-from mechanisms.instance import Instance, sites_of
+from mechanisms.geometries.line import weights
+from mechanisms.instance import Instance, is_exact, sites_of
 from mechanisms.points import Location, Number, Position, location_of
+from objectives.cuts import least_radius, least_sum
 
 MOST_SUBSETS = 20_000
 MOST_TANGENTS = 200_000
-
-_Group = Callable[[int, int], tuple[Number, Number]]  # sites i to j − 1: their cost and facility
 
 
 def subsets(candidates: Sequence[Position], facilities: int) -> list[Location]:
@@ -28,6 +28,14 @@ def subsets(candidates: Sequence[Position], facilities: int) -> list[Location]:
         location_of([*chosen, *spare])
         for chosen in combinations(candidates, facilities - len(spare))
     ]
+
+
+def shared_sites(candidates: Sequence[Position], facilities: int) -> list[Location]:
+    """Each way to put the facilities on candidates with two on one site, unless too many."""
+    if facilities == 1 or math.comb(len(candidates) + facilities - 1, facilities) > MOST_SUBSETS:
+        return []
+    choices = combinations_with_replacement(candidates, facilities)
+    return [chosen for chosen in choices if len(set(chosen)) < facilities]
 
 
 def check_subsets(candidates: int, facilities: int) -> None:
@@ -44,62 +52,33 @@ def best_facilities(costs: Costs, instance: Instance, count: int) -> Location:
     if len(sites) <= count:
         return location_of([*sites, *sites[-1:] * (count - len(sites))])
     if costs.across == costs.within == "max":
-        middle = lambda i, j: ((sites[j - 1] - sites[i]) / 2, (sites[i] + sites[j - 1]) / 2)  # noqa: E731
-        return _best_cuts(len(sites), count, middle, max)
+        return least_radius(sites, count)[1]
     if "max" in (costs.across, costs.within):
         return _over_all_cuts(costs, instance, sites, count)
+    return least_sum(_pulls(costs, instance), costs.power, count)
+
+
+def facilities_beside(costs: Costs, instance: Instance, z: Location, found: Location) -> Location:
+    """For `lp(p)`: the optimum that groups the agents as z does, or `found` if there is none."""
+    pulls = _pulls(costs, instance)
+
+    def groups(facilities: Location) -> list[Group]:
+        ends = [bisect_left(pulls, ((a + b) / 2,)) for a, b in pairwise(facilities)]
+        slices = pairwise([0, *ends, len(pulls)])
+        return [Group(pulls, costs.power, i, j) for i, j in slices if i < j]
+
+    near = groups(z)
+    if len(near) < len(z) or (is_exact(instance) and compare_groups(near, groups(found)) > 0):
+        return found
+    return location_of(group.centre for group in near)
+
+
+def _pulls(costs: Costs, instance: Instance) -> Pulls:
+    """Each site from left to right, with its whole weight."""
     masses: dict[Number, Number] = defaultdict(int)
     for x, weight in weights(costs, instance):
         masses[x] += weight
-    pulls = [(x, masses[x]) for x in sites]
-    group = _medians(pulls) if costs.power == 1 else partial(_balanced, pulls, costs.power)
-    return _best_cuts(len(sites), count, group, lambda a, b: a + b)
-
-
-def _medians(pulls: list[tuple[Number, Number]]) -> _Group:
-    mass = [0, *accumulate(w for _, w in pulls)]
-    moment = [0, *accumulate(x * w for x, w in pulls)]
-    twice = [2 * m for m in mass]
-
-    def group(i: int, j: int) -> tuple[Number, Number]:
-        m = bisect_left(twice, mass[i] + mass[j], i + 1, j) - 1
-        z = pulls[m][0]
-        left = z * (mass[m] - mass[i]) - (moment[m] - moment[i])
-        return left + moment[j] - moment[m + 1] - z * (mass[j] - mass[m + 1]), z
-
-    return group
-
-
-def _balanced(
-    pulls: list[tuple[Number, Number]], power: Number, i: int, j: int
-) -> tuple[Number, Number]:
-    z, unit = balance_point(pulls[i:j], power), pulls[-1][0] - pulls[0][0]
-    return sum([w * (abs(x - z) / unit) ** power for x, w in pulls[i:j]]), z
-
-
-def _best_cuts(
-    sites: int, count: int, group: _Group, combine: Callable[[Number, Number], Number]
-) -> Location:
-    """A dynamic program. With more sites the last cut never moves left, which allows halving."""
-    best = {j: (cost, [z]) for j in range(1, sites - count + 2) for cost, z in [group(0, j)]}
-    for used in range(1, count):
-        before, best = best, {}
-        last = sites - count + used + 1
-        work = [(last if used == count - 1 else used + 1, last, used, last - 1)]
-        while work:
-            low, high, first, final = work.pop()
-            j = (low + high) // 2
-            options = [
-                (combine(before[i][0], cost), -i, z)
-                for i in range(first, min(final, j - 1) + 1)
-                for cost, z in [group(i, j)]
-            ]
-            total, cut, z = min(options)
-            best[j] = total, [*before[-cut][1], z]
-            work += [(low, j - 1, first, -cut)] * (low < j) + [(j + 1, high, -cut, final)] * (
-                j < high
-            )
-    return location_of(best[sites][1])
+    return sorted(masses.items())
 
 
 def _over_all_cuts(costs: Costs, instance: Instance, sites: list[Number], count: int) -> Location:

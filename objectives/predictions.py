@@ -6,6 +6,7 @@ facilities, the distance is the largest between corresponding ones.
 
 import math
 from fractions import Fraction
+from functools import partial
 
 from mechanisms.instance import (
     CANDIDATES,
@@ -19,8 +20,9 @@ from mechanisms.instance import (
 from mechanisms.intervals import rounded
 from mechanisms.numbers import simplest_between
 from mechanisms.points import Location, Number, Position, facilities_of, location_of
-from objectives.facilities import subsets
+from objectives.facilities import shared_sites, subsets
 from objectives.objective import Objective
+from objectives.standard import Standard
 
 _MOST_CORNERS = 64
 
@@ -74,7 +76,11 @@ def _nearest_optimum(objective: Objective, instance: Instance) -> tuple[Location
     optimum, lowest = objective.optimum(instance)
     predicted = marked(instance, PREDICTION)
     if setting.has_candidates:
-        others = subsets(marked(instance, CANDIDATES), setting.count)
+        sites = marked(instance, CANDIDATES)
+        others = subsets(sites, setting.count) + shared_sites(sites, setting.count)
+        if setting.count > 1:  # the nearest sites, in case the shared ones were too many to list
+            nearest = (min(sites, key=partial(setting.geometry.distance, p)) for p in predicted)
+            others.append(location_of(nearest))
     else:
         corners = setting.geometry.corners(unmarked(instance))
         corners = corners if len(corners) <= _MOST_CORNERS else []
@@ -82,10 +88,15 @@ def _nearest_optimum(objective: Objective, instance: Instance) -> tuple[Location
         others = [location_of(predicted)] + [
             location_of([*best[:i], x, *best[i + 1 :]]) for i in range(len(best)) for x in corners
         ]
-    slack = 1e-13 if isinstance(lowest, float) else 0
+    slack, found = 1e-13 if isinstance(lowest, float) else 0, optimum
     far = max(_distances(objective, instance, optimum))
     for z in others:
-        near = max(_distances(objective, instance, z))
-        if near < far and objective.cost(instance, z) - lowest <= slack * lowest:
+        if max(_distances(objective, instance, z)) >= far:
+            continue
+        if isinstance(objective, Standard) and not objective.rational:
+            z = objective.optimum_beside(instance, z, found, lowest)
+        elif objective.cost(instance, z) - lowest > slack * lowest:
+            continue
+        if (near := max(_distances(objective, instance, z))) < far:
             optimum, far = z, near
     return optimum, objective.cost_between(instance, optimum)[0] if exact else lowest

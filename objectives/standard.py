@@ -4,19 +4,23 @@ Everything here works on the run-length form, and Fractions give exact answers o
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import partial
+from functools import cmp_to_key, partial
 
 from mechanisms.geometries.geometry import Aggregate
-from mechanisms.instance import CANDIDATES, Instance, marked, size_of, unmarked
+from mechanisms.instance import CANDIDATES, Instance, is_exact, marked, size_of, unmarked
 from mechanisms.intervals import power_between
-from mechanisms.points import Location, Number, Position
+from mechanisms.points import Location, Number, Position, facilities_of
 from mechanisms.setting import PAPER, Setting
-from objectives.facilities import best_facilities, subsets
+from objectives.comparing import compare_costs
+from objectives.facilities import best_facilities, facilities_beside, subsets
+from objectives.running_sums import total_for
 
 _QUICK = 20_000  # steps of work that an optimum may take on an instance that is only a probe
+_FEW_LOCATIONS = 16  # whose costs are quicker one by one than from running sums
+_NEAR_TIE = 1 + 1e-9  # floats rightly order two costs that differ by more than this factor
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,10 @@ class Standard:
     @property
     def exact_optimum(self) -> bool:
         return self.rational or self.across == self.within == "max"
+
+    @property
+    def place_matters(self) -> bool:
+        return self.setting.has_prediction
 
     @property
     def quick_sites(self) -> int:
@@ -87,8 +95,27 @@ class Standard:
         # A cost grows with each distance, so bounds on those give bounds on it.
         known = {x: bounds(x) for _, district in unmarked(instance) for x, _ in district}
         low, high = (self._combined(instance, i, lambda x, i: known[x][i]) for i in (0, 1))
+        return self._root_between(low, high)
+
+    def costs_between(
+        self, instance: Instance, locations: Sequence[Location]
+    ) -> list[tuple[Number, Number]]:
+        """`cost_between` of each location, from running sums where those are exact and quicker."""
+        geometry, agents = self.setting.geometry, unmarked(instance)
+        summable = geometry.dimension == 1 and self.power.denominator == 1 and is_exact(agents)
+        runs = sum([len(district) for _, district in agents])
+        if not summable or min(len(locations), runs) <= _FEW_LOCATIONS + self.power:
+            return [self.cost_between(instance, z) for z in locations]
+        # The circle is a line on which each facility stands again one turn to either side.
+        turns = (-1, 0, 1) if geometry.span else (0,)
+        total = total_for(self, agents, self.setting.count * len(turns) == 1)
+        totals = (total(sorted(f + t for f in facilities_of(z) for t in turns)) for z in locations)
+        return [(t, t) if self.power == 1 else self._root_between(t, t) for t in totals]
+
+    def _root_between(self, low: Fraction, high: Fraction) -> tuple[Fraction, Fraction]:
         root = 1 / Fraction(self.power)
-        return power_between(low, root)[0], power_between(high, root)[1]
+        bounds = power_between(low, root)
+        return bounds if low == high else (bounds[0], power_between(high, root)[1])
 
     def _combined(
         self, instance: Instance, z: Location, distance: Callable[[Position, Location], Number]
@@ -119,13 +146,40 @@ class Standard:
     def optimum(self, instance: Instance) -> tuple[Location, Number]:
         setting, agents = self.setting, unmarked(instance)
         if setting.has_candidates:
-            choices = subsets(marked(instance, CANDIDATES), setting.count)
-            z = min(choices, key=partial(self.cost, agents))
+            z = self._cheapest(agents, subsets(marked(instance, CANDIDATES), setting.count))
         elif setting.count > 1:
             z = best_facilities(self, agents, setting.count)
         else:
             z = setting.geometry.optimum(self, agents)
         return z, self.cost(agents, z)
+
+    def _cheapest(self, agents: Instance, choices: Sequence[Location]) -> Location:
+        if self.rational or not is_exact(agents):
+            return min(choices, key=partial(self.cost, agents))
+        costs = sorted([(self.cost(agents, z), z) for z in choices])
+        close = [z for cost, z in costs if cost <= costs[0][0] * _NEAR_TIE]
+        compare = partial(compare_costs, self, self.setting.geometry, agents)
+        return min(close, key=cmp_to_key(compare))
+
+    def optimum_beside(
+        self, instance: Instance, z: Location, found: Location, lowest: Number
+    ) -> Location:
+        """An optimum at or beside z, or else `found`, which `optimum` gave with the cost `lowest`.
+
+        This is for irrational costs. That two agree in floats does not make both optimal: under
+        `lp(20)`, a small group's facility can be far off and change no digit.
+        """
+        setting, agents, exact = self.setting, unmarked(instance), is_exact(instance)
+        if self.cost(agents, z) > lowest * (_NEAR_TIE if exact else 1 + 1e-13):
+            return found
+        if not lowest:
+            return z
+        if setting.has_candidates or self.exact_optimum:
+            dearer = exact and compare_costs(self, setting.geometry, agents, z, found) > 0
+            return found if dearer else z
+        if setting.count > 1:
+            return facilities_beside(self, agents, z, found)
+        return setting.geometry.optimum_beside(self, agents, z, found)
 
 
 OBJECTIVES = {

@@ -1,6 +1,7 @@
 """The user's own instance, with the candidates and the prediction that its setting needs."""
 
 from collections.abc import Mapping
+from fractions import Fraction
 from typing import Any
 
 from adversary.problem.settings import KEYWORDS, read_setting, setting_json
@@ -106,10 +107,13 @@ def with_marks(instance: Instance, objective: Objective, guess: bool = False) ->
 
 
 def check_prediction(objective: Objective, instance: Instance) -> None:
-    allowed = objective.setting.prediction
-    if allowed is not None and objective.setting.limits_error:
+    setting, allowed = objective.setting, objective.setting.prediction
+    if allowed is not None and setting.limits_error:
         error = prediction_error(objective, instance)
-        if error > allowed + LOOSE_PREDICTION * (not objective.exact_optimum):
+        # An irrational error is rounded up to ten digits, which can take it past the limit.
+        limit = allowed if objective.rational else allowed * (1 + Fraction(2, 10**9))
+        loose = not (objective.exact_optimum or setting.has_candidates)
+        if error > limit + LOOSE_PREDICTION * loose:
             raise InputError(
                 f"the instance's prediction has error {with_decimal(error)}, and the setting "
                 f"allows {allowed}; --prediction any allows all"

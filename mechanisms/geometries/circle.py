@@ -3,13 +3,14 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import partial
+from functools import cmp_to_key, partial
 from itertools import accumulate, pairwise
 
 from mechanisms.errors import TooLarge
+from mechanisms.geometries.balance import Group, Pulls, compare_groups
 from mechanisms.geometries.geometry import Costs, Geometry, Symmetry
-from mechanisms.geometries.line import LINE, Pulls, weights
-from mechanisms.instance import Instance, relocate, sites_of
+from mechanisms.geometries.line import LINE, weights
+from mechanisms.instance import Instance, is_exact, relocate, sites_of
 from mechanisms.points import Number
 
 MOST_SITES = 400  # for objectives other than a plain sum or maximum, whose work is quadratic
@@ -37,8 +38,21 @@ class Circle(Geometry):
             )
         # Cut open opposite an optimum, the circle is a line with the same optimum.
         lines = (relocate(instance, partial(_unrolled, cut)) for cut in sites)
+        if costs.power != 1 and is_exact(instance):
+            groups = [Group(weights(costs, line), costs.power) for line in lines]
+            groups.sort(key=lambda group: costs.cost(instance, self.wrap(group.centre)))
+            return self.wrap(min(groups, key=cmp_to_key(_compare)).centre)
         optima = dict.fromkeys(self.wrap(LINE.optimum(costs, line)) for line in lines)
         return min(optima, key=partial(costs.cost, instance))
+
+    def optimum_beside(self, costs: Costs, instance: Instance, z: Number, found: Number) -> Number:
+        pulls = weights(costs, instance)
+        near, best = (
+            Group([(x + round(middle - x), w) for x, w in pulls], costs.power)
+            for middle in (z, found)
+        )
+        as_good = not is_exact(instance) or _compare(near, best) <= 0
+        return self.wrap(near.centre) if as_good else found
 
     def corners(self, instance: Instance) -> list[Number]:
         return [self.wrap((2 * x + half) / 2) for x in LINE.corners(instance) for half in (0, 1)]
@@ -61,6 +75,10 @@ class Circle(Geometry):
 
     def _turn(self, sense: int, by: Number, x: Number) -> Number:
         return self.wrap(by + sense * x)
+
+
+def _compare(first: Group, second: Group) -> int:
+    return compare_groups([first], [second])
 
 
 def _unrolled(cut: Number, x: Number) -> Number:

@@ -20,14 +20,17 @@ class Tangent(NamedTuple):
 
 def tangent_at(costs: Costs, instance: Instance, slope: Slope, point: Vector) -> Tangent:
     """A tangent of the objective, or of something that rises and falls with it."""
-    power, flat = costs.power, [0] * len(point)
+    linear, flat = costs.power == 1, [0] * len(point)
+    # A power is taken in the point's own numbers, which are then floats or Decimals.
+    (top, bottom), number = costs.power.as_integer_ratio(), type(point[0])
+    power, exponent = (1, 0) if linear else (number(top) / bottom, number(top - bottom) / bottom)
     total, slopes = 0, flat
     for copies, district in instance:
         own, rises = 0, flat
         for x, count in district:
             distance, rise = slope(x, point)
             if costs.within != "max":
-                weight = count if power == 1 else count * distance ** float(power - 1)
+                weight = count if linear else count * distance**exponent
                 own += weight * distance
                 rises = [r + weight * power * s for r, s in zip(rises, rise)]
             elif distance > own:

@@ -1,6 +1,6 @@
 """What a geometry says. The searches, the scorer and the commands know no more of it than this."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from random import Random
@@ -13,7 +13,7 @@ Aggregate = Literal["sum", "max", "avg"]
 Motion = Callable[[Position], Position]
 
 
-class Costs(Protocol):
+class Costs(Hashable, Protocol):
     """A built-in objective: distances to the `power` are combined `within` and then `across`."""
 
     @property
@@ -24,6 +24,10 @@ class Costs(Protocol):
 
     @property
     def power(self) -> Fraction | int: ...
+
+    @property
+    def place_matters(self) -> bool:
+        """Whether a close optimum must be near a true one, besides costing nearly as little."""
 
     def cost(self, instance: Instance, z: Location) -> Number: ...
 
@@ -73,12 +77,26 @@ class Geometry:
         return distance, distance
 
     def remoteness(self, a: Position, b: Position) -> Number:
-        """A number that grows with the distance, and is exact for exact points."""
+        """The distance to the `remoteness_power`, which is exact for exact points."""
         return self.distance(a, b)
+
+    @property
+    def remoteness_power(self) -> int:
+        return 1
 
     def optimum(self, costs: Costs, instance: Instance) -> Position:
         """A best place for one facility."""
         raise NotImplementedError
+
+    def optimum_beside(
+        self, costs: Costs, instance: Instance, z: Position, found: Position
+    ) -> Position:
+        """An optimum at or beside z, or else `found`, which is the answer of `optimum`.
+
+        This is asked where that answer is only close, and floats cannot tell its cost from z's.
+        The default suits a geometry in which such an optimum is the only one.
+        """
+        return found
 
     def corners(self, instance: Instance) -> list[Position]:
         """Where a stretch of equally good optima may end."""

@@ -4,13 +4,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+from mechanisms.geometries.balance import Pulls, balance_point
 from mechanisms.geometries.geometry import Costs, Geometry, Symmetry
 from mechanisms.instance import Instance, is_exact, sites_of, size_of
-from mechanisms.numbers import simplest_near
 from mechanisms.points import Number
 
 _Tangent = tuple[Number, Number, Number]  # a point, the cost there, and a slope there
-Pulls = list[tuple[Number, Number]]
 
 
 @dataclass(frozen=True)
@@ -63,25 +62,6 @@ def weighted_median(points: Pulls) -> Number:
         if remaining <= 0:
             return x
     return points[-1][0]
-
-
-def balance_point(points: Pulls, power: Fraction | int) -> Number:
-    """Where the sum of the distances to a power above 1 is least, to about twelve digits."""
-    from scipy.optimize import brentq
-
-    if power == 2:
-        return sum([x * weight for x, weight in points]) / sum([weight for _, weight in points])
-    low, high = min(points)[0], max(points)[0]
-    if low == high:
-        return low
-    shares, exponent = [(float((x - low) / (high - low)), w) for x, w in points], float(power - 1)
-
-    def slope(z: float) -> float:
-        pulls = [w * abs(z - x) ** exponent * (1 if z > x else -1) for x, w in shares]
-        return float(sum(pulls))
-
-    share = float(brentq(slope, 0, 1, xtol=1e-14, maxiter=500))
-    return low + (high - low) * (share if isinstance(low, float) else simplest_near(share, 1e-13))
 
 
 def _lowest_of_envelope(costs: Costs, instance: Instance, low: Number, high: Number) -> Number:

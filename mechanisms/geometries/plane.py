@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
-from itertools import combinations, permutations
+from itertools import permutations
 from random import Random
 
+from mechanisms.geometries.balance import balance_point
 from mechanisms.geometries.convex import (
     Tangent,
     Vector,
@@ -15,9 +16,16 @@ from mechanisms.geometries.convex import (
     lowest_vertex,
     tangent_at,
 )
+from mechanisms.geometries.euclidean import (
+    enclosing_centre,
+    euclidean_tangent,
+    squared_distance,
+    weber_point,
+)
+from mechanisms.geometries.fine_optimum import FineOptimum, fine_optimum
 from mechanisms.geometries.geometry import Costs, Geometry, Symmetry
-from mechanisms.geometries.line import LINE, Pulls, balance_point, weighted_median, weights
-from mechanisms.instance import Instance, is_exact, relocate, sites_of, size_of
+from mechanisms.geometries.line import LINE, weighted_median, weights
+from mechanisms.instance import Instance, is_exact, relocate, sites_of
 from mechanisms.intervals import power_between
 from mechanisms.numbers import simplest_near
 from mechanisms.points import Number, Point, box, each, extent, rough
@@ -53,16 +61,20 @@ class Plane(Geometry):
     def distance_between(self, a: Point, b: Point) -> tuple[Fraction, Fraction]:
         if self.rational:
             return super().distance_between(a, b)
-        return power_between(_square(a, b), _HALF)
+        return power_between(squared_distance(a, b), _HALF)
 
     def remoteness(self, a: Point, b: Point) -> Number:
-        return self.distance(a, b) if self.rational else _square(a, b)
+        return self.distance(a, b) if self.rational else squared_distance(a, b)
+
+    @property
+    def remoteness_power(self) -> int:
+        return 1 if self.rational else 2
 
     def optimum(self, costs: Costs, instance: Instance) -> Point:
         if costs.power == 1 and self.rational:
             return self._exact_optimum(costs, instance)
         if costs.across == costs.within == "max":
-            return _enclosing_centre(sites_of(instance))
+            return enclosing_centre(sites_of(instance))
         if costs.power == 2 and not self.rational:
             return Point(balance_point(weights(costs, instance), 2))
         return self._close_optimum(costs, instance)
@@ -83,7 +95,10 @@ class Plane(Geometry):
         return Point(lowest_vertex(tangent, list(zip(low, high))).point)
 
     def _close_optimum(self, costs: Costs, instance: Instance) -> Point:
-        """Solved in floats. For an exact instance, a simple point that is as good to 1e-12."""
+        """Solved in floats. For an exact instance, a simple point that is as good to 1e-10.
+
+        Decimals take over if its place matters, or if a crowd magnifies the floats' rounding.
+        """
         sites, exact = sites_of(instance), is_exact(instance)
         if len(sites) == 1:
             return Point(sites[0])
@@ -96,20 +111,50 @@ class Plane(Geometry):
         unit = relocate(instance, lambda x: rough((x - low) / side))
         tangent: Callable[[Vector], Tangent] = partial(tangent_at, costs, unit, self._slope)
         if not self.rational:
-            tangent = _euclidean_tangent(costs, unit)
+            tangent = euclidean_tangent(costs, unit)
         weber = costs.power == 1 and "max" not in (costs.across, costs.within) and len(sites) < 40
-        found = _weber_point(weights(costs, unit)) if weber else None
+        found = weber_point(weights(costs, unit)) if weber else None
         z = Point(found or lowest_in_square(tangent, 1e-13 if exact else 1e-7))
         if not exact:
             return Point(low + z * side)
+        if found:  # Newton's method can stop early beside agents who are a hair apart
+            other = Point(lowest_in_square(tangent, 1e-13))
+            z = other if tangent(other).cost < tangent(z).cost * (1 - 1e-12) else z
         nearest = (min(sites, key=lambda x: abs(rough((x - low) / side) - z)) - low) / side
         simple = (each(partial(simplest_near, tolerance=10.0**-n), z) for n in (2, 4, 6, 9, 12))
         bar = tangent(z).cost * (1 + 1e-12)
         good = (share for share in (nearest, *simple) if tangent(rough(share)).cost <= bar)
-        return Point(low + next(good, each(Fraction, z)) * side)
+        share = next(good, each(Fraction, z))
+        if costs.place_matters or self._mean_distance(costs, unit, z) < 1e-3:
+            fine = self._fine_optimum(costs, instance, Point(low + share * side))
+            close = each(partial(simplest_near, tolerance=fine.tolerance), fine.point)
+            share = next(filter(fine.is_matched_by, (nearest, share)), close)
+        return Point(low + share * side)
+
+    def optimum_beside(self, costs: Costs, instance: Instance, z: Point, found: Point) -> Point:
+        if not is_exact(instance):
+            return z
+        low, side = extent(sites_of(instance))
+        fine = self._fine_optimum(costs, instance, found)
+        return z if fine.is_matched_by((z - low) / side) else found
+
+    def _fine_optimum(self, costs: Costs, instance: Instance, guess: Point) -> FineOptimum:
+        """In the unit square around the agents, to about 1e-11 of their mean distance."""
+        low, side = extent(sites_of(instance))
+        unit, guess = relocate(instance, lambda x: (x - low) / side), (guess - low) / side
+        digits = 11 - round(math.log10(self._mean_distance(costs, unit, guess)))
+        return fine_optimum(costs, unit, self._slope, guess, Fraction(1, 10**digits))
+
+    def _mean_distance(self, costs: Costs, instance: Instance, z: Point) -> float:
+        """A step of δ from z changes the cost by a share of at most δ over this."""
+        all_at_one = relocate(instance, lambda _: Point((1.0, 0.0)))
+        return float(costs.cost(instance, z) / costs.cost(all_at_one, Point((0.0, 0.0))))
 
     def _slope(self, x: Point, z: Vector) -> tuple[Number, Vector]:
         across, up = z[0] - x[0], z[1] - x[1]
+        if not self.rational:  # only in Decimals, since floats have `euclidean_tangent`
+            length = (across * across + up * up).sqrt()
+            return length, (across / length, up / length) if length else (0, 0)
         signs = (across > 0) - (across < 0), (up > 0) - (up < 0)
         if self.norm == "1":
             return abs(across) + abs(up), signs
@@ -152,10 +197,6 @@ class Plane(Geometry):
             yield Symmetry("rotation", done, partial(_times, back))
 
 
-def _square(a: Vector, b: Vector) -> Number:
-    return (a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2
-
-
 def _diagonal(p: Point) -> Point:
     return Point((p[0] + p[1], p[0] - p[1]))
 
@@ -163,96 +204,3 @@ def _diagonal(p: Point) -> Point:
 def _times(turn: Vector, p: Point) -> Point:
     """Their product as complex numbers."""
     return Point((p[0] * turn[0] - p[1] * turn[1], p[0] * turn[1] + p[1] * turn[0]))
-
-
-def _enclosing_centre(sites: list[Point]) -> Point:
-    """Of the smallest circle around all sites. The furthest joins the two or three that fix it."""
-    basis, centre, square = [sites[0]], sites[0], 0
-    slack = 1 + 1e-12 if isinstance(centre[0], float) else 1
-    while True:
-        far = max(sites, key=partial(_square, centre))
-        if _square(centre, far) <= square * slack:
-            return centre
-        circles = [
-            (max([_square(c, x) for x in (far, *basis)]), len(rest), c, rest)
-            for rest in (*combinations(basis, 1), *combinations(basis, 2))
-            if (c := _circumcentre(far, *rest)) is not None
-        ]
-        wider, _, centre, rest = min(circles)
-        if wider <= square:  # only in floats
-            return centre
-        basis, square = [far, *rest], wider
-
-
-def _circumcentre(a: Point, b: Point, c: Point | None = None) -> Point | None:
-    if c is None:
-        return Point((a + b) / 2)
-    (p, q), (r, s), first, second = b - a, c - a, _square(a, b), _square(a, c)
-    area = 2 * (p * s - q * r)
-    return a + Point((s * first - q * second, p * second - r * first)) / area if area else None
-
-
-def _euclidean_tangent(costs: Costs, instance: Instance) -> Callable[[Vector], Tangent]:
-    """`convex.tangent_at` in complex numbers, which is several times quicker."""
-    power, largest, furthest = float(costs.power), costs.across == "max", costs.within == "max"
-    kinds = [
-        (
-            (1 if largest else copies) / (size_of(district) if costs.within == "avg" else 1),
-            [(complex(*x), count) for x, count in district],
-        )
-        for copies, district in instance
-    ]
-
-    def tangent(point: Vector) -> Tangent:
-        z, total, slope = complex(*point), 0.0, 0j
-        for weight, runs in kinds:
-            own, rise = 0.0, 0j
-            for x, count in runs:
-                distance = abs(z - x)
-                if furthest and distance > own:
-                    own, rise = distance, (z - x) / distance
-                elif distance and not furthest:
-                    term = count * distance**power
-                    own, rise = own + term, rise + power * term / distance * (z - x) / distance
-            if not largest:
-                total, slope = total + weight * own, slope + weight * rise
-            elif weight * own > total:
-                total, slope = weight * own, weight * rise
-        return Tangent(point, total, (slope.real, slope.imag))
-
-    return tangent
-
-
-def _weber_point(pulls: Pulls) -> tuple[float, float] | None:
-    """The least total distance: on an agent, or else by Newton's method. None if that stalls."""
-    points = [(complex(*x), w) for x, w in pulls]
-
-    def total(z: complex) -> float:
-        return float(sum([w * abs(x - z) for x, w in points]))
-
-    z = min([x for x, _ in points], key=total)
-    cost, mass = total(z), sum([w for _, w in points])
-    for _ in range(40):
-        held, pull, stiffness, twist = 0.0, 0j, 0.0, 0j
-        for x, w in points:
-            if distance := abs(x - z):
-                way = (x - z) / distance
-                pull, stiffness = pull + w * way, stiffness + w / distance
-                twist += w / distance * way * way
-            else:
-                held += w
-        # The optimum is within √2 of here, so this slope leaves no gain worth having.
-        if abs(pull) - held <= 1e-13 * mass:
-            return z.real, z.imag
-        curved = stiffness**2 - abs(twist) ** 2
-        newton = not held and curved > 1e-12 * stiffness**2
-        step = pull * (1 - held / abs(pull)) / stiffness
-        step = 2 * (stiffness * pull + twist * pull.conjugate()) / curved if newton else step
-        if newton and (step * pull.conjugate()).real <= 1e-14 * cost:
-            return z.real, z.imag
-        while (lower := total(z + step)) >= cost:
-            step /= 4
-            if abs(step) < 1e-15:
-                return None
-        z, cost = z + step, lower
-    return None

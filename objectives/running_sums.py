@@ -1,0 +1,105 @@
+"""Exact costs of many locations on the line or the circle, each without a pass over the agents."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from itertools import accumulate, pairwise
+
+from mechanisms.geometries.balance import Pulls
+from mechanisms.geometries.geometry import Costs
+from mechanisms.geometries.line import weights
+from mechanisms.instance import Instance
+from mechanisms.points import Number
+
+Total = Callable[[Sequence[Fraction]], Fraction]  # from the facilities, in order along a line
+
+
+def total_for(costs: Costs, agents: Instance, one_facility: bool) -> Total:
+    """The cost before its root is taken, for an exact instance and a whole power.
+
+    One call takes a few binary searches. It takes them for each kind of district if the objective
+    mixes sums and maxima, unless there is only `one_facility` on the line.
+    """
+    across, within, power = costs.across, costs.within, int(costs.power)
+    divisor = sum([copies for copies, _ in agents]) if across == "avg" else 1
+    if across == within == "max":
+        return _largest([run for _, district in agents for run in district])
+    if "max" not in (across, within):
+        summed = _summed(weights(costs, agents), power)
+        return lambda facilities: summed(facilities) / divisor
+    if across == "max":
+        districts = [weights(costs, ((1, district),)) for _, district in agents]
+        if one_facility:
+            return _upper_envelope(districts)
+        sums = [_summed(pulls, power) for pulls in districts]
+        return lambda facilities: max([own(facilities) for own in sums])
+    if one_facility:  # a district's largest distance is |midpoint − z| + radius
+        ends = [(min(district)[0], max(district)[0], copies) for copies, district in agents]
+        to_midpoints = _summed([((a + b) / 2, copies) for a, b, copies in ends], power)
+        radii = sum([(b - a) / 2 * copies for a, b, copies in ends])
+        return lambda facilities: (to_midpoints(facilities) + radii) / divisor
+    maxima = [(copies, _largest(list(district))) for copies, district in agents]
+    return lambda facilities: Fraction(sum([c * own(facilities) for c, own in maxima]), divisor)
+
+
+def _served(sites: list[Number], facilities: Sequence[Fraction]) -> list[tuple[Fraction, int, int]]:
+    """Each facility that is the nearest to some sites, and the slice of those."""
+    cuts = [0, *(bisect_left(sites, (a + b) / 2) for a, b in pairwise(facilities)), len(sites)]
+    return [(z, i, j) for z, (i, j) in zip(facilities, pairwise(cuts)) if i < j]
+
+
+def _largest(pulls: Pulls) -> Total:
+    sites = sorted([x for x, _ in pulls])
+    return lambda facilities: max(
+        [max(z - sites[i], sites[j - 1] - z) for z, i, j in _served(sites, facilities)]
+    )
+
+
+def _upper_envelope(districts: list[Pulls]) -> Total:
+    """The largest district total. Each total is convex, so it is the highest of its own lines."""
+    heights: dict[Number, Number] = {}  # for each slope, the highest line's value at 0
+    for pulls in districts:
+        slope, height = -sum([w for _, w in pulls]), sum([x * w for x, w in pulls])
+        for x, w in [(0, 0), *sorted(pulls)]:
+            slope, height = slope + 2 * w, height - 2 * x * w
+            heights[slope] = max(height, heights.get(slope, height))
+    lines: list[tuple[Number, Number]] = []
+    crossings: list[Number] = []  # where each line gives way to the next
+    for slope, height in sorted(heights.items()):
+        while lines:
+            crossing = (lines[-1][1] - height) / (slope - lines[-1][0])
+            if not crossings or crossing > crossings[-1]:
+                crossings.append(crossing)
+                break
+            del lines[-1], crossings[-1]
+        lines.append((slope, height))
+
+    def total(facilities: Sequence[Fraction]) -> Fraction:
+        slope, height = lines[bisect_left(crossings, facilities[0])]
+        return Fraction(slope * facilities[0] + height)
+
+    return total
+
+
+def _summed(pulls: Pulls, power: int) -> Total:
+    """By the binomial theorem, from the running sums of weight × positionᵏ for k up to `power`."""
+    pulls = sorted(pulls)
+    sites = [x for x, _ in pulls]
+    moments = [[0, *accumulate([w * x**k for x, w in pulls])] for k in range(power + 1)]
+    factors = [(-1) ** k * math.comb(power, k) for k in range(power + 1)]
+
+    def signed(z: Fraction, i: int, j: int) -> Fraction:
+        """The sum of weight × (z − position) to the power, over the sites i to j − 1."""
+        total = Fraction(0)
+        for factor, moment in zip(factors, moments):
+            total = total * z + factor * (moment[j] - moment[i])
+        return total
+
+    def both_sides(z: Fraction, i: int, j: int) -> Fraction:
+        if power % 2 == 0:
+            return signed(z, i, j)
+        middle = bisect_left(sites, z, i, j)
+        return signed(z, i, middle) - signed(z, middle, j)
+
+    return lambda facilities: Fraction(sum([both_sides(*s) for s in _served(sites, facilities)]))
