@@ -7,6 +7,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # every method gets one core
 
 from benchmarks import (
     estimators,
+    growth,
     ladder,
     peers,
     release,
@@ -27,6 +28,7 @@ SECTIONS = {
     "shares": shares.shares,
     "ladder": ladder.ladder,
     "speed": speed.searching,
+    "growth": growth.growth,
     "release": release.beside_release,
     "settings": settings.compare,
     "settings-speed": settings.speed,
