@@ -158,8 +158,10 @@ class Standard:
             return min(choices, key=partial(self.cost, agents))
         costs = sorted([(self.cost(agents, z), z) for z in choices])
         close = [z for cost, z in costs if cost <= costs[0][0] * _NEAR_TIE]
-        compare = partial(compare_costs, self, self.setting.geometry, agents)
-        return min(close, key=cmp_to_key(compare))
+        return min(close, key=cmp_to_key(partial(self.compare, agents)))
+
+    def compare(self, instance: Instance, first: Location, second: Location) -> int:
+        return compare_costs(self, self.setting.geometry, unmarked(instance), first, second)
 
     def optimum_beside(
         self, instance: Instance, z: Location, found: Location, lowest: Number
@@ -175,8 +177,7 @@ class Standard:
         if not lowest:
             return z
         if setting.has_candidates or self.exact_optimum:
-            dearer = exact and compare_costs(self, setting.geometry, agents, z, found) > 0
-            return found if dearer else z
+            return found if exact and self.compare(agents, z, found) > 0 else z
         if setting.count > 1:
             return facilities_beside(self, agents, z, found)
         return setting.geometry.optimum_beside(self, agents, z, found)

@@ -31,6 +31,9 @@ class Costs(Hashable, Protocol):
 
     def cost(self, instance: Instance, z: Location) -> Number: ...
 
+    def compare(self, instance: Instance, first: Location, second: Location) -> int:
+        """The exact sign of the first location's cost less the second's, on an exact instance."""
+
 
 class Symmetry(NamedTuple):
     """A motion that keeps the ratios of all distances. `done` completes "the agents are …"."""

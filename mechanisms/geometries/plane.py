@@ -134,6 +134,8 @@ class Plane(Geometry):
     def optimum_beside(self, costs: Costs, instance: Instance, z: Point, found: Point) -> Point:
         if not is_exact(instance):
             return z
+        if costs.compare(instance, z, found) > 0:
+            return found
         low, side = extent(sites_of(instance))
         fine = self._fine_optimum(costs, instance, found)
         return z if fine.is_matched_by((z - low) / side) else found

@@ -143,6 +143,8 @@ def test_near_agents_fix_what_the_far_ones_leave_open():
     assert result.prediction_error == pytest.approx(2 / 9 / 2**0.01, abs=1e-9)
     assert predicted("(-9,0) (9,0)", "lp(100)", "(0,5)", **plane).prediction_error == 0
     assert predicted("(-9,0) (9,0)", "lp(100)", "(0,10)", **plane).prediction_error > 0.11
+    result = predicted("(-9,0) (9,0) (0,1)", "lp(100)", "(0,1.001)", **plane)
+    assert result.prediction_error == pytest.approx(0.001 / 9 / 2**0.01, abs=1e-9)
 
 
 @pytest.mark.parametrize("hair", [F(1, 10**n) for n in range(13, 17)])
