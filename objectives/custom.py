@@ -1,6 +1,6 @@
 """The user's own objective: a function of the agents and a location."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
@@ -82,6 +82,11 @@ class Custom:
     def cost_between(self, instance: Instance, z: Location) -> tuple[Number, Number]:
         cost = self.cost(instance, z)
         return cost, cost
+
+    def costs_between(
+        self, instance: Instance, locations: Sequence[Location]
+    ) -> list[tuple[Number, Number]]:
+        return [self.cost_between(instance, z) for z in locations]
 
     def optimum(self, instance: Instance) -> tuple[Location, Number]:
         if self.setting.has_candidates:

@@ -3,6 +3,7 @@
 Where the setting maximises, a "cost" here is the objective's value, and more of it is better.
 """
 
+from collections.abc import Sequence
 from typing import Protocol
 
 from mechanisms.instance import Instance
@@ -39,6 +40,11 @@ class Objective(Protocol):
     def cost(self, instance: Instance, z: Location) -> Number: ...
 
     def cost_between(self, instance: Instance, z: Location) -> tuple[Number, Number]: ...
+
+    def costs_between(
+        self, instance: Instance, locations: Sequence[Location]
+    ) -> list[tuple[Number, Number]]:
+        """`cost_between` of each location, which for many of them may be quicker."""
 
     def optimum(self, instance: Instance) -> tuple[Location, Number]:
         """A best location that the setting allows, and its cost."""

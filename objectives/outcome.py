@@ -12,6 +12,7 @@ from mechanisms.numbers import precision_of
 from mechanisms.points import Location, Number, each_facility
 from objectives.custom import Custom
 from objectives.objective import Objective
+from objectives.standard import Standard
 
 Ratio = Fraction | float  # a float only for math.inf
 
@@ -81,7 +82,7 @@ def judge(
         best = objective.cost(instance, optimum)
     if not objective.rational:
         best = objective.cost_between(instance, optimum)[1]
-    bounds = [objective.cost_between(instance, z) for z, _ in decision.lottery]
+    bounds = objective.costs_between(instance, [z for z, _ in decision.lottery])
     costs = [low for low, _ in bounds]
     rounding = Fraction(0)
     if floats := [precision_of(cost) for cost in (best, *costs) if isinstance(cost, float)]:
@@ -101,8 +102,8 @@ def judge(
     best, *costs = (recover(cost, 0) for cost in (best, *costs))
     above = costs if objective.rational else [high for _, high in bounds]
     drawn = max(above) if setting.maximise else min(above)
-    if setting.sign * (drawn - best) <= 0:
-        winner = decision.lottery[above.index(drawn)][0]
+    winner = decision.lottery[above.index(drawn)][0]
+    if setting.sign * (drawn - best) <= 0 and not _dearer(objective, instance, winner, optimum):
         improved = is_clearly_better(objective, drawn, best, rounding)
         if improved and isinstance(objective, Custom) and objective.given:
             objective.check_optimum(instance, winner)
@@ -129,6 +130,13 @@ def judge(
         setting.maximise,
         improved and not objective.numerical,
     )
+
+
+def _dearer(objective: Objective, instance: Instance, winner: Location, optimum: Location) -> bool:
+    """Whether the winner costs more than the optimum by less than bounds on the costs can show."""
+    if objective.rational or not isinstance(objective, Standard):
+        return False
+    return objective.compare(instance, winner, optimum) > 0
 
 
 def is_clearly_better(

@@ -46,7 +46,7 @@ def with_allowed_prediction(objective: Objective, instance: Instance) -> Instanc
     optimum, lowest = _nearest_optimum(objective, instance)
     exact = is_exact(instance)
     allowed = setting.prediction * Fraction(lowest) if exact else float(setting.prediction) * lowest
-    places = zip(marked(instance, PREDICTION), facilities_of(optimum))
+    places = zip(marked(instance, PREDICTION), sorted(facilities_of(optimum)))
 
     def drawn(p: Position, o: Position, distance: Number) -> Position:
         if distance <= allowed:
@@ -63,7 +63,7 @@ def with_allowed_prediction(objective: Objective, instance: Instance) -> Instanc
 def _distances(objective: Objective, instance: Instance, optimum: Location) -> list[Number]:
     geometry, pairs = (
         objective.setting.geometry,
-        zip(marked(instance, PREDICTION), facilities_of(optimum)),
+        zip(marked(instance, PREDICTION), sorted(facilities_of(optimum))),
     )
     if is_exact(instance):
         return [geometry.distance_between(p, o)[1] for p, o in pairs]

@@ -63,9 +63,8 @@ class Standard:
         setting, mixed = self.setting, (self.across == "max") != (self.within == "max")
         count = setting.count
         if setting.has_candidates:
-            return _QUICK // math.comb(
-                setting.candidates or len(setting.candidates_at) + count, count
-            )
+            sites = setting.candidates or len(setting.candidates_at) + count
+            return _QUICK // math.comb(sites, min(sites, count))
         if count > 1 and mixed:
             fits = (
                 s for s in range(count + 2, 40) if math.comb(s - 1, count - 1) * 4**count < 2000

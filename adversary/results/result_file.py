@@ -77,7 +77,15 @@ def setting_from(document: Document) -> Setting:
     stored = document.get("setting", {})
     if not isinstance(stored, Mapping) or not stored.keys() <= set(KEYWORDS):
         raise InputError(f"a setting is an object whose keys are among {', '.join(KEYWORDS)}")
-    return read_setting(stored)
+    sites = {key: _numbers(stored[key]) for key in stored if key.endswith("_at")}
+    return read_setting({**stored, **sites})
+
+
+def _numbers(stored: object) -> object:
+    """A file writes 1e-100 out as a fraction, which is longer than what an option takes."""
+    if isinstance(stored, list):
+        return list(map(_numbers, stored))
+    return number(stored) if isinstance(stored, str) and _FRACTION.fullmatch(stored) else stored
 
 
 def objective_setting_from(document: Document) -> Setting:

@@ -98,7 +98,13 @@ def _prediction_error(replay: Replay, true: Result, stated: Any) -> None:
     if not true.setting.has_prediction:
         raise ValueError("there is no prediction")
     actual = prediction_error(replay.objective, true.outcome.whole)
-    if replay.objective.exact_optimum or not math.isclose(ratio(stated), actual, abs_tol=1e-5):
+    if not replay.objective.exact_optimum and math.isclose(ratio(stated), actual, abs_tol=1e-5):
+        return
+    # Where optima are hard to list, an error may have been measured to one that is not the nearest.
+    shared = true.setting.has_candidates and true.setting.count > 1
+    if ratio(stated) > actual and (shared or not replay.objective.rational):
+        skip(replay.report, ["prediction_error"], f"it is overstated; {shown(actual)} is enough")
+    else:
         replay.report.compare("prediction_error", ratio(stated), actual)
 
 

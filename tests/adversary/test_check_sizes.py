@@ -41,3 +41,11 @@ def test_one_agent_and_one_candidate_give_a_result(name, tmp_path):
     assert adversary.worst_case(name, **small).distortion == 1
     assert adversary.check(name, **small).worst("sum").found.distortion == 1
     assert adversary.sweep(name, out=tmp_path, plot=False, **small).counts == {"ok": 1}
+
+
+@pytest.mark.parametrize("name", ["nearest-to-extremes", "two-extremes", "proportional"])
+def test_fewer_candidates_than_facilities_give_a_result(name, tmp_path):
+    small = {"agents": 4, "facilities": 2, "candidates": 1, "budget": 5, "jobs": 1}
+    assert adversary.worst_case(name, **small).distortion == 1
+    assert adversary.check(name, **small).worst("sum").found.distortion == 1
+    assert adversary.sweep(name, out=tmp_path, plot=False, **small).counts == {"ok": 1}

@@ -236,3 +236,15 @@ def test_the_sign_of_a_sum_of_roots():
     assert sign_of_powers({F(2): 1, F(8): 1, 18 + hair: -1}, half) == -1
     assert sign_of_powers({F(2): 1, 8 + hair: 1, F(18): -1}, half) == 1
     assert sign_of_powers({F(3): 32, F(24): -1}, F(5, 3)) == 0
+
+
+def test_a_winner_that_ties_only_in_its_bounds_is_not_shown_as_the_optimum():
+    result = adversary.evaluate(
+        "0 10 100 101", lambda a: (5, 100), "lp(99.5)", flat=True, facilities=2
+    )
+    assert result.optimum == (5, F(201, 2))
+
+
+def test_a_result_with_a_tiny_fixed_site_verifies():
+    tiny = {"flat": True, "prediction_at": "1e-100", "candidates_at": "1e-100 1"}
+    assert adversary.verify(adversary.evaluate("0 1 1", "median", **tiny)).ok
