@@ -10,7 +10,7 @@ import adversary
 from adversary.checking.ladder import ladder_for
 from adversary.checking.questions import questions_for
 from adversary.problem.settings import read_setting
-from mechanisms.calling import chance
+from mechanisms.calling.chance import branches
 from mechanisms.errors import InputError
 from mechanisms.mechanism import resolve
 from searches.properties import symmetries
@@ -207,7 +207,7 @@ def test_too_many_branches_end_the_ladder(monkeypatch):
         rng.shuffle(agents)
         return agents[0]
 
-    monkeypatch.setattr(chance, "MOST_BRANCHES", 10)
+    monkeypatch.setattr(branches, "MOST_BRANCHES", 10)
     checkup = adversary.check(shuffled, flat=True, budget=30, claim=2)
     assert [rung.size[1] for rung in checkup.ladder["sum"]] == [2, 3] and not checkup.stopped
     assert "ends before 4 agents" in " ".join(checkup.notes())
