@@ -38,7 +38,7 @@ def evaluate(
         whole = with_marks(districts, task.objective)
         if domain and not task.region.holds(whole):
             raise InputError("the instance does not lie in the domain; widen --domain")
-        decision = decide_repeatedly(runner, whole, 8 if agents < 1e4 else 2, domain)
+        decision = decide_repeatedly(runner, whole, 2, domain)
         outcome = judge(task.objective, whole, decision)
         opinion = opinion_on(task.judged, outcome, repeat=not task.mechanism.built_in)
         return result_for(

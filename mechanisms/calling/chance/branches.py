@@ -41,7 +41,8 @@ def too_many_branches() -> Unscorable:
 
 class _Draw(NamedTuple):
     outcomes: Sequence[object]
-    chances: Sequence[Number]
+    weights: Sequence[Number]
+    total: Number
 
 
 class Branch:
@@ -60,7 +61,8 @@ class Branch:
 
     def chance(self) -> Number:
         taken = zip(self._draws[: self._depth], self._taken)
-        return math.prod([draw.chances[i] for draw, i in taken], start=self.number(1))
+        chances = [self.number(draw.weights[i]) / draw.total for draw, i in taken]
+        return math.prod(chances, start=self.number(1))
 
     def width(self) -> int:
         """The number of leaves that the tree would have if every branch were like this one."""
@@ -95,11 +97,12 @@ class Branch:
     def draw(self, weighted: Callable[[], Iterable[tuple[T, Number]]]) -> T:
         """This branch's outcome. The outcomes and weights are asked for only the first time."""
         if self.is_new:
-            pairs = [(outcome, self.number(w)) for outcome, w in weighted() if w]
-            total = sum([weight for _, weight in pairs])
-            if not 0 < total < math.inf or any(weight < 0 for _, weight in pairs):
+            pairs = [(outcome, weight) for outcome, weight in weighted() if weight]
+            weights = [w if type(w) is int and self._exact else self.number(w) for _, w in pairs]
+            total = sum(weights)
+            if not 0 < total < math.inf or min(weights) < 0:
                 raise ValueError("weights must be finite, not negative, and not all zero")
-            self._add(_Draw([outcome for outcome, _ in pairs], [w / total for _, w in pairs]))
+            self._add(_Draw([outcome for outcome, _ in pairs], weights, total))
         return cast(T, self._next())
 
     def below(self, count: int) -> int:
@@ -107,7 +110,7 @@ class Branch:
         if self.is_new:
             if count > MOST_BRANCHES:
                 raise too_many_branches()
-            self._add(_Draw(range(count), [self.number(1) / count] * count))
+            self._add(_Draw(range(count), [1] * count, count))
         return cast(int, self._next())
 
     def _add(self, draw: _Draw) -> None:
