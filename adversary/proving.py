@@ -238,9 +238,10 @@ def _withdraw_if_beaten(
     model: Model,
     value: Fraction,
 ) -> None:
-    for search in (beaten_by_search, beaten_with_float_parameters)[searched:]:
-        if found := search(problem, sizes, plan, model, value * (1 + ROUNDING)):
-            raise Withdrawn(value, found, definition(model.within.rule))
+    asked = problem, sizes, plan, model, value * (1 + ROUNDING)
+    found = None if searched else beaten_by_search(*asked)
+    if found := found or beaten_with_float_parameters(*asked):
+        raise Withdrawn(value, found, definition(model.within.rule))
 
 
 def _witness(runner: Runner, objective: Objective, model: Model, proof: Proof) -> Outcome:

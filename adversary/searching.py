@@ -10,18 +10,22 @@ from adversary.problem.task import Task, read_plan, read_sizes, read_task
 from adversary.result import Result, result_for
 from adversary.results.facts import SearchLog
 from adversary.results.harder import harder
-from adversary.results.opinions import opinion_on
+from adversary.results.opinions import opinion_on, with_opinions
 from mechanisms.errors import InputError
 from mechanisms.guarding.watchdog import watching
 from mechanisms.instance import Instance, describe_sizes, sizes_of
 from mechanisms.mechanism import MechanismLike
-from mechanisms.opinions.opinion import CALLS
+from mechanisms.opinions.opinion import Opinion
 from objectives.lookup import ObjectiveLike
+from objectives.outcome import Outcome
 from searches.knowledge import Knowledge
 from searches.portfolio import Plan, Progress, run_search
 from searches.region import Region
 from searches.scorer import Problem
 from searches.settling import settling_of
+from searches.witness.finishing import Witness
+
+_RUNNERS_UP = 8
 
 
 @takes_options()
@@ -64,9 +68,10 @@ def attack(task: Task, plan: Plan, progress: Progress | None = None) -> Result:
     run = run_search(problem, task.region, plan, progress)
     knowledge, witness = run.knowledge, run.witness
     assert witness
-    with watching(plan.call_timeout):
-        left = max(plan.budget - knowledge.calls, plan.budget > 1)
-        opinion = opinion_on(task.judged, witness.outcome, min(left, CALLS))
+    opinion = Opinion()
+    if plan.budget > 1:
+        with watching(plan.call_timeout):
+            witness, opinion = _with_opinion(task, witness, knowledge.leaders)
     knowledge.absorb(Knowledge(calls=opinion.calls, spent={"finish": opinion.calls}))
     log = SearchLog(
         plan.search,
@@ -100,6 +105,26 @@ def attack(task: Task, plan: Plan, progress: Progress | None = None) -> Result:
     if result.outcome.improved:  # the limit was estimated from the optimum that has been beaten
         return replace(result, approached=False, limit=None, family=None)
     return result
+
+
+def _with_opinion(task: Task, witness: Witness, leaders: list[Outcome]) -> tuple[Witness, Opinion]:
+    """The witness to report, and the second opinion on its answer.
+
+    A doubted witness gives way to an earlier best that is not doubted, if that is nearly as bad or
+    breaks the claim. Otherwise it is reported, so that the doubt is seen.
+    """
+    found, first = witness.outcome, opinion_on(task.judged, witness.outcome)
+    if found.doubted or not with_opinions(task.objective, found, first)[0].doubted:
+        return witness, first
+    calls = first.calls
+    for leader in leaders[: -1 - _RUNNERS_UP : -1]:
+        breaks = task.claim is not None and task.claim.is_below(leader.assured)
+        if leader is not found and (breaks or leader.assured >= 0.999 * found.distortion):
+            opinion = opinion_on(task.judged, leader)
+            calls += opinion.calls
+            if not with_opinions(task.objective, leader, opinion)[0].doubted:
+                return Witness(leader), opinion._replace(calls=calls)
+    return witness, first._replace(calls=calls)
 
 
 def _check_start(start: Instance, region: Region) -> None:

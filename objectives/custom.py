@@ -11,6 +11,7 @@ from mechanisms.calling.answers import check_in_domain, read_location, read_numb
 from mechanisms.calling.decision import tolerance_for
 from mechanisms.calling.exact import exact, notes, noting
 from mechanisms.calling.keywords import bind, wants
+from mechanisms.calling.lookups import Lookups
 from mechanisms.calling.parameters import Convert
 from mechanisms.digits import shown
 from mechanisms.errors import BadAnswer, MechanismError
@@ -185,15 +186,16 @@ def _ask(what: str, function: Callable[..., Any], instance: Instance, *z: Locati
     if not is_exact(instance):
         return guarded(what, instance, function, instance, *z)
     convert = partial(each, exact)
-    try:
+
+    def exactly() -> Any:
         with noting():
             given = relocate(instance, convert), *(each_facility(convert, place) for place in z)
             value = guarded(what, instance, function, *given)
-        return (
-            each_facility(rough, value)
-            if notes.rounding and not isinstance(value, float)
-            else value
-        )
+        rounded = notes.rounding and not isinstance(value, float)
+        return each_facility(rough, value) if rounded else value
+
+    try:
+        return Lookups().run(exactly, instance)
     except MechanismError as error:
         if error.hung:
             raise

@@ -28,6 +28,12 @@ def scene_text(scene: Scene) -> str:
     return describe(scene.whole, 200)
 
 
+def _how_found(result: Result) -> str:
+    whose = result.objective if built_in_objective(result.objective) else "your objective"
+    how = "maximised" if result.setting.maximise else "minimised"
+    return f"The optimum of {whose} was {how} numerically."
+
+
 def _witness_json(violation: Violation) -> dict[str, Any]:
     def stored(scene: Scene) -> dict[str, Any]:
         districts = [list(map(location_json, district)) for district in scene.districts]
@@ -274,16 +280,7 @@ class Verdicts(Shown):
             notes.append("Floats were involved, so differences within their rounding are ignored.")
         if any(rung.found.arithmetic == "interval" for rung in rungs):
             notes.append("Irrational values are rounded down, by interval arithmetic.")
-        for found_for in dict.fromkeys(
-            "your objective was maximised"
-            if r.setting.maximise
-            else f"{r.objective} was minimised"
-            if built_in_objective(r.objective)
-            else "your objective was minimised"
-            for r in (rung.found for rung in rungs)
-            if r.numerical_optimum
-        ):
-            notes.append(f"The optimum of {found_for} numerically.")
+        notes += dict.fromkeys(_how_found(r.found) for r in rungs if r.found.numerical_optimum)
         if any(rung.found.setting.maximise for rung in rungs):
             notes.append("Lies are tested for agents who want a facility near them.")
         if self.errors:

@@ -4,18 +4,16 @@ from dataclasses import replace
 
 from mechanisms.calling.decision import Decision
 from mechanisms.mechanism import Mechanism
-from mechanisms.opinions.opinion import CALLS, Opinion, second_opinion
+from mechanisms.opinions.opinion import Opinion, second_opinion
 from objectives.cost_opinion import opinion_on_costs
 from objectives.objective import Objective
 from objectives.outcome import Outcome
 
 
-def opinion_on(
-    mechanism: Mechanism, outcome: Outcome, most_calls: int = CALLS, repeat: bool = False
-) -> Opinion:
+def opinion_on(mechanism: Mechanism, outcome: Outcome, repeat: bool = False) -> Opinion:
     """The opinion on the answer. A tie in a built-in mechanism is worth no remark."""
     decision = Decision(outcome.lottery, outcome.tolerance, 0.0, outcome.doubted, mechanism.setting)
-    opinion = second_opinion(mechanism.function, outcome.whole, decision, most_calls, repeat)
+    opinion = second_opinion(mechanism.function, outcome.whole, decision, repeat)
     return opinion._replace(remark="") if mechanism.built_in and not opinion.doubted else opinion
 
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -9,7 +10,9 @@ from adversary.files.writing import to_json_text, write_atomically
 from adversary.results.facts import FORMAT, FORMATS, OWN_OBJECTIVE_FORMAT, SETTING_FORMAT
 from adversary.sweeps.digests.first_digest import answers_otherwise
 from adversary.sweeps.grid import Cell, Grid, Stored
+from adversary.sweeps.rechecking import is_wrong
 from adversary.sweeps.summaries import start_ledger
+from adversary.words.text import plural
 from mechanisms.errors import InputError
 from mechanisms.guarding.watchdog import watching
 
@@ -56,8 +59,30 @@ class Store:
                 "another --out, or delete that folder"
             )
         start_ledger(self.folder, adopt=resuming and "reads" not in stored)
-        if "reads" not in stored:
+        if not resuming:
+            write_atomically(path, to_json_text(ours | {"second_opinions": True}))
+        elif "reads" not in stored:
             write_atomically(path, to_json_text(stored | ours))
+        if resuming and "second_opinions" not in stored:
+            self._set_aside_wrong_cells(grid)
+
+    def _set_aside_wrong_cells(self, grid: Grid) -> None:
+        """They are then searched again. All other cells stay as they are."""
+        wrong = []
+        with watching(grid.plan.call_timeout):
+            for cell in grid:
+                stored = self.read(cell) or {}
+                with contextlib.suppress(InputError, KeyError):  # a damaged file is not this matter
+                    if "distortion" in stored and is_wrong(grid.task(cell), stored):
+                        wrong.append(self.path(cell))
+        for path in wrong:
+            path.replace(path.with_suffix(".wrong"))
+        if wrong:
+            warnings.warn(
+                f"an earlier version stored a wrong value in {plural(len(wrong), 'cell')}, which "
+                f"will be searched again; the old files are witnesses/*.wrong in {self.folder}",
+                stacklevel=1,
+            )
 
     def _other_answer(self, grid: Grid) -> str | None:
         own = (cell for cell in grid if not isinstance(grid.mechanisms[cell.mechanism], str))

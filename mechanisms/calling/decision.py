@@ -7,6 +7,7 @@ from fractions import Fraction
 from functools import partial
 
 from mechanisms.calling.answers import Lottery
+from mechanisms.calling.lookups import MIXED_KEYS
 from mechanisms.calling.runner import Runner, two_answers
 from mechanisms.errors import MechanismError
 from mechanisms.instance import (
@@ -104,7 +105,7 @@ def run_once(runner: Runner, instance: Instance) -> tuple[Lottery, float]:
         answer = runner(instance)
         precision = runner.rounding
     except MechanismError as error:
-        if error.hung:
+        if error.hung or error.kind == MIXED_KEYS:
             raise
         try:
             answer, precision = runner(relocate(instance, partial(each, to_float))), DOUBLE

@@ -20,6 +20,7 @@ from typing import Any
 
 import numpy as np
 
+from mechanisms.calling.lookups import current, hash_of, note_equal
 from mechanisms.numbers import DOUBLE, meant, precision_of, to_float
 
 _MOST_CONSTANTS = 100
@@ -30,7 +31,6 @@ class Notes(threading.local):
 
     rounding = 0.0  # the coarsest precision that it used, or 0
     unwrapped = False  # it took a number apart, and may have gone on with a plain Fraction
-    hash_as_floats = False  # see `hashing_as_floats`
 
     def __init__(self) -> None:
         self.rounded_constants: set[str] = set()
@@ -120,6 +120,9 @@ def _power(a: int, b: int, c: int, d: int) -> Any:
     return _make(a**c, b**c) if c >= 0 else _quotient(b**-c, 1, a**-c, 1)
 
 
+_equal, _ = _operator(lambda a, b, c, d: a == c and b == d, operator.eq)
+
+
 class Exact(Fraction):
     """A float operand means what `meant` says, so ``0.5 * (a + b)`` and ``x >= 0.9`` are exact."""
 
@@ -134,11 +137,15 @@ class Exact(Fraction):
     __pow__, __rpow__ = _operator(_power, operator.pow)
     __lt__, __gt__ = _operator(lambda a, b, c, d: a * d < c * b, operator.lt)
     __le__, __ge__ = _operator(lambda a, b, c, d: a * d <= c * b, operator.le)
-    __eq__, _ = _operator(lambda a, b, c, d: a == c and b == d, operator.eq)
+
+    def __eq__(self, other: object) -> bool:
+        equal: bool = _equal(self, other)
+        if equal is True and current.seen and current.seen.hashed:
+            note_equal(self, plain(self), other, isinstance(other, Exact))
+        return equal
 
     def __hash__(self) -> int:  # type: ignore[override]
-        """Equal to a Fraction's, or to a float's. For 1/10 it cannot be both."""
-        return hash(to_float(plain(self))) if notes.hash_as_floats else Fraction.__hash__(self)
+        return hash_of(self, plain(self))
 
     def __format__(self, spec: str, /) -> str:
         """As a float is formatted, but decimal places are cut from the exact number."""
@@ -220,16 +227,6 @@ def _spy(frame: FrameType, event: str, _: object) -> None:
         a, b = compared_in(frame)
         if isinstance(b, float) and a != b and math.isclose(to_float(a), b, rel_tol=DOUBLE):
             notes.round_to(DOUBLE)
-
-
-@contextlib.contextmanager
-def hashing_as_floats() -> Iterator[None]:
-    """Within this block, an exact number finds a float in a set or dict, and not a Fraction."""
-    notes.hash_as_floats = True
-    try:
-        yield
-    finally:
-        notes.hash_as_floats = False
 
 
 @contextlib.contextmanager

@@ -34,24 +34,24 @@ class WithKeywords:
     wants: frozenset[str] = frozenset()
 
     @cached_property
-    def _forms(self) -> tuple[Mapping[str, object], ...]:
-        """The keywords as exact numbers, for a run on floats, and as plain floats."""
-        kinds = (exact, FloatParameter, to_float) if has_fractions(self.keywords) else ()
-        return tuple(converted(self.keywords, kind) for kind in kinds)
+    def _for_floats(self) -> Mapping[str, object] | None:
+        """The keywords in a run on floats, or None if they are the same in every run."""
+        return converted(self.keywords, FloatParameter) if has_fractions(self.keywords) else None
 
     def __call__(self, points: list[Any], **told: Any) -> Any:
-        if not self._forms:
+        if self._for_floats is None:
             return self.function(points, **self.keywords, **told)
-        exactly, roughly, plainly = self._forms
         in_floats = isinstance(_first_number(points), float)
+        keywords = self._for_floats if in_floats else converted(self.keywords, exact)
         try:
-            return self.function(fresh_copy(points), **(roughly if in_floats else exactly), **told)
+            return self.function(fresh_copy(points), **keywords, **told)
         except (TypeError, AttributeError):  # it may take only floats, or only Fractions
             if "rng" in told:
                 told["rng"].rewind()
-            if not in_floats:
-                notes.round_to(DOUBLE)
-            return self.function(points, **(self.keywords if in_floats else plainly), **told)
+            if in_floats:
+                return self.function(points, **self.keywords, **told)
+            notes.round_to(DOUBLE)
+            return self.function(points, **converted(self.keywords, to_float), **told)
 
 
 def fresh_copy(points: list[Any]) -> list[Any]:
@@ -67,6 +67,12 @@ def _first_number(points: object) -> object:
 
 def wants(function: object) -> frozenset[str]:
     return function.wants if isinstance(function, WithKeywords) else frozenset()
+
+
+def has_fractional_parameters(function: object) -> bool:
+    """Whether a mechanism, or either of its steps, has a parameter such as 0.3 or 1/3."""
+    parts = (function.within, function.across) if isinstance(function, TwoStep) else (function,)
+    return any(isinstance(part, WithKeywords) and has_fractions(part.keywords) for part in parts)
 
 
 def takes(function: object, keyword: str) -> bool:
@@ -117,6 +123,13 @@ def _bound(
             f"{name} cannot be called with one list ({error}); "
             "give any further argument with --param NAME=VALUE"
         ) from None
+    # A default of 0.3 is to mean what a given 0.3 means. A dict there is often a cache.
+    defaults = {p.name: p.default for p in named if type(p.default) is not dict}
+    keywords = {
+        key: value
+        for key, value in defaults.items()
+        if key not in wanted and has_fractions({key: value})
+    } | keywords
     return WithKeywords(function, keywords, wanted) if keywords or wanted else function
 
 

@@ -6,6 +6,8 @@ from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import Self
 
+from mechanisms.calling.exact import Exact
+from mechanisms.calling.lookups import current, hash_of, note_equal
 from mechanisms.numbers import meant, to_float
 from mechanisms.points import Number
 
@@ -93,6 +95,14 @@ class FloatParameter(float):
     __truediv__, __rtruediv__ = _arithmetic(operator.truediv)
     __floordiv__, __rfloordiv__ = _arithmetic(operator.floordiv)
     __mod__, __rmod__ = _arithmetic(operator.mod)
-    __lt__, __le__, __eq__ = map(_comparison, (operator.lt, operator.le, operator.eq))
+    __lt__, __le__, _equal = map(_comparison, (operator.lt, operator.le, operator.eq))
     __gt__, __ge__, __ne__ = map(_comparison, (operator.gt, operator.ge, operator.ne))
-    __hash__ = float.__hash__
+
+    def __eq__(self, other: object) -> bool:
+        equal: bool = self._equal(other)
+        if equal is True and current.seen:
+            note_equal(self, self.fraction, other, isinstance(other, Exact | FloatParameter))
+        return equal
+
+    def __hash__(self) -> int:
+        return hash_of(self, self.fraction) if current.seen else hash(self.real)

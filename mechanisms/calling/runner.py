@@ -3,12 +3,13 @@
 import time
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 from mechanisms.calling.answers import Answer, Lottery, check_in_domain, pairs_of
 from mechanisms.calling.asking import Asker
 from mechanisms.calling.exact import constants_read, exact, notes, noting, plain
-from mechanisms.calling.keywords import takes
+from mechanisms.calling.keywords import has_fractional_parameters, takes
+from mechanisms.calling.lookups import Lookups
 from mechanisms.digits import shown
 from mechanisms.errors import MechanismError
 from mechanisms.guarding.watchdog import guarded
@@ -27,6 +28,8 @@ from mechanisms.setting import PAPER, Setting
 
 Function = Callable[..., Any]
 
+T = TypeVar("T")
+
 _TIMED_CALLS = 16
 
 
@@ -39,6 +42,8 @@ class Runner:
         self.quickest = 0.0  # seconds, among the first calls
         self.rounding = 0.0  # the precision of the floats in the last exact run, or 0
         self._unwraps = False
+        self.lookups, self._float_lookups = Lookups(), Lookups(past_caches=False)
+        self._has_fractions = has_fractional_parameters(function)
         self._asker = Asker(function, setting)
         self._confined = setting.has_candidates or setting.geometry.span is not None
 
@@ -57,6 +62,8 @@ class Runner:
         self.calls += 1
         if is_exact(instance):
             answer = self._exactly("the mechanism", instance, self._asker.ask)
+        elif self._has_fractions and (timed or self._float_lookups.found_fractions):
+            answer = self._with_lookups(self._float_lookups, instance, self._roughly)
         else:
             answer = guarded("the mechanism", instance, self._asker.ask, instance)
         if timed:
@@ -90,17 +97,39 @@ class Runner:
         if sorted(pairs_of(second)) != sorted(pairs_of(first)):
             raise two_answers(instance, pairs_of(first), pairs_of(second))
 
+    def _with_lookups(
+        self, lookups: Lookups, instance: Instance, run: Callable[[Instance], T]
+    ) -> T:
+        """Each run that `lookups` needs beyond the first is one more call."""
+        self.calls -= 1
+
+        def counted() -> T:
+            self.calls += 1
+            return run(instance)
+
+        return lookups.run(counted, instance)
+
+    def _roughly(self, instance: Instance) -> Answer:
+        """The first runs on floats show whether a parameter is looked up among Fractions."""
+        self._asker.known.clear()
+        answer: Answer = guarded("the mechanism", instance, self._asker.ask, instance)
+        return answer
+
     def _exactly(self, what: str, instance: Instance, run: Callable[[Instance], Any]) -> Any:
         """Run on `Exact` numbers. Unless it rounded, a float in the answer is a constant."""
-        with noting(self._unwraps):
-            answer = guarded(what, instance, run, relocate(instance, partial(each, exact)))
-            if not notes.rounding:
-                answer = constants_read(answer)
-        if notes.unwrapped and not (self._unwraps or notes.rounding):
+
+        def once(instance: Instance) -> tuple[Any, float, bool]:
+            with noting(self._unwraps):
+                answer = guarded(what, instance, run, relocate(instance, partial(each, exact)))
+                answer = answer if notes.rounding else constants_read(answer)
+            return answer, notes.rounding, notes.unwrapped
+
+        answer, rounding, unwrapped = self._with_lookups(self.lookups, instance, once)
+        if unwrapped and not (self._unwraps or rounding):
             self._unwraps = True
             self.calls += 1
             return self._exactly(what, instance, run)
-        self.rounding = notes.rounding
+        self.rounding = rounding
         return answer
 
     def _check_place(self, instance: Instance, pairs: Lottery) -> None:

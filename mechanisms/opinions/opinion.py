@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 from mechanisms.calling.answers import Lottery
 from mechanisms.calling.decision import Decision
-from mechanisms.calling.exact import exact, hashing_as_floats
+from mechanisms.calling.exact import exact
+from mechanisms.calling.keywords import takes
 from mechanisms.calling.runner import Function, two_answers
 from mechanisms.digits import shown
 from mechanisms.errors import MechanismError
@@ -21,9 +22,8 @@ from mechanisms.opinions.direct import DirectRun
 from mechanisms.opinions.real_random import RealRandom
 from mechanisms.opinions.runs import RUNS, Runs, while_quick
 from mechanisms.opinions.sampling import sample_on_floats
-from mechanisms.opinions.ties import Ties
 
-CALLS = 2  # that an opinion takes of a search's budget, unless it finds something amiss
+CALLS = 1  # that an opinion takes of a search's budget, unless it finds something amiss
 
 
 class Opinion(NamedTuple):
@@ -35,11 +35,7 @@ class Opinion(NamedTuple):
 
 
 def second_opinion(
-    function: Function,
-    instance: Instance,
-    decision: Decision,
-    most_calls: int = CALLS,
-    repeat: bool = False,
+    function: Function, instance: Instance, decision: Decision, repeat: bool = False
 ) -> Opinion:
     """Hold `decision` against what the function really does on an exact instance.
 
@@ -47,55 +43,47 @@ def second_opinion(
     Such chance raises MechanismError, and so does a lottery that a real generator does not give.
     This runs the user's code, so it belongs inside `watching`.
     """
-    if decision.doubted or most_calls < 1:
-        return Opinion()
-    runs, before, hashed = Runs(function, instance, decision), _global_state(), None
-    exactly = runs.on(exact)[0]
-    if most_calls > 1:  # first, or a cache in the code would hand it the results of floats
-        with hashing_as_floats():
-            hashed = runs.attempt(exactly)
+    runs, before = Runs(function, instance, decision), _global_state()
     floats = runs.attempt(runs.on_floats)
-    by_floats, by_hashes = (
-        f"the mechanism gives {_answer_text(answer)}"
-        if isinstance(answer, tuple) and not runs.drew and runs.differs(answer)
-        else ""
-        for answer in (floats, hashed)
-    )
+    draws = runs.drew or (takes(function, "rng") and not isinstance(floats, tuple))
+    differs = isinstance(floats, tuple) and not (draws or decision.doubted) and runs.differs(floats)
     aside = ""
-    if repeat or by_floats or by_hashes or _global_state() != before:
-        aside = _repeated(runs, runs.on_floats if isinstance(floats, tuple) else exactly)
-    if runs.drew:
+    if repeat or differs or _global_state() != before:
+        aside = _repeated(runs, runs.on_floats if isinstance(floats, tuple) else runs.on(exact)[0])
+    if decision.doubted:
+        opinion = Opinion()
+    elif draws:
         opinion = _on_a_lottery(runs)
-    elif by_floats or by_hashes:
-        opinion = on_a_difference(by_floats, by_hashes, runs.ties(1))
+    elif not isinstance(floats, tuple):
+        opinion = without_floats(floats)
+    elif differs:
+        opinion = on_a_difference(
+            f"the mechanism gives {_answer_text(floats)}", runs.meets_a_tie(1)
+        )
     else:
-        opinion = Opinion() if isinstance(floats, tuple) else _without_floats(floats)
-    calls = min(runs.count, most_calls) if runs.drew else runs.count  # all its draws are one call
+        opinion = Opinion()
+    calls = CALLS if draws else runs.count  # all the runs of one lottery are one call
     return Opinion("; ".join(filter(None, (opinion.remark, aside))), opinion.doubted, calls)
 
 
-def on_a_difference(by_floats: str, by_hashes: str, ties: Ties) -> Opinion:
-    """The opinion, given what differs on floats and what differs with the hashes of floats.
-
-    Ties explain the first. The second is as on paper only if the code's own keys are Fractions.
-    """
-    how = "on plain floats" if by_floats else "if sets and dicts take its numbers for floats,"
-    said = f"{how} {by_floats or by_hashes}"
-    if ties.found and (ties.fraction_matched or not by_hashes):
+def on_a_difference(on_floats: str, at_a_tie: bool) -> Opinion:
+    """The opinion when a run on floats disagrees, as `on_floats` says."""
+    said = f"on plain floats {on_floats}"
+    if at_a_tie:
         return Opinion(f"{said}, since rounding decides a tie or a threshold there")
-    causes = "a float in a set or dict, or a test of a number's type, text or identity"
+    causes = "a test of a number's type, text or identity"
     return Opinion(f"{said}, and no tie explains that. Look for {causes}", True)
+
+
+def without_floats(error: MechanismError) -> Opinion:
+    return Opinion(f"none, since on plain floats {error.cause.splitlines()[0]:.140}")
 
 
 def _on_a_lottery(runs: Runs) -> Opinion:
     found = sample_on_floats(runs)
     if isinstance(found, str):
-        return on_a_difference(found, "", runs.ties(RUNS))
-    return _without_floats(found) if found else Opinion()
-
-
-def _without_floats(error: MechanismError) -> Opinion:
-    return Opinion(f"none, since on plain floats {error.cause.splitlines()[0]:.140}")
+        return on_a_difference(found, runs.meets_a_tie(RUNS))
+    return without_floats(found) if found else Opinion()
 
 
 def _repeated(runs: Runs, run: DirectRun) -> str:

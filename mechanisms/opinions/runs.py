@@ -1,19 +1,22 @@
 """The further runs of a mechanism on one reported witness, and what all opinions need of them."""
 
+import math
 import time
 from collections.abc import Iterator
+from contextlib import AbstractContextManager
 
 from mechanisms.calling.answers import Lottery
-from mechanisms.calling.decision import Decision
+from mechanisms.calling.decision import Decision, run_once
+from mechanisms.calling.lookups import hashing_as, new_salt
 from mechanisms.calling.parameters import Convert
-from mechanisms.calling.runner import Function
+from mechanisms.calling.runner import Function, Runner
 from mechanisms.errors import MechanismError
 from mechanisms.instance import Instance, magnitude
 from mechanisms.numbers import to_float
 from mechanisms.opinions.agreement import Reported
 from mechanisms.opinions.direct import DirectRun, with_float_parameters
 from mechanisms.opinions.real_random import RealRandom
-from mechanisms.opinions.ties import Ties, Tracked, tracked, tracking
+from mechanisms.opinions.ties import Tracked, tracked, tracking
 from mechanisms.points import facilities_of
 
 RUNS = 300
@@ -22,12 +25,17 @@ _FEWEST_RUNS, _SECONDS = 3, 0.25
 
 
 def while_quick(runs: int) -> Iterator[int]:
-    """Counts to `runs`, but stops early for a slow function."""
-    end = time.perf_counter() + _SECONDS * max(1, runs / RUNS)
+    """Counts to `runs`, but stops early for a slow function.
+
+    Its speed is that of its quickest run, so a busy machine does not weaken the test.
+    """
+    quickest = math.inf
     for count in range(runs):
-        if count >= _FEWEST_RUNS and time.perf_counter() > end:
+        if count >= _FEWEST_RUNS and count * quickest > _SECONDS * max(1, runs / RUNS):
             return
+        began = time.perf_counter()
         yield count
+        quickest = min(quickest, time.perf_counter() - began)
 
 
 class Runs:
@@ -63,14 +71,22 @@ class Runs:
     def differs(self, answer: Lottery) -> bool:
         return not self.reported.agrees_with(answer, self._slack)
 
-    def ties(self, runs: int) -> Ties:
-        """What so many exact runs meet that floats could decide the other way."""
+    def finding_keys(self) -> AbstractContextManager[object]:
+        """Within this, our numbers hash as in the exact run, but find nothing in a cache."""
+        runner = Runner(self._function, self._setting)
+        run_once(runner, self.instance)
+        self.count += runner.calls
+        hashing = runner.lookups.hashing
+        return hashing_as(new_salt() if isinstance(hashing, int) else hashing)
+
+    def meets_a_tie(self, runs: int) -> bool:
+        """Whether one of so many exact runs meets what floats could decide the other way."""
         for run in self.on(tracked, Tracked):
-            with tracking(self._scale) as ties:
+            with self.finding_keys(), tracking(self._scale) as ties:
                 for _ in while_quick(runs):
                     failed = isinstance(self.attempt(run), MechanismError)
-                    if failed:
+                    if failed or ties.found:
                         break
             if not failed:
                 break
-        return ties
+        return ties.found

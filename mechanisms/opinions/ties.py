@@ -9,6 +9,7 @@ import contextlib
 import math
 import numbers
 import operator
+import statistics
 import sys
 import threading
 from collections.abc import Callable, Hashable, Iterator
@@ -24,6 +25,8 @@ from mechanisms.points import Number
 
 _EPSILON = sys.float_info.epsilon
 _MAGNIFIED = 1e-12  # an error of this relative size may show in the answer itself
+# These return a float, which floats would have computed from slightly different numbers.
+_ROOTS = statistics.stdev.__code__, statistics.pstdev.__code__
 _OUR_CALLERS = ("mechanisms.calling.", "mechanisms.opinions.")
 
 
@@ -32,7 +35,6 @@ class Ties(threading.local):
 
     scale = 1.0  # the size of the instance's numbers
     found = False
-    fraction_matched = False  # a number was equal to a Fraction that the code itself holds
 
 
 ties = Ties()
@@ -127,7 +129,6 @@ def _comparison(name: str) -> _Method:
         result = getattr(Exact, f"__{name}__")(self, other)
         if (a := _parts(self)) and (b := _parts(other)):
             _note(a, b)
-            ties.fraction_matched |= name == "eq" and result and type(other) is Fraction
         return result
 
     return apply
@@ -203,6 +204,7 @@ class Tracked(Exact):
 
 def _spy(frame: FrameType, event: str, _: object) -> None:
     """Sees the ties of code that turns its numbers into plain Fractions."""
+    ties.found |= event == "call" and frame.f_code in _ROOTS
     if event != "call" or frame.f_code not in COMPARISONS:
         return
     caller: FrameType | None = frame
@@ -218,7 +220,7 @@ def _spy(frame: FrameType, event: str, _: object) -> None:
 @contextlib.contextmanager
 def tracking(scale: float) -> Iterator[Ties]:
     """Start afresh, for a run on an instance whose numbers are as large as `scale`."""
-    ties.scale, ties.found, ties.fraction_matched = scale, False, False
+    ties.scale, ties.found = scale, False
     spying = sys.getprofile() is None
     try:
         if spying:

@@ -1,6 +1,5 @@
 """Reads a two-step mechanism's code into a statement: a tree for step 1 and a rank for step 2."""
 
-import contextlib
 import inspect
 import itertools
 import numbers
@@ -9,11 +8,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from mechanisms.builtin.catalogue import NamedStep
 from mechanisms.calling.answers import read_answer
-from mechanisms.calling.exact import exact, hashing_as_floats, notes, noting
+from mechanisms.calling.exact import exact, notes, noting
+from mechanisms.calling.lookups import Lookups
 from mechanisms.errors import MechanismError
 from mechanisms.guarding.watchdog import guarded
 from mechanisms.instance import Instance, agents_of
@@ -46,13 +47,10 @@ class _Step:
 
     def __init__(self, what: str, rule: Callable[..., Any], n: int, other: int) -> None:
         self.what, self.rule, self.n, self.other = what, rule, n, other
-        self.reading = Reading()
+        self.reading, self._lookups = Reading(), Lookups()
 
     def really(self, point: Point, shared: bool = True) -> Any:
-        """The rule's own answer, on floats if it refuses fractions.
-
-        Unless `shared`, equal positions are separate objects, which find floats in a set or dict.
-        """
+        """The rule's own answer, on floats if it refuses fractions."""
         instance: Instance = ((self.other, tuple((x, 1) for x in point)),)
         if self.what == "step 2":
             instance = tuple((1, ((x, self.other),)) for x in point)
@@ -65,8 +63,10 @@ class _Step:
             return read_answer(self.rule(points))
 
         try:
-            with noting(), contextlib.nullcontext() if shared else hashing_as_floats():
-                return guarded(self.what, instance, call, exact)
+            with noting():
+                return self._lookups.run(
+                    lambda: guarded(self.what, instance, call, exact), instance
+                )
         except MechanismError as error:
             if error.hung:
                 raise
@@ -101,10 +101,10 @@ class _Step:
 
     def _on_symbols(self, most: int) -> Tree:
         twin = twin_of(self.rule)
-        state = State(twin)
+        state, tracing = State(twin), partial(trace, self.what, twin, self.n, most, self.reading)
         try:
             with noting():
-                tree = trace(self.what, twin, self.n, most, self.reading)
+                tree = Lookups(past_caches=False).run(tracing, ())  # for a parameter that is a key
             self.reading.rounded |= notes.rounded_constants  # those that met a parameter
         except MechanismError as error:
             self.really(agents_of(error.instance[0][1]))  # a real failure ends here

@@ -4,12 +4,10 @@ from dataclasses import replace
 from fractions import Fraction
 
 from mechanisms.calling.decision import Decision
-from mechanisms.calling.keywords import WithKeywords
-from mechanisms.calling.parameters import has_fractions
+from mechanisms.calling.keywords import has_fractional_parameters
 from mechanisms.errors import MechanismError
 from mechanisms.opinions.direct import with_float_parameters
 from mechanisms.opinions.opinion import second_opinion
-from mechanisms.two_step import TwoStep
 from objectives.outcome import Outcome
 from searches.portfolio import Plan, run_search
 from searches.proofs.model import Model
@@ -35,8 +33,7 @@ def beaten_with_float_parameters(
     Floats may miss a threshold that the parameters meet on paper, and that beats no proof.
     """
     function = problem.function
-    steps = (function.within, function.across) if isinstance(function, TwoStep) else ()
-    if not any(isinstance(step, WithKeywords) and has_fractions(step.keywords) for step in steps):
+    if not has_fractional_parameters(function):
         return None
     plainly = replace(problem, function=with_float_parameters(function))
     try:

@@ -36,6 +36,8 @@ LISTS = [
     "[*a, statistics.mean(a)]",
 ]
 LOOKUPS = [
+    "sorted(set(a) | {{{c}}})",
+    "a[:1] if w in {{0.1, 0.2, {c}}} else a",
     "[x for x in a if x in {{{c}, 0.5}}] or a",
     "[{{w: 0.0, {c}: 1.0}}.get(x, x) for x in a]",
 ]
@@ -120,16 +122,9 @@ def run(source, agents, w, as_float):
 cases = st.lists(tenths, min_size=2, max_size=4), tenths, st.booleans()
 
 
-@given(sources(st.sampled_from(LISTS) | st.sampled_from(DRAWS)), *cases)
-@settings(max_examples=80)
+@given(sources(st.one_of(*map(st.sampled_from, (LISTS, LOOKUPS, DRAWS)))), *cases)
+@settings(max_examples=150)
 def test_the_answer_is_the_one_on_paper(source, agents, w, as_float):
     result = run(source, agents, w, as_float)
     assert dict(result.outcome.lottery) == on_paper(source, agents, w)
     assert not result.doubted
-
-
-@given(sources(st.sampled_from(LISTS) | st.sampled_from(LOOKUPS)), *cases)
-@settings(max_examples=80)
-def test_with_floats_as_keys_it_is_the_one_on_paper_or_doubted(source, agents, w, as_float):
-    result = run(source, agents, w, as_float)
-    assert result.doubted or dict(result.outcome.lottery) == on_paper(source, agents, w)

@@ -1,5 +1,6 @@
 """A parameter means what it does on paper, in every command."""
 
+import functools
 import math
 import pickle
 import sys
@@ -91,6 +92,14 @@ def test_an_annotation_may_name_what_only_a_type_checker_imports():
     exec(f"def rule(agents: {name}, i: {name}): return agents[i]", scope := {})
     for rule in (scope["rule"], Parcel(scope["rule"]).open()):
         assert adversary.evaluate("0 1 5", rule, flat=True, params={"i": 1}).winner == 1
+
+
+def test_a_default_means_what_the_same_parameter_means():
+    def rule(a, share=0.28):
+        return a[math.ceil(share * len(a)) - 1]
+
+    for step in (rule, functools.partial(rule, share=0.28)):
+        assert adversary.prove(adversary.two_step(step, max), "sum", 1, 25).distortion == F(18, 7)
 
 
 def test_a_list_without_fractions_is_the_callers_own():

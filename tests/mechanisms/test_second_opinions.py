@@ -1,16 +1,16 @@
 """Each second opinion fires, on its own, where a stand-in differs from the real thing."""
 
 import functools
+import math
 import random
 import statistics
-from collections import Counter
 from fractions import Fraction as F
 
 import numpy as np
 import pytest
 
 import adversary
-from mechanisms.calling import keywords
+from mechanisms.calling import exact, keywords
 from mechanisms.calling.chance import picking
 from mechanisms.calling.chance.rng import BranchingRandom
 from tests.reference import idioms
@@ -69,7 +69,7 @@ def test_a_draw_told_apart_by_identity_is_caught():
 @pytest.fixture
 def plain_fractions(monkeypatch):
     """Parameters arrive as plain Fractions, which 3 / 10 falls short of."""
-    monkeypatch.setattr(keywords, "has_fractions", lambda _: False)
+    monkeypatch.setattr(keywords, "converted", lambda parameters, _: parameters)
     return {"params": {"share": F(3, 10)}, "claim": 2}
 
 
@@ -110,10 +110,38 @@ def test_a_doubted_cell_is_labelled(tmp_path):
 
 def test_the_costs_of_an_own_objective_are_held_against_floats():
     def weighted(agents, z):  # on paper the first two count thrice, and 0.9 costs 6 times the least
-        return sum({0.1: 3}.get(x, 1) * abs(x - z) for x in agents)
+        return sum((3 if str(x) == "0.1" else 1) * abs(x - z) for x in agents)
 
     result = adversary.evaluate("0.1 0.1 0.9", max, weighted, flat=True, claim=1)
     assert result.doubted and "on plain floats the objective gives 4.8" in result.second_opinion
+
+
+@pytest.mark.parametrize("idea", [idioms.in_a_set, idioms.from_a_dict])
+def test_a_missed_key_is_caught_by_floats(idea, monkeypatch):
+    monkeypatch.setattr(exact, "hash_of", lambda _, value: hash(value))
+    result = evaluate("0.1 0.1 0.9", idea, claim=1)
+    assert result.doubted and not result.claim_broken
+
+
+def covered(agents, z):
+    return sum(math.dist(x, z) <= 0.1 for x in agents)
+
+
+def test_a_threshold_that_rounding_decides_in_the_objective_is_doubted():
+    """On paper 0.7 covers three agents and is optimal. In floats 0.8 is too far from it."""
+    options = {"space": "plane", "maximise": True, "candidates_at": "(0.1,0) (0.7,0)", "claim": 1}
+    on = evaluate("(0.7,0) (0.8,0)x2 (0.1,0) (0.2,0)", "rightmost", objective=covered, **options)
+    off = evaluate("(0.7,0) (0.81,0)x2 (0.1,0) (0.19,0)", "rightmost", objective=covered, **options)
+    assert on.doubted and not on.claim_broken
+    assert off.distortion == 2 and off.claim_broken
+
+
+def test_a_doubted_witness_gives_way_to_one_that_stands():
+    def leftmost(agents):  # but for the simplest witness, on floats
+        return max(agents) if str(max(agents)) in ("1.0", "2.0") else min(agents)
+
+    found = adversary.worst_case(leftmost, agents=3, budget=300, claim="1.5")
+    assert found.claim_broken and not found.doubted
 
 
 def test_a_wrong_answer_is_caught_by_floats(plain_fractions):
@@ -124,15 +152,11 @@ def test_a_wrong_answer_is_caught_by_floats(plain_fractions):
 @pytest.mark.parametrize(
     "idea",
     [
-        idioms.in_a_set,
-        idioms.from_a_dict,
-        lambda a: a[0] if 3 * a[0] in {0.3} else a[-1],  # floats miss it too
-        lambda a: a[0] if Counter(a)[0.1] else a[-1],
         lambda a: a[0] if isinstance(a[0], float) else a[-1],
         lambda a: a[0] if str(a[0]) == "0.1" else a[-1],
         lambda a: a[0] if a[0] is not a[1] else a[-1],
-        lambda a: np.mean(np.array(a[:2] if a[0] in {0.1} else a[2:], float)),
-        lambda a, rng: a[0] if rng.choice(a[:2]) in {0.1} else a[-1],
+        lambda a: np.mean(np.array(a[:2] if type(a[0]) is float else a[2:], float)),
+        lambda a, rng: a[0] if str(rng.choice(a[:2])) == "0.1" else a[-1],
     ],
 )
 def test_what_python_cannot_do_on_paper_is_doubted(idea, tmp_path):
@@ -162,6 +186,7 @@ def nearest(a, target):
         ("0.1 0.7", lambda a: a[int((a[0] + a[1]) * 10) - 7], "0.7"),
         ("0.1 0.3", lambda a: a[a[1] % a[0] == 0], "0.3"),
         ("0.1 0.2 0.3", lambda a: a[2] if F(a[0]) + F(a[1]) == F(a[2]) else a[0], "0.3"),
+        ("0.1 0.3", lambda a: a[0] if statistics.pstdev(a) < 0.1 else a[1], "0.3"),
         ("0.1 0.3", lambda a: a[a[0] in {F(1, 10)}], "0.3"),
         ("0.1 0.2 0.3", lambda a, rng: rng.choice(a[2:] if a[0] + a[1] == a[2] else a), "0.3"),
     ],

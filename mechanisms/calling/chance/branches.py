@@ -173,6 +173,15 @@ def _refuse_if_too_wide(run: Callable[[Branch], object], exact: bool) -> None:
             return
 
 
+def binomial_chance(n: int, k: int, yes: Number, no: Number) -> Number:
+    """That exactly k of n independent draws say yes."""
+    if not isinstance(yes, float):
+        return math.comb(n, k) * yes**k * no ** (n - k)
+    ways = math.lgamma(n + 1) - math.lgamma(k + 1) - math.lgamma(n - k + 1)
+    # The factors alone may leave the range of floats.
+    return math.exp(ways + k * math.log(yes) + (n - k) * math.log(no))
+
+
 def independent(
     options: list[tuple[T, Number]], copies: int
 ) -> Iterator[tuple[list[tuple[T, int]], Number]]:
@@ -184,12 +193,6 @@ def independent(
     others = sum([w for _, w in rest])
     yes, no = weight / (weight + others), others / (weight + others)
     for count in range(copies + 1):
-        if isinstance(yes, float):  # the factors alone may leave the range of floats
-            ways = (
-                math.lgamma(copies + 1) - math.lgamma(count + 1) - math.lgamma(copies - count + 1)
-            )
-            chance = math.exp(ways + count * math.log(yes) + (copies - count) * math.log(no))
-        else:
-            chance = math.comb(copies, count) * yes**count * no ** (copies - count)
+        chance = binomial_chance(copies, count, yes, no)
         for counts, later in independent(rest, copies - count):
             yield [(outcome, count), *counts], chance * later

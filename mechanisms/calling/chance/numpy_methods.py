@@ -11,7 +11,12 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
-from mechanisms.calling.chance.branches import MOST_BRANCHES, Branch, too_many_branches
+from mechanisms.calling.chance.branches import (
+    MOST_BRANCHES,
+    Branch,
+    binomial_chance,
+    too_many_branches,
+)
 from mechanisms.calling.chance.picking import check_draws, pick, pick_distinct, size_of_population
 from mechanisms.calling.exact import plain
 from mechanisms.errors import Unscorable
@@ -148,14 +153,9 @@ class NumpyMethods:
             return int(n * p)
         if n >= MOST_BRANCHES:
             raise too_many_branches()
-
-        def chance(k: int) -> Number:
-            if not isinstance(p, float):
-                return math.comb(n, k) * p**k * (1 - p) ** (n - k)
-            ways = math.lgamma(n + 1) - math.lgamma(k + 1) - math.lgamma(n - k + 1)
-            return math.exp(ways + k * math.log(p) + (n - k) * math.log1p(-p))
-
-        return self._branch.draw(lambda: [(k, chance(k)) for k in range(n + 1)])
+        return self._branch.draw(
+            lambda: [(k, binomial_chance(n, k, p, 1 - p)) for k in range(n + 1)]
+        )
 
     def multinomial(self, n: int, pvals: Number, size: Size = None) -> Array:
         self._validate("multinomial", size, n, pvals)

@@ -155,6 +155,10 @@ class BranchingRandom(NumpyMethods):
     def __getattr__(self, name: str) -> NoReturn:
         if name.startswith("_"):
             raise AttributeError(name)
+        if name == "capsule":  # what NumPy asks of the argument of `default_rng`
+            raise Unscorable(
+                "passed rng to NumPy as a seed; leave that line out, and draw from rng"
+            )
         if name in ("seed", "getstate", "setstate", "bit_generator", "spawn"):
             raise Unscorable(f"used rng.{name}, but this rng has no seed or state")
         raise Unscorable(

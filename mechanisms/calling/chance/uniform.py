@@ -139,7 +139,10 @@ class Uniform:
             return bool(ends[0] < ends[1])
         turned = (self._scale > 0) != (other._scale > 0)
         if turned or (ends[0] != ends[1] and self._draws.are_linked(self._draw, other._draw)):
-            _infinite()
+            raise Unscorable(
+                "compared two draws of rng.random() or rng.uniform() with opposite signs, or again "
+                "at another scale, which cannot be followed; compare each with a number instead"
+            )
         for each, (start, end) in zip((self, other), ends):
             if start < low and each < low:
                 return each is self

@@ -1,0 +1,152 @@
+"""Makes our numbers find the right keys in the sets, dicts and caches of the user's code.
+
+Python finds a key by its hash, and 1/10 cannot hash like both `0.1` and `Fraction(1, 10)`. So code
+that hashes such a number is run both ways. The run with the hashes of floats counts, unless the
+other found a Fraction among the keys. A cache has the opposite need: an exact 3 must not find what
+was computed, with rounding, for the float 3.0. There the hashes are salted, afresh for each run.
+"""
+
+import contextlib
+import itertools
+import sys
+import threading
+from collections import Counter
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from typing import Generic, Literal, NamedTuple, TypeVar
+
+from mechanisms.errors import MechanismError
+from mechanisms.instance import Instance
+from mechanisms.numbers import to_float
+
+T = TypeVar("T")
+Hashing = Literal["fraction", "float"] | int  # a whole number is a salt, which finds neither
+
+MIXED_KEYS = "mixed keys"  # the kind of error for keys that no one hash can find
+
+_OUR_MODULES = ("mechanisms.calling.", "mechanisms.builtin.", "mechanisms.opinions.")
+_TESTS_FOR_A_CACHE = 3  # that find none, before the code is taken to have none
+_salts = itertools.count(1)
+
+
+class _Seen:
+    """What one run did with hashes."""
+
+    def __init__(self, hashing: Hashing = "fraction", earlier: "_Seen | None" = None) -> None:
+        self.hashing, self.earlier = hashing, earlier
+        self.hashed: dict[int, object] = {}  # our numbers, by id
+        self.ambiguous = False  # one of them hashes differently as a float
+        self.matches: Counter[type] = Counter()  # of such numbers, with floats and Fractions
+        self.foreign = False  # any of them was equal to a number that this run did not hash
+        self.remembered = False  # any of them was equal to one from the `earlier` run
+
+
+class _Current(threading.local):
+    seen: _Seen | None = None
+
+
+current = _Current()
+
+
+def new_salt() -> int:
+    """Numbers that hash with it find nothing that any earlier run has left in a cache."""
+    return next(_salts)
+
+
+def hash_of(number: object, value: Fraction) -> int:
+    """For the `__hash__` of one of our numbers, which stands for `value`."""
+    seen, usual = current.seen, hash(value)
+    if seen is None:
+        return usual
+    as_float = hash(to_float(value))
+    if not sys._getframe(2).f_globals.get("__name__", "").startswith(_OUR_MODULES):
+        seen.hashed[id(number)] = number
+        seen.ambiguous |= as_float != usual
+    if isinstance(seen.hashing, int):
+        return hash((seen.hashing, usual))
+    return as_float if seen.hashing == "float" else usual
+
+
+def note_equal(number: object, value: Fraction, other: object, ours: bool) -> None:
+    """For the `__eq__` of one of our numbers that has found `other` equal, which may be `ours`."""
+    seen = current.seen
+    if seen is None or not (id(number) in seen.hashed or id(other) in seen.hashed):
+        return
+    if ours:
+        earlier = seen.earlier.hashed if seen.earlier else {}
+        seen.remembered |= id(number) in earlier or id(other) in earlier
+        seen.foreign |= not (id(number) in seen.hashed and id(other) in seen.hashed)
+        return
+    seen.foreign = True
+    if hash(value) != hash(to_float(value)):
+        seen.matches[Fraction if isinstance(other, Fraction) else float] += 1
+
+
+@contextlib.contextmanager
+def hashing_as(hashing: Hashing, earlier: _Seen | None = None) -> Iterator[_Seen]:
+    outer, current.seen = current.seen, _Seen(hashing, earlier)
+    try:
+        yield current.seen
+    finally:
+        current.seen = outer
+
+
+class _Attempt(NamedTuple, Generic[T]):
+    answer: T | MechanismError
+    seen: _Seen
+
+
+class Lookups:
+    """Learns how the numbers should hash for one function. `hashing` is what the last run used."""
+
+    def __init__(self, past_caches: bool = True) -> None:
+        self.hashing: Hashing = "fraction"
+        self.found_fractions = False  # among the keys
+        self._tests_left = _TESTS_FOR_A_CACHE * past_caches
+
+    def run(self, run: Callable[[], T], instance: Instance) -> T:
+        """The result of `run`, which must make our numbers afresh, with the right hashes.
+
+        Code that hashes none of them is run only once.
+        """
+        if isinstance(self.hashing, int):
+            chosen = _attempt(run, new_salt())
+        else:
+            chosen = self._by_keys(run, instance)
+            if chosen.seen.foreign and self._tests_left:
+                chosen = self._past_a_cache(run) or chosen
+            self.hashing = chosen.seen.hashing
+        if isinstance(chosen.answer, MechanismError):
+            raise chosen.answer
+        return chosen.answer
+
+    def _by_keys(self, run: Callable[[], T], instance: Instance) -> _Attempt[T]:
+        usual = _attempt(run, "fraction")
+        if not usual.seen.ambiguous:
+            return usual
+        as_floats = _attempt(run, "float")
+        # A plain comparison matches in both runs, and a key in only one.
+        if usual.seen.matches[Fraction] <= as_floats.seen.matches[Fraction]:
+            return as_floats
+        self.found_fractions = True
+        if as_floats.seen.matches[float] > usual.seen.matches[float]:
+            cause = "the code has both floats and Fractions as keys of sets or dicts; use one kind"
+            raise MechanismError(cause, instance, kind=MIXED_KEYS)
+        return usual
+
+    def _past_a_cache(self, run: Callable[[], T]) -> _Attempt[T] | None:
+        """A run that finds no key, if the code turns out to keep numbers from run to run."""
+        self._tests_left -= 1
+        salted = _attempt(run, salt := new_salt())
+        again = _attempt(run, salt, salted.seen)
+        return salted if again.seen.remembered else None
+
+
+def _attempt(run: Callable[[], T], hashing: Hashing, earlier: _Seen | None = None) -> _Attempt[T]:
+    with hashing_as(hashing, earlier) as seen:
+        try:
+            return _Attempt(run(), seen)
+        except MechanismError as error:  # as for a key that is missing
+            if error.hung:
+                raise
+            return _Attempt(error, seen)

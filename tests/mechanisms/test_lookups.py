@@ -1,0 +1,119 @@
+"""Our numbers find the keys that they find on paper, and nothing that floats left in a cache."""
+
+import functools
+import math
+from collections import Counter
+from fractions import Fraction as F
+
+import numpy as np
+import pytest
+
+import adversary
+from tests.reference import idioms
+
+
+def evaluate(instance, idea, **options):
+    result = adversary.evaluate(instance, idea, flat=True, **options)
+    assert not result.doubted
+    return result
+
+
+@pytest.mark.parametrize(
+    "idea",
+    [
+        idioms.in_a_set,
+        idioms.from_a_dict,
+        lambda a: a[{0.1: 0}[a[0]]],
+        lambda a: a[{F(1, 10): 0}[a[0]]],
+        lambda a: a[0] if 3 * a[0] in {0.3} else a[-1],  # floats miss it
+        lambda a: a[0] if Counter(a)[0.1] else a[-1],
+        lambda a: a[0] if set(a) & set(np.array([0.1])) else a[-1],
+        lambda a: a[0] if tuple(a[:2]) in {(0.1, 0.1)} else a[-1],
+        lambda a, rng: a[0] if 3 * rng.choice(a[:2]) in {0.3} else a[-1],
+    ],
+)
+def test_a_position_finds_its_key(idea):
+    result = evaluate("0.1 0.1 0.9", idea)
+    assert result.distortion == 1 and result.arithmetic == "exact"
+
+
+def test_a_weight_found_by_position_is_exact():
+    result = evaluate(
+        "0.1 0.1 0.9", lambda a, rng: rng.choices(a, [{0.1: 1.2}.get(x, 1) for x in a])[0]
+    )
+    assert result.distortion == F(22, 17)
+
+
+def test_an_objective_finds_its_key():
+    def weighted(agents, z):
+        return sum({0.1: 3}.get(x, 1) * abs(x - z) for x in agents)
+
+    assert evaluate("0.1 0.1 0.9", max, objective=weighted).distortion == 6
+
+
+def test_keys_of_both_kinds_are_refused():
+    def both(a):
+        return a[(a[0] in {0.1}) + (a[0] in {F(1, 10)})]
+
+    with pytest.raises(adversary.MechanismError, match="both floats and Fractions"):
+        evaluate("0.1 0.2 0.9", both)
+
+
+@pytest.mark.parametrize("key", [0.1, F(1, 10)])
+@pytest.mark.parametrize("given", [0.1, F(1, 10)])
+def test_a_parameter_finds_its_key_in_a_search_and_a_proof(key, given):
+    table = {key: -1}
+
+    def rule(a, eps):
+        return sorted(a)[table.get(eps, 1)]
+
+    found = adversary.worst_case(rule, agents=3, params={"eps": given}, budget=200)
+    proof = adversary.prove(adversary.two_step(rule, max), "sum", 1, 3, params={"eps": given})
+    assert found.distortion == proof.distortion == 2 and not found.doubted
+
+
+def by_hand(function):
+    known = {}
+
+    def cached(*args):
+        if args not in known:
+            known[args] = function(*args)
+        return known[args]
+
+    return cached
+
+
+@pytest.mark.parametrize("cache", [functools.cache, by_hand])
+@pytest.mark.parametrize("kind", [float, int])
+def test_a_cache_hands_the_exact_run_nothing_that_was_rounded(cache, kind):
+    far = cache(lambda gap, span: gap > 0.7 * span)
+
+    def rule(a):
+        return a[0] if far(a[1] - a[0], a[2] - a[0]) else a[1]
+
+    assert rule(list(map(kind, (0, 63, 90)))) == 0  # on paper, 63 is not above 0.7 × 90
+    assert evaluate("0 63 90", rule).winner == 63
+
+
+def test_a_cache_makes_no_lie_pay():
+    @functools.cache
+    def left_median(a):
+        costs = [sum(abs(x - y) / len(a) for y in a) for x in a]
+        return costs.index(min(costs))
+
+    def rule(a):
+        return sorted(a)[left_median(tuple(sorted(a)))]
+
+    report = adversary.check(rule, agents=6, budget=150)
+    assert not report.properties["strategyproof"].violated
+
+
+def test_a_cache_does_not_hide_that_a_run_rounded():
+    root = functools.cache(math.sqrt)
+    assert evaluate("1 3 4", lambda a: a[int(root(a[1]))]).arithmetic == "float"
+
+
+def test_the_order_of_a_set_is_that_of_floats():
+    agents = [0.1, 0.2, 0.3, 0.7, 1.1, 1.3]
+    result = evaluate([agents], lambda a: max(set(a), key=a.count))
+    assert float(result.winner) == max(set(agents), key=agents.count)
