@@ -235,8 +235,9 @@ def parse_real(
         return _Reader(text, root).read(ast.parse(text, mode="eval").body)
     except (SyntaxError, ValueError, ZeroDivisionError, RecursionError, MemoryError):
         raise InputError(
-            f"cannot read the {what} {str(given)[:60]!r}; write it like 2, 7/3 or 1+sqrt(2), "
-            f"with at most {MOST_ROOTS} different roots and {room:,} characters when written out"
+            f"cannot read the {what} {str(given)[:60]!r}; write it like 2, 7/3 or 1+sqrt(2). "
+            "Only square roots are read, and no other roots or powers: at most "
+            f"{MOST_ROOTS} different roots, and {room:,} characters when written out"
         ) from None
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from mechanisms.errors import InputError
 from mechanisms.instance import Instance, describe, in_floats, is_exact, sites_of, unmarked
-from mechanisms.numbers import simplest_near
+from mechanisms.numbers import precision_of, simplest_near
 from mechanisms.points import (
     Location,
     Number,
@@ -87,7 +87,10 @@ def _check_convex(objective: Objective, instance: Instance) -> None:
     spread = (sites[-1] - sites[0]) or 1.0
     costs = [objective.cost(instance, sites[0] + spread * i / 12) for i in range(-3, 16)]
     slopes = [b - a for a, b in pairwise(costs)]
-    if any(b < a - 1e-7 * max(costs) for a, b in pairwise(slopes)):
+    # Floats round each cost, and each position, which moves the cost by as much times its slope.
+    steepest, largest = max(map(abs, slopes)) * 12 / spread, max(map(abs, sites)) + spread
+    rounding = 4 * max(map(precision_of, costs)) * (max(costs) + steepest * largest)
+    if any(b < a - max(1e-7 * max(costs), rounding) for a, b in pairwise(slopes)):
         raise InputError(
             f"the objective {objective.name} is not convex in the location on the instance "
             f"{describe(instance)}; give its optimum with --optimum file.py:name. "

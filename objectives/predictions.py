@@ -1,7 +1,8 @@
 """How far a prediction is from an optimum, and the nearest prediction that a setting allows.
 
 Its error is its distance from the nearest optimum, divided by the optimal cost. With several
-facilities, the distance is the largest between corresponding ones.
+facilities, the distance is the largest between corresponding ones. A prediction is in ascending
+order, and an optimum that costs more when sorted keeps its own order.
 """
 
 import math
@@ -20,11 +21,13 @@ from mechanisms.instance import (
 from mechanisms.intervals import rounded
 from mechanisms.numbers import simplest_between
 from mechanisms.points import Location, Number, Position, facilities_of, location_of
+from objectives.ascending import ascending_ranges, is_ascending, order_refusal, sorted_if_optimal
 from objectives.facilities import shared_sites, subsets
 from objectives.objective import Objective
+from objectives.outcome import LOOSE_PREDICTION
 from objectives.standard import Standard
 
-_MOST_CORNERS = 64
+MOST_CORNERS = 64
 
 
 def prediction_error(objective: Objective, instance: Instance) -> Fraction | float:
@@ -38,7 +41,10 @@ def prediction_error(objective: Objective, instance: Instance) -> Fraction | flo
 
 
 def with_allowed_prediction(objective: Objective, instance: Instance) -> Instance:
-    """The instance with its prediction drawn toward an optimum, as far as the setting asks."""
+    """The instance with its prediction drawn toward an optimum, as far as the setting asks.
+
+    Raises InputError if the optimum is in an order that no allowed prediction comes near.
+    """
     setting, geometry = objective.setting, objective.setting.geometry
     if not setting.limits_error:
         return instance
@@ -46,7 +52,18 @@ def with_allowed_prediction(objective: Objective, instance: Instance) -> Instanc
     optimum, lowest = _nearest_optimum(objective, instance)
     exact = is_exact(instance)
     allowed = setting.prediction * Fraction(lowest) if exact else float(setting.prediction) * lowest
-    places = zip(marked(instance, PREDICTION), sorted(facilities_of(optimum)))
+    if not is_ascending(optimum):
+        # Where the optimum is only close, so is the order of two facilities that nearly meet.
+        loose = objective.numerical and not setting.has_candidates
+        slack = (LOOSE_PREDICTION * lowest if exact else math.inf) if loose else 0
+        ranges = ascending_ranges(optimum, allowed)
+        if all(low - high <= slack for low, high in ranges):
+            pairs = zip(marked(instance, PREDICTION), ranges)
+            return with_mark(instance, PREDICTION, [min(max(p, a), b) for p, (a, b) in pairs])
+        optimum, _ = _nearest_optimum(objective, instance, ascending=True)
+        if not is_ascending(optimum):
+            raise order_refusal(objective, instance, optimum)
+    places = zip(marked(instance, PREDICTION), facilities_of(optimum))
 
     def drawn(p: Position, o: Position, distance: Number) -> Position:
         if distance <= allowed:
@@ -63,17 +80,23 @@ def with_allowed_prediction(objective: Objective, instance: Instance) -> Instanc
 def _distances(objective: Objective, instance: Instance, optimum: Location) -> list[Number]:
     geometry, pairs = (
         objective.setting.geometry,
-        zip(marked(instance, PREDICTION), sorted(facilities_of(optimum))),
+        zip(marked(instance, PREDICTION), facilities_of(optimum)),
     )
     if is_exact(instance):
         return [geometry.distance_between(p, o)[1] for p, o in pairs]
     return [geometry.distance(p, o) for p, o in pairs]
 
 
-def _nearest_optimum(objective: Objective, instance: Instance) -> tuple[Location, Number]:
-    """Among the optima that the geometry or the candidates suggest, and the optimal cost."""
+def _nearest_optimum(
+    objective: Objective, instance: Instance, ascending: bool = False
+) -> tuple[Location, Number]:
+    """Among the optima that the geometry or the candidates suggest, and the optimal cost.
+
+    With `ascending`, any optimum in ascending order goes before one that is not.
+    """
     setting, exact = objective.setting, is_exact(instance)
     optimum, lowest = objective.optimum(instance)
+    optimum = sorted_if_optimal(objective, instance, optimum, lowest)
     predicted = marked(instance, PREDICTION)
     if setting.has_candidates:
         sites = marked(instance, CANDIDATES)
@@ -83,13 +106,15 @@ def _nearest_optimum(objective: Objective, instance: Instance) -> tuple[Location
             others.append(location_of(nearest))
     else:
         corners = setting.geometry.corners(unmarked(instance))
-        corners = corners if len(corners) <= _MOST_CORNERS else []
+        corners = corners if len(corners) <= MOST_CORNERS else []
         best = facilities_of(optimum)
         others = [location_of(predicted)] + [
             location_of([*best[:i], x, *best[i + 1 :]]) for i in range(len(best)) for x in corners
         ]
     slack, found = 1e-13 if isinstance(lowest, float) else 0, optimum
     far = max(_distances(objective, instance, optimum))
+    if ascending and not is_ascending(optimum):
+        far = math.inf
     for z in others:
         if max(_distances(objective, instance, z)) >= far:
             continue

@@ -23,9 +23,10 @@ from mechanisms.instance import (
 )
 from mechanisms.points import facilities_of
 from mechanisms.setting import Setting
+from objectives.least_error import is_least_error
 from objectives.objective import Objective
 from objectives.outcome import LOOSE_PREDICTION
-from objectives.predictions import prediction_error
+from objectives.predictions import prediction_error, with_allowed_prediction
 
 Keywords = dict[str, Any]
 
@@ -96,6 +97,9 @@ def with_marks(instance: Instance, objective: Objective, guess: bool = False) ->
         predicted = list(setting.prediction_at) or marked(instance, PREDICTION)
         if not predicted and (guess or setting.prediction == 0):
             predicted = list(facilities_of(objective.optimum(whole)[0]))
+            if predicted != sorted(predicted):  # sorted, it may be no optimum
+                guessed = with_mark(whole, PREDICTION, predicted)
+                predicted = marked(with_allowed_prediction(objective, guessed), PREDICTION)
         if len(predicted) != setting.count:
             raise InputError(
                 f"the prediction needs one position for each facility: {setting.count}, not "
@@ -114,7 +118,12 @@ def check_prediction(objective: Objective, instance: Instance) -> None:
         limit = allowed if objective.rational else allowed * (1 + Fraction(2, 10**9))
         loose = not (objective.exact_optimum or setting.has_candidates)
         if error > limit + LOOSE_PREDICTION * loose:
+            with_allowed_prediction(objective, instance)  # which refuses if none would do
+            size = with_decimal(error)
+            if not is_least_error(error, objective.name, setting, instance):
+                size = f"at most {size}, measured to the nearest optimum found"
+            order = ", in ascending order," * setting.keeps_order
             raise InputError(
-                f"the instance's prediction has error {with_decimal(error)}, and the setting "
+                f"the instance's prediction{order} has error {size}, and the setting "
                 f"allows {allowed}; --prediction any allows all"
             )

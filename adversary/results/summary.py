@@ -10,6 +10,7 @@ from adversary.words.page import Heading, Note, Parts, Table
 from adversary.words.text import brief, long_decimal, lottery_text, plural, with_decimal
 from mechanisms.digits import shown
 from mechanisms.instance import describe, describe_district
+from objectives.least_error import is_least_error
 from objectives.lookup import built_in_objective
 from objectives.minimising import MAXIMISE_HINT
 from searches.settling import Settling
@@ -132,10 +133,14 @@ def _told(result: Facts) -> list[tuple[str, str]]:
         lines.append(("candidates", " ".join(map(shown, sites[:40])) + " …" * (len(sites) > 40)))
     if result.prediction_error is not None:
         error = result.prediction_error
-        size = f"error {brief(error)} × the optimal cost" if error else "on an optimum"
+        least = is_least_error(error, result.objective, result.setting, result.outcome.whole)
+        size = f"error {'at most ' * (not least)}{brief(error)} × the optimal cost"
+        size = size if error else "on an optimum"
         size = "off the optimum, which costs 0" if error == math.inf else size
         loose = "; measured from an optimum that is only close" * result.outcome.loose
         lines.append(("prediction", f"{shown(result.prediction)}, {size}{loose}"))
+        if result.setting.keeps_order:
+            lines.append(("", "a prediction is put in ascending order, however it was given"))
     return lines
 
 

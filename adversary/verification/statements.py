@@ -156,6 +156,12 @@ def _optimum_method(replay: Replay, true: Result, stated: Any) -> None:
         if true.setting.has_candidates and replay.lost_order:
             skip(replay.report, ["optimum_method"], "the ordered answers are too many to compare")
             return
+        report = replay.report
+        beaten = true.outcome.improved or any(x.startswith("optimum:") for x in report.unchecked)
+        if replay.own_objective and not (true.setting.has_candidates or beaten or report.problems):
+            reason = "that the optimum is exact; name your function for it with --optimum"
+            skip(report, ["optimum_method"], reason)
+            return
         actual += " (name your function for it with --optimum)"
     replay.report.compare("optimum_method", stated, actual)
 

@@ -138,10 +138,10 @@ def test_search_check_and_sweep_keep_the_order(tmp_path):
     assert [row["distortion"] for row in done.rows()] == ["inf", "1"]
 
 
-def test_a_correct_prediction_is_the_optimum_in_ascending_order():
+def test_an_optimum_that_costs_more_when_sorted_is_no_correct_prediction():
     options = {"prediction": "correct", "optimum": lambda a: (a[2], a[1]), **TWO}
-    found = adversary.evaluate("0 1 4 5", right_then_left, crossed, **options)
-    assert (found.prediction, found.prediction_error) == ((1, 4), 0)
+    with pytest.raises(adversary.InputError, match=r"\(4, 1\) costs more when sorted"):
+        adversary.evaluate("0 1 4 5", right_then_left, crossed, **options)
 
 
 WELFARE = {"optimum": farthest_end, "agents": 4, "domain": (0, 1), "budget": 300}

@@ -19,6 +19,7 @@ from adversary.words.text import brief, plural, shortened
 from mechanisms.geometries.geometry import Geometry
 from mechanisms.instance import size_of
 from mechanisms.points import position_of
+from objectives.least_error import is_least_error
 from objectives.outcome import Ratio
 
 Picture = Callable[[Sheet, Stage, float, float, float], float]
@@ -125,8 +126,10 @@ def _result_keys(result: Facts, stage: Stage) -> list[Key]:
 def _error(result: Facts) -> str:
     if (error := result.prediction_error) is None:
         return ""
-    bounded = result.outcome.enclosed and error
-    return f", error {one_sided(error, above=True) if bounded else brief(error)}"
+    if result.outcome.enclosed and error:
+        return f", error {one_sided(error, above=True)}"
+    least = is_least_error(error, result.objective, result.setting, result.outcome.whole)
+    return f", error {'at most ' * (not least)}{brief(error)}"
 
 
 def _chosen_keys(stages: Sequence[Stage]) -> list[Key]:

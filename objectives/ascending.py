@@ -1,0 +1,58 @@
+"""A prediction is in ascending order, while the user's objective may tell facilities apart.
+
+The optimum of such an objective can be in another order, and then its sorted tuple may be no
+optimum at all. Several facilities stand on the line only.
+"""
+
+from collections.abc import Sequence
+from itertools import accumulate
+
+from mechanisms.calling.decision import tolerance_for
+from mechanisms.digits import shown
+from mechanisms.errors import InputError
+from mechanisms.instance import Instance, describe, magnitude, unmarked
+from mechanisms.numbers import precision_of
+from mechanisms.points import Location, Number, facilities_of, location_of
+from objectives.objective import Objective
+
+
+def is_ascending(z: Location) -> bool:
+    return list(facilities_of(z)) == sorted(facilities_of(z))
+
+
+def sorted_if_optimal(
+    objective: Objective, instance: Instance, optimum: Location, lowest: Number
+) -> Location:
+    """The optimum in ascending order, unless that costs more than `lowest` beyond rounding."""
+    if is_ascending(optimum):
+        return optimum
+    in_order = location_of(facilities_of(optimum))
+    cost = objective.cost(instance, in_order)
+    rounding: Number = 0
+    floats = [precision_of(x) for x in (cost, lowest) if isinstance(x, float)]
+    if floats and cost > lowest:
+        # A cost in floats may be the small difference of terms as large as a far answer's cost.
+        far = objective.cost(instance, tuple(x + magnitude(instance) for x in in_order))
+        rounding = tolerance_for(max(floats)) * lowest + max(floats) * far
+    return in_order if cost - lowest <= rounding else optimum
+
+
+def ascending_ranges(optimum: Sequence[Number], distance: Number) -> list[tuple[Number, Number]]:
+    """Where each entry may lie in an ascending tuple that is within `distance` of the optimum.
+
+    There is no such tuple if some range ends before it starts.
+    """
+    lows = accumulate((x - distance for x in optimum), max)
+    highs = list(accumulate((x + distance for x in reversed(optimum)), min))
+    return list(zip(lows, reversed(highs)))
+
+
+def order_refusal(objective: Objective, instance: Instance, optimum: Location) -> InputError:
+    allowed = objective.setting.prediction
+    wanted = f"has an error of at most {allowed}" if allowed else "is correct"
+    return InputError(
+        f"a prediction is in ascending order, and none was found that {wanted} on the instance "
+        f"{describe(unmarked(instance))}: the objective {objective.name} tells facilities apart, "
+        f"and its optimum {shown(optimum)} costs more when sorted. Use --prediction any or "
+        "--prediction-at, or let the objective take the facilities in whichever order costs least"
+    )

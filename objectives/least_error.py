@@ -1,0 +1,33 @@
+"""Whether a prediction's error is the least, or may be overstated."""
+
+import math
+
+from mechanisms.geometries.line import LINE
+from mechanisms.instance import CANDIDATES, Instance, marked, unmarked
+from mechanisms.setting import Setting
+from objectives.facilities import shared_sites
+from objectives.lookup import built_in_objective
+from objectives.outcome import Ratio
+from objectives.predictions import MOST_CORNERS
+
+
+def is_least_error(error: Ratio, objective: str, setting: Setting, instance: Instance) -> bool:
+    """Whether `error`, from `prediction_error`, is known to be measured to the nearest optimum.
+
+    If not, it is only a bound from above. `objective` is the objective's name.
+    """
+    if error in (0, math.inf):
+        return True
+    built_in = built_in_objective(objective)
+    if built_in and not built_in.placed(setting).rational:
+        return False
+    if setting.has_candidates:
+        sites = marked(instance, CANDIDATES)
+        return setting.count == 1 or bool(built_in and shared_sites(sites, setting.count))
+    if not built_in or setting.count > 1 or setting.geometry != LINE:
+        return False
+    if built_in.across == built_in.within == "max":  # which has only one optimum
+        return True
+    agents = unmarked(instance)
+    ends_on_corners = built_in.across == "sum" or len(agents) == 1
+    return ends_on_corners and len(LINE.corners(agents)) <= MOST_CORNERS
