@@ -16,7 +16,9 @@ from objectives.minimising import MAXIMISE_HINT
 from searches.settling import Settling
 
 _MOST_KINDS = 20
-BEATEN = "a lower bound: the built-in optimum was beaten here, and a still better one may exist"
+_BETTER_OPTIMUM = (
+    "a lower bound: the built-in optimum was beaten here, and a still better one may exist"
+)
 _FINDERS = {"probes": "the opening probes", "start": "the start", "finish": "simplifying"}
 _ENDINGS = {"time": "; stopped by the time limit", "interrupt": "; interrupted"}
 
@@ -74,7 +76,7 @@ def facts(result: Facts) -> list[tuple[str, str]]:
     elif own and result.distortion == math.inf:
         lines.append(("", f"your objective was taken as a cost. {MAXIMISE_HINT}"))
     if result.numerical_optimum and not own:
-        lines.append(("", BEATEN))
+        lines.append(("", _BETTER_OPTIMUM))
     if result.arithmetic == "interval":
         close = ", within 1e-9 of the value" * (not result.numerical_optimum)
         lines.append(("arithmetic", f"interval: a certain lower bound{close}"))
