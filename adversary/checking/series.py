@@ -94,7 +94,7 @@ class Series:
     @property
     def levels_off(self) -> bool:
         """The last two doublings add almost nothing, or little and quickly less."""
-        if not self.long_enough or self.may_grow(_LEVELLING):
+        if not self.long_enough or self.may_grow(_LEVELLING) or self._unsettled:
             return False
         (before, last), powers = self._gains(self.highest)[-2:], self._powers(self.highest)
         slowed = len(powers) < 2 or powers[-2] <= 2 * SLOWING or before <= 0.1
@@ -111,6 +111,22 @@ class Series:
         peak = 0 < at < len(values) - 1 and self.top > 1.25 * max(*values[:at], values[-1])
         rising = self._gains(self.values)[-2] > 0.005 and self._powers(self.values)[-1] > power
         return peak or rising
+
+    @property
+    def _unsettled(self) -> bool:
+        """Whether the last values rise again below an earlier high one, or still fall steeply.
+
+        The highest value so far shows neither. A rule that takes the fourth agent does both: its
+        distortion falls up to eight agents, and grows from there.
+        """
+        start, middle, end = self.doublings[-3:]
+        last = self.values[end]
+        dips = [
+            value
+            for size, value in self.values.items()
+            if middle <= size < end and value < 0.9 * self.highest[size]
+        ]
+        return last > 1.1 * min(dips, default=last) or self.values[start] > 1.4 * last
 
     def evidence(self, flat: bool) -> str:
         """The values at the last three doublings, and the highest if it is elsewhere."""

@@ -148,3 +148,18 @@ def test_odd_one_out_grows_on_odd_sizes():
     assert adversary.check(odd_one_out, flat=True, budget=40, jobs=1).trends("sum") == [
         "seems to grow with n, on odd n (2 at 3 agents, 4 at 5 agents, 6 at 7 agents)"
     ]
+
+
+@pytest.mark.parametrize(
+    ("rank", "sizes"),
+    [(4, (4, 8, 16)), (4, (4, 8, 12)), (3, range(3, 9)), (3, (3, 5, 9)), (10, (10, 12, 24))],
+)
+def test_a_high_early_value_hides_no_later_rise(rank, sizes):
+    def of_statistic(n):  # the agents up to that rank stand at one point, or those from it on
+        return max(F(n - rank, rank), F(rank - 1, n - rank + 1))
+
+    assert verdicts(of_statistic, [(flat(*sizes), 1)]) <= {"unclear", "grows"}
+
+
+def test_a_high_early_value_hides_no_rise_with_the_districts():
+    assert trend({(3, 3): F(7, 2), (5, 3): F(3, 2), (9, 3): F(7, 2)}, 0).verdict == "unclear"
