@@ -6,6 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from adversary.reading.doubts import doubt
 from adversary.reading.dumps import shortened
 from mechanisms.errors import InputError, Located
 from mechanisms.numbers import looks_like_number, to_fraction
@@ -57,6 +58,11 @@ def whole_numbers(cells: Cells) -> list[int] | None:
 def are_counts(cells: Cells) -> bool:
     """Whether every cell is a whole number from 0 up."""
     return min(whole_numbers(cells) or [-1]) >= 0
+
+
+def are_row_numbers(cells: Cells) -> bool:
+    """Whether the cells are 0, 1, 2, … in any order."""
+    return sorted(whole_numbers(cells) or [-1]) == list(range(len(cells)))
 
 
 def unpadded(rows: list[list[Any]]) -> list[list[Any]]:
@@ -140,7 +146,19 @@ def _decimal_mark(lines: dict[str, int], delimiter: str) -> str:
     for mark, text in doubtful.items():
         if mark != decimal and decimal not in shown:
             raise _ambiguous(lines[text], text, mark)
+        if mark != decimal and not any(_shows_grouping(other, mark) for other in lines):
+            doubt(
+                f"{text} on line {lines[text]} was read as {text.replace(mark, '')}, since "
+                f"{shown[decimal]} has {decimal!r} as its decimal mark",
+                f"if it is a decimal, write {text.replace(mark, decimal)}; to confirm this "
+                f"reading, remove the {mark!r} from such numbers",
+            )
     return decimal
+
+
+def _shows_grouping(text: str, mark: str) -> bool:
+    """In 1.234,5 and 1.234.567 the point can only group thousands."""
+    return mark in text and text.count(".") + text.count(",") > 1
 
 
 def _ambiguous(line: int, text: str, mark: str) -> InputError:

@@ -3,8 +3,17 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from adversary.reading.cells import holds_numbers, is_missing, read_count, unpadded
+from adversary.reading.cells import (
+    Cells,
+    are_row_numbers,
+    holds_numbers,
+    is_missing,
+    read_count,
+    unpadded,
+)
+from adversary.reading.doubts import doubt
 from adversary.reading.tables.columns import (
+    COUNT,
     DISTRICT,
     NOTE,
     POSITION,
@@ -17,7 +26,9 @@ from adversary.reading.tables.columns import (
     named,
     unknown_columns,
 )
-from adversary.reading.tables.roles import roles_of
+from adversary.reading.tables.counts import holds_counts
+from adversary.reading.tables.roles import roles_of, sample_size
+from adversary.reading.tables.summaries import doubt_summaries
 from adversary.reading.tables.unused import doubt_ignored, doubt_unused
 from mechanisms.errors import InputError, check_agents
 from mechanisms.setting import Setting
@@ -93,11 +104,30 @@ def _from_series(series: Any, setting: Setting) -> Districts:
         return districts_in(values, setting)
     name = "0" if series.name is None else str(series.name)
     levels, index = _index_of(series, even_default=name == "count")
+    if levels and _is_only_labelled(name, list(values), levels, index[-1]):
+        return districts_in(values, setting)
     if levels and (may_omit_district(setting) or named(levels, DISTRICT)):
         if not (may_omit_district(setting) or lists_agents([*levels, name])):
             raise unknown_columns([*levels, name])
+        if name != "count" and matching([name], COUNT) and not any(levels):
+            doubt(
+                f"the index was read as positions, and {name!r} as the number of agents at each",
+                "call the Series count to confirm that, or position for one agent a row",
+            )
         return _grouped([*levels, name], [*index, list(values)], setting, len(levels))
     return districts_in(values, setting)
+
+
+def _is_only_labelled(name: str, values: Cells, levels: list[str], labels: Cells) -> bool:
+    """Whether a Series holds the positions, though its name may suggest something else."""
+    if name in ("0", "count", "proportion") or named(levels, (*DISTRICT, *POSITION)):
+        return False
+    if name in levels:  # as from s.groupby(s).size()
+        return False
+    numbers_rows = len(levels) == 1 and are_row_numbers(labels)
+    if matching([name], COUNT):
+        return numbers_rows or not (holds_counts(values) and holds_numbers(labels))
+    return (numbers_rows and levels == [""]) or label_columns([name]) > 0
 
 
 def _from_frame(frame: Any, setting: Setting) -> Districts:
@@ -206,11 +236,12 @@ def _from_columns(
     for i in named(names[:skip], DISTRICT):
         if len(set(map(str, columns[i]))) < len(columns[i]):
             raise unknown_columns(names)
+    doubt_summaries([cell for column in columns[:skip] for cell in column])
     return unpadded([list(row) for row in zip(*columns[skip:])]), None
 
 
 def _grouped(names: list[str], columns: list[list[Any]], setting: Setting, index: int) -> Districts:
-    sample = [column[:1000] for column in columns]
+    sample = [column[: sample_size(names)] for column in columns]
     district, axes, count = roles = roles_of(names, sample, setting, index)
     doubt_unused(names, columns, roles)
     places = columns[axes[0]] if len(axes) == 1 else list(zip(*(columns[i] for i in axes)))
@@ -222,6 +253,7 @@ def _grouped(names: list[str], columns: list[list[Any]], setting: Setting, index
     for label, rows in groups.items():
         if labels[rows[0]] is None or label in ("nan", "NaN", "<NA>"):
             raise InputError(f"record {rows[0] + 1} needs {needs}")
+    doubt_summaries(list(groups))
     districts = [[places[row] for row in rows] for rows in groups.values()]
     if count is None:
         return districts, None

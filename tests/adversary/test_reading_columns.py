@@ -140,7 +140,7 @@ def test_what_has_two_readings_gets_one_warning(tmp_path, text, setting, expecte
 @pytest.mark.parametrize(
     ("text", "setting", "message"),
     [
-        ("position,demand\n0,0.5", FLAT, "0.5 is not a whole number"),
+        ("position,weight\n0,0.5", FLAT, "0.5 is not a whole number"),
         ("km,height\n0,3\n1,2", FLAT, "does not say where"),
         ("km,count\n0,\n1,", FLAT, "line 2 has no count"),
         ("km\n1,500\n2,250", FLAT, "1,500 is ambiguous"),
@@ -196,6 +196,9 @@ def test_a_counted_series_is_read_right_or_with_a_warning(read, name, agents):
         found, warned = read(form, FLAT)
         assert warned and (found == [agents] or (name is None and agents[0] >= 0))
     for form in (shares := series.value_counts(normalize=True), shares.to_csv()):
+        if name == "position":  # a table like any other, with a column that is no count
+            assert "'proportion' was ignored" in read(form, FLAT)[1][0]
+            continue
         with pytest.raises(InputError, match="not a whole number"):
             read(form, FLAT)
 

@@ -11,10 +11,9 @@ from adversary.reading.cells import is_missing, is_numeric, read_count
 from adversary.reading.doubts import doubt
 from adversary.reading.positions import coordinates_in
 from adversary.reading.tables.columns import DISTRICT, POSITION, lists_agents, named
-from adversary.reading.tables.roles import roles_of
+from adversary.reading.tables.roles import roles_of, sample_size
 from adversary.reading.tables.rows import (
     DELIMITERS,
-    SUMMARIES,
     Grid,
     Row,
     Sheet,
@@ -23,6 +22,7 @@ from adversary.reading.tables.rows import (
     names_in,
     rows_of,
 )
+from adversary.reading.tables.summaries import SUMMARIES, doubt_summaries
 from adversary.reading.tables.unused import doubt_unused
 from mechanisms.errors import InputError, Located
 from mechanisms.setting import Setting
@@ -133,9 +133,9 @@ def _has_row_names(sheet: Sheet, header: Header) -> bool:
 def agent_grid(sheet: Sheet, header: Header, setting: Setting) -> Grid:
     names = [""] * _has_row_names(sheet, header) + header.names
     rows = _rows_under(sheet, header)
-    first = list(islice(rows, 1000))
+    first = list(islice(rows, sample_size(names)))
     try:
-        sample = [[row[i] for _, row in first if i < len(row)] for i in range(len(names))]
+        sample = [[row[i] if i < len(row) else "" for _, row in first] for i in range(len(names))]
         district, position, count = roles = roles_of(names, sample, setting)
     except InputError as error:
         raise Located(f"line {header.line}: {error}") from None
@@ -179,6 +179,7 @@ def agent_grid(sheet: Sheet, header: Header, setting: Setting) -> Grid:
             for column, cell in zip(columns, row):
                 column.append(cell)
     doubt_unused(names, columns, roles)
+    doubt_summaries(list(groups))
     return Grid(list(groups.values()), lines, header.delimiter, list(counts.values()) or None)
 
 

@@ -20,7 +20,6 @@ from adversary.reading.tables.columns import (
 )
 from adversary.reading.tables.rows import (
     HEADER_HINT,
-    SUMMARIES,
     Grid,
     Row,
     Sheet,
@@ -30,6 +29,7 @@ from adversary.reading.tables.rows import (
     numbers_columns,
     rows_of,
 )
+from adversary.reading.tables.summaries import SUMMARIES, doubt_summaries
 from adversary.reading.tables.titles import doubt_first_label, from_agent_header, is_dated
 from mechanisms.errors import Located
 
@@ -71,6 +71,7 @@ def district_grid(sheet: Sheet) -> Grid:
             lines.setdefault(text, line)
     if skip == 1 and (labelled or (heading and named(heading.cells, DISTRICT))):
         _check_labels(rows)
+    doubt_summaries([cell for row in rows for cell in row.cells[:skip]])
     return Grid(districts, lines, delimiter)
 
 

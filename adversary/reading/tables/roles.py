@@ -3,7 +3,13 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from adversary.reading.cells import Cells, are_counts, holds_numbers, holds_pairs
+from adversary.reading.cells import (
+    Cells,
+    are_counts,
+    are_row_numbers,
+    holds_numbers,
+    holds_pairs,
+)
 from adversary.reading.doubts import doubt
 from adversary.reading.tables.columns import (
     COUNT,
@@ -21,10 +27,10 @@ from adversary.reading.tables.columns import (
     matching,
     named,
 )
+from adversary.reading.tables.counts import are_shares, count_column, holds_counts
 from mechanisms.errors import InputError
 from mechanisms.setting import Setting
 
-_PERHAPS_COUNT = f"{WEIGHT}|agents|0"  # pandas calls a group's size 0
 _DEGREES = "lat(itude)?|lon(g(itude)?)?|lng"
 
 
@@ -40,10 +46,15 @@ class Roles(NamedTuple):
         return {i for i in (self.district, *self.position, self.counts) if i is not None}
 
 
+def sample_size(names: Sequence[str]) -> int | None:
+    """How many rows `roles_of` needs. None is all, since any cell can show a demand is no count."""
+    return None if matching(names, DEMAND) else 1000
+
+
 def roles_of(
     names: Sequence[str], columns: Sequence[Cells], setting: Setting, index: int = 0
 ) -> Roles:
-    """The first rows of `columns` are enough. The first `index` of them are a DataFrame's index."""
+    """The first `index` of the `columns` are a DataFrame's index."""
     dimension, district = setting.geometry.dimension, _only(names, named(names, DISTRICT))
     if district is None and not setting.flat:
         doubt_one_district()
@@ -57,7 +68,7 @@ def roles_of(
         position = _named_position(names, dimension)
     else:
         position = _implied_position(names, columns, dimension, index)
-    return Roles(district, position, _counts(names, position))
+    return Roles(district, position, count_column(names, columns, position, district))
 
 
 def doubt_one_district() -> None:
@@ -106,8 +117,9 @@ def _implied_position(
     weights = matching(names, f"{WEIGHT}|{DEMAND}")
     sizes = [i for i in rest[-1:] if names[i] == "0" and are_counts(columns[i])]
     plain = [i for i in numeric if i >= index and i not in weights + sizes]
+    uncounted = index > 0 and needed == 1 and not _counts_index(names, columns, index)
     for unlikely in (
-        range(index if len(plain) >= needed else 0),
+        range(index if uncounted or len(plain) >= needed else 0),
         matching(names, f"{IDENTIFIER}|{NOTE}"),
         set(rest) - set(numeric),
         weights,
@@ -126,6 +138,14 @@ def _implied_position(
     return tuple(rest)
 
 
+def _counts_index(names: Sequence[str], columns: Sequence[Cells], index: int) -> bool:
+    """Whether some column may say how many agents stand at each value of the index."""
+    if matching(names, COUNT) or are_shares(names[-1], columns[-1]):
+        return True
+    numbers_rows = index == 1 and are_row_numbers(columns[0])
+    return not numbers_rows and any(map(holds_counts, columns[index:]))
+
+
 def _index_as_position(
     names: Sequence[str], columns: Sequence[Cells], dimension: int, rest: list[int]
 ) -> tuple[int, ...]:
@@ -137,11 +157,13 @@ def _index_as_position(
     needed = 1 if holds_pairs(columns[levels[-1]]) else dimension
     if not rest:
         counted = bool(matching(names, COUNT))
-    elif names[rest[0]] == "0":  # any Series may have this name, so the cells must decide
+    elif are_shares(names[rest[0]], columns[rest[0]]):
+        counted = True
+    elif rest == matching(names, f"{WEIGHT}|{DEMAND}|0"):  # these may be the positions themselves
         numbers_rows = dimension == 1 and are_counts(columns[levels[-1]])
-        counted = are_counts(columns[rest[0]]) and not numbers_rows
+        counted = holds_counts(columns[rest[0]]) and not numbers_rows
     else:
-        counted = rest == matching(names, f"{WEIGHT}|{DEMAND}")
+        counted = False
     # The levels of one index are named alike. Those of "" and "index" were saved one after another.
     kinds = {names[i].rstrip("0123456789") for i in levels[-needed:]}
     return tuple(levels[-needed:]) if counted and len(levels) >= needed and len(kinds) == 1 else ()
@@ -160,19 +182,3 @@ def _doubt_position(names: list[str], partly_index: bool) -> None:
         )
     elif partly_index or matching(names, f"{WEIGHT}|{DEMAND}|{IDENTIFIER}|{NOTE}"):
         doubt(f"{names[0]!r} and {names[1]!r} were read as x and y", confirm)
-
-
-def _counts(names: Sequence[str], position: tuple[int, ...]) -> int | None:
-    for pattern in (COUNT, _PERHAPS_COUNT, DEMAND):
-        found = [i for i in matching(names, pattern) if i not in position]
-        if len(found) > 1:
-            first, second = names[found[0]], names[found[1]]
-            raise InputError(f"both {first!r} and {second!r} may count the agents; rename one")
-        if found and pattern != COUNT:
-            doubt(
-                f"the column {names[found[0]]!r} was read as the number of agents at each position",
-                "call it count to confirm that, or note for one agent a row",
-            )
-        if found:
-            return found[0]
-    return None

@@ -11,7 +11,6 @@ from adversary.reading.doubts import doubt
 from mechanisms.errors import Located
 
 DELIMITERS = ("\t", ";", ",", "|", " ")
-SUMMARIES = ("total", "sum", "mean", "average")
 HEADER_HINT = "for one agent a row, add the header district,position"
 _COMMENT = re.compile(r'^[ \t]*"?#(?![A-Z/0]+[!?]|N/A\b).*', re.MULTILINE)  # not #DIV/0!
 _HASH_LABEL = re.compile(r'[ \t]*"?#\w+"?[\t;, ] *"?[-−.]?\d')

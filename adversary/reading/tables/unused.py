@@ -15,6 +15,7 @@ from adversary.reading.tables.columns import (
     named,
 )
 from adversary.reading.tables.roles import Roles
+from adversary.reading.tables.summaries import doubt_summaries
 
 
 def doubt_unused(names: Sequence[str], columns: Sequence[Cells], roles: Roles) -> None:
@@ -42,6 +43,8 @@ def doubt_unused(names: Sequence[str], columns: Sequence[Cells], roles: Roles) -
             )
     if ignored:
         doubt_ignored("column", ignored)
+    naming = {0, *range(labels), *matching(names, IDENTIFIER)} - roles.used
+    doubt_summaries([cell for i in sorted(naming) for cell in columns[i]])
 
 
 def doubt_ignored(kind: str, names: Sequence[str]) -> None:
