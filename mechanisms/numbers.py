@@ -120,6 +120,15 @@ def simplest_near(x: float | Fraction, tolerance: float | Fraction) -> Fraction:
     return simplest_between(centre - radius, centre + radius)
 
 
+def nearest_float(x: Fraction) -> float:
+    """For our own use within an exact run, where `float(x)` would count as rounding."""
+    top, bottom = x.as_integer_ratio()
+    try:
+        return top / bottom
+    except OverflowError:
+        return math.inf if top > 0 else -math.inf
+
+
 def to_float(x: SupportsFloat) -> float:
     """Like `float`, but a fraction beyond its range becomes infinite rather than an error."""
     try:

@@ -21,7 +21,7 @@ from typing import Any
 import numpy as np
 
 from mechanisms.calling.lookups import current, hash_of, note_equal
-from mechanisms.numbers import DOUBLE, meant, precision_of, to_float
+from mechanisms.numbers import DOUBLE, meant, nearest_float, precision_of, to_float
 
 _MOST_CONSTANTS = 100
 
@@ -153,7 +153,7 @@ class Exact(Fraction):
             return str(self)
         places = re.search(r"(?:\.(\d+))?[fF]$", spec)
         value = round(plain(self), int(places[1] or 6)) if places else plain(self)
-        return format(to_float(value), spec)
+        return format(nearest_float(value), spec)
 
     def __divmod__(self, other: Any) -> Any:
         return self // other, self % other

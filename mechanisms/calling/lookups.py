@@ -17,7 +17,7 @@ from typing import Generic, Literal, NamedTuple, TypeVar
 
 from mechanisms.errors import MechanismError
 from mechanisms.instance import Instance
-from mechanisms.numbers import to_float
+from mechanisms.numbers import nearest_float
 
 T = TypeVar("T")
 Hashing = Literal["fraction", "float"] | int  # a whole number is a salt, which finds neither
@@ -58,7 +58,7 @@ def hash_of(number: object, value: Fraction) -> int:
     seen, usual = current.seen, hash(value)
     if seen is None:
         return usual
-    as_float = hash(to_float(value))
+    as_float = hash(nearest_float(value))
     if not sys._getframe(2).f_globals.get("__name__", "").startswith(_OUR_MODULES):
         seen.hashed[id(number)] = number
         seen.ambiguous |= as_float != usual
@@ -78,7 +78,7 @@ def note_equal(number: object, value: Fraction, other: object, ours: bool) -> No
         seen.foreign |= not (id(number) in seen.hashed and id(other) in seen.hashed)
         return
     seen.foreign = True
-    if hash(value) != hash(to_float(value)):
+    if hash(value) != hash(nearest_float(value)):
         seen.matches[Fraction if isinstance(other, Fraction) else float] += 1
 
 

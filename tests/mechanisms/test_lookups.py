@@ -117,3 +117,11 @@ def test_the_order_of_a_set_is_that_of_floats():
     agents = [0.1, 0.2, 0.3, 0.7, 1.1, 1.3]
     result = evaluate([agents], lambda a: max(set(a), key=a.count))
     assert float(result.winner) == max(set(agents), key=agents.count)
+
+
+def test_hashing_formatting_and_drawing_are_not_taken_for_rounding():
+    def rule(a, rng):
+        print(f"{a[0]:.2f}", len(set(a)), math.ceil(a[0]))  # the last has the run watched closely
+        return rng.choice(a, p=[x / sum(a) for x in a])
+
+    assert evaluate("0.1 0.3", rule).arithmetic == "exact"

@@ -35,6 +35,8 @@ def mine(ds):
         ["sweep", *QUICK, "--districts", "2,3", "--district-size", 2, "--jobs", 2],
     ],
 )
+# From Python 3.12, forking beside the test runner's own threads is warned of.
+@pytest.mark.filterwarnings("ignore:This process .* is multi-threaded:DeprecationWarning")
 def test_the_command_prints_each_warning_once(cli, tmp_path, words):
     (tmp_path / "idea.py").write_text(NOISY)
     done = cli(*words, "--mech", "idea.py:mine", "--json")

@@ -18,8 +18,8 @@ from mechanisms.calling.chance.branches import (
     too_many_branches,
 )
 from mechanisms.calling.chance.picking import check_draws, pick, pick_distinct, size_of_population
-from mechanisms.calling.exact import plain
 from mechanisms.errors import Unscorable
+from mechanisms.numbers import nearest_float
 from mechanisms.points import Number
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ Array: TypeAlias = "NDArray[Number]"
 def floats_of(value: Number) -> Number:
     """Exact numbers, alone or in an array or list, as a real generator takes them."""
     if isinstance(value, Fraction):
-        return float(plain(value))
+        return nearest_float(value)
     if isinstance(value, np.ndarray) and value.dtype == object:
         value = value.tolist()
     return [floats_of(part) for part in value] if isinstance(value, list | tuple) else value
