@@ -1,19 +1,28 @@
-"""The second opinion on the costs of the user's own objective: the same costs on plain floats."""
+"""The second opinion on the costs of the user's own objective: on plain floats, and on paper."""
 
 import contextlib
+from dataclasses import replace
 from fractions import Fraction
 from random import Random
 
 from mechanisms.calling.lookups import Lookups
+from mechanisms.calling.runner import Function
 from mechanisms.calling.steadiness import THOROUGH
 from mechanisms.digits import shown
 from mechanisms.errors import MechanismError
 from mechanisms.instance import Instance, magnitude, relocate, sites_of
 from mechanisms.numbers import precision_of, to_float
-from mechanisms.opinions.opinion import Opinion, on_a_difference, without_floats
+from mechanisms.opinions.opinion import (
+    Opinion,
+    on_a_difference,
+    on_a_slip,
+    past_a_cache,
+    without_floats,
+)
+from mechanisms.opinions.paper.twin import PaperTwin
 from mechanisms.opinions.runs import while_quick
 from mechanisms.opinions.ties import tracked, tracking
-from mechanisms.points import Location, Position, coordinates, each_facility, facilities_of
+from mechanisms.points import Location, Number, Position, coordinates, each_facility, facilities_of
 from objectives.custom import Custom
 from objectives.objective import Objective
 from objectives.outcome import Outcome
@@ -27,13 +36,33 @@ def opinion_on_costs(objective: Objective, outcome: Outcome) -> Opinion:
     if outcome.doubted or not isinstance(objective, Custom):
         return Opinion()
     places = [outcome.optimum, *(z for z, _ in spaced(outcome.lottery, _MOST_OUTCOMES))]
-    opinions = [_opinion_at(objective, outcome, z) for z in dict.fromkeys(places)]
+    costs = {z: objective.cost(outcome.whole, z) for z in dict.fromkeys(places)}
+    opinions = [_on_paper(objective, outcome, costs)]
+    opinions += [_opinion_at(objective, outcome, *pair) for pair in costs.items()]
     return max(opinions, key=lambda opinion: (opinion.doubted, bool(opinion.remark)))
 
 
-def _opinion_at(objective: Custom, outcome: Outcome, z: Location) -> Opinion:
+def _agree(outcome: Outcome, reported: Number, cost: Number) -> bool:
+    size, scale = to_float(max(reported, outcome.cost)), to_float(magnitude(outcome.whole)) or 1.0
+    room = max(1e-9, float(outcome.tolerance)) * size + 1e-11 * scale
+    return abs(to_float(cost) - to_float(reported)) <= room
+
+
+def _on_paper(objective: Custom, outcome: Outcome, costs: dict[Location, Number]) -> Opinion:
+    twin: PaperTwin[Function, Location, Number] = PaperTwin(
+        objective.function,
+        lambda copy, z: replace(objective, function=copy).cost(outcome.whole, z),
+        lambda z, cost: _agree(outcome, costs[z], cost),
+    )
+    if slip := twin.slip(costs):
+        gives = f"{shown(slip.answer):.60} at {shown(slip.case):.60}"
+        return on_a_slip(f"the objective gives {gives}", slip.cause)
+    in_floats = any(isinstance(cost, float) for cost in costs.values())
+    return Opinion("" if in_floats else twin.harmless_slip())
+
+
+def _opinion_at(objective: Custom, outcome: Outcome, z: Location, reported: Number) -> Opinion:
     instance, scale = outcome.whole, to_float(magnitude(outcome.whole)) or 1.0
-    reported = objective.cost(instance, z)
     size = to_float(max(reported, outcome.cost))
     if isinstance(reported, float) and _rounding_decides(objective, instance, z, reported, size):
         return Opinion(f"rounding decides a threshold in the objective at {shown(z):.60}", True)
@@ -41,12 +70,20 @@ def _opinion_at(objective: Custom, outcome: Outcome, z: Location) -> Opinion:
         cost = objective.cost_in(to_float, instance, z)
     except MechanismError as error:
         return without_floats(error)
-    room = max(1e-9, float(outcome.tolerance)) * size + 1e-11 * scale
-    if abs(to_float(cost) - to_float(reported)) <= room:
+    if _agree(outcome, reported, cost):
         return Opinion()
+    said, lookups = (
+        f"the objective gives {shown(cost):.60} at {shown(z):.60}",
+        Lookups(objective.function),
+    )
     with tracking(scale) as ties, contextlib.suppress(MechanismError):
-        Lookups().run(lambda: objective.cost_in(tracked, instance, z), instance)
-    return on_a_difference(f"the objective gives {shown(cost):.60} at {shown(z):.60}", ties.found)
+        lookups.run(lambda: objective.cost_in(tracked, instance, z), instance)
+    missed = lookups.salted
+    if lookups.caches.memos and not missed:
+        with lookups.caches.set_aside(), contextlib.suppress(MechanismError):
+            missed = True  # unless floats give the same with the memos empty
+            missed = not _agree(outcome, cost, objective.cost_in(to_float, instance, z))
+    return past_a_cache(said) if missed else on_a_difference(said, ties.found)
 
 
 def _rounding_decides(

@@ -3,14 +3,14 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import partial
+from functools import cached_property, partial
 from itertools import product
 from typing import Any
 
 from mechanisms.calling.answers import check_in_domain, read_location, read_number
 from mechanisms.calling.decision import tolerance_for
 from mechanisms.calling.exact import exact, notes, noting
-from mechanisms.calling.keywords import bind, wants
+from mechanisms.calling.keywords import bind, wants, with_defaults
 from mechanisms.calling.lookups import Lookups
 from mechanisms.calling.parameters import Convert
 from mechanisms.digits import shown
@@ -70,8 +70,17 @@ class Custom:
     def exact_optimum(self) -> bool:
         return not self.numerical
 
+    @cached_property
+    def _function(self) -> Callable[..., Any]:
+        return with_defaults(self.function, 1)
+
+    @cached_property
+    def _optimum_function(self) -> Callable[..., Any]:
+        assert self.best
+        return with_defaults(self.best, 0)
+
     def cost(self, instance: Instance, z: Location) -> Number:
-        return _ask("the objective", self._cost, instance, z)
+        return _ask("the objective", self.function, self._cost, instance, z)
 
     def cost_in(self, number: Convert, instance: Instance, z: Location) -> Number:
         """The cost on an exact instance, with `number` applied to all that the function gets."""
@@ -94,7 +103,7 @@ class Custom:
             return best_on_candidates(self, instance)
         if not self.best:
             return numerical_optimum(self, instance)
-        z = _ask("the optimum function", self._best, instance)
+        z = _ask("the optimum function", self.best, self._best, instance)
         if self.setting.domain:
             check_in_domain("the optimum function", self.setting, instance, ((z, 1),))
         if is_exact(instance):
@@ -124,7 +133,7 @@ class Custom:
         It is measured by moving each facility as far as rounding could. The first of `costs` is
         the optimum's.
         """
-        answer = facilities_of(_ask("the optimum function", self._best, instance))
+        answer = facilities_of(_ask("the optimum function", self.best, self._best, instance))
         numbers = [*costs, *(a for z in answer for a in coordinates(z))]
         if not (floats := [precision_of(x) for x in numbers if isinstance(x, float)]):
             return 0
@@ -157,7 +166,7 @@ class Custom:
 
     def _cost(self, instance: Instance, z: Location) -> Number:
         where = tuple(z) if isinstance(z, tuple) else z
-        value = read_number(self.function(self._agents(instance), where))
+        value = read_number(self._function(self._agents(instance), where))
         if value < 0:
             rule = (
                 "a value cannot be negative"
@@ -171,7 +180,7 @@ class Custom:
         assert self.best
         count = self.setting.count
         told = {"facilities": count} if "facilities" in wants(self.best) else {}
-        answer = self.best(self._agents(instance), **told)
+        answer = self._optimum_function(self._agents(instance), **told)
         return read_location(
             answer, self.setting.geometry.dimension, count, self.setting.keeps_order
         )
@@ -181,8 +190,13 @@ def _fraction(error: float, number: Number) -> Number:
     return simplest_near(number, error) if isinstance(number, float) else number
 
 
-def _ask(what: str, function: Callable[..., Any], instance: Instance, *z: Location) -> Any:
-    """Call the user's function, on floats if it refuses Fractions. A float means rounding."""
+def _ask(
+    what: str, users: object, function: Callable[..., Any], instance: Instance, *z: Location
+) -> Any:
+    """Call the `users` code through `function`, on floats if it refuses Fractions.
+
+    A float in the answer means rounding.
+    """
     if not is_exact(instance):
         return guarded(what, instance, function, instance, *z)
     convert = partial(each, exact)
@@ -195,7 +209,7 @@ def _ask(what: str, function: Callable[..., Any], instance: Instance, *z: Locati
         return each_facility(rough, value) if rounded else value
 
     try:
-        return Lookups().run(exactly, instance)
+        return Lookups(users).run(exactly, instance)
     except MechanismError as error:
         if error.hung:
             raise

@@ -38,20 +38,20 @@ class WithKeywords:
         """The keywords in a run on floats, or None if they are the same in every run."""
         return converted(self.keywords, FloatParameter) if has_fractions(self.keywords) else None
 
-    def __call__(self, points: list[Any], **told: Any) -> Any:
+    def __call__(self, points: list[Any], *more: object, **told: Any) -> Any:
         if self._for_floats is None:
-            return self.function(points, **self.keywords, **told)
+            return self.function(points, *more, **self.keywords, **told)
         in_floats = isinstance(_first_number(points), float)
         keywords = self._for_floats if in_floats else converted(self.keywords, exact)
         try:
-            return self.function(fresh_copy(points), **keywords, **told)
+            return self.function(fresh_copy(points), *more, **keywords, **told)
         except (TypeError, AttributeError):  # it may take only floats, or only Fractions
             if "rng" in told:
                 told["rng"].rewind()
             if in_floats:
-                return self.function(points, **self.keywords, **told)
+                return self.function(points, *more, **self.keywords, **told)
             notes.round_to(DOUBLE)
-            return self.function(points, **converted(self.keywords, to_float), **told)
+            return self.function(points, *more, **converted(self.keywords, to_float), **told)
 
 
 def fresh_copy(points: list[Any]) -> list[Any]:
@@ -123,14 +123,21 @@ def _bound(
             f"{name} cannot be called with one list ({error}); "
             "give any further argument with --param NAME=VALUE"
         ) from None
-    # A default of 0.3 is to mean what a given 0.3 means. A dict there is often a cache.
-    defaults = {p.name: p.default for p in named if type(p.default) is not dict}
-    keywords = {
-        key: value
-        for key, value in defaults.items()
-        if key not in wanted and has_fractions({key: value})
-    } | keywords
+    keywords = {k: v for k, v in _fractional_defaults(named).items() if k not in wanted} | keywords
     return WithKeywords(function, keywords, wanted) if keywords or wanted else function
+
+
+def with_defaults(function: Callable[..., Any], given: int) -> Callable[..., Any]:
+    """For a function that gets no parameters, and `given` arguments after the agents."""
+    defaults = _fractional_defaults(_parameters(function)[given:])
+    return WithKeywords(function, defaults) if defaults else function
+
+
+def _fractional_defaults(offered: list[inspect.Parameter]) -> dict[str, object]:
+    """A default of 0.3 is to mean what a given 0.3 means. A dict there is often a cache."""
+    named = [p for p in offered if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)]
+    defaults = {p.name: p.default for p in named if type(p.default) is not dict}
+    return {key: value for key, value in defaults.items() if has_fractions({key: value})}
 
 
 def _parameters(function: Callable[..., Any]) -> list[inspect.Parameter]:

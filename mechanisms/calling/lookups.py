@@ -2,8 +2,8 @@
 
 Python finds a key by its hash, and 1/10 cannot hash like both `0.1` and `Fraction(1, 10)`. So code
 that hashes such a number is run both ways. The run with the hashes of floats counts, unless the
-other found a Fraction among the keys. A cache has the opposite need: an exact 3 must not find what
-was computed, with rounding, for the float 3.0. There the hashes are salted, afresh for each run.
+other found a Fraction among the keys. A cache has the opposite need, and is set aside. For one that
+is out of reach, the last resort is to salt the hashes, which then miss all other keys too.
 """
 
 import contextlib
@@ -15,6 +15,7 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import Generic, Literal, NamedTuple, TypeVar
 
+from mechanisms.calling.caches import Caches
 from mechanisms.errors import MechanismError
 from mechanisms.instance import Instance
 from mechanisms.numbers import nearest_float
@@ -97,34 +98,45 @@ class _Attempt(NamedTuple, Generic[T]):
 
 
 class Lookups:
-    """Learns how the numbers should hash for one function. `hashing` is what the last run used."""
+    """Learns how the numbers should hash for one function. `hashing` is what the last run used.
 
-    def __init__(self, past_caches: bool = True) -> None:
+    Without the `function`, its caches are left as they are.
+    """
+
+    def __init__(self, function: object = None) -> None:
+        self.caches = Caches(function)
         self.hashing: Hashing = "fraction"
         self.found_fractions = False  # among the keys
-        self._tests_left = _TESTS_FOR_A_CACHE * past_caches
+        self._tests_left = 0 if function is None else _TESTS_FOR_A_CACHE
+
+    @property
+    def salted(self) -> bool:
+        return isinstance(self.hashing, int)
 
     def run(self, run: Callable[[], T], instance: Instance) -> T:
         """The result of `run`, which must make our numbers afresh, with the right hashes.
 
         Code that hashes none of them is run only once.
         """
-        if isinstance(self.hashing, int):
-            chosen = _attempt(run, new_salt())
+        if self.salted:
+            chosen = self._attempt(run, new_salt())
         else:
+            memos = len(self.caches.memos)
             chosen = self._by_keys(run, instance)
-            if chosen.seen.foreign and self._tests_left:
-                chosen = self._past_a_cache(run) or chosen
+            salted = self._past_a_cache(run) if chosen.seen.foreign and self._tests_left else None
+            if not salted and len(self.caches.memos) > memos:  # it may have read the new one
+                chosen = self._by_keys(run, instance)
+            chosen = salted or chosen
             self.hashing = chosen.seen.hashing
         if isinstance(chosen.answer, MechanismError):
             raise chosen.answer
         return chosen.answer
 
     def _by_keys(self, run: Callable[[], T], instance: Instance) -> _Attempt[T]:
-        usual = _attempt(run, "fraction")
+        usual = self._attempt(run, "fraction")
         if not usual.seen.ambiguous:
             return usual
-        as_floats = _attempt(run, "float")
+        as_floats = self._attempt(run, "float")
         # A plain comparison matches in both runs, and a key in only one.
         if usual.seen.matches[Fraction] <= as_floats.seen.matches[Fraction]:
             return as_floats
@@ -137,16 +149,27 @@ class Lookups:
     def _past_a_cache(self, run: Callable[[], T]) -> _Attempt[T] | None:
         """A run that finds no key, if the code turns out to keep numbers from run to run."""
         self._tests_left -= 1
-        salted = _attempt(run, salt := new_salt())
-        again = _attempt(run, salt, salted.seen)
+        salted = self._attempt(run, salt := new_salt())
+        again = self._attempt(run, salt, salted.seen)
         return salted if again.seen.remembered else None
 
+    def _attempt(
+        self, run: Callable[[], T], hashing: Hashing, earlier: _Seen | None = None
+    ) -> _Attempt[T]:
+        with self.apart(hashing, earlier) as seen:
+            try:
+                return _Attempt(run(), seen)
+            except MechanismError as error:  # as for a key that is missing
+                if error.hung:
+                    raise
+                return _Attempt(error, seen)
 
-def _attempt(run: Callable[[], T], hashing: Hashing, earlier: _Seen | None = None) -> _Attempt[T]:
-    with hashing_as(hashing, earlier) as seen:
-        try:
-            return _Attempt(run(), seen)
-        except MechanismError as error:  # as for a key that is missing
-            if error.hung:
-                raise
-            return _Attempt(error, seen)
+    @contextlib.contextmanager
+    def apart(
+        self, hashing: Hashing | None = None, earlier: _Seen | None = None
+    ) -> Iterator[_Seen]:
+        """For one run that shares no cache with others. By default it hashes as the last did."""
+        hashing = hashing or (new_salt() if self.salted else self.hashing)
+        # Our keys leave a memo while they still hash as they did when they entered it.
+        with hashing_as(hashing, earlier) as seen, self.caches.set_aside():
+            yield seen

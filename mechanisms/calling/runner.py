@@ -42,7 +42,7 @@ class Runner:
         self.quickest = 0.0  # seconds, among the first calls
         self.rounding = 0.0  # the precision of the floats in the last exact run, or 0
         self._unwraps = False
-        self.lookups, self._float_lookups = Lookups(), Lookups(past_caches=False)
+        self.lookups, self._float_lookups = Lookups(function), Lookups()
         self._has_fractions = has_fractional_parameters(function)
         self._asker = Asker(function, setting)
         self._confined = setting.has_candidates or setting.geometry.span is not None

@@ -2,7 +2,7 @@
 
 The reported answer comes from stand-ins: exact numbers, and an `rng` that branches. Code can tell
 them from the real thing in more ways than any list holds. So the answer is held against runs on
-plain floats with a real generator.
+plain floats with a real generator, and against the paper twin of the code.
 """
 
 import pickle
@@ -50,20 +50,24 @@ def second_opinion(
     aside = ""
     if repeat or differs or _global_state() != before:
         aside = _repeated(runs, runs.on_floats if isinstance(floats, tuple) else runs.on(exact)[0])
+    twin = runs.paper_twin()
     if decision.doubted:
         opinion = Opinion()
+    elif slip := twin.slip([instance]):
+        opinion = on_a_slip(f"the mechanism gives {_answer_text(slip.answer)}", slip.cause)
     elif draws:
         opinion = _on_a_lottery(runs)
     elif not isinstance(floats, tuple):
         opinion = without_floats(floats)
     elif differs:
-        opinion = on_a_difference(
-            f"the mechanism gives {_answer_text(floats)}", runs.meets_a_tie(1)
-        )
+        opinion = _explained(f"the mechanism gives {_answer_text(floats)}", runs, 1)
     else:
         opinion = Opinion()
     calls = CALLS if draws else runs.count  # all the runs of one lottery are one call
-    return Opinion("; ".join(filter(None, (opinion.remark, aside))), opinion.doubted, calls)
+    harmless = "" if opinion.doubted or decision.tolerance else twin.harmless_slip()
+    return Opinion(
+        "; ".join(filter(None, (opinion.remark, aside, harmless))), opinion.doubted, calls
+    )
 
 
 def on_a_difference(on_floats: str, at_a_tie: bool) -> Opinion:
@@ -75,6 +79,23 @@ def on_a_difference(on_floats: str, at_a_tie: bool) -> Opinion:
     return Opinion(f"{said}, and no tie explains that. Look for {causes}", True)
 
 
+def on_a_slip(on_paper: str, cause: str) -> Opinion:
+    """The opinion when the paper twin disagrees."""
+    return Opinion(f"on paper {on_paper}, since {cause}", True)
+
+
+def past_a_cache(on_floats: str) -> Opinion:
+    """The same where the exact run may have missed a key, so that no tie is an excuse."""
+    cause = "a cache kept the exact run from finding keys. Remove it, or use functools.cache"
+    return Opinion(f"on plain floats {on_floats}, perhaps since {cause}", True)
+
+
+def _explained(on_floats: str, runs: Runs, count: int) -> Opinion:
+    if runs.misses_keys():
+        return past_a_cache(on_floats)
+    return on_a_difference(on_floats, runs.meets_a_tie(count))
+
+
 def without_floats(error: MechanismError) -> Opinion:
     return Opinion(f"none, since on plain floats {error.cause.splitlines()[0]:.140}")
 
@@ -82,7 +103,7 @@ def without_floats(error: MechanismError) -> Opinion:
 def _on_a_lottery(runs: Runs) -> Opinion:
     found = sample_on_floats(runs)
     if isinstance(found, str):
-        return on_a_difference(found, runs.meets_a_tie(RUNS))
+        return _explained(found, runs, RUNS)
     return without_floats(found) if found else Opinion()
 
 

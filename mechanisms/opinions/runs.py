@@ -3,11 +3,12 @@
 import math
 import time
 from collections.abc import Iterator
-from contextlib import AbstractContextManager
+from contextlib import nullcontext
+from functools import cached_property
 
 from mechanisms.calling.answers import Lottery
-from mechanisms.calling.decision import Decision, run_once
-from mechanisms.calling.lookups import hashing_as, new_salt
+from mechanisms.calling.decision import Decision, read_back, run_once
+from mechanisms.calling.lookups import Lookups
 from mechanisms.calling.parameters import Convert
 from mechanisms.calling.runner import Function, Runner
 from mechanisms.errors import MechanismError
@@ -15,6 +16,7 @@ from mechanisms.instance import Instance, magnitude
 from mechanisms.numbers import to_float
 from mechanisms.opinions.agreement import Reported
 from mechanisms.opinions.direct import DirectRun, with_float_parameters
+from mechanisms.opinions.paper.twin import PaperTwin
 from mechanisms.opinions.real_random import RealRandom
 from mechanisms.opinions.ties import Tracked, tracked, tracking
 from mechanisms.points import facilities_of
@@ -62,27 +64,47 @@ class Runs:
 
     def attempt(self, run: DirectRun, rng: RealRandom | None = None) -> Lottery | MechanismError:
         """A failure is returned, since code may well take only floats, or only Fractions."""
+        apart = nullcontext() if run is self.on_floats else self.lookups.apart()
         self.count += 1
         try:
-            return run(rng or self.rng)
+            with apart:
+                return run(rng or self.rng)
         except MechanismError as error:
             return error
 
     def differs(self, answer: Lottery) -> bool:
         return not self.reported.agrees_with(answer, self._slack)
 
-    def finding_keys(self) -> AbstractContextManager[object]:
-        """Within this, our numbers hash as in the exact run, but find nothing in a cache."""
+    @cached_property
+    def lookups(self) -> Lookups:
+        """How our numbers hash in the exact run, and the caches that are set aside for it."""
         runner = Runner(self._function, self._setting)
         run_once(runner, self.instance)
         self.count += runner.calls
-        hashing = runner.lookups.hashing
-        return hashing_as(new_salt() if isinstance(hashing, int) else hashing)
+        return runner.lookups
+
+    def misses_keys(self) -> bool:
+        """Whether keeping the exact run out of a cache may have hidden keys that it should find."""
+        if self.lookups.salted or not self.lookups.caches.memos:
+            return self.lookups.salted
+        for seed in while_quick(RUNS if self.drew else 1):
+            usual = self.attempt(self.on_floats, RealRandom(seed))
+            with self.lookups.caches.set_aside():
+                if self.attempt(self.on_floats, RealRandom(seed)) != usual:
+                    return True
+        return False
+
+    def paper_twin(self) -> PaperTwin[Function, Instance, Lottery]:
+        def ask(twin: Function, instance: Instance) -> Lottery:
+            answer = run_once(Runner(twin, self._setting), instance)
+            return read_back(self._setting, instance, *answer).lottery
+
+        return PaperTwin(self._function, ask, lambda _, got: not self.differs(got))
 
     def meets_a_tie(self, runs: int) -> bool:
         """Whether one of so many exact runs meets what floats could decide the other way."""
         for run in self.on(tracked, Tracked):
-            with self.finding_keys(), tracking(self._scale) as ties:
+            with tracking(self._scale) as ties:
                 for _ in while_quick(runs):
                     failed = isinstance(self.attempt(run), MechanismError)
                     if failed or ties.found:

@@ -24,8 +24,7 @@ def sample_on_floats(runs: Runs) -> str | MechanismError | None:
     if floats is None:
         return None
     for run in runs.on(exact):
-        with runs.finding_keys():
-            exactly = _misfit_of(runs, run)
+        exactly = _misfit_of(runs, run)
         if not isinstance(exactly, MechanismError):
             break
     if exactly is None:

@@ -18,6 +18,7 @@ from mechanisms.calling.lookups import Lookups
 from mechanisms.errors import MechanismError
 from mechanisms.guarding.watchdog import guarded
 from mechanisms.instance import Instance, agents_of
+from mechanisms.opinions.paper.twin import PaperTwin
 from mechanisms.two_step import TwoStep
 from searches.proofs.checker import Statement
 from searches.proofs.equivalence import TracedStatement
@@ -47,7 +48,7 @@ class _Step:
 
     def __init__(self, what: str, rule: Callable[..., Any], n: int, other: int) -> None:
         self.what, self.rule, self.n, self.other = what, rule, n, other
-        self.reading, self._lookups = Reading(), Lookups()
+        self.reading, self._lookups = Reading(), Lookups(rule)
 
     def really(self, point: Point, shared: bool = True) -> Any:
         """The rule's own answer, on floats if it refuses fractions."""
@@ -97,14 +98,26 @@ class _Step:
             point, answer = difference or (start, first)
             shown = f"{' '.join(map(str, point)):.120} it gives {answer!s:.60}"
             self.refuse(f"a {self.what} that answers symbols and numbers differently (on {shown})")
+        self._require_as_on_paper(tree, constants)
         return tree
+
+    def _require_as_on_paper(self, tree: Tree, constants: list[Any]) -> None:
+        """The pieces take every path through the code, and so meet each slip of its arithmetic."""
+        twin: PaperTwin[Callable[..., Any], Point, object] = PaperTwin(
+            self.rule,
+            lambda copy, point: _Step(self.what, copy, self.n, self.other).really(point),
+            lambda point, answer: explains(tree, point, answer, self.reading.inexact),
+        )
+        points = (leaf.point for leaf in leaves_of(tree))
+        if slip := twin.slip(points, trial_points(tree, self.n, constants)):
+            self.refuse(f"a {self.what} that differs from its meaning on paper, since {slip.cause}")
 
     def _on_symbols(self, most: int) -> Tree:
         twin = twin_of(self.rule)
         state, tracing = State(twin), partial(trace, self.what, twin, self.n, most, self.reading)
         try:
             with noting():
-                tree = Lookups(past_caches=False).run(tracing, ())  # for a parameter that is a key
+                tree = Lookups().run(tracing, ())  # for a parameter that is a key
             self.reading.rounded |= notes.rounded_constants  # those that met a parameter
         except MechanismError as error:
             self.really(agents_of(error.instance[0][1]))  # a real failure ends here

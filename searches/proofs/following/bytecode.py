@@ -31,12 +31,6 @@ def unchecked_interpreter() -> str | None:
     return f"{name} {running} (tracing was checked only on CPython {oldest} to {newest})"
 
 
-def names_in(code: CodeType) -> set[str]:
-    """The globals and attributes that some code names, or any code nested in it."""
-    inner = [names_in(const) for const in code.co_consts if isinstance(const, CodeType)]
-    return set(code.co_names).union(*inner)
-
-
 def constants_in(code: CodeType) -> list[object]:
     """Its literals and nested code. From 3.14, a small integer is part of its instruction."""
     small = [step.argval for step in _instructions(code) if step.opname == "LOAD_SMALL_INT"]

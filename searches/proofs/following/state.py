@@ -15,7 +15,8 @@ from typing import Any
 import numpy as np
 
 from mechanisms.calling.keywords import WithKeywords
-from searches.proofs.following.bytecode import constants_in, names_in
+from mechanisms.calling.reach import names_in
+from searches.proofs.following.bytecode import constants_in
 from searches.proofs.following.sinks import followed
 
 _GENERATORS = random.Random | np.random.Generator | np.random.RandomState | np.random.BitGenerator

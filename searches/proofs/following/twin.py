@@ -14,14 +14,13 @@ from typing import Any
 import numpy as np
 
 from mechanisms.calling.keywords import WithKeywords
+from mechanisms.calling.reach import CACHE, names_in
 from searches.proofs.following import arrays, standins
-from searches.proofs.following.bytecode import names_in
 from searches.proofs.following.state import is_followed
 from searches.proofs.following.symbols import COPY
 
 _STAND_INS = standins.STAND_INS | arrays.STAND_INS
 _STAND_INS[id(float)].dtype = np.dtype(float)  # how NumPy reads a class that it does not know
-_CACHE = type(functools.cache(len))
 
 
 def twin_of(rule: Any) -> Any:
@@ -65,7 +64,7 @@ class _Copier:
             return _Module(thing, self)
         if is_followed(thing):
             return self._function(thing)
-        if isinstance(thing, _CACHE):  # a cache of a function without state changes no answer
+        if isinstance(thing, CACHE):  # a cache of a function without state changes no answer
             del self._copies[id(thing)]
             return self.copy(thing.__wrapped__)
         if isinstance(thing, functools.partial):

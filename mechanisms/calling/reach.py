@@ -1,0 +1,81 @@
+"""What the user's code can reach by name: its helpers, their tables and their caches."""
+
+import contextlib
+import functools
+import sys
+import types
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from mechanisms.guarding.origins import is_users, source_of
+
+CACHE = type(functools.cache(len))
+
+_ATOMS = frozenset({int, float, str, bytes, bool, type(None), types.BuiltinFunctionType})
+_MOST_ITEMS = 64  # of one container: a longer one holds data, and no helpers
+
+
+def names_in(code: types.CodeType) -> set[str]:
+    """The globals and attributes that some code names, or any code nested in it."""
+    inner = [names_in(const) for const in code.co_consts if isinstance(const, types.CodeType)]
+    return set(code.co_names).union(*inner)
+
+
+def is_users_class(kind: type) -> bool:
+    name = str(kind.__module__)
+    return name == "__main__" or name not in sys.modules or bool(source_of(sys.modules[name]))
+
+
+def reached_from(function: object) -> Iterator[object]:
+    """Each object once. Of a library's code, only a decorator around the user's is entered."""
+    seen: dict[int, object] = {}
+    waiting = [function]
+    while waiting:
+        thing = waiting.pop()
+        if type(thing) not in _ATOMS and id(thing) not in seen:
+            seen[id(thing)] = thing
+            yield thing
+            waiting += _parts(thing)
+
+
+def _parts(thing: object) -> Iterable[object]:
+    kind = type(thing)
+    if isinstance(thing, types.FunctionType):
+        return _of_function(thing)
+    if isinstance(thing, dict):
+        return islice(dict.values(thing), _MOST_ITEMS)
+    if isinstance(thing, list | tuple):
+        return islice(thing, _MOST_ITEMS)
+    if isinstance(thing, functools.partial):
+        return thing.func, *thing.args, *thing.keywords.values()
+    if isinstance(thing, types.MethodType):
+        return thing.__func__, thing.__self__
+    if isinstance(thing, staticmethod | classmethod):
+        return (thing.__func__,)
+    if isinstance(thing, property):
+        return (thing.fget,)
+    if isinstance(thing, type):
+        return (*vars(thing).values(), *thing.__bases__) if is_users_class(thing) else ()
+    ours = str(kind.__module__).startswith("mechanisms.")
+    if ours or kind in (CACHE, types.SimpleNamespace) or is_users_class(kind):
+        return kind, *getattr(thing, "__dict__", {}).values()
+    return ()
+
+
+def _of_function(function: types.FunctionType) -> list[object]:
+    users = is_users(function.__code__.co_filename)
+    if not (users or hasattr(function, "__wrapped__")):
+        return []
+    parts = [*vars(function).values(), *(function.__defaults__ or ())]
+    parts += (function.__kwdefaults__ or {}).values()
+    for cell in function.__closure__ or ():
+        with contextlib.suppress(ValueError):  # a cell that is still empty
+            parts.append(cell.cell_contents)
+    names = names_in(function.__code__) if users else set()
+    parts += [function.__globals__[name] for name in names & function.__globals__.keys()]
+    modules = [sys.modules[name] for name in names & sys.modules.keys()]  # imported in the call
+    modules += [part for part in parts if isinstance(part, types.ModuleType)]
+    for module in modules:
+        if source_of(module):
+            parts += [vars(module)[name] for name in names & vars(module).keys()]
+    return parts
