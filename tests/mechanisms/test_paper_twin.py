@@ -7,6 +7,7 @@ import itertools
 import linecache
 import math
 import statistics
+import typing
 from fractions import Fraction as F
 from math import ceil as up
 
@@ -70,7 +71,17 @@ class Rule(Ranked):
         return a[super().rank(len(a)) - 1]
 
 
+class Share(typing.NamedTuple):
+    share: float
+
+    def of(self, a):
+        return a[math.ceil(self.share * len(a)) - 1]
+
+
 SEVENTH = [
+    Share(0.28).of,
+    lambda a: a[np.ceil(np.array([0.28, 0.5]) * len(a)).astype(int)[0] - 1],
+    lambda a: a[(0.1 * np.arange(25) > 0.6).argmax() - 1],
     percentile,
     functools.partial(percentile, p=28),
     lambda a, num=7, den=25: a[math.ceil(num / den * len(a)) - 1],
@@ -106,9 +117,19 @@ def clamp(a, low=0.4, high=0.7):
     return (lo + hi) / 2 if hi - lo >= 0.3 else min(a)
 
 
+def weighted_vote(a):
+    """The first agent's 0.3 ties with the others' 0.1 + 0.2, and the first of a tie wins."""
+    votes, unused = dict.fromkeys(a, 0), np.zeros((2, 2))
+    for x, weight in zip(a, (0.3, 0.1, 0.2)):
+        votes[x] += weight
+        unused[:, 1:] += weight
+    return max(votes, key=votes.get)
+
+
 @pytest.mark.parametrize(
     ("instance", "rule", "winner"),
     [
+        ("0 1 1", weighted_vote, "0"),
         ("0 1", lambda a: clamp(a), "11/20"),
         ("0 0", lambda a: math.floor(max(min(a), 0.3) / 0.1) / 10, "3/10"),
         ("0 0", lambda a: max(min(a), 0.3) // 0.1, "3"),

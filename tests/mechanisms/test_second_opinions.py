@@ -13,6 +13,7 @@ import adversary
 from mechanisms.calling import exact, keywords
 from mechanisms.calling.chance import picking
 from mechanisms.calling.chance.rng import BranchingRandom
+from mechanisms.opinions.paper.twin import PaperTwin
 from tests.reference import idioms
 
 
@@ -70,6 +71,7 @@ def test_a_draw_told_apart_by_identity_is_caught():
 def plain_fractions(monkeypatch):
     """Parameters arrive as plain Fractions, which 3 / 10 falls short of."""
     monkeypatch.setattr(keywords, "converted", lambda parameters, _: parameters)
+    monkeypatch.setattr(PaperTwin, "slip", lambda *_: None)  # it would catch this first
     return {"params": {"share": F(3, 10)}, "claim": 2}
 
 

@@ -19,6 +19,7 @@ from mechanisms.points import Number
 
 _MOST_STEPS = 20_000  # on floats in one run, after which they are left as Python has them
 _MOST_BITS = 2_000
+_MOST_ENTRIES = 256  # of an array that is corrected
 _SIGNS = {
     "add": "+",
     "sub": "-",
@@ -97,6 +98,8 @@ class Arithmetic:
 
     def compute(self, name: str, a: Number, b: Number, in_place: bool = False) -> Number:
         own = getattr(operator, f"i{name}" if in_place else name)(a, b)
+        if type(own) is np.ndarray and not in_place:
+            return self._entries(own, functools.partial(self.compute, name), a, b)
         if type(own) not in _FLOATS or not (values := self._values(a, b)):
             return own
         x, y = values
@@ -108,6 +111,8 @@ class Arithmetic:
 
     def compare(self, name: str, a: Number, b: Number) -> Number:
         own = getattr(operator, name)(a, b)
+        if type(own) is np.ndarray:
+            own = self._entries(own, functools.partial(self.compare, name), a, b)
         self.right = b
         if not (type(a) in _FLOATS or type(b) in _FLOATS) or not (values := self._values(a, b)):
             return own
@@ -122,6 +127,8 @@ class Arithmetic:
 
     def _cut(self, function: _Function, /, *args: Number, **more: Number) -> Number:
         own = function(*args, **more)
+        if type(own) is np.ndarray and len(args) == 1 and not more:
+            return self._entries(own, functools.partial(self._cut, function), *args)
         if more or _FLOATS.isdisjoint(map(type, args)) or not (values := self._values(*args)):
             return own
         given = (values[0], *args[1:]) if function is round else values
@@ -134,6 +141,15 @@ class Arithmetic:
         if type(own) not in _FLOATS or not (values := self._values(start, *terms)):
             return own
         return self._noted(own, _like(own, sum(values)), "a sum")
+
+    def _entries(self, own: Number, apply: _Function, *operands: Number) -> Number:
+        """A new array of floats or of truths, with `apply` giving each entry."""
+        kinds = {x.dtype.type if type(x) is np.ndarray else type(x) for x in operands}
+        small = own.size <= _MOST_ENTRIES and self._steps <= _MOST_STEPS
+        if small and kinds <= _NUMBERS and (own.dtype == float or kinds & _FLOATS):
+            with np.errstate(all="ignore"):  # the whole array has warned already
+                own.flat = [apply(*entries) for entries in np.broadcast(*operands)]
+        return own
 
     def _values(self, *numbers: Number) -> list[Fraction] | None:
         """None unless they are all Python's own numbers, and each has a value on paper."""

@@ -113,7 +113,7 @@ class Copier:
         if kind is functools.cached_property:
             return kind(self._copy(thing.func))
         if kind in (type, abc.ABCMeta):
-            own = is_users_class(thing) and not issubclass(thing, BaseException | tuple)
+            own = is_users_class(thing) and not issubclass(thing, BaseException)
             return self._class(thing) if own else thing
         if kind in (tuple, list, set, collections.deque, np.ndarray, *_DICTS):
             return self._container(thing)
@@ -154,6 +154,8 @@ class Copier:
     def _object(self, thing: object) -> object:
         """One of the user's class becomes one of that class's copy."""
         kind = type(thing)
+        if isinstance(thing, tuple) and hasattr(kind, "_fields"):
+            return tuple.__new__(self._copy(kind), map(self._copy, thing))
         bare = kind is types.SimpleNamespace
         if not bare and (kind.__new__ is not object.__new__ or self._copy(kind) is kind):
             return thing

@@ -69,7 +69,7 @@ def _compiled(code: CodeType, module: list[ast.stmt]) -> Rewritten | None:
     else:
         return None
     rewriter = _Rewriter()
-    new = _namesakes(code, [rewriter.visit(copy.deepcopy(statement)) for statement in around])
+    new = _namesakes(code, rewriter.visit(ast.Module(copy.deepcopy(around), [])).body)
     if len(new) != len(old) or new[old.index(code)].co_freevars != code.co_freevars:
         return None
     return Rewritten(new[old.index(code)], frozenset(rewriter.filled))
@@ -116,15 +116,25 @@ class _Rewriter(ast.NodeTransformer):
         name = _OPERATORS.get(type(node.op))
         return _call("compute", node, ast.Constant(name), node.left, node.right) if name else node
 
-    def visit_AugAssign(self, node: ast.AugAssign) -> ast.stmt:
-        """An item or an attribute keeps its rounding until it is next used."""
+    def visit_AugAssign(self, node: ast.AugAssign) -> list[ast.stmt]:
         self.generic_visit(node)
-        name = _OPERATORS.get(type(node.op))
-        if not (name and isinstance(node.target, ast.Name)):
-            return node
-        operands = ast.Name(node.target.id, ast.Load()), node.value
-        value = _call("compute", node, ast.Constant(name), *operands, ast.Constant(True))
-        return ast.copy_location(ast.Assign([node.target], value), node)
+        if not (name := _OPERATORS.get(type(node.op))):
+            return [node]
+        target, steps = node.target, list[ast.stmt]()
+
+        def held(part: ast.expr) -> ast.expr:
+            local = f"__held_{len(steps)}__"
+            steps.append(ast.Assign([ast.Name(local, ast.Store())], part))
+            return ast.Name(local, ast.Load())
+
+        if not isinstance(target, ast.Name):
+            target.value = held(target.value)
+        if isinstance(target, ast.Subscript):
+            target.slice = held(target.slice)
+        old = copy.copy(target)
+        old.ctx = ast.Load()
+        value = _call("compute", node, ast.Constant(name), old, node.value, ast.Constant(True))
+        return [ast.copy_location(step, node) for step in (*steps, ast.Assign([target], value))]
 
     def visit_Compare(self, node: ast.Compare) -> ast.expr:
         self.generic_visit(node)
