@@ -100,7 +100,7 @@ class Arithmetic:
         own = getattr(operator, f"i{name}" if in_place else name)(a, b)
         if type(own) is np.ndarray and not in_place:
             return self._entries(own, functools.partial(self.compute, name), a, b)
-        if type(own) not in _FLOATS or not (values := self._values(a, b)):
+        if not (type(own) in _FLOATS and math.isfinite(own) and (values := self._values(a, b))):
             return own
         x, y = values
         size = max(abs(x.numerator), x.denominator).bit_length()
