@@ -7,6 +7,7 @@ from random import Random
 from typing import Any
 
 from mechanisms.numbers import Narrow, meant
+from mechanisms.opinions.paper.twin import Code, PaperTwin
 from searches.proofs.checker import value_of
 from searches.proofs.following.symbols import Symbol
 from searches.proofs.tracing import Branch, Leaf, Tree, leaves_of
@@ -119,3 +120,17 @@ def first_difference(
             if not explains(tree, point, answer, inexact):
                 return point, answer
     return None
+
+
+def slip_on_paper(
+    tree: Tree,
+    rule: Code,
+    ask: Callable[[Code, Point], object],
+    constants: Sequence[float],
+    inexact: bool,
+) -> str:
+    """Why the rule's paper twin leaves the tree, if it does. The pieces take all its paths."""
+    twin = PaperTwin(rule, ask, lambda point, answer: explains(tree, point, answer, inexact))
+    points = [leaf.point for leaf in leaves_of(tree)]
+    slip = twin.slip(points, trial_points(tree, len(points[0]), constants))
+    return slip.cause if slip else ""

@@ -18,7 +18,6 @@ from mechanisms.calling.lookups import Lookups
 from mechanisms.errors import MechanismError
 from mechanisms.guarding.watchdog import guarded
 from mechanisms.instance import Instance, agents_of
-from mechanisms.opinions.paper.twin import PaperTwin
 from mechanisms.two_step import TwoStep
 from searches.proofs.checker import Statement
 from searches.proofs.equivalence import TracedStatement
@@ -26,7 +25,14 @@ from searches.proofs.following.bytecode import unchecked_interpreter
 from searches.proofs.following.state import RANDOM, State
 from searches.proofs.following.symbols import Inconclusive, Reading, Symbol, Unsupported
 from searches.proofs.following.twin import twin_of
-from searches.proofs.guard import Point, explains, first_difference, lookup_points, trial_points
+from searches.proofs.guard import (
+    Point,
+    explains,
+    first_difference,
+    lookup_points,
+    slip_on_paper,
+    trial_points,
+)
 from searches.proofs.tracing import Branch, Leaf, Tree, leaves_of, trace
 
 MOST_PIECES = 400
@@ -98,19 +104,12 @@ class _Step:
             point, answer = difference or (start, first)
             shown = f"{' '.join(map(str, point)):.120} it gives {answer!s:.60}"
             self.refuse(f"a {self.what} that answers symbols and numbers differently (on {shown})")
-        self._require_as_on_paper(tree, constants)
+        if slip := slip_on_paper(tree, self.rule, self._answer_of, constants, inexact):
+            self.refuse(f"a {self.what} that differs from its meaning on paper, since {slip}")
         return tree
 
-    def _require_as_on_paper(self, tree: Tree, constants: list[Any]) -> None:
-        """The pieces take every path through the code, and so meet each slip of its arithmetic."""
-        twin: PaperTwin[Callable[..., Any], Point, object] = PaperTwin(
-            self.rule,
-            lambda copy, point: _Step(self.what, copy, self.n, self.other).really(point),
-            lambda point, answer: explains(tree, point, answer, self.reading.inexact),
-        )
-        points = (leaf.point for leaf in leaves_of(tree))
-        if slip := twin.slip(points, trial_points(tree, self.n, constants)):
-            self.refuse(f"a {self.what} that differs from its meaning on paper, since {slip.cause}")
+    def _answer_of(self, rule: Callable[..., Any], point: Point) -> object:
+        return _Step(self.what, rule, self.n, self.other).really(point)
 
     def _on_symbols(self, most: int) -> Tree:
         twin = twin_of(self.rule)

@@ -155,7 +155,7 @@ class Copier:
         """One of the user's class becomes one of that class's copy."""
         kind = type(thing)
         if isinstance(thing, tuple) and hasattr(kind, "_fields"):
-            return tuple.__new__(self._copy(kind), map(self._copy, thing))
+            return tuple.__new__(self._copy(type(thing)), map(self._copy, thing))
         bare = kind is types.SimpleNamespace
         if not bare and (kind.__new__ is not object.__new__ or self._copy(kind) is kind):
             return thing
