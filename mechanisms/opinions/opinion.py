@@ -24,6 +24,7 @@ from mechanisms.opinions.runs import RUNS, Runs, while_quick
 from mechanisms.opinions.sampling import sample_on_floats
 
 CALLS = 1  # that an opinion takes of a search's budget, unless it finds something amiss
+_FEW_RUNS = 12
 
 
 class Opinion(NamedTuple):
@@ -48,8 +49,10 @@ def second_opinion(
     draws = runs.drew or (takes(function, "rng") and not isinstance(floats, tuple))
     differs = isinstance(floats, tuple) and not (draws or decision.doubted) and runs.differs(floats)
     aside = ""
-    if repeat or differs or _global_state() != before:
+    if repeat or _global_state() != before:
         aside = _repeated(runs, runs.on_floats if isinstance(floats, tuple) else runs.on(exact)[0])
+    elif differs and isinstance(floats, tuple):  # chance would hardly give that answer each time
+        aside = _repeated(runs, runs.on_floats, _FEW_RUNS, floats)
     twin = runs.paper_twin()
     if decision.doubted:
         opinion = Opinion()
@@ -107,11 +110,11 @@ def _on_a_lottery(runs: Runs) -> Opinion:
     return without_floats(found) if found else Opinion()
 
 
-def _repeated(runs: Runs, run: DirectRun) -> str:
+def _repeated(runs: Runs, run: DirectRun, times: int = RUNS, known: Lottery = ()) -> str:
     """Fail if the same draws give two answers. Returns a remark if a global generator was used."""
-    first: dict[int, Lottery] = {}
+    first = {0: known} if known else {}
     before, count = _global_state(), runs.count
-    for i in while_quick(RUNS):
+    for i in while_quick(times):
         seed = i % 8 if runs.drew else 0
         answer = runs.attempt(run, RealRandom(seed))
         if isinstance(answer, MechanismError):
