@@ -10,6 +10,7 @@ from typing import Unpack
 from adversary.checking.branching import too_many_branches
 from adversary.checking.climbing import Climb, OutOfTime
 from adversary.checking.courses import courses
+from adversary.checking.findings import Played, Property, scene_text
 from adversary.checking.incentives import Incentives, lie_sizes
 from adversary.checking.ladder import (
     Size,
@@ -19,7 +20,6 @@ from adversary.checking.ladder import (
 )
 from adversary.checking.questions import Question, questions_for
 from adversary.checking.report import Checkup
-from adversary.checking.verdicts import Played, Property, scene_text
 from adversary.problem.options import CheckOptions, read_options, takes_options
 from adversary.problem.task import read_plan, read_task
 from adversary.result import Result, result_for

@@ -8,6 +8,7 @@ from functools import partial
 from random import Random
 
 from adversary.checking.branching import branches_at, too_many_branches
+from adversary.checking.findings import ClaimAttack
 from adversary.checking.ladder import (
     Rung,
     Size,
@@ -19,7 +20,6 @@ from adversary.checking.ladder import (
 )
 from adversary.checking.report import Checkup
 from adversary.checking.revisiting import ROUNDS, Key, Visit, visits
-from adversary.checking.verdicts import ClaimAttack
 from adversary.problem.surd import Surd
 from adversary.problem.task import Task
 from adversary.proving import Withdrawn

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 
 import jinja2
 
-from adversary.checking.verdicts import Verdicts, scene_text
+from adversary.checking.findings import scene_text
+from adversary.checking.verdicts import Verdicts
 from adversary.files.folders import check_names, replacing
 from adversary.files.writing import PathLike, to_json_text, write_atomically
 from adversary.result import Result

@@ -1,156 +1,28 @@
-"""What a check found, as data and in words. "Violated" always comes with its witness."""
+"""All that a check found, as data and in words."""
 
 from dataclasses import dataclass, field
-from fractions import Fraction
 from typing import Any
 
 from adversary.checking.courses import course_title
+from adversary.checking.findings import ClaimAttack, Played, Property
 from adversary.checking.growth import Trend, trend
-from adversary.checking.incentives import Incentives, lie_sizes
-from adversary.checking.ladder import Rung, size_json, size_label
+from adversary.checking.ladder import Rung
 from adversary.problem.bounds import BEST, Theorem
 from adversary.problem.settings import describe_setting, setting_json
-from adversary.problem.surd import Surd
 from adversary.result import Result
 from adversary.results.facts import FORMAT, OWN_OBJECTIVE_FORMAT, SETTING_FORMAT
 from adversary.words.page import Heading, Note, Parts, Shown, Table
-from adversary.words.text import brief, exact, location_json, lottery_json, plural
+from adversary.words.text import brief, plural
 from mechanisms.calling.chance.branches import MOST_BRANCHES
-from mechanisms.instance import CANDIDATES, PREDICTION, describe, describe_sizes, marked
-from mechanisms.points import location_of
+from mechanisms.instance import describe
 from mechanisms.setting import PAPER, Setting
 from objectives.lookup import built_in_objective
-from searches.properties.examiner import Scene, Violation
-from searches.properties.games import Game
-
-
-def scene_text(scene: Scene) -> str:
-    return describe(scene.whole, 200)
 
 
 def _how_found(result: Result) -> str:
     whose = result.objective if built_in_objective(result.objective) else "your objective"
     how = "maximised" if result.setting.maximise else "minimised"
     return f"The optimum of {whose} was {how} numerically."
-
-
-def _witness_json(violation: Violation) -> dict[str, Any]:
-    def stored(scene: Scene) -> dict[str, Any]:
-        districts = [list(map(location_json, district)) for district in scene.districts]
-        facts = {"instance": districts, "winner": lottery_json(scene.decision.lottery)}
-        if scene.decision.setting.is_papers:
-            return facts
-        candidates, predicted = (marked(scene.marks, role) for role in (CANDIDATES, PREDICTION))
-        return facts | {
-            "candidates": list(map(location_json, candidates)) or None,
-            "prediction": location_json(location_of(predicted)) if predicted else None,
-        }
-
-    first, *rest = violation.scenes
-    details = {
-        key: location_json(value) if isinstance(value, Fraction | tuple) else value
-        for key, value in violation.details.items()
-    }
-    changed = {"changed": stored(rest[0])} if rest else {}
-    return {**stored(first), **details, **changed, "explanation": violation.explanation}
-
-
-@dataclass(frozen=True)
-class Property:
-    title: str
-    calls: int
-    witness: Violation | None
-    decided: Incentives | None = None  # strategyproofness alone can be proved
-    doubt: str = ""  # why what looked like a violation is not reported as one
-
-    @property
-    def violated(self) -> bool:
-        return self.witness is not None
-
-    @property
-    def verdict(self) -> str:
-        said = f"no violation found in {plural(self.calls, 'call')}"
-        if self.doubt:
-            said = f"undecided, since what looks like a violation is doubted: {self.doubt}"
-        if self.witness:
-            said = f"VIOLATED: on {scene_text(self.witness.scenes[0])}, {self.witness.explanation}"
-        return self.decided.verdict(said) if self.decided else said
-
-    def to_json(self) -> dict[str, Any]:
-        witness = self.witness and _witness_json(self.witness)
-        more = self.decided.to_json() if self.decided else {}
-        more |= {"doubted": self.doubt} if self.doubt and not self.witness else {}
-        return {"violated": self.violated, "calls": self.calls, "witness": witness, **more}
-
-
-@dataclass(frozen=True)
-class Played:
-    """A proof's end: a bad instance, a lie, or the reason why it could not be played.
-
-    A proof picks its own sizes. Its lie is `elsewhere` if the user gave sizes, and not that one.
-    """
-
-    game: Game
-    end: Result | Violation | str
-    elsewhere: bool = False
-
-    @property
-    def verdict(self) -> str:
-        if isinstance(self.end, str):
-            return f"not played: {self.end}"
-        if isinstance(self.end, Violation):
-            where = scene_text(self.end.scenes[0])
-            size = describe_sizes(lie_sizes(self.end))
-            aside = f" at {size}, outside the sizes of this check" * self.elsewhere
-            return f"ends in a profitable lie{aside}: on {where}, {self.end.explanation}"
-        value, size = brief(self.end.distortion), describe_sizes(self.end.sizes)
-        if self.end.doubted:
-            return f"ends in a doubted answer at {size}, and so shows nothing"
-        if self.end.distortion >= self.game.forces:
-            return f"forces distortion {value} on {self.game.objective}, at {size}"
-        return f"reaches only {value} at {size}: the mechanism leaves the paper's model"
-
-    def to_json(self) -> dict[str, Any]:
-        stored: dict[str, Any] = {"theorem": self.game.theorem, "objective": self.game.objective}
-        if isinstance(self.end, str):
-            return stored | {"not_played": self.end}
-        if isinstance(self.end, Violation):
-            return stored | {"lie": _witness_json(self.end)}
-        return stored | {"distortion": exact(self.end.distortion), "result": self.end.to_json()}
-
-
-@dataclass
-class ClaimAttack:
-    claim: Surd
-    objective: str
-    sizes_tried: int = 0
-    calls: int = 0
-    counterexample: Result | None = None
-    setting: Setting = PAPER
-
-    @property
-    def verdict(self) -> str:
-        title = course_title(self.objective, self.setting)
-        what = f"distortion at most {self.claim.pretty()} on {title}"
-        if found := self.counterexample:
-            size = size_label((len(found.sizes), found.sizes[0]), self.setting.flat)
-            return (
-                f"{what} is BROKEN. The smallest size found to break it is "
-                f"{size}, with {brief(found.distortion)} on {describe(found.outcome.whole, 200)}"
-            )
-        effort = f"{plural(self.calls, 'call')} at {plural(self.sizes_tried, 'size')}"
-        return f"{what}: no counterexample found in {effort}"
-
-    def to_json(self) -> dict[str, Any]:
-        found = self.counterexample
-        return {
-            "exact": str(self.claim),
-            "objective": self.objective,
-            "broken": found is not None,
-            "calls": self.calls,
-            "smallest": found and size_json((len(found.sizes), found.sizes[0]), self.setting.flat),
-            "counterexample": found and found.to_json(),
-        }
 
 
 @dataclass(repr=False)
