@@ -1,0 +1,1 @@
+"""Rules whose worst cases need many candidates, or several sites a hair apart."""
