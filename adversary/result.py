@@ -1,5 +1,8 @@
 """What `worst_case`, `evaluate` and `prove` return: the facts, able to draw and save themselves."""
 
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +14,7 @@ from adversary.results.cost_surface import sample_surface
 from adversary.results.facts import Facts
 from adversary.results.opinions import opinion_on, with_opinions
 from adversary.results.result_file import Document, facts_from
+from adversary.results.rounded import rounded_document
 from adversary.results.summary import result_parts
 from adversary.words.page import Parts, Picture, Shown
 from adversary.words.text import with_decimal
@@ -31,7 +35,13 @@ if TYPE_CHECKING:
 
 
 class Result(Facts, Shown):
-    """An instance with its exact figures. Unless `proved`, `distortion` is only a lower bound."""
+    """An instance with its exact figures. Unless `proved`, `distortion` is only a lower bound.
+
+    If a search in the plane ends on long numbers, `rounded` is the result of an instance in at most
+    three digits that is nearly as bad, and the summary and the figures show that one.
+    """
+
+    rounded: "Result | None"
 
     def plot(self) -> "Figure":
         """The instance, its cost curve and its distortion, as a Matplotlib figure."""
@@ -111,5 +121,27 @@ def result_for(
     )
 
 
+def with_rounded(
+    result: Result, mechanism: Mechanism, objective: Objective, outcomes: Sequence[Outcome]
+) -> Result:
+    """A search's result with the first of `outcomes` that can be shown for it.
+
+    That one gets its own second opinions, so this belongs inside `watching`.
+    """
+    log = result.log
+    fitting = (o for o in outcomes if result.can_show(replace(result, outcome=o, rounded=None)))
+    if not log or not (outcome := next(fitting, None)):
+        return result
+    opinion = opinion_on(mechanism, outcome)
+    spent = Counter(log.calls_by_search)
+    spent["finish"] += opinion.calls
+    return replace(
+        result,
+        log=replace(log, calls=log.calls + opinion.calls, calls_by_search=dict(spent)),
+        rounded=result_for(mechanism, objective, outcome, opinion, domain=result.domain),
+    )
+
+
 def result_from(document: Document) -> Result:
-    return Result(**vars(facts_from(document)))
+    rounded = result_from(rounded_document(document)) if document.get("rounded") else None
+    return replace(Result(**vars(facts_from(document))), rounded=rounded)

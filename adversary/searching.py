@@ -7,7 +7,7 @@ from typing import Unpack
 from adversary.problem.given import read_start, with_marks
 from adversary.problem.options import SearchOptions, read_options, takes_options
 from adversary.problem.task import Task, read_plan, read_sizes, read_task
-from adversary.result import Result, result_for
+from adversary.result import Result, result_for, with_rounded
 from adversary.results.facts import SearchLog
 from adversary.results.harder import harder
 from adversary.results.opinions import opinion_on, with_opinions
@@ -59,7 +59,7 @@ def worst_case(
     assert result.log
     size = {"districts": districts, "district_size": district_size}
     asked = {"mechanism": mechanism, "objective": objective, **size, **options}
-    return replace(result, log=replace(result.log, harder=harder(asked, plan.budget)))
+    return replace(result, log=replace(result.log, harder=harder(asked, result.log.budget)))
 
 
 def attack(task: Task, plan: Plan, progress: Progress | None = None) -> Result:
@@ -76,7 +76,7 @@ def attack(task: Task, plan: Plan, progress: Progress | None = None) -> Result:
     log = SearchLog(
         plan.search,
         plan.seed,
-        plan.budget,
+        run.budget,
         knowledge.calls,
         knowledge.found_by,
         run.ended_by,
@@ -86,7 +86,7 @@ def attack(task: Task, plan: Plan, progress: Progress | None = None) -> Result:
         knowledge.first_error.cause if knowledge.first_error else None,
         knowledge.records,
         knowledge.own_records,
-        settling_of(knowledge),
+        settling_of(knowledge, task.region.agents),
     )
     with watching(plan.call_timeout):
         result = result_for(
@@ -102,6 +102,7 @@ def attack(task: Task, plan: Plan, progress: Progress | None = None) -> Result:
             log=log,
             path=run.path if plan.explain else (),
         )
+        result = with_rounded(result, task.judged, task.objective, witness.rounded)
     if result.outcome.improved:  # the limit was estimated from the optimum that has been beaten
         return replace(result, approached=False, limit=None, family=None)
     return result

@@ -26,7 +26,7 @@ from tests.reference.held_back import CASES
 CLOSE = 1 - 1e-4
 
 
-def _ours(function, objective, setting, value, seed):
+def reach(function, objective, setting, value, seed):
     """Whether the value was reached and verifies, and the call that first came close to it."""
     result = adversary.worst_case(function, objective, **setting, seed=seed)
     bar = min(value * CLOSE, 1e6)  # a supremum that is infinite may be only approached
@@ -85,12 +85,12 @@ def compare(full):
     for title, off in (("published, on the line", False), ("published, off the line", True)):
         rows = [row for row in PUBLISHED if ("space" in row["setting"]) == off][:: 1 if full else 5]
         tasks = [(*_case(row), seed) for row in rows for seed in seeds]
-        ours, theirs = _figures(each(_ours, tasks)), _figures(each(_cma, tasks))
+        ours, theirs = _figures(each(reach, tasks)), _figures(each(_cma, tasks))
         figures = ours[0], f"{ours[1]:,.0f}", theirs[0], f"{theirs[1]:,.0f}"
         table.append([title, *figures, f"{ours[1] / theirs[1]:.3f}"])
     for title, cases in (("larger sizes", map(_case, LARGER)), ("held back", CASES)):
         tasks = [(*case, seed) for case in list(cases)[:: 1 if full else 5] for seed in seeds]
-        solved, calls = _figures(each(_ours, tasks))
+        solved, calls = _figures(each(reach, tasks))
         table.append([title, solved, f"{calls:,.0f}", "", "", ""])
     return [["cases", "solved", "median calls", "CMA-ES solved", "its calls", "ratio"], *table]
 

@@ -151,9 +151,9 @@ def tidy(kinds: Iterable[tuple[int, Iterable[Run]]], *, sort: bool) -> Instance:
     return tidied
 
 
-def describe_district(district: District) -> str:
+def describe_district(district: District, text: Callable[[Position], str] = shown) -> str:
     """Positions in order, with ``3×8`` for eight agents at 3."""
-    return " ".join(f"{shown(x)}×{n}" if n > 3 else " ".join([shown(x)] * n) for x, n in district)
+    return " ".join(f"{text(x)}×{n}" if n > 3 else " ".join([text(x)] * n) for x, n in district)
 
 
 def describe(instance: Instance, limit: int = 600) -> str:

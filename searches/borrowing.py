@@ -1,12 +1,31 @@
-"""Carries worst instances over to another size, and climbs from the best of them."""
+"""Carries worst instances over to another size or setting, and tries them there."""
 
+import contextlib
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import combinations, islice
 from random import Random
+from typing import NamedTuple
 
-from mechanisms.errors import MechanismError
-from mechanisms.instance import District, Instance, in_floats, marks_of, size_of, unmarked
-from objectives.outcome import Outcome
+from mechanisms.errors import InputError, MechanismError
+from mechanisms.instance import (
+    CANDIDATES,
+    PREDICTION,
+    District,
+    Instance,
+    in_floats,
+    marked,
+    marks_of,
+    sites_of,
+    size_of,
+    sizes_of,
+    unmarked,
+    with_mark,
+)
+from mechanisms.points import facilities_of
+from objectives.objective import Objective
+from objectives.outcome import Outcome, Ratio
 from searches.knowledge import Knowledge
 from searches.portfolio import suited
 from searches.probing import probe_at, unassuming
@@ -15,6 +34,8 @@ from searches.schedule import SEARCHES
 from searches.scorer import Exhausted, Problem, Scorer
 from searches.starts import resized
 from searches.witness.failures import shrink_failure
+
+_SUBSETS = 8  # ways to leave out candidates that are too many
 
 
 def carried(instance: Instance, districts: int, size: int) -> Iterator[Draft]:
@@ -38,6 +59,123 @@ def _recounted(runs: District, total: int) -> list[District]:
         (a, count), (b, _) = ways[0]
         ways += [((a, n), (b, total - n)) for n in (count - 1, count + 1) if 0 < n < total]
     return list(dict.fromkeys(tuple(run for run in way if run[1]) for way in ways))
+
+
+def _sized(instance: Instance, region: Region) -> Iterator[Instance]:
+    """As `carried`, for districts that may differ in size."""
+    if sorted(sizes_of(instance)) == sorted(region.sizes):
+        yield instance
+        return
+    for draft in map(tuple, carried(instance, len(region.sizes), max(region.sizes))):
+        if len(region.classes) == 1:
+            yield draft
+            continue
+        districts = [district for copies, district in unmarked(draft) for _ in range(copies)]
+        for order in (districts, districts[::-1]):
+            shrunk = (_recounted(district, size)[0] for district, size in zip(order, region.sizes))
+            yield (*((1, district) for district in shrunk), *marks_of(draft))
+
+
+def _with_marks(instance: Instance, objective: Objective) -> Iterator[Instance]:
+    """With as many candidates and predicted facilities as the objective's setting allows.
+
+    The prediction may still be too far off, which `Scorer.literal` puts right.
+    """
+    setting, agents = objective.setting, unmarked(instance)
+    sites = list(setting.candidates_at) or marked(instance, CANDIDATES) or sites_of(agents)
+    count = min(len(sites), setting.candidates or len(sites)) if setting.has_candidates else 0
+    predicted = list(setting.prediction_at) or marked(instance, PREDICTION)
+    for chosen in islice(combinations(sites, count), _SUBSETS):
+        whole = with_mark(agents, CANDIDATES, chosen)
+        if not setting.has_prediction:
+            yield whole
+        elif len(predicted) == setting.count:
+            yield with_mark(whole, PREDICTION, predicted)
+        else:
+            yield with_mark(whole, PREDICTION, facilities_of(objective.optimum(whole)[0]))
+
+
+class Lent(NamedTuple):
+    """The outcome on the lent instance at `place`, which was reached at `call`."""
+
+    outcome: Outcome
+    place: int
+    call: int
+    unchanged: bool
+
+
+@dataclass
+class Tried:
+    worse: list[Lent] = field(default_factory=list)  # the worst first
+    calls: int = 0
+    skipped: int = 0  # failures of the kinds that a search skips
+    failure: MechanismError | InputError | None = None  # the first of the others
+
+
+def beats(outcome: Outcome, value: Ratio) -> bool:
+    """Whether it is worse beyond doubt, and by more than floats could account for."""
+    share = 1 - outcome.tolerance if outcome.divisor else 1
+    return not outcome.doubted and outcome.distortion * share > value
+
+
+def try_lent(
+    problem: Problem,
+    region: Region,
+    lent: Sequence[Instance],
+    value: Ratio,
+    calls: int,
+    deadline: float = math.inf,
+) -> Tried:
+    """Which of these exact instances beat `value`. One that fails is left out.
+
+    Each one that the region allows is tried as it is, in Fractions. The others are then made to
+    fit and tried in floats, in their order, for up to `calls` further calls.
+    """
+    region, tried = unassuming(suited(problem, region)), Tried()
+    scorer = Scorer(problem, region, 10**9, deadline=deadline)
+
+    @contextlib.contextmanager
+    def noting_failure() -> Iterator[None]:
+        try:
+            yield
+        except (MechanismError, InputError) as error:
+            tried.failure = tried.failure or error
+
+    def allows(instance: Instance) -> bool:
+        fits = sizes_of(instance) == region.sizes and region.holds(instance)
+        fits = fits and next(_with_marks(instance, problem.objective)) == instance
+        return fits and scorer.literal(instance) == instance
+
+    def note(outcome: Outcome | None, place: int, unchanged: bool) -> None:
+        if outcome and beats(outcome, value):
+            tried.worse.append(Lent(outcome, place, scorer.calls, unchanged))
+
+    def adapted(instance: Instance) -> Iterator[Instance]:
+        with noting_failure():
+            for sized in _sized(instance, region):
+                for draft in _with_marks(sized, problem.objective):
+                    yield region.admit(in_floats(draft), refit=False)
+
+    with contextlib.suppress(Exhausted):
+        others = []
+        for place, instance in enumerate(lent):
+            with noting_failure():
+                if allows(instance):
+                    note(scorer.confirm(instance), place, True)
+                else:
+                    others.append(place)
+        limit = scorer.calls + calls
+        for place, draft in ((p, draft) for p in others for draft in adapted(lent[p])):
+            if scorer.calls >= limit:
+                break
+            with noting_failure():
+                best = scorer.knowledge.best
+                scorer.score(draft)
+                if scorer.knowledge.best is not best:
+                    note(scorer.knowledge.best, place, False)
+    tried.worse.sort(key=lambda found: found.outcome.distortion, reverse=True)
+    tried.calls, tried.skipped = scorer.calls, scorer.knowledge.errors
+    return tried
 
 
 def search_from(

@@ -21,13 +21,13 @@ class Climber:
     def __init__(self, scorer: Scorer, rng: Random, start: Instance, apart: bool = False) -> None:
         self.scorer, self.rng, self.apart = scorer, rng, apart
         self.keeps_side = False
-        self.fresh = False  # set where a climb starts from a random instance, not from a kept one
+        self.kind = ""  # of restart, if the climb began at random and not from a kept instance
         self.setting = scorer.region.setting
         self.move_to(self.ask(start))
 
     def move_to(self, trial: Trial) -> None:
         self.trial = trial
-        self.kinds, self.value, self.w, self.o, self.places = trial
+        self.kinds, self.value, self.w, self.o, self.places, _ = trial
         self.sites, self.districts = sites_of(self.kinds), len(unmarked(self.kinds))
         self.corner, spread = extent(self.sites)
         self.spread = spread or abs(self.w - self.o) or 1.0
@@ -73,14 +73,14 @@ class Climber:
             kinds[i : i + 1] = pair if first else pair[::-1]
         return kinds
 
-    def best_amount(self, limit: int, build: Callable[[int], Draft]) -> Draft:
+    def best_amount(self, limit: int, build: Callable[[int], Draft], refit: bool = False) -> Draft:
         """Double the amount from 1 while the value rises, then narrow down on the peak."""
         best, value, step, growing = 0, self.value, 1, True
         while step:
             for amount in (best + step,) if growing else (best + step, best - step):
                 if (
                     0 < amount <= limit
-                    and (found := self.ask(build(amount)).value) > value * BETTER
+                    and (found := self.ask(build(amount), refit).value) > value * BETTER
                 ):
                     best, value = amount, found
                     break

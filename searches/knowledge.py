@@ -3,10 +3,12 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from mechanisms.calling.answers import Lottery
 from mechanisms.errors import MechanismError
 from mechanisms.instance import Instance
 from mechanisms.numbers import to_float
 from mechanisms.points import Position
+from mechanisms.setting import Setting
 from objectives.outcome import Outcome
 from searches.atlas import Atlas
 from searches.snapping import shape
@@ -23,6 +25,7 @@ class Trial(NamedTuple):
     winner: Position  # of a lottery or several facilities, the mean
     optimum: Position
     places: tuple[Position, ...] = ()  # the facilities behind those means, if several
+    lottery: Lottery = ()  # the answer, if it has several outcomes
 
 
 class Record(NamedTuple):
@@ -34,10 +37,20 @@ class Record(NamedTuple):
 
 
 class Summit(NamedTuple):
-    """Where a climb ended. A `fresh` one began at random, and owes nothing to the best so far."""
+    """Where a climb ended. One with a `kind` began at random, not from the best."""
 
     value: float
-    fresh: bool
+    kind: str
+
+
+class Niche(NamedTuple):
+    """A broad shape of instances. `searches/crowds/niches.py` finds it."""
+
+    groups: int
+    regret: int
+
+    def covers(self, other: "Niche") -> bool:
+        return self.groups >= other.groups and self.regret >= other.regret
 
 
 @dataclass
@@ -59,6 +72,8 @@ class Knowledge:
     noisy: bool = False  # rounding has been seen to decide an answer
     summits: list[Summit] = field(default_factory=list)
     atlas: Atlas = field(default_factory=Atlas)
+    niches: dict[Niche, Trial] = field(default_factory=dict)
+    poorer: dict[Setting, "Knowledge"] = field(default_factory=dict)  # of the settings within
 
     @property
     def value(self) -> float:
@@ -84,6 +99,11 @@ class Knowledge:
                 return
         self.elite = sorted([*self.elite, trial], key=lambda t: -t.value)[:8]
 
+    def keep_in(self, niche: Niche, trial: Trial) -> None:
+        kept = self.niches.get(niche)
+        if not kept or trial.value > kept.value * 1.001:
+            self.niches[niche] = trial
+
     def note_tie(self, trial: Trial) -> None:
         if not self.simplest or shape(trial.instance) < shape(self.simplest.instance):
             self.simplest = trial
@@ -97,6 +117,8 @@ class Knowledge:
             simplest=self.simplest,
             noisy=self.noisy,
             atlas=self.atlas.copy(),
+            niches=dict(self.niches),
+            poorer=dict(self.poorer),
         )
 
     def absorb(self, part: "Knowledge") -> None:
@@ -116,10 +138,16 @@ class Knowledge:
         self.summits += part.summits
         self.noisy |= part.noisy
         self.atlas.absorb(part.atlas)
+        for setting, found in part.poorer.items():
+            known = self.poorer.get(setting, Knowledge()).inherit()
+            known.absorb(found)
+            self.poorer[setting] = known.inherit()
         if part.best and (not self.best or part.best.assured > self.best.assured):
             self.best, self.found_by, self.simplest = part.best, part.found_by, None
         if part.simplest and part.simplest.value * BETTER >= self.value:
             self.note_tie(part.simplest)
+        for niche, trial in part.niches.items():
+            self.keep_in(niche, trial)
         for trial in part.elite:
             self.keep(trial)
         for search, calls in part.spent.items():

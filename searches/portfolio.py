@@ -8,12 +8,11 @@ result does not depend on how many processes ran them.
 import contextlib
 import math
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
 from random import Random
-from typing import NamedTuple
 
 from mechanisms.calling.keywords import takes
 from mechanisms.errors import MechanismError
@@ -23,22 +22,24 @@ from mechanisms.instance import Instance, in_floats, relocate, sites_of, tidy
 from mechanisms.opinions.opinion import CALLS as OPINION_CALLS
 from mechanisms.points import each, extent
 from objectives.outcome import Ratio
-from searches.districts.assembly import suits
-from searches.districts.exploring import explore_districts
 from searches.knowledge import Knowledge
 from searches.moves.explaining import Step, ascend
+from searches.parts import Part, Report, do_part
+from searches.parts import Progress as Progress
 from searches.probing import probe_afresh, probe_at, unassuming
 from searches.region import Region
-from searches.schedule import SEARCHES, SLOW_CALL, Allowance, leading_search, rounds
+from searches.schedule import SEARCHES, SLOW_CALL, Allowance, further_rounds, leading_search, rounds
 from searches.scorer import Exhausted, Problem, Scorer
+from searches.settling import settling_of
+from searches.shares import Shares
 from searches.snapping import snap
 from searches.starts import RAW_LIMIT, random_instance, scattered
 from searches.witness.failures import shrink_failure
 from searches.witness.finishing import Witness, finish, vouch
 
-Progress = Callable[[int, float], None]
-
 _OPENING = 200
+_FINISHING = 600
+_COSTLY = 2_000  # agents times candidates. From here, a search with no budget stops once settled
 _FEW_SITES = 12  # the branches of a mechanism that draws can grow exponentially with the sites
 
 
@@ -53,6 +54,7 @@ class Plan:
     pace: str | None = None  # a key of SHARES; measured if None
     starts: Sequence[Instance] = ()  # exact instances to try first
     explain: bool = False
+    cap: int = 0  # an unsettled search goes on beyond its budget, up to this many calls
 
 
 @dataclass
@@ -60,26 +62,12 @@ class Run:
     """The state of a search, and in the end its result."""
 
     region: Region
+    budget: int  # the plan's, or its cap once the search has gone on
     knowledge: Knowledge = field(default_factory=Knowledge)
     witness: Witness | None = None
     path: list[Step] = field(default_factory=list)
     pace: str = "fast"
     ended_by: str = "budget"  # or "time", "interrupt" or "unbounded"
-
-
-class _Part(NamedTuple):
-    search: str
-    budget: int
-    seed: str
-    region: Region
-    knowledge: Knowledge
-    deadline: float
-    one_district: bool
-
-
-class _Report(NamedTuple):
-    knowledge: Knowledge
-    interrupted: bool
 
 
 def suited(problem: Problem, region: Region) -> Region:
@@ -95,7 +83,7 @@ def run_search(
 ) -> Run:
     """Search, and return the best so far if interrupted. Raises MechanismError."""
     region = suited(problem, region)
-    driver = _Driver(problem, plan, Run(region), progress)
+    driver = _Driver(problem, plan, Run(region, plan.budget), progress)
     run = driver.run
     with watching(plan.call_timeout):
         try:
@@ -122,23 +110,17 @@ class _Driver:
         self.began = time.monotonic()
         self.end = self.began + plan.time_limit
         self.deadline = self.end - min(1.0, plan.time_limit / 8)
-        self.searchable = plan.budget - min(600, plan.budget // 6)
+        self.searchable = plan.budget - min(_FINISHING, plan.budget // 6)
+        self.shares = Shares.of(run.region, problem.objective)
         self.floor: Ratio = 0  # the result must not fall below a given start
         self.probed = 0.0  # a leader above this value has not been probed yet
 
     def drive(self) -> None:
         run, plan = self.run, self.plan
         self._begin()
-        work = partial(_do_part, self.problem, plan.call_timeout, None)
+        work = partial(do_part, self.problem, plan.call_timeout, None)
         with Workers(work, plan.jobs) as workers:
-            schedule = rounds(
-                plan.search,
-                run.pace,
-                self.searchable,
-                run.knowledge,
-                suits(run.region, self.problem.objective),
-            )
-            for number, allowances in enumerate(schedule):
+            for number, allowances in enumerate(self._schedule()):
                 if run.knowledge.value == math.inf or time.monotonic() > self.deadline:
                     break
                 self._do_round(self._parts(number, allowances), workers)
@@ -147,15 +129,40 @@ class _Driver:
         if not run.knowledge.best:
             return
         vouching = 5 if not run.knowledge.best.tolerance else 70 if run.region.domain else 40
-        last = plan.budget - min(plan.budget // 8, vouching)
+        budget = max(plan.budget, min(run.budget, run.knowledge.calls + _FINISHING))
+        last = budget - min(budget // 8, vouching)
         if run.knowledge.calls + 5 <= last:
             with self._stage("finish", last, self.end - vouching * self._per_call()) as scorer:
                 run.witness = finish(scorer, Random(f"{plan.seed}/finish"), self.floor)
         witness = run.witness or Witness(run.knowledge.best)
-        with self._stage("finish", plan.budget - OPINION_CALLS, math.inf) as scorer:
+        opinions = OPINION_CALLS * (1 + bool(witness.rounded))
+        with self._stage("finish", budget - opinions, math.inf) as scorer:
             run.witness = vouch(scorer, witness, run.knowledge)
         if run.knowledge.value == math.inf:
             run.ended_by = "unbounded"
+
+    def _schedule(self) -> Iterator[list[Allowance]]:
+        run, plan = self.run, self.plan
+        costly = run.region.agents * (run.region.setting.candidates or 0) >= _COSTLY
+        for allowances in rounds(
+            plan.search, run.pace, self.searchable, run.knowledge, self.shares
+        ):
+            yield allowances
+            if plan.cap and costly and self._settled:
+                return
+        if leading_search(plan.search) != "moves":  # the others cannot settle alone
+            return
+        total = plan.cap - _FINISHING
+        for allowances in further_rounds(plan.search, run.pace, total, run.knowledge, self.shares):
+            if not run.knowledge.best or self._settled:
+                return
+            if time.monotonic() <= self.deadline:
+                run.budget, self.searchable = plan.cap, total
+            yield allowances
+
+    @property
+    def _settled(self) -> bool:
+        return settling_of(self.run.knowledge, self.run.region.agents).settled
 
     def _per_call(self) -> float:
         return (time.monotonic() - self.began) / self.run.knowledge.calls
@@ -216,81 +223,57 @@ class _Driver:
             with self._stage("moves", upto, self.deadline) as scorer:
                 ascend(scorer, rng, starts[0], run.path)
 
-    def _parts(self, number: int, allowances: list[Allowance]) -> list[_Part]:
+    def _parts(self, number: int, allowances: list[Allowance]) -> list[Part]:
         run = self.run
         return [
-            _Part(
-                allowance.search,
-                allowance.calls,
+            Part(
+                allowance,
                 f"{self.plan.seed}/{number}/{i}",
                 unassuming(run.region) if allowance.unassuming else run.region,
-                run.knowledge.inherit(),
+                Knowledge(noisy=run.knowledge.noisy)
+                if allowance.afresh
+                else run.knowledge.inherit(),
                 self.deadline,
-                allowance.one_district,
             )
             for i, allowance in enumerate(allowances)
         ]
 
-    def _do_round(self, parts: list[_Part], workers: Workers[_Part, _Report]) -> None:
-        run = self.run
+    def _do_round(self, parts: list[Part], workers: Workers[Part, Report]) -> None:
+        run, before = self.run, self.run.knowledge.value
         if self.plan.jobs == 1:
-            for part in parts:
-                self._absorb(
-                    part, _do_part(self.problem, self.plan.call_timeout, self._report, part)
-                )
+            work = partial(do_part, self.problem, self.plan.call_timeout, self._report)
+            found = [self._absorb(work(part)) for part in parts]
         else:
-            done: dict[str, _Report | Exception] = {}
+            done: dict[str, Report | Exception] = {}
             try:
                 done.update((part.seed, report) for part, report in workers.run(parts))
             except KeyboardInterrupt:
                 done.update((part.seed, report) for part, report in workers.interrupt())
                 for report in done.values():
-                    if isinstance(report, _Report):
+                    if isinstance(report, Report):
                         run.knowledge.absorb(report.knowledge)
                 raise
-            for part in parts:
-                self._absorb(part, done[part.seed])
+            found = [self._absorb(done[part.seed]) for part in parts]
+        self.shares.learn(before, [(p.allowance.credited, k) for p, k in zip(parts, found)])
         leader = run.knowledge.elite[0] if run.knowledge.elite else None
         if leader and leader.value > self.probed and run.knowledge.calls + 30 < self.searchable:
             self.probed = leader.value * 1.001
             with self._stage("probes", self.searchable, self.deadline) as scorer:
                 probe_at(scorer, Random(parts[0].seed), leader.instance)
 
-    def _absorb(self, part: _Part, report: _Report | Exception) -> None:
+    def _absorb(self, report: Report | Exception) -> Knowledge:
         if isinstance(report, Exception):
             raise report
         self.run.knowledge.absorb(report.knowledge)
         self._report(0, 0.0)
         if report.interrupted:
             raise KeyboardInterrupt
+        return report.knowledge
 
     def _report(self, calls: int, value: float) -> None:
         if self.progress:
             knowledge = self.run.knowledge
             self.progress(knowledge.calls + calls, max(value, knowledge.value))
-
-
-def _do_part(problem: Problem, timeout: float, progress: Progress | None, part: _Part) -> _Report:
-    scorer = Scorer(
-        problem,
-        part.region,
-        part.budget,
-        search=part.search,
-        deadline=part.deadline,
-        knowledge=part.knowledge,
-        on_progress=progress,
-    )
-    interrupted = False
-    try:
-        if time.monotonic() < part.deadline:
-            with watching(timeout):
-                search = explore_districts if part.one_district else SEARCHES[part.search].run
-                search(scorer, Random(part.seed))
-    except Exhausted:
-        pass
-    except KeyboardInterrupt:
-        interrupted = True
-    return _Report(scorer.close(), interrupted)
 
 
 def _coarse(instance: Instance, region: Region) -> Instance:

@@ -4,12 +4,14 @@ from collections.abc import Callable, Generator
 from random import Random
 from typing import NamedTuple
 
+from mechanisms.setting import Setting
 from searches.knowledge import Knowledge
 from searches.moves.climbing import search_by_moves
 from searches.optimisers.evolution import search_by_evolution
 from searches.optimisers.sampling import search_at_random
 from searches.optimisers.tpe import STUDY_LENGTH, search_by_tpe
 from searches.scorer import Scorer
+from searches.shares import Lane, Shares
 
 
 class Search(NamedTuple):
@@ -28,38 +30,57 @@ SEARCHES = {
 SHARES = {"fast": {"de": 0.05, "optuna": 0.002}, "slow": {"de": 0.05, "optuna": 0.04}}
 _ON_A_CURVE = 0.4  # DE's share of a round while the best lies on a curved ridge
 SLOW_CALL = 0.003  # seconds: of the order of what Optuna takes to propose one instance
+CAP = 100_000  # calls, for an unsettled search that was given no budget
 _ROUND = 5_000
 _CLIMBS_FIRST = 2_000  # calls, within which the climbs solve nearly all rules with few sites
-_ONE_DISTRICT = 0.8  # of the moves' calls after those
+_SHORTEST_LANE = 100
+_LONGEST_ROUND = 10_000  # of those beyond the budget, after each of which the search may stop
 _PLAIN_SHARE = 0.33  # of the budget: if it shows a plain rule, no more goes to one district
 
 
 class Allowance(NamedTuple):
     """One part of a round. An `unassuming` part searches shift, scale and order regardless.
 
-    With `one_district`, the moves look for the worst single district where that is possible.
+    The `moves` search has several lanes, and some of those search a `poorer` setting.
     """
 
     search: str
     calls: int
     unassuming: bool = False
-    one_district: bool = False
+    lane: str = ""
+    poorer: Setting | None = None
+    afresh: bool = False  # it is told nothing of what has been found
+
+    @property
+    def credited(self) -> Lane:
+        return self.lane or self.search, self.poorer
 
 
 def leading_search(search: str) -> str:
     return "moves" if search == "auto" else search
 
 
-def _lanes(search: str, calls: int, due: float) -> list[Allowance]:
-    """The leading search's parts of a round, of which up to `due` calls go to one district."""
-    single = int(min(_ONE_DISTRICT * calls, due)) if search == "moves" else 0
-    if single < 300:
-        lanes = min(16, max(2, calls // 2_400)) if calls >= 1_000 else 1
-        return [Allowance(search, calls // lanes)] * lanes
+def _even_parts(search: str, calls: int) -> list[Allowance]:
+    parts = min(16, max(2, calls // 2_400)) if calls >= 1_000 else 1
+    return [Allowance(search, calls // parts, lane="climbs" * (search == "moves"))] * parts
+
+
+def _lanes(calls: int, shares: Shares, due: float) -> list[Allowance]:
+    """The parts of `moves` in a round, of which up to `due` calls go beyond the plain climbs."""
+    weights = shares.weights()
+    climbs = "climbs", None
+    others = sum(weights.values()) - weights[climbs]
+    unit = min(calls / sum(weights.values()), due / others)
+    granted = {lane: int(unit * weight) for lane, weight in weights.items() if lane != climbs}
+    for lane, share in granted.items():
+        granted[lane] *= share >= _SHORTEST_LANE * (3 if lane[0] == "district" else 1)
+    if not any(granted.values()):
+        return _even_parts("moves", calls)
+    granted[climbs] = calls - sum(granted.values())
     parts = []
-    for share, flag in ((calls - single, False), (single, True)):
-        lanes = min(8, max(1, share // 2_400))
-        parts += [Allowance(search, share // lanes, one_district=flag)] * lanes
+    for lane in weights:
+        count = min(8, max(1, granted[lane] // 2_400)) * bool(granted[lane])
+        parts += [Allowance("moves", granted[lane] // max(1, count), False, *lane)] * count
     return parts
 
 
@@ -70,9 +91,9 @@ def _one_turn(search: str, pace: str, total: int) -> int:
 
 
 def rounds(
-    search: str, pace: str, total: int, knowledge: Knowledge, one_district: bool = False
+    search: str, pace: str, total: int, knowledge: Knowledge, shares: Shares
 ) -> Generator[list[Allowance], None, None]:
-    """The parts of each round, given the `knowledge` that the earlier ones have added to.
+    """The parts of each round, given the `knowledge` and `shares` as the earlier ones left them.
 
     Early rounds are short, so that every search has had its turn when a time limit strikes. Later
     ones are longer and have more parts, for more processes.
@@ -82,28 +103,74 @@ def rounds(
     before, single, whole = 0, 0, total
     while (left := total - knowledge.calls) >= max(5, total // 50):
         size = max(first_size, knowledge.calls // 3)
-        budget, parts = left if left < 1.3 * size else size, []
+        budget, turns = left if left < 1.3 * size else size, {}
         for name in granted:
             calls = int(SHARES[pace][name] * (knowledge.calls + budget)) - granted[name]
             if calls < 100:  # too few to split: one turn, once there is a best to refine
                 due = not granted[name] and (before or budget == left) and budget >= 100
                 calls = _one_turn(name, pace, total) if due else 0
             granted[name] += calls
-            if name == "de" and knowledge.on_a_curve:
-                calls = max(calls, int(_ON_A_CURVE * budget))
-            if calls:
-                parts.append(Allowance(name, min(calls, budget // 2)))
-        if budget >= 1_000:
-            parts.append(Allowance(leading_search(search), budget // 16, unassuming=True))
-        rest = budget - sum(part.calls for part in parts)
+            turns[name] = calls
         start = knowledge.calls
-        room = start + rest - min(_CLIMBS_FIRST, 0.6 * total) if one_district else 0
-        lanes = _lanes(leading_search(search), rest, room)
+        first = max(0, min(_CLIMBS_FIRST, int(0.6 * total)) - start) * shares.simple
+        parts = _round(search, budget, turns, knowledge, shares, first)
+        in_district = sum(part.calls for part in parts if part.credited == ("district", None))
         if knowledge.atlas.plain and single >= _PLAIN_SHARE * whole:
-            total -= sum(lane.calls for lane in lanes if lane.one_district)
-            lanes = [lane for lane in lanes if not lane.one_district]
-        single += sum(lane.calls for lane in lanes if lane.one_district)
-        yield lanes + parts
+            total -= in_district
+            parts = [part for part in parts if part.credited != ("district", None)]
+        else:
+            single += in_district
+        yield parts
         before += budget
         if before >= total and (knowledge.calls - start < budget // 2 or before > 1.3 * total):
             return  # it keeps meeting instances that it has seen
+
+
+def further_rounds(
+    search: str, pace: str, total: int, knowledge: Knowledge, shares: Shares
+) -> Generator[list[Allowance], None, None]:
+    """Rounds beyond the budget, until the search has made or been offered `total` calls."""
+    while (left := total - knowledge.calls) >= _ROUND // 5:
+        budget, start = min(left, _LONGEST_ROUND), knowledge.calls
+        turns = {name: int(share * budget) for name, share in SHARES[pace].items()}
+        turns = {name: n for name, n in turns.items() if search == "auto" and n >= STUDY_LENGTH}
+        yield _half_afresh(_round(search, budget, turns, knowledge, shares, 0))
+        total -= budget - (knowledge.calls - start)
+
+
+def _half_afresh(parts: list[Allowance]) -> list[Allowance]:
+    """Half of the two-scale calls as one new search, which can confirm what no one climb finds."""
+    crowds = [part for part in parts if part.credited == ("crowds", None) and not part.unassuming]
+    half = sum(part.calls for part in crowds) // 2
+    if half < _ROUND // 4:
+        return parts
+    halves = [crowds[0]._replace(calls=half, afresh=afresh) for afresh in (False, True)]
+    return halves + [part for part in parts if part not in crowds]
+
+
+def _round(
+    search: str,
+    budget: int,
+    turns: dict[str, int],
+    knowledge: Knowledge,
+    shares: Shares,
+    climbs_first: int,
+) -> list[Allowance]:
+    """`turns` are the calls that are due to DE and Optuna, before any that they have earned."""
+    parts, leading = [], leading_search(search)
+    for name, due in turns.items():
+        calls = int(due * shares.boost((name, None)) ** 1.5)
+        if name == "de" and knowledge.on_a_curve:
+            calls = max(calls, int(_ON_A_CURVE * budget))
+        if calls:
+            parts.append(
+                Allowance(name, min(calls, budget // 2 if due == calls else budget * 2 // 5))
+            )
+    if budget >= 1_000:
+        parts.append(
+            _even_parts(leading, budget // 16)[0]._replace(calls=budget // 16, unassuming=True)
+        )
+    rest = budget - sum(part.calls for part in parts)
+    if leading != "moves":
+        return _even_parts(leading, rest) + parts
+    return _lanes(rest, shares, max(0, rest - climbs_first)) + parts

@@ -43,6 +43,7 @@ class Problem:
     function: Function
     objective: Objective
     skip_errors: bool = False
+    runner: Callable[[Function, Setting], Runner] = Runner
 
 
 class Scorer:
@@ -60,7 +61,7 @@ class Scorer:
         on_progress: Callable[[int, float], None] | None = None,
     ) -> None:
         self.problem, self.objective, self.region = problem, problem.objective, region
-        self.runner = Runner(problem.function, region.setting)
+        self.runner = problem.runner(problem.function, region.setting)
         self.budget, self.deadline, self.search = budget, deadline, search
         self.knowledge = knowledge or Knowledge()
         self.saw_lottery = False
@@ -182,7 +183,12 @@ class Scorer:
         # One instance can take up to five calls to confirm; the very first is always allowed.
         if calls and (calls + 5 > self.budget or time.monotonic() > self.deadline):
             raise Exhausted
-        if self._on_progress and not calls & 15:
+        if not calls & 15:
+            self.report(calls)
+
+    def report(self, calls: int, _: float = 0.0) -> None:
+        """Show progress. The value shown is always this scorer's own best."""
+        if self._on_progress:
             self._on_progress(calls, self._bar)
 
     def _skip(self, error: MechanismError) -> None:
@@ -302,9 +308,9 @@ def _apart(setting: Setting, optimum: Location, z: Location) -> Number:
 
 def _trial(instance: Instance, value: float, lottery: Lottery, optimum: Location) -> Trial:
     optimum = each_facility(rough, optimum)
+    drawn = lottery if len(lottery) > 1 else ()
     if type(optimum) is not tuple:
-        return Trial(
-            instance, value, lottery[0][0] if len(lottery) == 1 else mean_of(lottery), optimum
-        )
-    likeliest = max(lottery, key=lambda pair: pair[1])[0]
-    return Trial(instance, value, mean_of(lottery), mean_of(((optimum, 1.0),)), likeliest + optimum)
+        winner = mean_of(lottery) if drawn else lottery[0][0]
+        return Trial(instance, value, winner, optimum, (), drawn)
+    places = max(lottery, key=lambda pair: pair[1])[0] + optimum
+    return Trial(instance, value, mean_of(lottery), mean_of(((optimum, 1.0),)), places, drawn)

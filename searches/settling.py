@@ -6,12 +6,16 @@ This is evidence, never a proof. docs/benchmarks.md says how often it tells a mi
 import math
 from dataclasses import dataclass
 
+from objectives.outcome import Ratio
 from searches.knowledge import Knowledge
 
-SAME = 1e-4  # values that differ by a smaller share count as one
-_FURTHER_CLIMBS = 3
+SAME = 1e-4  # a rise by a smaller share is none
+_AGREE = 1e-3  # a restart that ends within this share of the best agrees with it
+_VAST = 10**6
+_PER_AGENT = 1_000
 _AGREEING = 3
-_EARLY = 2 / 3  # of the calls
+_KINDS = 2
+_FURTHER_CLIMBS = 3
 
 
 @dataclass(frozen=True)
@@ -21,14 +25,30 @@ class Settling:
     last_rise: int  # the call at which the best value was first reached
     climbs_since: int  # of any kind, after the first that ended at the best value
     settled: bool
+    kinds_at_best: int | None = None  # among those restarts; older files do not say
 
 
-def settling_of(knowledge: Knowledge) -> Settling:
-    least, summits = knowledge.value * (1 - SAME), knowledge.summits
-    fresh = [summit.value for summit in summits if summit.fresh]
-    agreeing = sum(value >= least for value in fresh)
-    last_rise = next((r.call for r in knowledge.records if r.value >= least), knowledge.calls)
+def agrees(value: float, best: float) -> bool:
+    return value >= best * (1 - _AGREE)
+
+
+def vast_level(value: Ratio, agents: int) -> int | None:
+    """If `value` looks unbounded, the level above which all restarts count as agreeing.
+
+    On the way to an unbounded value, where a climb ends only shows how fine its steps were.
+    """
+    level = _PER_AGENT * agents
+    return level if value >= max(_VAST, level) else None
+
+
+def settling_of(knowledge: Knowledge, agents: int) -> Settling:
+    value, summits = knowledge.value, knowledge.summits
+    least = vast_level(value, agents) or value * (1 - _AGREE)
+    fresh = [summit for summit in summits if summit.kind]
+    agreeing = [summit.kind for summit in fresh if summit.value >= least]
+    kinds = len(set(agreeing))
+    rises = (r.call for r in knowledge.records if r.value >= value * (1 - SAME))
     since = next((len(summits) - i for i, s in enumerate(summits, 1) if s.value >= least), 0)
-    confirmed = last_rise <= _EARLY * knowledge.calls or agreeing >= _AGREEING
-    settled = least == math.inf or (since >= _FURTHER_CLIMBS and confirmed)
-    return Settling(len(fresh), agreeing, last_rise, since, settled)
+    agreed = len(agreeing) >= _AGREEING and kinds >= _KINDS and since >= _FURTHER_CLIMBS
+    settled = value == math.inf or agreed
+    return Settling(len(fresh), len(agreeing), next(rises, knowledge.calls), since, settled, kinds)

@@ -70,8 +70,18 @@ def sweep(
     VALUES is a list or a range: 2,4,8 or 2..20, or with a step, 0..1/2:1/8.
     """
     with progress_bar("cells", as_json) as update:
+
+        def sharing(round_: int, shared: int, total: int) -> None:
+            update(shared, total, f"sharing witnesses, round {round_}")
+
         done = run_sweep(
-            mechanism, objective, seeds=seed, plot=not no_plot, progress=update, **options
+            mechanism,
+            objective,
+            seeds=seed,
+            plot=not no_plot,
+            progress=update,
+            sharing_progress=sharing,
+            **options,
         )
     if as_json:
         print_json(done.to_json())
@@ -88,6 +98,8 @@ def _print_sweep(done: Sweep) -> None:
         print_table(first.rows, first.header)
         say("…\n" if done.cells > len(first.rows) else "")
     say(headline(done.cells, done.counts, done.resumed, False))
+    for remark in done._remarks():
+        say(remark)
     for status in ("failed", "invalid"):
         if status in done.counts:
             say(f"first {status}: {next(r['error'] for r in done.rows() if r['status'] == status)}")

@@ -21,6 +21,7 @@ from adversary.result import Result
 from adversary.searching import worst_case
 from adversary.theorems.asking import read_scope
 from mechanisms.guarding.workers import START_METHOD
+from searches.schedule import CAP
 
 
 @click.command()
@@ -34,12 +35,15 @@ def search(out: str | None, as_json: bool, no_plot: bool, **options: Any) -> int
     names = result_names(not no_plot, searched=True, explained=options["explain"])
     with output_folder(out, options["mechanism"], names) as folder:
         with progress_bar("searching", as_json) as update:
-            result = worst_case(
-                **options,
-                progress=lambda calls, best: update(
-                    calls, budget, f"best {best:.6g}" if best else ""
-                ),
-            )
+
+            def show(calls: int, best: float) -> None:
+                note = f"best {best:.6g}" if best else ""
+                if calls > budget and not options["budget"]:
+                    update(calls, CAP, f"{note}; unsettled, so going on")
+                else:
+                    update(calls, budget, note)
+
+            result = worst_case(**options, progress=show)
         return _finish(result, folder, out, as_json, no_plot)
 
 

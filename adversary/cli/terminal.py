@@ -156,11 +156,15 @@ def progress_bar(what: str, quiet: bool) -> Iterator[Callable[..., None]]:
         redirect_stderr=False,
     )
     task, due, first = bar.add_task("", total=None), 0.0, None
+    last = 0
 
     def update(done: int, total: int, note: str = "") -> None:
-        nonlocal due, first
+        nonlocal due, first, last
         now = time.monotonic()
-        first = first or (now, done)
+        if done < last:  # a further pass, with a pace of its own
+            first = None
+            bar.reset(task, total=total)
+        first, last = first or (now, done), done
         if now < due:
             return
         due = now + (0.1 if live else 2.0)

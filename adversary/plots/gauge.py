@@ -34,6 +34,10 @@ def gauge_of(result: Facts, proved: Ratio | None, room: int = 13) -> Gauge:
     found = result.outcome.distortion
     word = "doubted" if result.doubted else "found" if result.log else "this instance"
     marks = [Reading("found", to_float(found), f"{word}: {ratio_text(result, found, room)}")]
+    if rounded := result.rounded:
+        own = f"this instance: {ratio_text(rounded, rounded.distortion, room)}"
+        best = f"best found, in longer numbers: {ratio_text(result, found, room)}"
+        marks = [Reading("found", to_float(rounded.distortion), f"{own}; {best}")]
     if proved is not None:
         marks.append(Reading("proved", to_float(proved), f"proved at this size: {brief(proved)}"))
     lines = []
@@ -43,7 +47,7 @@ def gauge_of(result: Facts, proved: Ratio | None, room: int = 13) -> Gauge:
         lines.append(Reading("claim", float(claim), f"claim: {shortened(claim.pretty(), 20)}"))
     how = "the supremum is" if result.proved else "looks"
     note = f"{how} approached, not attained" if result.approached else ""
-    if family := result.family:
+    if (family := result.family) and not result.rounded:
         limit = f", with limit {brief(result.limit)}" if result.limit else ""
         note += f"{limit}; the values are those at ε = {float(family.epsilon):g}"
     return Gauge(marks, lines, note)

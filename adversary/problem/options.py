@@ -26,6 +26,7 @@ from adversary.problem.values import (
 from adversary.reading.sources import InstanceLike
 from mechanisms.mechanism import MechanismLike
 from objectives.lookup import ObjectiveLike, UserFunction
+from searches.schedule import CAP
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -187,7 +188,10 @@ class Effort(OwnCode, Confined, total=False):
     budget: Annotated[
         int | None,
         _whole(
-            "CALLS", "The most instances to try. Default: 20000, and 2000 for optuna.", "the budget"
+            "CALLS",
+            "The most instances to try. Default: 20000, and 2000 for optuna. Without this flag, an"
+            f" unsettled search goes on, up to {CAP}.",
+            "the budget",
         ),
     ]
     time_limit: Annotated[

@@ -14,6 +14,7 @@ from objectives.lookup import ObjectiveLike, resolve_objective
 from objectives.objective import Objective
 from searches.portfolio import Plan
 from searches.region import Region
+from searches.schedule import CAP
 
 
 @dataclass(frozen=True)
@@ -81,4 +82,5 @@ def read_plan(given: SimpleNamespace, agents: int, budget: int | None = None) ->
         given.jobs,
         given.pace,
         explain=given.explain,
+        cap=0 if given.budget or budget else CAP,
     )

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
@@ -14,6 +14,7 @@ from adversary.results.cost_surface import Surface, sample_surface
 from adversary.results.family import family_json
 from adversary.results.harder import Harder
 from adversary.results.outcome_json import marks_json, outcome_json
+from adversary.results.rounded import own_part
 from adversary.words.text import approximate, exact, location_json
 from mechanisms.instance import (
     CANDIDATES,
@@ -33,6 +34,7 @@ from searches.knowledge import Record
 from searches.moves.explaining import Step
 from searches.settling import Settling
 from searches.witness.family import Family
+from searches.witness.shortening import LOSS
 
 FORMAT = 1  # a file that this format can hold is written in it
 SETTING_FORMAT = 2  # for another setting, or costs between bounds
@@ -83,6 +85,22 @@ class Facts:
     own_surface: Surface | None = None  # as `own_curve`, in a plane
     family: Family | None = None  # how the limit is approached; the instance is one member
     second_opinion: str = ""  # what runs on plain floats gave, if it was not the same
+    rounded: "Facts | None" = None  # an instance in short numbers, which is shown in its place
+
+    def __post_init__(self) -> None:
+        """A claim may be set later, and the rounded instance stays only if it gives its verdict."""
+        if self.rounded:
+            rounded = replace(self.rounded, claim=self.claim, bound=self.bound)
+            object.__setattr__(self, "rounded", rounded if self.can_show(rounded) else None)
+
+    def can_show(self, other: "Facts") -> bool:
+        """Whether `other` is nearly as bad, and all that is said of both is true of it too."""
+
+        def verdicts(x: Facts) -> tuple[object, ...]:
+            return x.claim_broken, x.bound_broken, x.numerical_optimum, x._format()
+
+        near = self.distortion * (1 - LOSS) <= other.distortion <= self.distortion
+        return near and not (self.doubted or other.doubted) and verdicts(self) == verdicts(other)
 
     @property
     def proved(self) -> bool:
@@ -210,13 +228,16 @@ class Facts:
             return self.own_surface
         return sample_surface(objective.placed(self.setting), self.outcome)
 
+    def _format(self) -> int:
+        outcomes = self.outcome, *(step.outcome for step in self.path)
+        answers = (z for o in outcomes for z in (o.optimum, *(x for x, _ in o.lottery)))
+        return format_for(self.setting, self.outcome.enclosed, answers)
+
     def to_json(self) -> dict[str, Any]:
         """The content of result.json, as docs/files.md describes it."""
         log, representatives = self.log, self.representatives
-        outcomes = self.outcome, *(step.outcome for step in self.path)
-        answers = (z for o in outcomes for z in (o.optimum, *(x for x, _ in o.lottery)))
         document: dict[str, Any] = {
-            "format": format_for(self.setting, self.outcome.enclosed, answers),
+            "format": self._format(),
             "mechanism": self.mechanism,
             "params": {name: str(value) for name, value in self.params.items()},
             "objective": self.objective,
@@ -244,13 +265,16 @@ class Facts:
             document["prediction_error"] = exact(self.prediction_error)
         if self.family:
             document["family"] = family_json(self.family)
+        if self.rounded:
+            document["rounded"] = own_part(self.rounded.to_json())
         if self.outcome.doubted:
             document["doubted"] = True
         if self.second_opinion:
             document["second_opinion"] = self.second_opinion
         if log:
             document["search"] = {name: getattr(log, name) for name in LOG_KEYS}
-            document["search"] |= vars(log.settling) if log.settling else {}
+            settling = vars(log.settling) if log.settling else {}
+            document["search"] |= {key: n for key, n in settling.items() if n is not None}
         if self.path:
             document["path"] = [
                 {"move": move, "lemma": lemma, "distortion": exact(after.distortion)}

@@ -170,8 +170,10 @@ def tolerance_from(document: Document) -> Fraction:
 
 
 def _settling_from(log: Document) -> Settling | None:
-    keys = [field.name for field in fields(Settling)]
-    return Settling(*(log[key] for key in keys)) if all(key in log for key in keys) else None
+    *keys, newest = [field.name for field in fields(Settling)]
+    if not all(key in log for key in keys):
+        return None
+    return replace(Settling(*(log[key] for key in keys)), kinds_at_best=log.get(newest))
 
 
 def facts_from(document: Document) -> Facts:

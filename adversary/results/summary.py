@@ -1,19 +1,24 @@
 """A result in words, for the terminal and the report. It says "proved" only with a certificate."""
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
 
 from adversary.results.facts import ROUNDING, Facts, SearchLog
 from adversary.results.family import family_text, member_text
 from adversary.results.outcome_json import cost_word
+from adversary.results.rounded import decimal_text
 from adversary.words.page import Heading, Note, Parts, Table
 from adversary.words.text import brief, long_decimal, lottery_text, plural, with_decimal
 from mechanisms.digits import shown
 from mechanisms.instance import describe, describe_district
+from mechanisms.points import Location
 from objectives.least_error import is_least_error
 from objectives.lookup import built_in_objective
 from objectives.minimising import MAXIMISE_HINT
-from searches.settling import Settling
+from searches.settling import Settling, vast_level
+
+Writer = Callable[[Location], str]
 
 _MOST_KINDS = 20
 _BETTER_OPTIMUM = (
@@ -33,26 +38,45 @@ def result_parts(result: Facts, in_python: bool = False) -> Parts:
     columns = ["districts", "agents (position×count)"]
     columns += ["representative"] * bool(result.kind_representatives)
     first = int(result.setting.flat)
-    yield Table([row[first:] for row in district_rows(result)], columns[first:])
+    rows = district_rows(result.rounded, decimal_text) if result.rounded else district_rows(result)
+    yield Table([row[first:] for row in rows], columns[first:])
     yield Table(facts(result))
     if (log := result.log) and log.harder and log.settling and not log.settling.settled:
         command, call = log.harder
         yield Note(f"To search harder: {call if in_python or not command else command}", apart=True)
 
 
-def district_rows(result: Facts) -> list[list[str]]:
+def district_rows(result: Facts, text: Writer = shown) -> list[list[str]]:
     """Copies, agents and, if known, the representative, for each kind of district."""
     instance, chosen = result.outcome.instance, result.kind_representatives
     rows = []
     for i, (copies, district) in enumerate(instance[:_MOST_KINDS]):
-        agents = describe_district(district[:40]) + (" …" if len(district) > 40 else "")
-        rows.append([f"{copies:,}", agents, *([shown(chosen[i])] if chosen else [])])
+        agents = describe_district(district[:40], text) + (" …" if len(district) > 40 else "")
+        rows.append([f"{copies:,}", agents, *([text(chosen[i])] if chosen else [])])
     if len(instance) > _MOST_KINDS:
         rows.append([f"{sum(c for c, _ in instance[_MOST_KINDS:]):,}", "more, in result.json"])
     return rows
 
 
 def facts(result: Facts) -> list[tuple[str, str]]:
+    """The lines on the instance that is shown, and then those on the result as a whole."""
+    lines = _instance_lines(result.rounded or result, decimal_text if result.rounded else shown)
+    if result.rounded:
+        best = f"distortion {_value_text(result)} (found), on an instance in longer numbers"
+        lines.append(("best", best))
+        lines.append(("", "result.json has both; the one above is rounded, and loses at most 0.1%"))
+        if result.second_opinion:
+            lines.append(("", f"its second opinion: {result.second_opinion}"))
+    return lines + _verdict_lines(result)
+
+
+def _value_text(result: Facts) -> str:
+    if result.outcome.enclosed and result.distortion < math.inf:
+        return f"at least {long_decimal(result.distortion)}"
+    return with_decimal(result.distortion)
+
+
+def _instance_lines(result: Facts, text: Writer) -> list[tuple[str, str]]:
     outcome = result.outcome
     word, own = cost_word(outcome.maximised), not built_in_objective(result.objective)
     cost = word if len(outcome.lottery) == 1 else f"expected {word}"
@@ -61,14 +85,14 @@ def facts(result: Facts) -> list[tuple[str, str]]:
     status = " (proved at this size)" if result.proved else " (found)" if result.log else ""
     status = " (doubted)" if result.doubted else status
     figure, below, above = (long_decimal, "≥ ", "≤ ") if outcome.enclosed else (shown, "", "")
-    value = with_decimal(result.distortion)
-    if outcome.enclosed and result.distortion < math.inf:
-        value = f"at least {long_decimal(result.distortion)}"
+    winner = lottery_text(outcome.lottery)
+    if text is not shown and len(outcome.lottery) == 1:
+        winner = text(outcome.lottery[0][0])
     lines = [
-        *_told(result),
-        ("winner", f"{lottery_text(outcome.lottery)}, {cost} {below}{figure(outcome.cost)}"),
-        ("optimum", f"{shown(outcome.optimum)}, {word} {above}{figure(outcome.optimal_cost)}{how}"),
-        ("distortion", value + status),
+        *_told(result, text),
+        ("winner", f"{winner}, {cost} {below}{figure(outcome.cost)}"),
+        ("optimum", f"{text(outcome.optimum)}, {word} {above}{figure(outcome.optimal_cost)}{how}"),
+        ("distortion", _value_text(result) + status),
     ]
     if outcome.maximised:
         lower = "; a lower bound, since a better optimum may exist" * result.numerical_optimum
@@ -97,22 +121,24 @@ def facts(result: Facts) -> list[tuple[str, str]]:
         lines.append(("doubted", doubt_text(result)))
     if result.second_opinion:
         lines.append(("second opinion", result.second_opinion))
-    lines += reading_notes(result)
+    return lines + reading_notes(result)
+
+
+def _verdict_lines(result: Facts) -> list[tuple[str, str]]:
+    lines = [("approached", _approach(result))] if result.rounded and result.approached else []
     if bound := result.bound:
         caveat = f" ({bound.caveat})" if bound.caveat else ""
         lines.append((f"{bound.status} bound", f"{bound.value.pretty()}, {bound.source}{caveat}"))
-        lines.append(
-            (
-                "gap",
-                "none: this instance BREAKS the bound" if result.bound_broken else gap_text(result),
-            )
-        )
+        gap = gap_text(result) + ", from the best" * bool(result.rounded)
+        broken = "none: this instance BREAKS the bound"
+        lines.append(("gap", broken if result.bound_broken else gap))
     if result.claim:
         lines.append(("claim", f"{result.claim.pretty()} {claim_verdict(result)}"))
     if log := result.log:
         lines.append(("found by", _search_text(log)))
         if log.settling and result.distortion < math.inf:
-            lines.append(("search", _settling_text(log.settling, log.calls)))
+            level = vast_level(result.distortion, sum(result.sizes))
+            lines.append(("search", _settling_text(log.settling, log.calls, level)))
         if log.errors:
             lines.append(
                 ("skipped", f"{plural(log.errors, 'error')}; the first: {log.first_error}")
@@ -129,10 +155,10 @@ def doubt_text(result: Facts) -> str:
     return f"{cause} this answer, so it breaks no claim or bound"
 
 
-def _told(result: Facts) -> list[tuple[str, str]]:
+def _told(result: Facts, text: Writer) -> list[tuple[str, str]]:
     lines = []
     if sites := result.candidates:
-        lines.append(("candidates", " ".join(map(shown, sites[:40])) + " …" * (len(sites) > 40)))
+        lines.append(("candidates", " ".join(map(text, sites[:40])) + " …" * (len(sites) > 40)))
     if result.prediction_error is not None:
         error = result.prediction_error
         least = is_least_error(error, result.objective, result.setting, result.outcome.whole)
@@ -140,7 +166,7 @@ def _told(result: Facts) -> list[tuple[str, str]]:
         size = size if error else "on an optimum"
         size = "off the optimum, which costs 0" if error == math.inf else size
         loose = "; measured from an optimum that is only close" * result.outcome.loose
-        lines.append(("prediction", f"{shown(result.prediction)}, {size}{loose}"))
+        lines.append(("prediction", f"{text(result.prediction)}, {size}{loose}"))
         if result.setting.keeps_order:
             lines.append(("", "a prediction is put in ascending order, however it was given"))
     return lines
@@ -200,10 +226,13 @@ def _search_text(log: SearchLog) -> str:
     return f"{finder}; {tried} by {log.search}, seed {log.seed}{_ENDINGS.get(log.ended_by, '')}"
 
 
-def _settling_text(settling: Settling, calls: int) -> str:
+def _settling_text(settling: Settling, calls: int, level: int | None) -> str:
     verdict = "looks settled" if settling.settled else "unsettled"
     restarts = plural(settling.restarts, "independent restart")
-    agreed = f"{settling.restarts_at_best:,} of {restarts} ended at this value"
+    where = f"above {level:,}" if level and settling.kinds_at_best else "at this value"
+    agreed = f"{settling.restarts_at_best:,} of {restarts} ended {where}"
+    if settling.restarts_at_best and settling.kinds_at_best:
+        agreed += f", of {plural(settling.kinds_at_best, 'kind')}"
     rose = f"the best last rose at call {settling.last_rise:,} of {calls:,}"
     rose += f", with {plural(settling.climbs_since, 'climb')} since"
     return f"{verdict}: {agreed if settling.restarts else 'no independent restart ended'}; {rose}"

@@ -1,23 +1,31 @@
-"""Where cells run: in local processes, or on a Dask cluster. Both call `Grid.run`."""
+"""Where cells run: in local processes, or on a Dask cluster. Both call `do_job`."""
 
 import contextlib
+import pickle
 import uuid
 from collections.abc import Generator, Iterable, Iterator
+from functools import partial
 from itertools import islice
-from typing import Any
+from typing import Any, TypeVar
 
-from adversary.sweeps.grid import Cell, Grid, Stored, failed
+from adversary.sweeps.grid import Grid, Stored, failed
+from adversary.sweeps.jobs import Job, do_job
 from mechanisms.errors import InputError
 from mechanisms.guarding.notices import pass_on
 from mechanisms.guarding.shipping import Parcel
 from mechanisms.guarding.workers import WorkerDied, Workers
 
-Finished = Generator[tuple[Cell, Stored], None, None]
+J = TypeVar("J", bound=Job)
+Finished = Generator[tuple[J, Stored], None, None]
 
 
-def locally(grid: Grid, cells: Iterable[Cell], jobs: int) -> Finished:
+def run_jobs(grid: Grid, cells: Iterable[J], cluster: str | None, processes: int) -> Finished[J]:
+    return on_cluster(grid, cells, cluster) if cluster else locally(grid, cells, processes)
+
+
+def locally(grid: Grid, cells: Iterable[J], processes: int) -> Finished[J]:
     """Always in other processes, so that a crash costs one cell. That cell gets a second try."""
-    with Workers(grid.run, jobs) as workers:
+    with Workers[J, Stored](partial(do_job, grid), processes) as workers:
         again = []
         for cell, answer in workers.run(cells):
             if isinstance(answer, WorkerDied):
@@ -52,6 +60,7 @@ def _check_installed(client: Any, address: str) -> None:
     def problem() -> str:  # nested, so that it is sent whole and needs nothing of ours
         try:
             __import__("adversary.sweeps.remote")
+            __import__("adversary.sweeps.jobs")  # which earlier releases lack
         except Exception as error:
             return f"{type(error).__name__}: {error}"
         return ""
@@ -73,7 +82,7 @@ def _check_installed(client: Any, address: str) -> None:
             )
 
 
-def on_cluster(grid: Grid, cells: Iterable[Cell], address: str) -> Finished:
+def on_cluster(grid: Grid, cells: Iterable[J], address: str) -> Finished[J]:
     """Dask runs a dead worker's cells again. Only a window of cells is out at any time."""
     with _connected(address) as client:
         from distributed import as_completed
@@ -83,13 +92,13 @@ def on_cluster(grid: Grid, cells: Iterable[Cell], address: str) -> Finished:
         _check_installed(client, address)
         sweep, parcel = uuid.uuid4().hex, Parcel(grid)
         waiting = iter(cells)
-        out: dict[Any, Cell] = {}
+        out: dict[Any, J] = {}
         finishing: Any = as_completed(loop=client.loop)  # type: ignore[no-untyped-call]
 
         def top_up() -> None:
             window = 4 * max(2, sum(client.nthreads().values()))
             for cell in islice(waiting, max(0, window - len(out))):
-                future = client.submit(run_apart, sweep, parcel, cell.number, pure=False)
+                future = client.submit(run_apart, sweep, parcel, pickle.dumps(cell), pure=False)
                 out[future] = cell
                 finishing.add(future)
 

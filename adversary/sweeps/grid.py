@@ -63,9 +63,14 @@ class Grid:
     skip_errors: bool
     maximise: bool = False
 
+    @property
+    def lengths(self) -> list[int]:
+        """Of the axes, from the one that changes least often as the cells go by."""
+        first = self.mechanisms, self.objectives, *self.params.values()
+        return list(map(len, (*first, self.shapes, self.settings, self.seeds)))
+
     def __len__(self) -> int:
-        axes = (self.mechanisms, self.objectives, self.shapes, self.seeds, *self.params.values())
-        return math.prod(map(len, axes)) * len(self.settings)
+        return math.prod(self.lengths)
 
     def __iter__(self) -> Iterator[Cell]:
         values = (dict(zip(self.params, choice)) for choice in product(*self.params.values()))
@@ -73,6 +78,16 @@ class Grid:
         cells = product(*indices, values, self.shapes, self.settings, self.seeds)
         for number, axes in enumerate(cells, 1):
             yield Cell(number, *axes)
+
+    def cell(self, number: int) -> Cell:
+        rest, places = number - 1, []
+        for length in reversed(self.lengths):
+            rest, place = divmod(rest, length)
+            places.append(place)
+        mechanism, objective, *chosen, shape, setting, seed = reversed(places)
+        params = {name: values[i] for (name, values), i in zip(self.params.items(), chosen)}
+        last = self.shapes[shape], self.settings[setting], self.seeds[seed]
+        return Cell(number, mechanism, objective, params, *last)
 
     def name(self, cell: Cell) -> str:
         mechanism = self.mechanisms[cell.mechanism]
@@ -83,7 +98,7 @@ class Grid:
         return list(self.settings) == [PAPER]
 
     def to_json(self) -> Stored:
-        """All that decides the results, but for the user's code."""
+        """All that decides the results, but for the user's code and the plan's cap."""
         settings = [{"flat": s.flat, **keywords_of(s)} for s in self.settings]
         return {
             "mechanisms": [m if isinstance(m, str) else m.name for m in self.mechanisms],
@@ -157,6 +172,12 @@ def _written(value: object) -> str:
 def failed(error: BaseException) -> Stored:
     ours = isinstance(error, InputError | MechanismError)
     return {"status": "failed", "error": str(error) if ours else f"{type(error).__name__}: {error}"}
+
+
+def error_line(error: str) -> str:
+    """The cause and, if the error has one, its instance."""
+    cause, *rest = error.split("\n")
+    return "; ".join([cause, *(line for line in rest[:1] if line.startswith("instance: "))])
 
 
 def listed(given: Any) -> list[Any]:

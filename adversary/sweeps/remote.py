@@ -12,7 +12,8 @@ import sys
 import threading
 from functools import cached_property
 
-from adversary.sweeps.grid import Cell, Grid, Stored, failed
+from adversary.sweeps.grid import Grid, Stored, failed
+from adversary.sweeps.jobs import Job, do_job
 from mechanisms.guarding.notices import Notice, holding, take
 from mechanisms.guarding.shipping import Parcel
 from mechanisms.guarding.workers import WorkerDied, Workers, exit_with_parent
@@ -32,9 +33,9 @@ class _Supervisor:
         )
         self.unsent = [parcel]
 
-    def ask(self, cell: int) -> Answer:
+    def ask(self, job: Job) -> Answer:
         assert self.process.stdin and self.process.stdout
-        for message in (*self.unsent, cell):
+        for message in (*self.unsent, job):
             pickle.dump(message, self.process.stdin)
         self.unsent = []
         self.process.stdin.flush()
@@ -49,12 +50,12 @@ class _Supervisor:
 _idle: dict[object, tuple[str, _Supervisor]] = {}  # whoever pops an entry owns its supervisor
 
 
-def run_apart(sweep: str, grid: Parcel, cell: int) -> Answer:
-    """`cell` is a number, since its parameters may need the user's code to be unpickled."""
+def run_apart(sweep: str, grid: Parcel, job: bytes) -> Answer:
+    """`job` is pickled, or Dask would search its tuples for tasks of its own."""
     waiting = (_idle.pop(key, None) for key, entry in _idle.copy().items() if entry[0] == sweep)
     _, supervisor = next(filter(None, waiting), None) or (sweep, _Supervisor(grid))
     try:
-        answer = supervisor.ask(cell)
+        answer = supervisor.ask(pickle.loads(job))
     except (OSError, EOFError, pickle.UnpicklingError):
         supervisor.close()
         return failed(WorkerDied("the cell's process on the Dask worker died")), []
@@ -76,13 +77,12 @@ class _Work:
         self.parcel = parcel
 
     @cached_property
-    def opened(self) -> tuple[Grid, list[Cell]]:
+    def opened(self) -> Grid:
         grid: Grid = self.parcel.open()
-        return grid, list(grid)
+        return grid
 
-    def __call__(self, number: int) -> Stored:
-        grid, cells = self.opened
-        return grid.run(cells[number - 1])
+    def __call__(self, job: Job) -> Stored:
+        return do_job(self.opened, job)
 
 
 def serve() -> None:
@@ -92,11 +92,11 @@ def serve() -> None:
     for descriptor in (0, 1):
         os.dup2(os.open(os.devnull, os.O_RDWR), descriptor)
     with contextlib.suppress(EOFError, OSError), Workers(_Work(pickle.load(asked)), 1) as workers:
-        while cell := pickle.load(asked):
+        while job := pickle.load(asked):
             with holding() as held:
-                [(_, answer)] = workers.run([cell])
+                [(_, answer)] = workers.run([job])
                 if isinstance(answer, WorkerDied):
-                    [(_, answer)] = workers.run([cell])
+                    [(_, answer)] = workers.run([job])
                 stored = failed(answer) if isinstance(answer, Exception) else answer
                 pickle.dump((stored, take(held)), answers)
                 answers.flush()

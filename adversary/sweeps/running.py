@@ -18,13 +18,16 @@ from adversary.problem.values import (
     whole,
 )
 from adversary.sweeps.axes import district_shapes, flat_shapes, read_settings
-from adversary.sweeps.backends import locally, on_cluster
+from adversary.sweeps.backends import run_jobs
 from adversary.sweeps.grid import MAX_CELLS, Grid, listed
+from adversary.sweeps.sharing.log import is_borrowed
+from adversary.sweeps.sharing.rounds import SharingProgress, share
+from adversary.sweeps.sharing.shelf import Shelf
 from adversary.sweeps.store import Store
 from adversary.sweeps.summaries import drafts, publish
 from adversary.sweeps.table import Row, rows_of, write_tables
-from adversary.sweeps.view import details, headline
-from adversary.words.page import Heading, Parts, Shown
+from adversary.sweeps.view import details, headline, remarks
+from adversary.words.page import Heading, Note, Parts, Shown
 from mechanisms.errors import InputError, check_agents
 from mechanisms.guarding.workers import stop_if_rerun
 from mechanisms.mechanism import MechanismLike, unbound
@@ -43,6 +46,9 @@ class Sweep(Shown):
     interrupted: bool
     files: Sequence[Path]
     _grid: Grid
+    unsettled: int = 0  # cells whose file says so
+    borrowed: int = 0  # cells whose result came from another's witness
+    sharing_failure: str | None = None
 
     def rows(self) -> Iterator[Row]:
         return rows_of(self._grid, Store(self.folder))
@@ -56,10 +62,17 @@ class Sweep(Shown):
             "cells": self.cells,
             "counts": self.counts,
             "rows": rows,
+            "unsettled": self.unsettled,
+            "borrowed": self.borrowed,
+            "sharing_failure": self.sharing_failure,
         }
+
+    def _remarks(self) -> list[str]:
+        return remarks(self.unsettled, self.borrowed, self.sharing_failure)
 
     def _parts(self) -> Parts:
         yield Heading(headline(self.cells, self.counts, self.resumed, self.interrupted))
+        yield from map(Note, self._remarks())
         yield from details(self.rows, self.counts, self.folder, self.files)
 
 
@@ -76,6 +89,7 @@ def sweep(
     cluster: str | None = None,
     plot: bool = True,
     progress: Callable[[int, int], None] | None = None,
+    sharing_progress: SharingProgress | None = None,
     **options: Unpack[SweepOptions],
 ) -> Sweep:
     """Search every combination of mechanisms, objectives, parameters, sizes, settings and seeds.
@@ -83,6 +97,8 @@ def sweep(
     Values are lists, or text such as ``"2..20"``. So are `agents`, `facilities`, `candidates`,
     `prediction` and `norm`. Calling it again with the same `out` resumes.
     `jobs` defaults to every core, and `cluster` is the address of a Dask scheduler.
+    `progress` is called with the cells searched and their total. The cells then try each other's
+    witnesses, and `sharing_progress` is called with the round and the same two counts for it.
     """
     stop_if_rerun()
     settings = read_settings(options)
@@ -119,15 +135,22 @@ def sweep(
     store = Store(writable_folder(RUNS / f"sweep-{digest}" if out is None else out))
     with store.opened_for(grid):
         finished = {cell.number for cell in grid if store.is_finished(cell)}
-        todo = (cell for cell in grid if cell.number not in finished)
-        running = on_cluster(grid, todo, cluster) if cluster else locally(grid, todo, given.jobs)
+        shelf = Shelf(grid, store, finished)
+        todo = (cell.number for cell in grid if cell.number not in finished)
+        running = run_jobs(grid, todo, cluster, given.jobs)
         report, interrupted = progress or (lambda done, total: None), False
         try:
             report(len(finished), len(grid))
             with contextlib.closing(running):
-                for done, (cell, stored) in enumerate(running, len(finished) + 1):
-                    store.write(cell, stored)
+                for done, (number, stored) in enumerate(running, len(finished) + 1):
+                    store.write(grid.cell(number), stored)
                     report(done, len(grid))
+            share(
+                grid,
+                shelf,
+                lambda loans: run_jobs(grid, loans, cluster, given.jobs),
+                sharing_progress or (lambda round_, done, total: None),
+            )
         except KeyboardInterrupt:
             interrupted = True
         with drafts(store.folder) as folder:
@@ -138,9 +161,23 @@ def sweep(
                 files += write_charts(grid, store, folder)
             files = publish(files, store.folder)
         counts: Counter[str] = Counter()
+        unsettled = 0
         for row in rows_of(grid, store):
             counts.update([row["status"], *["broken"] * bool(row["broken"])])
-    return Sweep(store.folder, len(grid), len(finished), dict(counts), interrupted, files, grid)
+            unsettled += row["settled"] is False
+        borrowed = sum(is_borrowed(store.read(cell) or {}) for cell in grid)
+    return Sweep(
+        store.folder,
+        len(grid),
+        len(finished),
+        dict(counts),
+        interrupted,
+        files,
+        grid,
+        unsettled,
+        borrowed,
+        shelf.failure,
+    )
 
 
 def _check_each_mechanism_runs(grid: Grid) -> None:

@@ -49,7 +49,7 @@ class Store:
         version = OWN_OBJECTIVE_FORMAT if grid.maximise else version
         ours = {"format": version, "settings": grid.to_json(), "reads": grid.reads()}
         resuming = path.exists() or any(self.folder.glob("witnesses/*.json"))
-        stored = _read(path) or {}
+        stored = read_stored(path) or {}
         problem = resuming and _difference(stored, ours, grid)
         if resuming and not problem and "reads" not in stored:
             problem = self._other_answer(grid)
@@ -60,7 +60,8 @@ class Store:
             )
         start_ledger(self.folder, adopt=resuming and "reads" not in stored)
         if not resuming:
-            write_atomically(path, to_json_text(ours | {"second_opinions": True}))
+            begun = {"second_opinions": True, "cap": grid.plan.cap}
+            write_atomically(path, to_json_text(ours | begun))
         elif "reads" not in stored:
             write_atomically(path, to_json_text(stored | ours))
         if resuming and "second_opinions" not in stored:
@@ -100,7 +101,7 @@ class Store:
         return self.folder / "witnesses" / f"{cell.number:06}.json"
 
     def read(self, cell: Cell) -> Stored | None:
-        return _read(self.path(cell))
+        return read_stored(self.path(cell))
 
     def is_finished(self, cell: Cell) -> bool:
         """A cell that failed is tried again: the cause may have been outside the mechanism."""
@@ -120,13 +121,15 @@ def _difference(stored: Stored, ours: Stored, grid: Grid) -> str | None:
     wanted = {"setting": None, "maximise": None} | ours["settings"]  # defaults are not written
     if changed := [k for k, v in wanted.items() if stored["settings"].get(k) != v]:
         return f"the settings have changed ({', '.join(changed)})"
+    if (cap := stored.get("cap", grid.plan.cap)) != grid.plan.cap:  # earlier releases had none
+        return f"it was begun {'without --budget' if cap else f'with --budget {grid.plan.budget}'}"
     digests = ours["reads"] if kind == "reads" else grid.first_digests()
     if changed := [k.partition(":")[2] for k, v in digests.items() if stored[kind].get(k) != v]:
         return f"the code of {', '.join(changed)} has changed, or a value that it reads"
     return None
 
 
-def _read(path: Path) -> Stored | None:
+def read_stored(path: Path) -> Stored | None:
     try:
         stored = json.loads(path.read_bytes())
     except (OSError, ValueError):

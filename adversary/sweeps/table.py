@@ -12,7 +12,8 @@ from adversary.files.writing import write_atomically
 from adversary.problem.settings import describe_objective
 from adversary.problem.surd import parse_surd
 from adversary.results.result_file import ratio
-from adversary.sweeps.grid import Cell, Grid, Stored, keywords_of
+from adversary.sweeps.grid import Cell, Grid, Stored, error_line, keywords_of
+from adversary.sweeps.sharing.log import search_log
 from adversary.sweeps.store import Store
 from adversary.words.text import abbreviated, latex_table, printable
 from mechanisms.digits import shown
@@ -80,14 +81,9 @@ def _row(grid: Grid, cell: Cell, stored: Stored, store: Store) -> Row:
         **({} if grid.is_papers else {"bound_source": bound and bound["source"]}),
         "broken": broken if done else None,
         "witness": store.path(cell).relative_to(store.folder).as_posix() if done else None,
-        "error": _error_line(stored.get("error", "")),
+        "error": error_line(stored.get("error", "")),
+        "settled": search_log(stored).get("settled"),
     }
-
-
-def _error_line(error: str) -> str:
-    """The cause and, if the error has one, its instance."""
-    cause, *rest = error.split("\n")
-    return "; ".join([cause, *(line for line in rest[:1] if line.startswith("instance: "))])
 
 
 def spreadsheet_text(value: object) -> str:
@@ -105,10 +101,11 @@ def write_tables(rows: Iterable[Row], folder: Path) -> list[Path]:
     for row in rows:
         if header is None:
             writer.writerow(map(spreadsheet_text, row))
-            header = [*list(row)[: list(row).index("status")], "distortion", "bound"]
+            header = [*list(row)[: list(row).index("status")], "distortion", "bound", "settled"]
         writer.writerow(map(spreadsheet_text, row.values()))
         brief = row | {"distortion": found_text(row)}
         brief["bound"] = parse_surd(row["bound"]).pretty() if row["bound"] else ""
+        brief["settled"] = {True: "yes", False: "no"}.get(row["settled"], "")
         short.append([str(brief[key]) for key in header])
     if header is None:
         return []

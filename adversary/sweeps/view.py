@@ -21,6 +21,19 @@ def headline(cells: int, counts: Mapping[str, int], resumed: int, interrupted: b
     )
 
 
+def remarks(unsettled: int, borrowed: int, failure: str | None) -> list[str]:
+    """What sharing did, and how far the values can be trusted to be the worst."""
+    said = []
+    if borrowed:
+        said.append(f"{plural(borrowed, 'cell')} rose by trying the witnesses of other cells")
+    if unsettled:
+        said.append(
+            f"{plural(unsettled, 'cell')} unsettled, so a larger budget may find worse; "
+            "see the column settled in sweep.csv"
+        )
+    return [*said, failure] if failure else said
+
+
 def first_rows(rows: Iterator[Row]) -> Table:
     first = list(islice(rows, _MOST_ROWS))
     keys = list(takewhile("status".__ne__, first[0])) if first else []

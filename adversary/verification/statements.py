@@ -16,6 +16,7 @@ from adversary.results.result_file import family_from, location_from, number, ra
 from adversary.verification.proofs import check_proof
 from adversary.verification.replay import Replay
 from adversary.verification.report import reading, skip, skip_unknown
+from adversary.verification.rounded import check_rounded
 from adversary.words.text import approximate
 from mechanisms.calling.decision import FLOAT_TOLERANCE, representatives_of
 from mechanisms.digits import shown
@@ -214,6 +215,10 @@ def _family(replay: Replay, true: Result, stated: Any) -> None:
         skip_unknown(report, row, SITE_KEYS, "family.sites.")
 
 
+def _rounded(replay: Replay, true: Result, stated: Any) -> None:
+    check_rounded(replay, true, check_statements)
+
+
 def _representatives(replay: Replay, true: Result, stated: Any) -> None:
     if not isinstance(stated, list | None):
         raise ValueError("it is not a list")
@@ -293,6 +298,7 @@ CHECKS: dict[str, Callable[[Replay, Result, Any], None]] = {
     "approached": _approached,
     "limit": _limit,
     "family": _family,
+    "rounded": _rounded,
     "representatives": _representatives,
     "bound": _bound,
     "claim": _claim,

@@ -139,6 +139,7 @@ def _mechanism(
     if code is None:
         keys = ("mechanism", "params", "winner", "representatives", "arithmetic")
         named = [key for key in keys if key in document] + ["path.winner"] * ("path" in document)
+        named += ["rounded.winner", "rounded.representatives"] * ("rounded" in document)
         skip(report, named, "your mechanism is not built in, and runs only with --mech")
         return None
     if isinstance(code, str):

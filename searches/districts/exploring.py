@@ -78,7 +78,8 @@ class _Explorer:
         if not self._is_known(end):
             leads = value >= max(self.best * (1 - 1e-5), self.atlas.curved * 1.01)
             self._follow_up(end, leads or self._has_time(_SOLVING))
-        self.scorer.knowledge.summits.append(Summit(max(value, self._peak_at(end)), fresh))
+        summit = Summit(max(value, self._peak_at(end)), "one district" * fresh)
+        self.scorer.knowledge.summits.append(summit)
         for sample in samples:
             if self._has_time(_SAMPLING if fresh else _SOLVING) and not self._is_known(sample):
                 self._follow_up(sample, True)

@@ -9,7 +9,7 @@ from searches.knowledge import BETTER, Summit
 from searches.moves.general import reflect, rough_district, split_off
 from searches.moves.table import NamedMove, moves_for
 from searches.scorer import Scorer
-from searches.starts import pick, random_instance
+from searches.starts import pick, random_instance, scattered
 from searches.vertices.polishing import Polisher
 
 
@@ -70,7 +70,7 @@ def search_by_moves(scorer: Scorer, rng: Random) -> None:
             if not at.apart:
                 knowledge.keep(at.trial)
         summits.add(at.kinds)
-        knowledge.summits.append(Summit(at.value, at.fresh))
+        knowledge.summits.append(Summit(at.value, at.kind))
         studied = max(studied, at.value, leader.value if leader else 0)
 
 
@@ -86,15 +86,18 @@ def _restart(scorer: Scorer, rng: Random, moves: list[NamedMove], polisher: Poli
         if elite and rng.random() < 0.6:
             side = 1 if elite[0].winner > elite[0].optimum else -1
         starts: list[Climber] = []
-        wanted = 0
+        wanted, many = 0, region.setting.simple and len(scorer.knowledge.summits) % 4 == 3
         while wanted < 2 and len(starts) < 16:
-            starts.append(Climber(scorer, rng, random_instance(rng, region), apart))
+            start = (
+                scattered(rng, region, *region.home, 4) if many else random_instance(rng, region)
+            )
+            starts.append(Climber(scorer, rng, start, apart))
             wanted += starts[-1].value > BETTER and (
                 starts[-1].side == side or not elite or not sided
             )
         at = max(starts, key=lambda at: (sided and at.value > BETTER and at.side == side, at.value))
         at.keeps_side = sided and at.value > BETTER
-        at.fresh = True
+        at.kind = "many sites" if many else "few sites"
         return at
     if chance < 0.47 and any(len(district) > 2 for _, district in elite[0].instance):
         # On a threshold, other counts gain only once the sites have been solved for again.

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from mechanisms.instance import Instance
-from searches.knowledge import BETTER, Trial
+from searches.knowledge import BETTER, Summit, Trial
 from searches.optimisers.encoding import Encoding, next_encoding
 from searches.optimisers.ridges import MOST_GAPS, Ridge
 from searches.scorer import Scorer
@@ -53,7 +53,7 @@ def _follow(scorer: Scorer, rng: Random, ridge: Ridge) -> None:
 
 def _explore(scorer: Scorer, rng: Random, encoding: Encoding, start: list[float] | None) -> None:
     genes = encoding.genes
-    _evolve(
+    best = _evolve(
         scorer,
         rng,
         encoding.decode,
@@ -64,6 +64,7 @@ def _explore(scorer: Scorer, rng: Random, encoding: Encoding, start: list[float]
         strategy=rng.choice(("best1bin", "rand1bin", "currenttobest1bin")),
         recombination=rng.choice((0.4, 0.9)),
     )
+    scorer.knowledge.summits.append(Summit(best.value, "evolution" * (start is None)))
 
 
 def _evolve(
@@ -72,7 +73,7 @@ def _evolve(
     decode: Callable[[Sequence[float]], Instance],
     box: list[tuple[float, float]],
     **options: Any,
-) -> None:
+) -> Trial:
     from scipy.optimize import differential_evolution
 
     best, idle = Trial((), 0.0, 0.0, 0.0), 0
@@ -109,3 +110,4 @@ def _evolve(
         raise carried.args[0] from None
     finally:
         scorer.knowledge.keep(best)
+    return best

@@ -1,6 +1,7 @@
 """Finishes a climb where the distortion is not piecewise linear, by Nelder and Mead's simplex.
 
-The counts stay fixed, and equal coordinates move together, so that the instance keeps its ties.
+The counts stay fixed. Equal coordinates move together, so that the instance keeps its ties, and so
+do those that are a hair apart, so that it keeps their order.
 """
 
 from typing import Any
@@ -15,11 +16,19 @@ _MOST_VARIABLES = 12
 _WORTH_CONFIRMING = 1 + 2e-5  # smaller gains come by the dozen, and only the last is confirmed
 
 
-def smooth_peak(at: Climber) -> Trial:
-    """The best instance found near `at` with the same structure."""
+def _leads(axis: list[float], near: float) -> dict[float, float]:
+    """For each coordinate, the first of those that are `near` it."""
+    lead = axis[0]
+    return {x: (lead := lead if x - lead < near else x) for x in axis}
+
+
+def smooth_peak(at: Climber, crowded: float = 0.0) -> Trial:
+    """The best instance found near `at`. Coordinates within `crowded` of the spread move as one."""
     from scipy.optimize import minimize
 
-    scorer, axes, best = at.scorer, axes_of(at.kinds), at.trial
+    scorer, best = at.scorer, at.trial
+    leads = [_leads(axis, crowded * at.spread) for axis in axes_of(at.kinds)]
+    axes = [sorted(set(lead.values())) for lead in leads]
     free = [(i, x) for i, axis in enumerate(axes) for x in axis]
     if not scorer.region.frame:  # shifting and scaling change nothing
         longest = max(range(len(axes)), key=lambda i: axes[i][-1] - axes[i][0])
@@ -31,10 +40,12 @@ def smooth_peak(at: Climber) -> Trial:
 
     def loss(steps: Any) -> float:
         nonlocal best
-        moved = {key: key[1] + unit * step for key, unit, step in zip(free, units, steps.tolist())}
+        shifts = {key: unit * step for key, unit, step in zip(free, units, steps.tolist())}
         draft = relocate(
             at.kinds,
-            lambda p: position_of(moved.get(key, key[1]) for key in enumerate(coordinates(p))),
+            lambda p: position_of(
+                x + shifts.get((i, leads[i][x]), 0.0) for i, x in enumerate(coordinates(p))
+            ),
         )
         trial = scorer.score(scorer.region.admit(draft, refit=False), margin=_WORTH_CONFIRMING)
         best = trial if trial.value > best.value else best

@@ -22,9 +22,11 @@ from searches.scorer import Scorer
 from searches.snapping import snap, to_integers
 from searches.vertices.curved import smooth_peak
 from searches.vertices.pieces import Vector, edge, jittered, piece_at, value_of, wall_at
+from searches.vertices.planar import planar_peak, suits_planar
 from searches.vertices.ratio_program import Vertex, best_vertex
 
 _MOST_RUNS = 24
+_ORDERS = 6
 _CALLS_PER_PROGRAM = 120  # solving one takes about as long as proposing 30 instances
 
 
@@ -62,12 +64,23 @@ class Polisher:
             trial = model.improve()
             self._programs += model.programs
         else:
-            trial = smooth_peak(at)
+            trial = self._over_orders(at) or smooth_peak(at)
         self._calls += scorer.calls - before
         if trial.value <= at.value * BETTER:
             return False
         at.move_to(scorer.attempt(trial.instance))
         return True
+
+    def _over_orders(self, at: Climber) -> Trial | None:
+        """In the plane: the first of a few orders that gains. None if the winner is not linear."""
+        if not suits_planar(at):
+            return None
+        for tried in range(_ORDERS if at.value * BETTER >= self._scorer.knowledge.value else 1):
+            self._programs += 2
+            trial = planar_peak(at)
+            if not (trial or tried) or (trial and trial.value > at.value * (1 + 1e-6)):
+                return trial
+        return at.trial
 
 
 class _Model:

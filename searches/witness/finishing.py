@@ -19,11 +19,14 @@ from searches.scorer import Exhausted, Scorer
 from searches.snapping import complexity, shape, snap, to_integers
 from searches.starts import pick
 from searches.witness.family import Family
+from searches.witness.grids import are_small_fractions
 from searches.witness.limits import approach_near
+from searches.witness.shortening import LOSS, has_long_numbers, rounded_near
 from searches.witness.simplifying import simplify
 
 # Floats can fall on the wrong side of a tie, but for many agents Fractions are much slower.
 _SCREEN_ABOVE = 400
+_FEWEST_ROUNDING_CALLS, _ROUNDING_CALLS = 10, 100
 
 
 @dataclass(frozen=True)
@@ -31,17 +34,48 @@ class Witness:
     """`approached` means that values kept rising toward an instance where they then drop.
 
     `limit` is then the simple fraction that they seem to tend to, if there is one, and `family`
-    shows the way there.
+    shows the way there. `rounded` holds instances in short numbers that are nearly as bad, if
+    the numbers of `outcome` are long.
     """
 
     outcome: Outcome
     approached: bool = False
     limit: Fraction | None = None
     family: Family | None = None
+    rounded: tuple[Outcome, ...] = ()
 
 
 def finish(scorer: Scorer, rng: Random, floor: Ratio) -> Witness:
     """The witness is at least `floor`, and within rounding of the best that the scorer has seen."""
+    knowledge, budget = scorer.knowledge, scorer.budget
+    assert knowledge.best
+    kept = min(_ROUNDING_CALLS, (budget - scorer.calls) // 3)
+    if kept >= _FEWEST_ROUNDING_CALLS and has_long_numbers(scorer, knowledge.best):
+        scorer.budget -= kept
+    try:
+        witness = _simplest_witness(scorer, rng, floor)
+    finally:
+        scorer.budget = budget
+    if _has_short_family(witness) or not has_long_numbers(scorer, witness.outcome):
+        return witness
+    before, rounded = knowledge.best, rounded_near(scorer, rng, witness.outcome)
+    for i, outcome in enumerate(rounded):  # one may be as bad as any, and is then the witness
+        if outcome.distortion >= floor and _as_bad(outcome, knowledge.best, scorer.curved):
+            smaller = (
+                other for other in rounded[:i] if other.distortion >= outcome.distortion - LOSS
+            )
+            return Witness(outcome, rounded=tuple(smaller))
+    if knowledge.best is not before and not _as_bad(witness.outcome, knowledge.best, scorer.curved):
+        witness = Witness(knowledge.best, witness.approached)
+    return replace(witness, rounded=tuple(rounded))
+
+
+def _has_short_family(witness: Witness) -> bool:
+    terms = witness.family.terms.values() if witness.family else ()
+    return bool(terms) and are_small_fractions([x for term in terms for x in term])
+
+
+def _simplest_witness(scorer: Scorer, rng: Random, floor: Ratio) -> Witness:
     knowledge = scorer.knowledge
     assert knowledge.best
     witness = Witness(knowledge.best)

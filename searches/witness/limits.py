@@ -1,12 +1,11 @@
 """Sees whether a value is a supremum that is approached, and not attained."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import chain, islice, product
 
-from mechanisms.instance import Instance, relocate, sites_of, tidy
+from mechanisms.instance import relocate, sites_of, tidy
 from mechanisms.numbers import simplest_near
 from mechanisms.points import box, each, extent, facilities_of
 from objectives.outcome import Outcome, Ratio
@@ -14,10 +13,13 @@ from objectives.standard import Standard
 from searches.scorer import Scorer
 from searches.snapping import simplest_point
 from searches.witness.family import Family, Term
-from searches.witness.nudging import RESERVE, SLACK, Nudger, Way, slack_for
+from searches.witness.neighbours import likely_limits
+from searches.witness.nudging import RESERVE, SLACK, Nudger, slack_for
 from searches.witness.rounding import Shift, flattened, rounded_sites
+from searches.witness.way import Way
 
 _LONGEST_STEP = 10**5  # a family with longer numbers would explain nothing
+_NEAR = Fraction(1, 10**5)  # how far below its limit the reported member of a family may be
 _MANY_AGENTS = 400  # beyond this, calls in Fractions are too slow for a long scan
 
 
@@ -39,13 +41,15 @@ def approach_near(scorer: Scorer, start: Outcome, floor: Ratio = 0) -> Approach 
     if not start.divisor:
         return None
     until = scorer.calls + (scorer.budget - scorer.calls) // 3
+    geometry = scorer.region.setting.geometry
     rounder = rounded_sites(sites_of(start.whole), scorer.region.frame)
     rounder = islice(rounder, 8 if scorer.region.agents > _MANY_AGENTS else None)
-    near = list(_simple_neighbours(scorer, start.whole))
+    near = likely_limits(sites_of(start.whole), scorer.region)
     for ends in chain(near, (ends for ends in rounder if ends not in near)):
         if ends not in near and scorer.calls > until:
             break
-        way = Way(start.whole, ends, {x: x - end for x, end in ends.items()})
+        steps = {x: geometry.offset(end, x) for x, end in ends.items()}
+        way = Way(start.whole, {x: geometry.wrap(end) for x, end in ends.items()}, steps)
         nearer = way.outcome(scorer, Fraction(1, 1000))
         promising = _reaches(nearer, start)
         if promising or ends in near:
@@ -93,7 +97,7 @@ def _follow(scorer: Scorer, start: Outcome, way: Way, floor: Ratio) -> Approach 
     if further and further.distortion >= top.distortion * (1 - start.enclosed * _noise(start)):
         return Approach(_roomiest(scorer, way, top) or further, attained=True)
     limit = _limit(scorer, way, top)
-    least = max(floor, start.distortion * (1 - SLACK), (limit or 0) * (1 - Fraction(1, 10**5)))
+    least = max(floor, start.distortion * (1 - SLACK), (limit or 0) - _NEAR)
     if limit and start.enclosed and limit.denominator > 1000:  # it may be irrational
         limit = None
     shown = _in_round_numbers(scorer, way, min(least, top.distortion))
@@ -197,18 +201,6 @@ def _by_scaling(scorer: Scorer, start: Outcome, floor: Ratio) -> Approach | None
                 return Approach(found, limit)
         return Approach(further, limit)
     return None
-
-
-def _simple_neighbours(scorer: Scorer, instance: Instance) -> Iterator[Shift]:
-    sites = sites_of(instance)
-    (first, spread), seen = extent(sites), [{x: x for x in sites}]
-    frames = [(Fraction(0), Fraction(1))] * scorer.region.frame + [(first, spread)]
-    for (origin, unit), digits in product(frames, (2, 3, 4, 5, 6, 7, 9, 11) if spread else ()):
-        radius = spread / unit / 10**digits
-        ends = {x: simplest_point((x - origin) / unit, radius) * unit + origin for x in sites}
-        if ends not in seen:
-            seen.append(ends)
-            yield ends
 
 
 def _moved(scorer: Scorer, start: Outcome, targets: Shift) -> Outcome | None:

@@ -10,8 +10,9 @@ import adversary
 from adversary.result import result_from
 from adversary.results.harder import harder
 from searches.knowledge import Knowledge, Record, Summit
+from searches.schedule import SEARCHES
 from searches.settling import settling_of
-from tests.reference import many_sites
+from tests.reference import many_sites, voting
 from tests.support import left_median
 
 KEYS = ("restarts", "restarts_at_best", "last_rise", "climbs_since", "settled")
@@ -26,24 +27,27 @@ def knowing(summits, records, calls=1000):
 
 
 def test_only_fresh_climbs_count_and_last_digits_are_no_rise():
-    summits = [(2.0, True), (2 - 1e-7, True), (1.9, True), (2.0, False)]
-    found = settling_of(knowing(summits, [(3, 1.5), (40, 2 - 1e-7), (990, 2.0)]))
+    summits = [(2.0, "a"), (2 - 1e-7, "a"), (1.9, "b"), (2.0, "")]
+    found = settling_of(knowing(summits, [(3, 1.5), (40, 2 - 1e-7), (990, 2.0)]), 8)
     assert (found.restarts, found.restarts_at_best, found.last_rise) == (3, 2, 40)
+    assert found.kinds_at_best == 1
 
 
 @pytest.mark.parametrize(
-    ("summits", "last_rise", "settled"),
+    ("summits", "settled"),
     [
-        ([(2.0, False)] + [(1.9, True)] * 3, 20, True),
-        ([(2.0, False)] + [(1.9, True)] * 2, 20, False),
-        ([(1.9, True)] * 9, 20, False),
-        ([(2.0, False)] * 9, 900, False),
-        ([(2.0, True)] * 3 + [(1.9, True)], 900, True),
-        ([(1.9, True)] * 9 + [(2.0, True)] * 3, 900, False),
+        ([(2.0, "a"), (2.0, "a"), (2.0, "b"), (1.9, "a")], True),
+        ([(2.0, "a"), (1.999, "a"), (1.999, "b"), (1.9, "a")], True),
+        ([(2.0, "a"), (1.99, "a"), (1.99, "b"), (1.9, "a")], False),
+        ([(2.0, "a")] * 9, False),
+        ([(2.0, "a"), (2.0, "b")] + [(1.9, "a")] * 9, False),
+        ([(2.0, "a")] + [(2.0, "")] * 9, False),
+        ([(2.0, "")] + [(1.9, "a"), (1.9, "b")] * 15, False),
+        ([(1.9, "a")] * 9 + [(2.0, "a"), (2.0, "a"), (2.0, "b")], False),
     ],
 )
-def test_the_documented_rule(summits, last_rise, settled):
-    assert settling_of(knowing(summits, [(last_rise, 2.0)])).settled == settled
+def test_the_documented_rule(summits, settled):
+    assert settling_of(knowing(summits, [(20, 2.0)]), 8).settled == settled
 
 
 def test_a_miss_is_called_unsettled_with_a_call_that_works():
@@ -102,6 +106,47 @@ def test_the_record_does_not_depend_on_jobs(easy):
 def test_files_open_with_and_without_the_record(easy):
     document = json.loads(json.dumps(easy.to_json()))
     assert result_from(document).log.settling == easy.log.settling
+    del document["search"]["kinds_at_best"]
+    assert result_from(document).to_json() == document and adversary.verify(document).ok
     for key in KEYS:
         del document["search"][key]
     assert result_from(document).to_json() == document and adversary.verify(document).ok
+
+
+@pytest.fixture
+def small_budgets(monkeypatch):
+    """A default budget of 300, and a cap of 3,000."""
+    monkeypatch.setitem(SEARCHES, "moves", SEARCHES["moves"]._replace(budget=300))
+    monkeypatch.setattr("adversary.problem.task.CAP", 3000)
+
+
+def test_an_unsettled_search_goes_on_only_if_it_was_given_no_budget(small_budgets):
+    shown = []
+    options = {"agents": 12, "candidates": 6, "search": "moves"}
+    given = adversary.worst_case(voting.borda, **options, budget=300)
+    free = adversary.worst_case(voting.borda, **options, progress=lambda n, _: shown.append(n))
+    assert not given.log.settling.settled and given.log.calls <= given.log.budget == 300
+    assert 300 < max(shown) <= free.log.calls <= free.log.budget == 3000
+    assert adversary.verify(free, voting.borda).ok
+
+
+def test_a_settled_search_keeps_to_the_default_budget():
+    log = adversary.worst_case("median-of-medians", "sum", 3, 3, search="moves").log
+    assert log.settling.settled and log.calls <= log.budget == 20_000
+
+
+@pytest.mark.parametrize(("best", "agreeing"), [(130_000, 0), (10**8, 4)])
+def test_restarts_far_below_agree_only_with_a_value_that_looks_unbounded(best, agreeing):
+    far = adversary.evaluate([0, 1], lambda agents: Fraction(best + 1, 2), flat=True).outcome
+    assert far.distortion == best
+    summits = [Summit(value, kind) for value in (12_000, 90_000) for kind in "ab"]
+    settling = settling_of(Knowledge(far, summits=summits), 2)
+    assert (settling.restarts_at_best, settling.settled) == (agreeing, bool(agreeing))
+
+
+def test_the_summary_names_the_level_above_which_restarts_agree():
+    def far_off(agents):
+        return min(agents) + 10**7 * (max(agents) - min(agents))
+
+    page = adversary.worst_case(far_off, agents=3, budget=1000, search="moves")._repr_html_()
+    assert "ended above 3,000" in page and "at this value" not in page

@@ -7,10 +7,12 @@ from pathlib import Path
 
 from tests.support import left_median
 
-ROWS = [
-    json.loads(line)
-    for line in Path(__file__).with_name("exact_distortion.jsonl").read_text().splitlines()
-]
+
+def _rows(name):
+    return [json.loads(line) for line in Path(__file__).with_name(name).read_text().splitlines()]
+
+
+ROWS = _rows("exact_distortion.jsonl")
 HARD_ROWS = [
     row
     for row in ROWS
@@ -59,15 +61,13 @@ def opaque(name):
     return lambda districts: across(sorted(within(sorted(d)) for d in districts))
 
 
-PUBLISHED = [
-    json.loads(line)
-    for line in Path(__file__).with_name("published.jsonl").read_text().splitlines()
-]
+PUBLISHED = _rows("published.jsonl")
+VOTING = _rows("voting.jsonl")
 
 
 def target(row):
     """The larger of the published value and the witness's."""
-    return max(float(value) for value in (row["published"], row["witness_value"]) if value)
+    return max(float(value) for value in (row.get("published"), row["witness_value"]) if value)
 
 
 def published_label(row):

@@ -5,9 +5,20 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import adversary
-from mechanisms.instance import PREDICTION, compress, marks_of, sites_of, sizes_of, with_mark
+from mechanisms.instance import (
+    CANDIDATES,
+    PREDICTION,
+    compress,
+    marked,
+    marks_of,
+    sites_of,
+    sizes_of,
+    with_mark,
+)
+from mechanisms.mechanism import resolve
+from mechanisms.setting import Setting
 from objectives.standard import OBJECTIVES
-from searches.borrowing import carried, search_from
+from searches.borrowing import carried, search_from, try_lent
 from searches.region import Region
 from searches.scorer import Problem
 from tests.reference import opaque
@@ -49,3 +60,46 @@ def test_sizes_share_witnesses_whatever_the_number_of_jobs():
         "39",
         "40",
     ]
+
+
+def lend(function, instance, sizes, setting, domain=None, calls=50):
+    problem = Problem(
+        resolve(function, None, 10, setting).function, OBJECTIVES["sum"].placed(setting)
+    )
+    return try_lent(problem, Region(sizes, domain, setting=setting), [instance], F(1), calls).worse
+
+
+LONER = compress([[F(0), F(8), F(8)]])
+
+
+def test_a_lent_instance_is_fitted_to_unequal_districts_and_to_the_domain():
+    def leftmost(districts):
+        return min(map(min, districts))
+
+    worst, *_ = lend(leftmost, LONER, (2, 5), Setting(), (F(0), F(1)))
+    assert sizes_of(worst.outcome.instance) == (2, 5) and not worst.unchanged
+    assert sites_of(worst.outcome.instance) == [0, 1]
+    assert not lend(leftmost, LONER, (3,), Setting(), (F(0), F(1)), calls=0)
+
+
+def test_fewer_candidates_are_allowed_and_more_are_left_out():
+    def first(agents, candidates):
+        return candidates[0]
+
+    instance = with_mark(LONER, CANDIDATES, map(F, (0, 4, 8)))
+    [same] = lend(first, instance, (3,), Setting(flat=True, candidates=4))
+    assert same.unchanged and same.outcome.whole == instance
+    worst, *_ = lend(first, instance, (3,), Setting(flat=True, candidates=2))
+    assert marked(worst.outcome.whole, CANDIDATES) == [0, 8] and worst.outcome.distortion == 2
+
+
+def test_a_prediction_that_is_too_far_off_is_drawn_in():
+    def trusting(agents, prediction):
+        return prediction
+
+    instance = with_mark(LONER, PREDICTION, [F(16)])  # one optimal cost from the optimum
+    for error, predicted in ((F(2), 16), (F(1, 2), 12)):
+        [lent] = lend(trusting, instance, (3,), Setting(flat=True, prediction=error))
+        assert marked(lent.outcome.whole, PREDICTION) == [predicted]
+        assert lent.outcome.distortion == F(3 * predicted - 16, 8)
+        assert lent.unchanged == (predicted == 16)

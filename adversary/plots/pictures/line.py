@@ -20,6 +20,7 @@ from mechanisms.instance import Run
 
 MOST_OUTCOMES = 6  # that get a row each
 _MOST_NAMED = 24
+_MOST_NAMED_IN_CROWDS = 30
 _MOST_STEMS = 60
 _MARGIN, _PAD = 1.15, 0.3
 _RULE = Pen(FAINT, 1)
@@ -29,7 +30,7 @@ _GUIDE = Pen("#bbbbbb", 0.5, (1, 2))
 def draw_line(sheet: Sheet, stage: Stage, left: float, right: float, top: float) -> float:
     """Returns the bottom."""
     span = stage.setting.geometry.span
-    scale = plain_scale(*span) if span else scale_for(stage.points)
+    scale = plain_scale(*span) if span else scale_for(stage.points, bool(stage.family))
     rows = _Rows(sheet, stage, scale, left + _MARGIN, right - 0.15, top)
     behind = len(sheet.shapes)
     rows.agents()
@@ -45,7 +46,8 @@ def draw_line(sheet: Sheet, stage: Stage, left: float, right: float, top: float)
         box = Box(rows.left, rows.y - CURVE_HEIGHT, rows.right, rows.y)
         draw_curve(sheet, stage, box, rows.across)
     sheet.shapes[behind:behind] = rows.backdrop(top).shapes
-    bottom = draw_axis(sheet, rows.left, rows.right, rows.y, rows.ticks, 3 if rows.named else 1)
+    tiers = 1 if not rows.named else 5 if stage.family else 3
+    bottom = draw_axis(sheet, rows.left, rows.right, rows.y, rows.ticks, tiers)
     sheet.write_first([Label(rows.left - 0.08, rows.y + 0.14, "position", "right")])
     for note in rows.notes + ["shaded stretches are magnified"] * bool(scale.magnified):
         for text in wrapped(note, right - left - 0.3, 8):
@@ -75,9 +77,10 @@ class _Rows:
     @cached_property
     def named(self) -> list[Fraction]:
         """The positions that are written on the axis, unless there are too many."""
-        if len(self.stage.sites) > _MOST_NAMED:
+        most = _MOST_NAMED_IN_CROWDS if self.stage.family else _MOST_NAMED
+        if len(self.stage.sites) > most:
             return []
-        return list(dict.fromkeys(self.stage.points))[:_MOST_NAMED]
+        return list(dict.fromkeys(self.stage.points))[:most]
 
     @property
     def ticks(self) -> list[tuple[float, str]]:

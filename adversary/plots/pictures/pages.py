@@ -1,6 +1,7 @@
 """Whole figures outside the paper's setting: a result, or several instances side by side."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 from adversary.plots.gauge import gauge_of, one_sided
@@ -54,14 +55,14 @@ def stage_of(result: Facts) -> Stage:
 
 
 def result_sheet(result: Facts, width: float, proved: Ratio | None = None) -> Sheet:
-    result = unscaled(result)
-    sheet, stage = Sheet(width), stage_of(result)
+    gauge = gauge_of(result, result.distortion if result.proved else proved)
+    rounded, result = bool(result.rounded), unscaled(result.rounded or result)
+    sheet, stage = Sheet(width), replace(stage_of(result), rounded=rounded)
     y = _draw_title(sheet, result.title)
     y = draw_legend(sheet, _result_keys(result, stage), y)
     y = draw_legend(sheet, _plain_keys([stage]), y)
     y = draw_legend(sheet, _district_keys(stage), y)
     y = picture_for(stage.setting.geometry)(sheet, stage, 0, width - 0.15, y + 0.1)
-    gauge = gauge_of(result, result.distortion if result.proved else proved)
     sheet.height = draw_gauge(sheet, gauge, y + 0.12) + 0.08
     return sheet
 

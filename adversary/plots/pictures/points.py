@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from adversary.plots.sheets import symbols
 from adversary.plots.sheets.sheet import LINE, WHITE, XY, Box, Label, Pen, Sheet, width_of, wrapped
-from adversary.plots.stages.remarks import MOST_CHANCES, MOST_DOTS, Remark, remarks_on
+from adversary.plots.stages.remarks import MOST_CHANCES, MOST_DOTS, Remark, crowd_note, remarks_on
 from adversary.plots.stages.stage import MOST_LETTERS, Stage
 from adversary.plots.style import GREY, INK
 from mechanisms.points import Position, facilities_of
@@ -57,14 +58,20 @@ def label_points(
         else:
             near.append(remark)
     unsaid: list[Remark] = []
+    crowds: list[str] = []
     for at, group in groups:
         others = [xy for xy, _ in groups if xy != at]
-        texts = [_in_full(group)] * (len(group) <= _MOST_SHARED) + [_in_short(group)]
-        if not any(lines and _place(sheet, at, lines, within, centre, others) for lines in texts):
+        place = partial(_place, sheet, at, within=within, centre=centre, others=others)
+        if len(group) <= _MOST_SHARED and (lines := _in_full(group)) and place(lines):
+            continue
+        name = f"crowd {len(crowds) + 1}"
+        if stage.family and len(group) > 1 and group[0].where and place([(name, INK)]):
+            crowds.append(crowd_note(name, group))
+        elif not ((lines := _in_short(group)) and place(lines)):
             unsaid += group
     odds = len(stage.lottery) > MOST_CHANCES or any(remark.chance for remark in unsaid)
     uncounted = any(remark.agents for remark in unsaid)
-    return [stage.odds()] * odds + ["some agents have no room for a label"] * uncounted
+    return crowds + [stage.odds()] * odds + ["some agents have no room for a label"] * uncounted
 
 
 def write_notes(sheet: Sheet, notes: Sequence[str], left: float, right: float, y: float) -> float:

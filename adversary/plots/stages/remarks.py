@@ -1,6 +1,8 @@
 """What is written beside the points of a picture that has no rows to say it."""
 
 from collections import Counter, defaultdict
+from collections.abc import Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 from adversary.plots.stages.stage import Stage, chance_label, letter
@@ -36,8 +38,8 @@ def remarks_on(stage: Stage) -> list[Remark]:
         "candidate": stage.candidates,
     }
     own = stage.points[: len(stage.points) - len(stage.also)]
-    named = dict.fromkeys(own) if len(stage.sites) <= _MOST_NAMED else {}
-    named = named if len(named) <= _MOST_NAMED else {}
+    named = dict.fromkeys(own) if len(stage.sites) <= _most_named(stage) else {}
+    named = named if len(named) <= _most_named(stage) else {}
     return [
         Remark(
             x,
@@ -49,6 +51,22 @@ def remarks_on(stage: Stage) -> list[Remark]:
         )
         for x in {**chances, **counts, **represented, **named}
     ]
+
+
+def _most_named(stage: Stage) -> int:
+    """The points of a family stand in crowds, which a note can list."""
+    return _MOST_COUNTED if stage.family else _MOST_NAMED
+
+
+def crowd_note(name: str, crowd: Sequence[Remark]) -> str:
+    """What stands on each point of a crowd. Neighbours that are alike are listed together."""
+    parts = []
+    ordered = sorted(crowd, key=lambda remark: remark.position)
+    for said, alike in groupby(ordered, lambda r: (r.agents, r.roles, r.represents, r.chance)):
+        places = [remark.where.replace(" ", "") for remark in alike]  # so that no line ends in one
+        each = "each of " * (len(places) > 1)
+        parts.append(f"{', '.join(filter(None, said)) or 'an agent'} at {each}{', '.join(places)}")
+    return f"{name}: {'; '.join(parts)}"
 
 
 def _chances(stage: Stage) -> dict[Position, str]:
@@ -66,7 +84,7 @@ def _counts(stage: Stage) -> dict[Position, str]:
     heaviest = sorted(stage.sites, key=lambda run: -run[1])
     if not (few and stage.lettered):
         # Among many dots a lone agent needs no label, and in a density only a heap does.
-        least = 1 if len(heaviest) <= _MOST_NAMED else 2
+        least = 1 if len(heaviest) <= _most_named(stage) else 2
         if len(heaviest) > MOST_DOTS:
             least = max(2, sum(n for _, n in heaviest) // 20)
         return {x: f"×{n:,}" for x, n in heaviest[:_MOST_COUNTED] if n >= least}

@@ -9,6 +9,7 @@ from itertools import accumulate, pairwise
 from adversary.results.rough_costs import difference
 
 _FEW = 14  # points, which can each be given room
+_FEW_IN_CROWDS = 30
 _HIDDEN = 1 / 40  # of the axis
 _SHORT = 1 / 16
 _MOST_MAGNIFIED = 0.7
@@ -39,12 +40,14 @@ def plain_scale(low: Fraction, high: Fraction) -> Scale:
     return Scale((low, high), (Fraction(high - low),), (0, 1))
 
 
-def scale_for(numbers: Iterable[Fraction]) -> Scale:
+def scale_for(numbers: Iterable[Fraction], crowds: bool = False) -> Scale:
+    """With `crowds`, as in a family, more points each get room."""
     points = in_order(numbers)
     if len(points) == 1:
         return plain_scale(points[0] - 1, points[0] + 1)
     width = Fraction(points[-1] - points[0])
-    wanted = _short_gaps(points, width) if len(points) <= _FEW else _dense_stretches(points, width)
+    few = len(points) <= (_FEW_IN_CROWDS if crowds else _FEW)
+    wanted = _short_gaps(points, width) if few else _dense_stretches(points, width)
     if not wanted:
         return plain_scale(points[0], points[-1])
     knots = sorted({points[0], points[-1], *(end for stretch in wanted for end in stretch)})

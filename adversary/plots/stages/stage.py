@@ -34,6 +34,7 @@ class Stage:
     curve: Curve = ()
     surface: Surface | None = None
     family: Family | None = None
+    rounded: bool = False  # its coordinates were rounded to decimals
 
     @property
     def candidates(self) -> list[Position]:
@@ -86,7 +87,8 @@ class Stage:
     @cached_property
     def decimals(self) -> bool:
         numbers = [n for x, _ in self.sites[:1000] for n in coordinates(x)]
-        return not self.family and are_decimals(numbers)
+        rounded = self.rounded and any(n.denominator > 1 for n in numbers)
+        return rounded or (not self.family and are_decimals(numbers))
 
     def text(self, x: Location, room: int = 13) -> str:
         """A number, a point or several facilities, in the notation of the agents."""

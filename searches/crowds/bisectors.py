@@ -1,0 +1,92 @@
+"""Sets the coarse positions of a climb in the Euclidean plane, and keeps the agents' rankings.
+
+Each agent must stay on its side of the bisectors between candidates. Those move with the
+candidates, so the program is not linear, and SciPy's SLSQP solves it. It costs no call.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+
+from mechanisms.instance import Instance, relocate, unmarked
+from mechanisms.points import Point, each_facility
+from objectives.standard import Standard
+from searches.crowds.walker import HAIR, Walker
+from searches.vertices.pieces import Vector
+
+_MOST_SITES = 16
+_REACH = 0.5  # of a crowd, in spreads, and of a site within it, in the crowd's widths
+_MARGIN = HAIR
+
+
+def best_between_bisectors(at: Walker) -> Instance | None:
+    from scipy.optimize import NonlinearConstraint, minimize
+
+    objective = at.scorer.objective
+    euclidean = at.setting.geometry.remoteness_power == 2
+    if not (euclidean and isinstance(objective, Standard) and len(at.candidates) > 1):
+        return None
+    chosen = [*(z for z, _ in at.lottery), at.best_location]
+    if at.value < 1.001 or len(at.sites) > _MOST_SITES or not at.stand_on_sites(chosen):
+        return None
+    layout = _Layout(at)
+
+    def loss(steps: Vector) -> float:
+        moved = layout.moved(steps).__getitem__
+        instance = relocate(at.kinds, moved)
+        *costs, lowest = (objective.cost(instance, each_facility(moved, z)) for z in chosen)
+        cost = sum([own * chance for own, (_, chance) in zip(costs, at.lottery)])
+        return float(-cost / max(lowest, 1e-12 * at.spread) / at.value)
+
+    found = minimize(
+        loss,
+        np.zeros(layout.freedoms),
+        method="SLSQP",
+        bounds=[(-_REACH, _REACH)] * layout.freedoms,
+        constraints=NonlinearConstraint(layout.room, 0, np.inf),
+        options={"maxiter": 30, "ftol": 1e-8},
+    )
+    if not (found.fun < -1 - 1e-6 and layout.room(found.x).min() > -_MARGIN):
+        return None
+    return relocate(at.kinds, layout.moved(found.x).__getitem__)
+
+
+class _Layout:
+    """Each crowd moves as a whole, and each further site of it on the crowd's own scale."""
+
+    def __init__(self, at: Walker) -> None:
+        self._sites, self._here = at.sites, np.array(at.sites)
+        number = {x: i for i, x in enumerate(at.sites)}
+        self._levers = np.zeros((len(number), len(number)))
+        for crowd in at.crowds:
+            members = [number[x] for x in crowd]
+            self._levers[members, members] = np.ptp(self._here[members], axis=0).max()
+            self._levers[members, members[0]] = at.spread
+        self.freedoms = self._here.size
+        distance, sites = at.setting.geometry.distance, at.candidates
+        agents = sorted({x for _, district in unmarked(at.kinds) for x, _ in district})
+        triples = [
+            (x, a, b)
+            for x in agents
+            for a, b in pairwise(sorted(sites, key=lambda c: distance(x, c)))
+        ]
+        self._ranked = np.array([[number[site] for site in triple] for triple in triples]).T
+        self._scales = np.array([2 * distance(a, b) * distance(x, b) for x, a, b in triples])
+        # Rules break ties by the order of the candidates, and some go through the agents in order.
+        pairs = [*pairwise(sites), *pairwise(agents if at.rng.random() < 0.5 else ())]
+        self._listed = np.array([[number[site] for site in pair] for pair in pairs]).T
+        self._gaps = np.array([distance(a, b) for a, b in pairs])
+
+    def _points(self, steps: Vector) -> Vector:
+        return np.asarray(self._here + self._levers @ steps.reshape(self._here.shape))
+
+    def moved(self, steps: Vector) -> dict[Point, Point]:
+        return dict(zip(self._sites, map(Point, self._points(steps).tolist())))
+
+    def room(self, steps: Vector) -> Vector:
+        """How far each ranking, and the order of the first coordinates, is from changing."""
+        points = self._points(steps)
+        x, nearer, further = points[self._ranked]
+        sides = ((further - nearer) * (further + nearer - 2 * x)).sum(axis=1) / self._scales
+        order = np.diff(points[self._listed, 0], axis=0)[0] / self._gaps
+        return np.asarray(np.concatenate([sides, order]) - _MARGIN)

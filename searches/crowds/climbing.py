@@ -1,0 +1,57 @@
+"""The part of the `moves` search that works at two scales: where its walks begin."""
+
+from collections.abc import Sequence
+from random import Random
+
+from searches.crowds.moves import CrowdMove, moves_for
+from searches.crowds.niches import regret
+from searches.crowds.starts import on_lattice
+from searches.crowds.walker import Walker
+from searches.crowds.walking import PATIENCE, finish, solve, walk, walk_to_regret
+from searches.knowledge import Summit
+from searches.scorer import Scorer
+from searches.starts import pick
+
+_KINDS = "few crowds", "many crowds", "regret"
+_IN_A_NICHE = 0.5  # of the walks, once the easy peak is known
+_FROM_THE_BEST = 0.25  # of the others
+_WORTH_FINISHING = 0.7  # of the best's lead over 1
+
+
+def search_crowds(scorer: Scorer, rng: Random) -> None:
+    knowledge, region = scorer.knowledge, scorer.region
+    moves, turn = moves_for(region), rng.randrange(len(_KINDS)) * bool(knowledge.niches)
+    warming = 0 if knowledge.niches else len(_KINDS)
+    while True:
+        niche, patience = None, PATIENCE * pick(rng, (1, 1, 2, 4))
+        if turn >= warming and knowledge.niches and rng.random() < _IN_A_NICHE:
+            niche, kept = pick(rng, list(knowledge.niches.items()))
+            at, patience = Walker(scorer, rng, region.admit(kept.instance)), PATIENCE // 2
+        elif turn >= warming / 2 and (elite := knowledge.elite) and rng.random() < _FROM_THE_BEST:
+            kept = elite[int(rng.random() ** 2 * len(elite))]
+            at = Walker(scorer, rng, region.admit(kept.instance))
+        else:
+            at, turn = _restart(scorer, rng, moves, _KINDS[turn % len(_KINDS)]), turn + 1
+        try:
+            walk(at, moves, patience, niche)
+            if at.value > 1 + _WORTH_FINISHING * (knowledge.value - 1):
+                finish(at)
+            else:
+                solve(at)
+        finally:
+            knowledge.keep(at.trial)
+        knowledge.summits.append(Summit(at.value, at.kind))
+
+
+def _restart(scorer: Scorer, rng: Random, moves: Sequence[CrowdMove], kind: str) -> Walker:
+    region, few = scorer.region, kind == "few crowds"
+    count = 40 if kind == "regret" else 8
+    starts = [Walker(scorer, rng, on_lattice(rng, region, few)) for _ in range(count)]
+    if kind == "regret":
+        at = max(starts, key=lambda start: regret(region, start.trial))
+        walk_to_regret(at, moves, PATIENCE)
+    else:
+        at = max(starts, key=lambda start: start.value)
+    solve(at)
+    at.kind = kind
+    return at

@@ -1,0 +1,227 @@
+"""The moves at two scales. None knows a rule: each is a proposal, like the other moves."""
+
+import cmath
+import math
+from collections.abc import Callable, Sequence
+
+from mechanisms.instance import (
+    CANDIDATES,
+    PREDICTION,
+    District,
+    Instance,
+    Run,
+    marked,
+    relocate,
+    size_of,
+    with_mark,
+)
+from mechanisms.points import Position, coordinates, position_of
+from searches.climber import transfer
+from searches.crowds.walker import HAIR, Walker
+from searches.moves.general import (
+    recount,
+    redraw_district,
+    reflect,
+    reframe,
+    reorder,
+    swap_districts,
+)
+from searches.moves.lemmas import district_on_optimum, rebalance
+from searches.moves.placing import move_prediction
+from searches.region import Draft, Region
+from searches.starts import pick, some
+
+CrowdMove = Callable[[Walker], Draft | None]
+
+
+def send_to_spot(at: Walker) -> Draft | None:
+    i = at.any_kind()
+    district = at.kinds[i][1]
+    j = int(at.rng.random() * len(district))
+    count = district[j][1]
+    amount = count if at.rng.random() < 0.35 else some(at.rng, count)
+    return at.with_district(i, transfer(district, j, amount, at.spot()), at.some_copies(i))
+
+
+def _away(at: Walker, district: District, crowd: Sequence[Position]) -> int | None:
+    """A run outside the crowd."""
+    outside = [j for j, (x, _) in enumerate(district) if x not in crowd]
+    return pick(at.rng, outside) if outside else None
+
+
+def gather(at: Walker) -> Draft | None:
+    """Bring as many agents as helps into an optimum's crowd."""
+    i, crowd = at.mixed_kind(), at.crowd_near(at.an_optimum())
+    district = at.kinds[i][1]
+    if (j := _away(at, district, crowd)) is None:
+        return None
+    target = pick(at.rng, crowd)
+    target = target if at.rng.random() < 0.7 else at.beside(target)
+    return at.best_amount(
+        district[j][1], lambda n: at.with_district(i, transfer(district, j, n, target)), refit=True
+    )
+
+
+def place_candidate(at: Walker) -> Draft | None:
+    """Move, add or drop one. Its agents may come along."""
+    rng, sites, chance = at.rng, at.candidates, at.rng.random()
+    j = int(rng.random() * len(sites))
+    others = sites[:j] + sites[j + 1 :]
+    if chance < 0.08 and len(others) > at.setting.count:
+        return with_mark(at.kinds, CANDIDATES, others)
+    target = at.beside(at.notable()) if rng.random() < 0.4 else at.spot()
+    adding = len(sites) < (at.setting.candidates or 0) and chance < 0.65
+    return with_mark(at.kinds, CANDIDATES, [*(sites if adding else others), target])
+
+
+def jog(at: Walker) -> Draft | None:
+    """Move a site with all that stands on it, mostly within its crowd."""
+    site, chance = pick(at.rng, at.sites), at.rng.random()
+    target = at.beside(site) if chance < 0.6 else at.spot()
+    return relocate(at.kinds, lambda x: target if x == site else x)
+
+
+def move_crowd(at: Walker) -> Draft | None:
+    """One crowd, or all on one side of it, onto a tie or by a step at either scale."""
+    crowd, chance = pick(at.rng, at.crowds), at.rng.random()
+    if chance < 0.45:
+        shift = at.tie() - pick(at.rng, crowd)
+    else:
+        shift = at.stride() if chance < 0.85 else at.hair()
+    if at.rng.random() < 0.25:
+        crowd = [x for other in at.crowds[at.crowds.index(crowd) :] for x in other]
+    return relocate(at.kinds, lambda x: x + shift if x in crowd else x)
+
+
+def reorder_crowd(at: Walker) -> Draft | None:
+    """Let two of its sites trade places, or turn it round."""
+    crowd = at.crowd_near(at.notable())
+    if len(crowd) < 2:
+        return None
+    if at.rng.random() < 0.3:
+        moved = {x: crowd[0] + at.setting.geometry.offset(x, crowd[-1]) for x in crowd}
+    else:
+        a, b = at.rng.sample(crowd, 2)
+        moved = {a: b, b: a}
+    return relocate(at.kinds, lambda x: moved.get(x, x))
+
+
+def _row(at: Walker, start: Position, count: int) -> list[Position]:
+    """Sites a hair apart, with gaps that are equal, or that grow or shrink along the row."""
+    step, growth = at.hair(), pick(at.rng, (0, 0, 1, -1))
+    step = step / max(map(abs, coordinates(step))) * at.unit * HAIR / 2
+    lengths = [1 + abs(growth) * k / 4 for k in range(count - 1)][:: growth or 1]
+    row = [start]
+    for length in lengths:
+        row.append(row[-1] + step * length)
+    return row
+
+
+def _evenly(sites: Sequence[Position], agents: int, turn: int) -> list[Run]:
+    share, left = divmod(agents, len(sites))
+    return [(x, share + ((k - turn) % len(sites) < left)) for k, x in enumerate(sites)]
+
+
+def _widened(at: Walker, crowd: list[Position]) -> tuple[Instance, list[Position]]:
+    """The instance with the crowd as it is, or laid out as a longer row; and the crowd's places.
+
+    Those are its candidates, if it has any. Agents who stood on one move with it.
+    """
+    rng, kept = at.rng, [x for x in at.candidates if x not in crowd]
+    sites = [x for x in at.candidates if x in crowd]
+    room = (at.setting.candidates or 0) - len(kept) if sites else len(crowd) + 2
+    room = min(room, max(len(sites), 2 * at.scorer.region.agents, 12))  # more only slow each call
+    if room < 2 or rng.random() < 0.25:
+        return at.kinds, sites or crowd
+    present = len(sites or crowd)
+    count = min(room, pick(rng, (present + 1, present + 1, room, present)))
+    row = _row(at, pick(rng, (crowd[0], crowd[-1], pick(rng, crowd))), count)
+    moved = dict(zip(sites or crowd, sorted(row[:present])))
+    instance = relocate(at.kinds, lambda x: moved.get(x, x))
+    return with_mark(instance, CANDIDATES, kept + row) if sites else instance, row
+
+
+def _a_crowd(at: Walker) -> list[Position]:
+    return at.crowd_near(at.an_optimum() if at.rng.random() < 0.7 else at.notable())
+
+
+def share_crowd(at: Walker) -> Draft | None:
+    """Share a crowd's agents evenly among its places, and bring in as many others as helps."""
+    i, crowd = at.mixed_kind(), _a_crowd(at)
+    (copies, district), (instance, sites) = at.kinds[i], _widened(at, crowd)
+    turn, j = int(at.rng.random() * len(sites)), _away(at, district, crowd)
+    inside = sum([count for x, count in district if x in crowd])
+
+    def shared(brought: int) -> Draft:
+        runs = [(x, n - brought * (k == j)) for k, (x, n) in enumerate(district) if x not in crowd]
+        runs += _evenly(sites, inside + brought, turn)
+        return [*instance[:i], (copies, tuple(runs)), *instance[i + 1 :]]
+
+    if j is None or at.rng.random() < 0.3:
+        return shared(0)
+    return at.best_amount(district[j][1], shared, refit=True)
+
+
+def share_districts(at: Walker) -> Draft | None:
+    """The same for the districts that lie wholly in a crowd, each of which goes to one place."""
+    crowd, size = _a_crowd(at), size_of(at.kinds[at.any_kind()][1])
+    alike = [i for i in range(at.districts) if size_of(at.kinds[i][1]) == size]
+    inside = [i for i in alike if all(x in crowd for x, _ in at.kinds[i][1])]
+    outside = [i for i in alike if i not in inside]
+    instance, sites = _widened(at, crowd)
+    turn, j = int(at.rng.random() * len(sites)), pick(at.rng, outside) if outside else None
+    count = sum([at.kinds[i][0] for i in inside])
+
+    def shared(brought: int) -> Draft:
+        rest = [(c - brought * (i == j), d) for i, (c, d) in enumerate(instance) if i not in inside]
+        return [(n, ((x, size),)) for x, n in _evenly(sites, count + brought, turn)] + rest
+
+    if j is None or at.rng.random() < 0.3:
+        return shared(0)
+    return at.best_amount(at.kinds[j][0], shared, refit=True)
+
+
+def turn(at: Walker) -> Draft | None:
+    """In the plane, by any angle. That changes the order in which a rule meets the sites."""
+    way = cmath.rect(1, math.tau * at.rng.random())
+    centre = at.corner + at.spread / 2
+
+    def turned(x: Position) -> Position:
+        z = complex(*(x - centre)) * way
+        return centre + position_of((z.real, z.imag))
+
+    return relocate(at.kinds, turned)
+
+
+def place_prediction(at: Walker) -> Draft | None:
+    sites = marked(at.kinds, PREDICTION)
+    sites[int(at.rng.random() * len(sites))] = at.spot()
+    return with_mark(at.kinds, PREDICTION, sites)
+
+
+def moves_for(region: Region) -> list[CrowdMove]:
+    """The moves that apply, each repeated as often as its weight. Counts move as in any climb."""
+    setting, districts = region.setting, len(region.sizes) > 1
+    predicted = setting.prediction is not None
+    weights: dict[CrowdMove, int] = {
+        send_to_spot: 10,
+        gather: 5,
+        share_crowd: 5,
+        reorder_crowd: 1,
+        jog: 4,
+        move_crowd: 6,
+        place_candidate: 8 * bool(setting.candidates),
+        place_prediction: 3 * predicted,
+        move_prediction: predicted,
+        recount: 3,
+        reflect: 2,
+        turn: setting.geometry.remoteness_power == 2,
+        reorder: 3 * region.order,
+        reframe: 2 * (region.frame and not setting.geometry.span),
+        share_districts: 4 * districts,
+        rebalance: 3 * districts,
+        district_on_optimum: 2 * districts,
+        redraw_district: 2 * districts,
+        swap_districts: districts,
+    }
+    return [move for move, weight in weights.items() for _ in range(weight)]

@@ -1,0 +1,35 @@
+"""The best instance of each broad shape, however low its value.
+
+Most climbs are drawn to one easy peak. A higher one often has more groups of agents, or more
+agents who would rather have the optimum, and is best approached from an instance like that.
+"""
+
+from mechanisms.instance import unmarked
+from mechanisms.points import Position, extent
+from searches.knowledge import Niche, Trial
+from searches.region import Region
+
+_APART = 1 / 12  # of the agents' spread, between two groups
+_MOST_GROUPS = 7
+_LEVELS = 8
+CLEARLY_WORSE = 1.02
+
+
+def regret(region: Region, trial: Trial) -> float:
+    """The share of the agents who are nearer to the optimum than to the winner."""
+    if trial.value < CLEARLY_WORSE:
+        return 0.0
+    count, distance = region.setting.count, region.setting.distance
+    w, o = trial.places[:count] or trial.winner, trial.places[count:] or trial.optimum
+    runs = ((x, c * n) for c, district in unmarked(trial.instance) for x, n in district)
+    return float(sum([n for x, n in runs if distance(x, o) < distance(x, w)]) / region.agents)
+
+
+def niche_of(region: Region, trial: Trial) -> Niche:
+    sites = sorted({x for _, district in unmarked(trial.instance) for x, _ in district})
+    apart, distance = extent(sites)[1] * _APART, region.setting.geometry.distance
+    groups: list[Position] = []
+    for x in sites:
+        if all(distance(x, other) > apart for other in reversed(groups)):
+            groups.append(x)
+    return Niche(min(len(groups), _MOST_GROUPS), int(regret(region, trial) * _LEVELS))

@@ -1,0 +1,116 @@
+"""The poorer settings that a setting contains, whose worst instances are its instances too.
+
+They have fewer freedoms and, on the line, better moves, so they are searched in their own right.
+"""
+
+import contextlib
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+
+from mechanisms.calling.answers import Answer, pairs_of
+from mechanisms.calling.runner import Function, Runner
+from mechanisms.errors import MechanismError
+from mechanisms.geometries.line import LINE
+from mechanisms.instance import Instance, in_floats, is_exact, relocate
+from mechanisms.points import Point, coordinates, facilities_of
+from mechanisms.setting import Setting
+from objectives.objective import Objective
+from objectives.standard import Standard
+from searches.knowledge import Knowledge
+from searches.region import Region
+from searches.scorer import Exhausted, Problem, Scorer
+
+TO_ADOPT = 40  # calls, to run the poorer setting's best instances in the whole one
+
+
+def poorer_settings(region: Region, objective: Objective) -> Iterator[Setting]:
+    """The line within the plane, and a correct prediction. The user's own objective has neither.
+
+    Fewer candidates need no search of their own: climbs start with few, and add and drop them.
+    """
+    setting = region.setting
+    if not isinstance(objective, Standard) or setting.candidates_at or setting.prediction_at:
+        return
+    if setting.geometry.dimension > 1:
+        yield replace(setting, geometry=LINE)
+    if setting.prediction:
+        yield replace(setting, prediction=Fraction(0))
+
+
+def _lifted(whole: Region, instance: Instance) -> Instance:
+    """An instance of the line, laid along the first axis or along the domain's edge."""
+    missing = whole.setting.geometry.dimension - len(coordinates(instance[0][1][0][0]))
+    if not missing:
+        return instance
+    level = whole.domain[0] if whole.domain else Fraction(0)
+    rest = [level if is_exact(instance) else float(level)] * missing
+    return relocate(instance, lambda x: Point([x, *rest]))
+
+
+class _OnAnAxis(Runner):
+    """Shows a mechanism of the plane as one of the line.
+
+    An answer off the axis counts as its foot on it, which is no further from any agent.
+    """
+
+    def __init__(self, whole: Region, function: Function, setting: Setting) -> None:
+        super().__init__(function, setting)
+        self._whole, self._inner = whole, Runner(function, whole.setting)
+
+    def __call__(self, instance: Instance) -> Answer:
+        inner = self._inner
+        try:
+            pairs = pairs_of(inner(_lifted(self._whole, instance)))
+        finally:
+            self.calls, self.rounding = inner.calls, inner.rounding
+        feet = [(self.setting.location(p[0] for p in facilities_of(z)), c) for z, c in pairs]
+        return feet[0][0] if len(feet) == 1 and self.setting.count == 1 else tuple(feet)
+
+
+@contextlib.contextmanager
+def within(scorer: Scorer, setting: Setting) -> Iterator[Scorer]:
+    """A scorer for a poorer setting, on `scorer`'s budget. That then adopts what was found."""
+    whole, problem = scorer.region, scorer.problem
+    flattened = setting.geometry != whole.setting.geometry
+    runner = partial(_OnAnAxis, whole) if flattened else Runner
+    known = scorer.knowledge.poorer.get(setting, Knowledge())
+    poorer = Scorer(
+        Problem(problem.function, problem.objective.placed(setting), problem.skip_errors, runner),
+        replace(whole, setting=setting),
+        scorer.budget - TO_ADOPT,
+        deadline=scorer.deadline,
+        knowledge=known.inherit(),
+        on_progress=scorer.report,
+    )
+    try:
+        with contextlib.suppress(Exhausted):
+            yield poorer
+    except MechanismError as error:
+        error.instance = error.instance and _lifted(whole, error.instance)
+        raise
+    except KeyboardInterrupt:
+        with contextlib.suppress(Exhausted):
+            _adopt(scorer, setting, poorer.knowledge)
+        raise
+    finally:
+        scorer.runner.calls += poorer.calls
+    _adopt(scorer, setting, poorer.knowledge)
+
+
+def _adopt(scorer: Scorer, setting: Setting, found: Knowledge) -> None:
+    knowledge, region = scorer.knowledge, scorer.region
+    knowledge.poorer[setting] = found.inherit()
+    knowledge.errors += found.errors
+    if (error := found.first_error) and not knowledge.first_error:
+        error.instance = error.instance and _lifted(region, error.instance)
+        knowledge.first_error = error
+    # Agreement there says nothing of the rest, so all these restarts are of one kind.
+    knowledge.summits += [s._replace(kind=s.kind and "poorer") for s in found.summits]
+    if found.best:
+        best = _lifted(region, found.best.whole)
+        scorer.deadline = float("inf")
+        scorer.confirm(best)
+        for instance in (in_floats(best), *(_lifted(region, t.instance) for t in found.elite[1:3])):
+            knowledge.keep(scorer.attempt(instance))

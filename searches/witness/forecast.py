@@ -1,0 +1,93 @@
+"""Estimates the distortion near an instance without calling the mechanism there.
+
+The mechanism's answer is taken to be linear in the coordinates, and the costs are the objective's
+own. An estimate only chooses which instances are worth a call.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import islice
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mechanisms.calling.answers import Lottery
+from mechanisms.instance import PREDICTION, marked, relocate, sites_of
+from mechanisms.points import coordinates, extent, facilities_of, position_of
+from objectives.outcome import Outcome
+from searches.scorer import Scorer
+from searches.witness.rounding import flattened, shift_from
+
+Numbers = NDArray[np.float64]
+
+_STEP = Fraction(1, 10**5)  # as a share of the spread
+_JUMP = 50  # an answer that moves this many times faster than a site has jumped
+
+
+class Forecast:
+    """Measures how the answer of `start` follows its coordinates, in up to `calls` calls.
+
+    Coordinates that are equal move together, since the answer often has a corner there.
+    """
+
+    def __init__(self, scorer: Scorer, start: Outcome, calls: int) -> None:
+        self._scorer, self._start = scorer, start
+        self._sites = sites_of(start.whole)
+        self._dimension = scorer.region.setting.geometry.dimension
+        self._spread = extent(self._sites)[1]
+        numbers = flattened(self._sites)
+        self._numbers = np.array(numbers, dtype=float)
+        self._answer = self._table(start.lottery)
+        self._slopes = np.zeros((*self._answer.shape, len(numbers)))
+        equal: dict[tuple[int, Fraction], list[int]] = defaultdict(list)
+        for i, number in enumerate(numbers):
+            equal[i % self._dimension, number].append(i)
+        until = scorer.calls + calls
+        for group in equal.values() if len(equal) <= calls else ():
+            for step in (_STEP * self._spread, -_STEP * self._spread):
+                if scorer.calls < until and self._measures(numbers, group, step):
+                    break
+
+    def distortion(self, places: Numbers) -> float:
+        """With the sites at `places`, a row for each. It is 0 if the prediction is not allowed."""
+        objective, setting = self._scorer.objective, self._scorer.region.setting
+        moved = dict(zip(self._sites, map(position_of, places.tolist())))
+        instance = relocate(self._start.whole, moved.__getitem__)
+        if setting.limits_error and setting.prediction:
+            allowed = self._scorer.literal(instance)
+            if marked(allowed, PREDICTION) != marked(instance, PREDICTION):
+                return 0.0
+        cost = 0.0
+        for chance, *rest in (
+            self._answer + self._slopes @ (places.ravel() - self._numbers)
+        ).tolist():
+            numbers, count = iter(rest), len(rest) // self._dimension
+            facilities = [position_of(islice(numbers, self._dimension)) for _ in range(count)]
+            location = setting.location(facilities)
+            cost += chance / float(self._spread) * float(objective.cost(instance, location))
+        best = float(objective.optimum(instance)[1])
+        larger, smaller = (best, cost) if setting.maximise else (cost, best)
+        return larger / smaller if smaller > 0 else 0.0
+
+    def _table(self, lottery: Lottery) -> Numbers:
+        """A row for each outcome: its probability times the spread, then its coordinates."""
+        rows = [
+            [chance * self._spread, *(a for x in facilities_of(z) for a in coordinates(x))]
+            for z, chance in lottery
+        ]
+        return np.array(rows, dtype=float)
+
+    def _measures(self, numbers: Sequence[Fraction], group: list[int], step: Fraction) -> bool:
+        moved = shift_from(self._sites, (a + step * (i in group) for i, a in enumerate(numbers)))
+        instance = relocate(self._start.whole, moved.__getitem__)
+        outcome = self._scorer.region.holds(instance) and self._scorer.confirm(instance)
+        if not outcome or len(outcome.lottery) != len(self._answer):
+            return False
+        after = self._table(outcome.lottery)
+        nearest = [np.abs(after - row).max(axis=1).argmin() for row in self._answer]
+        slopes = (after[nearest] - self._answer) / float(step)
+        if np.abs(slopes).max() > _JUMP:
+            return False
+        self._slopes[:, :, group] = slopes[:, :, None] / len(group)
+        return True

@@ -1,0 +1,104 @@
+"""Worst cases in which several sites are a hair apart, and settings that contain poorer ones."""
+
+import pytest
+
+import adversary
+from searches.knowledge import Knowledge
+from searches.shares import Shares
+from tests.reference import VOTING, plane, published, target, voting
+
+
+def reaching(enough, function, objective="sum", **options):
+    """A search that stops as soon as it has an instance of that value."""
+
+    def stop(calls, value):
+        if calls and value >= enough:
+            raise KeyboardInterrupt
+
+    return adversary.worst_case(function, objective, **options, pace="fast", progress=stop)
+
+
+@pytest.mark.parametrize("row", VOTING, ids=lambda r: f"{r['function']}/{r['setting']['agents']}")
+def test_the_scoring_rules(row):
+    function, enough = getattr(voting, row["function"]), min(target(row) * (1 - 1e-4), 1e6)
+    result = reaching(enough, function, **row["setting"])
+    assert result.distortion >= enough and adversary.verify(result, function).ok
+
+
+def test_a_hundred_agents_split_their_vote():
+    result = reaching(19 - 1e-3, voting.plurality, agents=100, candidates=10)
+    assert 19 - 1e-3 <= result.distortion < 19  # 2m − 1 bounds plurality in any metric
+
+
+@pytest.mark.parametrize("seed", [3, 4])
+def test_plurality_in_the_plane(seed):
+    assert reaching(4 - 1e-3, plane.plurality, **plane.PLURALITY, seed=seed).distortion >= 4 - 1e-3
+
+
+def test_a_sweep_in_the_plane_reaches_each_known_instance(tmp_path):
+    params = {"w": list(plane.WEIGHTS)}
+    done = adversary.sweep(plane.pull, "max", **plane.PULL, params=params, out=tmp_path, plot=False)
+    for row, w in zip(done.rows(), plane.WEIGHTS, strict=True):
+        assert float(row["distortion_float"]) >= plane.pull_reaches(w) - 1e-3
+
+
+def test_crowds_form_on_the_circle():
+    """Plurality at 6 agents and 3 candidates approaches 2m − 1 on a short arc, as on the line."""
+
+    def plurality(agents, candidates):
+        votes = [min(candidates, key=lambda c: min((c - x) % 1, (x - c) % 1)) for x in agents]
+        return max(candidates, key=votes.count)
+
+    result = reaching(5 - 1e-3, plurality, agents=6, candidates=3, space="circle", budget=4000)
+    assert 5 - 1e-3 <= result.distortion <= 5
+
+
+def test_the_plane_finds_what_only_happens_on_a_line():
+    """The rule is the leftmost agent if all are level, which costs n − 1, and a median if not."""
+
+    def rule(agents):
+        level = len({y for _, y in agents}) == 1 and len(set(agents)) > 2
+        return min(agents) if level else published.coordinate_median(agents)
+
+    assert reaching(6 - 1e-3, rule, agents=7, space="plane", budget=4000).distortion >= 6 - 1e-3
+
+
+def test_any_prediction_finds_what_only_happens_with_a_correct_one():
+    """Told the centre of the agents, the rule goes twice their spread beyond it."""
+
+    def rule(agents, prediction):
+        low, high = min(agents), max(agents)
+        return prediction + 2 * (high - low) if 2 * prediction == low + high else low
+
+    assert reaching(5, rule, "max", agents=4, prediction="any", budget=3000).distortion == 5
+
+
+@pytest.mark.parametrize("setting", [{}, {"space": "plane"}])
+def test_the_result_does_not_depend_on_jobs(setting):
+    function = plane.plurality if setting else voting.borda
+    options = {"agents": 5, "candidates": 4, "budget": 1500, "pace": "fast"} | setting
+    one, two = (adversary.worst_case(function, **options, jobs=jobs) for jobs in (1, 2))
+    assert one.outcome == two.outcome and one.log.settling == two.log.settling
+
+
+def test_a_lane_that_raises_the_best_gains_calls_and_loses_them_again():
+    def found(distortion):
+        instance = [0, *[1] * distortion]
+        return Knowledge(adversary.evaluate(instance, min, flat=True).outcome)
+
+    climbs, crowds = ("climbs", None), ("crowds", None)
+    shares = Shares({climbs: 1.0, crowds: 1.0}, simple=False)
+    shares.learn(2.0, [(climbs, found(2)), (crowds, found(5))])
+    first = shares.weights()
+    shares.learn(5.0, [(climbs, found(5)), (crowds, found(5))])
+    assert first[crowds] > shares.weights()[crowds] > shares.weights()[climbs] == first[climbs] == 1
+
+
+def test_a_part_that_ends_below_the_best_earns_nothing():
+    lower, higher = (
+        Knowledge(adversary.evaluate([0, *[1] * n], min, flat=True).outcome) for n in (2, 11)
+    )
+    climbs, crowds = ("climbs", None), ("crowds", None)
+    shares = Shares({climbs: 1.0, crowds: 1.0}, simple=False)
+    shares.learn(10.0, [(climbs, higher), (crowds, lower)])
+    assert shares.weights()[climbs] > shares.weights()[crowds] == 1
