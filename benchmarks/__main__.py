@@ -8,6 +8,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # every method gets one core
 from benchmarks import (
     estimators,
     growth,
+    hard_cases,
     ladder,
     opinions,
     peers,
@@ -18,6 +19,7 @@ from benchmarks import (
     speed,
     strength,
     theorems,
+    two_scales,
 )
 
 SECTIONS = {
@@ -25,6 +27,11 @@ SECTIONS = {
     "reference": strength.reference,
     "families": strength.families,
     "estimators": estimators.estimators,
+    "voting": two_scales.voting_rules,
+    "voting-speed": two_scales.larger_sizes,
+    "poorer": two_scales.poorer_settings,
+    "hard": hard_cases.by_default,
+    "payoff": hard_cases.payoff,
     "settled": settled.settled,
     "shares": shares.shares,
     "ladder": ladder.ladder,

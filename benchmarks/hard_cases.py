@@ -1,0 +1,74 @@
+"""The search on the cases of `hard/`, beside their best known values."""
+
+import statistics
+import sys
+from unittest import mock
+
+import adversary
+from benchmarks.hard import known, tuning, unseen
+from benchmarks.strength import _each as each
+from searches import shares
+
+SLACK = 1e-3
+
+
+def _share(case, result):
+    """The value found, as a share of the best known."""
+    return min(result.distortion, known.UNBOUNDED) / min(known.best_known(case), known.UNBOUNDED)
+
+
+def _search(case, **options):
+    return adversary.worst_case(case.function, case.objective, **case.setting, **options)
+
+
+def _by_default(case, seed):
+    result = _search(case, seed=seed, pace="fast")
+    share, settled = _share(case, result), result.log.settling.settled
+    figures = f"{share:.4f} of the best known, {result.log.calls:,} calls"
+    print(f"{case.name}, seed {seed}: {figures}, {'un' * (not settled)}settled", file=sys.stderr)
+    return share, settled
+
+
+def by_default(full):
+    header = ["cases", "at the best known", "above it", "settled misses", "settled hits"]
+    table = [[*header, "furthest below"]]
+    for name, half in (("unseen", unseen), ("used in tuning", tuning)):
+        runs = each(_by_default, [(case, 0) for case in half.CASES[:: 1 if full else 10]])
+        misses, hits = (
+            [settled for share, settled in runs if (share >= 1 - SLACK) == hit]
+            for hit in (False, True)
+        )
+        above = sum(share > 1 + SLACK for share, _ in runs)
+        verdicts = (f"{sum(settled)}/{len(settled)}" for settled in (misses, hits))
+        below = f"{max(0, 1 - min(runs)[0]):.1%}"
+        table.append([name, f"{len(hits)}/{len(runs)}", above, *verdicts, below])
+    return table
+
+
+def _with_and_without(case, seed):
+    """The share of the best known that is reached, and the calls for it. A run stops there."""
+    enough, outcomes = min(known.best_known(case), known.UNBOUNDED) * (1 - SLACK), []
+
+    def stop(calls, value):
+        if value >= enough and calls:
+            raise KeyboardInterrupt
+
+    for weight in (shares.PAYOFF, 0):
+        with mock.patch.object(shares, "PAYOFF", weight):
+            result = _search(case, seed=seed, pace="fast", budget=10_000, progress=stop)
+        outcomes.append((_share(case, result), result.log.calls))
+    return outcomes
+
+
+def payoff(full):
+    """Shares that follow what pays off, beside shares that stay as the setting gave them."""
+    tasks = [(case, seed) for case in tuning.CASES for seed in (0, 1)]
+    runs = each(_with_and_without, tasks if full else tasks[::12])
+    table = [["shares", "at the best known", "higher than the other", "mean share", "mean calls"]]
+    for i, name in enumerate(("follow the payoff", "fixed")):
+        reached, calls = zip(*(run[i] for run in runs))
+        solved = f"{sum(share >= 1 - SLACK for share in reached)}/{len(runs)}"
+        higher = sum(min(run[i][0], 1) > run[1 - i][0] + SLACK for run in runs)
+        mean = statistics.mean(min(share, 1) for share in reached)
+        table.append([name, solved, higher, f"{mean:.1%}", f"{statistics.mean(calls):,.0f}"])
+    return table
