@@ -17,6 +17,8 @@ from searches.vertices.pieces import Vector
 _MOST_SITES = 16
 _REACH = 0.5  # of a crowd, in spreads, and of a site within it, in the crowd's widths
 _MARGIN = HAIR
+_MOST_SPARE = 1e-3
+_SHARES = 1, 1 - 1e-4, 0.999, 0.99, 0.9
 
 
 def best_between_bisectors(at: Walker) -> Instance | None:
@@ -38,17 +40,21 @@ def best_between_bisectors(at: Walker) -> Instance | None:
         cost = sum([own * chance for own, (_, chance) in zip(costs, at.lottery)])
         return float(-cost / max(lowest, 1e-12 * at.spread) / at.value)
 
-    found = minimize(
+    # SLSQP seldom ends inside its constraints, so it aims further in, and each iterate is a
+    # proposal. A later solve starts with less room, and so aims nearer to the bisectors.
+    iterates = [np.zeros(layout.freedoms)]
+    spare = np.clip(layout.room(iterates[0]) / 8, 0, _MOST_SPARE)
+    minimize(
         loss,
-        np.zeros(layout.freedoms),
+        iterates[0],
         method="SLSQP",
         bounds=[(-_REACH, _REACH)] * layout.freedoms,
-        constraints=NonlinearConstraint(layout.room, 0, np.inf),
-        options={"maxiter": 30, "ftol": 1e-8},
+        constraints=NonlinearConstraint(layout.room, spare, np.inf),
+        callback=lambda steps: iterates.append(steps.copy()),
+        options={"maxiter": 25, "ftol": 1e-8},
     )
-    if not (found.fun < -1 - 1e-6 and layout.room(found.x).min() > -_MARGIN):
-        return None
-    return relocate(at.kinds, layout.moved(found.x).__getitem__)
+    best = min(map(layout.drawn_back, iterates), key=loss)
+    return relocate(at.kinds, layout.moved(best).__getitem__) if loss(best) < -1 - 1e-6 else None
 
 
 class _Layout:
@@ -90,3 +96,8 @@ class _Layout:
         sides = ((further - nearer) * (further + nearer - 2 * x)).sum(axis=1) / self._scales
         order = np.diff(points[self._listed, 0], axis=0)[0] / self._gaps
         return np.asarray(np.concatenate([sides, order]) - _MARGIN)
+
+    def drawn_back(self, steps: Vector) -> Vector:
+        """The most of `steps` that keeps the rankings."""
+        tried = (steps * share for share in _SHARES)
+        return next((part for part in tried if self.room(part).min() > -_MARGIN), steps * 0)

@@ -5,7 +5,7 @@ from random import Random
 
 from searches.crowds.moves import CrowdMove, moves_for
 from searches.crowds.niches import regret
-from searches.crowds.starts import on_lattice
+from searches.crowds.starts import in_a_ring, on_lattice
 from searches.crowds.walker import Walker
 from searches.crowds.walking import PATIENCE, finish, solve, walk, walk_to_regret
 from searches.knowledge import Summit
@@ -13,6 +13,7 @@ from searches.scorer import Scorer
 from searches.starts import pick
 
 _KINDS = "few crowds", "many crowds", "regret"
+_RINGS, _RINGS_SOLVED = 150, 6
 _IN_A_NICHE = 0.5  # of the walks, once the easy peak is known
 _FROM_THE_BEST = 0.25  # of the others
 _WORTH_FINISHING = 0.7  # of the best's lead over 1
@@ -20,7 +21,9 @@ _WORTH_FINISHING = 0.7  # of the best's lead over 1
 
 def search_crowds(scorer: Scorer, rng: Random) -> None:
     knowledge, region = scorer.knowledge, scorer.region
-    moves, turn = moves_for(region), rng.randrange(len(_KINDS)) * bool(knowledge.niches)
+    ringed = region.setting.geometry.dimension == 2 and (region.setting.candidates or 0) > 2
+    kinds = _KINDS + ("ring",) * ringed
+    moves, turn = moves_for(region), rng.randrange(len(kinds)) * bool(knowledge.niches)
     warming = 0 if knowledge.niches else len(_KINDS)
     while True:
         niche, patience = None, PATIENCE * pick(rng, (1, 1, 2, 4))
@@ -31,7 +34,7 @@ def search_crowds(scorer: Scorer, rng: Random) -> None:
             kept = elite[int(rng.random() ** 2 * len(elite))]
             at = Walker(scorer, rng, region.admit(kept.instance))
         else:
-            at, turn = _restart(scorer, rng, moves, _KINDS[turn % len(_KINDS)]), turn + 1
+            at, turn = _restart(scorer, rng, moves, kinds[turn % len(kinds)]), turn + 1
         try:
             walk(at, moves, patience, niche)
             if at.value > 1 + _WORTH_FINISHING * (knowledge.value - 1):
@@ -45,6 +48,8 @@ def search_crowds(scorer: Scorer, rng: Random) -> None:
 
 def _restart(scorer: Scorer, rng: Random, moves: Sequence[CrowdMove], kind: str) -> Walker:
     region, few = scorer.region, kind == "few crowds"
+    if kind == "ring":
+        return _from_a_ring(scorer, rng)
     count = 40 if kind == "regret" else 8
     starts = [Walker(scorer, rng, on_lattice(rng, region, few)) for _ in range(count)]
     if kind == "regret":
@@ -54,4 +59,17 @@ def _restart(scorer: Scorer, rng: Random, moves: Sequence[CrowdMove], kind: str)
         at = max(starts, key=lambda start: start.value)
     solve(at)
     at.kind = kind
+    return at
+
+
+def _from_a_ring(scorer: Scorer, rng: Random) -> Walker:
+    """A ring's value says little until its positions are solved for, so several are."""
+    region = scorer.region
+    starts = [Walker(scorer, rng, in_a_ring(rng, region)) for _ in range(_RINGS)]
+    starts.sort(key=lambda start: -regret(region, start.trial))
+    for start in starts[:_RINGS_SOLVED]:
+        if solve(start):
+            solve(start)
+    at = max(starts, key=lambda start: start.value)
+    at.kind = "ring"
     return at

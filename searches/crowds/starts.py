@@ -1,8 +1,11 @@
-"""Random instances at two scales: a few crowds, or sites all over a lattice."""
+"""Random instances to walk from: a few crowds, sites all over a lattice, or a ring."""
 
+import cmath
+import math
+from collections.abc import Callable
 from random import Random
 
-from mechanisms.instance import CANDIDATES, PREDICTION, Instance, Kind, with_mark
+from mechanisms.instance import CANDIDATES, PREDICTION, District, Instance, Kind, with_mark
 from mechanisms.points import Position, position_of
 from searches.crowds.walker import HAIR
 from searches.region import Region
@@ -32,16 +35,54 @@ def on_lattice(rng: Random, region: Region, few: bool) -> Instance:
         if few
         else pick(rng, (1, 2, 3, 5, 10)) + setting.count + 1
     )
-    runs = min(runs, region.roomy) if len(region.sizes) == 1 else min(runs, region.roomy) // 2 + 1
-    kinds: list[Kind] = []
-    for copies, size in region.classes:
-        for share in split(rng, copies, min(copies, pick(rng, (2, 3)))):
-            kinds.append((share, tuple((site(), n) for n in split(rng, size, min(size, runs)))))
     spare = (
         pick(rng, (1, 2, 3, _MOST_CANDIDATES))
         if few
         else pick(rng, (2, 3, _MOST_CANDIDATES, _MOST_CANDIDATES))
     )
+
+    def district(size: int, sites: int) -> District:
+        return tuple((site(), n) for n in split(rng, size, sites))
+
+    return _drawn(rng, region, district, runs, site, spare)
+
+
+def in_a_ring(rng: Random, region: Region) -> Instance:
+    """In the plane: candidates on a circle, and agents within it.
+
+    All the candidates' bisectors meet at the centre, so the agents hold rankings that no line
+    allows, and their majorities often form a cycle.
+    """
+    low, high = region.random_frame(rng) if region.frame else region.home
+    radius = (high - low) / 2
+
+    def at(distance: float) -> Position:
+        z = cmath.rect(distance, math.tau * rng.random())
+        return position_of((z.real, z.imag)) + low + radius
+
+    def district(size: int, sites: int) -> District:
+        share, left = divmod(size, sites)
+        return tuple((at(radius * rng.uniform(0.3, 1)), share + (i < left)) for i in range(sites))
+
+    runs, spare = pick(rng, (3, 3, 4, 5)), pick(rng, (2, 3, _MOST_CANDIDATES))
+    return _drawn(rng, region, district, runs, lambda: at(radius), spare)
+
+
+def _drawn(
+    rng: Random,
+    region: Region,
+    district: Callable[[int, int], District],
+    runs: int,
+    site: Callable[[], Position],
+    spare: int,
+) -> Instance:
+    """Districts of about `runs` sites, and up to `spare` more candidates than facilities."""
+    setting = region.setting
+    runs = min(runs, region.roomy) if len(region.sizes) == 1 else min(runs, region.roomy) // 2 + 1
+    kinds: list[Kind] = []
+    for copies, size in region.classes:
+        for share in split(rng, copies, min(copies, pick(rng, (2, 3)))):
+            kinds.append((share, district(size, min(size, runs))))
     candidates = min(setting.candidates or 0, setting.count + spare)
     draft = with_mark(kinds, CANDIDATES, [site() for _ in range(candidates)])
     predicted = setting.count * (setting.prediction is not None)
