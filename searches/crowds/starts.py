@@ -44,7 +44,7 @@ def on_lattice(rng: Random, region: Region, few: bool) -> Instance:
     def district(size: int, sites: int) -> District:
         return tuple((site(), n) for n in split(rng, size, sites))
 
-    return _drawn(rng, region, district, runs, site, spare)
+    return _drawn(rng, region, district, runs, lambda n: [site() for _ in range(n)], spare)
 
 
 def in_a_ring(rng: Random, region: Region) -> Instance:
@@ -56,16 +56,26 @@ def in_a_ring(rng: Random, region: Region) -> Instance:
     low, high = region.random_frame(rng) if region.frame else region.home
     radius = (high - low) / 2
 
-    def at(distance: float) -> Position:
-        z = cmath.rect(distance, math.tau * rng.random())
+    def at(distance: float, turn: float) -> Position:
+        z = cmath.rect(distance, math.tau * turn)
         return position_of((z.real, z.imag)) + low + radius
 
     def district(size: int, sites: int) -> District:
         share, left = divmod(size, sites)
-        return tuple((at(radius * rng.uniform(0.3, 1)), share + (i < left)) for i in range(sites))
+        places = [at(radius * rng.uniform(0.3, 1), turn) for turn in _around(rng, sites)]
+        return tuple((x, share + (i < left)) for i, x in enumerate(places))
+
+    def marks(count: int) -> list[Position]:
+        return [at(radius, turn) for turn in _around(rng, count)]
 
     runs, spare = pick(rng, (3, 3, 4, 5)), pick(rng, (2, 3, _MOST_CANDIDATES))
-    return _drawn(rng, region, district, runs, lambda: at(radius), spare)
+    return _drawn(rng, region, district, runs, marks, spare)
+
+
+def _around(rng: Random, count: int) -> list[float]:
+    """Shares of a turn, one in each of `count` equal sectors."""
+    first = rng.random()
+    return [first + (i + rng.random()) / count for i in range(count)]
 
 
 def _drawn(
@@ -73,7 +83,7 @@ def _drawn(
     region: Region,
     district: Callable[[int, int], District],
     runs: int,
-    site: Callable[[], Position],
+    marks: Callable[[int], list[Position]],
     spare: int,
 ) -> Instance:
     """Districts of about `runs` sites, and up to `spare` more candidates than facilities."""
@@ -84,6 +94,6 @@ def _drawn(
         for share in split(rng, copies, min(copies, pick(rng, (2, 3)))):
             kinds.append((share, district(size, min(size, runs))))
     candidates = min(setting.candidates or 0, setting.count + spare)
-    draft = with_mark(kinds, CANDIDATES, [site() for _ in range(candidates)])
+    draft = with_mark(kinds, CANDIDATES, marks(candidates))
     predicted = setting.count * (setting.prediction is not None)
-    return region.admit(with_mark(draft, PREDICTION, [site() for _ in range(predicted)]))
+    return region.admit(with_mark(draft, PREDICTION, marks(predicted)))
