@@ -13,6 +13,7 @@ from functools import partial
 from itertools import pairwise
 from random import Random
 
+from mechanisms.calling.absorption import opened
 from mechanisms.calling.answers import Lottery
 from mechanisms.calling.decision import Decision, read_back, run_once
 from mechanisms.calling.runner import Runner, two_answers
@@ -26,10 +27,11 @@ from mechanisms.instance import (
     sites_of,
     with_mark,
 )
-from mechanisms.points import Position, box, coordinates, each_facility, facilities_of, rough
+from mechanisms.points import Position, box, coordinates, each, each_facility, facilities_of, rough
 
 Domain = tuple[Fraction, Fraction] | None
 _Map = tuple[Fraction, Position]  # a factor and a shift
+_UNMOVED = Fraction(1), Fraction(0)
 
 # Rounding decides a tie wrongly in up to half of the maps, so this many leave about one in 10⁷.
 THOROUGH = 24
@@ -119,11 +121,13 @@ class _Test:
         self.scalable = setting.geometry.span is None  # scaling an arc breaks its ties across 0
         self.scale = magnitude(instance) or Fraction(1)
         self.watched = [*self.sites[:: 1 + len(self.sites) // 8], self.sites[-1]]
-        self.distances = self._distances(pairs, (Fraction(1), Fraction(0)))
+        self.distances = self._distances(pairs, _UNMOVED)
 
     def error(self, decision: Decision, maps: int) -> float | None:
         """How far the answer strays under the first family that it follows, if there is one."""
         known = 8 * decision.error
+        if self.geometry.dimension == 2 and not self._follows_longer_steps(known):
+            return None
         # Powers of two change no rounding, so they show whether scaling is harmless on paper.
         scalable = self.scalable and not self.fixed
         doublings = [(Fraction(f), Fraction(0)) for f in (2, "1/2", "1/16") if scalable]
@@ -139,6 +143,17 @@ class _Test:
             if self._first_followed(self._nudges(maps, 16), allowed) is not None:
                 return 0.0
         return None
+
+    def _follows_longer_steps(self, known: float) -> bool:
+        """No map brings back a step that every distance absorbs. See `absorption.py`."""
+        if not (moved := opened(self.sites)):
+            return True
+        if domain := self.domain:
+            inside = partial(each, lambda a: min(max(a, domain[0]), domain[1]))
+            moved = {x: inside(y) for x, y in moved.items()}
+        pairs = self._answer(moved)
+        allowed = known + float(self._reach()) / 2**9
+        return pairs is not None and self._stray(pairs, _UNMOVED) <= allowed
 
     def _first_followed(self, families: Iterable[list[_Map]], allowed: float) -> float | None:
         inside = (family for family in families if all(map(self._fits, family)))
@@ -194,24 +209,30 @@ class _Test:
         """None if the family is empty, or the answer strays further than `allowed` under it."""
         worst = None
         for move in family:
-            if self.runner.calls + 3 > self.most_calls:
+            pairs = self._answer({x: self._moved(x, move) for x in self.sites})
+            if pairs is None:
                 return None
-            moved = relocate(
-                self.instance, {x: self._moved(x, move) for x in self.sites}.__getitem__
-            )
-            for role, runs in self.fixed:
-                moved = with_mark(moved, role, [x for x, _ in runs])
-            try:
-                pairs, _ = run_once(self.runner, moved)
-            except MechanismError as error:
-                if error.hung:
-                    raise
-                return None
-            distances = self._distances(pairs, move)
-            worst = max(worst or 0.0, *(abs(a - b) for a, b in zip(distances, self.distances)))
+            worst = max(worst or 0.0, self._stray(pairs, move))
             if worst > allowed:
                 return None
         return worst
+
+    def _answer(self, targets: dict[Position, Position]) -> Lottery | None:
+        """With each site at its target. None if the mechanism fails or the calls are spent."""
+        if self.runner.calls + 3 > self.most_calls:
+            return None
+        moved = relocate(self.instance, targets.__getitem__)
+        for role, runs in self.fixed:
+            moved = with_mark(moved, role, [x for x, _ in runs])
+        try:
+            return run_once(self.runner, moved)[0]
+        except MechanismError as error:
+            if error.hung:
+                raise
+            return None
+
+    def _stray(self, pairs: Lottery, move: _Map) -> float:
+        return max(abs(a - b) for a, b in zip(self._distances(pairs, move), self.distances))
 
     def _distances(self, pairs: Lottery, move: _Map) -> list[float]:
         """Some agents' expected distances from the answer, in the instance's own units."""

@@ -1,0 +1,65 @@
+"""Steps that floats lose in a distance. The truth is the same rule on squared distances."""
+
+import math
+from fractions import Fraction
+from random import Random
+
+import numpy as np
+import pytest
+
+import adversary
+
+
+def borda_by(distance):
+    def borda(agents, candidates):
+        rankings = [sorted(candidates, key=lambda c: distance(x, c)) for x in agents]
+        return min(candidates, key=lambda c: sum(ranking.index(c) for ranking in rankings))
+
+    return borda
+
+
+in_floats = borda_by(math.dist)
+on_paper = borda_by(lambda a, b: (a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2)
+
+
+def evaluated(rule, agents, candidates, **options):
+    return adversary.evaluate(
+        agents, rule, flat=True, space="plane", candidates_at=candidates, **options
+    )
+
+
+@pytest.mark.parametrize("digits", [8, 9, 11])
+def test_a_tie_that_only_floats_see_breaks_no_claim(digits):
+    step = Fraction(1, 10**digits)
+    instance = [(1, 0), *[(2, 0)] * 3], [(0, 0), (0, step), (step, 0), (2, 0)]
+    assert evaluated(on_paper, *instance).distortion == 1
+    result = evaluated(in_floats, *instance, claim=6)
+    assert result.distortion > 6 and result.doubted and not result.claim_broken
+
+
+def test_a_lost_step_that_decides_nothing_raises_no_doubt():
+    step = Fraction(1, 10**9)
+    instance = [(1, 0), (2, step), (2, 0), (2, 0)], [(0, 0), (step, 0), (2 * step, 0), (2, 0)]
+    result = evaluated(in_floats, *instance)
+    assert not result.doubted and result.winner == evaluated(on_paper, *instance).winner
+
+
+def test_a_grid_of_floats_raises_no_doubt():
+    grid = [(x, y) for x in np.linspace(0, 1, 11) for y in np.linspace(0, 0.6, 7)]
+    result = adversary.evaluate(grid, lambda a: np.median(a, axis=0), flat=True, space="plane")
+    assert not result.doubted
+
+
+def test_an_answer_on_crowds_that_stands_is_the_one_on_paper():
+    rng, stood = Random(0), 0
+
+    def site():
+        return tuple(rng.randrange(n) + Fraction(rng.randrange(3), 10**9) for n in (3, 1))
+
+    for _ in range(60):
+        instance = [site() for _ in range(4)], sorted({site() for _ in range(4)})
+        result = evaluated(in_floats, *instance)
+        if not result.doubted:
+            stood += 1
+            assert math.dist(result.winner, evaluated(on_paper, *instance).winner) < 1e-6
+    assert stood >= 30
