@@ -21,6 +21,7 @@ from searches.settling import Settling, vast_level
 Writer = Callable[[Location], str]
 
 _MOST_KINDS = 20
+_LARGE = 100  # a lower value without a limit is no sign of an unbounded one
 _BETTER_OPTIMUM = (
     "a lower bound: the built-in optimum was beaten here, and a still better one may exist"
 )
@@ -200,6 +201,9 @@ def claim_verdict(result: Facts) -> str:
         return "not broken: it is within the rounding of a constant in the code"
     if result.proved:
         return "holds at this size (proved)"
+    if not result.outcome.doubted and result.claim.is_below(result.distortion):
+        margin = float(1 - result.outcome.assured / result.distortion)
+        return f"undecided: the best value is above it, but within the tolerance of {margin:.1g}"
     if result.limit and result.claim.is_below(result.limit):
         return "not broken by this instance, but the estimated limit would break it"
     if result.log:
@@ -215,9 +219,9 @@ def _approach(result: Facts) -> str:
         return f"the worst case lies on a tie that the code's floats miss; this instance has {own}"
     if result.limit and result.limit != math.inf:
         return f"the value looks approached rather than attained, with limit {shown(result.limit)}"
-    if result.outcome.enclosed:
-        return "the value looks approached rather than attained; its limit may be irrational or ∞"
-    return "the value looks approached rather than attained; it keeps rising and may be unbounded"
+    if result.distortion < _LARGE:
+        return "the value looks approached rather than attained; no limit was found for it"
+    return "the value looks approached rather than attained, and may be unbounded"
 
 
 def _search_text(log: SearchLog) -> str:
