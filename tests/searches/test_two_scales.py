@@ -1,5 +1,7 @@
 """Worst cases in which several sites are a hair apart, and settings that contain poorer ones."""
 
+import math
+
 import pytest
 
 import adversary
@@ -33,6 +35,23 @@ def test_a_hundred_agents_split_their_vote():
 @pytest.mark.parametrize("seed", [3, 4])
 def test_plurality_in_the_plane(seed):
     assert reaching(4 - 1e-3, plane.plurality, **plane.PLURALITY, seed=seed).distortion >= 4 - 1e-3
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_cycle_of_majorities_in_the_plane(seed):
+    """On a line, a majority prefers Copeland's winner to any other, which allows only 7/3."""
+
+    def copeland(agents, candidates):
+        def beats(c, d):
+            return 2 * sum(math.dist(x, c) < math.dist(x, d) for x in agents) > len(agents)
+
+        return max(candidates, key=lambda c: sum(beats(c, d) for d in candidates))
+
+    agents, sites = [(-43, 804), (493, 582)] * 2 + [(3, 0)], [(-802, 0), (-43, 804), (803, 92)]
+    costs = {c: sum(math.dist(x, c) for x in agents) for c in sites}
+    known = costs[copeland(agents, sites)] / min(costs.values())
+    result = reaching(known - 1e-3, copeland, agents=5, candidates=3, space="plane", seed=seed)
+    assert result.distortion >= known - 1e-3 > 2.97
 
 
 def test_a_sweep_in_the_plane_reaches_each_known_instance(tmp_path):
