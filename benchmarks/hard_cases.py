@@ -23,17 +23,18 @@ def _search(case, **options):
 
 def _by_default(case, seed):
     result = _search(case, seed=seed, pace="fast")
-    share, settled = _share(case, result), result.log.settling.settled
+    share, settling = _share(case, result), result.log.settling
     figures = f"{share:.4f} of the best known, {result.log.calls:,} calls"
-    print(f"{case.name}, seed {seed}: {figures}, {'un' * (not settled)}settled", file=sys.stderr)
-    return share, settled
+    print(f"{case.name}, seed {seed}: {figures}, {settling}", file=sys.stderr)
+    return share, settling.settled
 
 
 def by_default(full):
     header = ["cases", "at the best known", "above it", "settled misses", "settled hits"]
     table = [[*header, "furthest below"]]
     for name, half in (("unseen", unseen), ("used in tuning", tuning)):
-        runs = each(_by_default, [(case, 0) for case in half.CASES[:: 1 if full else 10]])
+        tasks = [(case, seed) for case in half.CASES for seed in range(3)]
+        runs = each(_by_default, tasks if full else tasks[::30])
         misses, hits = (
             [settled for share, settled in runs if (share >= 1 - SLACK) == hit]
             for hit in (False, True)

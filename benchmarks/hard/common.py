@@ -90,6 +90,10 @@ def scores(votes, points, running=None):
     return total
 
 
+def positional(votes, running):
+    return scores(votes, range(len(running) - 1, 0, -1), running)
+
+
 def best(score):
     return max(score, key=score.get)
 

@@ -13,6 +13,7 @@ from benchmarks.hard.common import (
     leaders,
     median,
     nearest,
+    positional,
     ranking,
     scores,
     squared,
@@ -158,6 +159,25 @@ def plurality_veto_in_plane(agents, candidates):
     return candidates[left[0]]
 
 
+def coombs_in_plane(agents, candidates):
+    votes = ballots(agents, candidates, squared)
+    running = everyone(votes)
+    while 2 * max((firsts := scores(votes, [1], running)).values()) <= len(agents):
+        running.remove(best(scores(votes, [0] * (len(running) - 1) + [1], running)))
+    return candidates[best(firsts)]
+
+
+def nanson_in_plane(agents, candidates):
+    votes = ballots(agents, candidates, squared)
+    running = everyone(votes)
+    while True:
+        score = positional(votes, running)
+        kept = [c for c in running if score[c] * len(running) > sum(score.values())]
+        if not kept:
+            return candidates[running[0]]
+        running = kept
+
+
 def taxicab_medoid(agents):
     return min(sorted(agents), key=lambda z: sum(taxicab(x, z) for x in agents))
 
@@ -205,6 +225,8 @@ CASES = [
     case(copeland_in_plane, agents=9, candidates=5, space="plane"),
     case(borda_in_plane, agents=11, candidates=5, space="plane"),
     case(plurality_veto_in_plane, agents=7, candidates=4, space="plane"),
+    case(coombs_in_plane, agents=9, candidates=5, space="plane"),
+    case(nanson_in_plane, agents=7, candidates=4, space="plane"),
     case(taxicab_medoid, "max", agents=7, space="plane", norm=1),
     case(stv_on_circle, agents=16, candidates=6, space="circle"),
     case(maximin_on_circle, agents=11, candidates=5, space="circle"),

@@ -13,6 +13,7 @@ from benchmarks.hard.common import (
     leaders,
     median,
     nearest,
+    positional,
     ranking,
     scores,
     squared,
@@ -20,10 +21,6 @@ from benchmarks.hard.common import (
     taxicab,
     total_cost,
 )
-
-
-def _positional(votes, running):
-    return scores(votes, range(len(running) - 1, 0, -1), running)
 
 
 def _carey(votes):
@@ -68,7 +65,7 @@ def supplementary_vote(agents, candidates):
 
 def primary_of_three(agents, candidates):
     votes = ballots(agents, candidates)
-    return candidates[best(_positional(votes, leaders(scores(votes, [1]), 3)))]
+    return candidates[best(positional(votes, leaders(scores(votes, [1]), 3)))]
 
 
 def halving_the_field(agents, candidates):
@@ -188,25 +185,6 @@ def two_delegates_each(districts, candidates):
     return candidates[median(delegates)]
 
 
-def coombs_in_plane(agents, candidates):
-    votes = ballots(agents, candidates, squared)
-    running = everyone(votes)
-    while 2 * max((firsts := scores(votes, [1], running)).values()) <= len(agents):
-        running.remove(best(scores(votes, [0] * (len(running) - 1) + [1], running)))
-    return candidates[best(firsts)]
-
-
-def nanson_in_plane(agents, candidates):
-    votes = ballots(agents, candidates, squared)
-    running = everyone(votes)
-    while True:
-        score = _positional(votes, running)
-        kept = [c for c in running if score[c] * len(running) > sum(score.values())]
-        if not kept:
-            return candidates[running[0]]
-        running = kept
-
-
 def three_two_one_in_plane(agents, candidates):
     return candidates[_three_two_one(ballots(agents, candidates, squared))]
 
@@ -231,7 +209,7 @@ def baldwin_on_circle(agents, candidates):
     votes = ballots(agents, candidates, around)
     running = everyone(votes)
     while len(running) > 1:
-        running = leaders(_positional(votes, running), len(running) - 1)
+        running = leaders(positional(votes, running), len(running) - 1)
     return candidates[running[0]]
 
 
@@ -276,8 +254,6 @@ CASES = [
     case(random_district_by_carey, districts=3, district_size=9, candidates=6),
     case(delegates_by_supplementary_vote, districts=3, district_size=9, candidates=5),
     case(two_delegates_each, "max-of-sum", districts=3, district_size=8, candidates=6),
-    case(coombs_in_plane, agents=9, candidates=5, space="plane"),
-    case(nanson_in_plane, agents=7, candidates=4, space="plane"),
     case(three_two_one_in_plane, agents=13, candidates=6, space="plane"),
     case(knockout_in_taxicab_plane, agents=7, candidates=4, space="plane", norm=1),
     case(tightest_majority_in_taxicab_plane, agents=9, space="plane", norm=1),
