@@ -56,15 +56,15 @@ def _with_and_without(case, seed):
 
     for weight in (shares.PAYOFF, 0):
         with mock.patch.object(shares, "PAYOFF", weight):
-            result = _search(case, seed=seed, pace="fast", budget=10_000, progress=stop)
+            result = _search(case, seed=seed, pace="fast", budget=20_000, progress=stop)
         outcomes.append((_share(case, result), result.log.calls))
     return outcomes
 
 
 def payoff(full):
     """Shares that follow what pays off, beside shares that stay as the setting gave them."""
-    tasks = [(case, seed) for case in tuning.CASES for seed in (0, 1)]
-    runs = each(_with_and_without, tasks if full else tasks[::12])
+    tasks = [(case, seed) for case in (*tuning.CASES, *unseen.CASES) for seed in range(4)]
+    runs = each(_with_and_without, tasks if full else tasks[::48])
     table = [["shares", "at the best known", "higher than the other", "mean share", "mean calls"]]
     for i, name in enumerate(("follow the payoff", "fixed")):
         reached, calls = zip(*(run[i] for run in runs))
