@@ -164,4 +164,6 @@ def _bound(result: Result) -> str:
 
 def _instance(result: Result) -> str:
     """A bar parts districts, and would part the table's cells too."""
-    return "`" + describe(result.outcome.whole).replace("|", r"\|") + "`"
+    shown = result.rounded or result
+    text = "`" + describe(shown.outcome.whole).replace("|", r"\|") + "`"
+    return text + f", rounded, with {brief(shown.distortion)}" * (shown is not result)
