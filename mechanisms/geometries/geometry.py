@@ -71,6 +71,14 @@ class Geometry:
         """Whether distances between rational points are. If not, it needs `distance_between`."""
         return True
 
+    @property
+    def axes(self) -> tuple[tuple[float, ...], ...]:
+        """Vectors such that a distance is the sum of the `offset`'s sizes along them, if any are.
+
+        With them, distances are piecewise linear, and a linear program can finish a climb.
+        """
+        return ((1.0,),) if self.dimension == 1 else ()
+
     def distance(self, a: Position, b: Position) -> Number:
         raise NotImplementedError
 

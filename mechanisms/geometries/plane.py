@@ -32,6 +32,7 @@ from mechanisms.points import Number, Point, box, each, extent, rough
 
 NORMS = ("2", "1", "inf")
 _HALF = Fraction(1, 2)
+_AXES = {"1": ((1.0, 0.0), (0.0, 1.0)), "inf": ((0.5, 0.5), (0.5, -0.5))}
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,10 @@ class Plane(Geometry):
     @property
     def rational(self) -> bool:
         return self.norm != "2"
+
+    @property
+    def axes(self) -> tuple[tuple[float, ...], ...]:
+        return _AXES.get(self.norm, ())
 
     def distance(self, a: Point, b: Point) -> Number:
         if self.norm == "2":
