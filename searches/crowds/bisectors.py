@@ -13,6 +13,7 @@ from mechanisms.points import Point, each_facility
 from objectives.standard import Standard
 from searches.crowds.walker import HAIR, Walker
 from searches.vertices.pieces import Vector
+from searches.vertices.threads import one_thread
 
 _MOST_SITES = 16
 _REACH = 0.5  # of a crowd, in spreads, and of a site within it, in the crowd's widths
@@ -44,15 +45,16 @@ def best_between_bisectors(at: Walker) -> Instance | None:
     # proposal. A later solve starts with less room, and so aims nearer to the bisectors.
     iterates = [np.zeros(layout.freedoms)]
     spare = np.clip(layout.room(iterates[0]) / 8, 0, _MOST_SPARE)
-    minimize(
-        loss,
-        iterates[0],
-        method="SLSQP",
-        bounds=[(-_REACH, _REACH)] * layout.freedoms,
-        constraints=NonlinearConstraint(layout.room, spare, np.inf),
-        callback=lambda steps: iterates.append(steps.copy()),
-        options={"maxiter": 25, "ftol": 1e-8},
-    )
+    with one_thread():
+        minimize(
+            loss,
+            iterates[0],
+            method="SLSQP",
+            bounds=[(-_REACH, _REACH)] * layout.freedoms,
+            constraints=NonlinearConstraint(layout.room, spare, np.inf),
+            callback=lambda steps: iterates.append(steps.copy()),
+            options={"maxiter": 25, "ftol": 1e-8},
+        )
     best = min(map(layout.drawn_back, iterates), key=loss)
     return relocate(at.kinds, layout.moved(best).__getitem__) if loss(best) < -1 - 1e-6 else None
 

@@ -63,7 +63,7 @@ def gather(at: Walker) -> Draft | None:
 
 
 def place_candidate(at: Walker) -> Draft | None:
-    """Move, add or drop one. Its agents may come along."""
+    """Move, add or drop one."""
     rng, sites, chance = at.rng, at.candidates, at.rng.random()
     j = int(rng.random() * len(sites))
     others = sites[:j] + sites[j + 1 :]

@@ -14,6 +14,7 @@ from searches.climber import Climber
 from searches.knowledge import Trial
 from searches.starts import split
 from searches.vertices.pieces import Vector, jittered
+from searches.vertices.threads import one_thread
 
 _MOST_RUNS = 10
 _APART, _STEP = 1e-3, 1e-6  # of the spread
@@ -123,16 +124,17 @@ class _Model:
         ranked = 2 * self.x.reshape(-1, 2).argsort(axis=0) + np.arange(2)
         order = np.diff(np.eye(len(start))[ranked], axis=0).reshape(-1, len(start))
         low, high = ((end - start) / unit for end in at.scorer.region.bounds)
-        found = minimize(
-            loss,
-            still,
-            method="SLSQP",
-            bounds=Bounds(np.maximum(low, -2), np.minimum(high, 2)),
-            constraints=[
-                LinearConstraint(order, -order @ start / unit, np.inf),
-                NonlinearConstraint(lambda steps: at_optimum(steps) / lowest, -np.inf, 1),
-            ],
-            options={"maxiter": 25, "ftol": 1e-10},
-        )
+        with one_thread():
+            found = minimize(
+                loss,
+                still,
+                method="SLSQP",
+                bounds=Bounds(np.maximum(low, -2), np.minimum(high, 2)),
+                constraints=[
+                    LinearConstraint(order, -order @ start / unit, np.inf),
+                    NonlinearConstraint(lambda steps: at_optimum(steps) / lowest, -np.inf, 1),
+                ],
+                options={"maxiter": 25, "ftol": 1e-10},
+            )
         reached = float(at_optimum(found.x).max())
         return (start + unit * found.x)[:-2], -loss(found.x) * lowest / reached if reached else 0.0
