@@ -9,7 +9,7 @@ from typing import NamedTuple
 import adversary
 from benchmarks import robust
 from benchmarks.families import Drawn, draw
-from benchmarks.strength import _each as each
+from benchmarks.strength import each
 from tests.reference import many_sites
 
 SLACK = 1e-4

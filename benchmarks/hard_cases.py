@@ -5,8 +5,8 @@ import sys
 from unittest import mock
 
 import adversary
-from benchmarks.hard import known, tuning, unseen
-from benchmarks.strength import _each as each
+from benchmarks.hard import control, known, tuning, unseen
+from benchmarks.strength import each
 from searches import shares
 
 SLACK = 1e-3
@@ -32,8 +32,8 @@ def _by_default(case, seed):
 def by_default(full):
     header = ["cases", "at the best known", "above it", "settled misses", "settled hits"]
     table = [[*header, "furthest below"]]
-    for name, half in (("unseen", unseen), ("used in tuning", tuning)):
-        tasks = [(case, seed) for case in half.CASES for seed in range(3)]
+    for name, group in (("control", control), ("held back", unseen), ("used in tuning", tuning)):
+        tasks = [(case, seed) for case in group.CASES for seed in range(3)]
         runs = each(_by_default, tasks if full else tasks[::30])
         misses, hits = (
             [settled for share, settled in runs if (share >= 1 - SLACK) == hit]

@@ -9,7 +9,7 @@ from random import Random
 
 import adversary
 from benchmarks.families import FAMILIES
-from benchmarks.strength import UNSEEN, _each
+from benchmarks.strength import UNSEEN, each
 
 _FAMILIES = ("weighted", "clamped", "extreme", "threshold", "switch", "extrapolating")
 _QUANTILES = 12
@@ -57,4 +57,4 @@ def _case(family, seed):
 
 def ladder(full):
     cases = [(family, UNSEEN + i) for i, family in enumerate(_FAMILIES if full else ["clamped"])]
-    return [["family", "within 1e-3", "furthest below", "seconds"], *_each(_case, cases)]
+    return [["family", "within 1e-3", "furthest below", "seconds"], *each(_case, cases)]

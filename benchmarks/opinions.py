@@ -69,6 +69,8 @@ def _seconds(mechanism, options):
 
     with (
         timed(searching, "opinion_on"),
+        timed(searching, "with_opinions"),
+        timed(result, "opinion_on"),
         timed(result, "with_opinions"),
         timed(result, "with_checked_optimum"),
     ):

@@ -13,7 +13,7 @@ import adversary
 from adversary.problem.settings import read_setting
 from benchmarks.peers import BUDGET, Stop
 from benchmarks.speed import HEADER, beside, process
-from benchmarks.strength import _each as each
+from benchmarks.strength import each
 from mechanisms.calling.answers import pairs_of
 from mechanisms.instance import CANDIDATES, PREDICTION, with_mark
 from mechanisms.mechanism import resolve

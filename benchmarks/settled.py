@@ -5,8 +5,7 @@ from fractions import Fraction
 import adversary
 from benchmarks import estimators
 from benchmarks.families import FAMILIES
-from benchmarks.strength import UNSEEN
-from benchmarks.strength import _each as each
+from benchmarks.strength import UNSEEN, each
 from searches.settling import SAME
 from tests.reference import PUBLISHED, ROWS, opaque, problem, published, target
 

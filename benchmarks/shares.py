@@ -5,7 +5,7 @@ from unittest import mock
 
 import adversary
 from benchmarks.estimators import SLACK, Case
-from benchmarks.strength import _each as each
+from benchmarks.strength import each
 from searches.schedule import SHARES
 
 _CURVED = ("least_trimmed_squares", "two_means", "sigma_clipping", "cauchy_step")

@@ -13,7 +13,7 @@ from tests.reference import ROWS, label, opaque, problem
 UNSEEN = 2000  # the searches are tuned on lower seeds only
 
 
-def _each(function, tasks):
+def each(function, tasks):
     with multiprocessing.Pool(2) as pool:
         return pool.starmap(function, tasks, 1)
 
@@ -43,7 +43,7 @@ def _reference_row(row, seed):
 
 def reference(full):
     rows, seeds = (ROWS, (0, 1, 2)) if full else (ROWS[::23], (0,))
-    table = [_summary(seed, _each(_reference_row, [(r, seed) for r in rows])) for seed in seeds]
+    table = [_summary(seed, each(_reference_row, [(r, seed) for r in rows])) for seed in seeds]
     return [["seed", *_COLUMNS], *table]
 
 
@@ -70,7 +70,7 @@ def _family_case(family, seed):
 def families(full):
     seeds = range(UNSEEN, UNSEEN + (20 if full else 2))
     table = [
-        _summary(family, _each(_family_case, [(family, seed) for seed in seeds]))
+        _summary(family, each(_family_case, [(family, seed) for seed in seeds]))
         for family in (*FAMILIES, "unequal")
     ]
     return [["family", *_COLUMNS], *table]

@@ -10,7 +10,7 @@ import adversary
 from benchmarks.peers import BUDGET
 from benchmarks.settings import CLOSE, reach
 from benchmarks.speed import process
-from benchmarks.strength import _each as each
+from benchmarks.strength import each
 from tests.reference import VOTING, plane, target, voting
 
 LARGER = ("plurality", 100, 10, 19), ("borda", 1000, 5, 9)

@@ -1,4 +1,4 @@
-"""What the rules of both halves are made of.
+"""What the rules of all three groups are made of.
 
 A candidate is known by its index, and every tie goes to the lowest. No rule depends on the order
 of the agents.
@@ -37,6 +37,10 @@ def squared(a, b):
 
 def taxicab(a, b):
     return abs(a[0] - b[0]) + abs(a[1] - b[1])
+
+
+def chessboard(a, b):
+    return max(abs(a[0] - b[0]), abs(a[1] - b[1]))
 
 
 def median(points):

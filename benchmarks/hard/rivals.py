@@ -318,14 +318,16 @@ def run(case, name, seconds, seed):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("half", nargs="?", choices=("tuning", "unseen"), default="tuning")
+    parser.add_argument(
+        "group", nargs="?", choices=("tuning", "unseen", "control"), default="tuning"
+    )
     parser.add_argument("--cases", nargs="+", metavar="NAME")
     parser.add_argument("--methods", nargs="+", choices=METHODS, default=list(METHODS))
     parser.add_argument("--seconds", type=float, default=5, help="for each case and method")
     parser.add_argument("--seed", type=int, default=0)
     asked = parser.parse_args()
     print(f"{'case':36}", *(f"{name:>12}" for name in [*asked.methods, "best known"]))
-    for case in importlib.import_module(f"benchmarks.hard.{asked.half}").CASES:
+    for case in importlib.import_module(f"benchmarks.hard.{asked.group}").CASES:
         if not asked.cases or case.name in asked.cases:
             values = [run(case, name, asked.seconds, asked.seed) for name in asked.methods]
             values.append(known.best_known(case))

@@ -12,7 +12,7 @@ from itertools import accumulate, combinations, pairwise
 from operator import mul
 
 from benchmarks.hard import known
-from benchmarks.hard.common import along, around, cut, median, taxicab
+from benchmarks.hard.common import along, around, chessboard, cut, median, taxicab
 
 SPAN = 2**32
 
@@ -27,7 +27,7 @@ class Scorer:
         self.facilities = setting.get("facilities", 1)
         self.predicted = "prediction" in setting
         self.points = self.agents + self.candidates + self.predicted
-        in_plane = taxicab if setting.get("norm") == 1 else math.dist
+        in_plane = {1: taxicab, "inf": chessboard}.get(setting.get("norm"), math.dist)
         self.distance = {"line": along, "circle": around, "plane": in_plane}[self.space]
         self.names = list(signature(case.function).parameters)[1:]
 

@@ -178,6 +178,15 @@ def nanson_in_plane(agents, candidates):
         running = kept
 
 
+def knockout_in_taxicab_plane(agents, candidates):
+    votes = ballots(agents, candidates, taxicab)
+    table, queue = support(votes), everyone(votes)
+    while len(queue) > 1:
+        a, b, *queue = queue
+        queue.append(a if table[a][b] >= table[b][a] else b)
+    return candidates[queue[0]]
+
+
 def taxicab_medoid(agents):
     return min(sorted(agents), key=lambda z: sum(taxicab(x, z) for x in agents))
 
@@ -227,6 +236,7 @@ CASES = [
     case(plurality_veto_in_plane, agents=7, candidates=4, space="plane"),
     case(coombs_in_plane, agents=9, candidates=5, space="plane"),
     case(nanson_in_plane, agents=7, candidates=4, space="plane"),
+    case(knockout_in_taxicab_plane, agents=7, candidates=4, space="plane", norm=1),
     case(taxicab_medoid, "max", agents=7, space="plane", norm=1),
     case(stv_on_circle, agents=16, candidates=6, space="circle"),
     case(maximin_on_circle, agents=11, candidates=5, space="circle"),

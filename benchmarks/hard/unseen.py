@@ -17,7 +17,6 @@ from benchmarks.hard.common import (
     ranking,
     scores,
     squared,
-    support,
     taxicab,
     total_cost,
 )
@@ -189,15 +188,6 @@ def three_two_one_in_plane(agents, candidates):
     return candidates[_three_two_one(ballots(agents, candidates, squared))]
 
 
-def knockout_in_taxicab_plane(agents, candidates):
-    votes = ballots(agents, candidates, taxicab)
-    table, queue = support(votes), everyone(votes)
-    while len(queue) > 1:
-        a, b, *queue = queue
-        queue.append(a if table[a][b] >= table[b][a] else b)
-    return candidates[queue[0]]
-
-
 def tightest_majority_in_taxicab_plane(agents):
     """The agent with the smallest ball around it that holds a majority."""
     return min(
@@ -255,7 +245,6 @@ CASES = [
     case(delegates_by_supplementary_vote, districts=3, district_size=9, candidates=5),
     case(two_delegates_each, "max-of-sum", districts=3, district_size=8, candidates=6),
     case(three_two_one_in_plane, agents=13, candidates=6, space="plane"),
-    case(knockout_in_taxicab_plane, agents=7, candidates=4, space="plane", norm=1),
     case(tightest_majority_in_taxicab_plane, agents=9, space="plane", norm=1),
     case(baldwin_on_circle, agents=11, candidates=5, space="circle"),
     case(carey_on_circle, agents=18, candidates=6, space="circle"),
