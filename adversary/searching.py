@@ -68,8 +68,8 @@ def attack(task: Task, plan: Plan, progress: Progress | None = None) -> Result:
     run = run_search(problem, task.region, plan, progress)
     knowledge, witness = run.knowledge, run.witness
     assert witness
-    opinion = Opinion()
-    if plan.budget > 1:
+    opinion = Opinion("none, since a budget of 1 leaves no call for it")
+    if plan.budget > 1 or task.claim:  # no claim is broken without one
         with watching(plan.call_timeout):
             witness, opinion = _with_opinion(task, witness, knowledge.leaders)
     knowledge.absorb(Knowledge(calls=opinion.calls, spent={"finish": opinion.calls}))

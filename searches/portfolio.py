@@ -12,6 +12,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
+from itertools import chain
 from random import Random
 
 from mechanisms.calling.keywords import takes
@@ -67,7 +68,7 @@ class Run:
     witness: Witness | None = None
     path: list[Step] = field(default_factory=list)
     pace: str = "fast"
-    ended_by: str = "budget"  # or "time", "interrupt" or "unbounded"
+    ended_by: str = "budget"  # or "settled", "time", "interrupt" or "unbounded"
 
 
 def suited(problem: Problem, region: Region) -> Region:
@@ -114,20 +115,40 @@ class _Driver:
         self.shares = Shares.of(run.region, problem.objective)
         self.floor: Ratio = 0  # the result must not fall below a given start
         self.probed = 0.0  # a leader above this value has not been probed yet
+        self.rounds = 0
 
     def drive(self) -> None:
-        run, plan = self.run, self.plan
+        run = self.run
         self._begin()
-        work = partial(do_part, self.problem, plan.call_timeout, None)
-        with Workers(work, plan.jobs) as workers:
-            for number, allowances in enumerate(self._schedule()):
-                if run.knowledge.value == math.inf or time.monotonic() > self.deadline:
-                    break
-                self._do_round(self._parts(number, allowances), workers)
-        if time.monotonic() > self.deadline:
-            run.ended_by = "time"
+        self._search(chain(self._within_budget(), self._beyond_budget()))
         if not run.knowledge.best:
             return
+        agreed = self._settled
+        self._finish()
+        # Finishing can lift the best above where the restarts agreed.
+        if agreed and time.monotonic() <= self.deadline and self._search(self._beyond_budget()):
+            self._finish()
+        if run.knowledge.value == math.inf:
+            run.ended_by = "unbounded"
+
+    def _search(self, schedule: Iterator[list[Allowance]]) -> bool:
+        """Do these rounds, and say whether there was any."""
+        run, before = self.run, self.rounds
+        work = partial(do_part, self.problem, self.plan.call_timeout, None)
+        with Workers(work, self.plan.jobs) as workers:
+            for allowances in schedule:
+                if run.knowledge.value == math.inf or time.monotonic() > self.deadline:
+                    break
+                run.witness = None
+                self._do_round(self._parts(allowances), workers)
+                self.rounds += 1
+        if time.monotonic() > self.deadline:
+            run.ended_by = "time"
+        return self.rounds > before
+
+    def _finish(self) -> None:
+        run, plan = self.run, self.plan
+        assert run.knowledge.best
         vouching = 5 if not run.knowledge.best.tolerance else 70 if run.region.domain else 40
         budget = max(plan.budget, min(run.budget, run.knowledge.calls + _FINISHING))
         last = budget - min(budget // 8, vouching)
@@ -138,10 +159,8 @@ class _Driver:
         opinions = OPINION_CALLS * (1 + bool(witness.rounded))
         with self._stage("finish", budget - opinions, math.inf) as scorer:
             run.witness = vouch(scorer, witness, run.knowledge)
-        if run.knowledge.value == math.inf:
-            run.ended_by = "unbounded"
 
-    def _schedule(self) -> Iterator[list[Allowance]]:
+    def _within_budget(self) -> Iterator[list[Allowance]]:
         run, plan = self.run, self.plan
         costly = run.region.agents * (run.region.setting.candidates or 0) >= _COSTLY
         for allowances in rounds(
@@ -149,7 +168,11 @@ class _Driver:
         ):
             yield allowances
             if plan.cap and costly and self._settled:
+                run.ended_by = "settled"
                 return
+
+    def _beyond_budget(self) -> Iterator[list[Allowance]]:
+        run, plan = self.run, self.plan
         if leading_search(plan.search) != "moves":  # the others cannot settle alone
             return
         total = plan.cap - _FINISHING
@@ -159,6 +182,7 @@ class _Driver:
             if time.monotonic() <= self.deadline:
                 run.budget, self.searchable = plan.cap, total
             yield allowances
+            run.ended_by = "settled" if self._settled else "budget"
 
     @property
     def _settled(self) -> bool:
@@ -223,12 +247,12 @@ class _Driver:
             with self._stage("moves", upto, self.deadline) as scorer:
                 ascend(scorer, rng, starts[0], run.path)
 
-    def _parts(self, number: int, allowances: list[Allowance]) -> list[Part]:
+    def _parts(self, allowances: list[Allowance]) -> list[Part]:
         run = self.run
         return [
             Part(
                 allowance,
-                f"{self.plan.seed}/{number}/{i}",
+                f"{self.plan.seed}/{self.rounds}/{i}",
                 unassuming(run.region) if allowance.unassuming else run.region,
                 Knowledge(noisy=run.knowledge.noisy)
                 if allowance.afresh

@@ -26,7 +26,11 @@ _BETTER_OPTIMUM = (
     "a lower bound: the built-in optimum was beaten here, and a still better one may exist"
 )
 _FINDERS = {"probes": "the opening probes", "start": "the start", "finish": "simplifying"}
-_ENDINGS = {"time": "; stopped by the time limit", "interrupt": "; interrupted"}
+_ENDINGS = {
+    "time": "; stopped by the time limit",
+    "interrupt": "; interrupted",
+    "settled": "; stopped once it looked settled",
+}
 
 
 def result_parts(result: Facts, in_python: bool = False) -> Parts:
@@ -137,7 +141,8 @@ def _verdict_lines(result: Facts) -> list[tuple[str, str]]:
         lines.append(("claim", f"{result.claim.pretty()} {claim_verdict(result)}"))
     if log := result.log:
         lines.append(("found by", _search_text(log)))
-        if log.settling and result.distortion < math.inf:
+        # Without `kinds_at_best`, a file's verdict is that of a weaker rule, which often erred.
+        if log.settling and log.settling.kinds_at_best is not None and result.distortion < math.inf:
             level = vast_level(result.distortion, sum(result.sizes))
             lines.append(("search", _settling_text(log.settling, log.calls, level)))
         if log.errors:
@@ -235,7 +240,7 @@ def _settling_text(settling: Settling, calls: int, level: int | None) -> str:
     restarts = plural(settling.restarts, "independent restart")
     where = f"above {level:,}" if level and settling.kinds_at_best else "at this value"
     agreed = f"{settling.restarts_at_best:,} of {restarts} ended {where}"
-    if settling.restarts_at_best and settling.kinds_at_best:
+    if settling.kinds_at_best:
         agreed += f", of {plural(settling.kinds_at_best, 'kind')}"
     rose = f"the best last rose at call {settling.last_rise:,} of {calls:,}"
     rose += f", with {plural(settling.climbs_since, 'climb')} since"

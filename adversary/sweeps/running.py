@@ -20,7 +20,6 @@ from adversary.problem.values import (
 from adversary.sweeps.axes import district_shapes, flat_shapes, read_settings
 from adversary.sweeps.backends import run_jobs
 from adversary.sweeps.grid import MAX_CELLS, Grid, listed
-from adversary.sweeps.sharing.log import is_borrowed
 from adversary.sweeps.sharing.rounds import SharingProgress, share
 from adversary.sweeps.sharing.shelf import Shelf
 from adversary.sweeps.store import Store
@@ -47,7 +46,7 @@ class Sweep(Shown):
     files: Sequence[Path]
     _grid: Grid
     unsettled: int = 0  # cells whose file says so
-    borrowed: int = 0  # cells whose result came from another's witness
+    borrowed: int = 0  # cells whose value rose through another's witness
     sharing_failure: str | None = None
 
     def rows(self) -> Iterator[Row]:
@@ -165,7 +164,7 @@ def sweep(
         for row in rows_of(grid, store):
             counts.update([row["status"], *["broken"] * bool(row["broken"])])
             unsettled += row["settled"] is False
-        borrowed = sum(is_borrowed(store.read(cell) or {}) for cell in grid)
+        borrowed = sum(map(shelf.rose, grid))
     return Sweep(
         store.folder,
         len(grid),

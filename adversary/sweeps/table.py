@@ -64,7 +64,7 @@ def found_text(row: Row) -> str:
 
 
 def _row(grid: Grid, cell: Cell, stored: Stored, store: Store) -> Row:
-    done, bound = "distortion" in stored, stored.get("bound")
+    done, bound, log = "distortion" in stored, stored.get("bound"), search_log(stored)
     broken = bool(stored.get("claim") and stored["claim"]["broken"])
     if bound and not stored.get("doubted"):
         value = ratio(stored["distortion"])
@@ -82,7 +82,8 @@ def _row(grid: Grid, cell: Cell, stored: Stored, store: Store) -> Row:
         "broken": broken if done else None,
         "witness": store.path(cell).relative_to(store.folder).as_posix() if done else None,
         "error": error_line(stored.get("error", "")),
-        "settled": search_log(stored).get("settled"),
+        # Without `kinds_at_best`, a file's verdict is that of a weaker rule.
+        "settled": log.get("settled") if "kinds_at_best" in log else None,
     }
 
 

@@ -1,17 +1,21 @@
 """A result says how settled it is, and an unsettled one gives the way to search harder."""
 
+import contextlib
 import json
 import shlex
 from fractions import Fraction
+from statistics import median_low
 
 import pytest
 
 import adversary
 from adversary.result import result_from
 from adversary.results.harder import harder
+from mechanisms.instance import compress
 from searches.knowledge import Knowledge, Record, Summit
 from searches.schedule import SEARCHES
 from searches.settling import settling_of
+from searches.witness.finishing import Witness
 from tests.reference import many_sites, voting
 from tests.support import left_median
 
@@ -133,6 +137,59 @@ def test_an_unsettled_search_goes_on_only_if_it_was_given_no_budget(small_budget
 def test_a_settled_search_keeps_to_the_default_budget():
     log = adversary.worst_case("median-of-medians", "sum", 3, 3, search="moves").log
     assert log.settling.settled and log.calls <= log.budget == 20_000
+    assert log.ended_by == "budget"
+
+
+def test_the_command_says_that_it_goes_on(small_budgets, cli, monkeypatch):
+    notes = []
+    bar = contextlib.nullcontext(lambda done, total, note: notes.append(note))
+    monkeypatch.setattr("adversary.cli.single.progress_bar", lambda *_: bar)
+    problem = "--mech", f"{voting.__file__}:borda", "--agents", 12, "--candidates", 6
+    assert cli("search", *problem, "--search", "moves", "--jobs", 1, "--no-plot").status == 0
+    assert "going on" not in notes[0] and notes[-1].endswith("unsettled, so going on")
+
+
+def test_a_search_goes_on_if_finishing_beats_what_the_restarts_agreed_on(monkeypatch):
+    """The leftmost agent of the needle costs 4 times what the median does."""
+    needle = [0, 977, 977, 977, 977]
+
+    def rule(agents):
+        return min(agents) if sorted(agents) == needle else median_low(agents)
+
+    def lucky(scorer, rng, floor):
+        return Witness(scorer.confirm(compress([list(map(Fraction, needle))])))
+
+    monkeypatch.setitem(SEARCHES, "moves", SEARCHES["moves"]._replace(budget=1500))
+    monkeypatch.setattr("adversary.problem.task.CAP", 4000)
+    plain = adversary.worst_case(rule, agents=5, search="moves")
+    assert plain.distortion == 1 and plain.log.settling.settled and plain.log.budget == 1500
+    monkeypatch.setattr("searches.portfolio.finish", lucky)
+    lifted = adversary.worst_case(rule, agents=5, search="moves")
+    assert lifted.distortion == 4 and lifted.calls > 1500 and lifted.log.budget == 4000
+
+
+def test_a_search_with_slow_calls_stops_once_settled_and_says_so(monkeypatch):
+    """With two candidates, the one nearest to the median costs at most 3 times the other."""
+    monkeypatch.setattr("searches.portfolio._COSTLY", 8)
+    result = adversary.worst_case("median", agents=4, candidates=2, pace="fast")
+    assert result.distortion == 3 and result.calls < 15_000 and result.log.ended_by == "settled"
+    assert "stopped once it looked settled" in result._repr_html_()
+
+
+def test_the_verdict_of_an_older_file_is_not_repeated(easy):
+    document = easy.to_json()
+    del document["search"]["kinds_at_best"]
+    assert document["search"]["settled"] and "settled" not in result_from(document)._repr_html_()
+
+
+def test_a_budget_of_one_breaks_no_claim_without_a_second_opinion():
+    def by_type(agents):
+        return median_low(agents) if isinstance(agents[0], float) else max(agents) + 1
+
+    options = {"start": [0, 0, 1], "flat": True, "budget": 1}
+    assert "none, since a budget of 1" in adversary.worst_case(by_type, **options).second_opinion
+    claimed = adversary.worst_case(by_type, **options, claim=1)
+    assert claimed.doubted and not claimed.claim_broken
 
 
 @pytest.mark.parametrize(("best", "agreeing"), [(130_000, 0), (10**8, 4)])

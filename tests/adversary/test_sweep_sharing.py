@@ -86,6 +86,20 @@ def test_a_beaten_cell_gets_a_full_result_that_says_where_it_came_from(planted):
     assert "1 cell unsettled" in done._repr_html_()
 
 
+def test_a_gain_in_the_last_digits_is_taken_but_is_no_rise(planted):
+    done = planted(["too", "also"], [[0, *[613] * 4], [0, 613, 613, 613, "613.001"]], budget=1)
+    assert values(done) == ["4", "4"] and (done.borrowed, done.unsettled) == (0, 0)
+
+
+def test_a_verdict_by_the_weaker_rule_of_an_earlier_release_is_left_out(planted):
+    planted(["only"], [POOR])
+    path = Path("s/witnesses/000001.json")
+    stored = json.loads(path.read_text())
+    del stored["search"]["kinds_at_best"]
+    path.write_text(json.dumps(stored))
+    assert [row["settled"] for row in planted(["only"], [POOR]).rows()] == [None]
+
+
 def test_a_cell_that_borrows_an_infinite_value_is_settled(planted):
     done = planted(["only", "far"], [[613] * 5, POOR])
     assert values(done)[1] == "inf" and not done.unsettled

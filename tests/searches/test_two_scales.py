@@ -1,11 +1,20 @@
 """Worst cases in which several sites are a hair apart, and settings that contain poorer ones."""
 
 import math
+from random import Random
 
 import pytest
+from threadpoolctl import threadpool_limits
 
 import adversary
+from adversary.problem.options import read_options
+from adversary.problem.task import read_task
+from mechanisms.instance import CANDIDATES, with_mark
+from mechanisms.points import Point
+from searches.crowds.walker import Walker
+from searches.crowds.walking import solve
 from searches.knowledge import Knowledge
+from searches.scorer import Problem, Scorer
 from searches.shares import Shares
 from tests.reference import VOTING, plane, published, target, voting
 
@@ -27,12 +36,19 @@ def test_the_scoring_rules(row):
     assert result.distortion >= enough and adversary.verify(result, function).ok
 
 
+def test_a_search_ends_on_a_family_that_can_be_read():
+    """Plurality with m candidates approaches 2m − 1, with all but the winner in one crowd."""
+    result = adversary.worst_case(voting.plurality, agents=6, candidates=3, budget=1500)
+    assert result.limit == 5 and len(result.family.terms) <= 5
+    assert all(abs(n) <= 4 for term in result.family.terms.values() for n in term)
+
+
 def test_a_hundred_agents_split_their_vote():
     result = reaching(19 - 1e-3, voting.plurality, agents=100, candidates=10)
     assert 19 - 1e-3 <= result.distortion < 19  # 2m − 1 bounds plurality in any metric
 
 
-@pytest.mark.parametrize("seed", [3, 4])
+@pytest.mark.parametrize("seed", range(5))
 def test_plurality_in_the_plane(seed):
     assert reaching(4 - 1e-3, plane.plurality, **plane.PLURALITY, seed=seed).distortion >= 4 - 1e-3
 
@@ -98,6 +114,35 @@ def test_the_result_does_not_depend_on_jobs(setting):
     options = {"agents": 5, "candidates": 4, "budget": 1500, "pace": "fast"} | setting
     one, two = (adversary.worst_case(function, **options, jobs=jobs) for jobs in (1, 2))
     assert one.outcome == two.outcome and one.log.settling == two.log.settling
+
+
+def test_the_result_does_not_depend_on_the_threads_of_linear_algebra():
+    def search(threads):
+        options = plane.PULL | {"params": {"w": 0.5}, "pace": "fast"}
+        with threadpool_limits(threads, "blas"):
+            return adversary.worst_case(plane.pull, "max", **options).outcome
+
+    assert search(1) == search(2)
+
+
+@pytest.mark.parametrize("norm", ["1", "inf"])
+def test_the_linear_program_works_under_the_other_norms(norm):
+    """Two agents outvote one, and do most harm halfway between the candidates: (2 + 2) / 2."""
+
+    def distance(a, b):
+        return (sum if norm == "1" else max)(abs(p - q) for p, q in zip(a, b))
+
+    def majority(agents, candidates):
+        votes = [min(candidates, key=lambda c: distance(x, c)) for x in agents]
+        return max(candidates, key=votes.count)
+
+    options = read_options({"agents": 3, "candidates": 2, "space": "plane", "norm": norm})
+    task = read_task(majority, "sum", (3,), options)
+    scorer = Scorer(Problem(task.mechanism.function, task.objective), task.region, 100)
+    agents = (Point((0.45, 0.3)), 2), (Point((0.9, 0.7)), 1)
+    start = with_mark([(1, agents)], CANDIDATES, [Point((0.0, 0.0)), Point((1.0, 0.8))])
+    at = Walker(scorer, Random(0), task.region.admit(start))
+    assert 1 < at.value < 1.5 and solve(at) and at.value == pytest.approx(2, abs=1e-5)
 
 
 def test_a_lane_that_raises_the_best_gains_calls_and_loses_them_again():

@@ -29,6 +29,12 @@ def is_rise(before: Ratio, after: Ratio) -> bool:
     return after > before * Fraction(1 + SAME)
 
 
+def is_beaten(own: Stored, final: Stored) -> bool:
+    """Whether sharing gave a cell more than the last digits of its own value."""
+    values = ratio(own["distortion"]), ratio(final["distortion"])
+    return bool(own.get("doubted")) or is_rise(*values)
+
+
 def after_turns(own: Stored, turns: Sequence[Stored]) -> Stored:
     """The cell's final result.json, which is `own` if no turn gave a better."""
     gains = [turn for turn in turns if "result" in turn]
@@ -42,7 +48,7 @@ def after_turns(own: Stored, turns: Sequence[Stored]) -> Stored:
         "errors": log["errors"] + sum(turn["errors"] for turn in turns),
     }
     value = ratio(final["distortion"])
-    beaten = own.get("doubted") or is_rise(ratio(own["distortion"]), value)
+    beaten = is_beaten(own, final)
     if beaten:
         log |= {"restarts_at_best": 0, "kinds_at_best": 0, "settled": value == math.inf}
     for turn in turns:

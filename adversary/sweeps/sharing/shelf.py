@@ -11,7 +11,7 @@ from pathlib import Path
 
 from adversary.files.writing import to_json_text, write_atomically
 from adversary.sweeps.grid import Cell, Grid, Stored
-from adversary.sweeps.sharing.log import is_borrowed
+from adversary.sweeps.sharing.log import is_beaten, is_borrowed
 from adversary.sweeps.store import Store, read_stored
 
 _RECORD, _TURNS = ".sweep-sharing.json", ".sweep-turns"
@@ -47,6 +47,11 @@ class Shelf:
         if is_borrowed(stored) and cell.number not in self.kept:
             stored = read_stored(self._own_path(cell)) or stored
         return stored if "distortion" in stored else None
+
+    def rose(self, cell: Cell) -> bool:
+        """Whether another cell's witness raised this cell's value."""
+        stored, own = self._store.read(cell) or {}, self.own(cell)
+        return bool(own and is_borrowed(stored) and is_beaten(own, stored))
 
     def _digest(self, read: Callable[[Cell], Stored | None]) -> str:
         digest = hashlib.sha256(repr(sorted(self.kept)).encode())
