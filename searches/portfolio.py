@@ -149,7 +149,7 @@ class _Driver:
     def _finish(self) -> None:
         run, plan = self.run, self.plan
         assert run.knowledge.best
-        vouching = 5 if not run.knowledge.best.tolerance else 70 if run.region.domain else 40
+        vouching = 5 if not run.knowledge.best.tolerance else 80 if run.region.domain else 50
         budget = max(plan.budget, min(run.budget, run.knowledge.calls + _FINISHING))
         last = budget - min(budget // 8, vouching)
         if run.knowledge.calls + 5 <= last:

@@ -13,7 +13,7 @@ from fractions import Fraction
 from mechanisms.calling.answers import Answer, Lottery
 from mechanisms.calling.decision import mean_of, read_back, run_once
 from mechanisms.calling.runner import Function, Runner
-from mechanisms.calling.steadiness import THOROUGH, tested
+from mechanisms.calling.steadiness import QUICK, THOROUGH, tested
 from mechanisms.errors import MechanismError
 from mechanisms.instance import Instance, magnitude
 from mechanisms.numbers import Narrow, to_float
@@ -28,7 +28,6 @@ from searches.region import Draft, Region
 from searches.snapping import snap
 
 _CACHE_RUNS = 300_000
-_FEW_MAPS = 3
 _CONTENDS = 1 - Fraction(1, 10**4)
 
 
@@ -281,9 +280,11 @@ class Scorer:
         decision = read_back(self.region.setting, literal, *run)
         outcome = judge(self.objective, literal, decision)
         if decision.tolerance:
-            # Only a contender is worth the calls of a test, and few until rounding has been seen.
+            # Only a contender is worth the calls of a test, and few until rounding has been seen
+            # or the value would end the search.
             if maps or not best or outcome.distortion >= best.assured * _CONTENDS:
-                maps = maps or (THOROUGH if knowledge.noisy else _FEW_MAPS)
+                wary = knowledge.noisy or outcome.distortion == math.inf
+                maps = maps or (THOROUGH if wary else QUICK)
             steady = tested(self.runner, literal, *run, self.region.domain, maps, self.budget)
             knowledge.noisy |= bool(maps) and steady.doubted
             same = steady.lottery == decision.lottery and steady.tolerance == decision.tolerance

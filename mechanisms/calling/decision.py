@@ -135,7 +135,7 @@ def read_back(
         scale = max(magnitude(instance), *map(abs, places)) or 1
         error = max(error, precision * scale * max(1, agents // 400))  # a long sum rounds more
         tolerance = tolerance_for(precision)
-        if spread := max(axis[-1] - axis[0] for axis in axes):
+        if spread := max(axis[-1] - axis[0] for axis in axes) or magnitude(instance):
             # Agents close together and far from 0 magnify the rounding.
             magnified = Fraction(min(100, 2 * agents) * error) / spread
             tolerance = min(max(tolerance, simplest_near(magnified, magnified / 10)), Fraction(1))

@@ -17,6 +17,7 @@ from mechanisms.calling.absorption import opened
 from mechanisms.calling.answers import Lottery
 from mechanisms.calling.decision import Decision, read_back, run_once
 from mechanisms.calling.runner import Runner, two_answers
+from mechanisms.calling.scatter import most_rounding, rounding_seen
 from mechanisms.errors import MechanismError
 from mechanisms.instance import (
     CANDIDATES,
@@ -35,6 +36,8 @@ _UNMOVED = Fraction(1), Fraction(0)
 
 # Rounding decides a tie wrongly in up to half of the maps, so this many leave about one in 10⁷.
 THOROUGH = 24
+QUICK = 3
+_TINY = 1e-6  # a smaller instance can round to 0 beside a constant, and 0 follows every scaling
 
 
 def decide(
@@ -91,11 +94,19 @@ def tested(
         error = test(hold_marks=True).error(decision, maps)
     if error is None:
         return replace(decision, doubted=True)
-    return (
-        read_back(runner.setting, instance, pairs, precision, error)
-        if error > decision.error
-        else decision
-    )
+    if first.has_constants:
+        error = max(error, precision)
+    tiny = first.scale < _TINY
+    if tiny or (first.has_constants and maps > QUICK):
+        error = max(error, rounding_seen(first.shifted, first.scale))
+        if first.out_of_calls:
+            error = max(error, most_rounding(first.scale))
+    if error <= decision.error:
+        return decision
+    coarser = read_back(runner.setting, instance, pairs, precision, error)
+    return replace(
+        coarser, doubted=coarser.tolerance == 1
+    )  # the rounding is as large as the spread
 
 
 class _Test:
@@ -118,6 +129,7 @@ class _Test:
         self.sites = sites_of(self.instance)
         self.low, self.high = box(self.sites)
         self.geometry, self.has_threshold = setting.geometry, False
+        self.has_constants = False  # the answer followed no family of maps
         self.scalable = setting.geometry.span is None  # scaling an arc breaks its ties across 0
         self.scale = magnitude(instance) or Fraction(1)
         self.watched = [*self.sites[:: 1 + len(self.sites) // 8], self.sites[-1]]
@@ -135,7 +147,8 @@ class _Test:
         allowed = max(known, float(self.scale) / 256) if free else known  # as for 16 bits
         families = () if self.fixed else self._families(maps, free, known)
         if (seen := self._first_followed(families, allowed)) is not None:
-            return 2 * seen if seen > known else 0.0
+            return 2 * seen
+        self.has_constants = True
         chosen = {z for x, _ in decision.lottery for z in facilities_of(x)}
         if self.fixed or not (free or chosen <= {*self.sites}) or self.has_threshold:
             # A constant of the rule's own does not follow a map, but a slight map moves it little.
@@ -143,6 +156,16 @@ class _Test:
             if self._first_followed(self._nudges(maps, 16), allowed) is not None:
                 return 0.0
         return None
+
+    @property
+    def out_of_calls(self) -> bool:
+        return self.runner.calls + 3 > self.most_calls
+
+    def shifted(self, step: Fraction) -> list[float]:
+        """The agents' distances from the answer after a shift, or none if it cannot be made."""
+        move = Fraction(1), step
+        pairs = self._fits(move) and self._answer({x: self._moved(x, move) for x in self.sites})
+        return self._distances(pairs, move) if pairs else []
 
     def _follows_longer_steps(self, known: float) -> bool:
         """No map brings back a step that every distance absorbs. See `absorption.py`."""
@@ -219,7 +242,7 @@ class _Test:
 
     def _answer(self, targets: dict[Position, Position]) -> Lottery | None:
         """With each site at its target. None if the mechanism fails or the calls are spent."""
-        if self.runner.calls + 3 > self.most_calls:
+        if self.out_of_calls:
             return None
         moved = relocate(self.instance, targets.__getitem__)
         for role, runs in self.fixed:

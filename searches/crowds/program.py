@@ -74,7 +74,7 @@ class _Program:
     def _distance(self, a: Vector, b: Vector) -> Vector:
         apart = (b - a) @ self.here
         form: Vector = np.where(apart >= 0, 1.0, -1.0) @ (b - a)
-        return self.length - form if self.round and abs(apart[0]) > 0.5 else form
+        return np.asarray(self.length - form) if self.round and abs(apart[0]) > 0.5 else form
 
     def _ranked(self, forms: Sequence[Vector]) -> Iterator[Vector]:
         table = np.array(forms)

@@ -7,7 +7,7 @@ from fractions import Fraction
 from random import Random
 
 from mechanisms.calling.decision import Decision, check_replays
-from mechanisms.calling.steadiness import THOROUGH
+from mechanisms.calling.steadiness import QUICK, THOROUGH
 from mechanisms.instance import Instance, in_floats
 from mechanisms.numbers import to_float
 from objectives.outcome import Outcome, Ratio
@@ -120,7 +120,7 @@ def vouch(scorer: Scorer, witness: Witness, knowledge: Knowledge) -> Witness:
         return witness
     for candidate in (witness, *map(Witness, reversed(knowledge.leaders))):
         maps = min(THOROUGH, scorer.budget - scorer.calls - 8)
-        if maps < 3:
+        if maps <= QUICK:
             break
         outcome = scorer.confirm(candidate.outcome.whole, maps)
         if outcome and not outcome.doubted:
