@@ -6,9 +6,9 @@ from typing import Any
 
 from searches.proofs.checker import Statement
 from searches.proofs.following.symbols import Inconclusive, Reading, Unsupported
-from searches.proofs.tracing import leaves_of, trace
+from searches.proofs.tracing import MOST_PIECES, leaves_of, trace
 
-_MOST_PIECES = 1600  # of the two trees together
+_MOST_PIECES = 4 * MOST_PIECES  # of the two trees together
 
 
 class TracedStatement(Statement):

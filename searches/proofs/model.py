@@ -33,9 +33,8 @@ from searches.proofs.guard import (
     slip_on_paper,
     trial_points,
 )
-from searches.proofs.tracing import Branch, Leaf, Tree, leaves_of, trace
+from searches.proofs.tracing import MOST_PIECES, Branch, Leaf, Tree, leaves_of, trace
 
-MOST_PIECES = 400
 MOST_CASES = 12_000
 
 _MOST_ORDERS = 100  # beyond this, a worst instance leaves the range of allowed positions

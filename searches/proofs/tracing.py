@@ -13,6 +13,8 @@ from searches.proofs.following.symbols import Inconclusive, Reading, Symbol, Uns
 from searches.proofs.linear import strictly_inside
 from searches.proofs.simplex import Unsolved
 
+MOST_PIECES = 400
+
 _DEEPEST = 200
 
 
