@@ -6,11 +6,16 @@ from fractions import Fraction
 from random import Random
 from typing import Any
 
+from mechanisms.calling.runner import Runner
+from mechanisms.calling.steadiness import decide
+from mechanisms.instance import Instance
 from mechanisms.numbers import Narrow, meant
+from mechanisms.opinions.opinion import second_opinion
 from mechanisms.opinions.paper.twin import Code, PaperTwin
+from mechanisms.two_step import TwoStep
 from searches.proofs.checker import value_of
 from searches.proofs.following.symbols import Symbol
-from searches.proofs.tracing import Branch, Leaf, Tree, leaves_of
+from searches.proofs.tracing import Branch, Leaf, Tree, interior_points, leaves_of
 
 Point = list[Fraction]
 
@@ -24,6 +29,7 @@ _MOVES = [  # (scale, shift)
 _SCATTERED = 120
 _MOST_CONSTANTS = 12
 _MOST_LOOKUPS = 1000
+_MOST_OPINIONS = 8  # a parameter that floats miss changes the answer at every point
 _FARTHEST = 10**140  # a little farther out, any answer counts as the rule's failure
 
 
@@ -119,6 +125,30 @@ def first_difference(
         for answer in (shared,) if shared == separate else (shared, separate):
             if not explains(tree, point, answer, inexact):
                 return point, answer
+    return None
+
+
+def doubt_on_floats(
+    tree: Tree,
+    on_floats: Callable[[Point], object],
+    alone: TwoStep,
+    instance_at: Callable[[Point], Instance],
+) -> tuple[Point, str] | None:
+    """A point at which plain floats leave the tree and no tie explains it, and the remark on that.
+
+    `alone` is a mechanism whose winner is the rule's answer. It is slow to judge, so it is asked
+    only where `on_floats`, which is None if the rule fails, shows a difference.
+    """
+    inside = [point for point in interior_points(tree) if max(-point[0], point[-1]) < _FARTHEST]
+    moves = _MOVES if len(inside) <= 4 else (_MOVES[0], _MOVES[4])  # whole numbers, and sevenths
+    points = ([x * scale + shift for x in point] for scale, shift in moves for point in inside)
+    answers = ((point, on_floats(point)) for point in points)
+    differing = (p for p, got in answers if got is not None and not explains(tree, p, got, True))
+    for point in itertools.islice(differing, _MOST_OPINIONS):
+        instance = instance_at(point)
+        opinion = second_opinion(alone, instance, decide(Runner(alone), instance))
+        if opinion.doubted:
+            return point, opinion.remark
     return None
 
 

@@ -27,6 +27,7 @@ from searches.proofs.following.symbols import Inconclusive, Reading, Symbol, Uns
 from searches.proofs.following.twin import twin_of
 from searches.proofs.guard import (
     Point,
+    doubt_on_floats,
     explains,
     first_difference,
     lookup_points,
@@ -55,11 +56,15 @@ class _Step:
         self.what, self.rule, self.n, self.other = what, rule, n, other
         self.reading, self._lookups = Reading(), Lookups(rule)
 
+    def _instance_at(self, point: Point) -> Instance:
+        """An instance on which the rule is given `point`."""
+        if self.what == "step 2":
+            return tuple((1, ((x, self.other),)) for x in point)
+        return ((self.other, tuple((x, 1) for x in point)),)
+
     def really(self, point: Point, shared: bool = True) -> Any:
         """The rule's own answer, on floats if it refuses fractions."""
-        instance: Instance = ((self.other, tuple((x, 1) for x in point)),)
-        if self.what == "step 2":
-            instance = tuple((1, ((x, self.other),)) for x in point)
+        instance = self._instance_at(point)
 
         def call(kind: Callable[[Fraction], Any]) -> Any:
             points = list(map(kind, point))
@@ -105,7 +110,29 @@ class _Step:
             self.refuse(f"a {self.what} that answers symbols and numbers differently (on {shown})")
         if slip := slip_on_paper(tree, self.rule, self._answer_of, constants, inexact):
             self.refuse(f"a {self.what} that differs from its meaning on paper, since {slip}")
+        self._require_same_on_floats(tree)
         return tree
+
+    def _require_same_on_floats(self, tree: Tree) -> None:
+        steps = self.rule, NamedStep("leftmost")
+        alone = TwoStep(*steps if self.what == "step 1" else steps[::-1])
+        if doubt := doubt_on_floats(tree, self._on_floats, alone, self._instance_at):
+            shown = f"{' '.join(map(str, doubt[0])):.120}: {doubt[1]}"
+            self.refuse(f"a {self.what} that answers fractions and floats differently (at {shown})")
+
+    def _on_floats(self, point: Point) -> object:
+        """None if the rule fails, since it may need Fractions."""
+
+        def call() -> object:
+            return read_answer(self.rule(list(map(float, point))))
+
+        try:
+            with noting():
+                return guarded(self.what, self._instance_at(point), call)
+        except MechanismError as error:
+            if error.hung:
+                raise
+            return None
 
     def _answer_of(self, rule: Callable[..., Any], point: Point) -> object:
         return _Step(self.what, rule, self.n, self.other).really(point)

@@ -1,6 +1,8 @@
 """Runs a rule on symbols down every open branch, which gives its linear pieces as a tree."""
 
-from collections.abc import Callable, Iterator
+import contextlib
+import itertools
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -111,7 +113,9 @@ def _key(expression: Symbol) -> object:
     return tuple(sorted(expression.terms.items())), expression.offset
 
 
-def _point_of(constraints: list[tuple[Symbol, bool]], n: int) -> list[Fraction] | None:
+def _point_of(
+    constraints: Sequence[tuple[Symbol, bool]], n: int, interior: bool = False
+) -> list[Fraction] | None:
     """Offsets get a positive variable of their own. That makes a cone, which always holds 0."""
     weak: list[Form] = [{i: 1, i + 1: -1} for i in range(n - 1)]
     strict: list[Form] = [{n: -1}]
@@ -121,6 +125,8 @@ def _point_of(constraints: list[tuple[Symbol, bool]], n: int) -> list[Fraction] 
             strict.append({i: -a for i, a in form.items()})
         else:
             weak.append(form)
+    if interior:
+        weak, strict = [], weak + strict
     point = strictly_inside([(f, 0) for f in weak], [(f, 0) for f in strict], n + 1)
     return None if point is None else [x / point[n] for x in point[:n]]
 
@@ -175,6 +181,22 @@ def _run(what: str, rule: Callable[[list[Any]], Any], path: _Path) -> Leaf | _Pa
         failure.instance = ((1, tuple((x, 1) for x in path.point)),)
         raise failure
     return Leaf(answer, path.point, Symbol(path, {}, zero))
+
+
+def interior_points(
+    tree: Tree | None, path: Sequence[tuple[Symbol, bool]] = ()
+) -> Iterator[list[Fraction]]:
+    """A point of each piece. It has no ties and is on no boundary, if the piece has such points."""
+    if isinstance(tree, Branch):
+        yield from interior_points(tree.yes, [*path, (tree.test, True)])
+        yield from interior_points(tree.no, [*path, (tree.test, False)])
+    elif tree:
+        point = tree.point
+        margins = (value_of(test.terms, point) + test.offset for test, _ in path)
+        if not (all(margins) and all(x < y for x, y in itertools.pairwise(point))):
+            with contextlib.suppress(Unsolved):
+                point = _point_of(path, len(point), interior=True) or point
+        yield point
 
 
 def leaves_of(tree: Tree | None) -> Iterator[Leaf]:
