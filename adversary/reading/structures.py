@@ -10,6 +10,7 @@ from adversary.reading.cells import (
     is_missing,
     read_count,
     unpadded,
+    whole_numbers,
 )
 from adversary.reading.doubts import doubt
 from adversary.reading.tables.columns import (
@@ -18,7 +19,9 @@ from adversary.reading.tables.columns import (
     NOTE,
     POSITION,
     are_agents,
+    doubt_amount,
     doubt_numbered,
+    is_amount,
     label_columns,
     lists_agents,
     matching,
@@ -115,6 +118,8 @@ def _from_series(series: Any, setting: Setting) -> Districts:
                 "call the Series count to confirm that, or position for one agent a row",
             )
         return _grouped([*levels, name], [*index, list(values)], setting, len(levels))
+    if is_amount(name):
+        doubt_amount(name)
     return districts_in(values, setting)
 
 
@@ -127,6 +132,8 @@ def _is_only_labelled(name: str, values: Cells, levels: list[str], labels: Cells
     numbers_rows = len(levels) == 1 and are_row_numbers(labels)
     if matching([name], COUNT):
         return numbers_rows or not (holds_counts(values) and holds_numbers(labels))
+    if is_amount(name) and whole_numbers(labels) == list(range(len(labels))):
+        return False  # perhaps the sums of groups at 0, 1, 2, …
     return (numbers_rows and levels == [""]) or label_columns([name]) > 0
 
 
@@ -136,7 +143,7 @@ def _from_frame(frame: Any, setting: Setting) -> Districts:
     levels, index = _index_of(frame, even_default=names == ["count"])
     # set_index(drop=False) leaves a copy of the index among the columns.
     kept = [i for i, level in enumerate(levels) if level not in names]
-    if len(names) == 1 and levels == names and index != columns:
+    if len(names) == 1 and levels == names and [*map(str, index[0])] != [*map(str, columns[0])]:
         kept = [0]
     heading = str(getattr(frame.columns, "name", ""))
     return _from_columns(

@@ -106,6 +106,9 @@ def test_what_has_one_reading_gets_no_warning(read, text, setting, expected):
         ("district,group,position\nA,u,0\nA,v,1", LINE, [[0, 1]], "'group' was ignored"),
         ("km,demand\n0,3\n1,2\n5,1", FLAT, WEIGHTED, "'demand' was read as the number"),
         (",0\n0,3\n1,2\n2,1", FLAT, [[3, 2, 1]], "index, 0, 1, 2"),
+        ("id,population\n0,3\n1,2\n5,1", FLAT, [[3, 2, 1]], "'population' was read as positions"),
+        (",weight\n0,3\n1,2\n2,1", FLAT, [[3, 2, 1]], "'weight' was read as positions"),
+        ("node,0\n0,3\n1,2\n5,1", FLAT, [[3, 2, 1]], "'0' was read as positions"),
         ("0\n1\nposition\n5", FLAT, [[5]], "above the header"),
         ("km\nabout 2\n1\n5", FLAT, [[1, 5]], "'about 2', was read as a title"),
         ("Homes, 2024\nann,0\nbob,1", FLAT, [[2024, 0, 1]], "if it is a title"),
@@ -142,6 +145,8 @@ def test_what_has_two_readings_gets_one_warning(tmp_path, text, setting, expecte
     [
         ("position,weight\n0,0.5", FLAT, "0.5 is not a whole number"),
         ("km,height\n0,3\n1,2", FLAT, "does not say where"),
+        ("node,demand\n0,3\n1,2\n5,1", FLAT, "does not say where"),
+        ("city,population\na,3\nb,2", FLAT, "does not say where"),
         ("km,count\n0,\n1,", FLAT, "line 2 has no count"),
         ("km\n1,500\n2,250", FLAT, "1,500 is ambiguous"),
         ("0,5\n1,5\n5,25", FLAT, "for decimal commas"),
@@ -201,6 +206,20 @@ def test_a_counted_series_is_read_right_or_with_a_warning(read, name, agents):
             continue
         with pytest.raises(InputError, match="not a whole number"):
             read(form, FLAT)
+
+
+@pytest.mark.parametrize("places", [[0, 1, 2], [0, 1, 5]])
+@pytest.mark.parametrize("name", [None, "node", "id"])
+def test_summed_weights_are_not_positions_in_silence(read, places, name):
+    sums = pd.Series([3, 2, 1], name="weight").groupby(pd.Index(places, name=name)).sum()
+    for form in (sums, sums.to_frame()):
+        assert "'weight' was read as positions" in read(form, FLAT)[1][0]
+
+
+def test_points_under_the_name_of_their_index(read):
+    frame = pd.DataFrame({"p": [(1, 2), (3, 4)]}, index=pd.Index([5, 6], name="p"))
+    found, (warning,) = read(frame, POINTS)
+    assert found == [[(1, 2), (3, 4)]] and "'p' was ignored" in warning
 
 
 def test_the_index_of_an_object(read):

@@ -15,6 +15,7 @@ AXES = ("x", "y", "z")
 COUNT = "counts?|multiplicity|copies|freq(uency)?|agent ?count|(n|num|no|number)( of)? ?agents"
 WEIGHT = "n|weights?|size|population"
 DEMAND = "demands?|proportion"
+_AMOUNT = f"{WEIGHT}|{DEMAND}|loads?|supply|people|residents|inhabitants|households|customers"
 IDENTIFIER = "agent( ?(id|name|no|number))?|node|name|label|(.* )?id"
 NOTE = "(notes?|comments?)( .*)?"
 _AGENT = re.compile(
@@ -88,6 +89,19 @@ def doubt_numbered(names: Sequence[str], are_positions: bool = False) -> None:
             "if they count agents, write the columns district,position,count; to confirm this "
             "reading, write the header agent1,agent2,…",
         )
+
+
+def is_amount(name: str) -> bool:
+    """Whether it suggests how much there is at a place, and not where the place is."""
+    return bool(matching([name], f"(total )?({_AMOUNT})"))
+
+
+def doubt_amount(name: str) -> None:
+    doubt(
+        f"the column {name[:40]!r} was read as positions",
+        "if it counts agents, call it count and their places position; to confirm this reading, "
+        "call it position",
+    )
 
 
 def unknown_columns(names: Sequence[str]) -> InputError:

@@ -20,7 +20,9 @@ from adversary.reading.tables.columns import (
     POSITION,
     WEIGHT,
     axis_columns,
+    doubt_amount,
     holds_points,
+    is_amount,
     is_unnamed_index,
     label_columns,
     lists_agents,
@@ -118,6 +120,7 @@ def _implied_position(
     sizes = [i for i in rest[-1:] if names[i] == "0" and are_counts(columns[i])]
     plain = [i for i in numeric if i >= index and i not in weights + sizes]
     uncounted = index > 0 and needed == 1 and not _counts_index(names, columns, index)
+    has_choice = sum(i >= index for i in rest) > needed
     for unlikely in (
         range(index if uncounted or len(plain) >= needed else 0),
         matching(names, f"{IDENTIFIER}|{NOTE}"),
@@ -127,13 +130,15 @@ def _implied_position(
     ):
         if len(rest) > needed:
             rest = [i for i in rest if i not in unlikely]
-    if len(rest) != needed:
+    if len(rest) != needed or (has_choice and needed == 1 and is_amount(names[rest[0]])):
         wanted = "two of them x and y" if dimension > 1 else "one position"
         other = ". For districts leave out --flat, and for points add --space plane"
         raise InputError(
             f"the header {', '.join(names)[:80]!r} does not say where the agents stand; write one "
             f"agent a row, and of the columns call {wanted}{other * (dimension == 1)}"
         )
+    if matching([names[rest[0]]], "agents|0") and matching(names, "node( id)?") and needed == 1:
+        doubt_amount(names[rest[0]])  # a node is a place, so these may be the agents at each
     _doubt_position([names[i] for i in rest], partly_index=rest[0] < index <= rest[-1])
     return tuple(rest)
 
@@ -170,8 +175,10 @@ def _index_as_position(
 
 
 def _doubt_position(names: list[str], partly_index: bool) -> None:
-    """Warns of two columns whose names do not suggest a point of the plane."""
+    """Warns of columns whose names do not suggest a position."""
     if len(names) == 1:
+        if is_amount(names[0]):
+            doubt_amount(names[0])
         return
     confirm = "to confirm this reading, call them x and y"
     if matching(names, _DEGREES):
@@ -180,5 +187,5 @@ def _doubt_position(names: list[str], partly_index: bool) -> None:
             "the globe",
             f"project the points first; {confirm}",
         )
-    elif partly_index or matching(names, f"{WEIGHT}|{DEMAND}|{IDENTIFIER}|{NOTE}"):
+    elif partly_index or any(map(is_amount, names)) or matching(names, f"{IDENTIFIER}|{NOTE}"):
         doubt(f"{names[0]!r} and {names[1]!r} were read as x and y", confirm)
