@@ -129,7 +129,19 @@ def prove_all_sizes(
         return proved_result(mechanism, measure, sizes, progress=progress, guard=guard)
 
     with watching(timeout), _naming_unsolved(mechanism):
-        return proved_theorem(mechanism, measure, scope, claim, at_size)
+        return _undisputed(proved_theorem(mechanism, measure, scope, claim, at_size))
+
+
+def disputed(result: Result) -> bool:
+    """Whether its second opinion doubts it. A doubt of rounding alone leaves a proof standing."""
+    return result.doubted and bool(result.second_opinion)
+
+
+def _undisputed(result: Result) -> Result:
+    if disputed(result):
+        instance = describe(result.outcome.instance)
+        raise CannotProve(f"this mechanism: on {instance}, {result.second_opinion}")
+    return result
 
 
 @contextlib.contextmanager
@@ -218,11 +230,7 @@ def proved_result(
             scorer = Scorer(Problem(function, objective), Region(sizes), 400)
             simpler = simplest_equal(scorer, Random(0), outcome)
             outcome = simpler if agrees(statement, simpler, proof.value) else outcome
-    result = result_for(mechanism, objective, outcome, certificate=certificate, **more)
-    if result.doubted and not outcome.doubted:
-        raise CannotProve(
-            f"this mechanism: on {describe(outcome.instance)}, {result.second_opinion}"
-        )
+    result = _undisputed(result_for(mechanism, objective, outcome, certificate=certificate, **more))
     try:
         check_certificate(certificate, objective.name, outcome, result.distortion)
     except Invalid as error:
@@ -241,7 +249,7 @@ def _withdraw_if_beaten(
     asked = problem, sizes, plan, model, value * (1 + ROUNDING)
     found = None if searched else beaten_by_search(*asked)
     if found := found or beaten_with_float_parameters(*asked):
-        raise Withdrawn(value, found, definition(model.within.rule))
+        raise Withdrawn(value, found, model.where)
 
 
 def _witness(runner: Runner, objective: Objective, model: Model, proof: Proof) -> Outcome:
@@ -251,4 +259,4 @@ def _witness(runner: Runner, objective: Objective, model: Model, proof: Proof) -
         if agrees(model.statement, outcome, proof.value * Fraction(999, 1000)):
             return outcome
     cause = "code that answers symbols and numbers differently on the worst instance"
-    raise CannotProve(cause, definition(model.within.rule))
+    raise CannotProve(cause, model.where)

@@ -18,7 +18,7 @@ from mechanisms.mechanism import Mechanism
 from mechanisms.radicals import Real
 from objectives.objective import Objective
 from objectives.outcome import judge
-from searches.proofs.checker import Invalid
+from searches.proofs.checker import MAX_SIZE, Invalid
 from searches.proofs.following.symbols import Unsupported
 from searches.proofs.model import NotUnanimous
 from searches.theorems.checker import check, winner_of
@@ -27,6 +27,7 @@ from searches.theorems.refuting import counterexample
 
 MOST_LISTED = 250_000  # agents in an instance that is written out and run
 _MOST_GUARDED = 600  # agents at the size where a search tries to beat a traced proof
+_GUARDED_SIZE = 8  # agents in a district there, if only step 2 is traced
 _DIFFERS = "prove cannot handle code that answers symbols and numbers differently"
 
 
@@ -58,11 +59,16 @@ def proved_theorem(
 
     witness, fallback = derivation.example(), None
     if not derivation.within:
-        fallback = _guarded(derivation, at_size)
+        small = derivation.example(max(_MOST_GUARDED, 12 * derivation.smallest[1]))
+        fallback = _guarded(derivation, small, at_size)
         own = fallback.outcome
         alike = (len(fallback.sizes), fallback.sizes[0]) == (witness.districts, witness.size)
         if alike and own.distortion >= witness.distortion:  # and it has been simplified
             witness = replace(witness, instance=own.instance, distortion=Fraction(own.distortion))
+    elif isinstance(question.across, int):  # a traced step 2, whose input does not grow with λ
+        small = derivation.example(derivation.smallest[0] * _GUARDED_SIZE)
+        if small.size <= MAX_SIZE:
+            _guarded(derivation, small, at_size)
     broken = None
     if claim is not None and (least := threshold(claim, notes)) < derivation.value:
         shows = derivation.term.attained and witness.agents <= MOST_LISTED
@@ -99,10 +105,11 @@ def proved_theorem(
     )
 
 
-def _guarded(derivation: Derivation, at_size: Callable[[tuple[int, ...]], Result]) -> Result:
-    """The fixed-size prover holds a traced step 1 against the real code, so it runs once too."""
-    small = derivation.example(max(_MOST_GUARDED, 12 * derivation.smallest[1]))
+def _guarded(
+    derivation: Derivation, small: Witness, at_size: Callable[[tuple[int, ...]], Result]
+) -> Result:
+    """The fixed-size prover holds a traced step against the real code, so it runs once too."""
     result = at_size((small.size,) * small.districts)
     if result.distortion != derivation.method.exact(small.districts, small.size):
-        raise InputError("prove cannot handle a step 1 that is traced differently each time")
+        raise InputError("prove cannot handle a step that is traced differently each time")
     return replace(result, certificate=None, approached=False, limit=None, family=None, claim=None)

@@ -56,6 +56,7 @@ class Replay:
     mechanism: Mechanism | None
     objective: Objective
     report: Verification
+    proved: bool = False  # the file has a certificate, for this size or for all
     answers: list[Location] = field(default_factory=list)  # the winners and optima read so far
 
     @property
@@ -100,11 +101,20 @@ class Replay:
         if not prefix:
             on_answer = opinion_on(self.mechanism, outcome) if self.mechanism else Opinion()
             outcome, _ = with_opinions(self.objective, outcome, on_answer)
+            self._check_undisputed(on_answer)
         for key, actual in zip(self.outcome_keys[-2:], (outcome.cost, outcome.optimal_cost)):
             if key in stored:
                 with reading(self.report, prefix + key):
                     self.report.compare(prefix + key, number(stored[key]), actual)
         return outcome
+
+    def _check_undisputed(self, opinion: Opinion) -> None:
+        """A proof is of the rule on paper, so it survives only a doubt of rounding."""
+        rounding = self.may_have_rounded and not self.document.get("second_opinion")
+        stated = self.document.get("doubted") is True and not rounding
+        if self.proved and (opinion.doubted or stated):
+            why = f" ({opinion.remark})" * opinion.doubted
+            self.report.problems.append(f"proved: a doubted instance supports no proof{why}")
 
     def _instance(self, stored: Document, prefix: str) -> Instance:
         """With the marks that the setting has, which must be the stated ones and allowed."""

@@ -105,7 +105,8 @@ def _verify_result(document: Document, given: _Given) -> Verification:
         if report.ok:
             with watching(call_timeout_for(given.call_timeout, agents)):
                 check = check_theorem if is_theorem(document) else check_statements
-                check(Replay(document, mechanism, objective, report))
+                proved = document.get("certificate") is not None
+                check(Replay(document, mechanism, objective, report, proved))
     return report
 
 

@@ -181,6 +181,12 @@ class Model:
     tree: Tree
 
     @property
+    def where(self) -> str:
+        """The line of the first step that is the user's."""
+        step = self.across if isinstance(self.within.rule, NamedStep) else self.within
+        return definition(step.rule)
+
+    @property
     def notes(self) -> dict[str, Any]:
         """The certificate's optional keys."""
         first, second = self.within.reading, self.across.reading
