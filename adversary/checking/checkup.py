@@ -72,6 +72,7 @@ def check(
         with watching(plan.call_timeout):
             bench.count_branches(report, standard)
             bench.climb_ladder(report, given.jobs, progress)
+            report.withdraw_unsafe_proofs()  # so that those sizes are searched further
             bench.revisit_ladder(report, given.jobs)
             if task.claim:
                 sizes = claim_ladder(task.mechanism, bench.ladder) if standard else bench.ladder
@@ -89,6 +90,7 @@ def check(
             flags = "--agents" if given.setting.flat else "--districts and --district-size"
             error.cause += f" (if it is written for one size, give {flags})"
         raise
+    report.withdraw_unsafe_proofs()
     return report
 
 
@@ -109,7 +111,7 @@ class _Bench(Climb):
             witness = self._examine(question, examiner, Random(f"{self.plan.seed}/{name}"))
             report.errors += examiner.errors
             empty = Incentives([]) if name == "strategyproof" else None
-            doubt = self._doubt_about(witness)
+            doubt = self._doubt_about(witness, report)
             witness = None if doubt else witness
             report.properties[name] = Property(
                 question.title, examiner.runner.calls, witness, empty, doubt
@@ -117,12 +119,13 @@ class _Bench(Climb):
             if witness and name == "winner_is_representative":
                 report.outside_model.append("its winner need not be a representative")
 
-    def _doubt_about(self, violation: Violation | None) -> str:
-        """The second opinion on a violation, if that doubts one of its answers."""
+    def _doubt_about(self, violation: Violation | None, report: Checkup) -> str:
+        """The second opinion on a violation, if that doubts one of its answers. It is noted."""
         for scene in violation.scenes if violation else ():
             opinion = second_opinion(self.mechanism.function, scene.whole, scene.decision)
             if opinion.doubted:
-                return f"on {scene_text(scene)}, {opinion.remark}"
+                report.doubts.append(f"on {scene_text(scene)}, {opinion.remark}")
+                return report.doubts[-1]
         return ""
 
     def _examine(
@@ -162,14 +165,9 @@ class _Bench(Climb):
             question = questions_for(self.mechanism, examiner)["strategyproof"]
             lie = self._examine(question, examiner, Random(self.plan.seed), list(decided.proved))
             decided.lies[:0] = [lie] if lie else []
-        doubts = list(map(self._doubt_about, decided.lies))
+        doubts = [self._doubt_about(lie, report) for lie in decided.lies]
         decided.lies = [lie for lie, doubt in zip(decided.lies, doubts) if not doubt]
         doubt = max([searched.doubt, *doubts], key=bool)
-        beaten = any(rung.withdrawn for rungs in report.ladder.values() for rung in rungs)
-        if decided.refuted or beaten or doubt or any(f.second_opinion for f in report.doubted):
-            decided.withdraw()
-            for rungs in report.ladder.values():
-                rungs[:] = [replace(rung, proof=None) for rung in rungs]
         report.errors += examiner.errors
         calls, witness = searched.calls + examiner.runner.calls, next(iter(decided.lies), None)
         report.properties["strategyproof"] = Property(
@@ -193,13 +191,13 @@ class _Bench(Climb):
         asked = set(map(sizes_at, self.ladder))
         for game in GAMES if self.papers and isinstance(self.mechanism.function, TwoStep) else ():
             self.time_left()
-            end, truthful = self._play(game), report.properties["strategyproof"]
+            end, truthful = self._play(game, report), report.properties["strategyproof"]
             elsewhere = isinstance(end, Violation) and not standard and lie_sizes(end) not in asked
             report.games.append(Played(game, end, elsewhere))
             if isinstance(end, Violation) and not elsewhere and not truthful.violated:
                 report.properties["strategyproof"] = replace(truthful, witness=end)
 
-    def _play(self, game: Game) -> Result | Violation | str:
+    def _play(self, game: Game, report: Checkup) -> Result | Violation | str:
         if self.domain:
             return "the proofs place agents outside any given domain"
         examiner, reason = Examiner(self.mechanism.runner(), None, False), ""
@@ -214,7 +212,9 @@ class _Bench(Climb):
                 reason = f"at the proof's sizes, {error.cause}"
                 continue
             if isinstance(end, Outcome):
-                return result_for(self.mechanism, OBJECTIVES[game.objective], end)
-            doubt = self._doubt_about(end)
+                result = result_for(self.mechanism, OBJECTIVES[game.objective], end)
+                report.note_doubts([result])
+                return result
+            doubt = self._doubt_about(end, report)
             return f"its lie is doubted: {doubt}" if doubt else end
         return reason

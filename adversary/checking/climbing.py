@@ -160,11 +160,10 @@ class Climb:
             if (end := next(beyond, self.ladder[0])) != self.ladder[0]:
                 self._end_ladder(report, end)
                 tasks = [task for task in tasks if task[0] in self.ladder]
-            beaten = any(isinstance(rung, Rung) and rung.withdrawn for rung in done.values())
             for task in tasks:
                 if isinstance(rung := done.get(task), Rung):
-                    rung = replace(rung, proof=None) if beaten else rung
                     report.ladder.setdefault(task[1], []).append(rung)
+                    report.note_doubts([rung.found])
                     report.errors += rung.found.log.errors if rung.found.log else 0
                 elif isinstance(rung, MechanismError):
                     report.errors += 1
@@ -183,6 +182,7 @@ class Climb:
             with in_any_order(partial(self._revisit, rungs), planned, jobs) as answers:
                 for visit, answer in answers:
                     if isinstance(answer, Result):
+                        report.note_doubts([answer])
                         better[visit.key] = replace(rungs[visit.key], found=answer)
                     elif answer and not self._passes_over(answer, visit.key[0]):
                         raise answer
@@ -238,6 +238,7 @@ class Climb:
                         raise
                     continue  # an idea need not be defined at the sizes below the ladder
                 state.calls += candidates[-1].calls
+                report.note_doubts(candidates[-1:])
             state.sizes_tried += 1
             state.counterexample = next((c for c in candidates if c.claim_broken), None)
             if state.counterexample:

@@ -56,7 +56,7 @@ class Incentives:
         return (lie for lie in self.lies if lie_sizes(lie) == sizes_at(size))
 
     def withdraw(self) -> None:
-        self.withdrawn, self.proved = list(self.proved), {}
+        self.withdrawn, self.proved = [*self.withdrawn, *self.proved], {}
 
     def verdict(self, searched: str) -> str:
         """`searched` is what could be said with no proof."""

@@ -1,6 +1,7 @@
 """All that a check found, as data and in words."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from adversary.checking.courses import course_title
@@ -9,6 +10,7 @@ from adversary.checking.growth import Trend, trend
 from adversary.checking.ladder import Rung
 from adversary.problem.bounds import BEST, Theorem
 from adversary.problem.settings import describe_setting, setting_json
+from adversary.proving import disputed
 from adversary.result import Result
 from adversary.results.facts import FORMAT, OWN_OBJECTIVE_FORMAT, SETTING_FORMAT
 from adversary.words.page import Heading, Note, Parts, Shown, Table
@@ -41,6 +43,28 @@ class Verdicts(Shown):
     setting: Setting = PAPER
     out_of_reach: str | None = None  # the size at which a mechanism's branches became too many
     most_branches: int = MOST_BRANCHES
+    doubts: list[str] = field(default_factory=list)  # second opinions that doubt some answer
+    lost_proofs: bool = False  # some were withdrawn
+
+    def note_doubts(self, results: Iterable[Result]) -> None:
+        for result in filter(disputed, results):
+            self.doubts.append(f"on {describe(result.outcome.whole, 200)}, {result.second_opinion}")
+
+    def withdraw_unsafe_proofs(self) -> None:
+        """Withdraw every proof, if one was beaten or a second opinion doubts any answer."""
+        rungs = [rung for rungs in self.ladder.values() for rung in rungs]
+        decided = [found.decided for found in self.properties.values() if found.decided]
+        beaten = any(rung.withdrawn for rung in rungs) or any(one.refuted for one in decided)
+        if not (beaten or self.doubts):
+            return
+        self.lost_proofs |= any(r.proof for r in rungs) or any(one.proved for one in decided)
+        for one in decided:
+            one.withdraw()
+        for ladder in self.ladder.values():
+            ladder[:] = [replace(rung, proof=None) for rung in ladder]
+        if self.claim and (found := self.claim.counterexample) and found.proved:
+            bare = replace(found, certificate=None, approached=False, limit=None, family=None)
+            self.claim.counterexample = bare if bare.claim_broken else None
 
     @property
     def title(self) -> str:
@@ -119,6 +143,8 @@ class Verdicts(Shown):
                 f"search found {brief(beaten.beaten_by or 0)}, above the traced "
                 f"{brief(beaten.withdrawn or 0)}. The code treats symbols and numbers differently."
             )
+        elif self.lost_proofs and self.doubts:
+            notes.append(f"Every proof is WITHDRAWN, since an answer is doubted: {self.doubts[0]}.")
         if doubted := self.doubted:
             why = doubted[0].second_opinion or "rounding may have decided the answer"
             notes.append(
