@@ -14,7 +14,8 @@ from searches.incentives.lies import Lie, ever_simpler, rule_of
 from searches.incentives.prover import decide
 from searches.proofs.checker import MAX_SIZE, Invalid, Statement
 from searches.proofs.following.symbols import Unsupported
-from searches.proofs.model import MOST_PIECES, NotUnanimous, read_model
+from searches.proofs.model import NotUnanimous, read_model
+from searches.proofs.tracing import MOST_PIECES
 from searches.properties.examiner import Examiner, Violation
 from searches.properties.manipulation import profitable_lie
 
@@ -55,7 +56,7 @@ class Incentives:
         return (lie for lie in self.lies if lie_sizes(lie) == sizes_at(size))
 
     def withdraw(self) -> None:
-        self.withdrawn, self.proved = list(self.proved), {}
+        self.withdrawn, self.proved = [*self.withdrawn, *self.proved], {}
 
     def verdict(self, searched: str) -> str:
         """`searched` is what could be said with no proof."""
