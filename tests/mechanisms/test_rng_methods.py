@@ -14,6 +14,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import adversary
+from mechanisms.calling.chance import branches
 from mechanisms.calling.chance.orders import count_orders
 from tests.reference import idioms
 
@@ -45,6 +46,38 @@ def lottery(idea, agents=AGENTS, **setting):
 def test_ordinary_draws(idea, instance, options, value):
     result = adversary.evaluate(instance, idea, flat=True, claim=value, **options)
     assert result.distortion == value and not result.claim_broken and not result.doubted
+
+
+def test_a_dictator_among_hundreds_of_agents():
+    """On 0, …, n − 1 the expected cost is (n² − 1)/3, and for an even n the least is n²/4."""
+    n = 300
+    result = adversary.evaluate([list(range(n))], idioms.dictator, flat=True)
+    assert result.distortion == F(n * n - 1, 3) / F(n * n, 4)
+    assert result.arithmetic == "exact" and not result.doubted
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        ["far", "left", "mid"],
+        [b"far", b"left", b"mid"],
+        np.array(["2001", "2002", "2003"], "datetime64[Y]"),
+        np.array([(0, 1), (0, 2), (0, 3)], "i4,i4"),
+    ],
+)
+def test_options_that_an_array_makes_afresh_stay_apart(options):
+    def chosen(a, rng):
+        return list(options).index(rng.choice(options, p=[0.0001, 0.0999, 0.9]))
+
+    assert lottery(chosen) == {0: F("0.0001"), 1: F("0.0999"), 2: F("0.9")}
+    first = lottery(lambda a, rng: list(options).index(rng.permutation(options)[0]))
+    assert first == dict.fromkeys(range(3), F(1, 3))
+
+
+def test_a_draw_with_hundreds_of_outcomes_is_exact():
+    """A binomial number is even with probability (1 + (1 − 2p)ⁿ)/2."""
+    even = lottery(lambda a, rng: rng.binomial(300, 0.3) % 2)[0]
+    assert even == (1 + F(2, 5) ** 300) / 2
 
 
 def test_a_search_sees_the_lottery_of_rows():
@@ -221,6 +254,11 @@ def test_a_wrong_call_raises_what_the_real_generator_raises(real, draw):
         lottery(lambda a, rng: [draw(rng), 0][1])
 
 
+def test_too_few_counts_are_an_error():
+    with pytest.raises(adversary.MechanismError, match="counts does not match the population"):
+        lottery(idioms.too_few_counts, [0, 1, 5])
+
+
 def test_a_negative_count_is_an_error():
     with pytest.raises(adversary.MechanismError, match="Counts must be non-negative"):
         lottery(idioms.with_counts, [0, 1, 5], params={"first": -1})
@@ -247,6 +285,11 @@ def coin_each(agents, rng):
         (lambda a, rng: rng.sample(a, 300, counts=[10**9] * 3)[0], 3, 2),
         (lambda a, rng: sorted(a, key=lambda _: rng.random())[0], 100, 1),
         (lambda a, rng: sum(rng.choices(a, k=4)), 30, 15),
+        (lambda a, rng: int(rng.binomial(10**4, 0.3) < rng.binomial(10**4, 0.3)), 2, 10),
+        (lambda a, rng: rng.hypergeometric(10**4, 10**4, 10**4, 2)[0], 2, 10),
+        (lambda a, rng: rng.multinomial(10**4, [0.3, 0.3, 0.4])[0], 2, 10),
+        (lambda a, rng: min(rng.randrange(230), rng.randrange(230)), 2, 800),
+        (lambda a, rng: min(rng.randrange(21), rng.randrange(2381)), 2, 250),  # 50,001
         (coin_each, 1000, 2),
         (coin_each, 100, 2),
         (coin_each, 16, 150),
@@ -270,6 +313,16 @@ def test_a_long_branch_in_a_small_tree_is_not_refused():
 
     expected = {i: F(1, 2 ** (i + 1)) for i in range(24)} | {-1: F(1, 2**24)}
     assert lottery(first_to_accept, list(range(24))) == expected
+
+
+def test_a_tree_just_within_the_limit_is_counted_and_listed(monkeypatch):
+    def idea(a, rng):
+        return rng.randrange(11 if rng.randrange(10) else 1)
+
+    monkeypatch.setattr(branches, "MOST_BRANCHES", 100)
+    monkeypatch.setattr(branches, "_refuse_if_too_wide", branches._count_leaves)
+    monkeypatch.setattr(branches, "_FEW_BRANCHES", 0)
+    assert lottery(idea)[0] == F(1, 10) + F(9, 110)
 
 
 def or_random(agents, rng=None):

@@ -4,6 +4,7 @@ The draws of a function form a tree. It is run once for each leaf, and in each r
 tells it how each draw falls.
 """
 
+import functools
 import math
 import numbers
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -20,7 +21,7 @@ MOST_FORKS = 200  # draws with more than one outcome, in one run
 MOST_DRAWS = 100_000
 
 _FEW_BRANCHES = 256  # a tree with more is measured before the rest of it is listed
-_MOST_PROBES = 200
+_FEW_PROBES, _MOST_PROBES = 200, 2_000
 _CERTAIN = math.log(1e9)
 
 T = TypeVar("T")
@@ -41,7 +42,7 @@ def too_many_branches() -> Unscorable:
 
 class _Draw(NamedTuple):
     outcomes: Sequence[object]
-    weights: Sequence[Number]
+    weight: Callable[[int], Number]  # by the outcome's index
     total: Number
 
 
@@ -61,7 +62,7 @@ class Branch:
 
     def chance(self) -> Number:
         taken = zip(self._draws[: self._depth], self._taken)
-        chances = [self.number(draw.weights[i]) / draw.total for draw, i in taken]
+        chances = [self.number(draw.weight(i)) / draw.total for draw, i in taken]
         return math.prod(chances, start=self.number(1))
 
     def width(self) -> int:
@@ -78,6 +79,14 @@ class Branch:
         if self._taken:
             self._taken[-1] += 1
         return bool(self._taken)
+
+    def skip_last_draw(self) -> int:
+        """Pass over the last draw's later outcomes. Returns their number, with this one."""
+        if not self._taken:
+            return 1
+        left = len(self._draws[-1].outcomes) - self._taken[-1]
+        self._taken[-1] += left - 1
+        return left
 
     def rewind(self) -> None:
         self._depth = self._forks = 0
@@ -102,15 +111,25 @@ class Branch:
             total = sum(weights)
             if not 0 < total < math.inf or min(weights) < 0:
                 raise ValueError("weights must be finite, not negative, and not all zero")
-            self._add(_Draw([outcome for outcome, _ in pairs], weights, total))
+            self._add(_Draw([outcome for outcome, _ in pairs], weights.__getitem__, total))
         return cast(T, self._next())
+
+    def among(self, outcomes: range, chance: Callable[[int], Number]) -> int:
+        """The same for positive chances with a sum of 1. Of many, each is found when needed."""
+        if outcomes[MOST_BRANCHES:]:  # `len` may overflow
+            raise too_many_branches()
+        if len(outcomes) <= _FEW_BRANCHES:
+            return self.draw(lambda: [(k, chance(k)) for k in outcomes])
+        if self.is_new:
+            self._add(_Draw(outcomes, functools.lru_cache(1)(lambda i: chance(outcomes[i])), 1))
+        return cast(int, self._next())
 
     def below(self, count: int) -> int:
         """This branch's outcome among 0 to count − 1, which are equally likely."""
         if self.is_new:
             if count > MOST_BRANCHES:
                 raise too_many_branches()
-            self._add(_Draw(range(count), [1] * count, count))
+            self._add(_Draw(range(count), lambda _: 1, count))
         return cast(int, self._next())
 
     def _add(self, draw: _Draw) -> None:
@@ -156,10 +175,10 @@ def _refuse_if_too_wide(run: Callable[[Branch], object], exact: bool) -> None:
     If each fork is taken uniformly at random, the expected width of the branch is the number of
     leaves (Knuth's estimate). So for a tree within the limit, each factor of the evidence has a
     mean of at most 1, and by Ville's inequality their product reaches 10⁹ with a probability of
-    at most 10⁻⁹. A tree that this does not refuse is listed, up to the limit.
+    at most 10⁻⁹. Just above the limit the evidence grows too slowly, and the leaves are counted.
     """
     rng, evidence = Random(0), 0.0
-    for _ in range(_MOST_PROBES):
+    for probes in range(1, _MOST_PROBES):
         branch = Branch(exact, rng)
         try:
             run(branch)
@@ -171,6 +190,21 @@ def _refuse_if_too_wide(run: Callable[[Branch], object], exact: bool) -> None:
             raise too_many_branches()
         if evidence < -8:
             return
+        if probes >= _FEW_PROBES and evidence / probes < _CERTAIN / _MOST_PROBES:
+            break
+    if evidence > 0:
+        _count_leaves(run, exact)
+
+
+def _count_leaves(run: Callable[[Branch], object], exact: bool) -> None:
+    """Refuse for certain. Each outcome of a run's last draw has a leaf, so one run counts all."""
+    branch, leaves = Branch(exact), 0
+    while leaves <= MOST_BRANCHES:
+        run(branch)
+        leaves += branch.skip_last_draw()
+        if leaves <= MOST_BRANCHES and not branch.advance():
+            return
+    raise too_many_branches()
 
 
 def binomial_chance(n: int, k: int, yes: Number, no: Number) -> Number:

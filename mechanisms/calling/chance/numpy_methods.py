@@ -11,12 +11,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
-from mechanisms.calling.chance.branches import (
-    MOST_BRANCHES,
-    Branch,
-    binomial_chance,
-    too_many_branches,
-)
+from mechanisms.calling.chance.branches import Branch, binomial_chance
 from mechanisms.calling.chance.picking import check_draws, pick, pick_distinct, size_of_population
 from mechanisms.errors import Unscorable
 from mechanisms.numbers import nearest_float
@@ -151,11 +146,7 @@ class NumpyMethods:
         n, p = int(n), self._branch.number(p)
         if p in (0, 1):
             return int(n * p)
-        if n >= MOST_BRANCHES:
-            raise too_many_branches()
-        return self._branch.draw(
-            lambda: [(k, binomial_chance(n, k, p, 1 - p)) for k in range(n + 1)]
-        )
+        return self._branch.among(range(n + 1), lambda k: binomial_chance(n, k, p, 1 - p))
 
     def multinomial(self, n: int, pvals: Number, size: Size = None) -> Array:
         self._validate("multinomial", size, n, pvals)
@@ -178,14 +169,12 @@ class NumpyMethods:
 
     def _good_ones(self, good: int, bad: int, drawn: int) -> int:
         possible = range(max(0, drawn - bad), min(good, drawn) + 1)
-        if len(possible) > MOST_BRANCHES:
-            raise too_many_branches()
 
         def chance(k: int) -> Fraction:
             ways = math.comb(good, k) * math.comb(bad, drawn - k)
             return Fraction(ways, math.comb(good + bad, drawn))
 
-        return self._branch.draw(lambda: [(k, chance(k)) for k in possible])
+        return self._branch.among(possible, chance)
 
     def multivariate_hypergeometric(
         self, colors: Sequence[int], nsample: int, size: Size = None, method: str = "marginals"

@@ -101,7 +101,7 @@ def _keys(population: Sequence[object]) -> list[int]:
     groups: dict[Hashable, int] = {}
     keys: list[int] = []
     last = object()
-    for option in population:
+    for option in list(population):  # an array makes its items afresh, and would reuse their ids
         keys.append(keys[-1] if option is last else groups.setdefault(_key(option), len(groups)))
         last = option
     return keys
@@ -110,7 +110,7 @@ def _keys(population: Sequence[object]) -> list[int]:
 def _key(option: object) -> Hashable:
     """Equal only for values of one type that cannot change, or for one and the same object."""
     kind: type = type(option)
-    if kind in _VALUES or isinstance(option, np.number):
+    if kind in _VALUES or isinstance(option, np.number | np.character):
         return kind, option
     if isinstance(option, Fraction):
         return kind, option.as_integer_ratio()
