@@ -67,7 +67,7 @@ def _opinion_at(objective: Custom, outcome: Outcome, z: Location, reported: Numb
     if isinstance(reported, float) and _rounding_decides(objective, instance, z, reported, size):
         return Opinion(f"rounding decides a threshold in the objective at {shown(z):.60}", True)
     try:
-        cost = objective.cost_in(to_float, instance, z)
+        cost = objective.cost_in(to_float, to_float, instance, z)
     except MechanismError as error:
         return without_floats(error)
     if _agree(outcome, reported, cost):
@@ -77,12 +77,12 @@ def _opinion_at(objective: Custom, outcome: Outcome, z: Location, reported: Numb
         Lookups(objective.function),
     )
     with tracking(scale) as ties, contextlib.suppress(MechanismError):
-        lookups.run(lambda: objective.cost_in(tracked, instance, z), instance)
+        lookups.run(lambda: objective.cost_in(tracked, tracked, instance, z), instance)
     missed = lookups.salted
     if lookups.caches.memos and not missed:
         with lookups.caches.set_aside(), contextlib.suppress(MechanismError):
             missed = True  # unless floats give the same with the memos empty
-            missed = not _agree(outcome, cost, objective.cost_in(to_float, instance, z))
+            missed = not _agree(outcome, cost, objective.cost_in(to_float, to_float, instance, z))
     return past_a_cache(said) if missed else on_a_difference(said, ties.found)
 
 

@@ -10,7 +10,7 @@ from typing import Any
 from mechanisms.calling.answers import check_in_domain, read_location, read_number
 from mechanisms.calling.decision import tolerance_for
 from mechanisms.calling.exact import exact, notes, noting
-from mechanisms.calling.keywords import bind, wants, with_defaults
+from mechanisms.calling.keywords import WithKeywords, bind, wants, with_defaults
 from mechanisms.calling.lookups import Lookups
 from mechanisms.calling.parameters import Convert
 from mechanisms.digits import shown
@@ -82,12 +82,16 @@ class Custom:
     def cost(self, instance: Instance, z: Location) -> Number:
         return _ask("the objective", self.function, self._cost, instance, z)
 
-    def cost_in(self, number: Convert, instance: Instance, z: Location) -> Number:
-        """The cost on an exact instance, with `number` applied to all that the function gets."""
-        convert = partial(each, number)
+    def cost_in(
+        self, number: Convert, defaults: Convert, instance: Instance, z: Location
+    ) -> Number:
+        """The cost on an exact instance, with positions and defaults converted by these two."""
+        convert, bound = partial(each, number), self._function
+        keywords = bound.keywords_in(defaults) if isinstance(bound, WithKeywords) else {}
+        cost = partial(self._cost_by, partial(self.function, **keywords))
         given = relocate(instance, convert), each_facility(convert, z)
         with noting():
-            return guarded("the objective", instance, self._cost, *given)
+            return guarded("the objective", instance, cost, *given)
 
     def cost_between(self, instance: Instance, z: Location) -> tuple[Number, Number]:
         cost = self.cost(instance, z)
@@ -165,8 +169,11 @@ class Custom:
         return self.setting.agents(instance if plain else relocate(instance, tuple))
 
     def _cost(self, instance: Instance, z: Location) -> Number:
+        return self._cost_by(self._function, instance, z)
+
+    def _cost_by(self, function: Callable[..., Number], instance: Instance, z: Location) -> Number:
         where = tuple(z) if isinstance(z, tuple) else z
-        value = read_number(self._function(self._agents(instance), where))
+        value = read_number(function(self._agents(instance), where))
         if value < 0:
             rule = (
                 "a value cannot be negative"

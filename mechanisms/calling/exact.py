@@ -38,6 +38,11 @@ class Notes(threading.local):
     def round_to(self, precision: float) -> None:
         self.rounding = max(self.rounding, precision)
 
+    def round_constant(self, value: float, precision: float) -> None:
+        self.round_to(precision)
+        if len(self.rounded_constants) < _MOST_CONSTANTS:
+            self.rounded_constants.add(str(value))
+
 
 notes = Notes()
 
@@ -68,9 +73,7 @@ def constant(value: Any) -> Fraction:
     """The fraction that a float means. If it is only rounded, that is noted."""
     fraction, rounded = meant(value)
     if rounded:
-        notes.round_to(precision_of(value))
-        if len(notes.rounded_constants) < _MOST_CONSTANTS:
-            notes.rounded_constants.add(str(value))
+        notes.round_constant(value, precision_of(value))
     return fraction
 
 

@@ -4,12 +4,19 @@ import inspect
 import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
+from types import FunctionType, MethodType
 from typing import Any
 
 from mechanisms.calling.chance.defaults import falls_back_on_a_generator
 from mechanisms.calling.exact import exact, notes
-from mechanisms.calling.parameters import FloatParameter, converted, has_fractions
+from mechanisms.calling.parameters import (
+    Convert,
+    FloatParameter,
+    converted,
+    exact_parameter,
+    has_fractions,
+)
 from mechanisms.errors import InputError, unknown
 from mechanisms.numbers import DOUBLE, to_float
 from mechanisms.setting import Setting
@@ -27,11 +34,19 @@ class WithKeywords:
     """Like `functools.partial`, but parameters are given in the arithmetic of the run.
 
     `wants` are the further keywords that each call brings: those of the setting, and `rng`.
+    `defaulted` are those of `keywords` that nobody gave, and that repeat the function's defaults.
     """
 
     function: Callable[..., Any]
     keywords: Mapping[str, Any]
     wants: frozenset[str] = frozenset()
+    defaulted: frozenset[str] = frozenset()
+
+    def keywords_in(self, number: Convert) -> dict[str, object]:
+        """For a second opinion. On plain floats the function is left to find its own defaults."""
+        skipped = self.defaulted if number is to_float else frozenset()
+        given = {key: value for key, value in self.keywords.items() if key not in skipped}
+        return converted(given, exact_parameter if number is exact else number)
 
     @cached_property
     def _for_floats(self) -> Mapping[str, object] | None:
@@ -42,7 +57,7 @@ class WithKeywords:
         if self._for_floats is None:
             return self.function(points, *more, **self.keywords, **told)
         in_floats = isinstance(_first_number(points), float)
-        keywords = self._for_floats if in_floats else converted(self.keywords, exact)
+        keywords = self._for_floats if in_floats else converted(self.keywords, exact_parameter)
         try:
             return self.function(fresh_copy(points), *more, **keywords, **told)
         except (TypeError, AttributeError):  # it may take only floats, or only Fractions
@@ -123,21 +138,42 @@ def _bound(
             f"{name} cannot be called with one list ({error}); "
             "give any further argument with --param NAME=VALUE"
         ) from None
-    keywords = {k: v for k, v in _fractional_defaults(named).items() if k not in wanted} | keywords
-    return WithKeywords(function, keywords, wanted) if keywords or wanted else function
+    defaults = _fractional_defaults(function, 1)
+    defaulted = frozenset(defaults.keys() - wanted - keywords.keys())
+    keywords = {k: v for k, v in defaults.items() if k in defaulted} | keywords
+    return WithKeywords(function, keywords, wanted, defaulted) if keywords or wanted else function
 
 
 def with_defaults(function: Callable[..., Any], given: int) -> Callable[..., Any]:
     """For a function that gets no parameters, and `given` arguments after the agents."""
-    defaults = _fractional_defaults(_parameters(function)[given:])
-    return WithKeywords(function, defaults) if defaults else function
+    if defaults := _fractional_defaults(function, 1 + given):
+        return WithKeywords(function, defaults, defaulted=frozenset(defaults))
+    return function
 
 
-def _fractional_defaults(offered: list[inspect.Parameter]) -> dict[str, object]:
+def _fractional_defaults(function: object, positional: int) -> dict[str, object]:
     """A default of 0.3 is to mean what a given 0.3 means. A dict there is often a cache."""
-    named = [p for p in offered if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)]
-    defaults = {p.name: p.default for p in named if type(p.default) is not dict}
-    return {key: value for key, value in defaults.items() if has_fractions({key: value})}
+    defaults = _own_defaults(function, positional).items()
+    return {k: v for k, v in defaults if type(v) is not dict and has_fractions({k: v})}
+
+
+def _own_defaults(function: object, positional: int) -> dict[str, object]:
+    """The keywords that change nothing if they are added to a call with so many arguments.
+
+    A signature cannot tell: through `__wrapped__` or `__signature__` it may be another function's,
+    and a wrapper can pass that one whatever it likes.
+    """
+    if type(function) is partial:
+        return _own_defaults(function.func, positional + len(function.args)) | function.keywords
+    if isinstance(function, MethodType):
+        return _own_defaults(function.__func__, positional + 1)
+    if not isinstance(function, FunctionType):
+        call = inspect.getattr_static(type(function), "__call__", None)
+        return _own_defaults(call, positional + 1) if isinstance(call, FunctionType) else {}
+    code = function.__code__
+    names = code.co_varnames[max(positional, code.co_posonlyargcount) : code.co_argcount]
+    from_the_end = list(zip(reversed(names), reversed(function.__defaults__ or ())))
+    return dict(reversed(from_the_end)) | (function.__kwdefaults__ or {})
 
 
 def _parameters(function: Callable[..., Any]) -> list[inspect.Parameter]:

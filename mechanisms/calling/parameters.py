@@ -6,12 +6,19 @@ from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import Self
 
-from mechanisms.calling.exact import Exact
+from mechanisms.calling.exact import Exact, notes
 from mechanisms.calling.lookups import current, hash_of, note_equal
-from mechanisms.numbers import meant, to_float
+from mechanisms.numbers import DOUBLE, meant, nearest_float, to_float
 from mechanisms.points import Number
 
 Convert = Callable[[Fraction], Number]
+
+# A loop that feeds a parameter back into itself can double its digits in every step.
+MOST_BITS = 512
+
+
+def bits_of(x: Fraction) -> int:
+    return max(map(int.bit_length, x.as_integer_ratio()))
 
 
 def converted(parameters: Mapping[str, object], convert: Convert) -> dict[str, object]:
@@ -42,6 +49,49 @@ def _converted(value: object, convert: Convert) -> object:
     return value
 
 
+def exact_parameter(x: Fraction) -> "ExactParameter":
+    return ExactParameter(*x.as_integer_ratio())
+
+
+def _rounded(value: float) -> float:
+    notes.round_constant(value, DOUBLE)
+    return value
+
+
+def _capped(name: str) -> Callable[..., Number]:
+    apply = getattr(Exact, f"__{name}__")
+
+    def method(self: "ExactParameter", *others: Number) -> Number:
+        result = apply(self, *others)
+        if not isinstance(result, Exact) or Exact in map(type, others):
+            return result
+        if bits_of(result) > MOST_BITS:
+            return _rounded(nearest_float(result))
+        return exact_parameter(result)
+
+    return method
+
+
+class ExactParameter(Exact):
+    """A parameter in an exact run, or what is computed from it without an exact position.
+
+    Such a number would be a float in the author's own call. So it becomes one when it grows too
+    long, and the run is then noted as rounded.
+    """
+
+    __slots__ = ()
+
+    __add__, __radd__, __sub__, __rsub__ = map(_capped, ("add", "radd", "sub", "rsub"))
+    __mul__, __rmul__, __mod__, __rmod__ = map(_capped, ("mul", "rmul", "mod", "rmod"))
+    __truediv__, __rtruediv__ = map(_capped, ("truediv", "rtruediv"))
+    __neg__, __abs__, __rpow__, _power = map(_capped, ("neg", "abs", "rpow", "pow"))
+
+    def __pow__(self, other: Number) -> Number:
+        if isinstance(other, int) and abs(other) * (bits_of(self) - 1) > MOST_BITS:
+            return _rounded(nearest_float(self) ** other)
+        return self._power(other)
+
+
 _Method = Callable[["FloatParameter", Number], Number]
 
 
@@ -50,7 +100,9 @@ def _arithmetic(apply: Callable[[Number, Number], Number]) -> tuple[_Method, _Me
         x, y = (n.fraction if type(n) is FloatParameter else n for n in (a, b))
         if isinstance(x, int | Fraction) and isinstance(y, int | Fraction):
             result = apply(x, y)
-            return FloatParameter(result) if isinstance(result, Fraction) else result
+            if not isinstance(result, Fraction):
+                return result
+            return to_float(result) if bits_of(result) > MOST_BITS else FloatParameter(result)
         return apply(*(float(n) if type(n) is FloatParameter else n for n in (a, b)))
 
     def forward(self: "FloatParameter", other: Number) -> Number:
@@ -73,7 +125,7 @@ def _comparison(apply: Callable[[Number, Number], bool]) -> _Method:
 class FloatParameter(float):
     """A parameter in a run on floats. It stays exact beside whole numbers and other parameters.
 
-    So ``math.ceil(share * 30)`` is 3 for a share of 0.1, as it is in the exact run, and not 4.
+    So ``math.ceil(share * 25)`` is 7 for a share of 0.28, as it is in the exact run, and not 8.
     """
 
     fraction: Fraction

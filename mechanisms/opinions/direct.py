@@ -9,7 +9,7 @@ from functools import partial
 from mechanisms.calling.answers import Lottery, pairs_of, read_answer
 from mechanisms.calling.exact import Exact, noting
 from mechanisms.calling.keywords import WithKeywords
-from mechanisms.calling.parameters import Convert, converted
+from mechanisms.calling.parameters import Convert
 from mechanisms.calling.runner import Function
 from mechanisms.guarding.watchdog import guarded, renew
 from mechanisms.instance import CANDIDATES, PREDICTION, District, Instance, marked, unmarked
@@ -28,7 +28,7 @@ def with_float_parameters(function: Function) -> Function:
         return TwoStep(*map(with_float_parameters, (function.within, function.across)))
     if not isinstance(function, WithKeywords):
         return function
-    bound = partial(function.function, **converted(function.keywords, to_float))
+    bound = partial(function.function, **function.keywords_in(to_float))
     return WithKeywords(bound, {}, function.wants)
 
 
@@ -110,7 +110,7 @@ class DirectRun:
         if not isinstance(step, WithKeywords):
             return step(points)
         told = {key: rng if key == "rng" else self._told(key) for key in step.wants}
-        return step.function(points, **converted(step.keywords, self._number), **told)
+        return step.function(points, **step.keywords_in(self._number), **told)
 
     def _told(self, keyword: str) -> object:
         if keyword == "facilities":

@@ -1,6 +1,7 @@
 """A parameter means what it does on paper, in every command."""
 
 import functools
+import inspect
 import math
 import pickle
 import sys
@@ -12,6 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import adversary
+from mechanisms.calling import keywords
 from mechanisms.calling.parameters import FloatParameter
 from mechanisms.guarding.shipping import Parcel
 from tests.reference import idioms
@@ -100,6 +102,131 @@ def test_a_default_means_what_the_same_parameter_means():
 
     for step in (rule, functools.partial(rule, share=0.28)):
         assert adversary.prove(adversary.two_step(step, max), "sum", 1, 25).distortion == F(18, 7)
+
+
+def pull(agents, w=0.5):
+    return (1 - w) * min(agents) + w * max(agents)
+
+
+def wrapping(wrapper):
+    return functools.wraps(pull)(wrapper)
+
+
+def signed(wrapper):
+    wrapper.__signature__ = inspect.signature(pull)
+    return wrapper
+
+
+class Pull:
+    def __call__(self, agents, w=0.9):
+        return pull(agents, w)
+
+
+cached = functools.lru_cache(functools.partial(pull, w=0.9))
+NINE_TENTHS = [
+    wrapping(functools.partial(pull, w=0.9)),
+    wrapping(lambda agents: pull(agents, 0.9)),
+    wrapping(lambda agents, w=0.9: pull(agents, w)),
+    wrapping(lambda *args, **more: pull(*args, **{"w": 0.9} | more)),
+    wrapping(lambda *args, **more: pull(*args, 0.9, **more)),
+    wrapping(lambda agents, **more: cached(tuple(agents), **more)),
+    signed(lambda agents, *, w=0.9: pull(agents, w)),
+    functools.partial(lambda w=0.5, agents=(): pull(agents, w), 0.9),
+    wrapping(Pull()),
+    Pull().__call__,
+]
+
+
+@pytest.mark.parametrize("rule", NINE_TENTHS)
+def test_a_wrapper_keeps_the_weight_that_it_sets(rule):
+    """Between 0 and 1 it takes 9/10, whose largest distance is 9/5 of the midpoint's."""
+    result = adversary.evaluate("0 1", rule, "max", flat=True)
+    assert result.distortion == F(9, 5) and not result.second_opinion
+
+
+def test_a_wrapped_partial_is_proved_with_its_own_weight():
+    idea = adversary.two_step(NINE_TENTHS[0], max)
+    assert adversary.prove(idea, "max", 1, 2, claim=1).distortion == F(9, 5)
+
+
+def mixed_cost(agents, z, w=0.5):
+    return w * sum(abs(x - z) for x in agents) + (1 - w) * max(abs(x - z) for x in agents)
+
+
+total_cost = functools.wraps(mixed_cost)(functools.partial(mixed_cost, w=1.0))
+
+
+def test_a_wrapped_objective_keeps_its_weight():
+    assert adversary.evaluate("0 0 0 1", max, total_cost, flat=True).distortion == 3
+
+
+def test_floats_catch_a_default_that_is_not_the_functions_own(monkeypatch):
+    monkeypatch.setattr(keywords, "_own_defaults", lambda f, _: {"w": 0.5} if f is not max else {})
+    assert adversary.evaluate("0 1", NINE_TENTHS[0], "max", flat=True).doubted
+    assert adversary.evaluate("0 0 0 1", max, total_cost, flat=True).doubted
+    with pytest.raises(adversary.InputError, match=r"plain floats|WITHDRAWN"):
+        adversary.prove(adversary.two_step(NINE_TENTHS[0], max), "max", 1, 2)
+
+
+def test_a_default_behind_a_decorator_is_doubted_where_python_slips():
+    def rule(a, share=0.28):
+        return a[math.ceil(share * len(a)) - 1]
+
+    hidden = functools.wraps(rule)(lambda *args, **more: rule(*args, **more))
+    assert adversary.evaluate("0x7 1x18", hidden, flat=True).doubted
+
+
+def test_a_threshold_that_an_objectives_default_meets_on_paper_stands():
+    def seventh(agents, z, share=0.28):
+        return 1 + abs(z - agents[math.ceil(share * len(agents)) - 1])
+
+    result = adversary.evaluate("0x7 1x18", max, seventh, flat=True)
+    assert result.distortion == 2 and not result.doubted
+
+
+def newton(agents, c=2.0):
+    root = c
+    for _ in range(40):
+        root = (root + c / root) / 2
+    return min(agents) + (max(agents) - min(agents)) / root
+
+
+def descent(agents, step=0.5, decay=0.99):
+    z, mean = float(agents[0]), float(sum(agents)) / len(agents)
+    for _ in range(300):
+        z -= step * (z - mean)
+        step *= decay
+    return z
+
+
+@pytest.mark.parametrize(
+    ("rule", "winner"),
+    [
+        (newton, 1 / math.sqrt(2)),
+        (functools.partial(newton, c=4.0), 0.5),  # on paper a hair less
+        (descent, 0.5),
+        (lambda a, decay=0.99: a[0] + decay**10**9, 0),
+    ],
+)
+def test_a_parameter_that_grows_too_long_goes_on_as_a_float(rule, winner):
+    result = adversary.evaluate("0 1", rule, "max", flat=True)
+    assert result.winner == pytest.approx(winner) and result.arithmetic == "float"
+    assert not result.doubted
+
+
+def test_a_parameter_that_grows_is_rounded_in_searches_and_proofs_too():
+    assert newton([0.0, 1.0], FloatParameter(F(2))) == pytest.approx(1 / math.sqrt(2))
+    idea = adversary.two_step(functools.partial(newton, c=4.0), max)
+    assert adversary.prove(idea, "max", 1, 2).certificate["rounded_constants"]
+
+
+def test_long_numbers_that_come_from_positions_stay_exact():
+    def weighted(agents, gap=0.5):
+        return sum(x / (x + gap) for x in agents) / sum(1 / (x + gap) for x in agents)
+
+    result = adversary.evaluate([list(range(300))], weighted, flat=True)
+    assert result.winner == 300 / sum(F(2, 2 * x + 1) for x in range(300)) - F(1, 2)
+    assert result.arithmetic == "exact"
 
 
 def test_a_list_without_fractions_is_the_callers_own():
