@@ -3,6 +3,7 @@
 import contextlib
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from random import Random
 
 from mechanisms.calling.lookups import Lookups
@@ -21,7 +22,7 @@ from mechanisms.opinions.opinion import (
 )
 from mechanisms.opinions.paper.twin import PaperTwin
 from mechanisms.opinions.runs import while_quick
-from mechanisms.opinions.ties import tracked, tracking
+from mechanisms.opinions.ties import meets_a_tie, tracked
 from mechanisms.points import Location, Number, Position, coordinates, each_facility, facilities_of
 from objectives.custom import Custom
 from objectives.objective import Objective
@@ -62,28 +63,28 @@ def _on_paper(objective: Custom, outcome: Outcome, costs: dict[Location, Number]
 
 
 def _opinion_at(objective: Custom, outcome: Outcome, z: Location, reported: Number) -> Opinion:
-    instance, scale = outcome.whole, to_float(magnitude(outcome.whole)) or 1.0
-    size = to_float(max(reported, outcome.cost))
+    instance, size = outcome.whole, to_float(max(reported, outcome.cost))
     if isinstance(reported, float) and _rounding_decides(objective, instance, z, reported, size):
         return Opinion(f"rounding decides a threshold in the objective at {shown(z):.60}", True)
+    on_floats = partial(objective.cost_in, to_float, to_float, instance, z)
     try:
-        cost = objective.cost_in(to_float, to_float, instance, z)
+        cost = on_floats()
     except MechanismError as error:
         return without_floats(error)
     if _agree(outcome, reported, cost):
         return Opinion()
-    said, lookups = (
-        f"the objective gives {shown(cost):.60} at {shown(z):.60}",
-        Lookups(objective.function),
-    )
-    with tracking(scale) as ties, contextlib.suppress(MechanismError):
-        lookups.run(lambda: objective.cost_in(tracked, tracked, instance, z), instance)
-    missed = lookups.salted
-    if lookups.caches.memos and not missed:
-        with lookups.caches.set_aside(), contextlib.suppress(MechanismError):
-            missed = True  # unless floats give the same with the memos empty
-            missed = not _agree(outcome, cost, objective.cost_in(to_float, to_float, instance, z))
-    return past_a_cache(said) if missed else on_a_difference(said, ties.found)
+    said = f"the objective gives {shown(cost):.60} at {shown(z):.60}"
+    lookups, same = Lookups(objective.function), partial(_agree, outcome)
+    scale, at_a_tie = to_float(magnitude(instance)) or 1.0, False
+    for defaults in (tracked, to_float):  # it may take its defaults only as floats
+        once = partial(objective.cost_in, tracked, defaults, instance, z)
+        run = partial(lookups.run, once, instance)
+        with contextlib.suppress(MechanismError):
+            at_a_tie = meets_a_tie(run, same, reported, scale, while_quick(THOROUGH))
+            break
+    if lookups.misses_keys([on_floats]):
+        return past_a_cache(said)
+    return on_a_difference(said, at_a_tie)
 
 
 def _rounding_decides(

@@ -4,13 +4,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property, partial
-from itertools import product
 from typing import Any
 
 from mechanisms.calling.answers import check_in_domain, read_location, read_number
 from mechanisms.calling.decision import tolerance_for
 from mechanisms.calling.exact import exact, notes, noting
-from mechanisms.calling.keywords import WithKeywords, bind, wants, with_defaults
+from mechanisms.calling.keywords import bind, wants, with_defaults
 from mechanisms.calling.lookups import Lookups
 from mechanisms.calling.parameters import Convert
 from mechanisms.digits import shown
@@ -18,6 +17,7 @@ from mechanisms.errors import BadAnswer, MechanismError
 from mechanisms.guarding.watchdog import guarded
 from mechanisms.instance import Instance, in_floats, is_exact, magnitude, relocate
 from mechanisms.numbers import precision_of, simplest_near
+from mechanisms.opinions.direct import keywords_in
 from mechanisms.points import (
     Location,
     Number,
@@ -25,12 +25,11 @@ from mechanisms.points import (
     each,
     each_facility,
     facilities_of,
-    position_of,
     rough,
 )
 from mechanisms.setting import PAPER, Setting
 from objectives.minimising import MAXIMISE_HINT, numerical_optimum
-from objectives.trying import best_on_candidates, compares_all_choices, moved
+from objectives.trying import best_on_candidates, compares_all_choices, directions, moved
 
 BEATEN = "beaten optimum"  # the kind of error for an optimum function that is wrong
 
@@ -86,12 +85,11 @@ class Custom:
         self, number: Convert, defaults: Convert, instance: Instance, z: Location
     ) -> Number:
         """The cost on an exact instance, with positions and defaults converted by these two."""
-        convert, bound = partial(each, number), self._function
-        keywords = bound.keywords_in(defaults) if isinstance(bound, WithKeywords) else {}
-        cost = partial(self._cost_by, partial(self.function, **keywords))
+        convert = partial(each, number)
+        function = partial(self.function, **keywords_in(defaults, self._function))
         given = relocate(instance, convert), each_facility(convert, z)
         with noting():
-            return guarded("the objective", instance, cost, *given)
+            return guarded("the objective", instance, self._cost_by, function, *given)
 
     def cost_between(self, instance: Instance, z: Location) -> tuple[Number, Number]:
         cost = self.cost(instance, z)
@@ -143,7 +141,7 @@ class Custom:
             return 0
         share = tolerance_for(max(floats))
         reach = max(magnitude(instance), *map(abs, facilities_of(optimum))) or Fraction(1)
-        signs = list(map(position_of, product((-1, 0, 1), repeat=self.setting.geometry.dimension)))
+        signs = directions(self.setting)
 
         def change(step: Fraction) -> Number:
             total = 0

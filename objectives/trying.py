@@ -19,6 +19,11 @@ _MOST_SITES = 24
 _ROUNDS = 6
 
 
+def directions(setting: Setting) -> list[Position]:
+    """The steps of −1, 0 or 1 along each axis, among them the one that stays."""
+    return list(map(position_of, product((-1, 0, 1), repeat=setting.geometry.dimension)))
+
+
 def best_of(
     objective: Objective, instance: Instance, answers: Iterable[Location]
 ) -> tuple[Location, Number]:

@@ -9,9 +9,8 @@ from types import FunctionType, MethodType
 from typing import Any
 
 from mechanisms.calling.chance.defaults import falls_back_on_a_generator
-from mechanisms.calling.exact import exact, notes
+from mechanisms.calling.exact import notes
 from mechanisms.calling.parameters import (
-    Convert,
     FloatParameter,
     converted,
     exact_parameter,
@@ -41,12 +40,6 @@ class WithKeywords:
     keywords: Mapping[str, Any]
     wants: frozenset[str] = frozenset()
     defaulted: frozenset[str] = frozenset()
-
-    def keywords_in(self, number: Convert) -> dict[str, object]:
-        """For a second opinion. On plain floats the function is left to find its own defaults."""
-        skipped = self.defaulted if number is to_float else frozenset()
-        given = {key: value for key, value in self.keywords.items() if key not in skipped}
-        return converted(given, exact_parameter if number is exact else number)
 
     @cached_property
     def _for_floats(self) -> Mapping[str, object] | None:

@@ -11,7 +11,7 @@ import itertools
 import sys
 import threading
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from typing import Generic, Literal, NamedTuple, TypeVar
 
@@ -131,6 +131,21 @@ class Lookups:
         if isinstance(chosen.answer, MechanismError):
             raise chosen.answer
         return chosen.answer
+
+    def misses_keys(self, on_floats: Iterable[Callable[[], object]]) -> bool:
+        """Whether keeping the exact run out of a cache may have hidden keys that it should find.
+
+        It has not if each of these runs on floats gives the same with the memos empty.
+        """
+        for run in on_floats if self.caches.memos and not self.salted else ():
+            try:
+                usual = run()
+                with self.caches.set_aside():
+                    if run() != usual:
+                        return True
+            except MechanismError:
+                return True
+        return self.salted
 
     def _by_keys(self, run: Callable[[], T], instance: Instance) -> _Attempt[T]:
         usual = self._attempt(run, "fraction")

@@ -7,9 +7,9 @@ from fractions import Fraction
 from functools import partial
 
 from mechanisms.calling.answers import Lottery, pairs_of, read_answer
-from mechanisms.calling.exact import Exact, noting
+from mechanisms.calling.exact import Exact, exact, noting
 from mechanisms.calling.keywords import WithKeywords
-from mechanisms.calling.parameters import Convert
+from mechanisms.calling.parameters import Convert, converted, exact_parameter
 from mechanisms.calling.runner import Function
 from mechanisms.guarding.watchdog import guarded, renew
 from mechanisms.instance import CANDIDATES, PREDICTION, District, Instance, marked, unmarked
@@ -22,13 +22,22 @@ from mechanisms.two_step import TwoStep
 _MOST_SEPARATE = 100  # agents at one position that each get a number of their own
 
 
+def keywords_in(number: Convert, function: Function) -> dict[str, object]:
+    """Its parameters as such numbers. On plain floats it is left to find its own defaults."""
+    if not isinstance(function, WithKeywords):
+        return {}
+    skipped = function.defaulted if number is to_float else frozenset()
+    given = {key: value for key, value in function.keywords.items() if key not in skipped}
+    return converted(given, exact_parameter if number is exact else number)
+
+
 def with_float_parameters(function: Function) -> Function:
     """The mechanism as its author would call it, with 0.3 for a parameter of three tenths."""
     if isinstance(function, TwoStep):
         return TwoStep(*map(with_float_parameters, (function.within, function.across)))
     if not isinstance(function, WithKeywords):
         return function
-    bound = partial(function.function, **function.keywords_in(to_float))
+    bound = partial(function.function, **keywords_in(to_float, function))
     return WithKeywords(bound, {}, function.wants)
 
 
@@ -110,7 +119,7 @@ class DirectRun:
         if not isinstance(step, WithKeywords):
             return step(points)
         told = {key: rng if key == "rng" else self._told(key) for key in step.wants}
-        return step.function(points, **step.keywords_in(self._number), **told)
+        return step.function(points, **keywords_in(self._number, step), **told)
 
     def _told(self, keyword: str) -> object:
         if keyword == "facilities":

@@ -63,7 +63,7 @@ def second_opinion(
     elif not isinstance(floats, tuple):
         opinion = without_floats(floats)
     elif differs:
-        opinion = _explained(f"the mechanism gives {_answer_text(floats)}", runs, 1)
+        opinion = _explained(f"the mechanism gives {_answer_text(floats)}", runs, draws=False)
     else:
         opinion = Opinion()
     calls = CALLS if draws else runs.count  # all the runs of one lottery are one call
@@ -93,10 +93,10 @@ def past_a_cache(on_floats: str) -> Opinion:
     return Opinion(f"on plain floats {on_floats}, perhaps since {cause}", True)
 
 
-def _explained(on_floats: str, runs: Runs, count: int) -> Opinion:
+def _explained(on_floats: str, runs: Runs, draws: bool) -> Opinion:
     if runs.misses_keys():
         return past_a_cache(on_floats)
-    return on_a_difference(on_floats, runs.meets_a_tie(count))
+    return on_a_difference(on_floats, runs.meets_a_tie(draws))
 
 
 def without_floats(error: MechanismError) -> Opinion:
@@ -106,7 +106,7 @@ def without_floats(error: MechanismError) -> Opinion:
 def _on_a_lottery(runs: Runs) -> Opinion:
     found = sample_on_floats(runs)
     if isinstance(found, str):
-        return _explained(found, runs, RUNS)
+        return _explained(found, runs, draws=True)
     return without_floats(found) if found else Opinion()
 
 

@@ -2,15 +2,16 @@
 
 import math
 import time
-from collections.abc import Iterator
-from contextlib import nullcontext
-from functools import cached_property
+from collections.abc import Iterable, Iterator
+from contextlib import nullcontext, suppress
+from functools import cached_property, partial
 
 from mechanisms.calling.answers import Lottery
 from mechanisms.calling.decision import Decision, read_back, run_once
 from mechanisms.calling.lookups import Lookups
 from mechanisms.calling.parameters import Convert
 from mechanisms.calling.runner import Function, Runner
+from mechanisms.calling.steadiness import THOROUGH
 from mechanisms.errors import MechanismError
 from mechanisms.instance import Instance, magnitude
 from mechanisms.numbers import to_float
@@ -18,7 +19,7 @@ from mechanisms.opinions.agreement import Reported
 from mechanisms.opinions.direct import DirectRun, with_float_parameters
 from mechanisms.opinions.paper.twin import PaperTwin
 from mechanisms.opinions.real_random import RealRandom
-from mechanisms.opinions.ties import Tracked, tracked, tracking
+from mechanisms.opinions.ties import Tracked, meets_a_tie, tracked
 from mechanisms.points import facilities_of
 
 RUNS = 300
@@ -47,9 +48,10 @@ class Runs:
         self._function, self.instance, self._setting = function, instance, decision.setting
         places = (abs(z) for location, _ in decision.lottery for z in facilities_of(location))
         self._scale = to_float(max(magnitude(instance), *places) or 1)
-        room = max(ROOM, float(decision.tolerance)) * self._scale
+        self._room = max(ROOM, float(decision.tolerance)) * self._scale
         self._slack = max(1e-9, float(decision.tolerance))
-        self.reported = Reported(decision.lottery, self._setting.geometry, room)
+        self.reported = Reported(decision.lottery, self._setting.geometry, self._room)
+        self._lottery = decision.lottery
         self.rng, self.count = RealRandom(0), 0
         self.on_floats = DirectRun(function, self._setting, instance, to_float)
 
@@ -64,13 +66,22 @@ class Runs:
 
     def attempt(self, run: DirectRun, rng: RealRandom | None = None) -> Lottery | MechanismError:
         """A failure is returned, since code may well take only floats, or only Fractions."""
-        apart = nullcontext() if run is self.on_floats else self.lookups.apart()
-        self.count += 1
         try:
-            with apart:
-                return run(rng or self.rng)
+            return self._answer(run, rng or self.rng)
         except MechanismError as error:
             return error
+
+    def _answer(self, run: DirectRun, rng: RealRandom) -> Lottery:
+        apart = nullcontext() if run is self.on_floats else self.lookups.apart()
+        self.count += 1
+        with apart:
+            return run(rng)
+
+    def _seeded(self, run: DirectRun, seed: int) -> Lottery:
+        return self._answer(run, RealRandom(seed))
+
+    def _same(self, one: Lottery, other: Lottery) -> bool:
+        return Reported(one, self._setting.geometry, self._room).agrees_with(other, self._slack)
 
     def differs(self, answer: Lottery) -> bool:
         return not self.reported.agrees_with(answer, self._slack)
@@ -85,14 +96,8 @@ class Runs:
 
     def misses_keys(self) -> bool:
         """Whether keeping the exact run out of a cache may have hidden keys that it should find."""
-        if self.lookups.salted or not self.lookups.caches.memos:
-            return self.lookups.salted
-        for seed in while_quick(RUNS if self.drew else 1):
-            usual = self.attempt(self.on_floats, RealRandom(seed))
-            with self.lookups.caches.set_aside():
-                if self.attempt(self.on_floats, RealRandom(seed)) != usual:
-                    return True
-        return False
+        seeds = while_quick(RUNS if self.drew else 1)
+        return self.lookups.misses_keys(partial(self._seeded, self.on_floats, s) for s in seeds)
 
     def paper_twin(self) -> PaperTwin[Function, Instance, Lottery]:
         def ask(twin: Function, instance: Instance) -> Lottery:
@@ -101,14 +106,17 @@ class Runs:
 
         return PaperTwin(self._function, ask, lambda _, got: not self.differs(got))
 
-    def meets_a_tie(self, runs: int) -> bool:
-        """Whether one of so many exact runs meets what floats could decide the other way."""
+    def meets_a_tie(self, draws: bool) -> bool:
+        """Whether an exact run meets what floats could decide the other way."""
         for run in self.on(tracked, Tracked):
-            with tracking(self._scale) as ties:
-                for _ in while_quick(runs):
-                    failed = isinstance(self.attempt(run), MechanismError)
-                    if failed or ties.found:
-                        break
-            if not failed:
-                break
-        return ties.found
+            with suppress(MechanismError):
+                if draws:
+                    return any(self._tie_in(run, s, None, [s]) for s in while_quick(RUNS))
+                return self._tie_in(run, 0, self._lottery, while_quick(THOROUGH))
+        return False
+
+    def _tie_in(
+        self, run: DirectRun, seed: int, reported: Lottery | None, nudges: Iterable[int]
+    ) -> bool:
+        seeded = partial(self._seeded, run, seed)
+        return meets_a_tie(seeded, self._same, reported, self._scale, nudges)

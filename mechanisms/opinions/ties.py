@@ -3,6 +3,10 @@
 The code runs on exact numbers, each of which also carries a bound on the error that floats would
 have made in computing it. A comparison is within rounding if its two sides are closer than their
 errors. Two sides that were computed alike from the same floats are not: floats keep that tie.
+
+Comparisons of floats, as after `math.sqrt`, cannot be seen. So where a number leaves tracking, the
+run is repeated with that number nudged within its error, and a tie shows as a change of the answer.
+The positions stay as they are, since a nudge would change their text too, and excuse a test of it.
 """
 
 import contextlib
@@ -12,19 +16,25 @@ import operator
 import statistics
 import sys
 import threading
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from fractions import Fraction
+from random import Random
 from types import FrameType
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from mechanisms.calling.exact import COMPARISONS, Exact, compared_in, plain
+from mechanisms.calling.exact import COMPARISONS, Exact, compared_in, exact, plain
+from mechanisms.calling.parameters import MOST_BITS, bits_of
+from mechanisms.errors import MechanismError
 from mechanisms.numbers import meant, to_float
 from mechanisms.points import Number
 
+T = TypeVar("T")
+
 _EPSILON = sys.float_info.epsilon
 _MAGNIFIED = 1e-12  # an error of this relative size may show in the answer itself
+_MOST_BITS = 8 * MOST_BITS  # a longer number is rounded, which its error allows for
 # These return a float, which floats would have computed from slightly different numbers.
 _ROOTS = statistics.stdev.__code__, statistics.pstdev.__code__
 _OUR_CALLERS = ("mechanisms.calling.", "mechanisms.opinions.")
@@ -34,7 +44,13 @@ class Ties(threading.local):
     """What the current run on `Tracked` numbers has met."""
 
     scale = 1.0  # the size of the instance's numbers
-    found = False
+    found = False  # a comparison within rounding
+    left = False  # a number with an error went where that is not tracked
+    in_root = False  # one of the `_ROOTS` is running
+    nudger: Random | None = None
+
+    def __init__(self) -> None:
+        self.nudges: dict[Hashable, Fraction] = {}  # by origin, so that alike numbers stay alike
 
 
 ties = Ties()
@@ -78,12 +94,28 @@ def tracked(value: Fraction) -> "Tracked":
     return _made(value, _rounding(value, as_float), as_float.hex())
 
 
+def _leaving(parts: _Parts) -> Fraction:
+    """The number to go on from, where floats would go on from a slightly different one."""
+    if not parts.error:
+        return parts.value
+    ties.left = True
+    if ties.nudger is None or not math.isfinite(parts.error):
+        return parts.value
+    if isinstance(parts.origin, str):  # the very float is known
+        return Fraction(float.fromhex(parts.origin))
+    nudge = ties.nudges.setdefault(parts.origin, Fraction(ties.nudger.uniform(-4, 4)))
+    return parts.value + nudge * Fraction(parts.error)
+
+
 def _computed(value: Fraction, error: float, *origin: Hashable) -> "Tracked":
     size = abs(to_float(value))
     if not error and not _rounding(abs(value), size):
         return tracked(value)
     error += _EPSILON * size
-    ties.found |= not error <= _MAGNIFIED * max(size, ties.scale)
+    if bits_of(value) > _MOST_BITS and math.isfinite(size):
+        value = Fraction(to_float(value))
+    if error > _MAGNIFIED * size:
+        value = _leaving(_Parts(value, error, hash(origin)))
     return _made(value, error, hash(origin))
 
 
@@ -103,7 +135,6 @@ def _product_error(a: _Parts, b: _Parts) -> float:
 
 def _quotient_error(a: _Parts, b: _Parts) -> float:
     divisor = abs(to_float(b.value)) or sys.float_info.min
-    ties.found |= b.error > _MAGNIFIED * divisor
     return (a.error + b.error * abs(to_float(a.value)) / divisor) / divisor
 
 
@@ -182,10 +213,13 @@ class Tracked(Exact):
     def __pow__(self, other: Number) -> Number:
         result, a, b = super().__pow__(other), _parts(self), _parts(other)
         if not (a and b and isinstance(result, Fraction)):
-            self._leaves()
-            return result
+            return float(self) ** float(other) if a and b else result
         slope = abs(to_float(b.value * plain(result) / a.value)) if a.value else 1.0
         return _computed(plain(result), slope * a.error, "pow", a.origin, b.origin)
+
+    def __rpow__(self, other: Number) -> Number:
+        result = super().__rpow__(other)
+        return other ** float(self) if isinstance(result, float) else result
 
     def __round__(self, digits: Number = None) -> Number:
         math.floor(self * Fraction(10) ** (digits or 0) + Fraction(1, 2))  # as in `_to_whole`
@@ -193,18 +227,23 @@ class Tracked(Exact):
         return rounded if digits is None else tracked(Fraction(rounded))
 
     def __float__(self) -> float:
-        self._leaves()
-        return super().__float__()
-
-    def _leaves(self) -> None:
-        """Floats would go on from a slightly different number, and ties there cannot be seen."""
         parts = _parts(self)
-        ties.found |= parts is not None and not isinstance(parts.origin, str)
+        if parts is None or isinstance(parts.origin, str):  # floats hold this very float
+            return super().__float__()
+        return float(exact(_leaving(parts)))
+
+    def as_integer_ratio(self) -> tuple[int, int]:
+        """This is how `statistics` reads its data."""
+        for_root = ties.in_root and sys._getframe(1).f_globals is vars(statistics)
+        if for_root and (parts := _parts(self)):
+            return _leaving(parts).as_integer_ratio()
+        return super().as_integer_ratio()
 
 
 def _spy(frame: FrameType, event: str, _: object) -> None:
     """Sees the ties of code that turns its numbers into plain Fractions."""
-    ties.found |= event == "call" and frame.f_code in _ROOTS
+    if event in ("call", "return") and frame.f_code in _ROOTS:
+        ties.in_root = event == "call"
     if event != "call" or frame.f_code not in COMPARISONS:
         return
     caller: FrameType | None = frame
@@ -218,14 +257,51 @@ def _spy(frame: FrameType, event: str, _: object) -> None:
 
 
 @contextlib.contextmanager
-def tracking(scale: float) -> Iterator[Ties]:
+def _tracking(scale: float, nudger: Random | None = None) -> Iterator[None]:
     """Start afresh, for a run on an instance whose numbers are as large as `scale`."""
-    ties.scale, ties.found = scale, False
+    ties.scale, ties.nudger, ties.nudges = scale, nudger, {}
+    ties.found = ties.left = ties.in_root = False
     spying = sys.getprofile() is None
     try:
         if spying:
             sys.setprofile(_spy)
-        yield ties
+        yield
     finally:
         if spying:
             sys.setprofile(None)
+
+
+def meets_a_tie(
+    run: Callable[[], T],
+    same: Callable[[T, T], bool],
+    reported: T | None,
+    scale: float,
+    seeds: Iterable[int],
+) -> bool:
+    """Whether `run`, on `Tracked` numbers, shows a tie. There is one nudged run for each seed.
+
+    A run that does not give the `reported` answer shows none, since it differs without rounding.
+    If it fails before any tie, that raises MechanismError.
+    """
+    try:
+        with _tracking(scale):
+            answer = run()
+    except MechanismError:
+        if ties.found:
+            return True
+        raise
+    if reported is not None and not same(reported, answer):
+        return False
+    if ties.found or not ties.left:
+        return ties.found
+    for seed in seeds:
+        try:
+            with _tracking(scale, Random(seed)):
+                nudged = run()
+        except MechanismError as error:  # as for the root of a 0 that was nudged down
+            if error.hung:
+                break
+        else:
+            if not same(answer, nudged):
+                return True
+    return False

@@ -170,6 +170,45 @@ def test_what_python_cannot_do_on_paper_is_doubted(idea, tmp_path):
     assert adversary.verify(saved, idea).ok and adversary.verify(saved).ok
 
 
+def by_text(a):
+    return a[0] if str(a[0]) == "0.1" else a[-1]
+
+
+def by_identity(a):
+    return min(x for x in a if x is not a[0])
+
+
+@pytest.mark.parametrize("rule", [by_text, by_identity])
+@pytest.mark.parametrize(
+    "true",
+    [
+        lambda a: statistics.pstdev(a) < 5,
+        lambda a: math.sqrt(a[-1] - a[0]) > 0,
+        lambda a: (a[-1] + a[0] / 3) ** 0.5 > 0,
+        lambda a: 1 / (a[0] - 0.099999) > 0,
+    ],
+)
+def test_floats_that_decide_nothing_excuse_nothing(rule, true):
+    result = evaluate("0.1 0.1 0.9", lambda a: rule(a) if true(a) else a[0], claim=1)
+    assert result.doubted and not result.claim_broken and "no tie" in result.second_opinion
+
+
+def test_floats_that_decide_nothing_excuse_no_lottery_and_no_cost():
+    def drawn(a, rng):
+        return rng.choice([a[0], by_text(a)]) if statistics.stdev(a) < 5 else a[0]
+
+    def cost(a, z):
+        return abs(z - by_text(a)) + 1 if statistics.stdev(a) < 5 else 0
+
+    assert evaluate("0.1 0.1 0.9", drawn).doubted
+    assert evaluate("0.1 0.1 0.9", max, objective=cost).doubted
+
+
+def test_a_tie_does_not_excuse_what_differs_without_rounding():
+    result = evaluate("0.1 0.1 0.2 0.3", lambda a: by_identity(a) if a[0] + a[2] >= a[3] else 0)
+    assert result.doubted
+
+
 def test_a_plain_fraction_beside_a_float_is_not_called_exact():
     result = evaluate("0.3 0.3 1", lambda a: a[0] if 3 * F(a[0]) >= 0.9 else a[-1])
     assert result.arithmetic == "float"
@@ -189,6 +228,16 @@ def nearest(a, target):
         ("0.1 0.3", lambda a: a[a[1] % a[0] == 0], "0.3"),
         ("0.1 0.2 0.3", lambda a: a[2] if F(a[0]) + F(a[1]) == F(a[2]) else a[0], "0.3"),
         ("0.1 0.3", lambda a: a[0] if statistics.pstdev(a) < 0.1 else a[1], "0.3"),
+        ("0.1 0.2", lambda a: min(a, key=lambda x: math.fabs(x - sum(a) / 2)), "0.1"),
+        ("0.1 0.2", lambda a: min(a, key=lambda x: abs(x - sum(a) / 2) ** 0.5), "0.1"),
+        (
+            "0.1 0.2",
+            lambda a: a[np.argmin(np.array([x - sum(a) / 2 for x in a], float) ** 2)],
+            "0.1",
+        ),
+        ("0.1 0.3", lambda a, rng: rng.choice(a if statistics.pstdev(a) < 0.1 else a[1:]), "0.3"),
+        ("0.1 0.2", lambda a: min(a, key=lambda x: 2 ** (abs(x - sum(a) / 2) * 99)), "0.1"),
+        ("0.1 0.100000001", lambda a: (a[1] - a[0]) * 10**9, "1"),
         ("0.1 0.3", lambda a: a[a[0] in {F(1, 10)}], "0.3"),
         ("0.1 0.2 0.3", lambda a, rng: rng.choice(a[2:] if a[0] + a[1] == a[2] else a), "0.3"),
     ],
