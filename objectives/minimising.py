@@ -3,7 +3,7 @@
 One that is maximised is minimised with its sign turned, within the domain.
 """
 
-from itertools import pairwise, product
+from itertools import pairwise
 from typing import Any
 
 from mechanisms.errors import InputError
@@ -23,7 +23,7 @@ from mechanisms.points import (
 )
 from objectives.objective import Objective
 from objectives.standard import OBJECTIVES
-from objectives.trying import improve, likely_places, moved
+from objectives.trying import directions, improve, likely_places, moved
 
 MAXIMISE_HINT = "If more is better, give --maximise"
 _FINE = 1e-9  # the accuracy of a search for the optimum of an exact instance
@@ -176,7 +176,7 @@ def _is_peak(
     numbers = [a for x in places for a in coordinates(x)]
     if len(numbers) > 1 and not set(numbers) <= set(map(float, setting.limits)):
         return False
-    signs = list(map(position_of, product((-1, 0, 1), repeat=setting.geometry.dimension)))
+    signs = directions(setting)
     near = {
         moved(z, i, setting.confined(x + s * step)) for i, x in enumerate(places) for s in signs
     }

@@ -27,7 +27,7 @@ from mechanisms.setting import Setting
 from objectives.custom import Custom
 from objectives.objective import Objective
 from objectives.outcome import Outcome, is_clearly_better, judge
-from objectives.trying import moved, spaced, swaps
+from objectives.trying import directions, moved, spaced, swaps
 
 _DIGITS = (1, 2, 3, 4, 6, 9)  # neighbours lie 10^−digits of the agents' spread away
 _SAMPLE = 12  # of the agents, the candidates and a lottery's outcomes
@@ -97,8 +97,7 @@ def _rivals(setting: Setting, outcome: Outcome, floats: Instance) -> Iterator[Lo
     agents = spaced([x for _, district in outcome.instance for x, _ in district], _SAMPLE)
     spread = extent(x for _, district in floats for x, _ in district)[1] or 1.0
     unit = Fraction(10) ** math.ceil(math.log10(spread))
-    axes = product((-1, 0, 1), repeat=setting.geometry.dimension)
-    steps = [position_of(s) * (unit / 10**n) for s in axes if any(s) for n in _DIGITS]
+    steps = [s * (unit / 10**n) for s in directions(setting) if abs(s) for n in _DIGITS]
     for i, z in enumerate(facilities_of(optimum)):
         if candidates:
             nearest = sorted(candidates, key=lambda site: abs(rough(site) - rough(z)))

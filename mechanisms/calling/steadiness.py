@@ -171,9 +171,8 @@ class _Test:
         inside = next((family for family in nudges if all(map(self._fits, family))), [])
         self.has_threshold = all(self._strays([move], known) is None for move in inside)
         ends = {*coordinates(self.low), *coordinates(self.high)} & set(self.domain or ())
-        for end in (
-            sorted(ends) if self.has_threshold and self.scalable else ()
-        ):  # the rule's own too
+        # The rule's own threshold may lie at an end of the domain, so scale about that end.
+        for end in sorted(ends) if self.has_threshold and self.scalable else ():
             yield [(factor, end * (1 - factor)) for factor, _ in nudges[0] if factor != 1]
 
     def _reach(self) -> Fraction:
