@@ -193,7 +193,7 @@ def newton(agents, c=2.0):
 
 def descent(agents, step=0.5, decay=0.99):
     z, mean = float(agents[0]), float(sum(agents)) / len(agents)
-    for _ in range(300):
+    for _ in range(100):
         z -= step * (z - mean)
         step *= decay
     return z

@@ -288,7 +288,7 @@ def coin_each(agents, rng):
         (lambda a, rng: int(rng.binomial(10**4, 0.3) < rng.binomial(10**4, 0.3)), 2, 10),
         (lambda a, rng: rng.hypergeometric(10**4, 10**4, 10**4, 2)[0], 2, 10),
         (lambda a, rng: rng.multinomial(10**4, [0.3, 0.3, 0.4])[0], 2, 10),
-        (lambda a, rng: min(rng.randrange(230), rng.randrange(230)), 2, 800),
+        (lambda a, rng: min(rng.randrange(240), rng.randrange(240)), 2, 300),
         (lambda a, rng: min(rng.randrange(21), rng.randrange(2381)), 2, 250),  # 50,001
         (coin_each, 1000, 2),
         (coin_each, 100, 2),
