@@ -31,6 +31,7 @@ class Notes(threading.local):
 
     rounding = 0.0  # the coarsest precision that it used, or 0
     unwrapped = False  # it took a number apart, and may have gone on with a plain Fraction
+    overgrown = False  # a number computed from parameters grew too long, and became a float
 
     def __init__(self) -> None:
         self.rounded_constants: set[str] = set()
@@ -236,6 +237,7 @@ def _spy(frame: FrameType, event: str, _: object) -> None:
 def noting(closely: bool = False) -> Iterator[None]:
     """Take fresh notes. `closely` also sees a plain Fraction become a float, but is slower."""
     notes.rounding, notes.unwrapped, notes.rounded_constants = 0.0, False, set()
+    notes.overgrown = False
     profiler = sys.getprofile()
     spying = closely and profiler is None
     with np.errstate(over="log", call=_Overflows()):

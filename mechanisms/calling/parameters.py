@@ -14,7 +14,8 @@ from mechanisms.points import Number
 Convert = Callable[[Fraction], Number]
 
 # A loop that feeds a parameter back into itself can double its digits in every step.
-MOST_BITS = 512
+MOST_BITS = 256
+_FLOAT_BITS = 64  # the limit for the rest of a run in which that one was passed
 
 
 def bits_of(x: Fraction) -> int:
@@ -55,6 +56,7 @@ def exact_parameter(x: Fraction) -> "ExactParameter":
 
 def _rounded(value: float) -> float:
     notes.round_constant(value, DOUBLE)
+    notes.overgrown = True
     return value
 
 
@@ -65,7 +67,7 @@ def _capped(name: str) -> Callable[..., Number]:
         result = apply(self, *others)
         if not isinstance(result, Exact) or Exact in map(type, others):
             return result
-        if bits_of(result) > MOST_BITS:
+        if bits_of(result) > (_FLOAT_BITS if notes.overgrown else MOST_BITS):
             return _rounded(nearest_float(result))
         return exact_parameter(result)
 

@@ -34,7 +34,7 @@ T = TypeVar("T")
 
 _EPSILON = sys.float_info.epsilon
 _MAGNIFIED = 1e-12  # an error of this relative size may show in the answer itself
-_MOST_BITS = 8 * MOST_BITS  # a longer number is rounded, which its error allows for
+_MOST_BITS = 16 * MOST_BITS  # a longer number is rounded, which its error allows for
 # These return a float, which floats would have computed from slightly different numbers.
 _ROOTS = statistics.stdev.__code__, statistics.pstdev.__code__
 _OUR_CALLERS = ("mechanisms.calling.", "mechanisms.opinions.")

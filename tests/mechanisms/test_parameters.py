@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 
 import adversary
 from mechanisms.calling import keywords
+from mechanisms.calling.exact import exact, noting
 from mechanisms.calling.parameters import FloatParameter
 from mechanisms.guarding.shipping import Parcel
 from tests.reference import idioms
@@ -218,6 +219,21 @@ def test_a_parameter_that_grows_is_rounded_in_searches_and_proofs_too():
     assert newton([0.0, 1.0], FloatParameter(F(2))) == pytest.approx(1 / math.sqrt(2))
     idea = adversary.two_step(functools.partial(newton, c=4.0), max)
     assert adversary.prove(idea, "max", 1, 2).certificate["rounded_constants"]
+
+
+def test_a_decaying_step_adds_no_more_digits_to_a_position_than_floats_would():
+    bits = []
+
+    def rule(agents, step=0.5, decay=0.99):
+        z = agents[0]
+        for _ in range(100):
+            z, step = z - step * (z - agents[1]), step * decay
+        bits.append(z.as_integer_ratio()[1].bit_length())
+        return agents[0]
+
+    with noting():
+        keywords.with_defaults(rule, 0)([exact(0), exact(1)])
+    assert bits[0] < 100 * 100  # the decimal of a float has about 60 bits
 
 
 def test_long_numbers_that_come_from_positions_stay_exact():
