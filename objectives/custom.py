@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property, partial
-from itertools import product
 from typing import Any
 
 from mechanisms.calling.answers import check_in_domain, read_location, read_number
@@ -18,6 +17,7 @@ from mechanisms.errors import BadAnswer, MechanismError
 from mechanisms.guarding.watchdog import guarded
 from mechanisms.instance import Instance, in_floats, is_exact, magnitude, relocate
 from mechanisms.numbers import precision_of, simplest_near
+from mechanisms.opinions.direct import keywords_in
 from mechanisms.points import (
     Location,
     Number,
@@ -25,12 +25,11 @@ from mechanisms.points import (
     each,
     each_facility,
     facilities_of,
-    position_of,
     rough,
 )
 from mechanisms.setting import PAPER, Setting
 from objectives.minimising import MAXIMISE_HINT, numerical_optimum
-from objectives.trying import best_on_candidates, compares_all_choices, moved
+from objectives.trying import best_on_candidates, compares_all_choices, directions, moved
 
 BEATEN = "beaten optimum"  # the kind of error for an optimum function that is wrong
 
@@ -82,12 +81,15 @@ class Custom:
     def cost(self, instance: Instance, z: Location) -> Number:
         return _ask("the objective", self.function, self._cost, instance, z)
 
-    def cost_in(self, number: Convert, instance: Instance, z: Location) -> Number:
-        """The cost on an exact instance, with `number` applied to all that the function gets."""
+    def cost_in(
+        self, number: Convert, defaults: Convert, instance: Instance, z: Location
+    ) -> Number:
+        """The cost on an exact instance, with positions and defaults converted by these two."""
         convert = partial(each, number)
+        function = partial(self.function, **keywords_in(defaults, self._function))
         given = relocate(instance, convert), each_facility(convert, z)
         with noting():
-            return guarded("the objective", instance, self._cost, *given)
+            return guarded("the objective", instance, self._cost_by, function, *given)
 
     def cost_between(self, instance: Instance, z: Location) -> tuple[Number, Number]:
         cost = self.cost(instance, z)
@@ -139,7 +141,7 @@ class Custom:
             return 0
         share = tolerance_for(max(floats))
         reach = max(magnitude(instance), *map(abs, facilities_of(optimum))) or Fraction(1)
-        signs = list(map(position_of, product((-1, 0, 1), repeat=self.setting.geometry.dimension)))
+        signs = directions(self.setting)
 
         def change(step: Fraction) -> Number:
             total = 0
@@ -165,8 +167,11 @@ class Custom:
         return self.setting.agents(instance if plain else relocate(instance, tuple))
 
     def _cost(self, instance: Instance, z: Location) -> Number:
+        return self._cost_by(self._function, instance, z)
+
+    def _cost_by(self, function: Callable[..., Number], instance: Instance, z: Location) -> Number:
         where = tuple(z) if isinstance(z, tuple) else z
-        value = read_number(self._function(self._agents(instance), where))
+        value = read_number(function(self._agents(instance), where))
         if value < 0:
             rule = (
                 "a value cannot be negative"

@@ -31,12 +31,18 @@ class Notes(threading.local):
 
     rounding = 0.0  # the coarsest precision that it used, or 0
     unwrapped = False  # it took a number apart, and may have gone on with a plain Fraction
+    overgrown = False  # a number computed from parameters grew too long, and became a float
 
     def __init__(self) -> None:
         self.rounded_constants: set[str] = set()
 
     def round_to(self, precision: float) -> None:
         self.rounding = max(self.rounding, precision)
+
+    def round_constant(self, value: float, precision: float) -> None:
+        self.round_to(precision)
+        if len(self.rounded_constants) < _MOST_CONSTANTS:
+            self.rounded_constants.add(str(value))
 
 
 notes = Notes()
@@ -68,9 +74,7 @@ def constant(value: Any) -> Fraction:
     """The fraction that a float means. If it is only rounded, that is noted."""
     fraction, rounded = meant(value)
     if rounded:
-        notes.round_to(precision_of(value))
-        if len(notes.rounded_constants) < _MOST_CONSTANTS:
-            notes.rounded_constants.add(str(value))
+        notes.round_constant(value, precision_of(value))
     return fraction
 
 
@@ -233,6 +237,7 @@ def _spy(frame: FrameType, event: str, _: object) -> None:
 def noting(closely: bool = False) -> Iterator[None]:
     """Take fresh notes. `closely` also sees a plain Fraction become a float, but is slower."""
     notes.rounding, notes.unwrapped, notes.rounded_constants = 0.0, False, set()
+    notes.overgrown = False
     profiler = sys.getprofile()
     spying = closely and profiler is None
     with np.errstate(over="log", call=_Overflows()):
