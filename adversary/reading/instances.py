@@ -15,7 +15,7 @@ from adversary.reading.tables.agent_rows import agent_grid, find_header
 from adversary.reading.tables.bare_rows import implied_header
 from adversary.reading.tables.columns import may_omit_district
 from adversary.reading.tables.district_rows import district_grid
-from adversary.reading.tables.rows import Grid, sheet_of
+from adversary.reading.tables.rows import Grid, doubt_mixed_fractions, sheet_of
 from adversary.reading.tsplib import doubt_distances, is_tsplib, parse_tsplib, tsplib_grid
 from mechanisms.errors import InputError, Located, check_agents
 from mechanisms.instance import (
@@ -73,6 +73,8 @@ def _from_text(text: str, is_file: bool, setting: Setting) -> Instance:
         instance = _from_grid(tsplib_grid(file, setting))
         doubt_distances(file, [x for x, _ in instance[0][1]], setting.geometry)
         return instance
+    if is_file:
+        doubt_mixed_fractions(sheet.text)
     if is_file and (header := find_header(sheet, setting)):
         return _from_grid(agent_grid(sheet, header, setting))
     if not is_file or re.search(r"\||[\d)]×|\)x\d|^\s*[\d./-]+x\d+(\s+[\d./x-]+)*\s*$", sheet.text):

@@ -89,5 +89,5 @@ def _names_a_file(text: str) -> bool:
     if os.path.exists(os.path.expanduser(text.replace("\x00", ""))):
         return True
     return not ("|" in text or is_literal(text)) and bool(
-        re.search(r"\.[A-Za-z]{2,5}$|^[A-Za-z_./~\\]\S*[A-Za-z]\S*$", text)
+        re.search(r"\.[A-Za-z]{2,5}$|^(?!\.\d)[A-Za-z_./~\\]\S*[A-Za-z]\S*$", text)
     )

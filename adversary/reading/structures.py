@@ -138,6 +138,9 @@ def _is_only_labelled(name: str, values: Cells, levels: list[str], labels: Cells
 
 
 def _from_frame(frame: Any, setting: Setting) -> Districts:
+    heading = str(getattr(frame.columns, "name", ""))
+    if named([heading], DISTRICT) and not named([str(frame.index.name)], (*DISTRICT, *POSITION)):
+        return _from_frame(frame.T, setting)  # a pivot with a column for each district
     names = [str(name) for name in frame.columns]
     columns = [list(column.to_numpy()) for _, column in frame.items()]
     levels, index = _index_of(frame, even_default=names == ["count"])
@@ -145,7 +148,6 @@ def _from_frame(frame: Any, setting: Setting) -> Districts:
     kept = [i for i, level in enumerate(levels) if level not in names]
     if len(names) == 1 and levels == names and [*map(str, index[0])] != [*map(str, columns[0])]:
         kept = [0]
-    heading = str(getattr(frame.columns, "name", ""))
     return _from_columns(
         [levels[i] for i in kept] + names,
         [index[i] for i in kept] + columns,

@@ -121,3 +121,25 @@ def test_thousands_known_only_from_another_number_get_a_warning(read, rows):
 
 def test_a_number_with_both_marks_settles_it(read):
     assert read("name;position\na;1.500\nb;1.234,5", FLAT) == ([[1500, F(2469, 2)]], "")
+
+
+@pytest.mark.parametrize(
+    ("text", "setting"), [("position\n3 1/2\n2 1/4\n", FLAT), ("3 1/2,2 1/4\n4 1/2,5\n", LINE)]
+)
+def test_a_mixed_fraction_is_not_taken_apart_in_silence(read, text, setting):
+    assert "3 1/2 was read as two cells" in read(text, setting)[1]
+
+
+def test_fractions_in_a_row_are_no_mixed_fractions(read):
+    assert read("0 1/2\n5 1/2 7\n", LINE) == ([[0, F(1, 2)], [5, F(1, 2), 7]], "")
+
+
+def test_a_pivot_has_a_column_for_each_district(read):
+    frame = HOMES.assign(agent=[1, 2, 1]).pivot(
+        index="agent", columns="district", values="position"
+    )
+    assert read(frame, LINE) == ([[0, 1], [5]], "")
+
+
+def test_a_decimal_with_a_count_is_no_file_name():
+    assert expand(read_instance(".5x3", FLAT)) == [[F(1, 2)] * 3]

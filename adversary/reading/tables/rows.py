@@ -15,6 +15,7 @@ HEADER_HINT = "for one agent a row, add the header district,position"
 _COMMENT = re.compile(r'^[ \t]*"?#(?![A-Z/0]+[!?]|N/A\b).*', re.MULTILINE)  # not #DIV/0!
 _HASH_LABEL = re.compile(r'[ \t]*"?#\w+"?[\t;, ] *"?[-−.]?\d')
 _END_COMMENT = re.compile(r'(?<=\d)[ \t]+#[ A-Za-z][^"\n]*$', re.MULTILINE)
+_MIXED = re.compile(r'(?:^|[,"]) *([-−]?[1-9]\d* +(\d{1,3})/(\d{1,3})) *(?=$|[,"])', re.MULTILINE)
 
 
 class Row(NamedTuple):
@@ -94,6 +95,17 @@ def delimiter_of(text: str) -> str:
     delimiter = next((d for d in DELIMITERS if d in sample), ",")
     decimal_commas = delimiter == "," and re.search(r"\d +[-\d]", sample)
     return " " if decimal_commas else delimiter
+
+
+def doubt_mixed_fractions(text: str) -> None:
+    """A spreadsheet's fraction format writes 7/2 as 3 1/2, whose space then parts two cells."""
+    proper = (found[1] for found in _MIXED.finditer(text) if int(found[2]) < int(found[3]))
+    if "/" in text and (mixed := next(proper, None)) and delimiter_of(text) == " ":
+        doubt(
+            f"{mixed[:40]} was read as two cells",
+            "if it is one number, write it as a decimal or a plain fraction, such as 3.5 or 7/2; "
+            "to confirm this reading, put a tab between the cells",
+        )
 
 
 def counts_from(start: int, cells: Sequence[str]) -> bool:
