@@ -22,7 +22,6 @@ from searches.knowledge import Knowledge
 from searches.portfolio import Plan, Progress, run_search
 from searches.region import Region
 from searches.scorer import Problem
-from searches.settling import settling_of
 from searches.witness.finishing import Witness
 
 _RUNNERS_UP = 8
@@ -86,7 +85,7 @@ def attack(task: Task, plan: Plan, progress: Progress | None = None) -> Result:
         knowledge.first_error.cause if knowledge.first_error else None,
         knowledge.records,
         knowledge.own_records,
-        settling_of(knowledge, task.region.agents),
+        run.settling,
     )
     with watching(plan.call_timeout):
         result = result_for(

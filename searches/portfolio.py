@@ -31,7 +31,7 @@ from searches.probing import probe_afresh, probe_at, unassuming
 from searches.region import Region
 from searches.schedule import SEARCHES, SLOW_CALL, Allowance, further_rounds, leading_search, rounds
 from searches.scorer import Exhausted, Problem, Scorer
-from searches.settling import settling_of
+from searches.settling import Settling, settling_of
 from searches.shares import Shares
 from searches.snapping import snap
 from searches.starts import RAW_LIMIT, random_instance, scattered
@@ -69,6 +69,10 @@ class Run:
     path: list[Step] = field(default_factory=list)
     pace: str = "fast"
     ended_by: str = "budget"  # or "settled", "time", "interrupt" or "unbounded"
+
+    @property
+    def settling(self) -> Settling:
+        return settling_of(self.knowledge, self.region.agents, self.region.has_rings)
 
 
 def suited(problem: Problem, region: Region) -> Region:
@@ -123,7 +127,7 @@ class _Driver:
         self._search(chain(self._within_budget(), self._beyond_budget()))
         if not run.knowledge.best:
             return
-        agreed = self._settled
+        agreed = run.settling.settled
         self._finish()
         # Finishing can lift the best above where the restarts agreed.
         if agreed and time.monotonic() <= self.deadline and self._search(self._beyond_budget()):
@@ -167,7 +171,7 @@ class _Driver:
             plan.search, run.pace, self.searchable, run.knowledge, self.shares
         ):
             yield allowances
-            if plan.cap and costly and self._settled:
+            if plan.cap and costly and run.settling.settled:
                 run.ended_by = "settled"
                 return
 
@@ -177,16 +181,12 @@ class _Driver:
             return
         total = plan.cap - _FINISHING
         for allowances in further_rounds(plan.search, run.pace, total, run.knowledge, self.shares):
-            if not run.knowledge.best or self._settled:
+            if not run.knowledge.best or run.settling.settled:
                 return
             if time.monotonic() <= self.deadline:
                 run.budget, self.searchable = plan.cap, total
             yield allowances
-            run.ended_by = "settled" if self._settled else "budget"
-
-    @property
-    def _settled(self) -> bool:
-        return settling_of(self.run.knowledge, self.run.region.agents).settled
+            run.ended_by = "settled" if run.settling.settled else "budget"
 
     def _per_call(self) -> float:
         return (time.monotonic() - self.began) / self.run.knowledge.calls

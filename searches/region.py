@@ -116,6 +116,11 @@ class Region:
             for end in self._inexact
         )
 
+    @property
+    def has_rings(self) -> bool:
+        """Whether candidates can surround the agents, which gives rankings that no line has."""
+        return self.setting.geometry.dimension == 2 and (self.setting.candidates or 0) > 2
+
     def random_frame(self, rng: Random) -> tuple[float, float]:
         """An interval to place agents in, of any width and anywhere that the domain allows."""
         if self.pinned and not self.domain and rng.random() < 0.9:

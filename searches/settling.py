@@ -16,6 +16,8 @@ _PER_AGENT = 1_000
 _AGREEING = 3
 _KINDS = 2
 _FURTHER_CLIMBS = 3
+# Among rings, most restarts can agree on the line's worst case while a few in a hundred beat it.
+_RESTARTS_WITH_RINGS = 80
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ def vast_level(value: Ratio, agents: int) -> int | None:
     return level if value >= max(_VAST, level) else None
 
 
-def settling_of(knowledge: Knowledge, agents: int) -> Settling:
+def settling_of(knowledge: Knowledge, agents: int, has_rings: bool = False) -> Settling:
     value, summits = knowledge.value, knowledge.summits
     least = vast_level(value, agents) or value * (1 - _AGREE)
     fresh = [summit for summit in summits if summit.kind]
@@ -50,5 +52,6 @@ def settling_of(knowledge: Knowledge, agents: int) -> Settling:
     rises = (r.call for r in knowledge.records if r.value >= value * (1 - SAME))
     since = next((len(summits) - i for i, s in enumerate(summits, 1) if s.value >= least), 0)
     agreed = len(agreeing) >= _AGREEING and kinds >= _KINDS and since >= _FURTHER_CLIMBS
-    settled = value == math.inf or agreed
+    enough = len(fresh) >= _RESTARTS_WITH_RINGS or not has_rings
+    settled = value == math.inf or (agreed and enough)
     return Settling(len(fresh), len(agreeing), next(rises, knowledge.calls), since, settled, kinds)

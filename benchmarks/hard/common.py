@@ -106,6 +106,14 @@ def leaders(score, count):
     return sorted(score, key=score.get, reverse=True)[:count]
 
 
+def baldwin(votes):
+    """Drop the candidate with the lowest Borda score, until one is left."""
+    running = everyone(votes)
+    while len(running) > 1:
+        running = leaders(positional(votes, running), len(running) - 1)
+    return running[0]
+
+
 def support(votes):
     """At [a][b], the number of agents who prefer a to b."""
     size = len(everyone(votes))

@@ -4,9 +4,11 @@ from fractions import Fraction
 
 from benchmarks.hard.common import (
     around,
+    baldwin,
     ballots,
     best,
     case,
+    chessboard,
     clusters,
     cut,
     everyone,
@@ -40,6 +42,13 @@ def _stv(votes):
     while len(running) > 1:
         running = leaders(scores(votes, [1], running), len(running) - 1)
     return running[0]
+
+
+def _closed_down(agents, sites, facilities):
+    while len(sites) > facilities:
+        options = [sites[:i] + sites[i + 1 :] for i in range(len(sites))]
+        sites = min(options, key=lambda rest: total_cost(agents, rest))
+    return (*sites, *sites[:1] * (facilities - len(sites)))
 
 
 def borda(agents, candidates):
@@ -94,11 +103,12 @@ def greedy_committee(agents, candidates, facilities):
 
 def reverse_greedy(agents, facilities):
     """Open every agent's position, and keep closing the one that is missed least."""
-    sites = sorted(agents)
-    while len(sites) > facilities:
-        options = [sites[:i] + sites[i + 1 :] for i in range(len(sites))]
-        sites = min(options, key=lambda rest: total_cost(agents, rest))
-    return tuple(sites)
+    return _closed_down(agents, sorted(agents), facilities)
+
+
+def reverse_greedy_on_sites(agents, facilities):
+    """The same, where agents on one point open it only once."""
+    return _closed_down(agents, sorted(set(agents)), facilities)
 
 
 def single_linkage(agents, facilities):
@@ -187,6 +197,26 @@ def knockout_in_taxicab_plane(agents, candidates):
     return candidates[queue[0]]
 
 
+def stv_in_plane(agents, candidates):
+    return candidates[_stv(ballots(agents, candidates, squared))]
+
+
+def stv_in_taxicab_plane(agents, candidates):
+    return candidates[_stv(ballots(agents, candidates, taxicab))]
+
+
+def baldwin_in_taxicab_plane(agents, candidates):
+    return candidates[baldwin(ballots(agents, candidates, taxicab))]
+
+
+def agenda_in_chessboard_plane(agents, candidates):
+    """Each candidate in turn challenges the one who has won so far."""
+    table, winner = support(ballots(agents, candidates, chessboard)), 0
+    for c in range(1, len(candidates)):
+        winner = c if table[c][winner] > table[winner][c] else winner
+    return candidates[winner]
+
+
 def taxicab_medoid(agents):
     return min(sorted(agents), key=lambda z: sum(taxicab(x, z) for x in agents))
 
@@ -225,6 +255,7 @@ CASES = [
     case(winner_and_farthest_favourite, agents=10, candidates=5, facilities=2),
     case(greedy_committee, agents=12, candidates=6, facilities=3),
     case(reverse_greedy, agents=8, facilities=2),
+    case(reverse_greedy_on_sites, agents=10, facilities=3),
     case(single_linkage, agents=12, facilities=3),
     case(lloyd_from_farthest_first, agents=14, facilities=3),
     case(larger_half_twice, agents=60),
@@ -237,6 +268,10 @@ CASES = [
     case(coombs_in_plane, agents=9, candidates=5, space="plane"),
     case(nanson_in_plane, agents=7, candidates=4, space="plane"),
     case(knockout_in_taxicab_plane, agents=7, candidates=4, space="plane", norm=1),
+    case(stv_in_plane, agents=12, candidates=5, space="plane"),
+    case(stv_in_taxicab_plane, agents=12, candidates=5, space="plane", norm=1),
+    case(baldwin_in_taxicab_plane, agents=9, candidates=5, space="plane", norm=1),
+    case(agenda_in_chessboard_plane, agents=9, candidates=5, space="plane", norm="inf"),
     case(taxicab_medoid, "max", agents=7, space="plane", norm=1),
     case(stv_on_circle, agents=16, candidates=6, space="circle"),
     case(maximin_on_circle, agents=11, candidates=5, space="circle"),

@@ -4,6 +4,7 @@ from fractions import Fraction
 
 from benchmarks.hard.common import (
     around,
+    baldwin,
     ballots,
     best,
     case,
@@ -196,11 +197,7 @@ def tightest_majority_in_taxicab_plane(agents):
 
 
 def baldwin_on_circle(agents, candidates):
-    votes = ballots(agents, candidates, around)
-    running = everyone(votes)
-    while len(running) > 1:
-        running = leaders(positional(votes, running), len(running) - 1)
-    return candidates[running[0]]
+    return candidates[baldwin(ballots(agents, candidates, around))]
 
 
 def carey_on_circle(agents, candidates):

@@ -14,6 +14,7 @@ from searches.starts import pick
 
 _KINDS = "few crowds", "many crowds", "regret"
 _RINGS, _RINGS_SOLVED = 150, 6
+_LINEAR_RINGS = 3  # their turns among the kinds, where a linear program solves them quickly
 _IN_A_NICHE = 0.5  # of the walks, once the easy peak is known
 _FROM_THE_BEST = 0.25  # of the others
 _WORTH_FINISHING = 0.7  # of the best's lead over 1
@@ -21,8 +22,8 @@ _WORTH_FINISHING = 0.7  # of the best's lead over 1
 
 def search_crowds(scorer: Scorer, rng: Random) -> None:
     knowledge, region = scorer.knowledge, scorer.region
-    ringed = region.setting.geometry.dimension == 2 and (region.setting.candidates or 0) > 2
-    kinds = _KINDS + ("ring",) * ringed
+    rings = _LINEAR_RINGS if region.setting.geometry.axes else 1
+    kinds = _KINDS + ("ring",) * rings * region.has_rings
     moves, turn = moves_for(region), rng.randrange(len(kinds)) * bool(knowledge.niches)
     warming = 0 if knowledge.niches else len(_KINDS)
     while True:

@@ -54,6 +54,12 @@ def test_the_documented_rule(summits, settled):
     assert settling_of(knowing(summits, [(20, 2.0)]), 8).settled == settled
 
 
+@pytest.mark.parametrize(("restarts", "settled"), [(79, False), (80, True)])
+def test_candidates_in_the_plane_need_many_restarts(restarts, settled):
+    summits = [(2.0, "ab"[i % 2]) for i in range(restarts)]
+    assert settling_of(knowing(summits, [(20, 2.0)]), 8, has_rings=True).settled == settled
+
+
 def test_a_miss_is_called_unsettled_with_a_call_that_works():
     result = adversary.worst_case(MODE, "sum", 3, 16, budget=300, search="moves")
     assert result.distortion < Fraction(31, 10)  # the reference witness
