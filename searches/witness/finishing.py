@@ -22,7 +22,7 @@ from searches.witness.family import Family
 from searches.witness.grids import are_small_fractions
 from searches.witness.limits import approach_near
 from searches.witness.shortening import LOSS, has_long_numbers, rounded_near
-from searches.witness.simplifying import simplify
+from searches.witness.simplifying import drawn_together, simplify
 
 # Floats can fall on the wrong side of a tie, but for many agents Fractions are much slower.
 _SCREEN_ABOVE = 400
@@ -85,11 +85,13 @@ def _simplest_witness(scorer: Scorer, rng: Random, floor: Ratio) -> Witness:
             if knowledge.value < math.inf:  # the scorer takes no more floats then
                 probe_at(scorer, rng, in_floats(knowledge.best.whole))
         for _ in range(3):  # finishing may itself come upon something worse
-            best = knowledge.best
+            best = _drawn_together(scorer, knowledge.best)
+            leader = knowledge.best
             approach = approach_near(scorer, best, floor)
             if not approach or approach.attained:
                 kept = approach and _as_bad(approach.outcome, knowledge.best, scorer.curved)
-                start = approach.outcome if approach and kept else knowledge.best
+                newest = best if knowledge.best is leader else knowledge.best
+                start = approach.outcome if approach and kept else newest
                 witness = Witness(simplest_equal(scorer, rng, start))
                 if approach or witness.outcome.whole != best.whole:
                     approach = approach_near(scorer, witness.outcome, floor)
@@ -102,6 +104,12 @@ def _simplest_witness(scorer: Scorer, rng: Random, floor: Ratio) -> Witness:
     ):
         return Witness(knowledge.best, witness.approached, witness.limit)
     return witness
+
+
+def _drawn_together(scorer: Scorer, start: Outcome) -> Outcome:
+    """An instance as bad as `start` whose clusters stand nearer to each other, or else `start`."""
+    nearer = map(scorer.confirm, drawn_together(start.whole, scorer.region))
+    return next((found for found in nearer if found and _as_bad(found, start, False)), start)
 
 
 def vouch(scorer: Scorer, witness: Witness, knowledge: Knowledge) -> Witness:

@@ -31,6 +31,7 @@ from searches.witness.rounding import flattened, rounded_sites
 
 MOST_SITES = 24  # beyond this, the edits of one site at a time are too many
 _LONG = 2000  # as `complexity` measures numbers: whole ones up to 1,000 are not
+_FAR = 64  # times the next narrower gap
 _WAYS = math.floor, math.ceil
 
 
@@ -165,6 +166,22 @@ def _narrowings(instance: Instance, sites: list[Position]) -> Iterator[Instance]
         for less, alone in product((gap - unit, gap // (2 * unit) * unit, unit), (False, True)):
             cut = (g - less * (j == i if alone else g == gap) for j, g in enumerate(gaps))
             yield relocate(instance, dict(zip(sites, accumulate([sites[0], *cut]))).__getitem__)
+
+
+def drawn_together(instance: Instance, region: Region) -> Iterator[Instance]:
+    """The instance with its widest gaps cut down, the boldest first.
+
+    A cluster with a facility of its own may stand at any distance. From far away it makes the
+    sites that matter look like one crowd, which no rounding can then tell apart.
+    """
+    sites, setting = sites_of(instance), region.setting
+    if setting.count == 1 or not setting.geometry.ordered or region.pinned:
+        return
+    gaps = [b - a for a, b in pairwise(sites)]
+    below_jumps = [gap for gap, wider in pairwise(sorted(gaps)) if wider > _FAR * gap]
+    for gap, factor in product(below_jumps[-3:], (4, _FAR // 2)):
+        places = accumulate([sites[0], *(min(g, factor * gap) for g in gaps)])
+        yield relocate(instance, dict(zip(sites, places)).__getitem__)
 
 
 def _merges(instance: Instance, region: Region) -> Iterator[Draft]:

@@ -130,3 +130,22 @@ def test_districts():
     result, text = finished(of_winners, [agents, agents[2:] + agents[2:4]], candidates)
     assert result.limit == 15
     assert text == "1 1 2 2 2+ε 2+ε 2+2ε 2+2ε | 2×8, with candidates at 0 2 2+ε 2+2ε"
+
+
+def test_far_clusters_do_not_hide_a_family():
+    """Reverse greedy closes the middle one of 0, 1, 2 − ε, and then costs 3 where 2 is enough."""
+
+    def reverse_greedy(agents, facilities):
+        def cost(sites):
+            return sum(min(abs(x - site) for site in sites) for x in agents)
+
+        sites = sorted(set(agents))
+        while len(sites) > facilities:
+            sites = min((sites[:i] + sites[i + 1 :] for i in range(len(sites))), key=cost)
+        return (*sites, *sites[:1] * (facilities - len(sites)))
+
+    start = "0 50000000000 99999999999 19630859374999x2 5019630859374999"
+    options = {"flat": True, "facilities": 3, "budget": 900, "search": "random"}
+    result = adversary.worst_case(reverse_greedy, start=start, **options)
+    assert result.limit == Fraction(3, 2)
+    assert all(abs(n) <= 20 for term in result.family.terms.values() for n in term)
