@@ -19,7 +19,7 @@ _MOST_ROUNDING = 1e-9
 
 def most_rounding(size: Fraction) -> float:
     """More scatter than this is taken for a jump or a kink of the rule itself."""
-    return _MOST_ROUNDING * float(max(size, 1))
+    return _MOST_ROUNDING * max(float(size), 1.0)
 
 
 def rounding_seen(shifted: Callable[[Fraction], list[float]], size: Fraction) -> float:

@@ -74,7 +74,7 @@ class _Program:
     def _distance(self, a: Vector, b: Vector) -> Vector:
         apart = (b - a) @ self.here
         form: Vector = np.where(apart >= 0, 1.0, -1.0) @ (b - a)
-        return np.asarray(self.length - form) if self.round and abs(apart[0]) > 0.5 else form
+        return self.length - form if self.round and abs(apart[0]) > 0.5 else form
 
     def _ranked(self, forms: Sequence[Vector]) -> Iterator[Vector]:
         table = np.array(forms)
@@ -98,7 +98,7 @@ class _Program:
 
     def _place(self, z: Position) -> Vector:
         if z in self.forms:
-            return self.forms[z]
+            return np.asarray(self.forms[z])
         return np.array(list(map(self._between, self.lines, self.axes @ coordinates(z))))
 
     def _between(self, line: Vector, z: float) -> Vector:
