@@ -17,7 +17,7 @@ from random import Random
 
 from mechanisms.calling.keywords import takes
 from mechanisms.errors import MechanismError
-from mechanisms.guarding.watchdog import watching
+from mechanisms.guarding.watchdog import interruptible, watching
 from mechanisms.guarding.workers import WorkerDied, Workers
 from mechanisms.instance import Instance, in_floats, relocate, sites_of, tidy
 from mechanisms.opinions.opinion import CALLS as OPINION_CALLS
@@ -92,7 +92,8 @@ def run_search(
     run = driver.run
     with watching(plan.call_timeout):
         try:
-            driver.drive()
+            with interruptible():
+                driver.drive()
         except KeyboardInterrupt:
             if not run.knowledge.best:
                 raise

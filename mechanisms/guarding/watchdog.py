@@ -168,6 +168,17 @@ _hooked = Borrowed(_hooks)
 
 
 @contextlib.contextmanager
+def interruptible() -> Iterator[None]:
+    """Ctrl-C stays an interrupt. SciPy is loaded on first use, and can turn it into an error."""
+    try:
+        yield
+    except ImportError as error:
+        if isinstance(error.__cause__, KeyboardInterrupt):
+            raise KeyboardInterrupt from None
+        raise
+
+
+@contextlib.contextmanager
 def watching(timeout: float) -> Iterator[None]:
     """Within this block, a `guarded` call that lasts longer than `timeout` seconds is cut off.
 
@@ -176,7 +187,7 @@ def watching(timeout: float) -> Iterator[None]:
     outer = _watch.timeout
     try:
         _allow(timeout)
-        with holding(), _hooked, contextlib.ExitStack() as stack:
+        with interruptible(), holding(), _hooked, contextlib.ExitStack() as stack:
             if outer == float("inf"):
                 stack.enter_context(_by_signal() if _has_alarm() else _by_thread())
             yield

@@ -128,6 +128,16 @@ def test_a_failure_that_comes_only_once_is_not_hidden():
         )
 
 
+@pytest.mark.parametrize("calls", [16, 400])
+def test_an_interrupt_while_scipy_loads_keeps_the_best_so_far(calls):
+    def loading(made, value):
+        if made >= calls:  # what a compiled module makes of Ctrl-C while it is being imported
+            raise ImportError("initialization failed") from KeyboardInterrupt()
+
+    result = adversary.worst_case("median-of-medians", budget=2000, progress=loading)
+    assert result.interrupted and result.calls >= calls
+
+
 @pytest.mark.parametrize(
     ("how", "jobs"), [(signal.SIGINT, 1), (signal.SIGINT, 2), (signal.SIGTERM, 2)]
 )
