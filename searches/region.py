@@ -118,8 +118,8 @@ class Region:
 
     @property
     def has_rings(self) -> bool:
-        """Whether candidates can surround the agents, which gives rankings that no line has."""
-        return self.setting.geometry.dimension == 2 and (self.setting.candidates or 0) > 2
+        """Whether the candidates can stand in a ring, which gives rankings that no line has."""
+        return not self.setting.geometry.ordered and (self.setting.candidates or 0) > 2
 
     def random_frame(self, rng: Random) -> tuple[float, float]:
         """An interval to place agents in, of any width and anywhere that the domain allows."""

@@ -16,7 +16,7 @@ _PER_AGENT = 1_000
 _AGREEING = 3
 _KINDS = 2
 _FURTHER_CLIMBS = 3
-# Among rings, most restarts can agree on the line's worst case while a few in a hundred beat it.
+# Among rings, most restarts can agree on a lower peak while a few in a hundred beat it.
 _RESTARTS_WITH_RINGS = 80
 
 

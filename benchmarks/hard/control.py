@@ -1,4 +1,4 @@
-"""Hard cases that were written after all tuning. Tune nothing on them, and remove none."""
+"""Hard cases that no move or start was tuned on. Remove none, whatever the search finds."""
 
 from fractions import Fraction
 

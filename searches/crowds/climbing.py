@@ -22,8 +22,9 @@ _WORTH_FINISHING = 0.7  # of the best's lead over 1
 
 def search_crowds(scorer: Scorer, rng: Random) -> None:
     knowledge, region = scorer.knowledge, scorer.region
-    rings = _LINEAR_RINGS if region.setting.geometry.axes else 1
-    kinds = _KINDS + ("ring",) * rings * region.has_rings
+    geometry, kinds = region.setting.geometry, list(_KINDS)
+    if region.has_rings and geometry.dimension == 2:  # on the circle, every start is a ring
+        kinds += ["ring"] * (_LINEAR_RINGS if geometry.axes else 1)
     moves, turn = moves_for(region), rng.randrange(len(kinds)) * bool(knowledge.niches)
     warming = 0 if knowledge.niches else len(_KINDS)
     while True:

@@ -55,7 +55,7 @@ def test_the_documented_rule(summits, settled):
 
 
 @pytest.mark.parametrize(("restarts", "settled"), [(79, False), (80, True)])
-def test_candidates_in_the_plane_need_many_restarts(restarts, settled):
+def test_candidates_off_the_line_need_many_restarts(restarts, settled):
     summits = [(2.0, "ab"[i % 2]) for i in range(restarts)]
     assert settling_of(knowing(summits, [(20, 2.0)]), 8, has_rings=True).settled == settled
 
