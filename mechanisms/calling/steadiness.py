@@ -104,9 +104,8 @@ def tested(
     if error <= decision.error:
         return decision
     coarser = read_back(runner.setting, instance, pairs, precision, error)
-    return replace(
-        coarser, doubted=coarser.tolerance == 1
-    )  # the rounding is as large as the spread
+    # A tolerance of 1 means that the rounding is as large as the spread.
+    return replace(coarser, doubted=coarser.tolerance == 1)
 
 
 class _Test:

@@ -50,8 +50,9 @@ class Shelf:
 
     def rose(self, cell: Cell) -> bool:
         """Whether another cell's witness raised this cell's value."""
-        stored, own = self._store.read(cell) or {}, self.own(cell)
-        return bool(own and is_borrowed(stored) and is_beaten(own, stored))
+        stored = self._store.read(cell) or {}
+        own = self.own(cell) if is_borrowed(stored) else None
+        return bool(own and is_beaten(own, stored))
 
     def _digest(self, read: Callable[[Cell], Stored | None]) -> str:
         digest = hashlib.sha256(repr(sorted(self.kept)).encode())
