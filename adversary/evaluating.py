@@ -2,7 +2,7 @@
 
 from typing import Unpack
 
-from adversary.problem.given import read_evaluated, with_marks
+from adversary.problem.given import read_evaluated, with_marks_for
 from adversary.problem.options import EvaluateOptions, read_options, takes_options
 from adversary.problem.task import read_task
 from adversary.problem.values import call_timeout_for
@@ -35,7 +35,7 @@ def evaluate(
     task = read_task(mechanism, objective, sizes_of(districts), given)
     runner, agents, domain = task.judged.runner(), task.region.agents, task.region.domain
     with watching(call_timeout_for(given.call_timeout, agents)):
-        whole = with_marks(districts, task.objective)
+        whole = with_marks_for(districts, task.objective)
         if domain and not task.region.holds(whole):
             raise InputError("the instance does not lie in the domain; widen --domain")
         decision = decide_repeatedly(runner, whole, 2, domain)

@@ -11,10 +11,7 @@ from adversary.problem.bounds import default_objective
 from adversary.problem.options import ProveOptions, read_options, takes_options
 from adversary.problem.settings import describe_setting
 from adversary.problem.task import read_task
-from adversary.problem.values import (
-    call_timeout_for,
-    district_sizes,
-)
+from adversary.problem.values import call_timeout_for, district_sizes
 from adversary.result import Result, result_for
 from adversary.results.facts import ROUNDING
 from adversary.theorems.asking import Scope, read_scope
@@ -27,7 +24,7 @@ from mechanisms.calling.runner import Runner
 from mechanisms.calling.steadiness import decide_repeatedly
 from mechanisms.errors import InputError
 from mechanisms.guarding.watchdog import watching
-from mechanisms.instance import describe
+from mechanisms.instance import describe, instance_of
 from mechanisms.mechanism import Mechanism, MechanismLike, resolve
 from mechanisms.radicals import Real
 from mechanisms.setting import Setting
@@ -207,7 +204,7 @@ def proved_result(
     except Unsupported as error:
         raise CannotProve(error.cause, error.where) from None
     except NotUnanimous as error:
-        together = ((len(sizes), ((error.position, sizes[0]),)),)
+        together = instance_of([(len(sizes), [(error.position, sizes[0])])])
         outcome = judge(objective, together, decide_repeatedly(runner, together, 3))
         if outcome.distortion != math.inf:
             raise CannotProve("weights that sum to 1 only up to rounding") from None

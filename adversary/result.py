@@ -104,7 +104,7 @@ def result_for(
         mechanism.name,
         objective.name,
         outcome,
-        representatives_of(mechanism.runner(), outcome.whole),
+        representatives_of(mechanism.runner(), outcome.instance),
         mechanism.params,
         bound_for(mechanism, objective.name, sizes_of(outcome.instance)),
         second_opinion=remark,
@@ -114,7 +114,7 @@ def result_for(
         setting=setting
         if not setting.is_papers or takes(mechanism.function, "facilities")
         else PAPER,
-        prediction_error=prediction_error(objective, outcome.whole)
+        prediction_error=prediction_error(objective, outcome.instance)
         if setting.has_prediction
         else None,
         **more,

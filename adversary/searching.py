@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import replace
 from typing import Unpack
 
-from adversary.problem.given import read_start, with_marks
+from adversary.problem.given import read_start, with_marks_for
 from adversary.problem.options import SearchOptions, read_options, takes_options
 from adversary.problem.task import Task, read_plan, read_sizes, read_task
 from adversary.result import Result, result_for, with_rounded
@@ -52,7 +52,7 @@ def worst_case(
     task, plan = read_task(mechanism, objective, sizes, given), read_plan(given, sum(sizes))
     if start:
         with watching(plan.call_timeout):
-            plan = replace(plan, starts=[with_marks(start, task.objective, guess=True)])
+            plan = replace(plan, starts=[with_marks_for(start, task.objective, guess=True)])
         _check_start(plan.starts[0], task.region)
     result = attack(task, plan, progress)
     assert result.log

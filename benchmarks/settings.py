@@ -15,7 +15,7 @@ from benchmarks.peers import BUDGET, Stop
 from benchmarks.speed import HEADER, beside, process
 from benchmarks.strength import each
 from mechanisms.calling.answers import pairs_of
-from mechanisms.instance import CANDIDATES, PREDICTION, with_mark
+from mechanisms.instance import instance_of, with_marks
 from mechanisms.mechanism import resolve
 from mechanisms.points import position_of
 from objectives.predictions import with_allowed_prediction
@@ -45,17 +45,16 @@ def _cma(function, name, keywords, value, seed):
         OBJECTIVES[name].placed(setting),
     )
     sizes = [keywords.get("agents") or keywords["district_size"]] * keywords.get("districts", 1)
-    marks = {CANDIDATES: setting.candidates or 0, PREDICTION: setting.has_prediction}
+    marks = {"candidates": setting.candidates or 0, "prediction": setting.has_prediction}
     dimension, solved = setting.geometry.dimension, False
 
     def loss(x):
         nonlocal solved
         rows = np.clip(x, 0, 1).reshape(-1, dimension).tolist()
         sites = iter([setting.geometry.wrap(position_of(row)) for row in rows])
-        instance = tuple((1, tuple((next(sites), 1) for _ in range(size))) for size in sizes)
-        for role, count in marks.items():
-            instance = with_mark(instance, role, [next(sites) for _ in range(count)])
-        instance = with_allowed_prediction(objective, instance)
+        instance = instance_of((1, [(next(sites), 1) for _ in range(size)]) for size in sizes)
+        placed = {what: [next(sites) for _ in range(count)] for what, count in marks.items()}
+        instance = with_allowed_prediction(objective, with_marks(instance, placed))
         cost = sum(p * objective.cost(instance, z) for z, p in pairs_of(runner(instance)))
         lowest = objective.optimum(instance)[1]
         found = cost / lowest if lowest > 1e-12 else math.inf if cost > 1e-6 else 1.0

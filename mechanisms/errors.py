@@ -5,7 +5,7 @@ import traceback
 from collections.abc import Iterable
 from pathlib import Path
 
-from mechanisms.instance import MAX_AGENTS, Instance, describe
+from mechanisms.instance import MAX_AGENTS, Instance, Kind, describe, instance_of
 
 OWN_PACKAGES = ("mechanisms", "objectives", "searches", "adversary")
 _ROOT = Path(__file__).resolve().parent.parent
@@ -24,27 +24,40 @@ class TooLarge(InputError):
 
 
 class MechanismError(Exception):
-    """The user's code failed on `instance`. `trace` is its traceback, without our frames.
+    """The user's code failed `on` an instance, if one is known.
 
-    A failure that is not `repeatable` may not show again on the same instance. `kind` is the
-    name of the exception that the code raised, or else a word or two for what went wrong.
+    `trace` is its traceback, without our frames. A failure that is not `repeatable` may not show
+    again on the same instance. `kind` is the name of the exception that the code raised, or else a
+    word or two for what went wrong.
     """
 
     def __init__(
         self,
         cause: str,
-        instance: Instance = (),
+        instance: Instance | None = None,
         trace: str = "",
         hung: bool = False,
         repeatable: bool = True,
         kind: str = "",
     ) -> None:
         super().__init__(cause)
-        self.cause, self.instance, self.trace = cause, instance, trace
+        self.cause, self.on, self.trace = cause, instance, trace
         self.hung, self.repeatable, self.kind = hung, repeatable, kind
 
+    @property
+    def instance(self) -> tuple[Kind, ...]:
+        """`on` as ``((copies, ((position, count), ...)), ...)``, or ``()`` if there is none.
+
+        Candidates follow the districts with −1 for their copies, and a prediction with −2.
+        """
+        if not self.on:
+            return ()
+        marks = {-1: self.on.candidates, -2: self.on.prediction}
+        last = instance_of((role, [(x, 1) for x in xs]) for role, xs in marks.items() if xs)
+        return self.on.kinds + last.kinds
+
     def __str__(self) -> str:
-        where = f"instance: {describe(self.instance)}" if self.instance else ""
+        where = f"instance: {describe(self.on)}" if self.on else ""
         return "\n".join(part for part in (self.cause, where, self.trace) if part)
 
 

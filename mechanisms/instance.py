@@ -1,53 +1,149 @@
-"""Instances in run-length form, whose size does not grow with the number of agents.
+"""An instance: where the agents, the candidates and the prediction stand.
 
-A district is a tuple of runs ``(position, count)``. An instance is a tuple of kinds
-``(copies, district)``. Both are literal: expanding them keeps the order of runs and kinds, so the
-same form serves mechanisms that depend on order. Positions are all floats or all Fractions.
-
-Candidate sites and a prediction are *marks*: kinds that hold no agent. They come last, with their
-role in place of the copies, so whatever shifts, rounds or merges sites does so to them too.
+Agents who are alike are held once with their count, and so are districts. An instance of a million
+agents on three positions is therefore as small, and as quick to score, as one of three agents.
+Expanding it keeps the order of clusters and kinds, so the same form serves mechanisms that depend
+on order. The positions of one instance are all floats or all Fractions.
 """
 
 import functools
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import groupby
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from mechanisms.digits import shown
 from mechanisms.points import Number, Point, Position, rough
 
-Run: TypeAlias = tuple[Position, int]
-District: TypeAlias = tuple[Run, ...]
-Kind: TypeAlias = tuple[int, District]
-Instance: TypeAlias = tuple[Kind, ...]
-
-CANDIDATES, PREDICTION = -1, -2
 MAX_AGENTS = 4_000_000
+MARKS = "candidates", "prediction"  # as users, files and `with_marks` name them
 _KEPT_SIZES = range(32, 5_000)
+_new = tuple.__new__  # takes half the time of a named tuple's constructor, in the search's hot path
 
 
-def size_of(district: District) -> int:
+class Cluster(NamedTuple):
+    """Agents of one district who are alike, and come one after another in it."""
+
+    position: Position
+    count: int  # type: ignore[assignment]  # it hides tuple.count
+
+    def at(self, position: Position) -> "Cluster":
+        return _new(Cluster, (position, self.count))
+
+    def holding(self, count: int) -> "Cluster":
+        return _new(Cluster, (self.position, count))
+
+
+District: TypeAlias = tuple[Cluster, ...]
+
+
+class Kind(NamedTuple):
+    """Districts that are alike, and come one after another."""
+
+    copies: int
+    clusters: District
+
+    @property
+    def size(self) -> int:
+        """The number of agents in one of the districts."""
+        return size_of(self.clusters)
+
+
+class Instance(NamedTuple):
+    """All that a mechanism is told. Agents without districts are held as one district."""
+
+    kinds: tuple[Kind, ...]
+    candidates: tuple[Position, ...] = ()
+    prediction: tuple[Position, ...] = ()  # one position for each facility
+
+    @property
+    def clusters(self) -> list[Cluster]:
+        """Those of each kind in turn, without regard to its copies."""
+        return [cluster for kind in self.kinds for cluster in kind.clusters]
+
+    @property
+    def marks(self) -> tuple[Position, ...]:
+        """The positions that hold no agent: the candidates, then the prediction."""
+        return self.candidates + self.prediction
+
+    @property
+    def positions(self) -> list[Position]:
+        """Of each cluster and each mark, in the order in which `relocate` visits them."""
+        return [*[c.position for kind in self.kinds for c in kind.clusters], *self.marks]
+
+    @property
+    def without_marks(self) -> "Instance":
+        return Instance(self.kinds) if self.candidates or self.prediction else self
+
+    def with_kinds(self, kinds: Iterable[Kind]) -> "Instance":
+        return _new(Instance, (tuple(kinds), self.candidates, self.prediction))
+
+    def with_district(self, kind: int, clusters: Iterable[Cluster]) -> "Instance":
+        """The instance with all the districts of that kind replaced."""
+        kinds = list(self.kinds)
+        kinds[kind] = _new(Kind, (kinds[kind].copies, tuple(clusters)))
+        return self.with_kinds(kinds)
+
+    def with_candidates(self, sites: Iterable[Position]) -> "Instance":
+        """Candidates are distinct, and in ascending order."""
+        return _new(Instance, (self.kinds, tuple(sorted(set(sites))), self.prediction))
+
+    def with_prediction(self, sites: Iterable[Position]) -> "Instance":
+        """A prediction is in ascending order."""
+        return _new(Instance, (self.kinds, self.candidates, tuple(sorted(sites))))
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """A worker pickles the instance of each call, and plain tuples are much quicker there."""
+        kinds = [(kind.copies, [*map(tuple, kind.clusters)]) for kind in self.kinds]
+        return instance_of, (kinds, self.candidates, self.prediction)
+
+
+def district_of(pairs: Iterable[tuple[Position, int]]) -> District:
+    """From pairs of a position and a count."""
+    return tuple([_new(Cluster, pair) for pair in pairs])
+
+
+def instance_of(
+    kinds: Iterable[tuple[int, Iterable[tuple[Position, int]]]],
+    candidates: Iterable[Position] = (),
+    prediction: Iterable[Position] = (),
+) -> Instance:
+    """From plain pairs: the copies of each kind, with its positions and their counts."""
+    named = tuple([_new(Kind, (copies, district_of(pairs))) for copies, pairs in kinds])
+    return _new(Instance, (named, tuple(candidates), tuple(prediction)))
+
+
+def lone_agents(positions: Iterable[Position]) -> Instance:
+    """One district, with one agent at each position."""
+    return instance_of([(1, [(x, 1) for x in positions])])
+
+
+def size_of(district: Iterable[Cluster]) -> int:
     size = 0
-    for _, count in district:
-        size += count
+    for cluster in district:
+        size += cluster.count
     return size
 
 
 def sizes_of(instance: Instance) -> tuple[int, ...]:
-    return tuple(size for copies, district in instance for size in [size_of(district)] * copies)
+    return tuple(size for kind in instance.kinds for size in [kind.size] * kind.copies)
 
 
-def sites_of(instance: Instance) -> list[Number]:
-    """The distinct positions, from left to right."""
-    return sorted({x for _, district in instance for x, _ in district})
+def sites_of(instance: Instance) -> list[Position]:
+    """The distinct positions of agents and marks, in ascending order."""
+    return sorted(set(instance.positions))
 
 
 def magnitude(instance: Instance) -> Number:
-    return max([abs(x) for _, district in instance for x, _ in district])
+    """The largest size of a coordinate, to which the rounding of floats is proportional."""
+    return max(map(abs, instance.positions))
+
+
+def first_position(instance: Instance) -> Position:
+    return instance.kinds[0].clusters[0].position
 
 
 def is_exact(instance: Instance) -> bool:
-    x = instance[0][1][0][0]
+    x = first_position(instance)
     return type(x[0] if type(x) is Point else x) is not float
 
 
@@ -57,117 +153,124 @@ def in_floats(instance: Instance) -> Instance:
 
 def axes_of(instance: Instance) -> list[list[Number]]:
     """For each coordinate, its distinct values in order."""
-    sites = {x for _, district in instance for x, _ in district}
-    if type(instance[0][1][0][0]) is not Point:
-        return [sorted(sites)]
-    return [sorted(set(axis)) for axis in zip(*sites)]
+    positions = instance.positions
+    if type(positions[0]) is not Point:
+        return [sorted(set(positions))]
+    return [sorted(set(axis)) for axis in zip(*set(positions))]
 
 
-def unmarked(instance: Instance) -> Instance:
-    return instance if instance[-1][0] > 0 else tuple([kind for kind in instance if kind[0] > 0])
-
-
-def marks_of(instance: Instance) -> Instance:
-    return () if instance[-1][0] > 0 else tuple([kind for kind in instance if kind[0] < 0])
-
-
-def marked(instance: Sequence[Kind], role: int) -> list[Position]:
-    return [x for copies, district in instance[-2:] if copies == role for x, _ in district]
-
-
-def with_mark(instance: Sequence[Kind], role: int, sites: Iterable[Position]) -> Instance:
-    runs = tuple([(x, 1) for x in sorted(set(sites) if role == CANDIDATES else sites)])
-    kinds = [kind for kind in instance if kind[0] != role] + [(role, runs)] * bool(runs)
-    return tuple(sorted(kinds, key=lambda kind: max(0, -kind[0])))
-
-
-def agents_of(runs: Iterable[Run]) -> list[Number]:
-    agents: list[Number] = []
-    for x, count in runs:
-        agents += [x] * count
+def agents_of(district: Iterable[Cluster]) -> list[Position]:
+    agents: list[Position] = []
+    for cluster in district:
+        agents += [cluster.position] * cluster.count
     return agents
 
 
-def expand(instance: Instance) -> list[list[Number]]:
-    """Fresh lists of positions, none shared, so a mechanism may change them freely."""
-    districts: list[list[Number]] = []
-    for copies, district in instance:
-        x = district[0][0]
-        worth_keeping = type(x) is float and len(district) < 8 and size_of(district) in _KEPT_SIZES
-        agents = _template(district) if worth_keeping else agents_of(district)
-        districts += map(list.copy, [agents] * copies)
+def expand(instance: Instance) -> list[list[Position]]:
+    """Fresh lists of the agents' positions, none shared, so a mechanism may change them freely."""
+    districts: list[list[Position]] = []
+    for kind in instance.kinds:
+        clusters = kind.clusters
+        few_floats = type(clusters[0].position) is float and len(clusters) < 8
+        agents = (
+            _template(clusters) if few_floats and kind.size in _KEPT_SIZES else agents_of(clusters)
+        )
+        districts += map(list.copy, [agents] * kind.copies)
     return districts
 
 
 @functools.lru_cache(maxsize=256)
-def _template(district: District) -> list[float]:
+def _template(district: District) -> list[Position]:
     """Copying is a third quicker if neighbours are equal floats, but not the same object."""
-    agents: list[float] = []
-    for x, count in district:
+    agents: list[Position] = []
+    for cluster in district:
+        x, count = cluster.position, cluster.count
         agents += ([x, x * 1, x * 1, x * 1] * (count // 4 + 1))[:count]
     return agents
 
 
-def compress(districts: Iterable[Sequence[Number]]) -> Instance:
+def compress(districts: Iterable[Sequence[Position]]) -> Instance:
     """The inverse of `expand`."""
-    runs = (tuple((x, len(list(same))) for x, same in groupby(agents)) for agents in districts)
-    return tuple((len(list(same)), district) for district, same in groupby(runs))
+    pairs = ([(x, len(list(same))) for x, same in groupby(agents)] for agents in districts)
+    return instance_of((len(list(same)), district) for district, same in groupby(pairs))
 
 
-def relocate(instance: Instance, move: Callable[[Number], Number]) -> Instance:
-    return tuple([(c, tuple([(move(x), n) for x, n in district])) for c, district in instance])
+def relocate(instance: Instance, move: Callable[[Position], Position]) -> Instance:
+    """The instance with `move` applied to each position. Nothing is sorted or joined."""
+    kinds = []
+    for kind in instance.kinds:
+        clusters = [_new(Cluster, (move(c.position), c.count)) for c in kind.clusters]
+        kinds.append(_new(Kind, (kind.copies, tuple(clusters))))
+    marks = tuple(map(move, instance.candidates)), tuple(map(move, instance.prediction))
+    return _new(Instance, (tuple(kinds), *marks))
 
 
-def tidy(kinds: Iterable[tuple[int, Iterable[Run]]], *, sort: bool) -> Instance:
-    """Drop empty runs and kinds and join equal neighbours, after sorting if order is free."""
-    cleaned, marks = [], []
-    for copies, runs in kinds:
-        if copies < 0:
-            marks.append((copies, runs))
-        elif copies:
-            district: list[Run] = []
-            last = None
-            for run in sorted(runs) if sort else runs:
-                if run[1]:
-                    if run[0] == last:
-                        district[-1] = (last, district[-1][1] + run[1])
-                    else:
-                        district.append(run)
-                        last = run[0]
-            cleaned.append((tuple(district), copies))
+def with_positions(instance: Instance, positions: Iterable[Position]) -> Instance:
+    """The same counts at other positions, which are given in the order of `instance.positions`."""
+    rest = iter(positions)
+    return relocate(instance, lambda _: next(rest))
+
+
+def tidy(draft: Instance, *, sort: bool) -> Instance:
+    """Drop empty clusters and kinds and join equal neighbours, after sorting if order is free."""
+    cleaned = [(_joined(kind.clusters, sort), kind.copies) for kind in draft.kinds if kind.copies]
     if sort:
         cleaned.sort()
-    joined: list[Kind] = []
-    previous = None
-    for current, copies in cleaned:
-        if current == previous:
-            joined[-1] = (joined[-1][0] + copies, current)
+    kinds: list[Kind] = []
+    for clusters, copies in cleaned:
+        if kinds and kinds[-1].clusters == clusters:
+            copies += kinds.pop().copies
+        kinds.append(_new(Kind, (copies, clusters)))
+    candidates = draft.candidates and tuple(sorted(set(draft.candidates)))
+    return _new(
+        Instance, (tuple(kinds), candidates, draft.prediction and tuple(sorted(draft.prediction)))
+    )
+
+
+def _joined(district: District, sort: bool) -> District:
+    clusters: list[Cluster] = []
+    last = None
+    for cluster in sorted(district) if sort else district:
+        if not cluster.count:
+            continue
+        if cluster.position == last:
+            clusters[-1] = clusters[-1].holding(clusters[-1].count + cluster.count)
         else:
-            joined.append((copies, current))
-            previous = current
-    tidied = tuple(joined)
-    for role, runs in marks:
-        tidied = with_mark(tidied, role, [x for x, _ in runs])
-    return tidied
+            clusters.append(cluster)
+            last = cluster.position
+    return tuple(clusters)
 
 
 def describe_district(district: District, text: Callable[[Position], str] = shown) -> str:
     """Positions in order, with ``3×8`` for eight agents at 3."""
-    return " ".join(f"{text(x)}×{n}" if n > 3 else " ".join([text(x)] * n) for x, n in district)
+    texts = ((text(cluster.position), cluster.count) for cluster in district)
+    return " ".join(f"{x}×{count}" if count > 3 else " ".join([x] * count) for x, count in texts)
 
 
 def describe(instance: Instance, limit: int = 600) -> str:
     """One line that `evaluate` reads back, unless it had to be cut at `limit` characters."""
     parts = []
-    for copies, district in unmarked(instance):
-        text = describe_district(district)
-        parts += [f"({text})×{copies}"] if copies > 2 else [text] * copies
+    for kind in instance.kinds:
+        text = describe_district(kind.clusters)
+        parts += [f"({text})×{kind.copies}"] if kind.copies > 2 else [text] * kind.copies
     line = " | ".join(parts)
     line = line if len(line) <= limit else line[:limit] + " …"
-    for role, runs in marks_of(instance):
-        what = "candidates" if role == CANDIDATES else "prediction"
-        line += f", with {what} at {describe_district(runs[:20])}{' …' * (len(runs) > 20)}"
+    for what, sites in named_marks(instance).items():
+        line += f", with {what} at {' '.join(map(shown, sites[:20]))}{' …' * (len(sites) > 20)}"
     return line
+
+
+def named_marks(instance: Instance) -> dict[str, tuple[Position, ...]]:
+    """The candidates and the prediction by name, as far as it has them."""
+    marks = zip(MARKS, (instance.candidates, instance.prediction))
+    return {what: sites for what, sites in marks if sites}
+
+
+def with_marks(instance: Instance, marks: Mapping[str, Iterable[Position]]) -> Instance:
+    """The instance with the marks of these names replaced."""
+    if "candidates" in marks:
+        instance = instance.with_candidates(marks["candidates"])
+    return instance.with_prediction(marks["prediction"]) if "prediction" in marks else instance
 
 
 def describe_sizes(sizes: Sequence[int]) -> str:

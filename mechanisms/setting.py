@@ -9,7 +9,7 @@ from typing import Any
 
 from mechanisms.geometries.geometry import Geometry
 from mechanisms.geometries.line import LINE
-from mechanisms.instance import Instance, agents_of, expand
+from mechanisms.instance import Instance, agents_of, expand, named_marks
 from mechanisms.points import (
     Location,
     Number,
@@ -56,6 +56,11 @@ class Setting:
     @property
     def has_prediction(self) -> bool:
         return self.prediction is not None or bool(self.prediction_at)
+
+    @property
+    def fixed_marks(self) -> dict[str, tuple[Position, ...]]:
+        """The candidates and the prediction that the user placed, as `with_marks` takes them."""
+        return named_marks(Instance((), self.candidates_at, self.prediction_at))
 
     @property
     def limits_error(self) -> bool:
@@ -129,7 +134,7 @@ class Setting:
 
     def agents(self, instance: Instance) -> list[Any]:
         """Fresh lists, as the user's function takes them."""
-        return agents_of(instance[0][1]) if self.flat else expand(instance)
+        return agents_of(instance.kinds[0].clusters) if self.flat else expand(instance)
 
 
 PAPER = Setting()

@@ -10,7 +10,7 @@ from itertools import accumulate
 from mechanisms.calling.decision import tolerance_for
 from mechanisms.digits import shown
 from mechanisms.errors import InputError
-from mechanisms.instance import Instance, describe, magnitude, unmarked
+from mechanisms.instance import Instance, describe, magnitude
 from mechanisms.numbers import precision_of
 from mechanisms.points import Location, Number, facilities_of, location_of
 from objectives.objective import Objective
@@ -52,7 +52,7 @@ def order_refusal(objective: Objective, instance: Instance, optimum: Location) -
     wanted = f"has an error of at most {allowed}" if allowed else "is correct"
     return InputError(
         f"a prediction is in ascending order, and none was found that {wanted} on the instance "
-        f"{describe(unmarked(instance))}: the objective {objective.name} tells facilities apart, "
-        f"and its optimum {shown(optimum)} costs more when sorted. Use --prediction any or "
+        f"{describe(instance.without_marks)}: the objective {objective.name} tells facilities "
+        f"apart, and its optimum {shown(optimum)} costs more when sorted. Use --prediction any or "
         "--prediction-at, or let the objective take the facilities in whichever order costs least"
     )

@@ -31,11 +31,12 @@ def _terms(
     """A sum of powers that rises and falls with the cost."""
     largest = costs.across == "max"
     sums: list[_Terms] = []
-    for copies, district in agents:
+    for copies, district in agents.kinds:
         if largest or not sums:
             sums.append(defaultdict(Fraction))
         runs = [
-            (min([geometry.remoteness(x, f) for f in facilities_of(z)]), n) for x, n in district
+            (min([geometry.remoteness(c.position, f) for f in facilities_of(z)]), c.count)
+            for c in district
         ]
         weight = Fraction(
             1 if largest else copies, size_of(district) if costs.within == "avg" else 1

@@ -37,14 +37,17 @@ def opinion_on_costs(objective: Objective, outcome: Outcome) -> Opinion:
     if outcome.doubted or not isinstance(objective, Custom):
         return Opinion()
     places = [outcome.optimum, *(z for z, _ in spaced(outcome.lottery, _MOST_OUTCOMES))]
-    costs = {z: objective.cost(outcome.whole, z) for z in dict.fromkeys(places)}
+    costs = {z: objective.cost(outcome.instance, z) for z in dict.fromkeys(places)}
     opinions = [_on_paper(objective, outcome, costs)]
     opinions += [_opinion_at(objective, outcome, *pair) for pair in costs.items()]
     return max(opinions, key=lambda opinion: (opinion.doubted, bool(opinion.remark)))
 
 
 def _agree(outcome: Outcome, reported: Number, cost: Number) -> bool:
-    size, scale = to_float(max(reported, outcome.cost)), to_float(magnitude(outcome.whole)) or 1.0
+    size, scale = (
+        to_float(max(reported, outcome.cost)),
+        to_float(magnitude(outcome.instance)) or 1.0,
+    )
     room = max(1e-9, float(outcome.tolerance)) * size + 1e-11 * scale
     return abs(to_float(cost) - to_float(reported)) <= room
 
@@ -52,7 +55,7 @@ def _agree(outcome: Outcome, reported: Number, cost: Number) -> bool:
 def _on_paper(objective: Custom, outcome: Outcome, costs: dict[Location, Number]) -> Opinion:
     twin: PaperTwin[Function, Location, Number] = PaperTwin(
         objective.function,
-        lambda copy, z: replace(objective, function=copy).cost(outcome.whole, z),
+        lambda copy, z: replace(objective, function=copy).cost(outcome.instance, z),
         lambda z, cost: _agree(outcome, costs[z], cost),
     )
     if slip := twin.slip(costs):
@@ -63,7 +66,7 @@ def _on_paper(objective: Custom, outcome: Outcome, costs: dict[Location, Number]
 
 
 def _opinion_at(objective: Custom, outcome: Outcome, z: Location, reported: Number) -> Opinion:
-    instance, size = outcome.whole, to_float(max(reported, outcome.cost))
+    instance, size = outcome.instance, to_float(max(reported, outcome.cost))
     if isinstance(reported, float) and _rounding_decides(objective, instance, z, reported, size):
         return Opinion(f"rounding decides a threshold in the objective at {shown(z):.60}", True)
     on_floats = partial(objective.cost_in, to_float, to_float, instance, z)

@@ -3,7 +3,7 @@
 import math
 
 from mechanisms.geometries.line import LINE
-from mechanisms.instance import CANDIDATES, Instance, marked, unmarked
+from mechanisms.instance import Instance
 from mechanisms.setting import Setting
 from objectives.facilities import shared_sites
 from objectives.lookup import built_in_objective
@@ -22,12 +22,12 @@ def is_least_error(error: Ratio, objective: str, setting: Setting, instance: Ins
     if built_in and not built_in.placed(setting).rational:
         return False
     if setting.has_candidates:
-        sites = marked(instance, CANDIDATES)
+        sites = instance.candidates
         return setting.count == 1 or bool(built_in and shared_sites(sites, setting.count))
     if not built_in or setting.count > 1 or setting.geometry != LINE:
         return False
     if built_in.across == built_in.within == "max":  # which has only one optimum
         return True
-    agents = unmarked(instance)
-    ends_on_corners = built_in.across == "sum" or len(agents) == 1
+    agents = instance.without_marks
+    ends_on_corners = built_in.across == "sum" or len(agents.kinds) == 1
     return ends_on_corners and len(LINE.corners(agents)) <= MOST_CORNERS

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 from mechanisms.errors import InputError
-from mechanisms.instance import Instance, describe, in_floats, is_exact, sites_of, unmarked
+from mechanisms.instance import Instance, describe, in_floats, is_exact, sites_of
 from mechanisms.numbers import precision_of, simplest_near
 from mechanisms.points import (
     Location,
@@ -31,7 +31,7 @@ _FINE = 1e-9  # the accuracy of a search for the optimum of an exact instance
 
 def numerical_optimum(objective: Objective, instance: Instance) -> tuple[Location, Number]:
     """For an exact instance, the simplest location found that is as good as the floats' one."""
-    setting, instance = objective.setting, unmarked(instance)
+    setting, instance = objective.setting, instance.without_marks
     one_number = setting.geometry.ordered and setting.count == 1 and not setting.maximise
     if not is_exact(instance):
         return _on_the_line(objective, instance) if one_number else _by_simplex(objective, instance)

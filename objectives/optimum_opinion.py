@@ -13,7 +13,7 @@ from random import Random
 
 from mechanisms.calling.decision import FLOAT_TOLERANCE, Decision
 from mechanisms.errors import MechanismError
-from mechanisms.instance import CANDIDATES, Instance, in_floats, marked, sizes_of
+from mechanisms.instance import Instance, in_floats, sizes_of
 from mechanisms.points import (
     Location,
     Number,
@@ -41,7 +41,7 @@ def with_checked_optimum(objective: Objective, outcome: Outcome) -> Outcome:
 
     Raises MechanismError if the optimum that is beaten came from the user's own function.
     """
-    setting, instance = objective.setting, outcome.whole
+    setting, instance = objective.setting, outcome.instance
     for rival in _promising(objective, outcome):
         try:
             cost = objective.cost_between(instance, rival)[0 if setting.maximise else 1]
@@ -63,9 +63,9 @@ def with_checked_optimum(objective: Objective, outcome: Outcome) -> Outcome:
 
 def _promising(objective: Objective, outcome: Outcome) -> list[Location]:
     """The rivals that are worth exact arithmetic, the best in floats first."""
-    setting, floats = objective.setting, in_floats(outcome.instance)
-    own = isinstance(objective, Custom)  # which is handed every agent, and not runs of them
-    size = sum(sizes_of(floats)) if own else sum(len(district) for _, district in floats)
+    setting, floats = objective.setting, in_floats(outcome.instance.without_marks)
+    own = isinstance(objective, Custom)  # which is handed every agent, and not clusters
+    size = sum(sizes_of(floats)) if own else len(floats.clusters)
     size *= setting.count
     rivals = [z for z in dict.fromkeys(_rivals(setting, outcome, floats)) if z != outcome.optimum]
     if len(rivals) > (most := min(_MOST_RIVALS, max(_FEWEST_RIVALS, _IN_FLOATS // size))):
@@ -93,9 +93,9 @@ def _rivals(setting: Setting, outcome: Outcome, floats: Instance) -> Iterator[Lo
     optimum = outcome.optimum
     yield from (z for z, _ in spaced(outcome.lottery, _SAMPLE))
     yield from swaps(optimum) if setting.keeps_order else ()
-    candidates = marked(outcome.marks, CANDIDATES)
-    agents = spaced([x for _, district in outcome.instance for x, _ in district], _SAMPLE)
-    spread = extent(x for _, district in floats for x, _ in district)[1] or 1.0
+    candidates = outcome.instance.candidates
+    agents = spaced(outcome.instance.without_marks.positions, _SAMPLE)
+    spread = extent(floats.positions)[1] or 1.0
     unit = Fraction(10) ** math.ceil(math.log10(spread))
     steps = [s * (unit / 10**n) for s in directions(setting) if abs(s) for n in _DIGITS]
     for i, z in enumerate(facilities_of(optimum)):

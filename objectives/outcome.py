@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from mechanisms.calling.answers import Lottery
 from mechanisms.calling.decision import Decision, recover, tolerance_for
-from mechanisms.instance import Instance, magnitude, marks_of, sizes_of, unmarked
+from mechanisms.instance import Instance, magnitude, sizes_of
 from mechanisms.intervals import rounded
 from mechanisms.numbers import precision_of
 from mechanisms.points import Location, Number, each_facility
@@ -30,22 +30,17 @@ class Outcome:
     If the objective is `maximised`, the two are its values, and more is better.
     """
 
-    instance: Instance  # the agents alone
+    instance: Instance
     lottery: Lottery
     optimum: Location
     cost: Fraction
     optimal_cost: Fraction
     tolerance: Fraction
     doubted: bool = False  # rounding or a stand-in may have decided the mechanism's answer
-    marks: Instance = ()  # the candidates and the prediction
     enclosed: bool = False
     loose: bool = False  # the prediction was measured from an optimum that is only close
     maximised: bool = False
     improved: bool = False  # the objective's own optimum was beaten, and `optimum` is the better
-
-    @property
-    def whole(self) -> Instance:
-        return self.instance + self.marks
 
     @property
     def divisor(self) -> Fraction:
@@ -117,14 +112,13 @@ def judge(
     if not objective.rational:
         expected, best = rounded(expected, COST_DIGITS), rounded(best, COST_DIGITS, up=True)
     return Outcome(
-        unmarked(instance),
+        instance,
         decision.lottery,
         optimum,
         expected,
         best,
         tolerance,
         decision.doubted,
-        marks_of(instance),
         not objective.rational,
         setting.limits_error and not (objective.exact_optimum or setting.has_candidates),
         setting.maximise,

@@ -9,15 +9,7 @@ import math
 from fractions import Fraction
 from functools import partial
 
-from mechanisms.instance import (
-    CANDIDATES,
-    PREDICTION,
-    Instance,
-    is_exact,
-    marked,
-    unmarked,
-    with_mark,
-)
+from mechanisms.instance import Instance, is_exact
 from mechanisms.intervals import rounded
 from mechanisms.numbers import simplest_between
 from mechanisms.points import Location, Number, Position, facilities_of, location_of
@@ -58,12 +50,12 @@ def with_allowed_prediction(objective: Objective, instance: Instance) -> Instanc
         slack = (LOOSE_PREDICTION * lowest if exact else math.inf) if loose else 0
         ranges = ascending_ranges(optimum, allowed)
         if all(low - high <= slack for low, high in ranges):
-            pairs = zip(marked(instance, PREDICTION), ranges)
-            return with_mark(instance, PREDICTION, [min(max(p, a), b) for p, (a, b) in pairs])
+            pairs = zip(instance.prediction, ranges)
+            return instance.with_prediction([min(max(p, a), b) for p, (a, b) in pairs])
         optimum, _ = _nearest_optimum(objective, instance, ascending=True)
         if not is_ascending(optimum):
             raise order_refusal(objective, instance, optimum)
-    places = zip(marked(instance, PREDICTION), facilities_of(optimum))
+    places = zip(instance.prediction, facilities_of(optimum))
 
     def drawn(p: Position, o: Position, distance: Number) -> Position:
         if distance <= allowed:
@@ -74,13 +66,13 @@ def with_allowed_prediction(objective: Objective, instance: Instance) -> Instanc
         return geometry.wrap(o + geometry.offset(o, p) * share)
 
     distances = _distances(objective, instance, optimum)
-    return with_mark(instance, PREDICTION, [drawn(p, o, d) for (p, o), d in zip(places, distances)])
+    return instance.with_prediction([drawn(p, o, d) for (p, o), d in zip(places, distances)])
 
 
 def _distances(objective: Objective, instance: Instance, optimum: Location) -> list[Number]:
     geometry, pairs = (
         objective.setting.geometry,
-        zip(marked(instance, PREDICTION), facilities_of(optimum)),
+        zip(instance.prediction, facilities_of(optimum)),
     )
     if is_exact(instance):
         return [geometry.distance_between(p, o)[1] for p, o in pairs]
@@ -97,15 +89,15 @@ def _nearest_optimum(
     setting, exact = objective.setting, is_exact(instance)
     optimum, lowest = objective.optimum(instance)
     optimum = sorted_if_optimal(objective, instance, optimum, lowest)
-    predicted = marked(instance, PREDICTION)
+    predicted = instance.prediction
     if setting.has_candidates:
-        sites = marked(instance, CANDIDATES)
+        sites = instance.candidates
         others = subsets(sites, setting.count) + shared_sites(sites, setting.count)
         if setting.count > 1:  # the nearest sites, in case the shared ones were too many to list
             nearest = (min(sites, key=partial(setting.geometry.distance, p)) for p in predicted)
             others.append(location_of(nearest))
     else:
-        corners = setting.geometry.corners(unmarked(instance))
+        corners = setting.geometry.corners(instance.without_marks)
         corners = corners if len(corners) <= MOST_CORNERS else []
         best = facilities_of(optimum)
         others = [location_of(predicted)] + [

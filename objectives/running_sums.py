@@ -2,14 +2,14 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from itertools import accumulate, pairwise
 
 from mechanisms.geometries.balance import Pulls
 from mechanisms.geometries.geometry import Costs
 from mechanisms.geometries.line import weights
-from mechanisms.instance import Instance
+from mechanisms.instance import Cluster, Instance, Kind
 from mechanisms.points import Number
 
 Total = Callable[[Sequence[Fraction]], Fraction]  # from the facilities, in order along a line
@@ -22,24 +22,24 @@ def total_for(costs: Costs, agents: Instance, one_facility: bool) -> Total:
     mixes sums and maxima, unless there is only `one_facility` on the line.
     """
     across, within, power = costs.across, costs.within, int(costs.power)
-    divisor = sum([copies for copies, _ in agents]) if across == "avg" else 1
+    divisor = sum([kind.copies for kind in agents.kinds]) if across == "avg" else 1
     if across == within == "max":
-        return _largest([run for _, district in agents for run in district])
+        return _largest(agents.clusters)
     if "max" not in (across, within):
         summed = _summed(weights(costs, agents), power)
         return lambda facilities: summed(facilities) / divisor
     if across == "max":
-        districts = [weights(costs, ((1, district),)) for _, district in agents]
+        districts = [weights(costs, Instance((Kind(1, kind.clusters),))) for kind in agents.kinds]
         if one_facility:
             return _upper_envelope(districts)
         sums = [_summed(pulls, power) for pulls in districts]
         return lambda facilities: max([own(facilities) for own in sums])
     if one_facility:  # a district's largest distance is |midpoint − z| + radius
-        ends = [(min(district)[0], max(district)[0], copies) for copies, district in agents]
+        ends = [(min(d).position, max(d).position, copies) for copies, d in agents.kinds]
         to_midpoints = _summed([((a + b) / 2, copies) for a, b, copies in ends], power)
         radii = sum([(b - a) / 2 * copies for a, b, copies in ends])
         return lambda facilities: (to_midpoints(facilities) + radii) / divisor
-    maxima = [(copies, _largest(list(district))) for copies, district in agents]
+    maxima = [(copies, _largest(district)) for copies, district in agents.kinds]
     return lambda facilities: Fraction(sum([c * own(facilities) for c, own in maxima]), divisor)
 
 
@@ -49,8 +49,8 @@ def _served(sites: list[Number], facilities: Sequence[Fraction]) -> list[tuple[F
     return [(z, i, j) for z, (i, j) in zip(facilities, pairwise(cuts)) if i < j]
 
 
-def _largest(pulls: Pulls) -> Total:
-    sites = sorted([x for x, _ in pulls])
+def _largest(clusters: Iterable[Cluster]) -> Total:
+    sites = sorted([cluster.position for cluster in clusters])
     return lambda facilities: max(
         [max(z - sites[i], sites[j - 1] - z) for z, i, j in _served(sites, facilities)]
     )

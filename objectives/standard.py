@@ -1,6 +1,6 @@
 """The paper's four objectives, the three averages and lp(p), each with an optimum in any setting.
 
-Everything here works on the run-length form, and Fractions give exact answers or close bounds.
+Everything here works on clusters of agents, and Fractions give exact answers or close bounds.
 """
 
 import math
@@ -10,7 +10,8 @@ from fractions import Fraction
 from functools import cmp_to_key, partial
 
 from mechanisms.geometries.geometry import Aggregate
-from mechanisms.instance import CANDIDATES, Instance, is_exact, marked, size_of, unmarked
+from mechanisms.geometries.line import weights
+from mechanisms.instance import Instance, is_exact
 from mechanisms.intervals import power_between
 from mechanisms.points import Location, Number, Position, facilities_of
 from mechanisms.setting import PAPER, Setting
@@ -75,9 +76,9 @@ class Standard:
     def cost(self, instance: Instance, z: Location) -> Number:
         if self.power == 1:
             return self._combined(instance, z, self.setting.distance)
-        runs = [(self.setting.distance(x, z), c * n) for c, d in instance if c > 0 for x, n in d]
-        unit, power = max(runs)[0] or 1, float(self.power)
-        return unit * sum([n * float(d / unit) ** power for d, n in runs]) ** (1 / power)
+        pairs = [(self.setting.distance(x, z), n) for x, n in weights(self, instance)]
+        unit, power = max(pairs)[0] or 1, float(self.power)
+        return unit * sum([n * float(d / unit) ** power for d, n in pairs]) ** (1 / power)
 
     def cost_between(self, instance: Instance, z: Location) -> tuple[Number, Number]:
         if self.rational:
@@ -92,7 +93,7 @@ class Standard:
             return tuple(power_between(end, self.power)[i] for i, end in enumerate(ends))
 
         # A cost grows with each distance, so bounds on those give bounds on it.
-        known = {x: bounds(x) for _, district in unmarked(instance) for x, _ in district}
+        known = {x: bounds(x) for x in instance.without_marks.positions}
         low, high = (self._combined(instance, i, lambda x, i: known[x][i]) for i in (0, 1))
         return self._root_between(low, high)
 
@@ -100,10 +101,9 @@ class Standard:
         self, instance: Instance, locations: Sequence[Location]
     ) -> list[tuple[Number, Number]]:
         """`cost_between` of each location, from running sums where those are exact and quicker."""
-        geometry, agents = self.setting.geometry, unmarked(instance)
+        geometry, agents = self.setting.geometry, instance.without_marks
         summable = geometry.dimension == 1 and self.power.denominator == 1 and is_exact(agents)
-        runs = sum([len(district) for _, district in agents])
-        if not summable or min(len(locations), runs) <= _FEW_LOCATIONS + self.power:
+        if not summable or min(len(locations), len(agents.clusters)) <= _FEW_LOCATIONS + self.power:
             return [self.cost_between(instance, z) for z in locations]
         # The circle is a line on which each facility stands again one turn to either side.
         turns = (-1, 0, 1) if geometry.span else (0,)
@@ -120,32 +120,33 @@ class Standard:
         self, instance: Instance, z: Location, distance: Callable[[Position, Location], Number]
     ) -> Number:
         within, largest = self.within, self.across == "max"
-        instance = unmarked(instance)
         total: Number = 0
         if within == self.across == "sum":  # the commonest case, without the branches below
-            for copies, district in instance:
-                for x, count in district:
-                    total += copies * count * distance(x, z)
+            for kind in instance.kinds:
+                for cluster in kind.clusters:
+                    total += kind.copies * cluster.count * distance(cluster.position, z)
             return total
-        for copies, district in instance:
+        for kind in instance.kinds:
             if within == "max":
-                own = max([distance(x, z) for x, _ in district])
+                own = max([distance(cluster.position, z) for cluster in kind.clusters])
             else:
                 own = 0
-                for x, count in district:
-                    own += count * distance(x, z)
+                for cluster in kind.clusters:
+                    own += cluster.count * distance(cluster.position, z)
                 if within == "avg":
-                    own = own / size_of(district)
+                    own = own / kind.size
             if not largest:
-                total += copies * own
+                total += kind.copies * own
             elif own >= total:
                 total = own
-        return total / sum([c for c, _ in instance]) if self.across == "avg" else total
+        return (
+            total / sum([kind.copies for kind in instance.kinds]) if self.across == "avg" else total
+        )
 
     def optimum(self, instance: Instance) -> tuple[Location, Number]:
-        setting, agents = self.setting, unmarked(instance)
+        setting, agents = self.setting, instance.without_marks
         if setting.has_candidates:
-            z = self._cheapest(agents, subsets(marked(instance, CANDIDATES), setting.count))
+            z = self._cheapest(agents, subsets(instance.candidates, setting.count))
         elif setting.count > 1:
             z = best_facilities(self, agents, setting.count)
         else:
@@ -160,7 +161,7 @@ class Standard:
         return min(close, key=cmp_to_key(partial(self.compare, agents)))
 
     def compare(self, instance: Instance, first: Location, second: Location) -> int:
-        return compare_costs(self, self.setting.geometry, unmarked(instance), first, second)
+        return compare_costs(self, self.setting.geometry, instance.without_marks, first, second)
 
     def optimum_beside(
         self, instance: Instance, z: Location, found: Location, lowest: Number
@@ -170,7 +171,7 @@ class Standard:
         This is for irrational costs. That two agree in floats does not make both optimal: under
         `lp(20)`, a small group's facility can be far off and change no digit.
         """
-        setting, agents, exact = self.setting, unmarked(instance), is_exact(instance)
+        setting, agents, exact = self.setting, instance.without_marks, is_exact(instance)
         if self.cost(agents, z) > lowest * (_NEAR_TIE if exact else 1 + 1e-13):
             return found
         if not lowest:

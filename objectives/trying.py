@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import combinations, pairwise, product
 from typing import TypeVar
 
-from mechanisms.instance import CANDIDATES, Instance, is_exact, marked, sites_of
+from mechanisms.instance import Instance, is_exact, sites_of
 from mechanisms.points import Location, Number, Position, facilities_of, position_of
 from mechanisms.setting import Setting
 from objectives.facilities import subsets
@@ -40,7 +40,7 @@ def compares_all_choices(setting: Setting) -> bool:
 
 def best_on_candidates(objective: Objective, instance: Instance) -> tuple[Location, Number]:
     """Facilities may stand in any order, and share a site. A tie goes to a sorted answer."""
-    setting, sites = objective.setting, marked(instance, CANDIDATES)
+    setting, sites = objective.setting, instance.candidates
     choices = subsets(sites, setting.count)
     if setting.count == 1:
         return best_of(objective, instance, choices)

@@ -1,12 +1,14 @@
 """What the search of one district has learnt, kept from round to round."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mechanisms.instance import District
+# One district on the line as plain pairs of a position and a count, sorted and starting at 0. The
+# search of one district makes millions of them, and only a few become part of an `Instance`.
+Profile: TypeAlias = tuple[tuple[float, int], ...]
 
 _KEPT_SHAPES = 8
 _KEPT_CELLS = 60
@@ -19,7 +21,7 @@ class Shape(NamedTuple):
     """
 
     value: float
-    runs: District
+    profile: Profile
     side: int
     bend: float
 

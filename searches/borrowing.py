@@ -10,18 +10,15 @@ from typing import NamedTuple
 
 from mechanisms.errors import InputError, MechanismError
 from mechanisms.instance import (
-    CANDIDATES,
-    PREDICTION,
+    Cluster,
     District,
     Instance,
+    Kind,
+    district_of,
     in_floats,
-    marked,
-    marks_of,
     sites_of,
     size_of,
     sizes_of,
-    unmarked,
-    with_mark,
 )
 from mechanisms.points import facilities_of
 from objectives.objective import Objective
@@ -40,25 +37,28 @@ _SUBSETS = 8  # ways to leave out candidates that are too many
 
 def carried(instance: Instance, districts: int, size: int) -> Iterator[Draft]:
     """The instance with that many districts of that size, in the ways that might keep its value."""
-    kinds = unmarked(instance)
-    shares = tuple((i, copies) for i, (copies, _) in enumerate(kinds))
-    inner = [_recounted(district, size) for _, district in kinds]
+    kinds = instance.kinds
+    inner = [_recounted(kind.clusters, size) for kind in kinds]
+    # Copies are shared among kinds as agents are among clusters.
+    shares = district_of(enumerate(kind.copies for kind in kinds))
     for way in range(max(map(len, inner))):
-        for copies in _recounted(shares, districts):
-            agents = [(c, inner[i][way % len(inner[i])]) for i, c in copies if c]
-            yield (*agents, *marks_of(instance))
+        for recounted in _recounted(shares, districts):
+            ways = ((share.count, inner[int(share.position)]) for share in recounted)
+            yield instance.with_kinds(Kind(copies, own[way % len(own)]) for copies, own in ways)
 
 
-def _recounted(runs: District, total: int) -> list[District]:
-    """In proportion, rounded from either end; or with the largest run taking all the change."""
-    ways = [resized(runs, total), resized(runs[::-1], total)[::-1]]
-    largest, change = max(range(len(runs)), key=lambda i: runs[i][1]), total - size_of(runs)
-    if runs[largest][1] + change > 0:
-        ways.append(tuple((x, n + change * (i == largest)) for i, (x, n) in enumerate(runs)))
-    if len(runs) == 2:  # a rule often turns on whether a share is just above or below its own
-        (a, count), (b, _) = ways[0]
-        ways += [((a, n), (b, total - n)) for n in (count - 1, count + 1) if 0 < n < total]
-    return list(dict.fromkeys(tuple(run for run in way if run[1]) for way in ways))
+def _recounted(district: District, total: int) -> list[District]:
+    """In proportion, rounded from either end; or with the largest cluster taking all the change."""
+    ways = [resized(district, total), resized(district[::-1], total)[::-1]]
+    counts, change = [cluster.count for cluster in district], total - size_of(district)
+    if max(counts) + change > 0:
+        counts[counts.index(max(counts))] += change
+        ways.append(tuple(map(Cluster.holding, district, counts)))
+    if len(district) == 2:  # a rule often turns on whether a share is just above or below its own
+        a, b = ways[0]
+        near = (n for n in (a.count - 1, a.count + 1) if 0 < n < total)
+        ways += [(a.holding(n), b.holding(total - n)) for n in near]
+    return list(dict.fromkeys(tuple(cluster for cluster in way if cluster.count) for way in ways))
 
 
 def _sized(instance: Instance, region: Region) -> Iterator[Instance]:
@@ -66,14 +66,14 @@ def _sized(instance: Instance, region: Region) -> Iterator[Instance]:
     if sorted(sizes_of(instance)) == sorted(region.sizes):
         yield instance
         return
-    for draft in map(tuple, carried(instance, len(region.sizes), max(region.sizes))):
+    for draft in carried(instance, len(region.sizes), max(region.sizes)):
         if len(region.classes) == 1:
             yield draft
             continue
-        districts = [district for copies, district in unmarked(draft) for _ in range(copies)]
+        districts = [district for copies, district in draft.kinds for _ in range(copies)]
         for order in (districts, districts[::-1]):
             shrunk = (_recounted(district, size)[0] for district, size in zip(order, region.sizes))
-            yield (*((1, district) for district in shrunk), *marks_of(draft))
+            yield draft.with_kinds(Kind(1, district) for district in shrunk)
 
 
 def _with_marks(instance: Instance, objective: Objective) -> Iterator[Instance]:
@@ -81,18 +81,18 @@ def _with_marks(instance: Instance, objective: Objective) -> Iterator[Instance]:
 
     The prediction may still be too far off, which `Scorer.literal` puts right.
     """
-    setting, agents = objective.setting, unmarked(instance)
-    sites = list(setting.candidates_at) or marked(instance, CANDIDATES) or sites_of(agents)
+    setting, agents = objective.setting, instance.without_marks
+    sites = setting.candidates_at or instance.candidates or sites_of(agents)
     count = min(len(sites), setting.candidates or len(sites)) if setting.has_candidates else 0
-    predicted = list(setting.prediction_at) or marked(instance, PREDICTION)
+    predicted = setting.prediction_at or instance.prediction
     for chosen in islice(combinations(sites, count), _SUBSETS):
-        whole = with_mark(agents, CANDIDATES, chosen)
+        whole = agents.with_candidates(chosen)
         if not setting.has_prediction:
             yield whole
         elif len(predicted) == setting.count:
-            yield with_mark(whole, PREDICTION, predicted)
+            yield whole.with_prediction(predicted)
         else:
-            yield with_mark(whole, PREDICTION, facilities_of(objective.optimum(whole)[0]))
+            yield whole.with_prediction(facilities_of(objective.optimum(whole)[0]))
 
 
 class Lent(NamedTuple):
@@ -193,7 +193,7 @@ def search_from(
     """
     region, (districts, size) = suited(problem, region), region.blocks[0]
     drafts = [draft for other in others for draft in carried(in_floats(other), districts, size)]
-    drafts = list(dict.fromkeys([in_floats(own.whole), *drafts]))
+    drafts = list(dict.fromkeys([in_floats(own.instance), *drafts]))
     budget = len(drafts) + calls + 40
     scorer = Scorer(problem, region, budget, deadline=deadline, knowledge=Knowledge(own))
     try:

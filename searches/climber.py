@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from random import Random
 
-from mechanisms.instance import District, Instance, Kind, Run, sites_of, unmarked
+from mechanisms.instance import Cluster, District, Instance, Kind, sites_of
 from mechanisms.points import Position, extent
 from searches.knowledge import BETTER, Trial
 from searches.region import Draft, pull_apart
@@ -27,8 +27,8 @@ class Climber:
 
     def move_to(self, trial: Trial) -> None:
         self.trial = trial
-        self.kinds, self.value, self.w, self.o, self.places, _ = trial
-        self.sites, self.districts = sites_of(self.kinds), len(unmarked(self.kinds))
+        self.instance, self.value, self.w, self.o, self.places, _ = trial
+        self.kinds, self.sites = self.instance.kinds, sites_of(self.instance)
         self.corner, spread = extent(self.sites)
         self.spread = spread or abs(self.w - self.o) or 1.0
         self.side = 1 if self.w < self.o else -1
@@ -47,31 +47,28 @@ class Climber:
         return bool(self.side * (self.ask(draft).winner - self.w) <= 1e-12 * self.spread)
 
     def any_kind(self) -> int:
-        return int(self.rng.random() * self.districts)
+        return int(self.rng.random() * len(self.kinds))
 
     def mixed_kind(self) -> int:
         """A random kind, preferring those whose agents are not all at one point."""
-        mixed = [i for i, (_, district) in enumerate(self.kinds) if len(district) > 1]
-        mixed = (
-            mixed if self.districts == len(self.kinds) else [i for i in mixed if i < self.districts]
-        )
+        mixed = [i for i, kind in enumerate(self.kinds) if len(kind.clusters) > 1]
         return pick(self.rng, mixed) if mixed and self.rng.random() < 0.8 else self.any_kind()
 
     def some_copies(self, i: int) -> int:
-        copies = self.kinds[i][0]
+        copies = self.kinds[i].copies
         return copies if copies == 1 or self.rng.random() < 0.85 else some(self.rng, copies)
 
-    def with_district(self, i: int, runs: Iterable[Run], copies: int | None = None) -> list[Kind]:
+    def with_district(
+        self, i: int, clusters: Iterable[Cluster], copies: int | None = None
+    ) -> Draft:
         """The instance with all, or `copies`, of kind i replaced."""
-        kinds = list(self.kinds)
-        total, old = kinds[i]
-        if copies is None or copies == total:
-            kinds[i] = (total, tuple(runs))
-        else:
-            pair = [(copies, tuple(runs)), (total - copies, old)]
-            first = not self.scorer.region.order or self.rng.random() < 0.5
-            kinds[i : i + 1] = pair if first else pair[::-1]
-        return kinds
+        old = self.kinds[i]
+        if copies is None or copies == old.copies:
+            return self.instance.with_district(i, clusters)
+        pair = [Kind(copies, tuple(clusters)), Kind(old.copies - copies, old.clusters)]
+        first = not self.scorer.region.order or self.rng.random() < 0.5
+        parts = pair if first else pair[::-1]
+        return self.instance.with_kinds([*self.kinds[:i], *parts, *self.kinds[i + 1 :]])
 
     def best_amount(self, limit: int, build: Callable[[int], Draft], refit: bool = False) -> Draft:
         """Double the amount from 1 while the value rises, then narrow down on the peak."""
@@ -94,14 +91,14 @@ Move = Callable[[Climber], Draft | None]
 
 
 def transfer(district: District, j: int, amount: int, target: Position) -> District:
-    """Move `amount` agents of run j to `target`."""
-    x, count = district[j]
-    pair = ((x, count - amount), (target, amount))
-    return district[:j] + (pair if target > x else pair[::-1]) + district[j + 1 :]
+    """Move `amount` agents of cluster j to `target`."""
+    source = district[j]
+    pair = source.holding(source.count - amount), Cluster(target, amount)
+    return district[:j] + (pair if target > source.position else pair[::-1]) + district[j + 1 :]
 
 
 def scaled(district: District, centre: Position, factor: float) -> District:
-    return tuple([(centre + (x - centre) * factor, count) for x, count in district])
+    return tuple([c.at(centre + (c.position - centre) * factor) for c in district])
 
 
 def most(limit: int, allowed: Callable[[int], bool]) -> int:

@@ -13,7 +13,7 @@ from mechanisms.calling.answers import Answer, pairs_of
 from mechanisms.calling.runner import Function, Runner
 from mechanisms.errors import MechanismError
 from mechanisms.geometries.line import LINE
-from mechanisms.instance import Instance, in_floats, is_exact, relocate
+from mechanisms.instance import Instance, first_position, in_floats, is_exact, relocate
 from mechanisms.points import Point, coordinates, facilities_of
 from mechanisms.setting import Setting
 from objectives.objective import Objective
@@ -41,7 +41,7 @@ def poorer_settings(region: Region, objective: Objective) -> Iterator[Setting]:
 
 def _lifted(whole: Region, instance: Instance) -> Instance:
     """An instance of the line, laid along the first axis or along the domain's edge."""
-    missing = whole.setting.geometry.dimension - len(coordinates(instance[0][1][0][0]))
+    missing = whole.setting.geometry.dimension - len(coordinates(first_position(instance)))
     if not missing:
         return instance
     level = whole.domain[0] if whole.domain else Fraction(0)
@@ -88,7 +88,7 @@ def within(scorer: Scorer, setting: Setting) -> Iterator[Scorer]:
         with contextlib.suppress(Exhausted):
             yield poorer
     except MechanismError as error:
-        error.instance = error.instance and _lifted(whole, error.instance)
+        error.on = error.on and _lifted(whole, error.on)
         raise
     except KeyboardInterrupt:
         with contextlib.suppress(Exhausted):
@@ -104,12 +104,12 @@ def _adopt(scorer: Scorer, setting: Setting, found: Knowledge) -> None:
     knowledge.poorer[setting] = found.inherit()
     knowledge.errors += found.errors
     if (error := found.first_error) and not knowledge.first_error:
-        error.instance = error.instance and _lifted(region, error.instance)
+        error.on = error.on and _lifted(region, error.on)
         knowledge.first_error = error
     # Agreement there says nothing of the rest, so all these restarts are of one kind.
     knowledge.summits += [s._replace(kind=s.kind and "poorer") for s in found.summits]
     if found.best:
-        best = _lifted(region, found.best.whole)
+        best = _lifted(region, found.best.instance)
         scorer.deadline = float("inf")
         scorer.confirm(best)
         for instance in (in_floats(best), *(_lifted(region, t.instance) for t in found.elite[1:3])):

@@ -314,7 +314,7 @@ def _complete_path(run: Run) -> None:
     """Say how the explained climb's end leads to the witness."""
     assert run.witness
     final = run.witness.outcome
-    if run.path and final.whole != run.path[-1].outcome.whole:
+    if run.path and final.instance != run.path[-1].outcome.instance:
         if final.distortion > run.path[-1].outcome.distortion:
             move = f"jump to the best of the other climbs (found by {run.knowledge.found_by})"
         else:

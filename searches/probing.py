@@ -5,12 +5,12 @@ from dataclasses import replace
 from functools import partial
 from random import Random
 
-from mechanisms.instance import Instance, Run, marks_of, relocate, sites_of, tidy, unmarked
+from mechanisms.instance import Cluster, Instance, Kind, instance_of, relocate, sites_of, tidy
 from mechanisms.points import Position, box, each, position_of
 from searches.knowledge import Trial
 from searches.region import Region, fit, pull_apart
 from searches.scorer import Scorer
-from searches.starts import RAW_LIMIT, random_instance, scattered, some, with_marks
+from searches.starts import RAW_LIMIT, random_instance, scattered, some, with_random_marks
 
 
 def probe_afresh(scorer: Scorer, rng: Random) -> None:
@@ -25,8 +25,8 @@ def probe_afresh(scorer: Scorer, rng: Random) -> None:
     low, high = region.bounds if region.domain else (0.0, 1.0)
     for x in (low, (low + high) / 2, region.random_frame(rng)[1], low + (high - low) * 0.37):
         point = position_of([x] * region.setting.geometry.dimension)
-        together = tuple((copies, ((point, size),)) for copies, size in region.classes)
-        scorer.score(region.admit(with_marks(rng, region, together, [point]), refit=False))
+        together = instance_of((copies, [(point, size)]) for copies, size in region.classes)
+        scorer.score(region.admit(with_random_marks(rng, region, together, [point]), refit=False))
 
 
 def probe_at(scorer: Scorer, rng: Random, instance: Instance) -> None:
@@ -57,7 +57,7 @@ def probe_at(scorer: Scorer, rng: Random, instance: Instance) -> None:
                 scorer.region = replace(scorer.region, frame=True)
                 break
     if not region.order:
-        backwards = tuple((c, d[::-1]) for c, d in unmarked(instance)[::-1]) + marks_of(instance)
+        backwards = instance.with_kinds(Kind(n, d[::-1]) for n, d in instance.kinds[::-1])
         others = (
             tidy(instance, sort=True),
             backwards,
@@ -66,7 +66,7 @@ def probe_at(scorer: Scorer, rng: Random, instance: Instance) -> None:
         )
         if any(differs(scorer.score(other)) for other in others):
             scorer.region = replace(scorer.region, order=True)
-    runs_apart = region.classes[-1][1] * len(unmarked(instance))
+    runs_apart = region.classes[-1][1] * len(instance.kinds)
     if (
         not region.ties
         and (runs_apart if region.roomy > RAW_LIMIT else region.agents) <= region.roomy
@@ -78,15 +78,15 @@ def probe_at(scorer: Scorer, rng: Random, instance: Instance) -> None:
 
 def shuffled(rng: Random, instance: Instance) -> Instance:
     kinds = []
-    for copies, district in unmarked(instance):
-        runs: list[Run] = []
-        for x, count in district:
-            part = some(rng, count)
-            runs += [(x, part), (x, count - part)] if part < count else [(x, count)]
-        rng.shuffle(runs)
-        kinds.append((copies, tuple(runs)))
+    for copies, district in instance.kinds:
+        parts: list[Cluster] = []
+        for cluster in district:
+            part = some(rng, cluster.count)
+            parts += [cluster.holding(n) for n in (part, cluster.count - part) if n]
+        rng.shuffle(parts)
+        kinds.append(Kind(copies, tuple(parts)))
     rng.shuffle(kinds)
-    return (*kinds, *marks_of(instance))
+    return instance.with_kinds(kinds)
 
 
 def unassuming(region: Region) -> Region:

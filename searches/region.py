@@ -2,7 +2,6 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, partial
@@ -10,27 +9,22 @@ from itertools import groupby
 from random import Random
 
 from mechanisms.instance import (
-    CANDIDATES,
-    PREDICTION,
+    Cluster,
     Instance,
     Kind,
-    Run,
     axes_of,
     is_exact,
     magnitude,
-    marks_of,
     relocate,
     sites_of,
-    size_of,
     tidy,
-    unmarked,
-    with_mark,
+    with_marks,
 )
 from mechanisms.points import Number, Position, coordinates, each, extent, position_of, rough
 from mechanisms.setting import PAPER, Setting
 
-# Kinds as a move leaves them: perhaps unsorted, with empty runs, or outside the domain.
-Draft = Sequence[Kind]
+# An instance as a move leaves it: perhaps unsorted, with empty clusters, or outside the domain.
+Draft = Instance
 
 # Sites closer than this share of the spread are one site: nearer than that, rounding decides.
 RESOLUTION = 1e-8
@@ -82,14 +76,17 @@ class Region:
         return bool(self._fixed or self.setting.geometry.span)
 
     @cached_property
-    def _fixed(self) -> list[tuple[int, tuple[Position, ...]]]:
-        marks = (CANDIDATES, self.setting.candidates_at), (PREDICTION, self.setting.prediction_at)
-        return [(role, sites) for role, sites in marks if sites]
+    def _fixed(self) -> dict[str, tuple[Position, ...]]:
+        return self.setting.fixed_marks
+
+    @cached_property
+    def _fixed_in_floats(self) -> dict[str, tuple[Position, ...]]:
+        return {what: tuple(map(rough, sites)) for what, sites in self._fixed.items()}
 
     @cached_property
     def anchors(self) -> list[Number]:
         """The coordinates that the user named, and that an agent must be able to stand on."""
-        fixed = (a for _, sites in self._fixed for site in sites for a in coordinates(site))
+        fixed = (a for sites in self._fixed.values() for site in sites for a in coordinates(site))
         return sorted({*(self.domain or ()), *fixed})
 
     @cached_property
@@ -145,9 +142,9 @@ class Region:
         """
         geometry = self.setting.geometry
         if geometry.span and not self.domain:
-            draft = relocate(tuple(draft), geometry.wrap)
-        for role, sites in self._fixed:
-            draft = with_mark(draft, role, map(rough, sites))
+            draft = relocate(draft, geometry.wrap)
+        if self._fixed:
+            draft = with_marks(draft, self._fixed_in_floats)
         return self._admit(draft, refit)
 
     def _admit(self, draft: Draft, refit: bool) -> Instance:
@@ -187,30 +184,31 @@ class Region:
 
     def arrange(self, instance: Instance) -> Instance:
         """Put the districts in the order of `sizes`, and the fixed marks in their places."""
-        for role, sites in self._fixed:
-            instance = with_mark(instance, role, sites if is_exact(instance) else map(rough, sites))
+        if self._fixed:
+            fixed = self._fixed if is_exact(instance) else self._fixed_in_floats
+            instance = with_marks(instance, fixed)
         if len(self.blocks) == 1:
             return instance
         waiting: dict[int, list[Kind]] = defaultdict(list)
-        for kind in reversed(unmarked(instance)):
-            waiting[size_of(kind[1])].append(kind)
+        for kind in reversed(instance.kinds):
+            waiting[kind.size].append(kind)
         arranged = []
         for wanted, size in self.blocks:
             while wanted:
                 copies, district = waiting[size].pop()
                 if copies > wanted:
-                    waiting[size].append((copies - wanted, district))
+                    waiting[size].append(Kind(copies - wanted, district))
                     copies = wanted
-                arranged.append((copies, district))
+                arranged.append(Kind(copies, district))
                 wanted -= copies
-        return (*arranged, *marks_of(instance))
+        return instance.with_kinds(arranged)
 
     def holds(self, instance: Instance) -> bool:
         """Whether an exact instance lies in the geometry and, fixed marks aside, in the domain."""
-        span, fixed = self.setting.geometry.span, dict(self._fixed)
+        span = self.setting.geometry.span
         if not self.domain and not span:
             return True
-        axes = axes_of(tuple(kind for kind in instance if kind[0] not in fixed))
+        axes = axes_of(with_marks(instance, dict.fromkeys(self._fixed, ())))
         first, last = min(axis[0] for axis in axes), max(axis[-1] for axis in axes)
         inside = not self.domain or (self.domain[0] <= first and last <= self.domain[1])
         return inside and (not span or (span[0] <= first and last < span[1]))
@@ -229,12 +227,7 @@ def fit(
 ) -> Instance:
     """Shift and scale so that the box from `first` to `last` reaches from `low` to `high`."""
     spread, width = abs(last - first) or 1, high - low
-    return tuple(
-        [
-            (copies, tuple([((x - first) / spread * width + low, n) for x, n in district]))
-            for copies, district in instance
-        ]
-    )
+    return relocate(instance, lambda x: (x - first) / spread * width + low)
 
 
 def pull_apart(instance: Instance, region: Region) -> Instance:
@@ -242,19 +235,20 @@ def pull_apart(instance: Instance, region: Region) -> Instance:
 
     Beyond 20,000 agents, copies of a district stay copies, so that the form stays compact.
     """
-    sites, kinds, geometry = sites_of(instance), unmarked(instance), region.setting.geometry
+    sites, kinds, geometry = sites_of(instance), instance.kinds, region.setting.geometry
     if region.agents <= 20_000:
-        kinds = tuple((1, district) for copies, district in kinds for _ in range(copies))
-    agents = sum(size_of(district) for _, district in kinds)
+        kinds = tuple(Kind(1, district) for copies, district in kinds for _ in range(copies))
+    agents = sum(kind.size for kind in kinds)
     width = extent(sites)[1] or (region.home[1] - region.home[0])
     step = max(1e-7 * width / agents, 1e-13 * magnitude(instance))
     taken = dict.fromkeys(sites, 0)
     apart = []
     for copies, district in kinds:
-        runs: list[Run] = []
-        for x, count in district:
+        singles: list[Cluster] = []
+        for cluster in district:
+            x, first = cluster.position, taken[cluster.position]
             inward = each(lambda a: -step if a + step * agents > region.bounds[1] else step, x)
-            runs += [(geometry.wrap(x + inward * i), 1) for i in range(taken[x], taken[x] + count)]
-            taken[x] += count
-        apart.append((copies, tuple(runs if region.order else sorted(runs))))
-    return (*apart, *marks_of(instance))
+            taken[x] += cluster.count
+            singles += [Cluster(geometry.wrap(x + inward * i), 1) for i in range(first, taken[x])]
+        apart.append(Kind(copies, tuple(singles if region.order else sorted(singles))))
+    return instance.with_kinds(apart)

@@ -15,7 +15,7 @@ from mechanisms.calling.decision import mean_of, read_back, run_once
 from mechanisms.calling.runner import Function, Runner
 from mechanisms.calling.steadiness import QUICK, THOROUGH, tested
 from mechanisms.errors import MechanismError
-from mechanisms.instance import Instance, magnitude
+from mechanisms.instance import Instance, first_position, magnitude
 from mechanisms.numbers import Narrow, to_float
 from mechanisms.points import Location, Number, each_facility, facilities_of, rough
 from mechanisms.setting import Setting
@@ -27,7 +27,7 @@ from searches.knowledge import BETTER, Knowledge, Record, Trial
 from searches.region import Draft, Region
 from searches.snapping import snap
 
-_CACHE_RUNS = 300_000
+_CACHED_CLUSTERS = 300_000
 _CONTENDS = 1 - Fraction(1, 10**4)
 
 
@@ -67,7 +67,7 @@ class Scorer:
         self._on_progress = on_progress
         self._cache: dict[Instance, Trial] = {}
         self._drafts: dict[object, Trial] = {}  # spares the work of admitting a draft again
-        self._cached_runs = 0
+        self._cached_clusters = 0
         self._repeats_left = 2 * budget + 200  # a search that only repeats itself must end too
         self._bar = self.knowledge.value
         self._own_best = 0.0
@@ -85,7 +85,7 @@ class Scorer:
 
     def attempt(self, draft: Draft, refit: bool = True) -> Trial:
         """Score the instance of the region that stands for `draft`. See `Region.admit`."""
-        key = (refit, *draft)
+        key = refit, draft
         trial = self._drafts.get(key)
         if trial:
             return self._repeated(trial)
@@ -117,16 +117,16 @@ class Scorer:
             trial = self._score(instance, self.literal(instance), margin)
         except MechanismError as error:
             self._skip(error)
-            trial = Trial(instance, 0.0, *[instance[0][1][0][0] * 0.0] * 2)
+            trial = Trial(instance, 0.0, *[first_position(instance) * 0.0] * 2)
         if trial.value > self._own_best * BETTER:
             self._own_best = trial.value
             value = min(trial.value, self._bar)
             self.knowledge.own_records.append(Record(self.calls, value, self.search))
-        self._cached_runs += len(instance) * len(instance[0][1])
-        if self._cached_runs > _CACHE_RUNS:
+        self._cached_clusters += len(instance.kinds) * len(instance.kinds[0].clusters)
+        if self._cached_clusters > _CACHED_CLUSTERS:
             self._cache.clear()
             self._drafts.clear()
-            self._cached_runs = 0
+            self._cached_clusters = 0
         self._cache[instance] = trial
         return trial
 
@@ -241,7 +241,9 @@ class Scorer:
         if self._given and any(setting.sign * (best - own) > 1e-9 * best for own in costs):
             return None
         larger, smaller = (best, cost) if setting.maximise else (cost, best)
-        if smaller > 0 and (setting.maximise or len(literal) > 1 or len(literal[0][1]) > 1):
+        if smaller > 0 and (
+            setting.maximise or len(literal.kinds[0].clusters) > 1 or len(literal.positions) > 1
+        ):
             return _trial(instance, max(1.0, float(larger / smaller)), lottery, optimum)
         rounding = 1e-13 * magnitude(literal)
         if not larger or all(_apart(setting, optimum, z) <= rounding for z, _ in lottery):
@@ -253,7 +255,7 @@ class Scorer:
     ) -> Trial:
         """A failure that rounding alone caused is harmless: score the instance in Fractions."""
         exact = snap(literal, self.region)
-        error.instance = exact
+        error.on = exact
         if error.hung:
             raise error
         try:

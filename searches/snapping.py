@@ -4,7 +4,7 @@ import math
 from fractions import Fraction
 from functools import partial
 
-from mechanisms.instance import Instance, axes_of, relocate, sites_of
+from mechanisms.instance import Instance, axes_of, named_marks, relocate, sites_of
 from mechanisms.numbers import simplest_near
 from mechanisms.points import Position, coordinates, each, extent
 from searches.region import Region
@@ -47,12 +47,12 @@ def to_integers(instance: Instance) -> Instance:
 
 
 def shape(instance: Instance) -> tuple[int, int]:
-    """The numbers of sites and of kinds of district."""
-    return len({x for _, district in instance for x, _ in district}), len(instance)
+    """The number of sites, and that of the kinds of district and of mark."""
+    return len(set(instance.positions)), len(instance.kinds) + len(named_marks(instance))
 
 
 def complexity(instance: Instance) -> Complexity:
-    """Less is simpler: sites, then kinds of district, then the size of the numbers, then runs.
+    """Less is simpler: sites, then kinds of district, then the size of the numbers, then clusters.
 
     Whole numbers come before fractions, and positive before negative.
     """
@@ -65,5 +65,5 @@ def complexity(instance: Instance) -> Complexity:
         sites,
         kinds,
         height,
-        sum(len(district) for _, district in instance) + len(numbers) - sites,
+        len(instance.positions) + len(numbers) - sites,
     )

@@ -6,7 +6,7 @@ from random import Random
 from typing import TypeVar
 
 from mechanisms.geometries.geometry import Geometry
-from mechanisms.instance import CANDIDATES, PREDICTION, District, Instance, Kind, size_of, with_mark
+from mechanisms.instance import Cluster, District, Instance, Kind, district_of, instance_of, size_of
 from mechanisms.points import Position, position_of, rough
 from searches.region import Draft, Region
 
@@ -48,18 +48,18 @@ def resized(district: District, size: int) -> District:
     old = size_of(district)
     if old == size:
         return district
-    runs, seen, placed = [], 0, 0
-    for x, count in district:
-        seen += count
+    clusters, seen, placed = [], 0, 0
+    for cluster in district:
+        seen += cluster.count
         upto = round(seen * size / old)
-        runs.append((x, upto - placed))
+        clusters.append(cluster.holding(upto - placed))
         placed = upto
-    return tuple(runs)
+    return tuple(clusters)
 
 
 def random_district(rng: Random, sites: Sequence[Position], size: int, runs: int) -> District:
     chosen = rng.sample(sites, min(runs, len(sites)))
-    return tuple(zip(chosen, split(rng, size, len(chosen))))
+    return district_of(zip(chosen, split(rng, size, len(chosen))))
 
 
 def random_instance(rng: Random, region: Region) -> Instance:
@@ -78,7 +78,7 @@ def random_instance(rng: Random, region: Region) -> Instance:
     elif chance < 0.78:  # the lemmas' shape: one kind of district, and the rest each at one point
         patterns = [
             random_district(rng, sites, largest, pick(rng, (1, 2, 2, 2, 3, 3, 4))),
-            ((pick(rng, [*sites, (low + high) / 2]), largest),),
+            (Cluster(pick(rng, [*sites, (low + high) / 2]), largest),),
         ]
     else:
         patterns = [
@@ -102,12 +102,14 @@ def scattered(rng: Random, region: Region, low: float, high: float, runs: int = 
     for copies, size in region.classes:
         for share in split(rng, copies, min(copies, runs or copies)):
             counts = split(rng, size, min(size, runs)) if runs else [1] * size
-            kinds.append((share, tuple((anywhere(), n) for n in counts)))
+            kinds.append((share, [(anywhere(), n) for n in counts]))
     spots = [] if region.setting.simple else [anywhere() for _ in range(8)]
-    return region.admit(with_marks(rng, region, kinds, spots))
+    return region.admit(with_random_marks(rng, region, instance_of(kinds), spots))
 
 
-def with_marks(rng: Random, region: Region, kinds: Draft, spots: Sequence[Position]) -> Draft:
+def with_random_marks(
+    rng: Random, region: Region, draft: Draft, spots: Sequence[Position]
+) -> Draft:
     """Add the marks that the search places, on some of the `spots`."""
     setting = region.setting
     if setting.candidates:
@@ -115,10 +117,10 @@ def with_marks(rng: Random, region: Region, kinds: Draft, spots: Sequence[Positi
         count = min(
             most, pick(rng, (setting.count + 1, setting.count + 1, setting.count + 2, most))
         )
-        kinds = with_mark(kinds, CANDIDATES, rng.sample(spots, count))
+        draft = draft.with_candidates(rng.sample(spots, count))
     if setting.prediction is not None:
-        kinds = with_mark(kinds, PREDICTION, [pick(rng, spots) for _ in range(setting.count)])
-    return kinds
+        draft = draft.with_prediction([pick(rng, spots) for _ in range(setting.count)])
+    return draft
 
 
 def _among_landmarks(rng: Random, region: Region, low: float, high: float) -> Instance:
@@ -151,10 +153,10 @@ def _among_landmarks(rng: Random, region: Region, low: float, high: float) -> In
     for _ in range(several * pick(rng, (0, 1, 1, 1, 2))):
         patterns.append(random_district(rng, sites, largest, pick(rng, (1, 1, 2))))
     if several and len(sites) > 1 and rng.random() < 0.25:  # whole districts, which tests step 2
-        patterns = [((site, largest),) for site in rng.sample(sites, 2)]
+        patterns = [(Cluster(site, largest),) for site in rng.sample(sites, 2)]
     if setting.prediction is not None and spots is sites:
         spots = sites + [site + geometry.step(rng) * 4 * (high - low) for site in sites[:2]]
-    return region.admit(with_marks(rng, region, _deal(rng, region, patterns), spots))
+    return region.admit(with_random_marks(rng, region, _deal(rng, region, patterns), spots))
 
 
 def _around(rng: Random, geometry: Geometry, candidates: list[Position]) -> list[Position]:
@@ -171,7 +173,7 @@ def _around(rng: Random, geometry: Geometry, candidates: list[Position]) -> list
     ]
 
 
-def _deal(rng: Random, region: Region, patterns: list[District]) -> list[Kind]:
+def _deal(rng: Random, region: Region, patterns: list[District]) -> Draft:
     """Share the districts out among the patterns."""
     left = split(rng, len(region.sizes), len(patterns))
     classes = list(region.classes)
@@ -182,9 +184,9 @@ def _deal(rng: Random, region: Region, patterns: list[District]) -> list[Kind]:
         for i, pattern in enumerate(patterns):
             taken = min(copies, left[i])
             if taken:
-                kinds.append((taken, resized(pattern, size)))
+                kinds.append(Kind(taken, resized(pattern, size)))
                 copies -= taken
                 left[i] -= taken
     if region.order:
         rng.shuffle(kinds)
-    return kinds
+    return Instance(tuple(kinds))

@@ -12,12 +12,7 @@ from adversary.checking.climbing import Climb, OutOfTime
 from adversary.checking.courses import courses
 from adversary.checking.findings import Played, Property, scene_text
 from adversary.checking.incentives import Incentives, lie_sizes
-from adversary.checking.ladder import (
-    Size,
-    claim_ladder,
-    ladder_for,
-    sizes_at,
-)
+from adversary.checking.ladder import Size, claim_ladder, ladder_for, sizes_at
 from adversary.checking.questions import Question, questions_for
 from adversary.checking.report import Checkup
 from adversary.problem.options import CheckOptions, read_options, takes_options
@@ -122,7 +117,7 @@ class _Bench(Climb):
     def _doubt_about(self, violation: Violation | None, report: Checkup) -> str:
         """The second opinion on a violation, if that doubts one of its answers. It is noted."""
         for scene in violation.scenes if violation else ():
-            opinion = second_opinion(self.mechanism.function, scene.whole, scene.decision)
+            opinion = second_opinion(self.mechanism.function, scene.case.instance, scene.decision)
             if opinion.doubted:
                 report.doubts.append(f"on {scene_text(scene)}, {opinion.remark}")
                 return report.doubts[-1]
@@ -181,10 +176,10 @@ class _Bench(Climb):
         if report.claim and report.claim.counterexample:
             results.append(report.claim.counterexample)
         for outcome in (result.outcome for result in results):
-            check_replays(runner, outcome.whole, Decision(outcome.lottery, outcome.tolerance))
+            check_replays(runner, outcome.instance, Decision(outcome.lottery, outcome.tolerance))
         for found in report.properties.values():
             for scene in found.witness.scenes if found.witness else ():
-                check_replays(runner, scene.whole, scene.decision)
+                check_replays(runner, scene.case.instance, scene.decision)
 
     def play_games(self, report: Checkup, standard: bool) -> None:
         """A lie counts against strategyproofness, unless the user asked about other sizes."""

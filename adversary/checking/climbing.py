@@ -201,7 +201,7 @@ class Climb:
         self.time_left()
         with watching(self.plan.call_timeout):
             worse = search_from(problem, region, own, others, calls, rng, self.deadline)
-        found = worse and self.search(course, size, _FINISHING, starts=[worse.whole])
+        found = worse and self.search(course, size, _FINISHING, starts=[worse.instance])
         return found if found and found.outcome.assured > own.distortion else None
 
     def _passes_over(self, error: Exception, size: Size) -> bool:

@@ -10,7 +10,7 @@ from adversary.checking.ladder import size_json, size_label
 from adversary.problem.surd import Surd
 from adversary.result import Result
 from adversary.words.text import brief, exact, location_json, lottery_json, plural
-from mechanisms.instance import CANDIDATES, PREDICTION, describe, describe_sizes, marked
+from mechanisms.instance import describe, describe_sizes
 from mechanisms.points import location_of
 from mechanisms.setting import PAPER, Setting
 from searches.properties.examiner import Scene, Violation
@@ -18,7 +18,7 @@ from searches.properties.games import Game
 
 
 def scene_text(scene: Scene) -> str:
-    return describe(scene.whole, 200)
+    return describe(scene.case.instance, 200)
 
 
 def _witness_json(violation: Violation) -> dict[str, Any]:
@@ -27,7 +27,7 @@ def _witness_json(violation: Violation) -> dict[str, Any]:
         facts = {"instance": districts, "winner": lottery_json(scene.decision.lottery)}
         if scene.decision.setting.is_papers:
             return facts
-        candidates, predicted = (marked(scene.marks, role) for role in (CANDIDATES, PREDICTION))
+        candidates, predicted = scene.case.candidates, scene.case.prediction
         return facts | {
             "candidates": list(map(location_json, candidates)) or None,
             "prediction": location_json(location_of(predicted)) if predicted else None,
@@ -123,7 +123,7 @@ class ClaimAttack:
             size = size_label((len(found.sizes), found.sizes[0]), self.setting.flat)
             return (
                 f"{what} is BROKEN. The smallest size found to break it is "
-                f"{size}, with {brief(found.distortion)} on {describe(found.outcome.whole, 200)}"
+                f"{size}, with {brief(found.distortion)} on {describe(found.outcome.instance, 200)}"
             )
         effort = f"{plural(self.calls, 'call')} at {plural(self.sizes_tried, 'size')}"
         return f"{what}: no counterexample found in {effort}"

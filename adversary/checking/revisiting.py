@@ -31,7 +31,7 @@ def visits(rungs: Mapping[Key, Rung], changed: Collection[Key], number: int) -> 
             continue
         lenders = [other for other in changed if other != key and _related(key, other)]
         lenders.sort(key=lambda other: abs(math.log(math.prod(other[0]) / math.prod(key[0]))))
-        others = dict.fromkeys(rungs[other].found.outcome.whole for other in lenders)
+        others = dict.fromkeys(rungs[other].found.outcome.instance for other in lenders)
         doubtful = _out_of_line(rungs, key) or (number > 0 and key in changed)
         share = _CLOSE_LOOK if doubtful and number < 2 else _FIRST_LOOK * (number == 0)
         if others or share:

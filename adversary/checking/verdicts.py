@@ -48,7 +48,9 @@ class Verdicts(Shown):
 
     def note_doubts(self, results: Iterable[Result]) -> None:
         for result in filter(disputed, results):
-            self.doubts.append(f"on {describe(result.outcome.whole, 200)}, {result.second_opinion}")
+            self.doubts.append(
+                f"on {describe(result.outcome.instance, 200)}, {result.second_opinion}"
+            )
 
     def withdraw_unsafe_proofs(self) -> None:
         """Withdraw every proof, if one was beaten or a second opinion doubts any answer."""
@@ -153,7 +155,7 @@ class Verdicts(Shown):
             )
         remarks = (rung.found for rung in rungs if not rung.found.doubted)
         if remarked := next((result for result in remarks if result.second_opinion), None):
-            where = describe(remarked.outcome.whole, 200)
+            where = describe(remarked.outcome.instance, 200)
             notes.append(f"The second opinion on {where}: {remarked.second_opinion}.")
         for found in self.properties.values():
             notes += found.decided.notes() if found.decided else []

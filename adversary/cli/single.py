@@ -6,13 +6,7 @@ from typing import Any
 import click
 
 from adversary.cli.flags import OR_ALL, flags, output_folder
-from adversary.cli.terminal import (
-    print_json,
-    print_parts,
-    print_saved,
-    progress_bar,
-    status_of,
-)
+from adversary.cli.terminal import print_json, print_parts, print_saved, progress_bar, status_of
 from adversary.evaluating import evaluate as evaluate_instance
 from adversary.files.folders import replacing, result_names
 from adversary.problem.values import budget_for, jobs_for

@@ -48,9 +48,7 @@ def path_figure(result: Facts) -> Figure:
     ]
     outcomes = [outcome for _, (_, _, outcome) in steps]
     if not is_classic(result):
-        stages = [
-            Stage(result.setting, o.instance, o.marks, o.lottery, o.optimum) for o in outcomes
-        ]
+        stages = [Stage(result.setting, o.instance, o.lottery, o.optimum) for o in outcomes]
         return figure_of(frames_sheet(title, list(zip(captions, stages)), 1.5 * WIDTH))
     layouts = (lay_out(o.instance, o.lottery, o.optimum, characters=44) for o in outcomes)
     frames = list(zip(captions, layouts))
@@ -85,7 +83,7 @@ def scenes_figure(scenes: Sequence[Scene]) -> Figure:
     for ax, scene, (_, layout) in zip(figure.axes, scenes, frames):
         if scene.moved:
             d, a = scene.moved
-            row = min(len(compress(scene.districts[: d + 1])), len(layout.rows)) - 1
+            row = min(len(compress(scene.districts[: d + 1]).kinds), len(layout.rows)) - 1
             ax.plot([layout.place(scene.districts[d][a])], [row], **_LIAR)
     agents = common_keys(False, *(layout for _, layout in frames))
     keys = [*agents, key(WINNER, "winner"), *([key(_LIAR, "the liar")] if lie else [])]
@@ -101,9 +99,11 @@ def _staged(scenes: Sequence[Scene]) -> list[tuple[str, Stage]]:
         liar = None
         if scene.moved:
             d, a = scene.moved
-            liar = len(compress(districts[: d + 1])) - 1, districts[d][a]
+            liar = len(compress(districts[: d + 1]).kinds) - 1, districts[d][a]
         setting, lottery = scene.decision.setting, scene.decision.lottery
-        stages.append(Stage(setting, compress(districts), scene.marks, lottery, liar=liar))
+        stages.append(
+            Stage(setting, scene.case._replace(districts=districts).instance, lottery, liar=liar)
+        )
     if any(stage.liar for stage in stages):
         shared = [x for stage in stages for x in stage.points]
         stages = [replace(stage, also=shared) for stage in stages]

@@ -9,7 +9,7 @@ from itertools import pairwise
 from adversary.plots.ticks import Label, are_decimals, as_decimal, overlap, round_numbers, spaced
 from adversary.words.text import brief, plural
 from mechanisms.calling.answers import Lottery
-from mechanisms.instance import District, Instance, tidy
+from mechanisms.instance import District, Instance, Kind, tidy
 
 MOST_ROWS = 12
 BINS = 80  # of a crowd
@@ -73,7 +73,7 @@ def lay_out(
     characters: int = 70,
 ) -> Layout:
     """`also` are further points to make room for, and `characters` is the picture's width."""
-    sites = list({x.as_integer_ratio(): x for _, runs in instance for x, _ in runs}.values())
+    sites = list({x.as_integer_ratio(): x for x in instance.positions}.values())
     ends = [min(sites), max(sites)]
     likeliest = [x for x, _ in sorted(lottery, key=lambda pair: -pair[1])]
     optima = [] if optimum is None else [optimum]
@@ -103,13 +103,13 @@ def rows_of(
     representatives: Sequence[Fraction] | None,
     characters: int,
 ) -> list[Row]:
-    alone = MOST_ROWS - 1 if len(instance) > MOST_ROWS else len(instance)
+    alone = MOST_ROWS - 1 if len(instance.kinds) > MOST_ROWS else len(instance.kinds)
     rows = []
-    for i, (copies, district) in enumerate(instance[:alone]):
+    for i, (copies, district) in enumerate(instance.kinds[:alone]):
         chosen = place_of(representatives[i]) if representatives else None
         rows.append(_row(place_of, plural(copies, "district"), district, chosen, characters))
-    if rest := instance[alone:]:
-        pooled = tuple((x, c * n) for c, district in rest for x, n in district)
+    if rest := instance.kinds[alone:]:
+        pooled = tuple(c.holding(n * c.count) for n, district in rest for c in district)
         label = f"{sum(c for c, _ in rest):,} more, pooled"
         rows.append(_row(place_of, label, pooled, None, characters))
     return rows
@@ -118,11 +118,11 @@ def rows_of(
 def _row(
     place_of: Placing, label: str, runs: District, chosen: float | None, characters: int
 ) -> Row:
-    places = [(place_of(x), count) for x, count in runs]
+    places = [(place_of(c.position), c.count) for c in runs]
     dots = sorted({round(place, 3) for place, _ in places})
     hidden = sum(b - a < 0.005 for a, b in pairwise(dots))  # under the next dot's white edge
     if len(dots) <= _MOST_DOTS and hidden < 8:
-        runs = tidy([(1, runs)], sort=True)[0][1]
+        runs = tidy(Instance((Kind(1, runs),)), sort=True).kinds[0].clusters
         return Row(label, dots, _counts(place_of, runs, characters), chosen)
     bins: Counter[int] = Counter()
     for place, count in places:

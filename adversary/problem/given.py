@@ -6,21 +6,12 @@ from typing import Any
 
 from adversary.problem.settings import KEYWORDS, read_setting, setting_json
 from adversary.problem.values import parse_value, whole
-from adversary.reading.instances import ROLES, read_instance
+from adversary.reading.instances import read_instance
 from adversary.reading.positions import read_positions
 from adversary.reading.sources import InstanceLike, Source, open_source
 from adversary.words.text import plural, with_decimal
 from mechanisms.errors import InputError
-from mechanisms.instance import (
-    CANDIDATES,
-    PREDICTION,
-    Instance,
-    marked,
-    sites_of,
-    sizes_of,
-    unmarked,
-    with_mark,
-)
+from mechanisms.instance import MARKS, Instance, named_marks, sites_of, sizes_of, with_marks
 from mechanisms.points import facilities_of
 from mechanisms.setting import Setting
 from objectives.least_error import is_least_error
@@ -46,15 +37,15 @@ def read_evaluated(given: InstanceLike, options: Mapping[str, Any]) -> tuple[Ins
     """An instance with its marks, and the options with a setting that has those marks."""
     source = open_source(given)
     keywords = _with_saved_setting(source, options)
-    setting = read_setting(keywords | {f"{key}_at": None for key in ROLES})
+    setting = read_setting(keywords | {f"{key}_at": None for key in MARKS})
     instance = read_instance(source, setting)
-    for key, role in ROLES.items():
+    for key in MARKS:
         if (fixed := keywords.get(f"{key}_at")) is not None:
             sites = read_positions(fixed, setting.geometry, f"--{key}-at")
-            instance = with_mark(instance, role, sites)
+            instance = with_marks(instance, {key: sites})
         # Beside --candidates M or --prediction ERROR, the sites are only checked against it.
         free = keywords.get(key) is not None
-        keywords[f"{key}_at"] = None if free else marked(instance, role) or None
+        keywords[f"{key}_at"] = None if free else list(named_marks(instance).get(key, ())) or None
     stated, (agents, *_) = keywords.get("agents"), sizes_of(instance)
     if stated is not None and whole("the number of agents", stated) != agents:
         raise InputError(
@@ -82,30 +73,30 @@ def _with_saved_setting(source: Source, options: Mapping[str, Any]) -> Keywords:
     return {**options, **kept}
 
 
-def with_marks(instance: Instance, objective: Objective, guess: bool = False) -> Instance:
+def with_marks_for(instance: Instance, objective: Objective, guess: bool = False) -> Instance:
     """Fixed marks come from the setting, and others from the instance. A start may `guess` them."""
-    setting, agents = objective.setting, unmarked(instance)
+    setting, agents = objective.setting, instance.without_marks
     whole = agents
     if setting.has_candidates:
-        sites = list(setting.candidates_at) or marked(instance, CANDIDATES)
+        sites = setting.candidates_at or instance.candidates
         if not sites and not guess:
             raise InputError("the instance has no candidates; give them with --candidates-at")
         if setting.candidates and len(sites) > setting.candidates:
             raise InputError(f"the instance has {len(sites)} candidates, not {setting.candidates}")
-        whole = with_mark(whole, CANDIDATES, sites or sites_of(agents)[: setting.candidates])
+        whole = whole.with_candidates(sites or sites_of(agents)[: setting.candidates])
     if setting.has_prediction:
-        predicted = list(setting.prediction_at) or marked(instance, PREDICTION)
+        predicted = setting.prediction_at or instance.prediction
         if not predicted and (guess or setting.prediction == 0):
-            predicted = list(facilities_of(objective.optimum(whole)[0]))
-            if predicted != sorted(predicted):  # sorted, it may be no optimum
-                guessed = with_mark(whole, PREDICTION, predicted)
-                predicted = marked(with_allowed_prediction(objective, guessed), PREDICTION)
+            predicted = facilities_of(objective.optimum(whole)[0])
+            if list(predicted) != sorted(predicted):  # sorted, it may be no optimum
+                guessed = whole.with_prediction(predicted)
+                predicted = with_allowed_prediction(objective, guessed).prediction
         if len(predicted) != setting.count:
             raise InputError(
                 f"the prediction needs one position for each facility: {setting.count}, not "
                 f"{len(predicted)}; give it with --prediction-at"
             )
-        whole = with_mark(whole, PREDICTION, predicted)
+        whole = whole.with_prediction(predicted)
         check_prediction(objective, whole)
     return whole
 

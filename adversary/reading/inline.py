@@ -8,7 +8,7 @@ import re
 from adversary.reading.dumps import shortened
 from adversary.reading.positions import coordinates_in
 from mechanisms.errors import InputError, Located
-from mechanisms.instance import Kind, Run
+from mechanisms.instance import District, Kind, district_of, size_of
 from mechanisms.numbers import parse_number
 from mechanisms.points import Point
 from mechanisms.setting import Setting
@@ -47,7 +47,7 @@ def parse_inline(text: str, setting: Setting) -> list[Kind]:
         parts = [re.sub(r"^\s*([^\s,()]+)\s+([^\s,()]+)\s*$", r"(\1,\2)", part) for part in parts]
     kinds = _kinds([part for part in parts if part.strip()], short, setting.geometry.dimension)
     if all(copies == len(runs) == 1 for copies, runs in kinds):  # one position a line
-        return [(1, tuple(runs[0] for _, runs in kinds))] if kinds else []
+        return [Kind(1, tuple(runs[0] for _, runs in kinds))] if kinds else []
     return kinds
 
 
@@ -62,15 +62,15 @@ def _kinds(parts: list[str], short: dict[str, str], dimension: int) -> list[Kind
                 raise InputError("it holds points, which need --space plane")
             runs = (_runs if dimension == 1 else _pairs)(group[1] if group else part, short)
             copies = int(group[2] or 1) if group else 1
-            if not copies or not any(count for _, count in runs):
+            if not copies or not size_of(runs):
                 raise InputError("it has no agents")
         except InputError as error:
             raise Located(f"district {number}: {error}") from None
-        kinds.append((copies, runs))
+        kinds.append(Kind(copies, runs))
     return kinds
 
 
-def _pairs(text: str, short: dict[str, str]) -> tuple[Run, ...]:
+def _pairs(text: str, short: dict[str, str]) -> District:
     text, runs, end = re.sub(r" ?, +", ",", text).rstrip(", \t"), [], 0
     while end < len(text):
         if not (found := _PAIR.match(text, end)):
@@ -79,10 +79,10 @@ def _pairs(text: str, short: dict[str, str]) -> tuple[Run, ...]:
         point = Point(parse_number(short.get(x, x)) for x in coordinates_in(pair, 2))
         runs.append((point, int(found[2] or 1)))
         end = found.end()
-    return tuple(runs)
+    return district_of(runs)
 
 
-def _runs(text: str, short: dict[str, str]) -> tuple[Run, ...]:
+def _runs(text: str, short: dict[str, str]) -> District:
     if re.search(r"\d,\d", text) and re.search(r"[^,\s]\s+[^,\s]", text):
         raise InputError(
             f"in {text.strip()[:40]!r} a comma may be a decimal mark or a separator; "
@@ -93,4 +93,4 @@ def _runs(text: str, short: dict[str, str]) -> tuple[Run, ...]:
         counted = _COUNT.fullmatch(token)
         number, count = (counted[1], int(counted[2])) if counted else (token, 1)
         runs.append((parse_number(short.get(number, number)), count))
-    return tuple(runs)
+    return district_of(runs)

@@ -3,7 +3,7 @@
 import functools
 import math
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from adversary.reading.cells import read_numbers, read_position
@@ -19,20 +19,18 @@ from adversary.reading.tables.rows import Grid, doubt_mixed_fractions, sheet_of
 from adversary.reading.tsplib import doubt_distances, is_tsplib, parse_tsplib, tsplib_grid
 from mechanisms.errors import InputError, Located, check_agents
 from mechanisms.instance import (
-    CANDIDATES,
-    PREDICTION,
     Instance,
     Kind,
     compress,
+    instance_of,
     relocate,
     size_of,
     tidy,
-    with_mark,
+    with_marks,
 )
 from mechanisms.points import Point, Position, coordinates
 from mechanisms.setting import PAPER, Setting
 
-ROLES = {"candidates": CANDIDATES, "prediction": PREDICTION}
 MAX_RUNS = 200_000
 _FARTHEST = 10**100
 _PAIR_FIRST = re.compile(r"\s*\([^(),]*,[^(),]*\)")
@@ -49,17 +47,16 @@ def read_instance(given: InstanceLike | Source, setting: Setting = PAPER) -> Ins
         if setting.flat:
             _check_flat(instance, geometry.dimension)
         if geometry.span:
-            check_inside((x for _, district in instance for x, _ in district), geometry)
-        for key, sites in source.marks.items():
-            instance = with_mark(
-                instance, ROLES[key], read_positions(sites, geometry, f"its {key}")
-            )
-    return instance
+            check_inside(instance.positions, geometry)
+        marks = {
+            key: read_positions(xs, geometry, f"its {key}") for key, xs in source.marks.items()
+        }
+    return with_marks(instance, marks)
 
 
 def _check_flat(instance: Instance, dimension: int) -> None:
-    if (districts := sum(copies for copies, _ in instance)) > 1:
-        pairs = dimension == 1 and all(size_of(district) == 2 for _, district in instance)
+    if (districts := sum(kind.copies for kind in instance.kinds)) > 1:
+        pairs = dimension == 1 and all(kind.size == 2 for kind in instance.kinds)
         raise InputError(
             f"it has {districts:,} districts, but --flat and --agents mean one list of agents; "
             f"join the districts, or leave that flag out{'. For points, add --space plane' * pairs}"
@@ -71,7 +68,7 @@ def _from_text(text: str, is_file: bool, setting: Setting) -> Instance:
     if is_tsplib(sheet.text):
         file = parse_tsplib(sheet.text)
         instance = _from_grid(tsplib_grid(file, setting))
-        doubt_distances(file, [x for x, _ in instance[0][1]], setting.geometry)
+        doubt_distances(file, [c.position for c in instance.kinds[0].clusters], setting.geometry)
         return instance
     if is_file:
         doubt_mixed_fractions(sheet.text)
@@ -122,7 +119,7 @@ def _from_grid(grid: Grid) -> Instance:
 
     if grid.counts is not None:
         return _counted(grid.districts, grid.counts, position)
-    return _checked(list(relocate(_within_limit(compress(grid.districts)), position)))
+    return _checked(relocate(_within_limit(compress(grid.districts)), position).kinds)
 
 
 def _counted(
@@ -133,8 +130,8 @@ def _counted(
     for number, district in enumerate(counts, 1):
         if not any(district):
             raise Located(f"district {number} has no agents: its counts are all 0")
-    runs = tidy(((1, zip(*pair)) for pair in zip(districts, counts)), sort=False)
-    return _checked(list(relocate(_within_limit(runs), position)))
+    runs = tidy(instance_of((1, zip(*pair)) for pair in zip(districts, counts)), sort=False)
+    return _checked(relocate(_within_limit(runs), position).kinds)
 
 
 def from_lists(districts: Any, dimension: int = 1) -> Instance:
@@ -159,8 +156,8 @@ def from_lists(districts: Any, dimension: int = 1) -> Instance:
     check_agents(sum(map(len, lists)))
     kinds, number = [], 1
     try:
-        for copies, district in _within_limit(compress(lists)):
-            kinds.append((copies, tuple((parse(x), count) for x, count in district)))
+        for copies, district in _within_limit(compress(lists)).kinds:
+            kinds.append(Kind(copies, tuple(c.at(parse(c.position)) for c in district)))
             number += copies
     except (InputError, TypeError, ValueError) as error:
         problem = error if isinstance(error, InputError) else "a position is not a number"
@@ -169,7 +166,7 @@ def from_lists(districts: Any, dimension: int = 1) -> Instance:
 
 
 def _within_limit(instance: Instance) -> Instance:
-    if sum(len(district) for _, district in instance) > MAX_RUNS:
+    if len(instance.clusters) > MAX_RUNS:
         raise _too_varied()
     return instance
 
@@ -178,12 +175,12 @@ def _too_varied() -> InputError:
     return InputError(f"more than {MAX_RUNS:,} positions differ from the one before them")
 
 
-def _checked(kinds: list[Kind]) -> Instance:
+def _checked(kinds: Sequence[Kind]) -> Instance:
     if not kinds:
         raise InputError("there are no agents in it")
     check_agents(sum(copies * size_of(district) for copies, district in kinds))
-    instance = _within_limit(tidy(kinds, sort=False))
-    sites, common = [a for _, district in instance for x, _ in district for a in coordinates(x)], 1
+    instance = _within_limit(tidy(Instance(tuple(kinds)), sort=False))
+    sites, common = [a for x in instance.positions for a in coordinates(x)], 1
     for denominator in {x.denominator for x in sites}:
         common = math.lcm(common, denominator)
         if common > 10**300:

@@ -12,6 +12,7 @@ from adversary.result import Result
 from adversary.results.result_file import Document
 from adversary.searching import worst_case
 from mechanisms.guarding.workers import in_any_order
+from mechanisms.instance import Kind
 
 CITED = "witnesses/published.jsonl"
 
@@ -47,9 +48,9 @@ class Ladder:
 
 def _copied(result: Result, districts: int, size: int) -> Result:
     across, within = districts // len(result.sizes), size // result.sizes[0]
-    instance = tuple(
-        (copies * across, tuple((x, count * within) for x, count in district))
-        for copies, district in result.outcome.instance
+    instance = result.outcome.instance.with_kinds(
+        Kind(copies * across, tuple(c.holding(c.count * within) for c in district))
+        for copies, district in result.outcome.instance.kinds
     )
     return replace(result, outcome=replace(result.outcome, instance=instance))
 

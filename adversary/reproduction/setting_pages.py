@@ -165,5 +165,5 @@ def _bound(result: Result) -> str:
 def _instance(result: Result) -> str:
     """A bar parts districts, and would part the table's cells too."""
     shown = result.rounded or result
-    text = "`" + describe(shown.outcome.whole).replace("|", r"\|") + "`"
+    text = "`" + describe(shown.outcome.instance).replace("|", r"\|") + "`"
     return text + f", rounded, with {brief(shown.distortion)}" * (shown is not result)

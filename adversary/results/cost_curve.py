@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 from adversary.results.rough_costs import on_a_line, own_cost, through_cells
-from mechanisms.instance import CANDIDATES, in_floats, marked, sites_of
+from mechanisms.instance import in_floats, named_marks, sites_of
 from objectives.objective import Objective
 from objectives.outcome import Outcome
 from objectives.standard import Standard
@@ -24,11 +24,11 @@ def sample_costs(objective: Objective, outcome: Outcome) -> Curve:
 
     There is no such curve unless a location is one number.
     """
-    setting, instance = objective.setting, outcome.instance
+    setting, instance = objective.setting, outcome.instance.without_marks
     geometry = setting.geometry
     if setting.count > 1 or geometry.dimension > 1:
         return ()
-    runs = sum(len(district) for _, district in instance)
+    runs = len(instance.clusters)
     points = list(filter(setting.in_domain, _samples(objective, outcome, runs)))
     if not isinstance(objective, Standard):
         if setting.is_papers:
@@ -44,22 +44,22 @@ def sample_costs(objective: Objective, outcome: Outcome) -> Curve:
 
 
 def _samples(objective: Objective, outcome: Outcome, runs: int) -> list[Fraction]:
-    instance, geometry = outcome.instance, objective.setting.geometry
+    instance, geometry = outcome.instance.without_marks, objective.setting.geometry
     own = not isinstance(objective, Standard)
     # The user's own objective can only be called, so on a crowd it is called less often.
     coarse = runs > _MOST_FINE and own
     likeliest = sorted(outcome.lottery, key=lambda pair: -float(pair[1]))
     marks = {outcome.optimum, *(x for x, _ in likeliest[: 1 if coarse else _MOST_MARKED])}
     if own and objective.setting.has_candidates:  # it need not be defined anywhere else
-        return sorted(marks.union(marked(outcome.marks, CANDIDATES)[:_MOST_MARKED]))
+        return sorted(marks.union(outcome.instance.candidates[:_MOST_MARKED]))
     if runs > _MOST_EXACT:
-        positions = [x for _, district in instance for x, _ in district]
+        positions = instance.positions
         sites = [min(positions), max(positions)]
     else:
         sites = sites_of(instance)
     marks |= {sites[0], sites[-1]}
-    for _, kind in outcome.marks:
-        marks |= {x for x, _ in (*kind[:_MOST_MARKED], kind[-1])}
+    for told in named_marks(outcome.instance).values():
+        marks |= {*told[:_MOST_MARKED], told[-1]}
     low, high = geometry.span or objective.setting.domain or (min(marks), max(marks))
     low, high = (low, high) if low < high else (low - 1, high + 1)
     grid = range(0, 61, 6) if coarse else range(-4, 65)
@@ -67,7 +67,7 @@ def _samples(objective: Objective, outcome: Outcome, runs: int) -> list[Fraction
     if len(sites) <= _MOST_MARKED:
         points |= set(sites)
     if not (objective.setting.is_papers and len(likeliest) == 1 and not outcome.enclosed):
-        points |= _closer([x for _, kind in outcome.whole for x, _ in kind], 2 if coarse else 24)
+        points |= _closer(outcome.instance.positions, 2 if coarse else 24)
     if not geometry.span:
         return sorted(points)
     if runs <= _MOST_MARKED:

@@ -52,10 +52,10 @@ def _ends(numbers: Sequence[Fraction]) -> tuple[Fraction, Fraction]:
 
 def sample_surface(objective: Objective, outcome: Outcome) -> Surface | None:
     """None unless a location is one point of a plane, and the cost can be had all over it."""
-    setting, instance = objective.setting, outcome.instance
+    setting, instance = objective.setting, outcome.instance.without_marks
     if setting.geometry.dimension != 2 or setting.count > 1:
         return None
-    sites = [x for _, kind in outcome.whole for x, _ in kind]
+    sites = outcome.instance.positions
     if isinstance(objective, Standard):
         steps = 60 if len(sites) <= 60 else 28
     else:

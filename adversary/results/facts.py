@@ -16,15 +16,7 @@ from adversary.results.harder import Harder
 from adversary.results.outcome_json import marks_json, outcome_json
 from adversary.results.rounded import own_part
 from adversary.words.text import approximate, exact, location_json
-from mechanisms.instance import (
-    CANDIDATES,
-    PREDICTION,
-    agents_of,
-    expand,
-    marked,
-    relocate,
-    sizes_of,
-)
+from mechanisms.instance import expand, relocate, sizes_of
 from mechanisms.mechanism import titled
 from mechanisms.points import Location, Position, facilities_of, location_of
 from mechanisms.setting import PAPER, Setting
@@ -127,11 +119,11 @@ class Facts:
 
     @property
     def candidates(self) -> list[Position] | None:
-        return list(map(_plain, marked(self.outcome.marks, CANDIDATES))) or None
+        return list(map(_plain, self.outcome.instance.candidates)) or None
 
     @property
     def prediction(self) -> Location | None:
-        sites = marked(self.outcome.marks, PREDICTION)
+        sites = self.outcome.instance.prediction
         return _plain(location_of(sites)) if sites else None
 
     @property
@@ -143,9 +135,8 @@ class Facts:
         """One for each district, or None if the mechanism is not given in two steps."""
         if self.kind_representatives is None:
             return None
-        return agents_of(
-            zip(map(_plain, self.kind_representatives), (c for c, _ in self.outcome.instance))
-        )
+        chosen = zip(self.kind_representatives, self.outcome.instance.kinds)
+        return [_plain(y) for y, kind in chosen for _ in range(kind.copies)]
 
     @property
     def winner(self) -> Location | list[tuple[Location, Fraction]]:

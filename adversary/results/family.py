@@ -4,8 +4,8 @@ from typing import Any
 
 from adversary.words.text import exact, location_json
 from mechanisms.digits import shown
-from mechanisms.instance import CANDIDATES, District, Instance, marks_of, unmarked
-from mechanisms.points import Position, coordinates
+from mechanisms.instance import Cluster, District, Instance, district_of, named_marks
+from mechanisms.points import coordinates
 from searches.witness.family import Family, Term
 
 SITE_KEYS = ("site", "limit", "direction")
@@ -26,22 +26,22 @@ def term_text(term: Term) -> str:
 def family_text(family: Family, instance: Instance) -> str:
     """The instance on one line, with each site as its term."""
 
-    def run(x: Position, count: int) -> str:
-        text = term_text(family.terms[x])
+    def run(cluster: Cluster) -> str:
+        text, count = term_text(family.terms[cluster.position]), cluster.count
         if count <= 3:
             return " ".join([text] * count)
         compound = ("+" in text or "−" in text[1:]) and not text.startswith("(")
         return f"({text})×{count}" if compound else f"{text}×{count}"
 
     def agents(district: District) -> str:
-        shown_runs = " ".join(run(*pair) for pair in district[:_MOST_RUNS])
+        shown_runs = " ".join(map(run, district[:_MOST_RUNS]))
         return shown_runs + " …" * (len(district) > _MOST_RUNS)
 
-    kinds = unmarked(instance)
+    kinds = instance.kinds
     parts = [agents(d) if c == 1 else f"({agents(d)})×{c}" for c, d in kinds[:_MOST_KINDS]]
     line = " | ".join(parts) + " | …" * (len(kinds) > _MOST_KINDS)
-    for role, runs in marks_of(instance):
-        line += f", with {'candidates' if role == CANDIDATES else 'prediction'} at {agents(runs)}"
+    for what, sites in named_marks(instance).items():
+        line += f", with {what} at {agents(district_of((x, 1) for x in sites))}"
     return line
 
 

@@ -13,7 +13,7 @@ from objectives.outcome import Outcome
 def opinion_on(mechanism: Mechanism, outcome: Outcome, repeat: bool = False) -> Opinion:
     """The opinion on the answer. A tie in a built-in mechanism is worth no remark."""
     decision = Decision(outcome.lottery, outcome.tolerance, 0.0, outcome.doubted, mechanism.setting)
-    opinion = second_opinion(mechanism.function, outcome.whole, decision, repeat)
+    opinion = second_opinion(mechanism.function, outcome.instance, decision, repeat)
     return opinion._replace(remark="") if mechanism.built_in and not opinion.doubted else opinion
 
 

@@ -3,7 +3,6 @@
 from typing import Any
 
 from adversary.words.text import exact, instance_json, location_json, lottery_json
-from mechanisms.instance import CANDIDATES, PREDICTION, marked
 from mechanisms.points import location_of
 from objectives.outcome import Outcome
 
@@ -27,8 +26,8 @@ def outcome_json(outcome: Outcome) -> dict[str, Any]:
 
 def marks_json(outcome: Outcome) -> dict[str, Any]:
     stored = {}
-    if sites := marked(outcome.marks, CANDIDATES):
+    if sites := outcome.instance.candidates:
         stored["candidates"] = list(map(location_json, sites))
-    if sites := marked(outcome.marks, PREDICTION):
+    if sites := outcome.instance.prediction:
         stored["prediction"] = location_json(location_of(sites))
     return stored

@@ -22,9 +22,9 @@ from mechanisms.calling.answers import Lottery
 from mechanisms.calling.decision import FLOAT_TOLERANCE
 from mechanisms.digits import MAX_FILE_DIGITS, read_exact
 from mechanisms.errors import InputError
-from mechanisms.instance import CANDIDATES, PREDICTION, Instance, with_mark
+from mechanisms.instance import Instance, with_marks
 from mechanisms.numbers import parse_number
-from mechanisms.points import Location, Point, facilities_of, location_of
+from mechanisms.points import Location, Point, Position, facilities_of, location_of
 from mechanisms.setting import PAPER, Setting
 from objectives.lookup import built_in_objective
 from objectives.outcome import Outcome, Ratio
@@ -129,16 +129,19 @@ def instance_from(districts: Any, dimension: int = 1) -> Instance:
     return from_lists([[position(key(x)) for x in district] for district in districts], dimension)
 
 
-def marks_from(stored: Document, setting: Setting) -> Instance:
+def marks_from(stored: Document, setting: Setting) -> dict[str, list[Position]]:
     """Those that the file states, whether or not the setting has them."""
     dimension, predicted = setting.geometry.dimension, stored.get("prediction")
     if not isinstance(sites := stored.get("candidates") or [], list):
         raise InputError("the candidates are not a list")
-    marks = with_mark((), CANDIDATES, [location_from(x, dimension) for x in sites])
-    if predicted is None:
-        return marks
-    places = facilities_of(location_from(predicted, dimension, setting.count))
-    return with_mark(marks, PREDICTION, places)
+    candidates = sorted({location_from(x, dimension) for x in sites})
+    places = () if predicted is None else location_from(predicted, dimension, setting.count)
+    return {"candidates": candidates, "prediction": sorted(facilities_of(places))}
+
+
+def marked_instance_from(stored: Document, setting: Setting) -> Instance:
+    agents = instance_from(stored["instance"], setting.geometry.dimension)
+    return with_marks(agents, marks_from(stored, setting))
 
 
 def lottery_from(winner: Any, setting: Setting = PAPER) -> Lottery:
@@ -184,21 +187,20 @@ def facts_from(document: Document) -> Facts:
 
     def outcome(stored: Document) -> Outcome:
         return Outcome(
-            instance_from(stored["instance"], dimension),
+            marked_instance_from(stored, setting),
             lottery_from(stored["winner"], setting),
             answer_from(stored["optimum"], setting),
             number(stored[word]),
             number(stored[f"optimal_{word}"]),
             tolerance_from(document),
             stored.get("doubted") is True,
-            marks_from(stored, setting),
             document.get("arithmetic") == "interval",
             maximised=setting.maximise,
         )
 
     main, bound, chosen = outcome(document), document["bound"], document["representatives"]
     representatives, first = [], 0
-    for copies, _ in main.instance if chosen else ():
+    for copies, _ in main.instance.kinds if chosen else ():
         representatives.append(location_from(chosen[first], dimension))
         first += copies
     log = document.get("search")

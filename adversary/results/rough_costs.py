@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from mechanisms.errors import MechanismError
-from mechanisms.instance import Instance, size_of
+from mechanisms.instance import Instance
 from mechanisms.points import Location, Position, coordinates, position_of
 from objectives.objective import Objective
 from objectives.standard import Standard
@@ -37,7 +37,7 @@ def on_a_line(objective: Standard, instance: Instance, points: Sequence[Fraction
     import numpy as np
 
     origin = points[0]
-    offsets = np.array([difference(x, origin) for _, district in instance for x, _ in district])
+    offsets = np.array([difference(cluster.position, origin) for cluster in instance.clusters])
     cost = _combining(objective, instance, np.arange(len(offsets)))
     return [cost(np.abs(offsets - difference(z, origin))) for z in points]
 
@@ -48,13 +48,13 @@ def through_cells(
     """In any geometry. In a crowd, the agents of one small cell count as at their centre."""
     import numpy as np
 
-    geometry, runs = objective.setting.geometry, [run for _, kind in instance for run in kind]
+    geometry, runs = objective.setting.geometry, instance.clusters
     origin = coordinates(points[0] * 0 if geometry.span else points[0])
 
     def table(positions: Sequence[Position]) -> Array:
         return np.array([list(map(difference, coordinates(x), origin)) for x in positions])
 
-    agents, counts = table([x for x, _ in runs]), np.array([n for _, n in runs], float)
+    agents, counts = table([c.position for c in runs]), np.array([c.count for c in runs], float)
     cells = np.arange(len(runs))
     if len(runs) > MOST_CELLS:
         side = int(MOST_CELLS ** (1 / geometry.dimension))
@@ -73,13 +73,15 @@ def _combining(objective: Standard, instance: Instance, cells: Array) -> Callabl
     """The cost from the distance to each cell. `cells` says in which each run of agents lies."""
     import numpy as np
 
-    kinds = np.repeat(np.arange(len(instance)), [len(district) for _, district in instance])
+    kinds = np.repeat(
+        np.arange(len(instance.kinds)), [len(kind.clusters) for kind in instance.kinds]
+    )
     pairs, which = np.unique(kinds * len(cells) + cells, return_inverse=True)
-    counts = np.bincount(which, [float(n) for _, district in instance for _, n in district])
+    counts = np.bincount(which, [float(cluster.count) for cluster in instance.clusters])
     kinds, cells = divmod(pairs, len(cells))
-    starts = np.searchsorted(kinds, np.arange(len(instance)))
-    copies = np.array([c for c, _ in instance], float)
-    sizes = np.array([size_of(district) for _, district in instance], float)
+    starts = np.searchsorted(kinds, np.arange(len(instance.kinds)))
+    copies = np.array([kind.copies for kind in instance.kinds], float)
+    sizes = np.array([kind.size for kind in instance.kinds], float)
     power = float(objective.power)
 
     def combined(distances: Array) -> float:

@@ -36,7 +36,7 @@ _ENDINGS = {
 def result_parts(result: Facts, in_python: bool = False) -> Parts:
     yield Heading(result.title)
     steps = [
-        [str(i), lemma, move, brief(after.distortion), describe(after.whole, 200)]
+        [str(i), lemma, move, brief(after.distortion), describe(after.instance, 200)]
         for i, (move, lemma, after) in enumerate(result.path)
     ]
     yield Table(steps, ["step", "lemma", "move", "distortion", "instance"])
@@ -53,13 +53,15 @@ def result_parts(result: Facts, in_python: bool = False) -> Parts:
 
 def district_rows(result: Facts, text: Writer = shown) -> list[list[str]]:
     """Copies, agents and, if known, the representative, for each kind of district."""
-    instance, chosen = result.outcome.instance, result.kind_representatives
+    kinds, chosen = result.outcome.instance.kinds, result.kind_representatives
     rows = []
-    for i, (copies, district) in enumerate(instance[:_MOST_KINDS]):
+    for i, (copies, district) in enumerate(kinds[:_MOST_KINDS]):
         agents = describe_district(district[:40], text) + (" …" if len(district) > 40 else "")
         rows.append([f"{copies:,}", agents, *([text(chosen[i])] if chosen else [])])
-    if len(instance) > _MOST_KINDS:
-        rows.append([f"{sum(c for c, _ in instance[_MOST_KINDS:]):,}", "more, in result.json"])
+    if len(kinds) > _MOST_KINDS:
+        rows.append(
+            [f"{sum(kind.copies for kind in kinds[_MOST_KINDS:]):,}", "more, in result.json"]
+        )
     return rows
 
 
@@ -112,7 +114,7 @@ def _instance_lines(result: Facts, text: Writer) -> list[tuple[str, str]]:
     if result.approached or result.limit:
         lines.append(("approached", _approach(result)))
     if family := result.family:
-        lines.append(("family", family_text(family, outcome.whole)))
+        lines.append(("family", family_text(family, outcome.instance)))
         lines.append(("", f"as ε falls to 0; the instance above is at {member_text(family)}"))
     if outcome.tolerance:
         tolerance = f"{float(outcome.tolerance):.0e}"
@@ -167,7 +169,7 @@ def _told(result: Facts, text: Writer) -> list[tuple[str, str]]:
         lines.append(("candidates", " ".join(map(text, sites[:40])) + " …" * (len(sites) > 40)))
     if result.prediction_error is not None:
         error = result.prediction_error
-        least = is_least_error(error, result.objective, result.setting, result.outcome.whole)
+        least = is_least_error(error, result.objective, result.setting, result.outcome.instance)
         size = f"error {'at most ' * (not least)}{brief(error)} × the optimal cost"
         size = size if error else "on an optimum"
         size = "off the optimum, which costs 0" if error == math.inf else size

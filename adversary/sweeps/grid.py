@@ -128,7 +128,7 @@ class Grid:
         try:
             with watching(_READING_TIME):  # it may import the user's modules
                 return {
-                    key: guarded(f"reading {key.partition(':')[2]}", (), fingerprint, piece)
+                    key: guarded(f"reading {key.partition(':')[2]}", None, fingerprint, piece)
                     for key, piece in pieces.items()
                 }
         except MechanismError as error:

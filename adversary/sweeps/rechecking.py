@@ -19,8 +19,8 @@ def is_wrong(task: Task, stored: Stored) -> bool:
     """
     before = facts_from(stored).outcome
     try:
-        decision = decide(task.judged.runner(), before.whole, task.region.domain)
-        now = judge(task.objective, before.whole, decision)
+        decision = decide(task.judged.runner(), before.instance, task.region.domain)
+        now = judge(task.objective, before.instance, decision)
         seconded, _ = with_opinions(task.objective, now, opinion_on(task.judged, now))
     except MechanismError:
         return True

@@ -13,10 +13,7 @@ from adversary.files.writing import RUNS, PathLike, writable_folder
 from adversary.problem.options import SweepOptions, Values, read_options, takes_options
 from adversary.problem.settings import KEYWORDS, maximising
 from adversary.problem.task import read_plan
-from adversary.problem.values import (
-    parse_values,
-    whole,
-)
+from adversary.problem.values import parse_values, whole
 from adversary.sweeps.axes import district_shapes, flat_shapes, read_settings
 from adversary.sweeps.backends import run_jobs
 from adversary.sweeps.grid import MAX_CELLS, Grid, listed

@@ -79,7 +79,7 @@ def proved_theorem(
     def run(shown: Witness) -> Result | None:
         """None if rounding took the real code off a tie."""
         decision = decide(Runner(mechanism.function), shown.instance)
-        if decision.lottery == ((winner_of(certificate, shown.instance), 1),):
+        if decision.lottery == ((winner_of(certificate, shown.instance.kinds), 1),):
             return result_for(mechanism, objective, judge(objective, shown.instance, decision))
         if not notes:
             raise InputError(_DIFFERS)

@@ -52,10 +52,10 @@ def statement_json(derivation: Derivation) -> dict[str, Any]:
 
 
 def witness_json(witness: Witness) -> dict[str, Any]:
-    kinds = to_integers(witness.instance)
+    kinds = to_integers(witness.instance).kinds
     return {
         "districts": witness.districts,
         "district_size": witness.size,
         "distortion": exact(witness.distortion),
-        "kinds": [[copies, [[exact(x), n] for x, n in runs]] for copies, runs in kinds],
+        "kinds": [[copies, [[exact(c.position), c.count] for c in runs]] for copies, runs in kinds],
     }

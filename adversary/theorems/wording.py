@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import groupby
 
+from mechanisms.instance import lone_agents
 from mechanisms.radicals import Radical, Real, pretty
 from searches.snapping import to_integers
 from searches.theorems.prover import Derivation
@@ -69,8 +70,8 @@ class Wording:
 
     def _traced(self) -> tuple[str, str]:
         term = self.derivation.term
-        ((_, (*agents, (others, _))),) = to_integers(((1, tuple((x, 1) for x in term.agents)),))
-        runs = [(len(list(same)), x) for (x, _), same in groupby(agents)]
+        *agents, others = to_integers(lone_agents(term.agents)).positions
+        runs = [(len(list(same)), x) for x, same in groupby(agents)]
         at = "arbitrarily near" if term.on_boundary else "at"
         parts = [f"${count}$ agent{'s' * (count > 1)} {at} ${x}$" for count, x in runs]
         return " and ".join(filter(None, (", ".join(parts[:-1]), parts[-1]))), str(others)

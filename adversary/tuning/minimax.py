@@ -66,8 +66,8 @@ def tune(
         found = attack(candidate, replace(effort, starts=starts))
         if found.interrupted:
             raise KeyboardInterrupt
-        pool.pop(found.outcome.whole, None)
-        pool[found.outcome.whole] = None
+        pool.pop(found.outcome.instance, None)
+        pool[found.outcome.instance] = None
         return found
 
     def try_out(values: dict[str, Any]) -> float:

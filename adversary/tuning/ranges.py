@@ -6,10 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from adversary.problem.values import (
-    parse_values,
-    whole,
-)
+from adversary.problem.values import parse_values, whole
 from mechanisms.errors import InputError
 from mechanisms.mechanism import Mechanism, resolve
 from mechanisms.numbers import looks_like_number, simplest_near, to_fraction

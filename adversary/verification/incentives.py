@@ -26,7 +26,7 @@ from searches.proofs.checker import Invalid, Statement
 from searches.proofs.following.symbols import Inconclusive, Unsupported
 from searches.proofs.model import NotUnanimous, read_model
 from searches.proofs.tracing import MOST_PIECES
-from searches.properties.examiner import Districts, Examiner, cost_between
+from searches.properties.examiner import Case, Districts, Examiner, cost_between
 from searches.properties.manipulation import profitable_lie
 
 PLACE = "properties.strategyproof"
@@ -135,7 +135,9 @@ class Incentives:
         if self.mechanism:
             self.mechanism.check_sizes(list(map(len, districts)))
             examiner = Examiner(self.mechanism.runner(), self.domain, False)
-            if not (found := profitable_lie(examiner, districts, who, said, marks)):
+            if not (
+                found := profitable_lie(examiner, Case(districts).with_marks(marks), who, said)
+            ):
                 raise Invalid(f"the lie does not pay against {self.mechanism.name}")
             for key, stated, scene in zip(
                 ("winner", "changed.winner"), (honest, lied), found.scenes
@@ -174,7 +176,7 @@ def _check_winners(certificate: Mapping[str, Any], results: Iterable[Document]) 
         sizes = list(map(len, result["instance"]))
         same = len(sizes) == statement.districts and set(sizes) == {statement.size}
         if same and result["arithmetic"] == "exact" and not certificate.keys() & set(NOTES):
-            winner = statement.winner(instance_from(result["instance"]))
+            winner = statement.winner(instance_from(result["instance"]).kinds)
             if lottery_from(result["winner"]) != ((winner, 1),):
                 raise Invalid("the mechanism that it describes picks another winner in a result")
 

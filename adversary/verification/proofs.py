@@ -33,7 +33,7 @@ def check_certificate(
     statement, value, cases = check(certificate, objective, sizes_of(outcome.instance))
     if value != distortion:
         raise Invalid(f"it proves {shown(value)}, but the result says {shown(distortion)}")
-    if outcome.lottery != ((statement.winner(outcome.instance), 1),):
+    if outcome.lottery != ((statement.winner(outcome.instance.kinds), 1),):
         raise Invalid("the mechanism that it describes picks another winner on the instance")
     return statement, cases
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import chain
 
-from adversary.problem.given import with_marks
+from adversary.problem.given import with_marks_for
 from adversary.reading.positions import check_inside
 from adversary.results.facts import OWN_OBJECTIVE_FORMAT
 from adversary.results.opinions import opinion_on, with_opinions
@@ -15,9 +15,8 @@ from adversary.results.outcome_json import cost_word
 from adversary.results.result_file import (
     Document,
     answer_from,
-    instance_from,
     lottery_from,
-    marks_from,
+    marked_instance_from,
     number,
 )
 from adversary.verification.report import Verification, reading, skip
@@ -26,15 +25,7 @@ from mechanisms.calling.answers import Lottery
 from mechanisms.calling.decision import FLOAT_TOLERANCE, Decision
 from mechanisms.calling.steadiness import decide
 from mechanisms.digits import shown
-from mechanisms.instance import (
-    CANDIDATES,
-    PREDICTION,
-    Instance,
-    magnitude,
-    marked,
-    sites_of,
-    sizes_of,
-)
+from mechanisms.instance import Instance, magnitude, sites_of, sizes_of
 from mechanisms.intervals import rounded
 from mechanisms.mechanism import Mechanism
 from mechanisms.opinions.opinion import Opinion
@@ -119,19 +110,17 @@ class Replay:
     def _instance(self, stored: Document, prefix: str) -> Instance:
         """With the marks that the setting has, which must be the stated ones and allowed."""
         setting = self.objective.setting
-        marks = marks_from(stored, setting)
-        stated = instance_from(stored["instance"], setting.geometry.dimension) + marks
+        stated = marked_instance_from(stored, setting)
         check_inside(sites_of(stated), setting.geometry)
         if setting.flat and len(sizes_of(stated)) > 1:
             raise ValueError("a flat list is one district")
-        instance = with_marks(stated, self.objective)
-        for role, key in ((CANDIDATES, "candidates"), (PREDICTION, "prediction")):
-            sites = (tuple(marked(kinds, role)) for kinds in (marks, instance))
-            self.report.compare(prefix + key, *sites)
+        instance = with_marks_for(stated, self.objective)
+        self.report.compare(f"{prefix}candidates", stated.candidates, instance.candidates)
+        self.report.compare(f"{prefix}prediction", stated.prediction, instance.prediction)
         return instance
 
     def _check_places(self, instance: Instance, places: Iterable[Position]) -> None:
-        sites, places = marked(instance, CANDIDATES), list(places)
+        sites, places = instance.candidates, list(places)
         if self.objective.setting.geometry.span:
             check_inside(places, self.objective.setting.geometry)
         if sites and not set(places) <= set(sites):
@@ -158,7 +147,7 @@ class Replay:
 
         Ours only shows that the point is close to the best.
         """
-        cost = self.objective.cost_between(outcome.whole, optimum)[1]
+        cost = self.objective.cost_between(outcome.instance, optimum)[1]
         if not outcome.enclosed:
             if cost != outcome.optimal_cost and optimum != outcome.optimum:
                 self.report.compare(key, optimum, outcome.optimum)

@@ -20,7 +20,7 @@ from adversary.verification.rounded import check_rounded
 from adversary.words.text import approximate
 from mechanisms.calling.decision import FLOAT_TOLERANCE, representatives_of
 from mechanisms.digits import shown
-from mechanisms.instance import agents_of, sites_of, sizes_of
+from mechanisms.instance import sites_of, sizes_of
 from objectives.predictions import prediction_error
 from searches.region import Region
 
@@ -63,7 +63,7 @@ def _true_result(replay: Replay) -> Result:
         document["mechanism"],
         objective.name,
         outcome,
-        representatives_of(mechanism.runner(), outcome.whole) if mechanism else None,
+        representatives_of(mechanism.runner(), outcome.instance) if mechanism else None,
         bound=bound_for(mechanism, objective.name, sizes_of(outcome.instance))
         if mechanism
         else None,
@@ -98,7 +98,7 @@ def _setting(replay: Replay, true: Result, stated: Any) -> None:
 def _prediction_error(replay: Replay, true: Result, stated: Any) -> None:
     if not true.setting.has_prediction:
         raise ValueError("there is no prediction")
-    actual = prediction_error(replay.objective, true.outcome.whole)
+    actual = prediction_error(replay.objective, true.outcome.instance)
     if not replay.objective.exact_optimum and math.isclose(ratio(stated), actual, abs_tol=1e-5):
         return
     # Where optima are hard to list, an error may have been measured to one that is not the nearest.
@@ -117,7 +117,7 @@ def _domain(replay: Replay, true: Result, stated: Any) -> None:
     if true.proved:
         replay.report.problems.append("domain: a certificate is about the whole line")
     elif not Region(true.sizes, (number(stated[0]), number(stated[1]))).holds(
-        true.outcome.instance
+        true.outcome.instance.without_marks
     ):
         replay.report.problems.append("domain: the instance has agents outside it")
     skip(replay.report, ["domain"], "that it was the one searched; the instance lies in it")
@@ -204,7 +204,7 @@ def _family(replay: Replay, true: Result, stated: Any) -> None:
         raise ValueError("no site moves with ε")
     if replay.document.get("approached") is not True:
         report.problems.append("family: only a value that is approached has one")
-    if sorted(family.terms) != sites_of(true.outcome.whole):
+    if sorted(family.terms) != sites_of(true.outcome.instance):
         report.problems.append("family: its sites are not those of the instance")
     for site, term in family.terms.items():
         report.compare("family", site, geometry.wrap(term.at(family.epsilon) * family.scale))
@@ -222,10 +222,12 @@ def _rounded(replay: Replay, true: Result, stated: Any) -> None:
 def _representatives(replay: Replay, true: Result, stated: Any) -> None:
     if not isinstance(stated, list | None):
         raise ValueError("it is not a list")
-    dimension, kinds = true.setting.geometry.dimension, true.outcome.instance
+    dimension, instance = true.setting.geometry.dimension, true.outcome.instance.without_marks
     chosen = stated and [location_from(y, dimension) for y in stated]
     each_kind = true.kind_representatives
-    actual = agents_of(zip(each_kind, (c for c, _ in kinds))) if each_kind else None
+    actual = each_kind and [
+        y for y, kind in zip(each_kind, instance.kinds) for _ in range(kind.copies)
+    ]
     if chosen is not None and len(chosen) != len(true.sizes):
         raise ValueError("there is not one for each district")
     if not replay.mechanism:
@@ -234,7 +236,7 @@ def _representatives(replay: Replay, true: Result, stated: Any) -> None:
         words = ("none" if given is None else "one for each district" for given in (chosen, actual))
         replay.report.compare("representatives", *words)
     elif differing := next(((y, z) for y, z in zip(chosen, actual) if y != z), None):
-        if replay.within_rounding(true.outcome.instance, zip(chosen, actual)):
+        if replay.within_rounding(instance, zip(chosen, actual)):
             skip(replay.report, ["representatives"], "their last digits, which were rounded")
         else:
             replay.report.compare("representatives", *differing)

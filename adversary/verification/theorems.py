@@ -15,6 +15,7 @@ from adversary.verification.report import reading, skip, skip_unknown
 from adversary.verification.statements import check_statements
 from adversary.words.text import with_decimal
 from mechanisms.builtin.catalogue import named_step
+from mechanisms.instance import instance_of
 from mechanisms.radicals import parse_real
 from searches.proofs.checker import Invalid
 from searches.proofs.following.symbols import Inconclusive, Unsupported
@@ -79,7 +80,9 @@ def _question(replay: Replay) -> Question:
     )
     if question.objective != replay.objective.name:
         raise Invalid("it is for another objective")
-    if winner_of(certificate, instance_from(document["instance"])) != number(document["winner"]):
+    if winner_of(certificate, instance_from(document["instance"]).kinds) != number(
+        document["winner"]
+    ):
         raise Invalid("the mechanism that it describes picks another winner on the instance")
     keys = ["certificate.within", "certificate.across", "reading"]
     if not replay.mechanism:
@@ -123,14 +126,14 @@ def _distortion_of(replay: Replay, stored: Any, key: str) -> Fraction:
     counts = [copies for copies, _ in kinds] + [n for _, runs in kinds for _, n in runs]
     if not all(type(n) is int and n > 0 for n in counts):
         raise ValueError("a count is not a positive whole number")
-    instance = tuple((copies, tuple(runs)) for copies, runs in kinds)
+    instance = instance_of(kinds)
     if instance != to_integers(instance):
         raise ValueError("its positions are not the smallest whole numbers from 0")
     report, objective = replay.report, replay.objective
     report.compare(f"{key}.districts", stored["districts"], sum(copies for copies, _ in kinds))
     for _, runs in kinds:
         report.compare(f"{key}.district_size", stored["district_size"], sum(n for _, n in runs))
-    cost = objective.cost(instance, winner_of(replay.document["certificate"], instance))
+    cost = objective.cost(instance, winner_of(replay.document["certificate"], instance.kinds))
     lowest = objective.optimum(instance)[1]
     distortion: Fraction = cost / lowest if cost else Fraction(1)
     report.compare(f"{key}.distortion", number(stored["distortion"]), distortion)

@@ -110,7 +110,7 @@ def lottery_json(lottery: Lottery) -> Any:
 
 
 def instance_json(instance: Instance) -> list[list[Any]]:
-    kinds = [(c, agents_of((location_json(x), n) for x, n in district)) for c, district in instance]
+    kinds = [(n, agents_of(c.at(location_json(c.position)) for c in d)) for n, d in instance.kinds]
     return [agents for copies, agents in kinds for _ in range(copies)]
 
 

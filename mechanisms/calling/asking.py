@@ -1,7 +1,7 @@
 """Puts one instance to the user's function, with all that the setting tells it."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import product
 from typing import Any
 
@@ -19,16 +19,13 @@ from mechanisms.calling.keywords import fresh_copy, wants
 from mechanisms.errors import Unscorable
 from mechanisms.guarding.watchdog import renew
 from mechanisms.instance import (
-    CANDIDATES,
-    PREDICTION,
+    Cluster,
     District,
     Instance,
     agents_of,
+    district_of,
     is_exact,
-    marked,
-    marks_of,
     relocate,
-    unmarked,
 )
 from mechanisms.numbers import Narrow
 from mechanisms.points import Location, Number, Position, coordinates, each
@@ -53,7 +50,7 @@ class Asker:
         self.ask = self._in_two_steps if self.steps else self._whole
 
     def representatives(self, instance: Instance) -> list[Position | Chances]:
-        return [self._represent(district, instance) for _, district in unmarked(instance)]
+        return [self._represent(district, instance) for _, district in instance.kinds]
 
     def _whole(self, instance: Instance) -> Answer:
         given = instance if self._dimension == 1 else relocate(instance, tuple)
@@ -63,30 +60,33 @@ class Asker:
     def _in_two_steps(self, instance: Instance) -> Answer:
         assert self.steps
         # Exact instances always ask afresh; Fractions would also hash like their floats.
-        known, marks = {} if is_exact(instance) else self.known, marks_of(instance)
+        known = {} if is_exact(instance) else self.known
         if len(known) > _REMEMBERED:
             known.clear()
-        chosen: list[tuple[Position, int]] = []
+        chosen: list[Cluster] = []  # the representatives, which are the agents of step 2
         drawn: list[tuple[Chances, int]] = []
-        for copies, district in unmarked(instance):
-            key = (district, marks) if marks else district
+        for copies, district in instance.kinds:
+            key = (district, instance.candidates, instance.prediction)
             y = known.get(key)
             if y is None:
                 y = self._represent(district, instance)
                 if len(district) <= 8:
                     known[key] = y
-            (drawn if type(y) is list else chosen).append((y, copies))
+            if isinstance(y, list):
+                drawn.append((y, copies))
+            else:
+                chosen.append(Cluster(y, copies))
         if drawn:
             return _merged(self._over_draws(chosen, drawn, instance))
         return self._across(chosen, instance)
 
-    def _across(self, chosen: list[tuple[Position, int]], instance: Instance) -> Answer:
+    def _across(self, chosen: Iterable[Cluster], instance: Instance) -> Answer:
         assert self.steps
         return self._call(self.steps.across, self._sorted(chosen), instance, self.setting.count)
 
     def _over_draws(
         self,
-        chosen: list[tuple[Position, int]],
+        chosen: list[Cluster],
         drawn: list[tuple[Chances, int]],
         instance: Instance,
     ) -> Iterator[tuple[Answer, Number]]:
@@ -100,11 +100,12 @@ class Asker:
         asked: dict[object, Answer] = {}
         for way in product(*(independent(*kind) for kind in drawn)):
             counts: dict[Position, int] = {}
-            for y, count in (*chosen, *(run for runs, _ in way for run in runs if run[1])):
-                counts[y] = counts.get(y, 0) + count
+            fallen = district_of(pair for pairs, _ in way for pair in pairs if pair[1])
+            for cluster in (*chosen, *fallen):
+                counts[cluster.position] = counts.get(cluster.position, 0) + cluster.count
             if (key := frozenset(counts.items())) not in asked:
                 renew()
-                asked[key] = self._across(list(counts.items()), instance)
+                asked[key] = self._across(district_of(counts.items()), instance)
             yield asked[key], math.prod([chance for _, chance in way])
 
     def _represent(self, district: District, instance: Instance) -> Position | Chances:
@@ -121,8 +122,10 @@ class Asker:
             pairs = tuple((each(_for_step_2, y), chance) for y, chance in pairs)
         return pairs[0][0] if len(pairs) == 1 else list(pairs)
 
-    def _sorted(self, runs: Any) -> Callable[[], list[Position]]:
-        ordered = sorted(runs if self._dimension == 1 else [(tuple(x), n) for x, n in runs])
+    def _sorted(self, clusters: Iterable[Cluster]) -> Callable[[], list[Position]]:
+        ordered = sorted(
+            clusters if self._dimension == 1 else [c.at(tuple(c.position)) for c in clusters]
+        )
         return lambda: agents_of(ordered)
 
     def _call(
@@ -154,7 +157,7 @@ class Asker:
     def _told(self, keyword: str, instance: Instance) -> Any:
         if keyword == "facilities":
             return self.setting.count
-        sites = marked(instance, CANDIDATES if keyword == "candidates" else PREDICTION)
+        sites = list(instance.candidates if keyword == "candidates" else instance.prediction)
         sites = sites if self._dimension == 1 else list(map(tuple, sites))
         return sites if keyword == "candidates" else tuple(sites) if len(sites) > 1 else sites[0]
 

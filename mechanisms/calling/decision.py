@@ -10,15 +10,7 @@ from mechanisms.calling.answers import Lottery
 from mechanisms.calling.lookups import MIXED_KEYS
 from mechanisms.calling.runner import Runner, two_answers
 from mechanisms.errors import MechanismError
-from mechanisms.instance import (
-    CANDIDATES,
-    Instance,
-    axes_of,
-    magnitude,
-    marked,
-    relocate,
-    sizes_of,
-)
+from mechanisms.instance import Instance, axes_of, magnitude, relocate, sizes_of
 from mechanisms.numbers import DOUBLE, HALF, SINGLE, narrowed, precision_of, simplest_near, to_float
 from mechanisms.points import (
     Location,
@@ -110,7 +102,7 @@ def run_once(runner: Runner, instance: Instance) -> tuple[Lottery, float]:
         try:
             answer, precision = runner(relocate(instance, partial(each, to_float))), DOUBLE
         except MechanismError as failure:
-            failure.instance = instance
+            failure.on = instance
             raise failure from None
     pairs = answer if isinstance(answer, tuple) else ((answer, Fraction(1)),)
     numbers = (n for location, chance in pairs for n in (*_numbers_in(location), chance))
@@ -139,7 +131,7 @@ def read_back(
             # Agents close together and far from 0 magnify the rounding.
             magnified = Fraction(min(100, 2 * agents) * error) / spread
             tolerance = min(max(tolerance, simplest_near(magnified, magnified / 10)), Fraction(1))
-    candidates = marked(instance, CANDIDATES)
+    candidates = instance.candidates
 
     def meant_by(z: Position) -> Position:
         if candidates:

@@ -10,12 +10,7 @@ from typing import Any
 
 from mechanisms.calling.chance.defaults import falls_back_on_a_generator
 from mechanisms.calling.exact import notes
-from mechanisms.calling.parameters import (
-    FloatParameter,
-    converted,
-    exact_parameter,
-    has_fractions,
-)
+from mechanisms.calling.parameters import FloatParameter, converted, exact_parameter, has_fractions
 from mechanisms.errors import InputError, unknown
 from mechanisms.numbers import DOUBLE, to_float
 from mechanisms.setting import Setting

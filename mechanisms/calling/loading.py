@@ -31,7 +31,7 @@ def load(spec: str, timeout: float | None = None) -> Callable[..., Any]:
     try:
         # Importing a large library can take longer than any one call should.
         with watching(3 * (timeout or DEFAULT_TIMEOUT) + 5):
-            module = guarded(f"loading {source}", (), _file if is_file else _module, source)
+            module = guarded(f"loading {source}", None, _file if is_file else _module, source)
     except MechanismError as error:
         raise InputError(str(error)) from None
     found: Any = module

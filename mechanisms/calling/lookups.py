@@ -113,7 +113,7 @@ class Lookups:
     def salted(self) -> bool:
         return isinstance(self.hashing, int)
 
-    def run(self, run: Callable[[], T], instance: Instance) -> T:
+    def run(self, run: Callable[[], T], instance: Instance | None) -> T:
         """The result of `run`, which must make our numbers afresh, with the right hashes.
 
         Code that hashes none of them is run only once.
@@ -147,7 +147,7 @@ class Lookups:
                 return True
         return self.salted
 
-    def _by_keys(self, run: Callable[[], T], instance: Instance) -> _Attempt[T]:
+    def _by_keys(self, run: Callable[[], T], instance: Instance | None) -> _Attempt[T]:
         usual = self._attempt(run, "fraction")
         if not usual.seen.ambiguous:
             return usual

@@ -13,15 +13,7 @@ from mechanisms.calling.lookups import Lookups
 from mechanisms.digits import shown
 from mechanisms.errors import MechanismError
 from mechanisms.guarding.watchdog import guarded
-from mechanisms.instance import (
-    CANDIDATES,
-    Instance,
-    in_floats,
-    is_exact,
-    magnitude,
-    marked,
-    relocate,
-)
+from mechanisms.instance import Instance, in_floats, is_exact, magnitude, relocate
 from mechanisms.numbers import precision_of
 from mechanisms.points import Position, coordinates, each, facilities_of, rough
 from mechanisms.setting import PAPER, Setting
@@ -134,7 +126,7 @@ class Runner:
 
     def _check_place(self, instance: Instance, pairs: Lottery) -> None:
         """Fail if a facility is off the candidates or the geometry by more than rounding."""
-        candidates, span = marked(instance, CANDIDATES), self.setting.geometry.span
+        candidates, span = instance.candidates, self.setting.geometry.span
         for z in {z for location, chance in pairs if chance for z in facilities_of(location)}:
             if z in candidates or (not candidates and span and span[0] <= z < span[1]):
                 continue

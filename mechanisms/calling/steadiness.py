@@ -19,15 +19,7 @@ from mechanisms.calling.decision import Decision, read_back, run_once
 from mechanisms.calling.runner import Runner, two_answers
 from mechanisms.calling.scatter import most_rounding, rounding_seen
 from mechanisms.errors import MechanismError
-from mechanisms.instance import (
-    CANDIDATES,
-    PREDICTION,
-    Instance,
-    magnitude,
-    relocate,
-    sites_of,
-    with_mark,
-)
+from mechanisms.instance import Instance, magnitude, named_marks, relocate, sites_of, with_marks
 from mechanisms.points import Position, box, coordinates, each, each_facility, facilities_of, rough
 
 Domain = tuple[Fraction, Fraction] | None
@@ -89,8 +81,7 @@ def tested(
     told = runner.takes("candidates") or runner.takes("prediction")
     first = test(hold_marks=not told)
     error = first.error(decision, maps)
-    fixed = runner.setting.candidates_at or runner.setting.prediction_at
-    if error is None and told and fixed and first.has_threshold:
+    if error is None and told and runner.setting.fixed_marks and first.has_threshold:
         error = test(hold_marks=True).error(decision, maps)
     if error is None:
         return replace(decision, doubted=True)
@@ -121,10 +112,9 @@ class _Test:
         self.runner, self.domain, self.most_calls = runner, domain, most_calls
         setting = runner.setting
         # A rule may know the marks that the user fixed as constants, and then they must stay.
-        roles = {CANDIDATES: setting.candidates_at, PREDICTION: setting.prediction_at}
-        roles = roles if hold_marks else {}
-        self.fixed = tuple(kind for kind in instance if roles.get(kind[0]))
-        self.instance = tuple(kind for kind in instance if not roles.get(kind[0]))
+        marks = named_marks(instance) if hold_marks else {}
+        self.fixed = {what: marks[what] for what in marks if what in setting.fixed_marks}
+        self.instance = with_marks(instance, dict.fromkeys(self.fixed, ()))
         self.sites = sites_of(self.instance)
         self.low, self.high = box(self.sites)
         self.geometry, self.has_threshold = setting.geometry, False
@@ -242,9 +232,7 @@ class _Test:
         """With each site at its target. None if the mechanism fails or the calls are spent."""
         if self.out_of_calls:
             return None
-        moved = relocate(self.instance, targets.__getitem__)
-        for role, runs in self.fixed:
-            moved = with_mark(moved, role, [x for x, _ in runs])
+        moved = with_marks(relocate(self.instance, targets.__getitem__), self.fixed)
         try:
             return run_once(self.runner, moved)[0]
         except MechanismError as error:

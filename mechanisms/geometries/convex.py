@@ -25,12 +25,12 @@ def tangent_at(costs: Costs, instance: Instance, slope: Slope, point: Vector) ->
     (top, bottom), number = costs.power.as_integer_ratio(), type(point[0])
     power, exponent = (1, 0) if linear else (number(top) / bottom, number(top - bottom) / bottom)
     total, slopes = 0, flat
-    for copies, district in instance:
+    for copies, district in instance.kinds:
         own, rises = 0, flat
-        for x, count in district:
-            distance, rise = slope(x, point)
+        for cluster in district:
+            distance, rise = slope(cluster.position, point)
             if costs.within != "max":
-                weight = count if linear else count * distance**exponent
+                weight = cluster.count if linear else cluster.count * distance**exponent
                 own += weight * distance
                 rises = [r + weight * power * s for r, s in zip(rises, rise)]
             elif distance > own:

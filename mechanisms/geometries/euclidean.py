@@ -48,9 +48,9 @@ def euclidean_tangent(costs: Costs, instance: Instance) -> Callable[[Vector], Ta
     kinds = [
         (
             (1 if largest else copies) / (size_of(district) if costs.within == "avg" else 1),
-            [(complex(*x), count) for x, count in district],
+            [(complex(*c.position), c.count) for c in district],
         )
-        for copies, district in instance
+        for copies, district in instance.kinds
     ]
 
     def tangent(point: Vector) -> Tangent:

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from mechanisms.geometries.balance import Pulls, balance_point
 from mechanisms.geometries.geometry import Costs, Geometry, Symmetry
-from mechanisms.instance import Instance, is_exact, sites_of, size_of
+from mechanisms.instance import Instance, Kind, is_exact, sites_of
 from mechanisms.points import Number
 
 _Tangent = tuple[Number, Number, Number]  # a point, the cost there, and a slope there
@@ -25,17 +25,17 @@ class Line(Geometry):
             return balance_point(weights(costs, instance), costs.power)
         if costs.across != "max" and costs.within == "max":
             # A district's largest distance is |midpoint − z| + radius.
-            return weighted_median([((min(d)[0] + max(d)[0]) / 2, c) for c, d in instance])
+            return weighted_median([(_midpoint(kind), kind.copies) for kind in instance.kinds])
         if costs.across != "max":
             return weighted_median(weights(costs, instance))
-        positions = [x for _, district in instance for x, _ in district]
+        positions = instance.positions
         low, high = min(positions), max(positions)
         if costs.within == "max":
             return (low + high) / 2
         return _lowest_of_envelope(costs, instance, low, high)
 
     def corners(self, instance: Instance) -> list[Number]:
-        return [*sites_of(instance), *((min(d)[0] + max(d)[0]) / 2 for _, d in instance)]
+        return [*sites_of(instance), *map(_midpoint, instance.kinds)]
 
     def symmetries(self, sites: Sequence[Number]) -> Iterator[Symmetry]:
         mirror = min(sites) + max(sites)
@@ -45,13 +45,19 @@ class Line(Geometry):
 LINE = Line()
 
 
+def _midpoint(kind: Kind) -> Number:
+    return (min(kind.clusters).position + max(kind.clusters).position) / 2
+
+
 def weights(costs: Costs, instance: Instance) -> Pulls:
-    """Each run's position and its weight in a cost that is a sum over all agents."""
+    """Each cluster's position and its weight in a cost that is a sum over all agents."""
     if costs.within != "avg":
-        return [(x, copies * count) for copies, d in instance for x, count in d]
+        return [
+            (c.position, kind.copies * c.count) for kind in instance.kinds for c in kind.clusters
+        ]
     number = Fraction if is_exact(instance) else float
-    shares = [(number(copies) / size_of(d), d) for copies, d in instance]
-    return [(x, share * count) for share, d in shares for x, count in d]
+    shares = [(number(kind.copies) / kind.size, kind.clusters) for kind in instance.kinds]
+    return [(c.position, share * c.count) for share, clusters in shares for c in clusters]
 
 
 def weighted_median(points: Pulls) -> Number:
@@ -83,10 +89,11 @@ def _tangent(costs: Costs, instance: Instance, z: Number, side: int) -> _Tangent
     """The cost at z and its slope just to the right (side 1) or left (side −1) of z."""
     top: Number = -1
     steepest: Number = 0
-    for _, district in instance:
+    for kind in instance.kinds:
         own: Number = 0
         slope: Number = 0
-        for x, count in district:
+        for cluster in kind.clusters:
+            x, count = cluster.position, cluster.count
             if x < z:
                 own += count * (z - x)
                 slope += count
@@ -94,7 +101,7 @@ def _tangent(costs: Costs, instance: Instance, z: Number, side: int) -> _Tangent
                 own += count * (x - z)
                 slope += count * side if x == z else -count
         if costs.within == "avg":
-            size = type(z)(size_of(district))
+            size = type(z)(kind.size)
             own, slope = own / size, slope / size
         if own > top or (own == top and slope * side > steepest * side):
             top, steepest = own, slope

@@ -58,16 +58,16 @@ class Beacon:
         self.timeout = context.RawValue("d", float("inf"))
         self._instance = context.RawArray("c", self.SIZE)
 
-    def enter(self, instance: Instance) -> None:
+    def enter(self, instance: Instance | None) -> None:
         data = pickle.dumps(instance)
-        self._instance.raw = data if len(data) <= self.SIZE else pickle.dumps(())
+        self._instance.raw = data if len(data) <= self.SIZE else pickle.dumps(None)
         self.since.value = time.monotonic()
 
     def leave(self) -> None:
         self.since.value = 0.0
 
-    def instance(self) -> Instance:
-        instance: Instance = pickle.loads(self._instance.raw)
+    def instance(self) -> Instance | None:
+        instance: Instance | None = pickle.loads(self._instance.raw)
         return instance
 
 
@@ -102,7 +102,7 @@ def _break_in(reason: type[BaseException]) -> None:
     raise reason
 
 
-def guarded(what: str, instance: Instance, function: Callable[..., Any], *args: Any) -> Any:
+def guarded(what: str, instance: Instance | None, function: Callable[..., Any], *args: Any) -> Any:
     """``function(*args)``, with every failure turned into a MechanismError about `instance`."""
     watch = _watch
     beacon = watch.beacon

@@ -12,7 +12,7 @@ from mechanisms.calling.keywords import WithKeywords
 from mechanisms.calling.parameters import Convert, converted, exact_parameter
 from mechanisms.calling.runner import Function
 from mechanisms.guarding.watchdog import guarded, renew
-from mechanisms.instance import CANDIDATES, PREDICTION, District, Instance, marked, unmarked
+from mechanisms.instance import District, Instance, named_marks
 from mechanisms.numbers import to_float
 from mechanisms.opinions.real_random import RealRandom
 from mechanisms.points import Number, Position, coordinates
@@ -65,7 +65,7 @@ class DirectRun:
         return answer
 
     def _run(self, rng: RealRandom) -> Lottery:
-        function, kinds = self._function, unmarked(self._instance)
+        function, kinds = self._function, self._instance.kinds
         if isinstance(function, TwoStep):
             chosen = [y for kind in kinds for y in self._representatives(function, *kind, rng)]
             chosen.sort(key=_value)
@@ -107,7 +107,8 @@ class DirectRun:
 
     def _agents(self, district: District) -> list[Position]:
         agents: list[Position] = []
-        for x, count in district:
+        for cluster in district:
+            x, count = cluster.position, cluster.count
             separate = count if count <= _MOST_SEPARATE else 1
             agents += [self._position(x, self._number) for _ in range(separate)] * (
                 count // separate
@@ -124,9 +125,10 @@ class DirectRun:
     def _told(self, keyword: str) -> object:
         if keyword == "facilities":
             return self._setting.count
-        role = CANDIDATES if keyword == "candidates" else PREDICTION
-        sites = [self._position(x, self._number) for x in marked(self._instance, role)]
-        return sites if role == CANDIDATES else tuple(sites) if len(sites) > 1 else sites[0]
+        sites = [
+            self._position(x, self._number) for x in named_marks(self._instance).get(keyword, ())
+        ]
+        return sites if keyword == "candidates" else tuple(sites) if len(sites) > 1 else sites[0]
 
     def _read(self, answer: object, facilities: int) -> Lottery:
         dimension, keeps_order = self._setting.geometry.dimension, self._setting.keeps_order

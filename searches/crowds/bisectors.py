@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from mechanisms.instance import Instance, relocate, unmarked
+from mechanisms.instance import Instance, relocate, sites_of
 from mechanisms.points import Point, each_facility
 from objectives.standard import Standard
 from searches.crowds.walker import HAIR, Walker
@@ -36,7 +36,7 @@ def best_between_bisectors(at: Walker) -> Instance | None:
 
     def loss(steps: Vector) -> float:
         moved = layout.moved(steps).__getitem__
-        instance = relocate(at.kinds, moved)
+        instance = relocate(at.instance, moved)
         *costs, lowest = (objective.cost(instance, each_facility(moved, z)) for z in chosen)
         cost = sum([own * chance for own, (_, chance) in zip(costs, at.lottery)])
         return float(-cost / max(lowest, 1e-12 * at.spread) / at.value)
@@ -56,7 +56,7 @@ def best_between_bisectors(at: Walker) -> Instance | None:
             options={"maxiter": 25, "ftol": 1e-8},
         )
     best = min(map(layout.drawn_back, iterates), key=loss)
-    return relocate(at.kinds, layout.moved(best).__getitem__) if loss(best) < -1 - 1e-6 else None
+    return relocate(at.instance, layout.moved(best).__getitem__) if loss(best) < -1 - 1e-6 else None
 
 
 class _Layout:
@@ -72,7 +72,7 @@ class _Layout:
             self._levers[members, members[0]] = at.spread
         self.freedoms = self._here.size
         distance, sites = at.setting.geometry.distance, at.candidates
-        agents = sorted({x for _, district in unmarked(at.kinds) for x, _ in district})
+        agents = sites_of(at.instance.without_marks)
         triples = [
             (x, a, b)
             for x in agents

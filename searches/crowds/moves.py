@@ -4,17 +4,7 @@ import cmath
 import math
 from collections.abc import Callable, Sequence
 
-from mechanisms.instance import (
-    CANDIDATES,
-    PREDICTION,
-    District,
-    Instance,
-    Run,
-    marked,
-    relocate,
-    size_of,
-    with_mark,
-)
+from mechanisms.instance import Cluster, District, Instance, Kind, district_of, relocate
 from mechanisms.points import Position, coordinates, position_of
 from searches.climber import transfer
 from searches.crowds.walker import HAIR, Walker
@@ -36,29 +26,31 @@ CrowdMove = Callable[[Walker], Draft | None]
 
 def send_to_spot(at: Walker) -> Draft | None:
     i = at.any_kind()
-    district = at.kinds[i][1]
+    district = at.kinds[i].clusters
     j = int(at.rng.random() * len(district))
-    count = district[j][1]
+    count = district[j].count
     amount = count if at.rng.random() < 0.35 else some(at.rng, count)
     return at.with_district(i, transfer(district, j, amount, at.spot()), at.some_copies(i))
 
 
 def _away(at: Walker, district: District, crowd: Sequence[Position]) -> int | None:
-    """A run outside the crowd."""
-    outside = [j for j, (x, _) in enumerate(district) if x not in crowd]
+    """A cluster outside the crowd."""
+    outside = [j for j, cluster in enumerate(district) if cluster.position not in crowd]
     return pick(at.rng, outside) if outside else None
 
 
 def gather(at: Walker) -> Draft | None:
     """Bring as many agents as helps into an optimum's crowd."""
     i, crowd = at.mixed_kind(), at.crowd_near(at.an_optimum())
-    district = at.kinds[i][1]
+    district = at.kinds[i].clusters
     if (j := _away(at, district, crowd)) is None:
         return None
     target = pick(at.rng, crowd)
     target = target if at.rng.random() < 0.7 else at.beside(target)
     return at.best_amount(
-        district[j][1], lambda n: at.with_district(i, transfer(district, j, n, target)), refit=True
+        district[j].count,
+        lambda n: at.with_district(i, transfer(district, j, n, target)),
+        refit=True,
     )
 
 
@@ -68,17 +60,17 @@ def place_candidate(at: Walker) -> Draft | None:
     j = int(rng.random() * len(sites))
     others = sites[:j] + sites[j + 1 :]
     if chance < 0.08 and len(others) > at.setting.count:
-        return with_mark(at.kinds, CANDIDATES, others)
+        return at.instance.with_candidates(others)
     target = at.beside(at.notable()) if rng.random() < 0.4 else at.spot()
     adding = len(sites) < (at.setting.candidates or 0) and chance < 0.65
-    return with_mark(at.kinds, CANDIDATES, [*(sites if adding else others), target])
+    return at.instance.with_candidates([*(sites if adding else others), target])
 
 
 def jog(at: Walker) -> Draft | None:
     """Move a site with all that stands on it, mostly within its crowd."""
     site, chance = pick(at.rng, at.sites), at.rng.random()
     target = at.beside(site) if chance < 0.6 else at.spot()
-    return relocate(at.kinds, lambda x: target if x == site else x)
+    return relocate(at.instance, lambda x: target if x == site else x)
 
 
 def move_crowd(at: Walker) -> Draft | None:
@@ -90,7 +82,7 @@ def move_crowd(at: Walker) -> Draft | None:
         shift = at.stride() if chance < 0.85 else at.hair()
     if at.rng.random() < 0.25:
         crowd = [x for other in at.crowds[at.crowds.index(crowd) :] for x in other]
-    return relocate(at.kinds, lambda x: x + shift if x in crowd else x)
+    return relocate(at.instance, lambda x: x + shift if x in crowd else x)
 
 
 def reorder_crowd(at: Walker) -> Draft | None:
@@ -103,7 +95,7 @@ def reorder_crowd(at: Walker) -> Draft | None:
     else:
         a, b = at.rng.sample(crowd, 2)
         moved = {a: b, b: a}
-    return relocate(at.kinds, lambda x: moved.get(x, x))
+    return relocate(at.instance, lambda x: moved.get(x, x))
 
 
 def _row(at: Walker, start: Position, count: int) -> list[Position]:
@@ -117,7 +109,7 @@ def _row(at: Walker, start: Position, count: int) -> list[Position]:
     return row
 
 
-def _evenly(sites: Sequence[Position], agents: int, turn: int) -> list[Run]:
+def _evenly(sites: Sequence[Position], agents: int, turn: int) -> list[tuple[Position, int]]:
     share, left = divmod(agents, len(sites))
     return [(x, share + ((k - turn) % len(sites) < left)) for k, x in enumerate(sites)]
 
@@ -132,13 +124,13 @@ def _widened(at: Walker, crowd: list[Position]) -> tuple[Instance, list[Position
     room = (at.setting.candidates or 0) - len(kept) if sites else len(crowd) + 2
     room = min(room, max(len(sites), 2 * at.scorer.region.agents, 12))  # more only slow each call
     if room < 2 or rng.random() < 0.25:
-        return at.kinds, sites or crowd
+        return at.instance, sites or crowd
     present = len(sites or crowd)
     count = min(room, pick(rng, (present + 1, present + 1, room, present)))
     row = _row(at, pick(rng, (crowd[0], crowd[-1], pick(rng, crowd))), count)
     moved = dict(zip(sites or crowd, sorted(row[:present])))
-    instance = relocate(at.kinds, lambda x: moved.get(x, x))
-    return with_mark(instance, CANDIDATES, kept + row) if sites else instance, row
+    instance = relocate(at.instance, lambda x: moved.get(x, x))
+    return instance.with_candidates(kept + row) if sites else instance, row
 
 
 def _a_crowd(at: Walker) -> list[Position]:
@@ -148,37 +140,40 @@ def _a_crowd(at: Walker) -> list[Position]:
 def share_crowd(at: Walker) -> Draft | None:
     """Share a crowd's agents evenly among its places, and bring in as many others as helps."""
     i, crowd = at.mixed_kind(), _a_crowd(at)
-    (copies, district), (instance, sites) = at.kinds[i], _widened(at, crowd)
+    district, (instance, sites) = at.kinds[i].clusters, _widened(at, crowd)
     turn, j = int(at.rng.random() * len(sites)), _away(at, district, crowd)
-    inside = sum([count for x, count in district if x in crowd])
+    inside = sum([c.count for c in district if c.position in crowd])
 
     def shared(brought: int) -> Draft:
-        runs = [(x, n - brought * (k == j)) for k, (x, n) in enumerate(district) if x not in crowd]
-        runs += _evenly(sites, inside + brought, turn)
-        return [*instance[:i], (copies, tuple(runs)), *instance[i + 1 :]]
+        left = [c.holding(c.count - brought) if k == j else c for k, c in enumerate(district)]
+        outside = [cluster for cluster in left if cluster.position not in crowd]
+        within = district_of(_evenly(sites, inside + brought, turn))
+        return instance.with_district(i, [*outside, *within])
 
     if j is None or at.rng.random() < 0.3:
         return shared(0)
-    return at.best_amount(district[j][1], shared, refit=True)
+    return at.best_amount(district[j].count, shared, refit=True)
 
 
 def share_districts(at: Walker) -> Draft | None:
     """The same for the districts that lie wholly in a crowd, each of which goes to one place."""
-    crowd, size = _a_crowd(at), size_of(at.kinds[at.any_kind()][1])
-    alike = [i for i in range(at.districts) if size_of(at.kinds[i][1]) == size]
-    inside = [i for i in alike if all(x in crowd for x, _ in at.kinds[i][1])]
+    crowd, size = _a_crowd(at), at.kinds[at.any_kind()].size
+    alike = [i for i in range(len(at.kinds)) if at.kinds[i].size == size]
+    inside = [i for i in alike if all(c.position in crowd for c in at.kinds[i].clusters)]
     outside = [i for i in alike if i not in inside]
     instance, sites = _widened(at, crowd)
     turn, j = int(at.rng.random() * len(sites)), pick(at.rng, outside) if outside else None
-    count = sum([at.kinds[i][0] for i in inside])
+    count = sum([at.kinds[i].copies for i in inside])
 
     def shared(brought: int) -> Draft:
-        rest = [(c - brought * (i == j), d) for i, (c, d) in enumerate(instance) if i not in inside]
-        return [(n, ((x, size),)) for x, n in _evenly(sites, count + brought, turn)] + rest
+        within = [Kind(n, (Cluster(x, size),)) for x, n in _evenly(sites, count + brought, turn)]
+        kinds = enumerate(instance.kinds)
+        rest = [Kind(n - brought * (i == j), d) for i, (n, d) in kinds if i not in inside]
+        return instance.with_kinds(within + rest)
 
     if j is None or at.rng.random() < 0.3:
         return shared(0)
-    return at.best_amount(at.kinds[j][0], shared, refit=True)
+    return at.best_amount(at.kinds[j].copies, shared, refit=True)
 
 
 def turn(at: Walker) -> Draft | None:
@@ -190,13 +185,13 @@ def turn(at: Walker) -> Draft | None:
         z = complex(*(x - centre)) * way
         return centre + position_of((z.real, z.imag))
 
-    return relocate(at.kinds, turned)
+    return relocate(at.instance, turned)
 
 
 def place_prediction(at: Walker) -> Draft | None:
-    sites = marked(at.kinds, PREDICTION)
+    sites = list(at.instance.prediction)
     sites[int(at.rng.random() * len(sites))] = at.spot()
-    return with_mark(at.kinds, PREDICTION, sites)
+    return at.instance.with_prediction(sites)
 
 
 def moves_for(region: Region) -> list[CrowdMove]:

@@ -4,7 +4,7 @@ Most climbs are drawn to one easy peak. A higher one often has more groups of ag
 agents who would rather have the optimum, and is best approached from an instance like that.
 """
 
-from mechanisms.instance import unmarked
+from mechanisms.instance import sites_of
 from mechanisms.points import Position, extent
 from searches.knowledge import Niche, Trial
 from searches.region import Region
@@ -21,12 +21,12 @@ def regret(region: Region, trial: Trial) -> float:
         return 0.0
     count, distance = region.setting.count, region.setting.distance
     w, o = trial.places[:count] or trial.winner, trial.places[count:] or trial.optimum
-    runs = ((x, c * n) for c, district in unmarked(trial.instance) for x, n in district)
-    return float(sum([n for x, n in runs if distance(x, o) < distance(x, w)]) / region.agents)
+    groups = ((c.position, k.copies * c.count) for k in trial.instance.kinds for c in k.clusters)
+    return sum([n for x, n in groups if distance(x, o) < distance(x, w)]) / region.agents
 
 
 def niche_of(region: Region, trial: Trial) -> Niche:
-    sites = sorted({x for _, district in unmarked(trial.instance) for x, _ in district})
+    sites = sites_of(trial.instance.without_marks)
     apart, distance = extent(sites)[1] * _APART, region.setting.geometry.distance
     groups: list[Position] = []
     for x in sites:

@@ -12,7 +12,7 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
-from mechanisms.instance import relocate, size_of, unmarked
+from mechanisms.instance import relocate, sites_of, size_of
 from mechanisms.numbers import simplest_near
 from mechanisms.points import Location, Position, coordinates, facilities_of, position_of
 from objectives.standard import Standard
@@ -38,7 +38,7 @@ def best_in_order(at: Walker) -> Draft | None:
     if coarse is None or fine is None:
         return None
     moved = dict(zip(at.sites, map(position_of, (coarse + fine).tolist())))
-    return relocate(at.kinds, moved.__getitem__)
+    return relocate(at.instance, moved.__getitem__)
 
 
 def _solved(gain: Vector, rows: Vector, low: Vector, high: Vector, least: Vector) -> Vector | None:
@@ -93,7 +93,7 @@ class _Program:
             yield from self._ranked([self._distance(*p) for p in combinations(sites, 2)] + half)
             return
         others = [self.forms[c] for c in at.candidates or at.sites]
-        for x in sorted({x for _, district in unmarked(at.kinds) for x, _ in district}):
+        for x in sites_of(at.instance.without_marks):
             yield from self._ranked([self._distance(self.forms[x], c) for c in others] + half)
 
     def _place(self, z: Position) -> Vector:
@@ -114,13 +114,13 @@ class _Program:
     def _served(self, location: Location) -> Iterator[tuple[int, list[Vector]]]:
         """For each kind its weight, and the forms of which its cost is the largest."""
         places, objective = list(map(self._place, facilities_of(location))), self.objective
-        for copies, district in unmarked(self.at.kinds):
+        for copies, district in self.at.kinds:
             forms = [
-                min((self._distance(self.forms[x], z) for z in places), key=self.here.dot)
-                for x, _ in district
+                min((self._distance(self.forms[c.position], z) for z in places), key=self.here.dot)
+                for c in district
             ]
             if objective.within != "max":
-                counts = np.array([count for _, count in district], dtype=float)
+                counts = np.array([c.count for c in district], dtype=float)
                 forms = [counts @ forms / (size_of(district) if objective.within == "avg" else 1)]
             yield copies, forms
 

@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable
 from random import Random
 
-from mechanisms.instance import CANDIDATES, PREDICTION, District, Instance, Kind, with_mark
+from mechanisms.instance import District, Instance, Kind, district_of
 from mechanisms.points import Position, position_of
 from searches.crowds.walker import HAIR
 from searches.region import Region
@@ -42,7 +42,7 @@ def on_lattice(rng: Random, region: Region, few: bool) -> Instance:
     )
 
     def district(size: int, sites: int) -> District:
-        return tuple((site(), n) for n in split(rng, size, sites))
+        return district_of((site(), n) for n in split(rng, size, sites))
 
     return _drawn(rng, region, district, runs, lambda n: [site() for _ in range(n)], spare)
 
@@ -63,7 +63,7 @@ def in_a_ring(rng: Random, region: Region) -> Instance:
     def district(size: int, sites: int) -> District:
         share, left = divmod(size, sites)
         places = [at(radius * rng.uniform(0.3, 1), turn) for turn in _around(rng, sites)]
-        return tuple((x, share + (i < left)) for i, x in enumerate(places))
+        return district_of((x, share + (i < left)) for i, x in enumerate(places))
 
     def marks(count: int) -> list[Position]:
         return [at(radius, turn) for turn in _around(rng, count)]
@@ -92,8 +92,8 @@ def _drawn(
     kinds: list[Kind] = []
     for copies, size in region.classes:
         for share in split(rng, copies, min(copies, pick(rng, (2, 3)))):
-            kinds.append((share, district(size, min(size, runs))))
+            kinds.append(Kind(share, district(size, min(size, runs))))
     candidates = min(setting.candidates or 0, setting.count + spare)
-    draft = with_mark(kinds, CANDIDATES, marks(candidates))
+    draft = Instance(tuple(kinds)).with_candidates(marks(candidates))
     predicted = setting.count * (setting.prediction is not None)
-    return region.admit(with_mark(draft, PREDICTION, marks(predicted)))
+    return region.admit(draft.with_prediction(marks(predicted)))

@@ -6,7 +6,6 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from mechanisms.calling.answers import Lottery
-from mechanisms.instance import CANDIDATES, marked
 from mechanisms.points import Location, Position, each, facilities_of, position_of
 from searches.climber import Climber
 from searches.knowledge import Trial
@@ -21,7 +20,7 @@ class Walker(Climber):
     def move_to(self, trial: Trial) -> None:
         super().move_to(trial)
         self.unit = 2.0 ** math.ceil(math.log2(self.spread) - 0.01)
-        self.candidates = marked(self.kinds, CANDIDATES)
+        self.candidates = self.instance.candidates
         vars(self).pop("crowds", None)
 
     @cached_property

@@ -9,7 +9,6 @@ from searches.crowds.niches import CLEARLY_WORSE, niche_of, regret
 from searches.crowds.program import best_in_order
 from searches.crowds.walker import CROWDED, Walker
 from searches.knowledge import Niche, Trial
-from searches.moves.climbing import runs_in
 from searches.starts import pick
 from searches.vertices.curved import smooth_peak
 from searches.vertices.planar import planar_peak, suits_planar
@@ -20,7 +19,7 @@ _LEVEL = 1 - 2e-4  # values within this factor differ only at the fine scale
 _GAIN = 1.001
 _HEATS = 0, 0.03, 0.06
 _MOVES_PER_PROGRAM = 40
-_MOST_RUNS = 16  # on a plateau, besides two for each candidate
+_MOST_POSITIONS = 16  # on a plateau, besides two for each candidate
 
 
 def walk(at: Walker, moves: Sequence[CrowdMove], patience: int, niche: Niche | None = None) -> None:
@@ -68,8 +67,8 @@ def walk_to_regret(at: Walker, moves: Sequence[CrowdMove], steps: int) -> None:
 
 
 def _sprawls(at: Walker, trial: Trial) -> bool:
-    most = min(_MOST_RUNS + 2 * (at.setting.candidates or 0), at.scorer.region.roomy + 4)
-    return runs_in(trial.instance) > max(most, runs_in(at.kinds))
+    most = min(_MOST_POSITIONS + 2 * (at.setting.candidates or 0), at.scorer.region.roomy + 4)
+    return len(trial.instance.positions) > max(most, len(at.instance.positions))
 
 
 def _filed(at: Walker, trial: Trial) -> Niche:
@@ -99,7 +98,7 @@ def finish(at: Walker) -> None:
     for _ in range(3):
         if not solve(at):
             break
-    _take(at, at.ask(relocate(at.kinds, lambda x: (x + at.coarse(x) * 3) / 4), True))
+    _take(at, at.ask(relocate(at.instance, lambda x: (x + at.coarse(x) * 3) / 4), True))
     if at.setting.geometry.dimension > 1 and not at.candidates:
         peak = planar_peak(at) if suits_planar(at) else None
         _take(at, peak or smooth_peak(at, CROWDED))

@@ -4,8 +4,7 @@ import math
 from collections.abc import Callable
 from random import Random
 
-from mechanisms.instance import District
-from searches.atlas import Shape
+from searches.atlas import Profile, Shape
 from searches.districts.assembly import Assembly
 from searches.districts.lattice import bent, neighbour
 
@@ -15,19 +14,19 @@ _MOST_SITES = 48
 _LONGEST = 10_000
 
 
-def appraised(assembly: Assembly, runs: District, bend: float) -> tuple[Shape, float, float]:
+def appraised(assembly: Assembly, profile: Profile, bend: float) -> tuple[Shape, float, float]:
     """A shape with its winner and optimum. One that would be a record is scored in full."""
-    placed = bent(runs, bend)
+    placed = bent(profile, bend)
     w = assembly.winner(placed)
     if math.isnan(w):
-        return Shape(0.0, runs, assembly.side, bend), 0.0, 0.0
+        return Shape(0.0, profile, assembly.side, bend), 0.0, 0.0
     value, optimum, _ = assembly.worth(placed, w)
     if value > assembly.scorer.knowledge.value * (1 + 1e-5):
-        unbent = assembly.offer(runs, w).value
+        unbent = assembly.offer(profile, w).value
         value = min(
             value, unbent if unbent > value * (1 - 1e-5) else assembly.offer(placed, w).value
         )
-    return Shape(value, runs, assembly.side, bend), w, optimum
+    return Shape(value, profile, assembly.side, bend), w, optimum
 
 
 def anneal(
@@ -38,7 +37,7 @@ def anneal(
     The walk ends early if it has only come to a behaviour that is known.
     """
     scorer, began = assembly.scorer, assembly.scorer.calls
-    at, w, optimum = appraised(assembly, start.runs, start.bend)
+    at, w, optimum = appraised(assembly, start.profile, start.bend)
     best, review = at, 0.7
     for step in range(4 * calls):
         left = 1 - max((scorer.calls - began) / calls, step / 4 / calls)
@@ -46,14 +45,18 @@ def anneal(
             if left <= 0 or is_known(best):
                 break
             review = max(0, review - 0.25)
-        runs = neighbour(rng, at.runs, assembly.size, round(optimum))
-        if not 1 < len(runs) <= _MOST_SITES or runs == at.runs or runs[-1][0] > _LONGEST:
+        profile = neighbour(rng, at.profile, assembly.size, round(optimum))
+        if (
+            not 1 < len(profile) <= _MOST_SITES
+            or profile == at.profile
+            or profile[-1][0] > _LONGEST
+        ):
             continue
         bar = at.value + _WARMTH * left * max(0.1, at.value - 1) * math.log(1 - rng.random())
         # A move that loses even if the winner keeps its place is less often worth a call.
-        if rng.random() < 0.6 and assembly.worth(runs, w)[0] < bar:
+        if rng.random() < 0.6 and assembly.worth(profile, w)[0] < bar:
             continue
-        found = appraised(assembly, runs, at.bend)
+        found = appraised(assembly, profile, at.bend)
         if found[0].value >= bar:
             at, w, optimum = found
             best = at if at.value > best.value else best

@@ -8,9 +8,10 @@ winner and the objective, so a shape costs one call. Shapes start at 0, and are 
 import math
 from random import Random
 
-from mechanisms.instance import District, Instance, size_of
+from mechanisms.instance import Cluster, District, Instance, Kind, district_of, size_of
 from objectives.objective import Objective
 from objectives.standard import Standard
+from searches.atlas import Profile
 from searches.climber import most
 from searches.knowledge import Trial
 from searches.region import Region
@@ -35,7 +36,7 @@ class Assembly:
         # Powers of two keep the ties of a lattice exact in floats.
         self._width = 2.0 ** math.floor(math.log2(high - low))
         self._origin = round((low + high) / 2 / self._width * 64 - 32 * side) * self._width / 64
-        self._winners: dict[District, float] = {}
+        self._winners: dict[Profile, float] = {}
         districts = len(scorer.region.sizes)
         self._divide(districts - most(districts - 1, self._is_outvoted) if districts > 1 else 1)
         if self._rest and not self._ignores_the_rest(rng):
@@ -59,8 +60,8 @@ class Assembly:
 
     def _ignores_the_rest(self, rng: Random) -> bool:
         """Whether the winner follows a leading district, and not for instance all agents."""
-        runs = resized(tuple((x / 64, 1) for x in sorted(rng.sample(range(64), 8))), self.size)
-        return abs(self._ask(runs, 1.0, 1.0) - self._ask(runs, 2.0, 1.0)) < 1e-9
+        profile = _resized([(x / 64, 1) for x in sorted(rng.sample(range(64), 8))], self.size)
+        return abs(self._ask(profile, 1.0, 1.0) - self._ask(profile, 2.0, 1.0)) < 1e-9
 
     def _weights(self, objective: Standard) -> tuple[int, float]:
         if not self._rest:
@@ -74,58 +75,62 @@ class Assembly:
         )
         return 1, rest / leading
 
-    def _instance(self, runs: District, point: float, unit: float) -> Instance:
+    def _instance(self, profile: Profile, point: float, unit: float) -> Instance:
         origin, step = self._origin, self.side * self._width / unit
-        district = tuple([(origin + x * step, n) for x, n in runs if n][:: self.side])
+        district = district_of([(origin + x * step, n) for x, n in profile if n][:: self.side])
         kinds = [
-            (c, district if n == self.size else tuple(r for r in resized(district, n) if r[1]))
+            Kind(
+                c, district if n == self.size else tuple(r for r in resized(district, n) if r.count)
+            )
             for c, n in self._leading
         ]
-        return (*kinds, *[(c, ((origin + point * step, n),)) for c, n in self._rest])
+        return Instance(
+            (*kinds, *[Kind(c, (Cluster(origin + point * step, n),)) for c, n in self._rest])
+        )
 
-    def _ask(self, runs: District, point: float, unit: float) -> float:
-        winner = self.scorer.winner(self._instance(runs, point, unit))
+    def _ask(self, profile: Profile, point: float, unit: float) -> float:
+        winner = self.scorer.winner(self._instance(profile, point, unit))
         return (winner - self._origin) * self.side * unit / self._width
 
-    def winner(self, runs: District) -> float:
+    def winner(self, profile: Profile) -> float:
         """Not a number if the mechanism failed and errors are skipped."""
-        w = self._winners.get(runs)
+        w = self._winners.get(profile)
         if w is None:
-            w = self._winners[runs] = self._ask(runs, runs[-1][0], _unit(runs))
+            w = self._winners[profile] = self._ask(profile, profile[-1][0], _unit(profile))
         return w
 
-    def worth(self, runs: District, w: float) -> tuple[float, float, float]:
+    def worth(self, profile: Profile, w: float) -> tuple[float, float, float]:
         """The distortion if the winner is w, with the optimum t and C(t)."""
-        own, pull, last = self.own, self.pull, runs[-1][0]
+        own, pull, last = self.own, self.pull, profile[-1][0]
         if self.by_largest:
             fixed = own * max(w, last - w) - pull * w
             value, t = max(((fixed + pull * t) / t, t) for t in (last / 2, last))
             return value + 1 - own, t, t
         size, cost, at_winner = self.size, 0.0, 0.0
-        for x, count in runs:
+        for x, count in profile:
             cost += x * count
             at_winner += abs(x - w) * count
         fixed, pull = own * at_winner - pull * size * w, pull * size
         best, slope, before = (-math.inf, last, cost / size), -size, 0.0
-        for x, count in runs:
+        for x, count in profile:
             cost += slope * (x - before)
             slope, before = slope + 2 * count, x
             if (x > w or x == last) and (value := (fixed + pull * x) / cost + 1 - own) > best[0]:
                 best = value, x, cost / size
         return best
 
-    def offer(self, runs: District, w: float) -> Trial:
+    def offer(self, profile: Profile, w: float) -> Trial:
         """Score the instance that is worst if the winner is w."""
-        _, t, cost = self.worth(runs, w)
+        _, t, cost = self.worth(profile, w)
         point = t if self.own else t + cost / self.pull
-        trial = self.scorer.attempt(self._instance(runs, point, _unit(runs)), refit=False)
+        trial = self.scorer.attempt(self._instance(profile, point, _unit(profile)), refit=False)
         self.scorer.knowledge.keep(trial)
         self.best = max(self.best, trial.value)
         return trial
 
-    def shape_of(self, district: District) -> District | None:
+    def shape_of(self, district: District) -> Profile | None:
         """A district of an instance as seen from this side, if it could lead."""
-        sites = sorted((self.side * x, n) for x, n in district)
+        sites = sorted((self.side * c.position, c.count) for c in district)
         if size_of(district) != self.size or sites[0][0] == sites[-1][0]:
             return None
         return tuple(((x - sites[0][0]) / (sites[-1][0] - sites[0][0]), n) for x, n in sites)
@@ -137,7 +142,11 @@ def leaning(rng: Random, sides: list[Assembly]) -> Assembly:
     return first if rng.random() < (0.5 if first.pull == second.pull else 0.75) else second
 
 
-def _unit(runs: District) -> float:
+def _resized(pairs: list[tuple[float, int]], size: int) -> Profile:
+    return tuple((c.position, c.count) for c in resized(district_of(pairs), size))
+
+
+def _unit(profile: Profile) -> float:
     """The power of two at or above the last site."""
-    share, exponent = math.frexp(runs[-1][0])
+    share, exponent = math.frexp(profile[-1][0])
     return math.ldexp(1, exponent - (share == 0.5))

@@ -7,9 +7,8 @@ winner no solved behaviour explains, are handed to the solver.
 import math
 from random import Random
 
-from mechanisms.instance import District, unmarked
 from objectives.standard import Standard
-from searches.atlas import Shape
+from searches.atlas import Profile, Shape
 from searches.districts.annealing import BENDS, anneal, appraised
 from searches.districts.assembly import Assembly, leaning
 from searches.districts.lattice import bent, neighbour, random_shape
@@ -52,9 +51,9 @@ class _Explorer:
     def solve_leader(self) -> None:
         for trial in self.scorer.knowledge.elite[:1]:
             assembly = self.sides[1 if trial.winner < trial.optimum else -1]
-            shapes = [assembly.shape_of(district) for _, district in unmarked(trial.instance)]
-            for runs in [runs for runs in shapes if runs][:2]:
-                shape = appraised(assembly, _on_lattice(runs), 0.0)[0]
+            shapes = [assembly.shape_of(district) for _, district in trial.instance.kinds]
+            for profile in [profile for profile in shapes if profile][:2]:
+                shape = appraised(assembly, _on_lattice(profile), 0.0)[0]
                 self.atlas.keep(self._solve(shape))
 
     def episode(self) -> None:
@@ -67,9 +66,11 @@ class _Explorer:
             start = samples[int(rng.random() ** 3 * len(samples) / 2)]
         else:
             start = shapes[int(rng.random() ** 2 * len(shapes))]
-            assembly, runs = self.sides[start.side], start.runs
-            drawn = [neighbour(rng, runs, assembly.size, pick(rng, runs)[0]) for _ in range(24)]
-            samples = self._ranked(assembly, [runs, *drawn], start.bend)
+            assembly, profile = self.sides[start.side], start.profile
+            drawn = [
+                neighbour(rng, profile, assembly.size, pick(rng, profile)[0]) for _ in range(24)
+            ]
+            samples = self._ranked(assembly, [profile, *drawn], start.bend)
         calls = min(500, 40 + 12 * assembly.size) // (1 if fresh else 2)
         if fresh and self._is_known(start) and len(self.atlas.cells) < _FEW_CELLS:
             calls //= 3  # a rare behaviour is met by drawing, more than by walking
@@ -103,24 +104,24 @@ class _Explorer:
         if shape.value > 1 + 0.9 * (self.best - 1):
             self._mirror(shape)
 
-    def _ranked(self, assembly: Assembly, drawn: list[District], bend: float) -> list[Shape]:
-        shapes = [appraised(assembly, runs, bend)[0] for runs in drawn if len(runs) > 1]
+    def _ranked(self, assembly: Assembly, drawn: list[Profile], bend: float) -> list[Shape]:
+        shapes = [appraised(assembly, profile, bend)[0] for profile in drawn if len(profile) > 1]
         return sorted(shapes, reverse=True)
 
     def _mirror(self, shape: Shape) -> None:
         """Most rules are symmetric but for their ties, which a bend may decide the same way."""
         other = self.sides[-shape.side]
         if other.size == self.sides[shape.side].size:
-            image = max(appraised(other, shape.runs, bend)[0] for bend in BENDS[1:])
+            image = max(appraised(other, shape.profile, bend)[0] for bend in BENDS[1:])
             if image.value > shape.value * (1 + 1e-5):
                 self.atlas.keep(self._solve(image))
 
     def _turn(self, shape: Shape) -> None:
         """Solve a rare behaviour with the optimum on its other side too."""
-        other, last = self.sides[-shape.side], shape.runs[-1][0]
+        other, last = self.sides[-shape.side], shape.profile[-1][0]
         if other.size == self.sides[shape.side].size and len(self.atlas.cells) < _FEW_CELLS:
-            runs = tuple([(last - x, count) for x, count in reversed(shape.runs)])
-            self.atlas.keep(self._solve(appraised(other, runs, -shape.bend)[0]))
+            profile = tuple([(last - x, count) for x, count in reversed(shape.profile)])
+            self.atlas.keep(self._solve(appraised(other, profile, -shape.bend)[0]))
 
     def _has_time(self, share: float) -> bool:
         return self.solving < share * self.scorer.calls
@@ -130,12 +131,12 @@ class _Explorer:
 
     def _peak_at(self, shape: Shape) -> float:
         """The best value found for the behaviour at `shape`, or 0 if that is a new one."""
-        runs = bent(shape.runs, shape.bend)
-        w, ranks, gaps = self.sides[shape.side].winner(runs) / runs[-1][0], None, None
+        profile = bent(shape.profile, shape.bend)
+        w, ranks, gaps = self.sides[shape.side].winner(profile) / profile[-1][0], None, None
         for cell in reversed(self.atlas.cells):
             if cell.side == shape.side:
                 if cell.ranks != ranks:
-                    ranks, gaps = cell.ranks, gaps_at(runs, cell.ranks)
+                    ranks, gaps = cell.ranks, gaps_at(profile, cell.ranks)
                 if gaps is not None and cell.explains(gaps, w):
                     return max(1.0, cell.value)
         return 0.0
@@ -143,9 +144,9 @@ class _Explorer:
     def _solve(self, shape: Shape) -> Shape:
         """Solve the behaviour at `shape`, then the one where that ends, while the value rises."""
         assembly = self.sides[shape.side]
-        while len(shape.runs) <= MOST_GAPS + 1 and not self._is_known(shape):
-            before, runs = self.scorer.calls, bent(shape.runs, shape.bend)
-            solver = Solver(assembly, self.rng, runs, self.best)
+        while len(shape.profile) <= MOST_GAPS + 1 and not self._is_known(shape):
+            before, profile = self.scorer.calls, bent(shape.profile, shape.bend)
+            solver = Solver(assembly, self.rng, profile, self.best)
             if cell := solver.solve(self.atlas.cells, 900):
                 self.atlas.chart(cell)
             calls = self.scorer.calls - before
@@ -153,13 +154,13 @@ class _Explorer:
             if solver.curved:
                 self.solving += 2 * calls  # more would be wasted too
                 self.atlas.curved = max(self.atlas.curved, solver.value)
-            if solver.found == runs:
+            if solver.found == profile:
                 break
             shape = Shape(solver.value, _on_lattice(solver.found), shape.side, 0.0)
         return shape
 
 
-def _on_lattice(runs: District) -> District:
+def _on_lattice(profile: Profile) -> Profile:
     """Scaled by a power of two, which keeps its ties, so that a step of one is a small move."""
-    unit = 2.0 ** (5 - math.ceil(math.log2(runs[-1][0])))
-    return runs if 2 <= runs[-1][0] <= 48 else tuple([(x * unit, n) for x, n in runs])
+    unit = 2.0 ** (5 - math.ceil(math.log2(profile[-1][0])))
+    return profile if 2 <= profile[-1][0] <= 48 else tuple([(x * unit, n) for x, n in profile])

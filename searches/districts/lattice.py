@@ -9,46 +9,46 @@ from collections.abc import Callable, Iterable
 from itertools import accumulate, pairwise
 from random import Random
 
-from mechanisms.instance import District, Run, size_of
 from mechanisms.points import Number
+from searches.atlas import Profile
 from searches.starts import pick, split
 
 _FINEST = 48
 
-Gaps = list[tuple[int, int]]  # (agents to its left, length)
+Gaps = list[tuple[int, float]]  # (agents to its left, length)
 
 
-def settled(runs: Iterable[Run]) -> District:
+def settled(profile: Iterable[tuple[float, int]]) -> Profile:
     """Sorted, joined and starting at 0."""
-    counts: dict[int, int] = {}
-    for x, count in runs:
+    counts: dict[float, int] = {}
+    for x, count in profile:
         if count:
             counts[x] = counts.get(x, 0) + count
     first = min(counts)
     return tuple([(x - first, counts[x]) for x in sorted(counts)])
 
 
-def gaps_of(runs: District) -> Gaps:
-    ranks = accumulate([count for _, count in runs])
-    return [(rank, b - a) for rank, ((a, _), (b, _)) in zip(ranks, pairwise(runs))]
+def gaps_of(profile: Profile) -> Gaps:
+    ranks = accumulate([count for _, count in profile])
+    return [(rank, b - a) for rank, ((a, _), (b, _)) in zip(ranks, pairwise(profile))]
 
 
-def from_gaps(gaps: Iterable[tuple[int, float]], size: int) -> District:
-    runs: list[Run] = []
+def from_gaps(gaps: Iterable[tuple[int, float]], size: int) -> Profile:
+    profile: list[tuple[float, int]] = []
     x: Number = 0
     placed = 0
     for rank, length in sorted(gaps):
-        runs.append((x, rank - placed))
+        profile.append((x, rank - placed))
         x, placed = x + length, rank
-    return settled([*runs, (x, size - placed)])
+    return settled([*profile, (x, size - placed)])
 
 
-def bent(runs: District, bend: float) -> District:
-    bend /= runs[-1][0]
-    return tuple([(x + bend * x * x, count) for x, count in runs]) if bend else runs
+def bent(profile: Profile, bend: float) -> Profile:
+    bend /= profile[-1][0]
+    return tuple([(x + bend * x * x, count) for x, count in profile]) if bend else profile
 
 
-def random_shape(rng: Random, size: int) -> District:
+def random_shape(rng: Random, size: int) -> Profile:
     """Agents spread over a lattice, a few clusters, or a run that leads up to a cluster."""
     chance, last = rng.random(), pick(rng, (3, 4, 6, 8, 12))
     if chance < 0.4:
@@ -57,9 +57,10 @@ def random_shape(rng: Random, size: int) -> District:
         return from_gaps([(round(rank), 1) for rank in ranks], size)
     if chance < 0.8:
         ends = [(x, min(_few(rng, size), size // 4)) for x in (0, 2 * last) if rng.random() < 0.5]
-        counts = split(rng, size - size_of(tuple(ends)), rng.randint(2, 5))
+        counts = split(rng, size - sum([count for _, count in ends]), rng.randint(2, 5))
         return settled([*ends, *[(rng.randint(0, 2 * last), count) for count in counts]])
-    gaps = [(rank, rng.randint(1, last)) for rank in rng.sample(range(1, size), min(2, size - 1))]
+    cuts = rng.sample(range(1, size), min(2, size - 1))
+    gaps: Gaps = [(rank, rng.randint(1, last)) for rank in cuts]
     return from_gaps(_with_run(rng, gaps, size), size)
 
 
@@ -71,8 +72,8 @@ def _few(rng: Random, count: int) -> int:
     return 1 if rng.random() < 0.7 else int((count + 1) ** rng.random())
 
 
-def _step(rng: Random, runs: District) -> int:
-    return _sign(rng) * (1 if rng.random() < 0.8 else int((runs[-1][0] / 2 + 1) ** rng.random()))
+def _step(rng: Random, profile: Profile) -> int:
+    return _sign(rng) * (1 if rng.random() < 0.8 else int((profile[-1][0] / 2 + 1) ** rng.random()))
 
 
 def _rank(rng: Random, gaps: Gaps, size: int) -> int:
@@ -83,35 +84,35 @@ def _rank(rng: Random, gaps: Gaps, size: int) -> int:
     return min(size - 1, max(1, pick(rng, gaps)[0] + (chance < 0.65) * _sign(rng)))
 
 
-def _send(rng: Random, runs: District, size: int, optimum: Number) -> District:
-    j, chance = int(rng.random() * len(runs)), rng.random()
-    x, count = runs[j]
+def _send(rng: Random, profile: Profile, size: int, optimum: Number) -> Profile:
+    j, chance = int(rng.random() * len(profile)), rng.random()
+    x, count = profile[j]
     if chance < 0.55:
-        target = x + _step(rng, runs)
+        target = x + _step(rng, profile)
     elif chance < 0.75:
-        target = runs[(j + _sign(rng)) % len(runs)][0]
+        target = profile[(j + _sign(rng)) % len(profile)][0]
     else:
-        target = optimum if chance < 0.88 else pick(rng, runs)[0]
+        target = optimum if chance < 0.88 else pick(rng, profile)[0]
     amount = count if rng.random() < 0.15 else _few(rng, count)
     return settled(
-        [*runs, (x, -amount), (target, amount)]
+        [*profile, (x, -amount), (target, amount)]
         if amount < count
-        else [*runs[:j], *runs[j + 1 :], (target, amount)]
+        else [*profile[:j], *profile[j + 1 :], (target, amount)]
     )
 
 
-def _shift(rng: Random, runs: District, size: int, optimum: Number) -> District:
+def _shift(rng: Random, profile: Profile, size: int, optimum: Number) -> Profile:
     """Shift all the agents beyond a rank, or between two."""
-    gaps, step = gaps_of(runs), _step(rng, runs)
+    gaps, step = gaps_of(profile), _step(rng, profile)
     changes = [(_rank(rng, gaps, size), step)]
     if rng.random() < 0.5:
         changes.append((_rank(rng, gaps, size), -step))
     return from_gaps(gaps + changes, size)
 
 
-def _splice(rng: Random, runs: District, size: int, optimum: Number) -> District:
+def _splice(rng: Random, profile: Profile, size: int, optimum: Number) -> Profile:
     """Take an agent out with the gap before it, and put it back elsewhere. This extends a run."""
-    gaps = gaps_of(runs)
+    gaps = gaps_of(profile)
     out, into, chance = _rank(rng, gaps, size), _rank(rng, gaps, size), rng.random()
     lengths = dict(gaps)
     length = lengths.pop(out, 0)
@@ -134,28 +135,28 @@ def _with_run(rng: Random, gaps: Gaps, size: int) -> Gaps:
     return [gap for gap in gaps if not first <= gap[0] <= ranks[-1]] + list(zip(ranks, lengths))
 
 
-def _lay_run(rng: Random, runs: District, size: int, optimum: Number) -> District:
-    return from_gaps(_with_run(rng, gaps_of(runs), size), size)
+def _lay_run(rng: Random, profile: Profile, size: int, optimum: Number) -> Profile:
+    return from_gaps(_with_run(rng, gaps_of(profile), size), size)
 
 
-def _level(rng: Random, runs: District, size: int, optimum: Number) -> District:
+def _level(rng: Random, profile: Profile, size: int, optimum: Number) -> Profile:
     """Give some neighbouring gaps the length of another, or stretch all of one length."""
-    gaps = gaps_of(runs)
+    gaps = gaps_of(profile)
     length = pick(rng, gaps)[1]
     if rng.random() < 0.4:
-        step = _step(rng, runs)
+        step = _step(rng, profile)
         return from_gaps([(rank, gap + step * (gap == length)) for rank, gap in gaps], size)
     first, last = sorted(pick(rng, gaps)[0] for _ in range(2))
     return from_gaps([(r, length if first <= r <= last else gap) for r, gap in gaps], size)
 
 
-def _regrid(rng: Random, runs: District, size: int, optimum: Number) -> District:
-    last, offset = runs[-1][0], rng.random()
+def _regrid(rng: Random, profile: Profile, size: int, optimum: Number) -> Profile:
+    last, offset = profile[-1][0], rng.random()
     new = max(1, min(_FINEST, last + pick(rng, (-1, 1, last, -last // 2))))
-    return settled([(int(x * new / last + offset), count) for x, count in runs])
+    return settled([(int(x * new / last + offset), count) for x, count in profile])
 
 
-_MOVES: list[Callable[[Random, District, int, Number], District]] = [
+_MOVES: list[Callable[[Random, Profile, int, Number], Profile]] = [
     move
     for move, weight in (
         (_send, 16),
@@ -169,6 +170,6 @@ _MOVES: list[Callable[[Random, District, int, Number], District]] = [
 ]
 
 
-def neighbour(rng: Random, runs: District, size: int, optimum: Number) -> District:
+def neighbour(rng: Random, profile: Profile, size: int, optimum: Number) -> Profile:
     """It may have a single site, which is no shape."""
-    return pick(rng, _MOVES)(rng, runs, size, optimum)
+    return pick(rng, _MOVES)(rng, profile, size, optimum)

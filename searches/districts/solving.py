@@ -11,9 +11,8 @@ from random import Random
 
 import numpy as np
 
-from mechanisms.instance import District
 from mechanisms.numbers import simplest_near
-from searches.atlas import Cell
+from searches.atlas import Cell, Profile
 from searches.districts.assembly import Assembly
 from searches.districts.lattice import from_gaps, gaps_of
 from searches.districts.program import Peak, left_of_optimum, peak
@@ -24,18 +23,18 @@ MOST_GAPS = 40
 _SHORT = 1e-6  # how far short of a wall a supremum is approached
 
 
-def gaps_at(runs: District, ranks: Sequence[int]) -> Vector | None:
+def gaps_at(profile: Profile, ranks: Sequence[int]) -> Vector | None:
     """The gaps after those numbers of agents as shares of the spread, if there are no others."""
-    lengths = dict(gaps_of(runs))
-    gaps = np.array([lengths.pop(rank, 0) for rank in ranks]) / runs[-1][0]
+    lengths = dict(gaps_of(profile))
+    gaps = np.array([lengths.pop(rank, 0) for rank in ranks]) / profile[-1][0]
     return None if lengths else gaps
 
 
-def ranks_for(runs: District, size: int) -> tuple[int, ...]:
+def ranks_for(profile: Profile, size: int) -> tuple[int, ...]:
     """All of them, or in a large district those at and beside the gaps and the ends."""
     if size <= MOST_GAPS + 1:
         return tuple(range(1, size))
-    ranks = {rank for rank, _ in gaps_of(runs)}
+    ranks = {rank for rank, _ in gaps_of(profile)}
     beside = {rank + step for rank in (0, *ranks, size) for step in (-1, 0, 1)}
     beside = {rank for rank in beside if 0 < rank < size}
     return tuple(sorted(beside if len(beside) <= MOST_GAPS else ranks))
@@ -44,29 +43,29 @@ def ranks_for(runs: District, size: int) -> tuple[int, ...]:
 class Solver:
     """`found` is the best district seen, with its distortion in `value`."""
 
-    def __init__(self, assembly: Assembly, rng: Random, runs: District, bar: float) -> None:
-        self.assembly, self.rng, self.bar, self.found = assembly, rng, bar, runs
-        self.ranks = ranks_for(runs, assembly.size)
+    def __init__(self, assembly: Assembly, rng: Random, profile: Profile, bar: float) -> None:
+        self.assembly, self.rng, self.bar, self.found = assembly, rng, bar, profile
+        self.ranks = ranks_for(profile, assembly.size)
         self.shares = np.array(self.ranks) / assembly.size
         self.counts = np.diff([0, *self.ranks, assembly.size]).tolist()
-        start = gaps_at(runs, self.ranks)
+        start = gaps_at(profile, self.ranks)
         assert start is not None
         self.start = self.inside = start
-        self.w = assembly.winner(runs) / runs[-1][0]
-        self.value = assembly.worth(runs, self.w * runs[-1][0])[0]
+        self.w = assembly.winner(profile) / profile[-1][0]
+        self.value = assembly.worth(profile, self.w * profile[-1][0])[0]
         self.pieces: list[Vector] = []
         self.walls: list[Vector] = []
         self.programs = 0
         self._failed: set[int] = set()
         self.curved = False  # a piece or a wall was met that is not flat
 
-    def runs(self, gaps: Vector) -> District:
+    def profile(self, gaps: Vector) -> Profile:
         if gaps.all():
             return tuple(zip(accumulate(gaps.tolist(), initial=0.0), self.counts))
         return from_gaps(zip(self.ranks, gaps.tolist()), self.assembly.size)
 
     def winner(self, gaps: Vector) -> float:
-        return self.assembly.winner(self.runs(gaps))
+        return self.assembly.winner(self.profile(gaps))
 
     def excess(self, gaps: Vector) -> float:
         """How much nearer to o the winner is than the pieces predict."""
@@ -150,7 +149,7 @@ class Solver:
             if j not in failed and 0 <= j <= last:
                 self.programs += bool(self.walls or self.pieces[1:])
                 found = peak(assembly, self.shares, self.pieces, self.walls, bar, shares[j])
-                value = assembly.worth(self.runs(found.gaps), found.winner)[0] if found else 0
+                value = assembly.worth(self.profile(found.gaps), found.winner)[0] if found else 0
                 if value > bar * (1 + 3 * _SHORT):
                     return found
                 failed.add(j)
@@ -160,7 +159,7 @@ class Solver:
     def _reaches(self, found: Peak) -> bool:
         """Whether the peak is met, in whole numbers or else just short of its walls."""
         target = found.gaps
-        promised = self.assembly.worth(self.runs(target), found.winner)[0]
+        promised = self.assembly.worth(self.profile(target), found.winner)[0]
         towards = (self.inside * (target > 0), self.start, self.inside)
         for gaps in (_whole(target), *(target + _SHORT * (x - target) for x in towards)):
             if self._take(gaps) > promised * (1 - 30 * _SHORT):
@@ -169,13 +168,13 @@ class Solver:
         return self.value > promised * (1 - 30 * _SHORT)
 
     def _take(self, gaps: Vector) -> float:
-        runs = self.runs(gaps)
-        w = self.assembly.winner(runs)
-        value = 0.0 if math.isnan(w) else self.assembly.worth(runs, w)[0]
+        profile = self.profile(gaps)
+        w = self.assembly.winner(profile)
+        value = 0.0 if math.isnan(w) else self.assembly.worth(profile, w)[0]
         if value > max(self.value, self.bar):
-            value = min(value, self.assembly.offer(runs, w).value)
+            value = min(value, self.assembly.offer(profile, w).value)
         if value > self.value:
-            self.value, self.found = value, runs
+            self.value, self.found = value, profile
         return value
 
     def _learn(self, target: Vector, known: list[Vector]) -> bool:

@@ -13,10 +13,6 @@ from searches.starts import pick, random_instance, scattered
 from searches.vertices.polishing import Polisher
 
 
-def runs_in(instance: Instance) -> int:
-    return sum([len(district) for _, district in instance])
-
-
 def climb(
     at: Climber, moves: list[NamedMove], patience: int, summits: Container[Instance] = ()
 ) -> None:
@@ -25,7 +21,7 @@ def climb(
     A move that changes nothing in value is taken too, unless it makes the instance more complex.
     """
     rng, idle = at.rng, 0
-    while idle < patience and at.kinds not in summits:
+    while idle < patience and at.instance not in summits:
         idle += 1
         draft = pick(rng, moves).propose(at)
         if draft is None:
@@ -39,8 +35,8 @@ def climb(
             at.move_to(trial)
         elif (
             trial.value * BETTER >= at.value
-            and trial.instance != at.kinds
-            and runs_in(trial.instance) <= max(runs_in(at.kinds), 4)
+            and trial.instance != at.instance
+            and len(trial.instance.positions) <= max(len(at.instance.positions), 4)
         ):
             at.move_to(trial)
 
@@ -69,7 +65,7 @@ def search_by_moves(scorer: Scorer, rng: Random) -> None:
         finally:
             if not at.apart:
                 knowledge.keep(at.trial)
-        summits.add(at.kinds)
+        summits.add(at.instance)
         knowledge.summits.append(Summit(at.value, at.kind))
         studied = max(studied, at.value, leader.value if leader else 0)
 
@@ -99,7 +95,7 @@ def _restart(scorer: Scorer, rng: Random, moves: list[NamedMove], polisher: Poli
         at.keeps_side = sided and at.value > BETTER
         at.kind = "many sites" if many else "few sites"
         return at
-    if chance < 0.47 and any(len(district) > 2 for _, district in elite[0].instance):
+    if chance < 0.47 and _has_three_together(elite[0].instance):
         # On a threshold, other counts gain only once the sites have been solved for again.
         at = Climber(scorer, rng, region.admit(elite[0].instance))
         at.move_to(at.ask(split_off(at), True))
@@ -116,6 +112,12 @@ def _restart(scorer: Scorer, rng: Random, moves: list[NamedMove], polisher: Poli
     return at
 
 
+def _has_three_together(instance: Instance) -> bool:
+    """Whether one district, the candidates or the prediction has more than two positions."""
+    groups = *(kind.clusters for kind in instance.kinds), instance.candidates, instance.prediction
+    return max(map(len, groups)) > 2
+
+
 def _kick(at: Climber, moves: list[NamedMove]) -> None:
     """Take a move or two whatever they do to the value, short of losing all of it."""
     kicks = pick(at.rng, (1, 1, 2, 3))
@@ -123,7 +125,7 @@ def _kick(at: Climber, moves: list[NamedMove]) -> None:
         draft = pick(at.rng, moves).propose(at)
         if draft is not None:
             trial = at.ask(draft, True)
-            if trial.value > BETTER and trial.instance != at.kinds:
+            if trial.value > BETTER and trial.instance != at.instance:
                 at.move_to(trial)
                 kicks -= 1
                 if not kicks:

@@ -29,7 +29,7 @@ def ascend(scorer: Scorer, rng: Random, start: Instance, path: list[Step]) -> No
     region = scorer.region
     moves = moves_for(region)
     lemma_moves = [move for move in moves if move.lemma] or moves
-    at = Climber(scorer, rng, region.admit(in_floats(outcome.whole), refit=False))
+    at = Climber(scorer, rng, region.admit(in_floats(outcome.instance), refit=False))
     try:
         while True:
             for pool in [lemma_moves] * 4 + [moves] * 12:

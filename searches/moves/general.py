@@ -1,14 +1,22 @@
 """The moves of agents and districts that no lemma covers. They suit any setting."""
 
 import operator
+from collections.abc import Sequence
 
-from mechanisms.instance import District, Kind, relocate, sites_of, size_of
+from mechanisms.instance import (
+    District,
+    Instance,
+    Kind,
+    district_of,
+    instance_of,
+    relocate,
+    sites_of,
+    size_of,
+)
 from mechanisms.points import Position, box, each, rough
 from objectives.standard import Standard
 from searches.climber import Climber, scaled, transfer
-from searches.moves.lemmas import (
-    tied_to_winner,
-)
+from searches.moves.lemmas import tied_to_winner
 from searches.region import Draft, fit
 from searches.starts import pick, random_district, resized, some, split
 
@@ -44,39 +52,34 @@ def _followed_up(at: Climber, i: int, district: District) -> Draft:
     chance = at.rng.random()
     if chance < 0.4 or len(at.kinds) == 1 or not at.setting.simple:
         return at.with_district(i, district, at.some_copies(i))
-    kinds = at.with_district(i, district)
-    return tied_to_winner(at, kinds, i) if chance < 0.6 else _resettled(at, kinds)
+    draft = at.with_district(i, district)
+    return tied_to_winner(at, draft, i) if chance < 0.6 else _resettled(at, draft)
 
 
-def _resettled(at: Climber, kinds: Draft) -> Draft:
+def _resettled(at: Climber, draft: Draft) -> Draft:
     """Ask for the draft's own winner, and settle its one-point districts against that."""
-    trial = at.ask(kinds)
-    return _settled(at, list(trial.instance), trial.winner) or kinds
+    trial = at.ask(draft)
+    return _settled(at, trial.instance.kinds, trial.winner) or draft
 
 
-def _settled(at: Climber, kinds: list[Kind], w: float) -> list[Kind] | None:
+def _settled(at: Climber, kinds: Sequence[Kind], w: Position) -> Draft | None:
     """Move the one-point districts on o's side to where they hurt most, if the winner stays.
 
     Only the objective is asked. The candidates are the other sites and a midpoint, or, where only
     the costliest district counts, the point beyond each at which they cost as much as the rest.
     """
     side, objective = at.side, at.scorer.objective
-    free = [len(d) == 1 and side * (d[0][0] - w) > 1e-9 * at.spread for _, d in kinds]
-    fixed = tuple(kind for kind, movable in zip(kinds, free) if not movable)
-    if (
-        not fixed
-        or len(fixed) == len(kinds)
-        or not isinstance(objective, Standard)
-        or objective.power != 1
-    ):
+    free = [len(d) == 1 and side * (d[0].position - w) > 1e-9 * at.spread for _, d in kinds]
+    fixed = Instance(tuple(kind for kind, movable in zip(kinds, free) if not movable))
+    if all(free) or not any(free) or not isinstance(objective, Standard) or objective.power != 1:
         return None
     sites = sites_of(fixed)
-    loose = [(copies, d[0][1]) for (copies, d), movable in zip(kinds, free) if movable]
-    unit = objective.cost(tuple([(c, ((1.0, n),)) for c, n in loose]), 0.0)
+    loose = [kind for kind, movable in zip(kinds, free) if movable]
+    unit = objective.cost(instance_of([(kind.copies, [(1.0, kind.size)]) for kind in loose]), 0.0)
     combine = max if objective.across == "max" else operator.add
     share = 1.0
     if objective.across == "avg":  # each side's average is over its own districts only
-        share = sum([c for c, _ in fixed]) / sum([c for c, _ in loose])
+        share = sum([kind.copies for kind in fixed.kinds]) / sum([kind.copies for kind in loose])
     at_winner, best, worst = share * objective.cost(fixed, w), None, 0.0
     for t in (*sites[-4:], (sites[0] + sites[-1]) / 2):
         if side * (t - w) > 0 and (lowest := share * objective.cost(fixed, t)):
@@ -85,42 +88,43 @@ def _settled(at: Climber, kinds: list[Kind], w: float) -> list[Kind] | None:
                 best, worst = z, value
     if best is None:
         return None
-    return [(c, ((best, d[0][1]),) if movable else d) for (c, d), movable in zip(kinds, free)]
+    moved = [Kind(n, (d[0].at(best),) if movable else d) for (n, d), movable in zip(kinds, free)]
+    return Instance(tuple(moved))
 
 
 def settle(at: Climber) -> Draft | None:
-    return _settled(at, list(at.kinds), at.w)
+    return _settled(at, at.kinds, at.w)
 
 
 def recount(at: Climber) -> Draft | None:
     """Pass agents to the neighbouring site of their district, as many as helps."""
     i = at.mixed_kind()
-    district = at.kinds[i][1]
+    district = at.kinds[i].clusters
     if len(district) == 1:
         return None
     j = int(at.rng.random() * (len(district) - 1))
     j, other = (j, j + 1) if at.rng.random() < 0.5 else (j + 1, j)
 
     def moved(amount: int) -> District:
-        return transfer(district, j, amount, district[other][0])
+        return transfer(district, j, amount, district[other].position)
 
     if at.rng.random() < 0.4:
-        return at.best_amount(district[j][1], lambda amount: at.with_district(i, moved(amount)))
-    return _followed_up(at, i, moved(int((district[j][1] + 1) ** (at.rng.random() ** 1.5))))
+        return at.best_amount(district[j].count, lambda amount: at.with_district(i, moved(amount)))
+    return _followed_up(at, i, moved(int((district[j].count + 1) ** (at.rng.random() ** 1.5))))
 
 
 def send_agents(at: Climber) -> Draft | None:
     i = at.mixed_kind()
-    district = at.kinds[i][1]
+    district = at.kinds[i].clusters
     j = int(at.rng.random() * len(district))
-    return _followed_up(at, i, transfer(district, j, some(at.rng, district[j][1]), landmark(at)))
+    return _followed_up(at, i, transfer(district, j, some(at.rng, district[j].count), landmark(at)))
 
 
-def move_run(at: Climber) -> Draft | None:
+def move_cluster(at: Climber) -> Draft | None:
     i = at.any_kind()
-    district = at.kinds[i][1]
+    district = at.kinds[i].clusters
     j = int(at.rng.random() * len(district))
-    moved = transfer(district, j, district[j][1], nudged(at, district[j][0]))
+    moved = transfer(district, j, district[j].count, nudged(at, district[j].position))
     return _followed_up(at, i, moved) if len(district) > 2 else at.with_district(i, moved)
 
 
@@ -129,7 +133,7 @@ def move_site(at: Climber) -> Draft | None:
         return None
     site = pick(at.rng, at.sites)
     target = nudged(at, site)
-    return relocate(at.kinds, lambda x: target if x == site else x)
+    return relocate(at.instance, lambda x: target if x == site else x)
 
 
 def redraw_district(at: Climber) -> Draft | None:
@@ -137,16 +141,16 @@ def redraw_district(at: Climber) -> Draft | None:
     sites = [at.o, 2 * at.w - at.o, landmark(at), landmark(at)][: pick(rng, (2, 2, 3, 3, 4))]
     if rng.random() < 0.3:
         sites[0] = landmark(at)
-    return _followed_up(at, i, random_district(rng, sites, size_of(at.kinds[i][1]), len(sites)))
+    return _followed_up(at, i, random_district(rng, sites, at.kinds[i].size, len(sites)))
 
 
 def stretch_district(at: Climber) -> Draft | None:
     i = at.any_kind()
-    district = at.kinds[i][1]
+    district = at.kinds[i].clusters
     if at.rng.random() < 0.5:
-        x = pick(at.rng, district)[0]
+        x = pick(at.rng, district).position
         shift = nudged(at, x) - x
-        return at.with_district(i, [(y + shift, count) for y, count in district])
+        return at.with_district(i, [c.at(c.position + shift) for c in district])
     factor = pick(at.rng, (-1.0, 0.5, 2.0, 1 + (at.rng.random() - 0.5) / 2))
     return at.with_district(i, scaled(district, pick(at.rng, (at.o, at.w)), factor))
 
@@ -159,31 +163,30 @@ def swap_districts(at: Climber) -> Draft | None:
     kinds = list(at.kinds)
     (m, first), (n, second) = kinds[i], kinds[j]
     both = min(m, n)
-    kinds[i] = (both, resized(second, size_of(first)))
-    kinds[j] = (both, resized(first, size_of(second)))
-    kinds[at.districts : at.districts] = [(m - both, first), (n - both, second)]
-    return tied_to_winner(at, kinds, i) if at.rng.random() < 0.5 and at.setting.simple else kinds
+    kinds[i] = Kind(both, resized(second, size_of(first)))
+    kinds[j] = Kind(both, resized(first, size_of(second)))
+    draft = at.instance.with_kinds([*kinds, Kind(m - both, first), Kind(n - both, second)])
+    return tied_to_winner(at, draft, i) if at.rng.random() < 0.5 and at.setting.simple else draft
 
 
 def reflect(at: Climber) -> Draft:
     motions = [symmetry.move for symmetry in at.setting.geometry.symmetries(at.sites)]
     if not motions:
-        return at.kinds
+        return at.instance
     move = pick(at.rng, motions) if len(motions) > 1 else motions[0]
-    return relocate(at.kinds, lambda x: rough(move(x)))
+    return relocate(at.instance, lambda x: rough(move(x)))
 
 
 def reorder(at: Climber) -> Draft | None:
     i, rng = at.mixed_kind(), at.rng
-    district = at.kinds[i][1]
+    district = at.kinds[i].clusters
     j = int(rng.random() * len(district))
-    x, count = district[j]
-    amount = some(rng, count)
-    rest = [*district[:j], (x, count - amount), *district[j + 1 :]]
-    j = int(rng.random() * len(rest))
-    y, count = rest[j]
-    before = int(rng.random() * (count + 1))
-    rest[j : j + 1] = [(y, before), (x, amount), (y, count - before)]
+    source = district[j]
+    moving = source.holding(some(rng, source.count))
+    rest = [*district[:j], source.holding(source.count - moving.count), *district[j + 1 :]]
+    host = rest[j := int(rng.random() * len(rest))]
+    before = int(rng.random() * (host.count + 1))
+    rest[j : j + 1] = [host.holding(before), moving, host.holding(host.count - before)]
     return at.with_district(i, rest, at.some_copies(i))
 
 
@@ -191,14 +194,14 @@ def reframe(at: Climber) -> Draft | None:
     (first, last), rng = box(at.sites), at.rng
     chance = rng.random()
     if chance < 0.3:
-        return fit(at.kinds, first, last, *at.scorer.region.random_frame(rng))
+        return fit(at.instance, first, last, *at.scorer.region.random_frame(rng))
     if chance < 0.65:
         centre = pick(rng, (first * 0.0, at.w, at.o, first, last))
         factor = pick(rng, (0.1, 0.5, 2.0, 10.0, 1 + (rng.random() - 0.5) / 4))
-        return relocate(at.kinds, lambda x: centre + (x - centre) * factor)
+        return relocate(at.instance, lambda x: centre + (x - centre) * factor)
     x = pick(rng, (at.w, at.o, first, last))
     shift = pick(rng, (x * 0.0, rough(each(round, x)), nudged(at, x), nudged(at, x))) - x
-    return relocate(at.kinds, lambda y: y + shift)
+    return relocate(at.instance, lambda y: y + shift)
 
 
 def rough_district(at: Climber) -> Draft:
@@ -207,7 +210,7 @@ def rough_district(at: Climber) -> Draft:
     Climbs soon gather agents on two or three sites, where most thresholds are never met.
     """
     i, rng = at.mixed_kind(), at.rng
-    size, low, spread = size_of(at.kinds[i][1]), at.corner, at.spread
+    size, low, spread = at.kinds[i].size, at.corner, at.spread
     inner = {
         each(lambda a: a + spread * rng.randint(1, 59) / 60, low)
         for _ in range(pick(rng, (1, 2, 2, 3, 4)))
@@ -217,15 +220,16 @@ def rough_district(at: Climber) -> Draft:
         counts = [1, *split(rng, size - 2, len(inner)), 1]
     else:
         counts = split(rng, size, len(sites))
-    kinds = at.with_district(i, zip(sites, counts))
-    return kinds if rng.random() < 0.5 or not at.setting.simple else _resettled(at, kinds)
+    draft = at.with_district(i, district_of(zip(sites, counts)))
+    return draft if rng.random() < 0.5 or not at.setting.simple else _resettled(at, draft)
 
 
 def split_off(at: Climber) -> Draft:
     """Move a few agents part or all of the way to a neighbouring site of their district."""
     i, rng = at.mixed_kind(), at.rng
-    district = at.kinds[i][1]
+    district = at.kinds[i].clusters
     j = rng.randrange(len(district))
-    (x, count), neighbour = district[j], district[(j + pick(rng, (-1, 1))) % len(district)][0]
+    x, count = district[j].position, district[j].count
+    neighbour = district[(j + pick(rng, (-1, 1))) % len(district)].position
     target = x + (neighbour - x) * pick(rng, (1, 0.5, 0.01, 0.01))
     return at.with_district(i, transfer(district, j, int((count + 1) ** rng.random()), target))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from mechanisms.instance import CANDIDATES, PREDICTION, marked, relocate, size_of, with_mark
+from mechanisms.instance import Cluster, relocate, size_of
 from mechanisms.points import Position
 from searches.climber import Climber, transfer
 from searches.knowledge import BETTER
@@ -32,7 +32,7 @@ def slide_site(at: Climber) -> Draft | None:
     way = at.setting.geometry.offset(target, site)
 
     def slid(left: float) -> Draft:
-        return relocate(at.kinds, lambda x: target + way * left if x == site else x)
+        return relocate(at.instance, lambda x: target + way * left if x == site else x)
 
     return _further(at, slid, (0.75, 0.5, 0.125, 2.0**-10, _SLIGHT, 0.0))
 
@@ -47,7 +47,7 @@ def part_sites(at: Climber) -> Draft | None:
 
     def parted(factor: float) -> Draft:
         return relocate(
-            at.kinds, lambda x: centre + geometry.offset(centre, x) * factor if x in group else x
+            at.instance, lambda x: centre + geometry.offset(centre, x) * factor if x in group else x
         )
 
     growing = at.rng.random() < 0.2
@@ -57,11 +57,11 @@ def part_sites(at: Climber) -> Draft | None:
 def spread_out(at: Climber) -> Draft | None:
     """Some agents of a site step a little or a long way off it."""
     i, rng = at.any_kind(), at.rng
-    district = at.kinds[i][1]
+    district = at.kinds[i].clusters
     j = max(
-        rng.randrange(len(district)), rng.randrange(len(district)), key=lambda j: district[j][1]
+        rng.randrange(len(district)), rng.randrange(len(district)), key=lambda j: district[j].count
     )
-    x, count = district[j]
+    x, count = district[j].position, district[j].count
     if count == 1:
         return None
     way = at.setting.geometry.offset(x, landmark(at)) * pick(rng, (1, -1))
@@ -75,18 +75,20 @@ def press_to_wall(at: Climber) -> Draft | None:
     Other counts gain only at the very point where the winner would jump, so that is bisected.
     """
     i, rng, offset = at.mixed_kind(), at.rng, at.setting.geometry.offset
-    district, chance = at.kinds[i][1], rng.random()
+    district, chance = at.kinds[i].clusters, rng.random()
     if at.w == at.o:
         return None
     if chance < 0.5 and (size := size_of(district)) > 1:
         few = 1 if chance < 0.2 else some(rng, size - 1)
-        district = ((at.o + offset(at.o, at.w), few), (at.o, size - few))
+        district = Cluster(at.o + offset(at.o, at.w), few), Cluster(at.o, size - few)
     elif chance < 0.8 and len(district) > 1:
         j = rng.randrange(len(district))
-        district = transfer(district, j, 1 if chance < 0.7 else some(rng, district[j][1]), at.o)
+        district = transfer(district, j, 1 if chance < 0.7 else some(rng, district[j].count), at.o)
 
     def scaled(factor: float) -> Draft:
-        return at.with_district(i, [(at.o + offset(at.o, x) * factor, n) for x, n in district])
+        return at.with_district(
+            i, [c.at(at.o + offset(at.o, c.position) * factor) for c in district]
+        )
 
     def stays(factor: float) -> bool:
         return bool(abs(at.ask(scaled(factor)).winner - at.w) <= 1e-9 * at.spread)
@@ -108,7 +110,7 @@ def press_to_wall(at: Climber) -> Draft | None:
 
 def _tie(at: Climber) -> Position | None:
     """A point as far from one candidate as from another, or just to one side of that."""
-    candidates = marked(at.kinds, CANDIDATES)
+    candidates = at.instance.candidates
     if len(candidates) < 2:
         return None
     i = at.rng.randrange(len(candidates) - 1)
@@ -120,37 +122,37 @@ def onto_tie(at: Climber) -> Draft | None:
     target, i = _tie(at), at.any_kind()
     if target is None:
         return None
-    district, distance = at.kinds[i][1], at.setting.geometry.distance
+    district, distance = at.kinds[i].clusters, at.setting.geometry.distance
     picked = at.rng.randrange(len(district)), at.rng.randrange(len(district))
-    j = min(picked, key=lambda j: distance(district[j][0], target))
-    x, count = district[j]
-    if at.districts > 1 and at.rng.random() < 0.3:
-        return at.with_district(i, [(target, size_of(district))], at.some_copies(i))
+    j = min(picked, key=lambda j: distance(district[j].position, target))
+    x, count = district[j].position, district[j].count
+    if len(at.kinds) > 1 and at.rng.random() < 0.3:
+        return at.with_district(i, [Cluster(target, size_of(district))], at.some_copies(i))
     if at.rng.random() < 0.3:  # in every district
-        moved = relocate(at.kinds[: at.districts], lambda y: target if y == x else y)
-        return moved + at.kinds[at.districts :]
+        moved = relocate(at.instance.without_marks, lambda y: target if y == x else y)
+        return at.instance.with_kinds(moved.kinds)
     amount = count if at.rng.random() < 0.7 else some(at.rng, count)
     return at.with_district(i, transfer(district, j, amount, target))
 
 
 def move_candidate(at: Climber) -> Draft | None:
-    rng, sites = at.rng, marked(at.kinds, CANDIDATES)
+    rng, sites = at.rng, at.instance.candidates
     j, chance = rng.randrange(len(sites)), rng.random()
     if chance < 0.1 and len(sites) > 2:
-        return with_mark(at.kinds, CANDIDATES, sites[:j] + sites[j + 1 :])
-    agent = pick(rng, at.kinds[at.any_kind()][1])[0]
+        return at.instance.with_candidates(sites[:j] + sites[j + 1 :])
+    agent = pick(rng, at.kinds[at.any_kind()].clusters).position
     if chance < 0.45:  # as far from an agent as another candidate is, or nearly
         away = at.setting.geometry.offset(pick(rng, sites), agent)
         target = agent + away * (1 + _SLIGHT * pick(rng, (0, 0, 1, -1)))
     else:
         target = agent if chance < 0.65 else nudged(at, sites[j])
     adding = len(sites) < (at.setting.candidates or 0) and rng.random() < 0.5
-    return with_mark(at.kinds, CANDIDATES, [*sites[:j], target, *sites[j + (not adding) :]])
+    return at.instance.with_candidates([*sites[:j], target, *sites[j + (not adding) :]])
 
 
 def move_prediction(at: Climber) -> Draft | None:
-    sites = marked(at.kinds, PREDICTION)
+    sites = list(at.instance.prediction)
     j = at.rng.randrange(len(sites))
     far = at.o + at.setting.geometry.step(at.rng) * 8 * at.spread
     sites[j] = far if at.rng.random() < 0.25 else nudged(at, sites[j])
-    return with_mark(at.kinds, PREDICTION, sites)
+    return at.instance.with_prediction(sites)

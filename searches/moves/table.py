@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from searches.climber import Move
 from searches.moves.general import (
-    move_run,
+    move_cluster,
     move_site,
     recount,
     redraw_district,
@@ -77,7 +77,7 @@ MOVES = (
     NamedMove(settle, "move the one-point districts", "", 2, _simple),
     NamedMove(recount, "pass agents to a neighbouring site", "", 8),
     NamedMove(send_agents, "send agents to another site", "", 6),
-    NamedMove(move_run, "move a group of agents", "", 4),
+    NamedMove(move_cluster, "move a group of agents", "", 4),
     NamedMove(move_site, "move a site", "", 3),
     NamedMove(redraw_district, "redraw a district", "", 4),
     NamedMove(stretch_district, "shift or stretch a district", "", 1),

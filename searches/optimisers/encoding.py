@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, islice
 from random import Random
 
-from mechanisms.instance import CANDIDATES, PREDICTION, Instance, Kind, sites_of, size_of
+from mechanisms.instance import Cluster, Instance, Kind, district_of, sites_of
 from mechanisms.points import Position, position_of
 from searches.region import Region
 from searches.starts import pick, resized
@@ -77,7 +77,7 @@ class Compact:
                 upto = 0 if cut < 0 else size if cut > size else int(cut)
                 runs.append((x, upto - placed))
                 placed = upto
-            patterns.append(tuple(runs))
+            patterns.append(district_of(runs))
         cuts = [*sorted(vector[free + self.kinds * (self.sites - 1) :]), len(self.region.sizes)]
         kinds: list[Kind] = []
         dealt = kind = 0
@@ -86,11 +86,11 @@ class Compact:
             while dealt < end:
                 upto = min(end, int(cuts[kind]))
                 if upto > dealt:
-                    kinds.append((upto - dealt, resized(patterns[kind], district_size)))
+                    kinds.append(Kind(upto - dealt, resized(patterns[kind], district_size)))
                     dealt = upto
                 if dealt < end:
                     kind += 1
-        return self.region.admit([*kinds, *marks])
+        return self.region.admit(marks.with_kinds(kinds))
 
 
 @dataclass(frozen=True)
@@ -108,9 +108,9 @@ class Raw:
     def decode(self, vector: Sequence[float]) -> Instance:
         vector, marks = _marks(self.region, self.frame, vector)
         sites = _positions(self.region, self.frame, [min(1, max(0, x)) for x in vector])
-        runs = iter([(x, 1) for x in sites])
-        kinds = [(1, tuple(next(runs) for _ in range(n))) for n in self.region.sizes]
-        return self.region.admit([*kinds, *marks])
+        agents = (Cluster(x, 1) for x in sites)
+        kinds = [Kind(1, tuple(islice(agents, size))) for size in self.region.sizes]
+        return self.region.admit(marks.with_kinds(kinds))
 
 
 def _positions(
@@ -123,30 +123,27 @@ def _positions(
     return [position_of(numbers[i : i + step]) for i in range(0, len(numbers), step)]
 
 
-def _mark_counts(region: Region) -> list[tuple[int, int]]:
+def _mark_counts(region: Region) -> tuple[int, int]:
+    """How many candidates and predicted facilities the vector places."""
     setting = region.setting
     candidates = min(setting.candidates or 0, setting.count + 3)
-    return [
-        (CANDIDATES, candidates),
-        (PREDICTION, setting.count * (setting.prediction is not None)),
-    ]
+    return candidates, setting.count * (setting.prediction is not None)
 
 
 def _mark_genes(region: Region) -> list[Gene]:
-    count = sum(count for _, count in _mark_counts(region))
-    return [Gene(-0.5, 1.5, False)] * count * region.setting.geometry.dimension
+    return [Gene(-0.5, 1.5, False)] * sum(_mark_counts(region)) * region.setting.geometry.dimension
 
 
 def _marks(
     region: Region, frame: tuple[float, float], vector: Sequence[float]
-) -> tuple[Sequence[float], list[Kind]]:
-    """The vector without the marks' coordinates, and the marks."""
+) -> tuple[Sequence[float], Instance]:
+    """The vector without the marks' coordinates, and an instance of the marks alone."""
     if region.setting.simple:
-        return vector, []
+        return vector, Instance(())
     cut = len(vector) - len(_mark_genes(region))
-    sites = iter(_positions(region, frame, [round(x * 256) / 256 for x in vector[cut:]]))
-    counts = [(role, count) for role, count in _mark_counts(region) if count]
-    return vector[:cut], [(role, tuple((next(sites), 1) for _ in range(n))) for role, n in counts]
+    sites = tuple(_positions(region, frame, [round(x * 256) / 256 for x in vector[cut:]]))
+    candidates = _mark_counts(region)[0]
+    return vector[:cut], Instance((), sites[:candidates], sites[candidates:])
 
 
 Encoding = Compact | Raw
@@ -167,17 +164,17 @@ def random_encoding(rng: Random, region: Region) -> Encoding:
 
 def encode(instance: Instance, region: Region) -> tuple[Compact, list[float]] | None:
     """An encoding that fits `instance` with its vector, unless it has too many sites or kinds."""
-    sites = sites_of(instance)
-    if not 2 <= len(sites) <= 6 or len(instance) > 5 or not region.setting.simple:
+    sites, kinds = sites_of(instance), instance.kinds
+    if not 2 <= len(sites) <= 6 or len(kinds) > 5 or not region.setting.simple:
         return None
-    lineup = tuple((copies, size_of(district)) for copies, district in instance)
-    encoding = Compact(region, len(sites), len(instance), (sites[0], sites[-1]), lineup)
+    lineup = tuple((kind.copies, kind.size) for kind in kinds)
+    encoding = Compact(region, len(sites), len(kinds), (sites[0], sites[-1]), lineup)
     shares = [(x - sites[0]) / (sites[-1] - sites[0]) for x in sites]
     vector = shares if region.frame else shares[1:-1]
-    for _, district in instance:
-        full = resized(district, encoding.size)
-        vector += [sum(count for x, count in full if x <= site) for site in sites[:-1]]
-    return encoding, [*vector, *accumulate(copies for copies, _ in instance[:-1])]
+    for kind in kinds:
+        full = resized(kind.clusters, encoding.size)
+        vector += [sum(c.count for c in full if c.position <= site) for site in sites[:-1]]
+    return encoding, [*vector, *accumulate(kind.copies for kind in kinds[:-1])]
 
 
 def next_encoding(

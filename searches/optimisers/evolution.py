@@ -76,7 +76,7 @@ def _evolve(
 ) -> Trial:
     from scipy.optimize import differential_evolution
 
-    best, idle = Trial((), 0.0, 0.0, 0.0), 0
+    best, idle = Trial(Instance(()), 0.0, 0.0, 0.0), 0
 
     def losses(population: Vector) -> list[float]:
         nonlocal best, idle

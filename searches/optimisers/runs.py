@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from mechanisms.instance import District
+from searches.atlas import Profile
 from searches.districts.lattice import from_gaps
 
 _UNIT = 4
@@ -20,7 +20,7 @@ def run_box(size: int) -> dict[str, tuple[int, int]]:
     }
 
 
-def run_shape(numbers: Mapping[str, int], size: int) -> District:
+def run_shape(numbers: Mapping[str, int], size: int) -> Profile:
     steps, growth = numbers["steps"], numbers["growth"]
     longest = max(0, growth * (steps - 1))
     gaps = [(i + 1, _UNIT * 2.0 ** (growth * i - longest)) for i in range(steps)]

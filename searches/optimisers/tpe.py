@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from mechanisms.guarding.borrowing import Borrowed
 from mechanisms.guarding.notices import ruling
+from mechanisms.instance import Instance
 from objectives.standard import Standard
 from searches.districts.annealing import BENDS, appraised
 from searches.districts.assembly import Assembly, leaning, suits
@@ -91,7 +92,7 @@ def _study(
         f"x{i}": IntDistribution(round(gene.low * n), round(gene.high * n))
         for i, (gene, n) in enumerate(zip(encoding.genes, steps))
     }
-    best = Trial((), 0.0, 0.0, 0.0)
+    best = Trial(Instance(()), 0.0, 0.0, 0.0)
     with quiet_study(rng.getrandbits(32), startup=5 if start else 20) as study:
         if start:
             study.enqueue_trial({name: round(x * n) for name, x, n in zip(box, start, steps)})

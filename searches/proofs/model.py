@@ -17,7 +17,7 @@ from mechanisms.calling.exact import exact, notes, noting
 from mechanisms.calling.lookups import Lookups
 from mechanisms.errors import MechanismError
 from mechanisms.guarding.watchdog import guarded
-from mechanisms.instance import Instance, agents_of
+from mechanisms.instance import Instance, agents_of, instance_of
 from mechanisms.two_step import TwoStep
 from searches.proofs.checker import Statement
 from searches.proofs.equivalence import TracedStatement
@@ -59,8 +59,8 @@ class _Step:
     def _instance_at(self, point: Point) -> Instance:
         """An instance on which the rule is given `point`."""
         if self.what == "step 2":
-            return tuple((1, ((x, self.other),)) for x in point)
-        return ((self.other, tuple((x, 1) for x in point)),)
+            return instance_of((1, [(x, self.other)]) for x in point)
+        return instance_of([(self.other, [(x, 1) for x in point])])
 
     def really(self, point: Point, shared: bool = True) -> Any:
         """The rule's own answer, on floats if it refuses fractions."""
@@ -142,10 +142,11 @@ class _Step:
         state, tracing = State(twin), partial(trace, self.what, twin, self.n, most, self.reading)
         try:
             with noting():
-                tree = Lookups().run(tracing, ())  # for a parameter that is a key
+                tree = Lookups().run(tracing, None)  # for a parameter that is a key
             self.reading.rounded |= notes.rounded_constants  # those that met a parameter
         except MechanismError as error:
-            self.really(agents_of(error.instance[0][1]))  # a real failure ends here
+            assert error.on
+            self.really(error.on.positions)  # a real failure ends here
             where = _joined(error.trace.splitlines()[1:3]) or definition(self.rule)
             raise Unsupported(f"code that fails on symbols ({error.cause})", where) from None
         except Unsupported as error:
@@ -198,7 +199,7 @@ class Model:
 
     def differs_by_rounding(self, instance: Instance) -> bool:
         """Whether the code rounds, and that accounts for all its representatives here."""
-        points = (sorted(map(Fraction, agents_of(district))) for _, district in instance)
+        points = (sorted(map(Fraction, agents_of(district))) for _, district in instance.kinds)
         return self.within.reading.inexact and all(
             explains(self.tree, point, self.within.really(point), True) for point in points
         )

@@ -42,5 +42,7 @@ def beaten_with_float_parameters(
         return None
     if not found:
         return None
-    traced = Decision(((model.statement.winner(found.instance), Fraction(1)),), found.tolerance)
+    traced = Decision(
+        ((model.statement.winner(found.instance.kinds), Fraction(1)),), found.tolerance
+    )
     return found if second_opinion(function, found.instance, traced).doubted else None

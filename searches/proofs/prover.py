@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import groupby
 from typing import Any
 
-from mechanisms.instance import Instance, tidy
+from mechanisms.instance import Instance, instance_of, tidy
 from searches.proofs.checker import SHAPES, Case, Form, Statement, value_of
 from searches.proofs.linear import Program, Solution, strictly_inside
 from searches.proofs.simplex import Optimum
@@ -62,13 +62,15 @@ def solve(statement: Statement, progress: Callable[[int, int], None] | None = No
         "cases": found.multipliers,
     }
     if value == 1:
-        return Proof(value, True, (((statement.districts, ((Fraction(0), n),)),),), certificate)
+        return Proof(
+            value, True, (instance_of([(statement.districts, [(Fraction(0), n)])]),), certificate
+        )
     # The same district, pushed a little way into the piece with its representative still at 0.
     origin, width = value_of(case.piece.form, inside), (inside[-1] - inside[0]) or 1
     spread = max(point[: n + 1]) - min(point[: n + 1])
     near = [x + (y - origin) / width * spread / 10**7 for x, y in zip(point, inside)]
     districts = [point[:n], near] if attained else [near]
-    instances = tuple(instance_of(statement, case, agents, point[n]) for agents in districts)
+    instances = tuple(instance_for(statement, case, agents, point[n]) for agents in districts)
     return Proof(value, attained, instances, certificate)
 
 
@@ -141,7 +143,7 @@ def inside_of(case: Case, n: int) -> list[Fraction]:
     raise AssertionError("tracing keeps no empty piece")
 
 
-def instance_of(statement: Statement, case: Case, agents: list[Fraction], t: Fraction) -> Instance:
+def instance_for(statement: Statement, case: Case, agents: list[Fraction], t: Fraction) -> Instance:
     """`low` copies of the district, and the others where the argument puts them."""
     if case.constant:  # as far beyond t as they can be without raising the cost of t
         distances = [abs(x - t) for x in agents]
@@ -151,4 +153,4 @@ def instance_of(statement: Statement, case: Case, agents: list[Fraction], t: Fra
         (case.low, [(x, 1) for x in agents]),
         (statement.districts - case.low, [(t, len(agents))]),
     ]
-    return to_integers(tidy(kinds, sort=True))
+    return to_integers(tidy(instance_of(kinds), sort=True))

@@ -9,6 +9,7 @@ from typing import Any
 
 from mechanisms.errors import MechanismError
 from mechanisms.guarding.watchdog import guarded
+from mechanisms.instance import lone_agents
 from searches.proofs.checker import Form, value_of
 from searches.proofs.following.lookout import looking_out
 from searches.proofs.following.symbols import Inconclusive, Reading, Symbol, Unsupported, user_line
@@ -170,7 +171,7 @@ def _run(what: str, rule: Callable[[list[Any]], Any], path: _Path) -> Leaf | _Pa
             return rule(symbols)
 
     try:
-        answer = guarded(what, (), run)
+        answer = guarded(what, None, run)
     except MechanismError as error:
         failure = error
     if path.problem:
@@ -178,7 +179,7 @@ def _run(what: str, rule: Callable[[list[Any]], Any], path: _Path) -> Leaf | _Pa
     if path.pause:
         return path.pause
     if failure:
-        failure.instance = ((1, tuple((x, 1) for x in path.point)),)
+        failure.on = lone_agents(path.point)
         raise failure
     return Leaf(answer, path.point, Symbol(path, {}, zero))
 

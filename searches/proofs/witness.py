@@ -31,7 +31,7 @@ def candidates(model: Model, proof: Proof) -> Iterator[Instance]:
     for instance in proof.instances:
         yield instance
         if model.notes:
-            yield _from(model.statement.winner(instance), instance)
+            yield _from(model.statement.winner(instance.kinds), instance)
 
 
 def _from(origin: Fraction, instance: Instance) -> Instance:
@@ -40,5 +40,5 @@ def _from(origin: Fraction, instance: Instance) -> Instance:
 
 def agrees(statement: Statement, outcome: Outcome, least: Fraction) -> bool:
     """Whether the code picked the traced winner, with a distortion of at least `least`."""
-    traced = statement.winner(outcome.instance)
+    traced = statement.winner(outcome.instance.kinds)
     return outcome.lottery == ((traced, 1),) and outcome.distortion >= least

@@ -1,7 +1,7 @@
 """Small exact instances for testing a property, and the mechanism's answers to them."""
 
 import contextlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import islice
@@ -12,7 +12,7 @@ from mechanisms.calling.decision import Decision
 from mechanisms.calling.runner import Runner
 from mechanisms.calling.steadiness import THOROUGH, decide
 from mechanisms.errors import MechanismError
-from mechanisms.instance import CANDIDATES, PREDICTION, Instance, compress, magnitude, with_mark
+from mechanisms.instance import Instance, compress, magnitude, named_marks, with_marks
 from mechanisms.numbers import simplest_near
 from mechanisms.points import Position, position_of
 from searches.region import Region
@@ -25,36 +25,42 @@ class Case(NamedTuple):
     """Agents one by one, so that one of them can be named, with the candidates and prediction."""
 
     districts: Districts
-    marks: Instance = ()
+    candidates: tuple[Position, ...] = ()
+    prediction: tuple[Position, ...] = ()
 
     @property
-    def whole(self) -> Instance:
-        return compress(self.districts) + self.marks
+    def instance(self) -> Instance:
+        return Instance(compress(self.districts).kinds, self.candidates, self.prediction)
 
     @property
     def agents(self) -> list[Position]:
         return [x for district in self.districts for x in district]
 
+    @property
+    def marks(self) -> dict[str, tuple[Position, ...]]:
+        return named_marks(Instance((), self.candidates, self.prediction))
+
+    def with_marks(self, marks: Mapping[str, Iterable[Position]]) -> "Case":
+        placed = with_marks(Instance((), self.candidates, self.prediction), marks)
+        return Case(self.districts, placed.candidates, placed.prediction)
+
     def moved(self, move: Callable[[Position], Position]) -> "Case":
-        marks: Instance = ()
-        for role, runs in self.marks:
-            marks = with_mark(marks, role, [move(x) for x, _ in runs])
-        return Case([list(map(move, district)) for district in self.districts], marks)
+        case = Case([list(map(move, district)) for district in self.districts])
+        return case.with_marks({what: map(move, sites) for what, sites in self.marks.items()})
 
 
 @dataclass(frozen=True)
 class Scene:
-    """An instance with the mechanism's decision. `moved` marks one agent: (district, agent)."""
+    """A case with the mechanism's decision. `moved` points out one agent: (district, agent)."""
 
     caption: str
-    districts: Districts
+    case: Case
     decision: Decision
     moved: tuple[int, int] | None = None
-    marks: Instance = ()  # the candidates and the prediction
 
     @property
-    def whole(self) -> Instance:
-        return compress(self.districts) + self.marks
+    def districts(self) -> Districts:
+        return self.case.districts
 
 
 @dataclass(frozen=True)
@@ -73,14 +79,13 @@ class Examiner:
         self.runner, self.domain, self._skip_errors = runner, domain, skip_errors
         self.setting, self.geometry = runner.setting, runner.setting.geometry
         self.region = Region((), domain, setting=self.setting)
-        fixed = (CANDIDATES, self.setting.candidates_at), (PREDICTION, self.setting.prediction_at)
-        self.fixed = {role: sites for role, sites in fixed if sites}
+        self.fixed = self.setting.fixed_marks
         self.errors = 0
         self._maps = THOROUGH
 
-    def ask(self, districts: Districts, marks: Instance = ()) -> Decision | None:
+    def ask(self, case: Case) -> Decision | None:
         """None outside the domain, if rounding may have decided, or if a failure is skipped."""
-        instance = compress(districts) + marks
+        instance = case.instance
         if not self.region.holds(instance):
             return None
         try:
@@ -107,12 +112,6 @@ class Examiner:
             found = trial()
         return trial() if found and any(s.decision.tolerance for s in found.scenes) else found
 
-    def pinned(self, marks: Instance) -> Instance:
-        """With the marks that the setting fixes in their places."""
-        for role, sites in self.fixed.items():
-            marks = with_mark(marks, role, sites)
-        return marks
-
     def random_case(self, rng: Random, sizes: Sequence[int]) -> Case:
         """Mostly small integers, on few sites or many; sometimes at any scale and place.
 
@@ -123,14 +122,14 @@ class Examiner:
         spots = self._random_sites(rng, count + 3 * (not setting.simple) + setting.count - 1)
         sites = spots[:count]
         districts = [[pick(rng, sites) for _ in range(size)] for size in sizes]
-        marks: Instance = ()
+        marks: dict[str, Sequence[Position]] = {}
         if setting.candidates:
             wanted = pick(rng, (setting.count + 1, setting.count + 2, setting.candidates))
-            chosen = rng.sample(spots, min(wanted, setting.candidates, len(spots)))
-            marks = with_mark(marks, CANDIDATES, chosen)
+            marks["candidates"] = rng.sample(spots, min(wanted, setting.candidates, len(spots)))
         if setting.prediction is not None:
-            marks = with_mark(marks, PREDICTION, [pick(rng, spots) for _ in range(setting.count)])
-        return Case(regroup(sites, sizes) if len(sites) == total else districts, self.pinned(marks))
+            marks["prediction"] = [pick(rng, spots) for _ in range(setting.count)]
+        case = Case(regroup(sites, sizes) if len(sites) == total else districts)
+        return case.with_marks({**marks, **self.fixed})
 
     def _random_sites(self, rng: Random, count: int) -> list[Position]:
         """Different points of a grid, as far as it has that many."""
@@ -155,7 +154,7 @@ def regroup(agents: Sequence[Position], sizes: Sequence[int]) -> Districts:
 def slack(case: Case, *decisions: Decision) -> Fraction:
     """The distance that rounding may account for; 0 if the decisions were exact."""
     tolerance, span = max(d.tolerance for d in decisions), decisions[0].setting.geometry.span
-    return tolerance and tolerance * (span[1] - span[0] if span else magnitude(case.whole) or 1)
+    return tolerance and tolerance * (span[1] - span[0] if span else magnitude(case.instance) or 1)
 
 
 def cost_between(decision: Decision, x: Position) -> tuple[Fraction, Fraction]:

@@ -4,7 +4,6 @@ import math
 from random import Random
 from typing import NamedTuple
 
-from mechanisms.instance import with_mark
 from mechanisms.points import Position, each, extent, rough
 from searches.properties.examiner import Case, Examiner
 from searches.starts import pick
@@ -33,7 +32,7 @@ class Lie(NamedTuple):
 def with_agent(case: Case, who: tuple[int, int], x: Position) -> Case:
     districts = [list(district) for district in case.districts]
     districts[who[0]][who[1]] = x
-    return Case(districts, case.marks)
+    return case._replace(districts=districts)
 
 
 class Liar:
@@ -64,17 +63,17 @@ class Liar:
             return lie._replace(
                 case=with_agent(case, (d, a), self._near(case.districts[d][a], lie))
             )
-        free = [kind for kind in case.marks if kind[0] not in self.fixed]
+        free = [what for what in case.marks if what not in self.fixed]
         if chance < 0.7 and free:
-            role, runs = pick(rng, free)
-            sites, i = [x for x, _ in runs], rng.randrange(len(runs))
+            sites = list(case.marks[what := pick(rng, free)])
+            i = rng.randrange(len(sites))
             sites[i] = self._near(sites[i], lie)
-            return lie._replace(case=case._replace(marks=with_mark(case.marks, role, sites)))
+            return lie._replace(case=case.with_marks({what: sites}))
         site = pick(rng, _sites(case))
         target = self._near(site, lie)
         districts = [[target if x == site else x for x in d] for d in case.districts]
         report = target if lie.report == site else lie.report
-        return Lie(Case(districts, case.marks), lie.who, report)
+        return Lie(case._replace(districts=districts), lie.who, report)
 
     def halfway(self, a: Position, b: Position) -> Position:
         return self._inside(a + self.geometry.offset(a, b) / 2)
@@ -88,7 +87,7 @@ class Liar:
 
     def _report(self, lie: Lie, facilities: list[Position]) -> Position:
         rng, truth, chance = self.rng, lie.truth, self.rng.random()
-        marks = [x for _, runs in lie.case.marks for x, _ in runs]
+        marks = lie.case.candidates + lie.case.prediction
         other = pick(rng, marks if marks and rng.random() < 0.5 else lie.case.agents)
         away = self.geometry.offset(pick(rng, facilities), truth)
         reach = abs(away) or abs(other - truth) or 1.0
@@ -125,7 +124,7 @@ class Liar:
 
 
 def _sites(case: Case) -> list[Position]:
-    return list(dict.fromkeys([*case.agents, *(x for _, runs in case.marks for x, _ in runs)]))
+    return list(dict.fromkeys([*case.agents, *case.candidates, *case.prediction]))
 
 
 def _sign(rng: Random, chance_of_plus: float) -> int:

@@ -15,15 +15,7 @@ from mechanisms.instance import Instance
 from mechanisms.intervals import rounded
 from mechanisms.numbers import simplest_near
 from mechanisms.points import Location, Position, each, each_facility, extent, facilities_of, rough
-from searches.properties.examiner import (
-    Case,
-    Districts,
-    Examiner,
-    Scene,
-    Violation,
-    cost_between,
-    slack,
-)
+from searches.properties.examiner import Case, Examiner, Scene, Violation, cost_between, slack
 from searches.properties.lies import Liar, Lie, with_agent
 from searches.properties.shrinking import shrunk
 from searches.starts import pick
@@ -35,16 +27,12 @@ _Chances = dict[Location, float]
 
 
 def profitable_lie(
-    examiner: Examiner,
-    districts: Districts,
-    who: tuple[int, int],
-    report: Position,
-    marks: Instance = (),
+    examiner: Examiner, case: Case, who: tuple[int, int], report: Position
 ) -> Violation | None:
     """The violation, if agent `who` (district, agent) lowers its cost by reporting `report`."""
-    (d, a), case = who, Case(districts, marks)
-    truth, told = districts[d][a], with_agent(case, who, report)
-    honest, lied = examiner.ask(*case), examiner.ask(*told)
+    d, a = who
+    truth, told = case.districts[d][a], with_agent(case, who, report)
+    honest, lied = examiner.ask(case), examiner.ask(told)
     if not honest or not lied:
         return None
     before, after = _costs(honest, lied, truth)
@@ -57,10 +45,7 @@ def profitable_lie(
         change = f"from at least {float(before)!r} to at most {float(after)!r}"
     return Violation(
         f"{liar} reports {shown(report)}, and its {cost} falls {change}",
-        (
-            Scene("the truth", districts, honest, who, marks),
-            Scene("the lie", told.districts, lied, who, marks),
-        ),
+        (Scene("the truth", case, honest, who), Scene("the lie", told, lied, who)),
         {"district": d, "agent": a, "report": report, "cost": before, "cost_after": after},
     )
 
@@ -163,18 +148,17 @@ class _Hunt:
         examiner = self.examiner
 
         def trial(case: Case, report: Position) -> Violation | None:
-            return profitable_lie(examiner, case.districts, lie.who, report, case.marks)
+            return profitable_lie(examiner, case, lie.who, report)
 
         if found := shrunk(examiner, self._exact(lie.case), trial, each(_meant, lie.report)):
             raise _Over(found)
 
     def _exact(self, case: Case) -> Case:
-        districts, marks = case.moved(partial(each, _meant))
-        return Case(districts, self.examiner.pinned(marks))
+        return case.moved(partial(each, _meant)).with_marks(self.examiner.fixed)
 
     def _answer(self, case: Case) -> _Chances:
         """Empty if the mechanism fails and that is skipped."""
-        instance = case.whole
+        instance = case.instance
         if instance not in self._known:
             try:
                 pairs = pairs_of(self.examiner.runner(instance))
@@ -182,10 +166,10 @@ class _Hunt:
                 if error.kind == "ways":  # too many to search, which is no failure
                     return {}
                 if error.hung:
-                    error.instance = self._exact(case).whole
+                    error.on = self._exact(case).instance
                     raise
                 with self.examiner.hasty():
-                    decision = self.examiner.ask(*self._exact(case))
+                    decision = self.examiner.ask(self._exact(case))
                 pairs = decision.lottery if decision else ()
             chances = self._known[instance] = {}
             for z, chance in pairs:

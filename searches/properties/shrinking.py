@@ -8,10 +8,9 @@ from functools import partial
 from itertools import islice
 
 from mechanisms.errors import MechanismError
-from mechanisms.instance import with_mark
 from mechanisms.numbers import simplest_near
 from mechanisms.points import Position, coordinates, position_of
-from searches.properties.examiner import Case, Examiner, Violation, regroup
+from searches.properties.examiner import Case, Examiner, Violation
 
 _ATTEMPTS = 600
 _GRIDS = (1, 2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 30, 50, 100, 1000, 10**4, 10**6)
@@ -25,16 +24,15 @@ def shrunk(
     if not best:
         return None
     dimension = examiner.geometry.dimension
-    free = [(role, runs) for role, runs in case.marks if role not in examiner.fixed]
-    positions = [*case.agents, *(x for _, runs in free for x, _ in runs), *further]
+    free = {what: sites for what, sites in case.marks.items() if what not in examiner.fixed}
+    positions = [*case.agents, *(x for sites in free.values() for x in sites), *further]
     values = [a for x in positions for a in coordinates(x)]
 
     def violates(numbers: list[Fraction]) -> Violation | None:
         flow = (position_of(numbers[i : i + dimension]) for i in range(0, len(numbers), dimension))
-        agents, marks = list(islice(flow, len(case.agents))), case.marks
-        for role, runs in free:
-            marks = with_mark(marks, role, islice(flow, len(runs)))
-        return trial(Case(regroup(agents, list(map(len, case.districts))), marks), *flow)
+        districts = [list(islice(flow, len(district))) for district in case.districts]
+        marks = {what: list(islice(flow, len(sites))) for what, sites in free.items()}
+        return trial(case._replace(districts=districts).with_marks(marks), *flow)
 
     low, high = examiner.domain or examiner.geometry.span or (-math.inf, math.inf)
     tried = set()

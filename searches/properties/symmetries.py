@@ -9,7 +9,7 @@ from random import Random
 from mechanisms.calling.decision import Decision, representatives_of
 from mechanisms.digits import shown
 from mechanisms.geometries.geometry import Motion, Symmetry
-from mechanisms.instance import CANDIDATES, PREDICTION, compress, marked, with_mark
+from mechanisms.instance import compress
 from mechanisms.points import Position, box, facilities_of, location_of, position_of
 from searches.properties.examiner import Case, Examiner, Scene, Violation, cost_between, slack
 from searches.properties.shrinking import shrunk
@@ -28,10 +28,6 @@ def _sample(
     return None
 
 
-def _scene(caption: str, case: Case, decision: Decision) -> Scene:
-    return Scene(caption, case.districts, decision, marks=case.marks)
-
-
 def unanimity(
     examiner: Examiner, rng: Random, sizes: Sequence[int], calls: int
 ) -> Violation | None:
@@ -40,7 +36,7 @@ def unanimity(
     usual = [position_of([Fraction(x)] * dimension) for x in ("0", "1", "1/2", "-1", "1/3")]
     for x in (*usual, *[None] * calls):
         case = examiner.random_case(rng, sizes)
-        spots = [x] if x is not None else [*case.agents, *marked(case.marks, CANDIDATES)]
+        spots = [x] if x is not None else [*case.agents, *case.candidates]
         sites = [pick(rng, spots) for _ in range(count)]
         case = case._replace(districts=[[pick(rng, sites) for _ in range(n)] for n in sizes])
         if found := shrunk(examiner, case, partial(_unserved, examiner)):
@@ -52,12 +48,12 @@ def _unserved(examiner: Examiner, case: Case) -> Violation | None:
     setting, geometry, sites = examiner.setting, examiner.geometry, sorted(set(case.agents))
     if len(sites) > setting.count:
         return None
-    candidates = marked(case.marks, CANDIDATES)
+    candidates = case.candidates
     best = [min(candidates or [x], key=partial(geometry.remoteness, x)) for x in sites]
     if setting.limits_error:
         predicted = (best * setting.count)[: setting.count]
-        case = case._replace(marks=with_mark(case.marks, PREDICTION, predicted))
-    if not (decision := examiner.ask(*case)):
+        case = case.with_marks({"prediction": predicted})
+    if not (decision := examiner.ask(case)):
         return None
     for x, z in zip(sites, best):
         if cost_between(decision, x)[0] > geometry.distance_between(x, z)[1] + slack(
@@ -72,7 +68,7 @@ def _unserved(examiner: Examiner, case: Case) -> Violation | None:
                 fault = f"{shown(x)} {'may get' if decision.lottery[1:] else 'gets'} no facility"
             explanation = f"{who}, but {fault}" + ": distortion is unbounded" * (best == sites)
             caption = "everyone at " + ("one point" if len(sites) == 1 else f"{len(sites)} points")
-            return Violation(explanation, (_scene(caption, case, decision),), {})
+            return Violation(explanation, (Scene(caption, case, decision),), {})
     return None
 
 
@@ -81,8 +77,8 @@ def _moved_along(
 ) -> Violation | None:
     """`move` multiplies all distances by `factor`."""
     moved = case.moved(move)
-    before = examiner.ask(*case)
-    after = before and examiner.ask(*moved)
+    before = examiner.ask(case)
+    after = before and examiner.ask(moved)
     if not before or not after:
         return None
     expected = sorted((location_of(map(move, facilities_of(z))), p) for z, p in before.lottery)
@@ -90,7 +86,7 @@ def _moved_along(
     if _same(replace(before, lottery=tuple(expected)), after, error):
         return None
     what = "everything is" if case.marks else "the agents are"
-    scenes = _scene("as given", case, before), _scene(how, moved, after)
+    scenes = Scene("as given", case, before), Scene(how, moved, after)
     return Violation(f"when {what} {how}, the winner does not follow", scenes, {})
 
 
@@ -162,7 +158,7 @@ def _follows(
     ]
     if not (found := _sample(examiner, rng, sizes, calls // 2, lambda: pick(rng, trials))):
         return None
-    case = Case(found.scenes[0].districts, found.scenes[0].marks)  # the plainer motions come first
+    case = found.scenes[0].case  # the plainer motions come first
     return next(filter(None, (shrunk(examiner, case, trial) for trial in trials)), found)
 
 
@@ -175,10 +171,10 @@ def order(examiner: Examiner, rng: Random, sizes: Sequence[int], calls: int) -> 
 
     def trial(case: Case) -> Violation | None:
         ordered = case._replace(districts=sorted(map(sorted, case.districts)))
-        before, after = examiner.ask(*case), examiner.ask(*ordered)
+        before, after = examiner.ask(case), examiner.ask(ordered)
         if not before or not after or _same(before, after, slack(case, before, after)):
             return None
-        scenes = _scene("as given", case, before), _scene("sorted", ordered, after)
+        scenes = Scene("as given", case, before), Scene("sorted", ordered, after)
         return Violation(f"sorting {what} changes the winner", scenes, {})
 
     return _sample(examiner, rng, sizes, calls // 2, lambda: trial)
@@ -190,8 +186,8 @@ def representative(
     """In the paper's model the winner is one of the representatives. For two-step mechanisms."""
 
     def trial(case: Case) -> Violation | None:
-        decision = examiner.ask(*case)
-        chosen = representatives_of(examiner.runner, case.whole) if decision else None
+        decision = examiner.ask(case)
+        chosen = representatives_of(examiner.runner, case.instance) if decision else None
         if not decision or not chosen:  # a step 1 that draws has no one representative
             return None
         error = slack(case, decision)
@@ -200,6 +196,6 @@ def representative(
             return None
         names = ", ".join(map(shown, sorted(set(chosen))))
         explanation = f"the winner {shown(strays[0])} is none of the representatives ({names})"
-        return Violation(explanation, (_scene("the instance", case, decision),), {})
+        return Violation(explanation, (Scene("the instance", case, decision),), {})
 
     return _sample(examiner, rng, sizes, calls, lambda: trial)

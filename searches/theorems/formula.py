@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
-from mechanisms.instance import Instance, tidy
+from mechanisms.instance import Instance, instance_of, tidy
 from mechanisms.radicals import Real
 from objectives.standard import Standard
 from searches.snapping import to_integers
@@ -49,7 +49,7 @@ class Formula:
         low = self.across.count(districts, term.side)
         kinds = [(low, runs), (districts - low, [(others, size)])]
         mirrored = [(copies, [(term.side * x, n) for x, n in runs]) for copies, runs in kinds]
-        yield to_integers(tidy(mirrored, sort=True))
+        yield to_integers(tidy(instance_of(mirrored), sort=True))
 
     def _terms(self, side: int, districts: int | None, size: int | None) -> Iterator[Term]:
         k, n = districts or self.across.least, size or self.within.least

@@ -115,7 +115,7 @@ class Derivation:
         objective, statement = OBJECTIVES[self.question.objective], self.question.to_json()
         for instance in self.method.instances(districts, size):
             lowest = objective.optimum(instance)[1]
-            cost = objective.cost(instance, winner_of(statement, instance))
+            cost = objective.cost(instance, winner_of(statement, instance.kinds))
             witness = Witness(districts, size, instance, cost / lowest if lowest else Fraction(1))
             if above is None or witness.distortion > above:
                 yield witness

@@ -12,7 +12,7 @@ from mechanisms.numbers import simplest_between
 from mechanisms.radicals import Radical, Real
 from objectives.standard import Standard
 from searches.proofs.checker import Case, Statement, value_of
-from searches.proofs.prover import inside_of, instance_of, largest
+from searches.proofs.prover import inside_of, instance_for, largest
 from searches.theorems.steps import HALF, ONE, Rank
 from searches.theorems.terms import SIDES, Term, unbounded
 
@@ -92,12 +92,12 @@ class Traced:
         statement = self._statement(self.objective.name, districts, case.low, case.side)
         agents, t = solved.point[:size], solved.point[size]
         if solved.attained:
-            yield instance_of(statement, case, agents, t)
+            yield instance_for(statement, case, agents, t)
         inside = inside_of(case, size)
         origin, width = value_of(case.piece.form, inside), (inside[-1] - inside[0]) or 1
         for digits in (7 * 2**doubling for doubling in range(8)):
             near = [x + (y - origin) / width / 10**digits for x, y in zip(agents, inside)]
-            yield instance_of(statement, case, near, t)
+            yield instance_for(statement, case, near, t)
 
     def _share(self, districts: int, side: int) -> Fraction:
         """Under a maximum across districts, all that matters is whether m < k."""

@@ -27,7 +27,7 @@ def smooth_peak(at: Climber, crowded: float = 0.0) -> Trial:
     from scipy.optimize import minimize
 
     scorer, best = at.scorer, at.trial
-    leads = [_leads(axis, crowded * at.spread) for axis in axes_of(at.kinds)]
+    leads = [_leads(axis, crowded * at.spread) for axis in axes_of(at.instance)]
     axes = [sorted(set(lead.values())) for lead in leads]
     free = [(i, x) for i, axis in enumerate(axes) for x in axis]
     if not scorer.region.frame:  # shifting and scaling change nothing
@@ -42,7 +42,7 @@ def smooth_peak(at: Climber, crowded: float = 0.0) -> Trial:
         nonlocal best
         shifts = {key: unit * step for key, unit, step in zip(free, units, steps.tolist())}
         draft = relocate(
-            at.kinds,
+            at.instance,
             lambda p: position_of(
                 x + shifts.get((i, leads[i][x]), 0.0) for i, x in enumerate(coordinates(p))
             ),

@@ -7,7 +7,7 @@ measured there. SciPy's SLSQP then finds the peak of that model, at no further c
 
 import numpy as np
 
-from mechanisms.instance import Instance, size_of, unmarked
+from mechanisms.instance import Instance, Kind, size_of, with_positions
 from mechanisms.points import Point
 from objectives.standard import Standard
 from searches.climber import Climber
@@ -16,7 +16,7 @@ from searches.starts import split
 from searches.vertices.pieces import Vector, jittered
 from searches.vertices.threads import one_thread
 
-_MOST_RUNS = 10
+_MOST_POSITIONS = 10
 _APART, _STEP = 1e-3, 1e-6  # of the spread
 
 
@@ -28,7 +28,7 @@ def suits_planar(at: Climber) -> bool:
         and not (setting.has_candidates or setting.limits_error or setting.prediction_at)
         and setting.count == 1
         and not at.trial.lottery
-        and sum(len(district) for _, district in at.kinds) <= _MOST_RUNS
+        and len(at.instance.positions) <= _MOST_POSITIONS
     )
 
 
@@ -47,22 +47,21 @@ def planar_peak(at: Climber) -> Trial | None:
 
 
 def _parted(at: Climber) -> Instance:
-    """The same instance, with runs cut into shorter ones as far as there is room."""
-    kinds = [(copies, list(district)) for copies, district in at.kinds]
-    for _ in range(_MOST_RUNS - sum(len(runs) for _, runs in kinds)):
-        long = [(runs, j) for _, runs in kinds for j, (_, count) in enumerate(runs) if count > 1]
-        if long:
-            runs, j = at.rng.choice(long)
-            runs[j : j + 1] = [(runs[j][0], count) for count in split(at.rng, runs[j][1], 2)]
-    return tuple((copies, tuple(runs)) for copies, runs in kinds)
+    """The same instance, with clusters cut into smaller ones as far as there is room."""
+    districts = [list(kind.clusters) for kind in at.kinds]
+    for _ in range(_MOST_POSITIONS - len(at.instance.positions)):
+        if large := [(d, j) for d in districts for j, c in enumerate(d) if c.count > 1]:
+            clusters, j = at.rng.choice(large)
+            clusters[j : j + 1] = map(clusters[j].holding, split(at.rng, clusters[j].count, 2))
+    return at.instance.with_kinds(Kind(k.copies, tuple(d)) for k, d in zip(at.kinds, districts))
 
 
 class _Model:
-    """A vector holds both coordinates of each run in turn."""
+    """A vector holds both coordinates of each position in turn."""
 
     def __init__(self, at: Climber) -> None:
         self.at, self.shape = at, _parted(at)
-        here = np.array([x for _, district in self.shape for x, _ in district]).ravel()
+        here = np.array(self.shape.positions).ravel()
         (low, high), room = at.scorer.region.bounds, 2 * _APART * at.spread
         self.x = jittered(here.clip(low + room, high - room), room / 2, at.rng)
         self.winner, step = self._winner(self.x), _STEP * at.spread
@@ -70,8 +69,7 @@ class _Model:
         self.slopes = np.round((np.array(moved) - self.winner).T / step, 7)
 
     def ask(self, x: Vector) -> Trial:
-        points = iter(map(Point, x.reshape(-1, 2).tolist()))
-        return self.at.ask([(c, tuple((next(points), n) for _, n in d)) for c, d in self.shape])
+        return self.at.ask(with_positions(self.shape, map(Point, x.reshape(-1, 2).tolist())))
 
     def _winner(self, x: Vector) -> Vector:
         return np.array(self.ask(x).winner)
@@ -88,14 +86,13 @@ class _Model:
         """Numbers of which the objective's cost is the largest."""
         objective, start, totals = self.at.scorer.objective, 0, []
         assert isinstance(objective, Standard)
-        kinds = unmarked(self.shape)
-        distances = np.hypot(*(points[: sum(len(d) for _, d in kinds)] - z).T)
+        distances = np.hypot(*(points[: len(self.shape.clusters)] - z).T)
         if objective.across == objective.within == "max":
             return np.asarray(distances)
         distances **= float(objective.power)
-        for copies, district in kinds:
+        for copies, district in self.shape.kinds:
             own, start = distances[start : start + len(district)], start + len(district)
-            total = own.max() if objective.within == "max" else own @ [n for _, n in district]
+            total = own.max() if objective.within == "max" else own @ [c.count for c in district]
             total /= size_of(district) if objective.within == "avg" else 1
             totals.append(total * (1 if objective.across == "max" else copies))
         if objective.across == "max":

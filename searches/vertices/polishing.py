@@ -12,7 +12,7 @@ from random import Random
 
 import numpy as np
 
-from mechanisms.instance import Instance, sites_of, tidy
+from mechanisms.instance import Instance, sites_of, tidy, with_positions
 from mechanisms.points import Number
 from objectives.standard import Standard
 from searches.climber import Climber
@@ -25,7 +25,7 @@ from searches.vertices.pieces import Vector, edge, jittered, piece_at, value_of,
 from searches.vertices.planar import planar_peak, suits_planar
 from searches.vertices.ratio_program import Vertex, best_vertex
 
-_MOST_RUNS = 24
+_MOST_POSITIONS = 24
 _ORDERS = 6
 _CALLS_PER_PROGRAM = 120  # solving one takes about as long as proposing 30 instances
 
@@ -51,8 +51,7 @@ class Polisher:
     def polish(self, at: Climber) -> bool:
         """Move `at` to a better vertex, if one is found."""
         scorer, objective = self._scorer, self._scorer.objective
-        runs = sum(len(district) for _, district in at.kinds)
-        if runs > _MOST_RUNS or at.value <= BETTER or len(at.sites) < 2:
+        if len(at.instance.positions) > _MOST_POSITIONS or at.value <= BETTER or len(at.sites) < 2:
             return False
         before = scorer.calls
         if (
@@ -86,17 +85,16 @@ class Polisher:
 class _Model:
     def __init__(self, at: Climber, objective: Standard, rng: Random) -> None:
         self.at, self.objective, self.rng = at, objective, rng
-        self.x = np.array([x for _, district in at.kinds for x, _ in district])
+        self.x = np.array(at.instance.positions)
         self.cuts: list[Vector] = []  # side × winner is at most the largest of side × these
         self.walls: list[Vector] = []
         self.programs = 0
         self.best = at.trial
-        gaps = [b - a for _, d in at.kinds for a, b in pairwise(sorted(x for x, _ in d))]
+        gaps = [b.position - a.position for _, d in at.kinds for a, b in pairwise(sorted(d))]
         self.radius = min([at.spread, *gaps]) / 300
 
     def instance(self, x: Sequence[Number]) -> Instance:
-        positions = iter(x)
-        return tuple((c, tuple((next(positions), n) for _, n in d)) for c, d in self.at.kinds)
+        return with_positions(self.at.instance, x)
 
     def ask(self, x: Vector) -> Trial:
         return self.at.ask(self.instance(x.tolist()))
@@ -135,7 +133,7 @@ class _Model:
         region, best = scorer.region, scorer.knowledge.best
         if region.frame or not best or vertex.value < scorer.knowledge.value * (1 - 1e-9):
             return
-        if sites_of(to_integers(best.whole))[-1] > 10**6:
+        if sites_of(to_integers(best.instance))[-1] > 10**6:
             exact = tidy(self.instance(vertex.exactly()), sort=not region.order)
             sites, (low, high) = sites_of(exact), region.domain or (Fraction(0), Fraction(1))
             scorer.confirm(fit(exact, sites[0], sites[-1], low, high))

@@ -103,7 +103,7 @@ def _districts(
     start = 0
     for copies, district in at.kinds:
         runs = sorted(range(start, start + len(district)), key=here.__getitem__)
-        counts = np.array([district[i - start][1] for i in runs], dtype=float)
+        counts = np.array([district[i - start].count for i in runs], dtype=float)
         start += len(district)
         signs = np.array([np.sign(here[i]) or at.rng.choice((-1, 1)) for i in runs])
         rows = [v.x[left] - v.x[right] for left, right in pairwise(runs)]

@@ -7,14 +7,13 @@ call. They are only proposals: no rule is assumed to rank.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import combinations, pairwise, product
 from typing import NamedTuple
 
 import numpy as np
 
-from mechanisms.instance import CANDIDATES, marked
 from mechanisms.points import Position, position_of
 from searches.region import Region
 from searches.witness.forecast import Numbers
@@ -46,9 +45,7 @@ class Comparisons:
         self._at = {x: way.ends[x] + way.steps[x] * self._epsilon for x in self._sites}
         self._conditions = list(self._keeping_apart())
         for viewer in self._sites:
-            self._conditions += self._ranking(
-                viewer, marked(way.skeleton, CANDIDATES) or self._sites
-            )
+            self._conditions += self._ranking(viewer, way.skeleton.candidates or self._sites)
 
     def shortest_steps(self, forward: bool = False) -> list[list[Fraction]]:
         """For keeping fewer or more of the comparisons, the simplest first.
@@ -82,7 +79,7 @@ class Comparisons:
                 if self._at[a] != self._at[b]:
                     yield _Condition(self._slope(a, b), False, False, 0, False)
 
-    def _ranking(self, viewer: Position, targets: list[Position]) -> Iterator[_Condition]:
+    def _ranking(self, viewer: Position, targets: Sequence[Position]) -> Iterator[_Condition]:
         ends = self._way.ends
         ties: dict[Fraction, list[tuple[Fraction, Position]]] = {}
         for x in targets:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from mechanisms.instance import marks_of, relocate, sites_of, tidy
+from mechanisms.instance import lone_agents, relocate, sites_of, tidy
 from mechanisms.points import Position, box, coordinates, each, position_of
 from searches.region import Region
 from searches.snapping import complexity, to_integers
@@ -18,7 +18,7 @@ Move = tuple[Position, Position]  # the agents of one site go to another
 
 def gatherings(way: Way) -> list[Move]:
     """Each site of agents alone, with the nearest candidate or prediction in its crowd."""
-    marks, moves = set(sites_of(marks_of(way.skeleton))), []
+    marks, moves = set(way.skeleton.marks), []
     for crowd in way.crowds:
         hosts = [x for x in crowd if x in marks]
         for x in crowd if hosts else ():
@@ -42,7 +42,7 @@ def turned_ways(way: Way, region: Region) -> Iterator[Way]:
         return
 
     def limit(ends: Sequence[Position]) -> tuple[int, ...]:
-        whole = to_integers(((1, tuple((x, 1) for x in ends)),))
+        whole = to_integers(lone_agents(ends))
         return complexity(whole)[2], sum(map(bool, flattened(sites_of(whole))))
 
     ends = sorted({way.ends[x] for x in way.sites})

@@ -12,9 +12,9 @@ from searches.witness.simplifying import simplify
 
 
 def shrink_failure(problem: Problem, region: Region, error: MechanismError) -> MechanismError:
-    if error.instance and not is_exact(error.instance):
-        error.instance = snap(error.instance, region)
-    if error.hung or not error.instance:
+    if error.on and not is_exact(error.on):
+        error.on = snap(error.on, region)
+    if error.hung or not error.on:
         return error
     anywhere = replace(region, frame=True, order=True)
     scorer = Scorer(Problem(problem.function, problem.objective), anywhere, 300)
@@ -33,5 +33,5 @@ def shrink_failure(problem: Problem, region: Region, error: MechanismError) -> M
                 return True
         return False
 
-    simplify(error.instance, anywhere, fails)
+    simplify(error.on, anywhere, fails)
     return error

@@ -81,9 +81,9 @@ def _simplest_witness(scorer: Scorer, rng: Random, floor: Ratio) -> Witness:
     witness = Witness(knowledge.best)
     with contextlib.suppress(Exhausted):
         if scorer.calls + 40 < scorer.budget:
-            scorer.check_repeats(knowledge.best.whole, 3)
+            scorer.check_repeats(knowledge.best.instance, 3)
             if knowledge.value < math.inf:  # the scorer takes no more floats then
-                probe_at(scorer, rng, in_floats(knowledge.best.whole))
+                probe_at(scorer, rng, in_floats(knowledge.best.instance))
         for _ in range(3):  # finishing may itself come upon something worse
             best = _drawn_together(scorer, knowledge.best)
             leader = knowledge.best
@@ -93,7 +93,7 @@ def _simplest_witness(scorer: Scorer, rng: Random, floor: Ratio) -> Witness:
                 newest = best if knowledge.best is leader else knowledge.best
                 start = approach.outcome if approach and kept else newest
                 witness = Witness(simplest_equal(scorer, rng, start))
-                if approach or witness.outcome.whole != best.whole:
+                if approach or witness.outcome.instance != best.instance:
                     approach = approach_near(scorer, witness.outcome, floor)
             if approach and not approach.attained:
                 witness = Witness(approach.outcome, True, approach.limit, approach.family)
@@ -108,7 +108,7 @@ def _simplest_witness(scorer: Scorer, rng: Random, floor: Ratio) -> Witness:
 
 def _drawn_together(scorer: Scorer, start: Outcome) -> Outcome:
     """An instance as bad as `start` whose clusters stand nearer to each other, or else `start`."""
-    nearer = map(scorer.confirm, drawn_together(start.whole, scorer.region))
+    nearer = map(scorer.confirm, drawn_together(start.instance, scorer.region))
     return next((found for found in nearer if found and _as_bad(found, start, False)), start)
 
 
@@ -120,7 +120,7 @@ def vouch(scorer: Scorer, witness: Witness, knowledge: Knowledge) -> Witness:
     """
     runner, found = scorer.runner, witness.outcome
     if scorer.calls + 3 <= scorer.budget:
-        check_replays(runner, found.whole, Decision(found.lottery, found.tolerance))
+        check_replays(runner, found.instance, Decision(found.lottery, found.tolerance))
     for instance, answer in knowledge.sentinels[:2]:
         if scorer.calls + 2 <= scorer.budget:
             runner.check_repeats(instance, answer)
@@ -130,7 +130,7 @@ def vouch(scorer: Scorer, witness: Witness, knowledge: Knowledge) -> Witness:
         maps = min(THOROUGH, scorer.budget - scorer.calls - 8)
         if maps <= QUICK:
             break
-        outcome = scorer.confirm(candidate.outcome.whole, maps)
+        outcome = scorer.confirm(candidate.outcome.instance, maps)
         if outcome and not outcome.doubted:
             return replace(candidate, outcome=outcome)
     return Witness(replace(found, doubted=True))
@@ -168,20 +168,20 @@ def simplest_equal(scorer: Scorer, rng: Random, start: Outcome) -> Outcome:
         return True
 
     with contextlib.suppress(Exhausted):
-        simplify(simplest.whole, scorer.region, keeps, scorer.literal)
+        simplify(simplest.instance, scorer.region, keeps, scorer.literal)
         if bounded:
             rival = _wander(scorer, rng, simplest)
-            simpler = complexity(to_integers(rival)) < complexity(to_integers(simplest.whole))
+            simpler = complexity(to_integers(rival)) < complexity(to_integers(simplest.instance))
             if simpler and keeps(rival):
-                simplify(simplest.whole, scorer.region, keeps, scorer.literal)
+                simplify(simplest.instance, scorer.region, keeps, scorer.literal)
     return simplest
 
 
 def _wander(scorer: Scorer, rng: Random, outcome: Outcome) -> Instance:
     """Move among equally bad instances for a simpler one: it may need other counts."""
     region, tie = scorer.region, scorer.knowledge.simplest
-    starts = [in_floats(outcome.whole)] + ([tie.instance] if tie else [])
-    simplest = outcome.whole
+    starts = [in_floats(outcome.instance)] + ([tie.instance] if tie else [])
+    simplest = outcome.instance
     if shape(simplest)[0] > 12:
         return simplest
     at = Climber(scorer, rng, region.admit(min(starts, key=shape)))
@@ -191,7 +191,7 @@ def _wander(scorer: Scorer, rng: Random, outcome: Outcome) -> Instance:
         for step in range(500):
             if scorer.calls > limit or bar[:2] <= (2, 1):
                 break
-            draft = pick(rng, moves).propose(at) if step else at.kinds
+            draft = pick(rng, moves).propose(at) if step else at.instance
             if draft is None:
                 continue
             trial = at.ask(draft, refit=True)

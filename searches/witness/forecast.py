@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mechanisms.calling.answers import Lottery
-from mechanisms.instance import PREDICTION, marked, relocate, sites_of
+from mechanisms.instance import relocate, sites_of
 from mechanisms.points import coordinates, extent, facilities_of, position_of
 from objectives.outcome import Outcome
 from searches.scorer import Scorer
@@ -33,7 +33,7 @@ class Forecast:
 
     def __init__(self, scorer: Scorer, start: Outcome, calls: int) -> None:
         self._scorer, self._start = scorer, start
-        self._sites = sites_of(start.whole)
+        self._sites = sites_of(start.instance)
         self._dimension = scorer.region.setting.geometry.dimension
         self._spread = extent(self._sites)[1]
         numbers = flattened(self._sites)
@@ -53,10 +53,10 @@ class Forecast:
         """With the sites at `places`, a row for each. It is 0 if the prediction is not allowed."""
         objective, setting = self._scorer.objective, self._scorer.region.setting
         moved = dict(zip(self._sites, map(position_of, places.tolist())))
-        instance = relocate(self._start.whole, moved.__getitem__)
+        instance = relocate(self._start.instance, moved.__getitem__)
         if setting.limits_error and setting.prediction:
             allowed = self._scorer.literal(instance)
-            if marked(allowed, PREDICTION) != marked(instance, PREDICTION):
+            if allowed.prediction != instance.prediction:
                 return 0.0
         cost = 0.0
         for chance, *rest in (
@@ -80,7 +80,7 @@ class Forecast:
 
     def _measures(self, numbers: Sequence[Fraction], group: list[int], step: Fraction) -> bool:
         moved = shift_from(self._sites, (a + step * (i in group) for i, a in enumerate(numbers)))
-        instance = relocate(self._start.whole, moved.__getitem__)
+        instance = relocate(self._start.instance, moved.__getitem__)
         outcome = self._scorer.region.holds(instance) and self._scorer.confirm(instance)
         if not outcome or len(outcome.lottery) != len(self._answer):
             return False

@@ -42,14 +42,14 @@ def approach_near(scorer: Scorer, start: Outcome, floor: Ratio = 0) -> Approach 
         return None
     until = scorer.calls + (scorer.budget - scorer.calls) // 3
     geometry = scorer.region.setting.geometry
-    rounder = rounded_sites(sites_of(start.whole), scorer.region.frame)
+    rounder = rounded_sites(sites_of(start.instance), scorer.region.frame)
     rounder = islice(rounder, 8 if scorer.region.agents > _MANY_AGENTS else None)
-    near = likely_limits(sites_of(start.whole), scorer.region)
+    near = likely_limits(sites_of(start.instance), scorer.region)
     for ends in chain(near, (ends for ends in rounder if ends not in near)):
         if ends not in near and scorer.calls > until:
             break
         steps = {x: geometry.offset(end, x) for x, end in ends.items()}
-        way = Way(start.whole, {x: geometry.wrap(end) for x, end in ends.items()}, steps)
+        way = Way(start.instance, {x: geometry.wrap(end) for x, end in ends.items()}, steps)
         nearer = way.outcome(scorer, Fraction(1, 1000))
         promising = _reaches(nearer, start)
         if promising or ends in near:
@@ -149,17 +149,17 @@ def _in_round_numbers(scorer: Scorer, way: Way, least: Ratio) -> Approach | None
     wrap = region.setting.geometry.wrap
     # The setting may have put a fixed candidate or an allowed prediction in another place.
     known = Family({wrap(term.at(epsilon)): term for term in terms}, epsilon)
-    own = {x: term for x in sites_of(neat.whole) if (term := known.term_of(x))}
-    if len(own) < len(sites_of(neat.whole)):
+    own = {x: term for x in sites_of(neat.instance) if (term := known.term_of(x))}
+    if len(own) < len(sites_of(neat.instance)):
         return Approach(neat)
     if not region.domain and not region.pinned and isinstance(scorer.objective, Standard):
         scale = Fraction(math.lcm(10**digits, *(a.denominator for a in flattened(own))))
-        whole = scorer.confirm(relocate(neat.whole, lambda x: x * scale))
+        whole = scorer.confirm(relocate(neat.instance, lambda x: x * scale))
         scaled = {x * scale: term for x, term in own.items()}
         if (
             whole
             and whole.distortion == neat.distortion
-            and set(sites_of(whole.whole)) == set(scaled)
+            and set(sites_of(whole.instance)) == set(scaled)
         ):
             return Approach(whole, family=Family(scaled, epsilon, scale))
     return Approach(neat, family=Family(own, epsilon))
@@ -167,7 +167,7 @@ def _in_round_numbers(scorer: Scorer, way: Way, least: Ratio) -> Approach | None
 
 def _by_scaling(scorer: Scorer, start: Outcome, floor: Ratio) -> Approach | None:
     """The value may also keep rising as the instance shrinks or grows."""
-    sites = sites_of(start.whole)
+    sites = sites_of(start.instance)
     first, spread = extent(sites)
     if not scorer.region.frame or not spread:
         return None
@@ -188,7 +188,7 @@ def _by_scaling(scorer: Scorer, start: Outcome, floor: Ratio) -> Approach | None
             continue  # a peak, then, which the scorer now holds as its best
         if factor < 1:
             end = simplest_point(centre, spread)
-            way = Way(start.whole, dict.fromkeys(sites, end), {x: x - centre for x in sites})
+            way = Way(start.instance, dict.fromkeys(sites, end), {x: x - centre for x in sites})
             if (shown := _follow(scorer, start, way, floor)) and shown.family:
                 return shown
         finite = last.distortion < further.distortion * Fraction(11, 10)
@@ -205,5 +205,5 @@ def _by_scaling(scorer: Scorer, start: Outcome, floor: Ratio) -> Approach | None
 
 def _moved(scorer: Scorer, start: Outcome, targets: Shift) -> Outcome | None:
     wrap = scorer.region.setting.geometry.wrap
-    instance = tidy(relocate(start.whole, lambda x: wrap(targets[x])), sort=False)
+    instance = tidy(relocate(start.instance, lambda x: wrap(targets[x])), sort=False)
     return scorer.confirm(instance) if scorer.region.holds(instance) else None

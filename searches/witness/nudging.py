@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from mechanisms.instance import Instance, tidy
+from mechanisms.instance import Instance, lone_agents, tidy
 from mechanisms.points import coordinates
 from objectives.outcome import Outcome, Ratio
 from searches.scorer import Exhausted, Scorer
@@ -179,12 +179,10 @@ class Nudger:
         wrap = self.scorer.region.setting.geometry.wrap
         while True:
             way, sites = self.way, self.way.sites
-            limit = ((1, tuple((way.ends[x], 1) for x in sites)),)
+            limit = lone_agents(way.ends[x] for x in sites)
             height = complexity(limit)[2]
             if not any(
-                self._adopts(
-                    replace(way, ends={x: wrap(y) for x, (y, _) in zip(sites, other[0][1])})
-                )
+                self._adopts(replace(way, ends=dict(zip(sites, map(wrap, other.positions)))))
                 for other in renumberings(limit, self.scorer.region)
                 if complexity(other)[2] < height
             ):
@@ -195,7 +193,7 @@ class Nudger:
 
         def size(way: Way) -> tuple[int, ...]:
             instance = way.at(self.scorer, way.reach * self._closeness)
-            return *shape(instance), sum(len(district) for _, district in instance)
+            return *shape(instance), len(instance.positions)
 
         while True:
             way, bar = self.way, size(self.way)

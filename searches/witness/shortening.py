@@ -8,15 +8,7 @@ from random import Random
 
 from mechanisms.calling.steadiness import THOROUGH
 from mechanisms.geometries.geometry import Motion
-from mechanisms.instance import (
-    CANDIDATES,
-    PREDICTION,
-    Instance,
-    magnitude,
-    relocate,
-    sites_of,
-    tidy,
-)
+from mechanisms.instance import Instance, magnitude, relocate, sites_of, tidy, with_marks
 from mechanisms.points import Position, box, each, extent
 from objectives.outcome import Outcome
 from objectives.standard import Standard
@@ -43,10 +35,10 @@ def has_long_numbers(scorer: Scorer, outcome: Outcome) -> bool:
     """Whether `rounded_near` is for it: it is in a plane, at a value that looks irrational."""
     if scorer.region.setting.geometry.dimension == 1 or not outcome.divisor:
         return False
-    if extent(sites_of(outcome.whole))[1] <= NARROWEST * magnitude(outcome.whole):
+    if extent(sites_of(outcome.instance))[1] <= NARROWEST * magnitude(outcome.instance):
         return False  # three digits could not tell its sites apart, and hardly floats
     irrational = outcome.enclosed or Fraction(outcome.distortion).denominator > 1000
-    sites = _chosen_sites(scorer, outcome.whole)
+    sites = _chosen_sites(scorer, outcome.instance)
     short = is_short(sites) or are_small_fractions(sites)
     return irrational and len(sites) <= _MOST_SITES and not short
 
@@ -65,11 +57,8 @@ def rounded_near(scorer: Scorer, rng: Random, best: Outcome) -> list[Outcome]:
 def _chosen_sites(scorer: Scorer, instance: Instance) -> list[Position]:
     """All but those that the setting dictates: fixed marks, and a prediction that is correct."""
     setting = scorer.region.setting
-    dictated = {
-        CANDIDATES: bool(setting.candidates_at),
-        PREDICTION: bool(setting.prediction_at) or setting.prediction == 0,
-    }
-    return sites_of(tuple(kind for kind in instance if not dictated.get(kind[0])))
+    dictated = [*setting.fixed_marks, *["prediction"] * (setting.prediction == 0)]
+    return sites_of(with_marks(instance, dict.fromkeys(dictated, ())))
 
 
 class _Rounder:
@@ -86,7 +75,7 @@ class _Rounder:
         if not self._calls_left():
             return
         self._draw_marks_in()
-        sites, turns = sites_of(self.start.whole), self._turns()
+        sites, turns = sites_of(self.start.instance), self._turns()
         placings = list(
             fixed_placings(sites, scorer.region, rng)
             if turns is None
@@ -110,7 +99,7 @@ class _Rounder:
 
     def _draw_marks_in(self) -> None:
         """A prediction or a candidate far from the agents would take up most of the digits."""
-        whole, (low, high) = self.start.whole, box(sites_of(self.start.instance))
+        whole, (low, high) = self.start.instance, box(sites_of(self.start.instance.without_marks))
         near = relocate(whole, lambda x: each(lambda a, b, c: min(max(a, b), c), x, low, high))
         near = self.scorer.literal(tidy(near, sort=False))
         if near != whole:
@@ -118,7 +107,7 @@ class _Rounder:
 
     def _turns(self) -> list[Motion] | None:
         """The rotations that keep the value, or None if a shift and a scaling do not keep it."""
-        region, whole = self.scorer.region, self.start.whole
+        region, whole = self.scorer.region, self.start.instance
         if region.pinned:
             return None
         sites = sites_of(whole)
@@ -166,8 +155,8 @@ class _Rounder:
             self._try(placing)
 
     def _try(self, placing: Placing) -> None:
-        moved = dict(zip(sites_of(self.start.whole), placing.positions()))
-        draft = relocate(self.start.whole, moved.__getitem__)
+        moved = dict(zip(sites_of(self.start.instance), placing.positions()))
+        draft = relocate(self.start.instance, moved.__getitem__)
         found = self._outcome(tidy(draft, sort=not self.scorer.region.order))
         if found and found.distortion >= self.value * (1 - LOSS):
             kept = self.close if found.distortion >= self.value - LOSS else self.loose
@@ -199,8 +188,8 @@ class _Rounder:
             kept[: kept.index(first[0])] = [found]
             return True
 
-        if first and complexity(first[0].whole)[2] > 20:
-            simplify(first[0].whole, self.scorer.region, keeps, self.scorer.literal)
+        if first and complexity(first[0].instance)[2] > 20:
+            simplify(first[0].instance, self.scorer.region, keeps, self.scorer.literal)
 
 
 def _ever_closer(placings: list[Placing]) -> Iterator[Placing]:

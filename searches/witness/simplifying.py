@@ -7,20 +7,7 @@ from fractions import Fraction
 from functools import partial
 from itertools import accumulate, chain, combinations, islice, pairwise, permutations, product
 
-from mechanisms.instance import (
-    CANDIDATES,
-    PREDICTION,
-    Instance,
-    Kind,
-    magnitude,
-    marked,
-    relocate,
-    sites_of,
-    size_of,
-    tidy,
-    unmarked,
-    with_mark,
-)
+from mechanisms.instance import Cluster, Instance, magnitude, relocate, sites_of, size_of, tidy
 from mechanisms.points import Position, each, extent
 from searches.climber import scaled, transfer
 from searches.region import Draft, Region
@@ -66,10 +53,10 @@ def _candidates(
 ) -> Iterator[Instance]:
     geometry = region.setting.geometry
     for draft in _edits(instance, region):
-        draft = relocate(tuple(draft), geometry.wrap) if geometry.span else draft
+        draft = relocate(draft, geometry.wrap) if geometry.span else draft
         for sort in (True, False) if region.order else (True,):
             edited = tidy(draft, sort=sort)
-            edited = settle(edited) if edited[-1][0] < 0 else edited
+            edited = settle(edited) if edited.marks else edited
             for placed in _placements(edited, region):
                 if region.holds(placed):
                     yield region.arrange(placed)
@@ -94,7 +81,7 @@ def _placements(instance: Instance, region: Region) -> Iterator[Instance]:
 
 def _edits(instance: Instance, region: Region) -> Iterator[Draft]:
     """Boldest first, so that few calls go to small steps."""
-    sites, kinds, setting = sites_of(instance), unmarked(instance), region.setting
+    sites, kinds, setting = sites_of(instance), instance.kinds, region.setting
     yield instance
     if not setting.simple:
         yield from _without_marks(instance, sites)
@@ -108,15 +95,15 @@ def _edits(instance: Instance, region: Region) -> Iterator[Draft]:
     if len(sites) > MOST_SITES:
         return
     for i, j in permutations(range(len(kinds)), 2) if len(kinds) <= 3 else ():
-        for centre, _ in instance[j][1]:  # proofs like one district to mirror another
-            mirrored = scaled(instance[j][1], centre, -1)
-            yield _with(instance, i, resized(mirrored, size_of(instance[i][1])))
+        for centre in kinds[j].clusters:  # proofs like one district to mirror another
+            mirrored = scaled(kinds[j].clusters, centre.position, -1)
+            yield instance.with_district(i, resized(mirrored, kinds[i].size))
     if not long:
         yield from _fine_roundings(instance, region)
 
 
 def renumberings(instance: Instance, region: Region) -> Iterator[Instance]:
-    """The same runs in the same order, at rounder positions."""
+    """The same clusters in the same order, at rounder positions."""
     edits = _bold_roundings(instance, region), _fine_roundings(instance, region)
     for edited in chain([instance], *edits):
         yield from _placements(edited, region)
@@ -185,10 +172,10 @@ def drawn_together(instance: Instance, region: Region) -> Iterator[Instance]:
 
 
 def _merges(instance: Instance, region: Region) -> Iterator[Draft]:
-    sites, kinds = sites_of(instance), unmarked(instance)
+    sites, kinds = sites_of(instance), instance.kinds
     if len(kinds) <= 12:
         for i, j in permutations(range(len(kinds)), 2):
-            yield _with(instance, i, resized(instance[j][1], size_of(instance[i][1])))
+            yield instance.with_district(i, resized(kinds[j].clusters, kinds[i].size))
     if len(sites) > MOST_SITES:
         return
     ordered = region.setting.geometry.ordered
@@ -197,18 +184,18 @@ def _merges(instance: Instance, region: Region) -> Iterator[Draft]:
         yield relocate(instance, lambda x, a=a, b=b: b if x == a else x)  # type: ignore[misc]
     for i, (_, district) in enumerate(kinds[:12]):
         for site in sites:
-            yield _with(instance, i, ((site, size_of(district)),))
-            for j, (_, count) in enumerate(district):
-                yield _with(instance, i, transfer(district, j, count, site))
+            yield instance.with_district(i, [Cluster(site, size_of(district))])
+            for j, cluster in enumerate(district):
+                yield instance.with_district(i, transfer(district, j, cluster.count, site))
 
 
 def _without_marks(instance: Instance, sites: list[Position]) -> Iterator[Draft]:
     """Fewer candidates, and a prediction on a site that is there anyway."""
-    candidates, predicted = marked(instance, CANDIDATES), marked(instance, PREDICTION)
+    candidates, predicted = instance.candidates, instance.prediction
     for site in candidates if 1 < len(candidates) <= MOST_SITES else ():
-        yield with_mark(instance, CANDIDATES, set(candidates) - {site})
+        yield instance.with_candidates(set(candidates) - {site})
     for i, site in product(range(len(predicted)), sites[:MOST_SITES]):
-        yield with_mark(instance, PREDICTION, [*predicted[:i], site, *predicted[i + 1 :]])
+        yield instance.with_prediction([*predicted[:i], site, *predicted[i + 1 :]])
 
 
 def _reframings(instance: Instance, sites: list[Position]) -> Iterator[Instance]:
@@ -238,7 +225,3 @@ def _rounded(instance: Instance, first: Position, spread: Fraction, radius: Frac
         x: first + simplest_point((x - first) / spread, radius) * spread for x in sites_of(instance)
     }
     return relocate(instance, near.__getitem__)
-
-
-def _with(instance: Instance, i: int, district: tuple[tuple[Fraction, int], ...]) -> list[Kind]:
-    return [*instance[:i], (instance[i][0], district), *instance[i + 1 :]]

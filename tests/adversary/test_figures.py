@@ -18,6 +18,7 @@ import adversary
 from adversary.plots.layout import lay_out
 from adversary.plots.ticks import as_decimal, round_numbers
 from adversary.plots.tikz import tikz_picture
+from mechanisms.instance import instance_of
 from objectives.standard import OBJECTIVES
 from tests.reference import ideas
 from tests.support import QUICK, run
@@ -42,7 +43,7 @@ HOSTILE = {
 
 
 def test_the_layout_has_a_row_for_each_kind():
-    instance = ((500, ((F(0), 293), (F(4), 707))), (1, ((F(4), 1000),)))
+    instance = instance_of([(500, [(F(0), 293), (F(4), 707)]), (1, [(F(4), 1000)])])
     layout = lay_out(instance, ((F(1), F(1)),), F(4), [F(1), F(4)])
     assert [row.label for row in layout.rows] == ["500 districts", "1 district"]
     assert layout.rows[0].counts == [(0, "×293"), (1, "×707")]
@@ -173,7 +174,7 @@ def test_a_crowd_looks_like_a_crowd_and_its_decimals_stay_decimals():
 
 def test_a_lone_agent_shows_beside_a_crowd_and_a_long_lottery_spans_the_picture():
     runs = (*((F(i, 1000), 100) for i in range(1000)), (F(10), 1))
-    layout = lay_out(((1, runs),), tuple((F(i, 100), F(1, 1000)) for i in range(1000)))
+    layout = lay_out(instance_of([(1, runs)]), tuple((F(i, 100), F(1, 1000)) for i in range(1000)))
     place, height = layout.rows[0].crowd[-1]
     assert place > 0.99 and height > 0.1
     assert max(layout.winners)[0] > 0.95 and sum(chance for _, chance in layout.winners) == 1

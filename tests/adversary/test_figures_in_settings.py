@@ -32,12 +32,12 @@ from mechanisms.geometries.circle import Circle
 from mechanisms.geometries.geometry import Geometry
 from mechanisms.geometries.line import LINE
 from mechanisms.geometries.plane import Plane
-from mechanisms.instance import CANDIDATES, PREDICTION, compress, with_mark
+from mechanisms.instance import compress
 from mechanisms.points import Point
 from mechanisms.setting import Setting
 from objectives.lookup import built_in_objective, resolve_objective
 from objectives.outcome import judge
-from searches.properties.examiner import Scene
+from searches.properties.examiner import Case, Scene
 
 RANDOM = Random(0)
 FAR = 10**8
@@ -52,8 +52,8 @@ def result(districts, lottery, objective="sum", geometry=LINE, chosen=None, **mo
     """With `candidates_at`, `prediction_at` and `facilities` as in a setting."""
     setting = Setting(geometry, len(districts) == 1, **more)
     whole = compress([[x if type(x) is Point else F(x) for x in d] for d in districts])
-    whole = with_mark(whole, CANDIDATES, setting.candidates_at)
-    whole = with_mark(whole, PREDICTION, setting.prediction_at)
+    whole = whole.with_candidates(setting.candidates_at)
+    whole = whole.with_prediction(setting.prediction_at)
     decision = Decision(tuple(sorted(lottery.items())), F(0), setting=setting)
     outcome = judge(built_in_objective(objective).placed(setting), whole, decision)
     error = F(1, 2) if setting.prediction_at else None
@@ -152,7 +152,10 @@ def test_moves_and_lies_are_drawn_in_every_space(name):
     decision = Decision(found.outcome.lottery, F(0), setting=found.setting)
     truth = found.instance
     lie = [[truth[0][-1], *truth[0][1:]]]
-    scenes = [Scene("truth", truth, decision, (0, 0)), Scene("lie", lie, decision, (0, 0))]
+    scenes = [
+        Scene("truth", Case(truth), decision, (0, 0)),
+        Scene("lie", Case(lie), decision, (0, 0)),
+    ]
     assert {"truth", "lie", "the liar"} <= texts_apart(scenes_figure(scenes))
 
 
@@ -248,7 +251,7 @@ def test_a_rounded_bound_is_still_a_bound_and_names_its_source():
 
 
 def test_a_label_does_not_sit_by_a_neighbouring_point():
-    stage = Stage(Setting(Plane(), True), compress([[P(1, 0), P(2, 0)]]), (), ((P(1.5, 0), F(1)),))
+    stage = Stage(Setting(Plane(), True), compress([[P(1, 0), P(2, 0)]]), ((P(1.5, 0), F(1)),))
     sheet = Sheet(3.5)
     draw_plane(sheet, replace(stage, also=[P(0, 0)]), 0, 3.4, 0)
     winner, first, second = (shape.points[0] for shape in sheet.shapes if shape.radius)

@@ -12,7 +12,7 @@ import adversary
 from adversary import InputError, ReadingWarning
 from adversary.problem.settings import read_setting
 from adversary.reading.instances import read_instance
-from mechanisms.instance import CANDIDATES, PREDICTION, compress, describe, expand, with_mark
+from mechanisms.instance import compress, describe, expand, with_marks
 from mechanisms.points import Point
 from tests.reference import PUBLISHED, published
 
@@ -166,8 +166,8 @@ def test_what_is_described_reads_back(data, setting):
     kinds = st.lists(st.tuples(agents, st.sampled_from([1, 3])), min_size=1, max_size=2)
     districts = [[x for x, n in d for _ in range(n)] for d, c in data.draw(kinds) for _ in range(c)]
     instance = compress(districts[:1] if setting.flat else districts)
-    for role in (CANDIDATES, PREDICTION):
-        instance = with_mark(instance, role, data.draw(st.lists(site, max_size=2)))
+    for role in ("candidates", "prediction"):
+        instance = with_marks(instance, {role: data.draw(st.lists(site, max_size=2))})
     assert read_instance(describe(instance), setting) == instance
 
 

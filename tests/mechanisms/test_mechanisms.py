@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import adversary
 from mechanisms.builtin.rules import RULES, quantile, truncated_avg
-from mechanisms.instance import compress, expand
+from mechanisms.instance import compress, expand, instance_of
 from mechanisms.mechanism import resolve
 from mechanisms.numbers import parse_number, simplest_between
 from tests.reference import ROWS, opaque, witness
@@ -90,7 +90,7 @@ def test_the_compact_form_keeps_order(districts):
 
 
 def test_expanded_lists_are_never_shared():
-    districts = expand(((200, ((0.5, 70), (1.0, 2))),))
+    districts = expand(instance_of([(200, [(0.5, 70), (1.0, 2)])]))
     assert districts == [[0.5] * 70 + [1.0] * 2] * 200
     assert len(set(map(id, districts))) == 200
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import adversary
 from mechanisms.errors import InputError
 from mechanisms.geometries.plane import Plane
-from mechanisms.instance import PREDICTION, compress, with_mark
+from mechanisms.instance import compress, instance_of
 from mechanisms.intervals import power_between, sign_of_powers
 from mechanisms.points import Point, facilities_of
 from mechanisms.setting import Setting
@@ -122,10 +122,8 @@ def test_an_error_with_candidates_gets_no_tolerance():
 def test_a_prediction_drawn_to_its_limit_is_allowed():
     objective = OBJECTIVES["max"].placed(Setting(Plane(), flat=True, prediction=F(1, 3)))
     agents = [Point((F(0), F(0))), Point((F(1), F(2)))]
-    drawn = with_allowed_prediction(
-        objective, with_mark(compress([agents]), PREDICTION, agents[:1])
-    )
-    result = predicted(agents, "max", [drawn[-1][1][0][0]], space="plane", prediction="1/3")
+    drawn = with_allowed_prediction(objective, compress([agents]).with_prediction(agents[:1]))
+    result = predicted(agents, "max", drawn.prediction, space="plane", prediction="1/3")
     assert result.prediction_error == pytest.approx(1 / 3, rel=2e-9)
 
 
@@ -157,7 +155,7 @@ def test_agents_a_hair_apart_do_not_stop_the_descent(hair):
 
 def test_a_crowd_magnifies_no_rounding():
     x = F(123456789012345678, 10**18)
-    instance = ((1, ((F(0), 1), (x, 3_000_000), (F(1), 1))),)
+    instance = instance_of([(1, [(F(0), 1), (x, 3_000_000), (F(1), 1)])])
     lowest = (float(x) ** 1.0001 + float(1 - x) ** 1.0001) ** (1 / 1.0001)
     assert built_in_objective("lp(1.0001)").optimum(instance)[1] == pytest.approx(lowest, rel=1e-10)
 
@@ -205,7 +203,7 @@ def test_the_optimum_and_an_error_at_mixed_scales(p, sites, count):
     assert abs(objective.cost_between(compress([agents]), z)[1] / lowest - 1) < 1e-10
     nearly_best = [way for way, t in zip(ways, totals) if t <= min(totals) * (1 + F(1, 10**12))]
     off = min(max(abs(x - f) for x, (_, f) in zip(agents, way)) for way in nearly_best)
-    error = prediction_error(objective, with_mark(compress([agents]), PREDICTION, agents[:count]))
+    error = prediction_error(objective, compress([agents]).with_prediction(agents[:count]))
     assert error >= off / lowest * (1 - F(1, 10**10)) - F(1, 10**10)
 
 

@@ -12,7 +12,7 @@ from scipy.optimize import linprog, minimize_scalar
 
 from mechanisms.geometries.circle import Circle
 from mechanisms.geometries.plane import Plane
-from mechanisms.instance import CANDIDATES, compress, in_floats, with_mark
+from mechanisms.instance import compress, in_floats
 from mechanisms.intervals import power_between
 from mechanisms.points import Point
 from mechanisms.setting import Setting
@@ -101,7 +101,7 @@ def test_the_dynamic_program_on_more_sites(agents, count):
     st.integers(1, 3),
 )
 def test_candidates(name, districts, sites, count):
-    instance = with_mark(compress(districts), CANDIDATES, sites)
+    instance = compress(districts).with_candidates(sites)
     _, lowest = solved(name, Setting(facilities=count, candidates=5), instance)
     choices = itertools.product(sites, repeat=count)
     assert lowest == min(

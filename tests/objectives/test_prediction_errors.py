@@ -10,7 +10,7 @@ from matplotlib.text import Text
 import adversary
 from adversary.result import result_from
 from adversary.results.summary import facts
-from mechanisms.instance import PREDICTION, compress, marked, with_mark
+from mechanisms.instance import compress
 from mechanisms.setting import Setting
 from objectives.custom import Custom
 from objectives.predictions import with_allowed_prediction
@@ -85,14 +85,14 @@ def test_a_placed_prediction_is_within_the_error_or_none_is(numbers, share):
     objective = Custom("role", role, best_roles).placed(
         Setting(flat=True, facilities=2, prediction=error)
     )
-    instance = with_mark(compress([agents]), PREDICTION, numbers[3:])
+    instance = compress([agents]).with_prediction(numbers[3:])
     best = best_roles(agents)  # the only optimum of three agents
     allowed = error * role(agents, best)
     if best[0] - best[1] > 2 * allowed:
         with pytest.raises(adversary.InputError, match="ascending order"):
             with_allowed_prediction(objective, instance)
     else:
-        placed = marked(with_allowed_prediction(objective, instance), PREDICTION)
+        placed = list(with_allowed_prediction(objective, instance).prediction)
         assert max(abs(p - o) for p, o in zip(placed, best)) <= allowed
 
 

@@ -58,7 +58,7 @@ def test_a_winner_that_beats_a_built_in_optimum_takes_its_place(monkeypatch):
 
 def test_a_search_gets_it_once_for_its_witness(monkeypatch):
     def leftmost(self, instance):
-        z = min(x for x, _ in instance[0][1])
+        z = min(instance.positions)
         return z, self.cost(instance, z)
 
     monkeypatch.setattr(Standard, "optimum", leftmost)

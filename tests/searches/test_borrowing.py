@@ -5,16 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import adversary
-from mechanisms.instance import (
-    CANDIDATES,
-    PREDICTION,
-    compress,
-    marked,
-    marks_of,
-    sites_of,
-    sizes_of,
-    with_mark,
-)
+from mechanisms.instance import compress, sites_of, sizes_of
 from mechanisms.mechanism import resolve
 from mechanisms.setting import Setting
 from objectives.standard import OBJECTIVES
@@ -28,17 +19,17 @@ districts = st.lists(st.lists(st.integers(0, 3), min_size=4, max_size=4), min_si
 
 @given(districts, st.integers(1, 9), st.integers(1, 9))
 def test_a_carried_instance_has_the_new_size_and_the_old_sites(given, k, size):
-    instance = with_mark(compress(given), PREDICTION, [7])
+    instance = compress(given).with_prediction([7])
     drafts = list(carried(instance, k, size))
     assert drafts
     for draft in drafts:
-        assert sizes_of(draft) == (size,) * k and marks_of(draft) == marks_of(instance)
+        assert sizes_of(draft) == (size,) * k and draft.prediction == instance.prediction
         assert set(sites_of(draft)) <= set(sites_of(instance))
 
 
 def test_a_small_witness_gives_the_worst_case_of_a_larger_size():
     rule = opaque("median-of-medians")
-    small = adversary.evaluate("0 0 1 | 0 0 1 | 1 1 1", rule, "sum").outcome.whole
+    small = adversary.evaluate("0 0 1 | 0 0 1 | 1 1 1", rule, "sum").outcome.instance
     own = adversary.evaluate([[0] * 9] * 7, rule, "sum").outcome
     problem, region = Problem(rule, OBJECTIVES["sum"]), Region((9,) * 7)
     worse = search_from(problem, region, own, [small], 0, Random(0))
@@ -86,20 +77,20 @@ def test_fewer_candidates_are_allowed_and_more_are_left_out():
     def first(agents, candidates):
         return candidates[0]
 
-    instance = with_mark(LONER, CANDIDATES, map(F, (0, 4, 8)))
+    instance = LONER.with_candidates(map(F, (0, 4, 8)))
     [same] = lend(first, instance, (3,), Setting(flat=True, candidates=4))
-    assert same.unchanged and same.outcome.whole == instance
+    assert same.unchanged and same.outcome.instance == instance
     worst, *_ = lend(first, instance, (3,), Setting(flat=True, candidates=2))
-    assert marked(worst.outcome.whole, CANDIDATES) == [0, 8] and worst.outcome.distortion == 2
+    assert worst.outcome.instance.candidates == (0, 8) and worst.outcome.distortion == 2
 
 
 def test_a_prediction_that_is_too_far_off_is_drawn_in():
     def trusting(agents, prediction):
         return prediction
 
-    instance = with_mark(LONER, PREDICTION, [F(16)])  # one optimal cost from the optimum
+    instance = LONER.with_prediction([F(16)])  # one optimal cost from the optimum
     for error, predicted in ((F(2), 16), (F(1, 2), 12)):
         [lent] = lend(trusting, instance, (3,), Setting(flat=True, prediction=error))
-        assert marked(lent.outcome.whole, PREDICTION) == [predicted]
+        assert lent.outcome.instance.prediction == (predicted,)
         assert lent.outcome.distortion == F(3 * predicted - 16, 8)
         assert lent.unchanged == (predicted == 16)

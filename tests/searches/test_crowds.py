@@ -60,7 +60,7 @@ def finished(rule, districts, candidates, place=lambda x: x, **setting):
     result = adversary.worst_case(rule, "sum", start=start, budget=900, search="random", **setting)
     assert 0 < result.limit - result.distortion <= Fraction(1, 10**5)
     assert adversary.verify(result, rule).ok
-    return result, family_text(result.family, result.outcome.whole)
+    return result, family_text(result.family, result.outcome.instance)
 
 
 def texts_of(result):

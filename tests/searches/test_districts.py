@@ -10,7 +10,7 @@ import adversary
 from benchmarks import estimators, robust
 from benchmarks.estimators import Case
 from benchmarks.families import Drawn
-from mechanisms.instance import expand, size_of
+from mechanisms.instance import expand
 from objectives.standard import OBJECTIVES
 from searches.districts.assembly import Assembly
 from searches.districts.lattice import neighbour, random_shape
@@ -56,7 +56,7 @@ def test_every_shape_holds_the_district(size):
         runs = random_shape(rng, size)
         for _ in range(30):
             sites, counts = zip(*runs)
-            assert size_of(runs) == size and min(counts) > 0
+            assert sum(counts) == size and min(counts) > 0
             assert sites[0] == 0 and list(sites) == sorted(set(sites))
             if len(runs) == 1:
                 break

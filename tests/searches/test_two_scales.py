@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 import adversary
 from adversary.problem.options import read_options
 from adversary.problem.task import read_task
-from mechanisms.instance import CANDIDATES, with_mark
+from mechanisms.instance import instance_of
 from mechanisms.points import Point
 from searches.crowds.walker import Walker
 from searches.crowds.walking import solve
@@ -140,7 +140,7 @@ def test_the_linear_program_works_under_the_other_norms(norm):
     task = read_task(majority, "sum", (3,), options)
     scorer = Scorer(Problem(task.mechanism.function, task.objective), task.region, 100)
     agents = (Point((0.45, 0.3)), 2), (Point((0.9, 0.7)), 1)
-    start = with_mark([(1, agents)], CANDIDATES, [Point((0.0, 0.0)), Point((1.0, 0.8))])
+    start = instance_of([(1, agents)], [Point((0.0, 0.0)), Point((1.0, 0.8))])
     at = Walker(scorer, Random(0), task.region.admit(start))
     assert 1 < at.value < 1.5 and solve(at) and at.value == pytest.approx(2, abs=1e-5)
 

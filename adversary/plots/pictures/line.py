@@ -16,7 +16,6 @@ from adversary.plots.stages.service import services
 from adversary.plots.stages.stage import Stage, chance_label, chance_text
 from adversary.plots.style import FAINT, GREY, INK, RED
 from adversary.plots.ticks import as_decimal, round_numbers
-from mechanisms.instance import Run
 
 MOST_OUTCOMES = 6  # that get a row each
 _MOST_NAMED = 24
@@ -192,7 +191,11 @@ class _Rows:
             self.note_above(self.across(place), y - 0.16, ", ".join(numbers))
 
     def _served(
-        self, label: str, symbol: Symbol, sites: Sequence[Run], facilities: Sequence[Fraction]
+        self,
+        label: str,
+        symbol: Symbol,
+        sites: Sequence[tuple[Fraction, int]],
+        facilities: Sequence[Fraction],
     ) -> None:
         """A bar joins each facility to the agents who use it."""
         y = self.row(label, 0.26, 0.12)

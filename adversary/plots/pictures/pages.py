@@ -18,7 +18,7 @@ from adversary.plots.style import RED
 from adversary.results.facts import Facts
 from adversary.words.text import brief, plural, shortened
 from mechanisms.geometries.geometry import Geometry
-from mechanisms.instance import size_of
+from mechanisms.instance import size_of, sizes_of
 from mechanisms.points import position_of
 from objectives.least_error import is_least_error
 from objectives.outcome import Ratio
@@ -43,7 +43,6 @@ def stage_of(result: Facts) -> Stage:
     return Stage(
         result.setting,
         outcome.instance,
-        outcome.marks,
         outcome.lottery,
         outcome.optimum,
         result.kind_representatives or (),
@@ -129,7 +128,7 @@ def _error(result: Facts) -> str:
         return ""
     if result.outcome.enclosed and error:
         return f", error {one_sided(error, above=True)}"
-    least = is_least_error(error, result.objective, result.setting, result.outcome.whole)
+    least = is_least_error(error, result.objective, result.setting, result.outcome.instance)
     return f", error {'at most ' * (not least)}{brief(error)}"
 
 
@@ -176,8 +175,8 @@ def _district_keys(stage: Stage) -> list[Key]:
     if stage.setting.flat or picture_for(stage.setting.geometry) is draw_line:
         return []
     if not stage.lettered:
-        return [(None, f"{plural(sum(c for c, _ in stage.instance), 'district')}, pooled")]
+        return [(None, f"{plural(len(sizes_of(stage.instance)), 'district')}, pooled")]
     return [
         (None, f"{letter(kind)}: {'each of ' * (n > 1)}{plural(n, 'district')} of {size_of(d):,}")
-        for kind, (n, d) in enumerate(stage.instance)
+        for kind, (n, d) in enumerate(stage.instance.kinds)
     ]

@@ -48,8 +48,8 @@ def draw_plane(sheet: Sheet, stage: Stage, left: float, right: float, top: float
     for _, points in curves:
         sheet.line(Pen(GREY, 0.6) if len(stage.sites) > MOST_DOTS else symbols.CONTOUR, *points)
     if len(stage.sites) <= 40:
-        for y, (_, district) in zip(stage.representatives, stage.instance):
-            for x in {x for x, _ in district} - {y}:
+        for y, (_, district) in zip(stage.representatives, stage.instance.kinds):
+            for x in {c.position for c in district} - {y}:
                 sheet.line(_SPOKE, project(x), project(y))
     sheet.rectangle(AXIS, box)
     bottom = draw_axis(sheet, box.left, box.right, box.bottom, [(at(x, 0)[0], t) for x, t in xs])

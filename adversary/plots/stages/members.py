@@ -22,7 +22,6 @@ def unscaled(result: Facts) -> Facts:
     shrunk = replace(
         outcome,
         instance=relocate(outcome.instance, small),
-        marks=relocate(outcome.marks, small),
         lottery=tuple((each_facility(small, z), chance) for z, chance in outcome.lottery),
         optimum=each_facility(small, outcome.optimum),
         cost=outcome.cost * unit,

@@ -89,9 +89,9 @@ def _counts(stage: Stage) -> dict[Position, str]:
             least = max(2, sum(n for _, n in heaviest) // 20)
         return {x: f"×{n:,}" for x, n in heaviest[:_MOST_COUNTED] if n >= least}
     kinds: dict[Position, Counter[int]] = {x: Counter() for x, _ in heaviest}
-    for kind, (_, district) in enumerate(stage.instance):
-        for x, count in district:
-            kinds[x][kind] += count
+    for kind, (_, district) in enumerate(stage.instance.kinds):
+        for cluster in district:
+            kinds[cluster.position][kind] += cluster.count
     return {
         x: ", ".join(letter(kind) + f"×{n:,}" * (n > 1) for kind, n in here.items())
         for x, here in kinds.items()

@@ -6,13 +6,11 @@ from fractions import Fraction
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from mechanisms.instance import Run
-
 
 class Service(NamedTuple):
     facility: Fraction
     copies: int  # of facilities at this one place
-    users: Sequence[Run]
+    users: Sequence[tuple[Fraction, int]]
 
     @property
     def label(self) -> str:
@@ -21,7 +19,9 @@ class Service(NamedTuple):
         return f"{verb} {agents:,}" if agents else f"{verb} none"
 
 
-def services(sites: Sequence[Run], facilities: Sequence[Fraction]) -> list[Service]:
+def services(
+    sites: Sequence[tuple[Fraction, int]], facilities: Sequence[Fraction]
+) -> list[Service]:
     """Both are sorted. An agent halfway between two facilities is shown with the left one."""
     places = [(z, len(list(same))) for z, same in groupby(facilities)]
     halfway = (Fraction(a + b, 2) for (a, _), (b, _) in pairwise(places))

@@ -13,7 +13,7 @@ from adversary.results.family import term_text
 from adversary.results.outcome_json import cost_word
 from adversary.words.text import brief
 from mechanisms.calling.answers import Lottery
-from mechanisms.instance import CANDIDATES, PREDICTION, Instance, Run, marked
+from mechanisms.instance import Instance
 from mechanisms.points import Location, Point, Position, coordinates, facilities_of
 from mechanisms.setting import Setting
 from searches.witness.family import Family
@@ -24,8 +24,7 @@ MOST_LETTERS = 8
 @dataclass(frozen=True)
 class Stage:
     setting: Setting
-    instance: Instance  # the agents alone
-    marks: Instance
+    instance: Instance
     lottery: Lottery
     optimum: Location | None = None
     representatives: Sequence[Position] = ()  # one for each kind of district
@@ -37,12 +36,12 @@ class Stage:
     rounded: bool = False  # its coordinates were rounded to decimals
 
     @property
-    def candidates(self) -> list[Position]:
-        return marked(self.marks, CANDIDATES)
+    def candidates(self) -> tuple[Position, ...]:
+        return self.instance.candidates
 
     @property
-    def prediction(self) -> list[Position]:
-        return marked(self.marks, PREDICTION)
+    def prediction(self) -> tuple[Position, ...]:
+        return self.instance.prediction
 
     @property
     def optima(self) -> tuple[Position, ...]:
@@ -60,15 +59,15 @@ class Stage:
     @property
     def lettered(self) -> bool:
         """Whether the kinds of district are few enough to be told apart by letters."""
-        return not self.setting.flat and len(self.instance) <= MOST_LETTERS
+        return not self.setting.flat and len(self.instance.kinds) <= MOST_LETTERS
 
     @cached_property
-    def sites(self) -> list[Run]:
+    def sites(self) -> list[tuple[Position, int]]:
         """Each position, with its agents from all districts."""
         counts: Counter[Position] = Counter()
-        for copies, district in self.instance:
-            for x, count in district:
-                counts[x] += copies * count
+        for copies, district in self.instance.kinds:
+            for cluster in district:
+                counts[cluster.position] += copies * cluster.count
         return list(counts.items())
 
     @cached_property

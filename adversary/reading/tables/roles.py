@@ -3,13 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from adversary.reading.cells import (
-    Cells,
-    are_counts,
-    are_row_numbers,
-    holds_numbers,
-    holds_pairs,
-)
+from adversary.reading.cells import Cells, are_counts, are_row_numbers, holds_numbers, holds_pairs
 from adversary.reading.doubts import doubt
 from adversary.reading.tables.columns import (
     COUNT,

@@ -80,5 +80,5 @@ def answers_otherwise(function: Callable[..., Any], stored: dict[str, Any]) -> b
 
     for kind in (Fraction, float):
         with contextlib.suppress(MechanismError):
-            gaps.append(abs(guarded("the mechanism", (), ask, kind) - winner))
+            gaps.append(abs(guarded("the mechanism", None, ask, kind) - winner))
     return min(gaps, default=0) > slack

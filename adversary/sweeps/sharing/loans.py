@@ -110,7 +110,7 @@ class _Turn:
             self.calls = before + calls
 
         try:
-            result = attack(self.task, _short_plan(self.plan, lent.outcome.whole), count)
+            result = attack(self.task, _short_plan(self.plan, lent.outcome.instance), count)
         except (InputError, MechanismError) as error:
             self.failure = self.failure or str(error)
             return None
@@ -128,8 +128,10 @@ class _Turn:
         scorer = Scorer(self.problem, task.region, self.plan.budget + 10 * THOROUGH)
         try:
             with watching(self.plan.call_timeout):
-                check_replays(scorer.runner, found.whole, Decision(found.lottery, found.tolerance))
-                outcome = scorer.confirm(found.whole, THOROUGH) if found.tolerance else found
+                check_replays(
+                    scorer.runner, found.instance, Decision(found.lottery, found.tolerance)
+                )
+                outcome = scorer.confirm(found.instance, THOROUGH) if found.tolerance else found
                 if not outcome:
                     return None
                 opinion = opinion_on(task.judged, outcome)

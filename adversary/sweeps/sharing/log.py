@@ -64,7 +64,7 @@ def _with_rounded(final: Stored, own: Stored) -> Stored:
     if "rounded" not in own or "rounded" in final or "family" in final:
         return final
     rounded, best = result_from(own).rounded, result_from(final)
-    sites = sites_of(best.outcome.instance)
+    sites = sites_of(best.outcome.instance.without_marks)
     readable = is_short(sites) or are_small_fractions(sites)
     fits = rounded and not readable and best.can_show(rounded)
     return final | {"rounded": own["rounded"]} if fits else final

@@ -9,8 +9,7 @@ import math
 from collections.abc import Callable, Generator, Iterable, Iterator
 
 from adversary.results.result_file import (
-    instance_from,
-    marks_from,
+    marked_instance_from,
     number,
     objective_setting_from,
     ratio,
@@ -57,8 +56,7 @@ class _Sharing:
     def _hold(self, cell: int, stored: Stored) -> None:
         setting, limit = objective_setting_from(stored), stored["limit"]
         held = Held(ratio(stored["distortion"]), stored["approached"], limit and number(limit))
-        agents = instance_from(stored["instance"], setting.geometry.dimension)
-        instance = agents + marks_from(stored, setting)
+        instance = marked_instance_from(stored, setting)
         index = self.index.setdefault(instance, len(self.instances))
         if index == len(self.instances):
             self.instances.append(instance)

@@ -7,12 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from mechanisms.calling.chance.branches import (
-    MOST_BRANCHES,
-    MOST_DRAWS,
-    Branch,
-    too_many_branches,
-)
+from mechanisms.calling.chance.branches import MOST_BRANCHES, MOST_DRAWS, Branch, too_many_branches
 from mechanisms.errors import Unscorable
 from mechanisms.points import Number
 
