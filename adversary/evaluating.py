@@ -9,7 +9,7 @@ from adversary.problem.values import call_timeout_for
 from adversary.reading.sources import InstanceLike
 from adversary.result import Result, result_for
 from adversary.results.opinions import opinion_on
-from mechanisms.calling.steadiness import decide_repeatedly
+from mechanisms.calling.rounding_test import decide_repeatedly
 from mechanisms.errors import InputError
 from mechanisms.guarding.watchdog import watching
 from mechanisms.instance import sizes_of

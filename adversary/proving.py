@@ -20,8 +20,8 @@ from adversary.verification.proofs import check_certificate
 from mechanisms.builtin.catalogue import NamedStep, published_in
 from mechanisms.calling.keywords import takes
 from mechanisms.calling.loading import names_user_code
+from mechanisms.calling.rounding_test import decide_repeatedly
 from mechanisms.calling.runner import Runner
-from mechanisms.calling.steadiness import decide_repeatedly
 from mechanisms.errors import InputError
 from mechanisms.guarding.watchdog import watching
 from mechanisms.instance import describe, instance_of
@@ -34,11 +34,11 @@ from objectives.objective import Objective
 from objectives.outcome import Outcome, judge
 from searches.portfolio import Plan
 from searches.proofs.checker import MAX_SIZE, SHAPES, Invalid
-from searches.proofs.following.symbols import Unsupported
 from searches.proofs.model import MOST_CASES, Model, NotUnanimous, definition, read_model
 from searches.proofs.opinion import beaten_by_search, beaten_with_float_parameters
 from searches.proofs.prover import Proof, solve
 from searches.proofs.simplex import Unsolved
+from searches.proofs.symbolic.symbols import Unsupported
 from searches.proofs.witness import agrees, candidates, with_family
 from searches.region import Region
 from searches.scorer import Problem, Scorer

@@ -18,10 +18,10 @@ from mechanisms.mechanism import MechanismLike
 from mechanisms.opinions.opinion import Opinion
 from objectives.lookup import ObjectiveLike
 from objectives.outcome import Outcome
-from searches.knowledge import Knowledge
 from searches.portfolio import Plan, Progress, run_search
 from searches.region import Region
 from searches.scorer import Problem
+from searches.search_state import Knowledge
 from searches.witness.finishing import Witness
 
 _RUNNERS_UP = 8

@@ -7,12 +7,13 @@ from functools import partial
 from random import Random
 
 from mechanisms.calling.lookups import Lookups
+from mechanisms.calling.rounding_test import THOROUGH
 from mechanisms.calling.runner import Function
-from mechanisms.calling.steadiness import THOROUGH
 from mechanisms.digits import shown
 from mechanisms.errors import MechanismError
 from mechanisms.instance import Instance, magnitude, relocate, sites_of
 from mechanisms.numbers import precision_of, to_float
+from mechanisms.opinions.exact_constants.comparison import PaperTwin
 from mechanisms.opinions.opinion import (
     Opinion,
     on_a_difference,
@@ -20,7 +21,6 @@ from mechanisms.opinions.opinion import (
     past_a_cache,
     without_floats,
 )
-from mechanisms.opinions.paper.twin import PaperTwin
 from mechanisms.opinions.runs import while_quick
 from mechanisms.opinions.ties import meets_a_tie, tracked
 from mechanisms.points import Location, Number, Position, coordinates, each_facility, facilities_of

@@ -5,9 +5,9 @@ from random import Random
 
 from mechanisms.instance import Cluster, District, Instance, Kind, sites_of
 from mechanisms.points import Position, extent
-from searches.knowledge import BETTER, Trial
 from searches.region import Draft, pull_apart
 from searches.scorer import Scorer
+from searches.search_state import BETTER, Trial
 from searches.starts import pick, some
 
 

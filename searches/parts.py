@@ -8,12 +8,12 @@ from typing import NamedTuple
 from mechanisms.guarding.watchdog import watching
 from searches.crowds.climbing import search_crowds
 from searches.districts.exploring import explore_districts
-from searches.knowledge import Knowledge, Summit
 from searches.moves.climbing import search_by_moves
 from searches.poorer import within
 from searches.region import Region
 from searches.schedule import SEARCHES, Allowance
 from searches.scorer import Exhausted, Problem, Scorer
+from searches.search_state import Knowledge, Summit
 from searches.settling import agrees
 
 Progress = Callable[[int, float], None]

@@ -18,9 +18,9 @@ from mechanisms.points import Point, coordinates, facilities_of
 from mechanisms.setting import Setting
 from objectives.objective import Objective
 from objectives.standard import Standard
-from searches.knowledge import Knowledge
 from searches.region import Region
 from searches.scorer import Exhausted, Problem, Scorer
+from searches.search_state import Knowledge
 
 TO_ADOPT = 40  # calls, to run the poorer setting's best instances in the whole one
 

@@ -23,7 +23,6 @@ from mechanisms.instance import Instance, in_floats, relocate, sites_of, tidy
 from mechanisms.opinions.opinion import CALLS as OPINION_CALLS
 from mechanisms.points import each, extent
 from objectives.outcome import Ratio
-from searches.knowledge import Knowledge
 from searches.moves.explaining import Step, ascend
 from searches.parts import Part, Report, do_part
 from searches.parts import Progress as Progress
@@ -31,6 +30,7 @@ from searches.probing import probe_afresh, probe_at, unassuming
 from searches.region import Region
 from searches.schedule import SEARCHES, SLOW_CALL, Allowance, further_rounds, leading_search, rounds
 from searches.scorer import Exhausted, Problem, Scorer
+from searches.search_state import Knowledge
 from searches.settling import Settling, settling_of
 from searches.shares import Shares
 from searches.snapping import snap

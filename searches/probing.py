@@ -7,9 +7,9 @@ from random import Random
 
 from mechanisms.instance import Cluster, Instance, Kind, instance_of, relocate, sites_of, tidy
 from mechanisms.points import Position, box, each, position_of
-from searches.knowledge import Trial
 from searches.region import Region, fit, pull_apart
 from searches.scorer import Scorer
+from searches.search_state import Trial
 from searches.starts import RAW_LIMIT, random_instance, scattered, some, with_random_marks
 
 

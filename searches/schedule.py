@@ -5,12 +5,12 @@ from random import Random
 from typing import NamedTuple
 
 from mechanisms.setting import Setting
-from searches.knowledge import Knowledge
 from searches.moves.climbing import search_by_moves
 from searches.optimisers.evolution import search_by_evolution
 from searches.optimisers.sampling import search_at_random
 from searches.optimisers.tpe import STUDY_LENGTH, search_by_tpe
 from searches.scorer import Scorer
+from searches.search_state import Knowledge
 from searches.shares import Lane, Shares
 
 

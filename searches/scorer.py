@@ -12,8 +12,8 @@ from fractions import Fraction
 
 from mechanisms.calling.answers import Answer, Lottery
 from mechanisms.calling.decision import mean_of, read_back, run_once
+from mechanisms.calling.rounding_test import QUICK, THOROUGH, tested
 from mechanisms.calling.runner import Function, Runner
-from mechanisms.calling.steadiness import QUICK, THOROUGH, tested
 from mechanisms.errors import MechanismError
 from mechanisms.instance import Instance, first_position, magnitude
 from mechanisms.numbers import Narrow, to_float
@@ -23,8 +23,8 @@ from objectives.custom import BEATEN, Custom
 from objectives.objective import Objective
 from objectives.outcome import Outcome, judge
 from objectives.predictions import with_allowed_prediction
-from searches.knowledge import BETTER, Knowledge, Record, Trial
 from searches.region import Draft, Region
+from searches.search_state import BETTER, Knowledge, Record, Trial
 from searches.snapping import snap
 
 _CACHED_CLUSTERS = 300_000
@@ -149,7 +149,7 @@ class Scorer:
     def confirm(self, instance: Instance, maps: int = 0) -> Outcome | None:
         """The outcome on an instance in Fractions, or None if it failed and errors are skipped.
 
-        If floats took part, `maps` says how hard to test the answer. See `steadiness.py`.
+        If floats took part, `maps` says how hard to test the answer. See `rounding_test.py`.
         """
         self._check_limits()
         try:

@@ -7,7 +7,7 @@ import math
 from dataclasses import dataclass
 
 from objectives.outcome import Ratio
-from searches.knowledge import Knowledge
+from searches.search_state import Knowledge
 
 SAME = 1e-4  # a rise by a smaller share is none
 _AGREE = 1e-3  # a restart that ends within this share of the best agrees with it

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 from mechanisms.setting import Setting
 from objectives.objective import Objective
 from searches.districts.assembly import suits
-from searches.knowledge import Knowledge
 from searches.poorer import poorer_settings
 from searches.region import Region
+from searches.search_state import Knowledge
 from searches.settling import SAME, agrees
 
 Lane = tuple[str, Setting | None]  # a method, and the poorer setting that it searches, if any

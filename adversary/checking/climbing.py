@@ -32,9 +32,9 @@ from mechanisms.guarding.workers import WorkerDied, in_any_order
 from mechanisms.instance import Instance
 from mechanisms.two_step import TwoStep
 from objectives.custom import BEATEN
-from searches.borrowing import search_from
 from searches.portfolio import Plan
 from searches.scorer import Problem
+from searches.warm_starts import search_from
 
 _FINISHING = 0.75  # of a search's budget, to simplify and vouch for a borrowed witness
 _GUARD_BUDGET = 200  # for holding a proof against the code with float parameters

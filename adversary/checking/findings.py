@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from adversary.checking.courses import course_title
 from adversary.checking.incentives import Incentives, lie_sizes
 from adversary.checking.ladder import size_json, size_label
+from adversary.checking.ladder_tasks import course_title
 from adversary.problem.surd import Surd
 from adversary.result import Result
 from adversary.words.text import brief, exact, location_json, lottery_json, plural

@@ -13,8 +13,8 @@ from searches.incentives.checker import check
 from searches.incentives.lies import Lie, ever_simpler, rule_of
 from searches.incentives.prover import decide
 from searches.proofs.checker import MAX_SIZE, Invalid, Statement
-from searches.proofs.following.symbols import Unsupported
 from searches.proofs.model import NotUnanimous, read_model
+from searches.proofs.symbolic.symbols import Unsupported
 from searches.proofs.tracing import MOST_PIECES
 from searches.properties.examiner import Case, Examiner, Violation
 from searches.properties.manipulation import profitable_lie

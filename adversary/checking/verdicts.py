@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from adversary.checking.courses import course_title
 from adversary.checking.findings import ClaimAttack, Played, Property
 from adversary.checking.growth import Trend, trend
 from adversary.checking.ladder import Rung
+from adversary.checking.ladder_tasks import course_title
 from adversary.problem.bounds import BEST, Theorem
 from adversary.problem.settings import describe_setting, setting_json
 from adversary.proving import disputed

@@ -15,7 +15,7 @@ from adversary.cli import batches, judging, listing, single
 from adversary.cli.terminal import BAD_INPUT, FAILED, INTERRUPTED, complain, outlet, plain_warnings
 from mechanisms.calling.loading import names_user_code
 from mechanisms.errors import InputError, MechanismError
-from mechanisms.guarding.notices import stop_holding
+from mechanisms.guarding.held_warnings import stop_holding
 from mechanisms.guarding.watchdog import interrupt_once
 from mechanisms.guarding.workers import Workers
 

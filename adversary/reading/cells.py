@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from adversary.reading.doubts import doubt
-from adversary.reading.dumps import shortened
+from adversary.reading.printed_floats import shortened
 from mechanisms.errors import InputError, Located
 from mechanisms.numbers import looks_like_number, to_fraction
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from adversary.files.writing import PathLike
-from adversary.reading.dumps import shortened
+from adversary.reading.printed_floats import shortened
 from mechanisms.errors import InputError
 
 MAX_JSON_BYTES = 100_000_000  # a result with the most agents that we allow

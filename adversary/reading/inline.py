@@ -5,8 +5,8 @@ In the plane a position is a pair: ``(0,0) (1,2)×3 | (4,4)``.
 
 import re
 
-from adversary.reading.dumps import shortened
 from adversary.reading.positions import coordinates_in
+from adversary.reading.printed_floats import shortened
 from mechanisms.errors import InputError, Located
 from mechanisms.instance import District, Kind, district_of, size_of
 from mechanisms.numbers import parse_number

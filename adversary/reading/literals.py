@@ -8,7 +8,7 @@ from typing import Any
 
 from adversary.reading.cells import read_position
 from adversary.reading.decoding import parse_json
-from adversary.reading.dumps import shortened
+from adversary.reading.printed_floats import shortened
 from mechanisms.errors import InputError, Located, check_agents
 
 MAX_VALUES = 250_000  # a syntax tree takes about a kilobyte for each

@@ -22,8 +22,8 @@ from mechanisms.points import Location, Position, facilities_of, location_of
 from mechanisms.setting import PAPER, Setting
 from objectives.lookup import built_in_objective
 from objectives.outcome import Outcome, Ratio
-from searches.knowledge import Record
 from searches.moves.explaining import Step
+from searches.search_state import Record
 from searches.settling import Settling
 from searches.witness.family import Family
 from searches.witness.shortening import LOSS

@@ -11,8 +11,8 @@ from typing import Any, TypeVar
 from adversary.sweeps.grid import Grid, Stored, failed
 from adversary.sweeps.jobs import Job, do_job
 from mechanisms.errors import InputError
-from mechanisms.guarding.notices import pass_on
-from mechanisms.guarding.shipping import Parcel
+from mechanisms.guarding.code_transfer import Parcel
+from mechanisms.guarding.held_warnings import pass_on
 from mechanisms.guarding.workers import WorkerDied, Workers
 
 J = TypeVar("J", bound=Job)

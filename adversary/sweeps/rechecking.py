@@ -6,7 +6,7 @@ from adversary.problem.task import Task
 from adversary.results.opinions import opinion_on, with_opinions
 from adversary.results.result_file import facts_from
 from adversary.sweeps.grid import Stored
-from mechanisms.calling.steadiness import decide
+from mechanisms.calling.rounding_test import decide
 from mechanisms.errors import MechanismError
 from mechanisms.numbers import to_float
 from objectives.outcome import judge

@@ -14,8 +14,8 @@ from functools import cached_property
 
 from adversary.sweeps.grid import Grid, Stored, failed
 from adversary.sweeps.jobs import Job, do_job
-from mechanisms.guarding.notices import Notice, holding, take
-from mechanisms.guarding.shipping import Parcel
+from mechanisms.guarding.code_transfer import Parcel
+from mechanisms.guarding.held_warnings import Notice, holding, take
 from mechanisms.guarding.workers import WorkerDied, Workers, exit_with_parent
 
 Answer = tuple[Stored, list[Notice]]

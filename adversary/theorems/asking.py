@@ -10,8 +10,8 @@ from mechanisms.errors import InputError, check_agents
 from mechanisms.mechanism import Mechanism
 from mechanisms.two_step import TwoStep
 from searches.proofs.checker import MAX_SIZE, SHAPES
-from searches.proofs.following.symbols import Unsupported
 from searches.proofs.model import read_model
+from searches.proofs.symbolic.symbols import Unsupported
 from searches.theorems.prover import Question
 from searches.theorems.steps import Rank, weights_of
 

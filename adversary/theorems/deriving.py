@@ -11,16 +11,16 @@ from adversary.result import Result, result_for
 from adversary.theorems.asking import Scope, read_question
 from adversary.theorems.statement import threshold
 from adversary.theorems.theorem import Theorem
+from mechanisms.calling.rounding_test import decide
 from mechanisms.calling.runner import Runner
-from mechanisms.calling.steadiness import decide
 from mechanisms.errors import InputError
 from mechanisms.mechanism import Mechanism
 from mechanisms.radicals import Real
 from objectives.objective import Objective
 from objectives.outcome import judge
 from searches.proofs.checker import MAX_SIZE, Invalid
-from searches.proofs.following.symbols import Unsupported
 from searches.proofs.model import NotUnanimous
+from searches.proofs.symbolic.symbols import Unsupported
 from searches.theorems.checker import check, winner_of
 from searches.theorems.prover import Derivation, Witness
 from searches.theorems.refuting import counterexample

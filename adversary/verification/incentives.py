@@ -23,8 +23,8 @@ from mechanisms.setting import Setting
 from mechanisms.two_step import TwoStep
 from searches.incentives.checker import NOTES, check
 from searches.proofs.checker import Invalid, Statement
-from searches.proofs.following.symbols import Inconclusive, Unsupported
 from searches.proofs.model import NotUnanimous, read_model
+from searches.proofs.symbolic.symbols import Inconclusive, Unsupported
 from searches.proofs.tracing import MOST_PIECES
 from searches.properties.examiner import Case, Districts, Examiner, cost_between
 from searches.properties.manipulation import profitable_lie

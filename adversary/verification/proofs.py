@@ -14,8 +14,8 @@ from mechanisms.mechanism import Mechanism
 from mechanisms.two_step import TwoStep
 from objectives.outcome import Outcome, Ratio
 from searches.proofs.checker import Invalid, Statement, check
-from searches.proofs.following.symbols import Inconclusive, Unsupported
 from searches.proofs.model import NotUnanimous, read_model
+from searches.proofs.symbolic.symbols import Inconclusive, Unsupported
 
 _KEYS = ("objective", "districts", "size", "rank", "tree", "value", "tight", "cases")
 _NOTES = ("rounded_constants", "floats_read_as_exact")  # how the code was read

@@ -23,7 +23,7 @@ from adversary.verification.report import Verification, reading, skip
 from adversary.words.text import lottery_text
 from mechanisms.calling.answers import Lottery
 from mechanisms.calling.decision import FLOAT_TOLERANCE, Decision
-from mechanisms.calling.steadiness import decide
+from mechanisms.calling.rounding_test import decide
 from mechanisms.digits import shown
 from mechanisms.instance import Instance, magnitude, sites_of, sizes_of
 from mechanisms.intervals import rounded

@@ -18,9 +18,9 @@ from mechanisms.builtin.catalogue import named_step
 from mechanisms.instance import instance_of
 from mechanisms.radicals import parse_real
 from searches.proofs.checker import Invalid
-from searches.proofs.following.symbols import Inconclusive, Unsupported
 from searches.proofs.model import NotUnanimous
 from searches.proofs.simplex import Unsolved
+from searches.proofs.symbolic.symbols import Inconclusive, Unsupported
 from searches.snapping import to_integers
 from searches.theorems.checker import check, winner_of
 from searches.theorems.prover import Derivation, Question

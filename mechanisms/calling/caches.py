@@ -15,7 +15,7 @@ from fractions import Fraction
 from itertools import islice
 from weakref import WeakKeyDictionary
 
-from mechanisms.calling.reach import CACHE, reached_from
+from mechanisms.calling.reachable import CACHE, reached_from
 
 _Memo = dict[object, object]
 

@@ -11,10 +11,10 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from mechanisms.errors import BadAnswer, InputError, MechanismError, Unscorable, user_trace
-from mechanisms.guarding.borrowing import Borrowed
-from mechanisms.guarding.muffling import muffled
-from mechanisms.guarding.notices import holding, intercepted
+from mechanisms.guarding.held_warnings import holding, intercepted
 from mechanisms.guarding.origins import late_imports
+from mechanisms.guarding.output_capture import muffled
+from mechanisms.guarding.shared_context import Borrowed
 from mechanisms.instance import Instance
 
 DEFAULT_TIMEOUT = 10.0

@@ -20,8 +20,8 @@ from types import TracebackType
 from typing import Any, Generic, Self, TypeVar
 
 from mechanisms.errors import InputError, MechanismError
-from mechanisms.guarding.notices import hold, holding, pass_on, take
-from mechanisms.guarding.shipping import Parcel
+from mechanisms.guarding.code_transfer import Parcel
+from mechanisms.guarding.held_warnings import hold, holding, pass_on, take
 from mechanisms.guarding.watchdog import Beacon, Stopwatch, interrupt_once, report_to
 
 Task = TypeVar("Task")

@@ -10,14 +10,14 @@ from mechanisms.calling.answers import Lottery
 from mechanisms.calling.decision import Decision, read_back, run_once
 from mechanisms.calling.lookups import Lookups
 from mechanisms.calling.parameters import Convert
+from mechanisms.calling.rounding_test import THOROUGH
 from mechanisms.calling.runner import Function, Runner
-from mechanisms.calling.steadiness import THOROUGH
 from mechanisms.errors import MechanismError
 from mechanisms.instance import Instance, magnitude
 from mechanisms.numbers import to_float
 from mechanisms.opinions.agreement import Reported
 from mechanisms.opinions.direct import DirectRun, with_float_parameters
-from mechanisms.opinions.paper.twin import PaperTwin
+from mechanisms.opinions.exact_constants.comparison import PaperTwin
 from mechanisms.opinions.real_random import RealRandom
 from mechanisms.opinions.ties import Tracked, meets_a_tie, tracked
 from mechanisms.points import facilities_of

@@ -8,8 +8,8 @@ from searches.crowds.niches import regret
 from searches.crowds.starts import in_a_ring, on_lattice
 from searches.crowds.walker import Walker
 from searches.crowds.walking import PATIENCE, finish, solve, walk, walk_to_regret
-from searches.knowledge import Summit
 from searches.scorer import Scorer
+from searches.search_state import Summit
 from searches.starts import pick
 
 _KINDS = "few crowds", "many crowds", "regret"

@@ -6,8 +6,8 @@ agents who would rather have the optimum, and is best approached from an instanc
 
 from mechanisms.instance import sites_of
 from mechanisms.points import Position, extent
-from searches.knowledge import Niche, Trial
 from searches.region import Region
+from searches.search_state import Niche, Trial
 
 _APART = 1 / 12  # of the agents' spread, between two groups
 _MOST_GROUPS = 7

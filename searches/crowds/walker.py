@@ -8,7 +8,7 @@ from functools import cached_property
 from mechanisms.calling.answers import Lottery
 from mechanisms.points import Location, Position, each, facilities_of, position_of
 from searches.climber import Climber
-from searches.knowledge import Trial
+from searches.search_state import Trial
 from searches.starts import pick
 
 # Shares of the spread. All are powers of two, so that floats keep the ties at both scales.

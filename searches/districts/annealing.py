@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from random import Random
 
-from searches.atlas import Profile, Shape
+from searches.district_state import Profile, Shape
 from searches.districts.assembly import Assembly
 from searches.districts.lattice import bent, neighbour
 

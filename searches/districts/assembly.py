@@ -11,11 +11,11 @@ from random import Random
 from mechanisms.instance import Cluster, District, Instance, Kind, district_of, size_of
 from objectives.objective import Objective
 from objectives.standard import Standard
-from searches.atlas import Profile
 from searches.climber import most
-from searches.knowledge import Trial
+from searches.district_state import Profile
 from searches.region import Region
 from searches.scorer import Scorer
+from searches.search_state import Trial
 from searches.starts import resized
 
 

@@ -8,13 +8,13 @@ import math
 from random import Random
 
 from objectives.standard import Standard
-from searches.atlas import Profile, Shape
+from searches.district_state import Profile, Shape
 from searches.districts.annealing import BENDS, anneal, appraised
 from searches.districts.assembly import Assembly, leaning
 from searches.districts.lattice import bent, neighbour, random_shape
 from searches.districts.solving import MOST_GAPS, Solver, gaps_at
-from searches.knowledge import Summit
 from searches.scorer import Scorer
+from searches.search_state import Summit
 from searches.starts import pick
 
 _SOLVING = 0.45  # at most this share of the calls, unless a shape leads

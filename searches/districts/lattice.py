@@ -10,7 +10,7 @@ from itertools import accumulate, pairwise
 from random import Random
 
 from mechanisms.points import Number
-from searches.atlas import Profile
+from searches.district_state import Profile
 from searches.starts import pick, split
 
 _FINEST = 48

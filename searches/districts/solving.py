@@ -12,7 +12,7 @@ from random import Random
 import numpy as np
 
 from mechanisms.numbers import simplest_near
-from searches.atlas import Cell, Profile
+from searches.district_state import Cell, Profile
 from searches.districts.assembly import Assembly
 from searches.districts.lattice import from_gaps, gaps_of
 from searches.districts.program import Peak, left_of_optimum, peak

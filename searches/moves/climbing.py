@@ -5,10 +5,10 @@ from random import Random
 
 from mechanisms.instance import Instance
 from searches.climber import Climber
-from searches.knowledge import BETTER, Summit
 from searches.moves.general import reflect, rough_district, split_off
 from searches.moves.table import NamedMove, moves_for
 from searches.scorer import Scorer
+from searches.search_state import BETTER, Summit
 from searches.starts import pick, random_instance, scattered
 from searches.vertices.polishing import Polisher
 

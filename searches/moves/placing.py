@@ -5,9 +5,9 @@ from collections.abc import Callable
 from mechanisms.instance import Cluster, relocate, size_of
 from mechanisms.points import Position
 from searches.climber import Climber, transfer
-from searches.knowledge import BETTER
 from searches.moves.general import landmark, nudged
 from searches.region import Draft
+from searches.search_state import BETTER
 from searches.starts import pick, some
 
 _SLIGHT = 2.0**-20  # of the spread: near enough to a limit, and far enough from rounding

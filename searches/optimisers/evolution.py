@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from mechanisms.instance import Instance
-from searches.knowledge import BETTER, Summit, Trial
 from searches.optimisers.encoding import Encoding, next_encoding
 from searches.optimisers.ridges import MOST_GAPS, Ridge
 from searches.scorer import Scorer
+from searches.search_state import BETTER, Summit, Trial
 from searches.vertices.pieces import Vector
 
 

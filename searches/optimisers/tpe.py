@@ -9,16 +9,16 @@ from collections.abc import Iterator
 from random import Random
 from typing import TYPE_CHECKING
 
-from mechanisms.guarding.borrowing import Borrowed
-from mechanisms.guarding.notices import ruling
+from mechanisms.guarding.held_warnings import ruling
+from mechanisms.guarding.shared_context import Borrowed
 from mechanisms.instance import Instance
 from objectives.standard import Standard
 from searches.districts.annealing import BENDS, appraised
 from searches.districts.assembly import Assembly, leaning, suits
-from searches.knowledge import Trial
 from searches.optimisers.encoding import Encoding, next_encoding
-from searches.optimisers.runs import run_box, run_shape
+from searches.optimisers.run_shapes import run_box, run_shape
 from searches.scorer import Scorer
+from searches.search_state import Trial
 
 if TYPE_CHECKING:
     import optuna

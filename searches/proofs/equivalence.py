@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from searches.proofs.checker import Statement
-from searches.proofs.following.symbols import Inconclusive, Reading, Unsupported
+from searches.proofs.symbolic.symbols import Inconclusive, Reading, Unsupported
 from searches.proofs.tracing import MOST_PIECES, leaves_of, trace
 
 _MOST_PIECES = 4 * MOST_PIECES  # of the two trees together

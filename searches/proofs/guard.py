@@ -6,15 +6,15 @@ from fractions import Fraction
 from random import Random
 from typing import Any
 
+from mechanisms.calling.rounding_test import decide
 from mechanisms.calling.runner import Runner
-from mechanisms.calling.steadiness import decide
 from mechanisms.instance import Instance
 from mechanisms.numbers import Narrow, meant
+from mechanisms.opinions.exact_constants.comparison import Code, PaperTwin
 from mechanisms.opinions.opinion import second_opinion
-from mechanisms.opinions.paper.twin import Code, PaperTwin
 from mechanisms.two_step import TwoStep
 from searches.proofs.checker import value_of
-from searches.proofs.following.symbols import Symbol
+from searches.proofs.symbolic.symbols import Symbol
 from searches.proofs.tracing import Branch, Leaf, Tree, interior_points, leaves_of
 
 Point = list[Fraction]

@@ -9,8 +9,8 @@ from random import Random
 from typing import NamedTuple
 
 from mechanisms.calling.decision import Decision
+from mechanisms.calling.rounding_test import THOROUGH, decide
 from mechanisms.calling.runner import Runner
-from mechanisms.calling.steadiness import THOROUGH, decide
 from mechanisms.errors import MechanismError
 from mechanisms.instance import Instance, compress, magnitude, named_marks, with_marks
 from mechanisms.numbers import simplest_near

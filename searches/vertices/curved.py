@@ -9,7 +9,7 @@ from typing import Any
 from mechanisms.instance import axes_of, relocate
 from mechanisms.points import coordinates, position_of
 from searches.climber import Climber
-from searches.knowledge import BETTER, Trial
+from searches.search_state import BETTER, Trial
 from searches.snapping import snap
 
 _MOST_VARIABLES = 12

@@ -11,7 +11,7 @@ from mechanisms.instance import Instance, Kind, size_of, with_positions
 from mechanisms.points import Point
 from objectives.standard import Standard
 from searches.climber import Climber
-from searches.knowledge import Trial
+from searches.search_state import Trial
 from searches.starts import split
 from searches.vertices.pieces import Vector, jittered
 from searches.vertices.threads import one_thread

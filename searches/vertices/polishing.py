@@ -16,9 +16,9 @@ from mechanisms.instance import Instance, sites_of, tidy, with_positions
 from mechanisms.points import Number
 from objectives.standard import Standard
 from searches.climber import Climber
-from searches.knowledge import BETTER, Trial
 from searches.region import fit
 from searches.scorer import Scorer
+from searches.search_state import BETTER, Trial
 from searches.snapping import snap, to_integers
 from searches.vertices.curved import smooth_peak
 from searches.vertices.pieces import Vector, edge, jittered, piece_at, value_of, wall_at

@@ -17,9 +17,9 @@ import numpy as np
 from mechanisms.points import Position, position_of
 from searches.region import Region
 from searches.witness.forecast import Numbers
+from searches.witness.limit_path import Way
 from searches.witness.rounding import flattened
 from searches.witness.steps import length
-from searches.witness.way import Way
 
 _NEAR = Fraction(1, 10**25)  # the ε at which distances are compared, as a share of the reach
 _MULTIPLES = (1, 2, 3, 4, 6, 8, 12, 24, 60, 200, 1000)

@@ -9,9 +9,9 @@ from mechanisms.points import Position, box, coordinates, each, position_of
 from searches.region import Region
 from searches.snapping import complexity, to_integers
 from searches.witness.comparisons import Comparisons
+from searches.witness.limit_path import Way
 from searches.witness.rounding import Shift, flattened, shift_from
 from searches.witness.steps import aligned, in_whole_numbers, length
-from searches.witness.way import Way
 
 Move = tuple[Position, Position]  # the agents of one site go to another
 

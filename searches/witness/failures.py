@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from mechanisms.calling.steadiness import decide_repeatedly
+from mechanisms.calling.rounding_test import decide_repeatedly
 from mechanisms.errors import MechanismError
 from mechanisms.instance import Instance, is_exact
 from searches.region import Region

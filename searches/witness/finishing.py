@@ -7,15 +7,15 @@ from fractions import Fraction
 from random import Random
 
 from mechanisms.calling.decision import Decision, check_replays
-from mechanisms.calling.steadiness import QUICK, THOROUGH
+from mechanisms.calling.rounding_test import QUICK, THOROUGH
 from mechanisms.instance import Instance, in_floats
 from mechanisms.numbers import to_float
 from objectives.outcome import Outcome, Ratio
 from searches.climber import Climber
-from searches.knowledge import BETTER, Knowledge
 from searches.moves.table import moves_for
 from searches.probing import probe_at
 from searches.scorer import Exhausted, Scorer
+from searches.search_state import BETTER, Knowledge
 from searches.snapping import complexity, shape, snap, to_integers
 from searches.starts import pick
 from searches.witness.family import Family

@@ -13,10 +13,10 @@ from objectives.standard import Standard
 from searches.scorer import Scorer
 from searches.snapping import simplest_point
 from searches.witness.family import Family, Term
+from searches.witness.limit_path import Way
 from searches.witness.neighbours import likely_limits
 from searches.witness.nudging import RESERVE, SLACK, Nudger, slack_for
 from searches.witness.rounding import Shift, flattened, rounded_sites
-from searches.witness.way import Way
 
 _LONGEST_STEP = 10**5  # a family with longer numbers would explain nothing
 _NEAR = Fraction(1, 10**5)  # how far below its limit the reported member of a family may be

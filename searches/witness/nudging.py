@@ -20,10 +20,10 @@ from searches.witness.crowds import (
     turned_ways,
     uncentred,
 )
+from searches.witness.limit_path import Way
 from searches.witness.rounding import flattened, roundings, shift_from, spanned, tie_bases
 from searches.witness.simplifying import MOST_SITES, regroupings, renumberings
 from searches.witness.steps import aligned, in_whole_numbers, length, shortened
-from searches.witness.way import Way
 
 SLACK = Fraction(1, 10**9)  # the share of a value that writing it in round numbers may cost
 RESERVE = 25  # calls, to choose ε and estimate the limit

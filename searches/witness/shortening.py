@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import islice
 from random import Random
 
-from mechanisms.calling.steadiness import THOROUGH
+from mechanisms.calling.rounding_test import THOROUGH
 from mechanisms.geometries.geometry import Motion
 from mechanisms.instance import Instance, magnitude, relocate, sites_of, tidy, with_marks
 from mechanisms.points import Position, box, each, extent

@@ -12,8 +12,8 @@ import adversary
 from adversary.result import result_from
 from adversary.results.harder import harder
 from mechanisms.instance import compress
-from searches.knowledge import Knowledge, Record, Summit
 from searches.schedule import SEARCHES
+from searches.search_state import Knowledge, Record, Summit
 from searches.settling import settling_of
 from searches.witness.finishing import Witness
 from tests.reference import many_sites, voting

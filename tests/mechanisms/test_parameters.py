@@ -16,7 +16,7 @@ import adversary
 from mechanisms.calling import keywords
 from mechanisms.calling.exact import exact, noting
 from mechanisms.calling.parameters import FloatParameter
-from mechanisms.guarding.shipping import Parcel
+from mechanisms.guarding.code_transfer import Parcel
 from tests.reference import idioms
 
 

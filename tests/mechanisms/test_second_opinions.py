@@ -13,7 +13,7 @@ import adversary
 from mechanisms.calling import exact, keywords
 from mechanisms.calling.chance import picking
 from mechanisms.calling.chance.rng import BranchingRandom
-from mechanisms.opinions.paper.twin import PaperTwin
+from mechanisms.opinions.exact_constants.comparison import PaperTwin
 from tests.reference import idioms
 
 

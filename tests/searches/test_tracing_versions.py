@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 import adversary
 from adversary import two_step
 from adversary.sweeps.digests.fingerprint import fingerprint
-from searches.proofs.following.symbols import Unsupported
 from searches.proofs.model import read_statement
+from searches.proofs.symbolic.symbols import Unsupported
 
 
 @dataclass

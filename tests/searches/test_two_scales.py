@@ -13,8 +13,8 @@ from mechanisms.instance import instance_of
 from mechanisms.points import Point
 from searches.crowds.walker import Walker
 from searches.crowds.walking import solve
-from searches.knowledge import Knowledge
 from searches.scorer import Problem, Scorer
+from searches.search_state import Knowledge
 from searches.shares import Shares
 from tests.reference import VOTING, plane, published, target, voting
 

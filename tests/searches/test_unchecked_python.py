@@ -7,7 +7,7 @@ import pytest
 import adversary
 from adversary import two_step
 from searches.proofs import model
-from searches.proofs.following import bytecode
+from searches.proofs.symbolic import bytecode
 
 
 def second(a):

@@ -12,14 +12,14 @@ from adversary.searching import attack
 from adversary.sweeps.grid import Grid, Stored
 from adversary.sweeps.sharing.log import is_rise
 from mechanisms.calling.decision import Decision, check_replays
-from mechanisms.calling.steadiness import THOROUGH
+from mechanisms.calling.rounding_test import THOROUGH
 from mechanisms.errors import InputError, MechanismError
 from mechanisms.guarding.watchdog import watching
 from mechanisms.instance import Instance
 from objectives.outcome import Outcome, Ratio
-from searches.borrowing import Lent, beats, try_lent
 from searches.portfolio import Plan
 from searches.scorer import Problem, Scorer
+from searches.warm_starts import Lent, beats, try_lent
 
 CLIMB = 1_200  # calls for the search from a lent instance, unless a cell's own budget is less
 

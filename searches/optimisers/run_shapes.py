@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from searches.atlas import Profile
+from searches.district_state import Profile
 from searches.districts.lattice import from_gaps
 
 _UNIT = 4

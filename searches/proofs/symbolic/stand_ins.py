@@ -9,9 +9,9 @@ from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from typing import Any
 
-from searches.proofs.following.lookout import IDENTITY
-from searches.proofs.following.sinks import only_printed, order_is_unused
-from searches.proofs.following.symbols import ORDER, Symbol, symbol_in
+from searches.proofs.symbolic.side_effects import IDENTITY
+from searches.proofs.symbolic.symbols import ORDER, Symbol, symbol_in
+from searches.proofs.symbolic.value_uses import only_printed, order_is_unused
 
 Function = Callable[..., Any]
 

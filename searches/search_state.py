@@ -10,7 +10,7 @@ from mechanisms.numbers import to_float
 from mechanisms.points import Position
 from mechanisms.setting import Setting
 from objectives.outcome import Outcome
-from searches.atlas import Atlas
+from searches.district_state import Atlas
 from searches.snapping import shape
 
 # Floats that differ by a smaller factor than this are the same value.

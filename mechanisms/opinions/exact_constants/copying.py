@@ -20,11 +20,11 @@ from typing import Any, TypeVar
 import numpy as np
 
 from mechanisms.calling.keywords import WithKeywords
-from mechanisms.calling.reach import CACHE, is_users_class, names_in
+from mechanisms.calling.reachable import CACHE, is_users_class, names_in
 from mechanisms.guarding.origins import is_users, source_of
-from mechanisms.opinions.paper.arithmetic import Arithmetic
-from mechanisms.opinions.paper.constants import carrying
-from mechanisms.opinions.paper.rewriting import ARITHMETIC, rewritten
+from mechanisms.opinions.exact_constants.arithmetic import Arithmetic
+from mechanisms.opinions.exact_constants.constants import carrying
+from mechanisms.opinions.exact_constants.rewriting import ARITHMETIC, rewritten
 from mechanisms.two_step import TwoStep
 
 T = TypeVar("T")

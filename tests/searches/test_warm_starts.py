@@ -9,9 +9,9 @@ from mechanisms.instance import compress, sites_of, sizes_of
 from mechanisms.mechanism import resolve
 from mechanisms.setting import Setting
 from objectives.standard import OBJECTIVES
-from searches.borrowing import carried, search_from, try_lent
 from searches.region import Region
 from searches.scorer import Problem
+from searches.warm_starts import carried, search_from, try_lent
 from tests.reference import opaque
 
 districts = st.lists(st.lists(st.integers(0, 3), min_size=4, max_size=4), min_size=1, max_size=5)

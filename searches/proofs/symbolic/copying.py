@@ -14,12 +14,12 @@ from typing import Any
 import numpy as np
 
 from mechanisms.calling.keywords import WithKeywords
-from mechanisms.calling.reach import CACHE, names_in
-from searches.proofs.following import arrays, standins
-from searches.proofs.following.state import is_followed
-from searches.proofs.following.symbols import COPY
+from mechanisms.calling.reachable import CACHE, names_in
+from searches.proofs.symbolic import arrays, stand_ins
+from searches.proofs.symbolic.state import is_followed
+from searches.proofs.symbolic.symbols import COPY
 
-_STAND_INS = standins.STAND_INS | arrays.STAND_INS
+_STAND_INS = stand_ins.STAND_INS | arrays.STAND_INS
 _STAND_INS[id(float)].dtype = np.dtype(float)  # how NumPy reads a class that it does not know
 
 
@@ -79,7 +79,7 @@ class _Copier:
         if type(thing) is dict:
             return {key: self.copy(value) for key, value in thing.items()}
         if type(thing) is set:
-            return standins.PositionSet(thing)
+            return stand_ins.PositionSet(thing)
         if isinstance(thing, np.ufunc | type(np.sum)):
             return arrays.NumpyFunction(thing)
         return self._namespace(thing) if type(thing) is type else self._object(thing)
@@ -91,7 +91,7 @@ class _Copier:
         uses_super = any("__class__" in v.__func__.__code__.co_freevars for v in methods.values())
         if not methods or uses_super or issubclass(kind, BaseException):
             return kind
-        copied = self._keep(kind, standins.class_for(kind, kind))
+        copied = self._keep(kind, stand_ins.class_for(kind, kind))
         for name, method in methods.items():
             setattr(copied, name, type(method)(self.copy(method.__func__)))
         return copied

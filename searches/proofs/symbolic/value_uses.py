@@ -14,7 +14,7 @@ from pathlib import Path
 from types import CodeType, FrameType
 
 from mechanisms.errors import is_ours
-from searches.proofs.following.bytecode import fills_set, span_at
+from searches.proofs.symbolic.bytecode import fills_set, span_at
 
 _STDLIB = sysconfig.get_path("stdlib")
 _LIBRARIES = {"numpy", "scipy", "pandas"}

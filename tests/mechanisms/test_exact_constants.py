@@ -108,7 +108,7 @@ def test_an_index_that_python_gets_wrong_is_doubted(rule):
     result = evaluate(AGENTS, rule, claim=1)
     assert result.winner != 7 and result.doubted and not result.claim_broken
     assert result.second_opinion.startswith("on paper the mechanism gives 7, since")
-    assert "test_paper_twin.py, line" in result.second_opinion
+    assert "test_exact_constants.py, line" in result.second_opinion
     assert "Fraction" in result.second_opinion
 
 

@@ -14,8 +14,8 @@ import numpy as np
 
 from mechanisms.errors import is_ours
 from mechanisms.numbers import meant
-from searches.proofs.following.bytecode import applies_operator, fills_set
-from searches.proofs.following.sinks import (
+from searches.proofs.symbolic.bytecode import applies_operator, fills_set
+from searches.proofs.symbolic.value_uses import (
     followed,
     only_printed,
     order_will_be_unused,

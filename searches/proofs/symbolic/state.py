@@ -15,9 +15,9 @@ from typing import Any
 import numpy as np
 
 from mechanisms.calling.keywords import WithKeywords
-from mechanisms.calling.reach import names_in
-from searches.proofs.following.bytecode import constants_in
-from searches.proofs.following.sinks import followed
+from mechanisms.calling.reachable import names_in
+from searches.proofs.symbolic.bytecode import constants_in
+from searches.proofs.symbolic.value_uses import followed
 
 _GENERATORS = random.Random | np.random.Generator | np.random.RandomState | np.random.BitGenerator
 _PLAIN = numbers.Number | str | bytes | None

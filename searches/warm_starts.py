@@ -23,12 +23,12 @@ from mechanisms.instance import (
 from mechanisms.points import facilities_of
 from objectives.objective import Objective
 from objectives.outcome import Outcome, Ratio
-from searches.knowledge import Knowledge
 from searches.portfolio import suited
 from searches.probing import probe_at, unassuming
 from searches.region import Draft, Region
 from searches.schedule import SEARCHES
 from searches.scorer import Exhausted, Problem, Scorer
+from searches.search_state import Knowledge
 from searches.starts import resized
 from searches.witness.failures import shrink_failure
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from mechanisms.numbers import meant
-from searches.proofs.following.standins import (
+from searches.proofs.symbolic.stand_ins import (
     Function,
     as_float,
     float_class,
@@ -17,7 +17,7 @@ from searches.proofs.following.standins import (
     real_class,
     smallest,
 )
-from searches.proofs.following.symbols import Symbol, symbol_in
+from searches.proofs.symbolic.symbols import Symbol, symbol_in
 
 
 class Positions(np.ndarray[Any, Any]):

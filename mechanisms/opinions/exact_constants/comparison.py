@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterable
 from typing import Generic, NamedTuple, TypeVar
 
 from mechanisms.errors import InputError, MechanismError
-from mechanisms.opinions.paper.arithmetic import Arithmetic
-from mechanisms.opinions.paper.copying import Copier
+from mechanisms.opinions.exact_constants.arithmetic import Arithmetic
+from mechanisms.opinions.exact_constants.copying import Copier
 
 Code = TypeVar("Code")
 Case = TypeVar("Case")

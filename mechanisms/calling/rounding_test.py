@@ -13,11 +13,11 @@ from functools import partial
 from itertools import pairwise
 from random import Random
 
-from mechanisms.calling.absorption import opened
 from mechanisms.calling.answers import Lottery
+from mechanisms.calling.constant_rounding import most_rounding, rounding_seen
 from mechanisms.calling.decision import Decision, read_back, run_once
+from mechanisms.calling.lost_differences import opened
 from mechanisms.calling.runner import Runner, two_answers
-from mechanisms.calling.scatter import most_rounding, rounding_seen
 from mechanisms.errors import MechanismError
 from mechanisms.instance import Instance, magnitude, named_marks, relocate, sites_of, with_marks
 from mechanisms.points import Position, box, coordinates, each, each_facility, facilities_of, rough
@@ -157,7 +157,7 @@ class _Test:
         return self._distances(pairs, move) if pairs else []
 
     def _follows_longer_steps(self, known: float) -> bool:
-        """No map brings back a step that every distance absorbs. See `absorption.py`."""
+        """No map brings back a step that every distance absorbs. See `lost_differences.py`."""
         if not (moved := opened(self.sites)):
             return True
         if domain := self.domain:

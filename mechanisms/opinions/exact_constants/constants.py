@@ -8,7 +8,7 @@ from collections.abc import Callable
 from types import CodeType
 from typing import TypeVar, cast
 
-from mechanisms.opinions.paper.arithmetic import Arithmetic
+from mechanisms.opinions.exact_constants.arithmetic import Arithmetic
 from mechanisms.points import Number
 
 T = TypeVar("T")

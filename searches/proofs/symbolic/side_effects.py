@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from types import FrameType
 from typing import Any
 
-from searches.proofs.following.bytecode import identity_test
-from searches.proofs.following.sinks import followed
-from searches.proofs.following.symbols import Oracle, Unsupported, user_line
+from searches.proofs.symbolic.bytecode import identity_test
+from searches.proofs.symbolic.symbols import Oracle, Unsupported, user_line
+from searches.proofs.symbolic.value_uses import followed
 
 IDENTITY = "the identity of positions (`is` or id(); compare with == or by index)"
 _OUTSIDE = {"getpid", "getenv", "input", "open", "now", "utcnow", "today", "times", "get_ident"}
