@@ -21,7 +21,7 @@ from objectives.outcome import Outcome
 from searches.portfolio import Plan, Progress, run_search
 from searches.region import Region
 from searches.scorer import Problem
-from searches.search_state import Knowledge
+from searches.search_state import SearchState
 from searches.witness.finishing import Witness
 
 _RUNNERS_UP = 8
@@ -65,26 +65,26 @@ def attack(task: Task, plan: Plan, progress: Progress | None = None) -> Result:
     """Run one search on a checked task. The search is handed the bare function."""
     problem = Problem(task.mechanism.function, task.objective, task.skip_errors)
     run = run_search(problem, task.region, plan, progress)
-    knowledge, witness = run.knowledge, run.witness
+    state, witness = run.state, run.witness
     assert witness
     opinion = Opinion("none, since a budget of 1 leaves no call for it")
     if plan.budget > 1 or task.claim:  # no claim is broken without one
         with watching(plan.call_timeout):
-            witness, opinion = _with_opinion(task, witness, knowledge.leaders)
-    knowledge.absorb(Knowledge(calls=opinion.calls, spent={"finish": opinion.calls}))
+            witness, opinion = _with_opinion(task, witness, state.leaders)
+    state.absorb(SearchState(calls=opinion.calls, spent={"finish": opinion.calls}))
     log = SearchLog(
         plan.search,
         plan.seed,
         run.budget,
-        knowledge.calls,
-        knowledge.found_by,
+        state.calls,
+        state.found_by,
         run.ended_by,
         run.pace,
-        knowledge.spent,
-        knowledge.errors,
-        knowledge.first_error.cause if knowledge.first_error else None,
-        knowledge.records,
-        knowledge.own_records,
+        state.spent,
+        state.errors,
+        state.first_error.cause if state.first_error else None,
+        state.records,
+        state.own_records,
         run.settling,
     )
     with watching(plan.call_timeout):

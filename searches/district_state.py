@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 Profile: TypeAlias = tuple[tuple[float, int], ...]
 
 _KEPT_SHAPES = 8
-_KEPT_CELLS = 60
+_KEPT_BEHAVIOURS = 60
 
 
-class Shape(NamedTuple):
+class ScoredProfile(NamedTuple):
     """A district from 0, mostly on whole numbers, seen from the side on which w < o.
 
     `bend` curves the lattice very slightly, which decides every tie between two distances.
@@ -26,7 +26,7 @@ class Shape(NamedTuple):
     bend: float
 
 
-class Cell(NamedTuple):
+class Behaviour(NamedTuple):
     """A behaviour: between the `walls`, the winner is the largest of the `pieces`.
 
     Both are linear in the gaps of a district, which come after the numbers of agents in `ranks`.
@@ -45,37 +45,41 @@ class Cell(NamedTuple):
 
 
 @dataclass
-class Atlas:
-    shapes: list[Shape] = field(default_factory=list)  # the best first
-    cells: list[Cell] = field(default_factory=list)  # solved, or shown not to beat the best
+class DistrictState:
+    shapes: list[ScoredProfile] = field(default_factory=list)  # the best first
+    behaviours: list[Behaviour] = field(
+        default_factory=list
+    )  # solved, or shown not to beat the best
     curved: float = 0.0  # the best value on a ridge that no linear program could follow
 
     @property
     def plain(self) -> bool:
         """Whether the winner has shown only a behaviour or two on each side, all of them linear."""
-        return len(self.cells) <= 4 and not self.curved
+        return len(self.behaviours) <= 4 and not self.curved
 
-    def keep(self, shape: Shape) -> None:
+    def keep(self, shape: ScoredProfile) -> None:
         if all(abs(shape.value - other.value) > 1e-5 for other in self.shapes):
             self.shapes.append(shape)
             self.shapes.sort(reverse=True)
             del self.shapes[_KEPT_SHAPES:]
 
-    def chart(self, cell: Cell) -> None:
-        self.cells.append(cell)
-        del self.cells[:-_KEPT_CELLS]
+    def chart(self, behaviour: Behaviour) -> None:
+        self.behaviours.append(behaviour)
+        del self.behaviours[:-_KEPT_BEHAVIOURS]
 
-    def copy(self) -> "Atlas":
-        return Atlas(list(self.shapes), list(self.cells), self.curved)
+    def copy(self) -> "DistrictState":
+        return DistrictState(list(self.shapes), list(self.behaviours), self.curved)
 
-    def absorb(self, other: "Atlas") -> None:
+    def absorb(self, other: "DistrictState") -> None:
         for shape in other.shapes:
             self.keep(shape)
         self.curved = max(self.curved, other.curved)
-        known = set(map(_key, self.cells))
-        self.cells.extend(cell for cell in other.cells if _key(cell) not in known)
-        del self.cells[:-_KEPT_CELLS]
+        known = set(map(_key, self.behaviours))
+        self.behaviours.extend(
+            behaviour for behaviour in other.behaviours if _key(behaviour) not in known
+        )
+        del self.behaviours[:-_KEPT_BEHAVIOURS]
 
 
-def _key(cell: Cell) -> tuple[object, ...]:
-    return cell.side, cell.ranks, cell.pieces.tobytes(), cell.walls.tobytes()
+def _key(behaviour: Behaviour) -> tuple[object, ...]:
+    return behaviour.side, behaviour.ranks, behaviour.pieces.tobytes(), behaviour.walls.tobytes()

@@ -13,7 +13,7 @@ from searches.poorer import within
 from searches.region import Region
 from searches.schedule import SEARCHES, Allowance
 from searches.scorer import Exhausted, Problem, Scorer
-from searches.search_state import Knowledge, Summit
+from searches.search_state import ClimbEnd, SearchState
 from searches.settling import agrees
 
 Progress = Callable[[int, float], None]
@@ -25,12 +25,12 @@ class Part(NamedTuple):
     allowance: Allowance
     seed: str
     region: Region
-    knowledge: Knowledge
+    state: SearchState
     deadline: float
 
 
 class Report(NamedTuple):
-    knowledge: Knowledge
+    state: SearchState
     interrupted: bool
 
 
@@ -42,7 +42,7 @@ def do_part(problem: Problem, timeout: float, progress: Progress | None, part: P
         allowance.calls,
         search=allowance.search,
         deadline=part.deadline,
-        knowledge=part.knowledge,
+        state=part.state,
         on_progress=progress,
     )
     search = _LANES.get(allowance.lane) or SEARCHES[allowance.search].run
@@ -60,6 +60,8 @@ def do_part(problem: Problem, timeout: float, progress: Progress | None, part: P
     except KeyboardInterrupt:
         interrupted = True
     found = scorer.close()
-    if allowance.afresh and not any(s.kind and agrees(s.value, found.value) for s in found.summits):
-        found.summits.append(Summit(found.value, "whole search"))
+    if allowance.afresh and not any(
+        s.kind and agrees(s.value, found.value) for s in found.climb_ends
+    ):
+        found.climb_ends.append(ClimbEnd(found.value, "whole search"))
     return Report(found, interrupted)

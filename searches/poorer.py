@@ -20,7 +20,7 @@ from objectives.objective import Objective
 from objectives.standard import Standard
 from searches.region import Region
 from searches.scorer import Exhausted, Problem, Scorer
-from searches.search_state import Knowledge
+from searches.search_state import SearchState
 
 TO_ADOPT = 40  # calls, to run the poorer setting's best instances in the whole one
 
@@ -75,13 +75,13 @@ def within(scorer: Scorer, setting: Setting) -> Iterator[Scorer]:
     whole, problem = scorer.region, scorer.problem
     flattened = setting.geometry != whole.setting.geometry
     runner = partial(_OnAnAxis, whole) if flattened else Runner
-    known = scorer.knowledge.poorer.get(setting, Knowledge())
+    known = scorer.state.poorer.get(setting, SearchState())
     poorer = Scorer(
         Problem(problem.function, problem.objective.placed(setting), problem.skip_errors, runner),
         replace(whole, setting=setting),
         scorer.budget - TO_ADOPT,
         deadline=scorer.deadline,
-        knowledge=known.inherit(),
+        state=known.inherit(),
         on_progress=scorer.report,
     )
     try:
@@ -92,25 +92,25 @@ def within(scorer: Scorer, setting: Setting) -> Iterator[Scorer]:
         raise
     except KeyboardInterrupt:
         with contextlib.suppress(Exhausted):
-            _adopt(scorer, setting, poorer.knowledge)
+            _adopt(scorer, setting, poorer.state)
         raise
     finally:
         scorer.runner.calls += poorer.calls
-    _adopt(scorer, setting, poorer.knowledge)
+    _adopt(scorer, setting, poorer.state)
 
 
-def _adopt(scorer: Scorer, setting: Setting, found: Knowledge) -> None:
-    knowledge, region = scorer.knowledge, scorer.region
-    knowledge.poorer[setting] = found.inherit()
-    knowledge.errors += found.errors
-    if (error := found.first_error) and not knowledge.first_error:
+def _adopt(scorer: Scorer, setting: Setting, found: SearchState) -> None:
+    state, region = scorer.state, scorer.region
+    state.poorer[setting] = found.inherit()
+    state.errors += found.errors
+    if (error := found.first_error) and not state.first_error:
         error.on = error.on and _lifted(region, error.on)
-        knowledge.first_error = error
+        state.first_error = error
     # Agreement there says nothing of the rest, so all these restarts are of one kind.
-    knowledge.summits += [s._replace(kind=s.kind and "poorer") for s in found.summits]
+    state.climb_ends += [s._replace(kind=s.kind and "poorer") for s in found.climb_ends]
     if found.best:
         best = _lifted(region, found.best.instance)
         scorer.deadline = float("inf")
         scorer.confirm(best)
         for instance in (in_floats(best), *(_lifted(region, t.instance) for t in found.elite[1:3])):
-            knowledge.keep(scorer.attempt(instance))
+            state.keep(scorer.attempt(instance))

@@ -1,7 +1,7 @@
 """Runs one search, or all three on one budget, from the first probe to the finished witness.
 
 The budget is spent in rounds. A round is a few parts, each with its own seed and budget, and the
-knowledge of earlier rounds. Parts do not see each other, and are merged in a fixed order, so the
+state of earlier rounds. Parts do not see each other, and are merged in a fixed order, so the
 result does not depend on how many processes ran them.
 """
 
@@ -23,14 +23,14 @@ from mechanisms.instance import Instance, in_floats, relocate, sites_of, tidy
 from mechanisms.opinions.opinion import CALLS as OPINION_CALLS
 from mechanisms.points import each, extent
 from objectives.outcome import Ratio
-from searches.moves.explaining import Step, ascend
+from searches.moves.explaining import ClimbStep, ascend
 from searches.parts import Part, Report, do_part
 from searches.parts import Progress as Progress
 from searches.probing import probe_afresh, probe_at, unassuming
 from searches.region import Region
 from searches.schedule import SEARCHES, SLOW_CALL, Allowance, further_rounds, leading_search, rounds
 from searches.scorer import Exhausted, Problem, Scorer
-from searches.search_state import Knowledge
+from searches.search_state import SearchState
 from searches.settling import Settling, settling_of
 from searches.shares import Shares
 from searches.snapping import snap
@@ -59,59 +59,61 @@ class Plan:
 
 
 @dataclass
-class Run:
+class SearchRun:
     """The state of a search, and in the end its result."""
 
     region: Region
     budget: int  # the plan's, or its cap once the search has gone on
-    knowledge: Knowledge = field(default_factory=Knowledge)
+    state: SearchState = field(default_factory=SearchState)
     witness: Witness | None = None
-    path: list[Step] = field(default_factory=list)
+    path: list[ClimbStep] = field(default_factory=list)
     pace: str = "fast"
     ended_by: str = "budget"  # or "settled", "time", "interrupt" or "unbounded"
 
     @property
     def settling(self) -> Settling:
-        return settling_of(self.knowledge, self.region.agents, self.region.has_rings)
+        return settling_of(self.state, self.region.agents, self.region.has_rings)
 
 
 def suited(problem: Problem, region: Region) -> Region:
     """The region with all that is known of the problem before its first call."""
-    roomy = min(
+    most_sites = min(
         problem.objective.quick_sites, _FEW_SITES if takes(problem.function, "rng") else math.inf
     )
-    return replace(region, frame=region.frame or region.pinned, roomy=int(roomy))
+    return replace(region, frame=region.frame or region.pinned, most_sites=int(most_sites))
 
 
 def run_search(
     problem: Problem, region: Region, plan: Plan, progress: Progress | None = None
-) -> Run:
+) -> SearchRun:
     """Search, and return the best so far if interrupted. Raises MechanismError."""
     region = suited(problem, region)
-    driver = _Driver(problem, plan, Run(region, plan.budget), progress)
+    driver = _Driver(problem, plan, SearchRun(region, plan.budget), progress)
     run = driver.run
     with watching(plan.call_timeout):
         try:
             with interruptible():
                 driver.drive()
         except KeyboardInterrupt:
-            if not run.knowledge.best:
+            if not run.state.best:
                 raise
             run.ended_by = "interrupt"
         except WorkerDied:
             raise
         except MechanismError as error:
             raise shrink_failure(problem, region, error) from None
-        if not run.knowledge.best:
-            assert run.knowledge.first_error
-            raise shrink_failure(problem, region, run.knowledge.first_error)
-    run.witness = run.witness or Witness(run.knowledge.best)
+        if not run.state.best:
+            assert run.state.first_error
+            raise shrink_failure(problem, region, run.state.first_error)
+    run.witness = run.witness or Witness(run.state.best)
     _complete_path(run)
     return run
 
 
 class _Driver:
-    def __init__(self, problem: Problem, plan: Plan, run: Run, progress: Progress | None) -> None:
+    def __init__(
+        self, problem: Problem, plan: Plan, run: SearchRun, progress: Progress | None
+    ) -> None:
         self.problem, self.plan, self.run, self.progress = problem, plan, run, progress
         self.began = time.monotonic()
         self.end = self.began + plan.time_limit
@@ -126,14 +128,14 @@ class _Driver:
         run = self.run
         self._begin()
         self._search(chain(self._within_budget(), self._beyond_budget()))
-        if not run.knowledge.best:
+        if not run.state.best:
             return
         agreed = run.settling.settled
         self._finish()
         # Finishing can lift the best above where the restarts agreed.
         if agreed and time.monotonic() <= self.deadline and self._search(self._beyond_budget()):
             self._finish()
-        if run.knowledge.value == math.inf:
+        if run.state.value == math.inf:
             run.ended_by = "unbounded"
 
     def _search(self, schedule: Iterator[list[Allowance]]) -> bool:
@@ -142,7 +144,7 @@ class _Driver:
         work = partial(do_part, self.problem, self.plan.call_timeout, None)
         with Workers(work, self.plan.jobs) as workers:
             for allowances in schedule:
-                if run.knowledge.value == math.inf or time.monotonic() > self.deadline:
+                if run.state.value == math.inf or time.monotonic() > self.deadline:
                     break
                 run.witness = None
                 self._do_round(self._parts(allowances), workers)
@@ -153,24 +155,22 @@ class _Driver:
 
     def _finish(self) -> None:
         run, plan = self.run, self.plan
-        assert run.knowledge.best
-        vouching = 5 if not run.knowledge.best.tolerance else 80 if run.region.domain else 50
-        budget = max(plan.budget, min(run.budget, run.knowledge.calls + _FINISHING))
+        assert run.state.best
+        vouching = 5 if not run.state.best.tolerance else 80 if run.region.domain else 50
+        budget = max(plan.budget, min(run.budget, run.state.calls + _FINISHING))
         last = budget - min(budget // 8, vouching)
-        if run.knowledge.calls + 5 <= last:
+        if run.state.calls + 5 <= last:
             with self._stage("finish", last, self.end - vouching * self._per_call()) as scorer:
                 run.witness = finish(scorer, Random(f"{plan.seed}/finish"), self.floor)
-        witness = run.witness or Witness(run.knowledge.best)
+        witness = run.witness or Witness(run.state.best)
         opinions = OPINION_CALLS * (1 + bool(witness.rounded))
         with self._stage("finish", budget - opinions, math.inf) as scorer:
-            run.witness = vouch(scorer, witness, run.knowledge)
+            run.witness = vouch(scorer, witness, run.state)
 
     def _within_budget(self) -> Iterator[list[Allowance]]:
         run, plan = self.run, self.plan
         costly = run.region.agents * (run.region.setting.candidates or 0) >= _COSTLY
-        for allowances in rounds(
-            plan.search, run.pace, self.searchable, run.knowledge, self.shares
-        ):
+        for allowances in rounds(plan.search, run.pace, self.searchable, run.state, self.shares):
             yield allowances
             if plan.cap and costly and run.settling.settled:
                 run.ended_by = "settled"
@@ -181,8 +181,8 @@ class _Driver:
         if leading_search(plan.search) != "moves":  # the others cannot settle alone
             return
         total = plan.cap - _FINISHING
-        for allowances in further_rounds(plan.search, run.pace, total, run.knowledge, self.shares):
-            if not run.knowledge.best or run.settling.settled:
+        for allowances in further_rounds(plan.search, run.pace, total, run.state, self.shares):
+            if not run.state.best or run.settling.settled:
                 return
             if time.monotonic() <= self.deadline:
                 run.budget, self.searchable = plan.cap, total
@@ -190,7 +190,7 @@ class _Driver:
             run.ended_by = "settled" if run.settling.settled else "budget"
 
     def _per_call(self) -> float:
-        return (time.monotonic() - self.began) / self.run.knowledge.calls
+        return (time.monotonic() - self.began) / self.run.state.calls
 
     @contextlib.contextmanager
     def _stage(self, name: str, upto: float, deadline: float) -> Iterator[Scorer]:
@@ -199,10 +199,10 @@ class _Driver:
         scorer = Scorer(
             self.problem,
             run.region,
-            int(upto) - run.knowledge.calls,
+            int(upto) - run.state.calls,
             search=name,
             deadline=deadline,
-            knowledge=run.knowledge.inherit(),
+            state=run.state.inherit(),
             on_progress=self._report,
         )
         try:
@@ -210,25 +210,25 @@ class _Driver:
         except Exhausted:
             pass
         finally:
-            found_by, before = run.knowledge.found_by, run.knowledge.value
-            run.knowledge.absorb(scorer.close())
-            if name == "finish" and run.knowledge.value < before * 1.001:  # only the last digits
-                run.knowledge.found_by = found_by
+            found_by, before = run.state.found_by, run.state.value
+            run.state.absorb(scorer.close())
+            if name == "finish" and run.state.value < before * 1.001:  # only the last digits
+                run.state.found_by = found_by
             run.region = scorer.region
 
     def _begin(self) -> None:
         run, plan, rng = self.run, self.plan, Random(f"{self.plan.seed}/begin")
         region, starts = run.region, list(plan.starts)
         if plan.explain and not starts:
-            runs = 0 if region.agents <= min(RAW_LIMIT, region.roomy) else 4
+            runs = 0 if region.agents <= min(RAW_LIMIT, region.most_sites) else 4
             starts = [_coarse(scattered(rng, region, *region.home, runs), region)]
         with self._stage("start" if starts else "probes", plan.budget, math.inf) as scorer:
             for start in starts or [snap(random_instance(rng, region), region)]:
                 scorer.confirm(start)
-        if starts and run.knowledge.best:
-            self.floor = run.knowledge.best.distortion
-        upto = run.knowledge.calls + (self.searchable - run.knowledge.calls) // 2
-        if upto < run.knowledge.calls + 5:
+        if starts and run.state.best:
+            self.floor = run.state.best.distortion
+        upto = run.state.calls + (self.searchable - run.state.calls) // 2
+        if upto < run.state.calls + 5:
             return
         if not starts and not region.setting.is_papers and leading_search(plan.search) == "moves":
             # Most of these worst cases are a few moves from a start, which is less than probing.
@@ -237,7 +237,7 @@ class _Driver:
         with self._stage("probes", upto, self.deadline) as scorer:
             for start in starts[:12]:
                 rough = scorer.region.admit(in_floats(start), refit=False)
-                scorer.knowledge.keep(scorer.score(rough))
+                scorer.state.keep(scorer.score(rough))
             probe_afresh(scorer, rng)
             if starts:
                 probe_at(scorer, rng, in_floats(starts[0]))
@@ -255,16 +255,14 @@ class _Driver:
                 allowance,
                 f"{self.plan.seed}/{self.rounds}/{i}",
                 unassuming(run.region) if allowance.unassuming else run.region,
-                Knowledge(noisy=run.knowledge.noisy)
-                if allowance.afresh
-                else run.knowledge.inherit(),
+                SearchState(noisy=run.state.noisy) if allowance.afresh else run.state.inherit(),
                 self.deadline,
             )
             for i, allowance in enumerate(allowances)
         ]
 
     def _do_round(self, parts: list[Part], workers: Workers[Part, Report]) -> None:
-        run, before = self.run, self.run.knowledge.value
+        run, before = self.run, self.run.state.value
         if self.plan.jobs == 1:
             work = partial(do_part, self.problem, self.plan.call_timeout, self._report)
             found = [self._absorb(work(part)) for part in parts]
@@ -276,29 +274,29 @@ class _Driver:
                 done.update((part.seed, report) for part, report in workers.interrupt())
                 for report in done.values():
                     if isinstance(report, Report):
-                        run.knowledge.absorb(report.knowledge)
+                        run.state.absorb(report.state)
                 raise
             found = [self._absorb(done[part.seed]) for part in parts]
         self.shares.learn(before, [(p.allowance.credited, k) for p, k in zip(parts, found)])
-        leader = run.knowledge.elite[0] if run.knowledge.elite else None
-        if leader and leader.value > self.probed and run.knowledge.calls + 30 < self.searchable:
+        leader = run.state.elite[0] if run.state.elite else None
+        if leader and leader.value > self.probed and run.state.calls + 30 < self.searchable:
             self.probed = leader.value * 1.001
             with self._stage("probes", self.searchable, self.deadline) as scorer:
                 probe_at(scorer, Random(parts[0].seed), leader.instance)
 
-    def _absorb(self, report: Report | Exception) -> Knowledge:
+    def _absorb(self, report: Report | Exception) -> SearchState:
         if isinstance(report, Exception):
             raise report
-        self.run.knowledge.absorb(report.knowledge)
+        self.run.state.absorb(report.state)
         self._report(0, 0.0)
         if report.interrupted:
             raise KeyboardInterrupt
-        return report.knowledge
+        return report.state
 
     def _report(self, calls: int, value: float) -> None:
         if self.progress:
-            knowledge = self.run.knowledge
-            self.progress(knowledge.calls + calls, max(value, knowledge.value))
+            state = self.run.state
+            self.progress(state.calls + calls, max(value, state.value))
 
 
 def _coarse(instance: Instance, region: Region) -> Instance:
@@ -310,13 +308,13 @@ def _coarse(instance: Instance, region: Region) -> Instance:
     return tidy(relocate(steps, lambda step: step * Fraction(high - low, 24) + low), sort=True)
 
 
-def _complete_path(run: Run) -> None:
+def _complete_path(run: SearchRun) -> None:
     """Say how the explained climb's end leads to the witness."""
     assert run.witness
     final = run.witness.outcome
     if run.path and final.instance != run.path[-1].outcome.instance:
         if final.distortion > run.path[-1].outcome.distortion:
-            move = f"jump to the best of the other climbs (found by {run.knowledge.found_by})"
+            move = f"jump to the best of the other climbs (found by {run.state.found_by})"
         else:
             move = "simplify, keeping the distortion"
-        run.path.append(Step(move, "", final))
+        run.path.append(ClimbStep(move, "", final))

@@ -69,7 +69,7 @@ def probe_at(scorer: Scorer, rng: Random, instance: Instance) -> None:
     runs_apart = region.classes[-1][1] * len(instance.kinds)
     if (
         not region.ties
-        and (runs_apart if region.roomy > RAW_LIMIT else region.agents) <= region.roomy
+        and (runs_apart if region.most_sites > RAW_LIMIT else region.agents) <= region.most_sites
     ):
         apart = scorer.score(pull_apart(instance, region), margin=1.001)
         if differs(apart, slack=1e-3):

@@ -48,7 +48,7 @@ class Region:
     order: bool = False
     ties: bool = False
     setting: Setting = PAPER
-    roomy: int = 20_000  # up to this many different positions, an instance is quick to score
+    most_sites: int = 20_000  # up to this many different positions, an instance is quick to score
 
     @cached_property
     def blocks(self) -> tuple[tuple[int, int], ...]:

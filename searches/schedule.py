@@ -10,21 +10,23 @@ from searches.optimisers.evolution import search_by_evolution
 from searches.optimisers.sampling import search_at_random
 from searches.optimisers.tpe import STUDY_LENGTH, search_by_tpe
 from searches.scorer import Scorer
-from searches.search_state import Knowledge
+from searches.search_state import SearchState
 from searches.shares import Lane, Shares
 
 
-class Search(NamedTuple):
+class SearchMethod(NamedTuple):
     run: Callable[[Scorer, Random], None]
     meaning: str
     budget: int = 20_000  # by default
 
 
 SEARCHES = {
-    "moves": Search(search_by_moves, "hill climbing with the lemma moves, finished at a vertex"),
-    "de": Search(search_by_evolution, "SciPy's differential evolution on sites and counts"),
-    "optuna": Search(search_by_tpe, "Optuna's TPE on sites and counts", 2_000),
-    "random": Search(search_at_random, "random sites and counts, as a baseline"),
+    "moves": SearchMethod(
+        search_by_moves, "hill climbing with the lemma moves, finished at a vertex"
+    ),
+    "de": SearchMethod(search_by_evolution, "SciPy's differential evolution on sites and counts"),
+    "optuna": SearchMethod(search_by_tpe, "Optuna's TPE on sites and counts", 2_000),
+    "random": SearchMethod(search_at_random, "random sites and counts, as a baseline"),
 }
 # What `auto` gives to DE and Optuna; the moves get the rest. docs/benchmarks.md has the reasons.
 SHARES = {"fast": {"de": 0.05, "optuna": 0.002}, "slow": {"de": 0.05, "optuna": 0.04}}
@@ -91,9 +93,9 @@ def _one_turn(search: str, pace: str, total: int) -> int:
 
 
 def rounds(
-    search: str, pace: str, total: int, knowledge: Knowledge, shares: Shares
+    search: str, pace: str, total: int, state: SearchState, shares: Shares
 ) -> Generator[list[Allowance], None, None]:
-    """The parts of each round, given the `knowledge` and `shares` as the earlier ones left them.
+    """The parts of each round, given the `state` and `shares` as the earlier ones left them.
 
     Early rounds are short, so that every search has had its turn when a time limit strikes. Later
     ones are longer and have more parts, for more processes.
@@ -101,41 +103,41 @@ def rounds(
     first_size = min(_ROUND, total // max(1, min(4, total // 1500)))
     granted = dict.fromkeys(SHARES[pace] if search == "auto" else (), 0)
     before, single, whole = 0, 0, total
-    while (left := total - knowledge.calls) >= max(5, total // 50):
-        size = max(first_size, knowledge.calls // 3)
+    while (left := total - state.calls) >= max(5, total // 50):
+        size = max(first_size, state.calls // 3)
         budget, turns = left if left < 1.3 * size else size, {}
         for name in granted:
-            calls = int(SHARES[pace][name] * (knowledge.calls + budget)) - granted[name]
+            calls = int(SHARES[pace][name] * (state.calls + budget)) - granted[name]
             if calls < 100:  # too few to split: one turn, once there is a best to refine
                 due = not granted[name] and (before or budget == left) and budget >= 100
                 calls = _one_turn(name, pace, total) if due else 0
             granted[name] += calls
             turns[name] = calls
-        start = knowledge.calls
+        start = state.calls
         first = max(0, min(_CLIMBS_FIRST, int(0.6 * total)) - start) * shares.simple
-        parts = _round(search, budget, turns, knowledge, shares, first)
+        parts = _round(search, budget, turns, state, shares, first)
         in_district = sum(part.calls for part in parts if part.credited == ("district", None))
-        if knowledge.atlas.plain and single >= _PLAIN_SHARE * whole:
+        if state.district_state.plain and single >= _PLAIN_SHARE * whole:
             total -= in_district
             parts = [part for part in parts if part.credited != ("district", None)]
         else:
             single += in_district
         yield parts
         before += budget
-        if before >= total and (knowledge.calls - start < budget // 2 or before > 1.3 * total):
+        if before >= total and (state.calls - start < budget // 2 or before > 1.3 * total):
             return  # it keeps meeting instances that it has seen
 
 
 def further_rounds(
-    search: str, pace: str, total: int, knowledge: Knowledge, shares: Shares
+    search: str, pace: str, total: int, state: SearchState, shares: Shares
 ) -> Generator[list[Allowance], None, None]:
     """Rounds beyond the budget, until the search has made or been offered `total` calls."""
-    while (left := total - knowledge.calls) >= _ROUND // 5:
-        budget, start = min(left, _LONGEST_ROUND), knowledge.calls
+    while (left := total - state.calls) >= _ROUND // 5:
+        budget, start = min(left, _LONGEST_ROUND), state.calls
         turns = {name: int(share * budget) for name, share in SHARES[pace].items()}
         turns = {name: n for name, n in turns.items() if search == "auto" and n >= STUDY_LENGTH}
-        yield _half_afresh(_round(search, budget, turns, knowledge, shares, 0))
-        total -= budget - (knowledge.calls - start)
+        yield _half_afresh(_round(search, budget, turns, state, shares, 0))
+        total -= budget - (state.calls - start)
 
 
 def _half_afresh(parts: list[Allowance]) -> list[Allowance]:
@@ -152,7 +154,7 @@ def _round(
     search: str,
     budget: int,
     turns: dict[str, int],
-    knowledge: Knowledge,
+    state: SearchState,
     shares: Shares,
     climbs_first: int,
 ) -> list[Allowance]:
@@ -160,7 +162,7 @@ def _round(
     parts, leading = [], leading_search(search)
     for name, due in turns.items():
         calls = int(due * shares.boost((name, None)) ** 1.5)
-        if name == "de" and knowledge.on_a_curve:
+        if name == "de" and state.on_a_curve:
             calls = max(calls, int(_ON_A_CURVE * budget))
         if calls:
             parts.append(

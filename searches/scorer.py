@@ -24,7 +24,7 @@ from objectives.objective import Objective
 from objectives.outcome import Outcome, judge
 from objectives.predictions import with_allowed_prediction
 from searches.region import Draft, Region
-from searches.search_state import BETTER, Knowledge, Record, Trial
+from searches.search_state import BETTER, Record, SearchState, Trial
 from searches.snapping import snap
 
 _CACHED_CLUSTERS = 300_000
@@ -56,20 +56,20 @@ class Scorer:
         *,
         search: str = "",
         deadline: float = math.inf,
-        knowledge: Knowledge | None = None,
+        state: SearchState | None = None,
         on_progress: Callable[[int, float], None] | None = None,
     ) -> None:
         self.problem, self.objective, self.region = problem, problem.objective, region
         self.runner = problem.runner(problem.function, region.setting)
         self.budget, self.deadline, self.search = budget, deadline, search
-        self.knowledge = knowledge or Knowledge()
+        self.state = state or SearchState()
         self.saw_lottery = False
         self._on_progress = on_progress
         self._cache: dict[Instance, Trial] = {}
         self._drafts: dict[object, Trial] = {}  # spares the work of admitting a draft again
         self._cached_clusters = 0
         self._repeats_left = 2 * budget + 200  # a search that only repeats itself must end too
-        self._bar = self.knowledge.value
+        self._bar = self.state.value
         self._own_best = 0.0
         self._noise = BETTER
         self._given = isinstance(self.objective, Custom) and self.objective.given
@@ -121,7 +121,7 @@ class Scorer:
         if trial.value > self._own_best * BETTER:
             self._own_best = trial.value
             value = min(trial.value, self._bar)
-            self.knowledge.own_records.append(Record(self.calls, value, self.search))
+            self.state.own_records.append(Record(self.calls, value, self.search))
         self._cached_clusters += len(instance.kinds) * len(instance.kinds[0].clusters)
         if self._cached_clusters > _CACHED_CLUSTERS:
             self._cache.clear()
@@ -167,15 +167,15 @@ class Scorer:
             if error.hung:
                 self._skip(error)
             return  # scoring the instance deals with any other failure
-        self.knowledge.sentinels.append((literal, first))
+        self.state.early_answers.append((literal, first))
         for _ in range(times - 1):
             self._check_limits()
             self.runner.check_repeats(literal, first)
 
-    def close(self) -> Knowledge:
-        self.knowledge.calls = self.calls
-        self.knowledge.spent = {self.search: self.calls}
-        return self.knowledge
+    def close(self) -> SearchState:
+        self.state.calls = self.calls
+        self.state.spent = {self.search: self.calls}
+        return self.state
 
     def _check_limits(self) -> None:
         calls = self.runner.calls
@@ -195,8 +195,8 @@ class Scorer:
             raise error
         if error.kind == BEATEN:  # every value of the search would be in doubt
             raise error
-        self.knowledge.errors += 1
-        self.knowledge.first_error = self.knowledge.first_error or error
+        self.state.errors += 1
+        self.state.first_error = self.state.first_error or error
 
     def _score(self, instance: Instance, literal: Instance, margin: float) -> Trial:
         if self.region.on_inexact_end(literal):
@@ -213,11 +213,11 @@ class Scorer:
             exact = to_float(outcome.distortion)
             if not math.isclose(exact, trial.value, rel_tol=1e-7):
                 self.runner.check_repeats(literal, answer)
-            if outcome is not self.knowledge.best or outcome.doubted:
+            if outcome is not self.state.best or outcome.doubted:
                 exact = self._worth(outcome)
             trial = trial._replace(value=min(exact, trial.value))
         if self._bar / BETTER <= trial.value <= self._bar * self._noise:
-            self.knowledge.note_tie(trial)
+            self.state.note_tie(trial)
         return trial
 
     def _measure(self, instance: Instance, literal: Instance, answer: Answer) -> Trial | None:
@@ -277,7 +277,7 @@ class Scorer:
 
     def _confirm(self, instance: Instance, maps: int = 0) -> Outcome:
         literal = self.literal(instance)
-        knowledge, best = self.knowledge, self.knowledge.best
+        state, best = self.state, self.state.best
         run = run_once(self.runner, literal)
         decision = read_back(self.region.setting, literal, *run)
         outcome = judge(self.objective, literal, decision)
@@ -285,20 +285,20 @@ class Scorer:
             # Only a contender is worth the calls of a test, and few until rounding has been seen
             # or the value would end the search.
             if maps or not best or outcome.distortion >= best.assured * _CONTENDS:
-                wary = knowledge.noisy or outcome.distortion == math.inf
+                wary = state.noisy or outcome.distortion == math.inf
                 maps = maps or (THOROUGH if wary else QUICK)
             steady = tested(self.runner, literal, *run, self.region.domain, maps, self.budget)
-            knowledge.noisy |= bool(maps) and steady.doubted
+            state.noisy |= bool(maps) and steady.doubted
             same = steady.lottery == decision.lottery and steady.tolerance == decision.tolerance
             outcome = replace(outcome, doubted=steady.doubted)
             outcome = outcome if same else judge(self.objective, literal, steady)
         if not best or outcome.assured > best.assured:
             value = 1.0 if outcome.doubted else to_float(outcome.distortion)
             if value > self._bar * BETTER:
-                knowledge.simplest, knowledge.found_by = None, self.search
-            knowledge.best, self._bar = outcome, value
-            knowledge.leaders.append(outcome)
-            knowledge.records.append(Record(self.calls, value, self.search))
+                state.simplest, state.found_by = None, self.search
+            state.best, self._bar = outcome, value
+            state.leaders.append(outcome)
+            state.records.append(Record(self.calls, value, self.search))
         return outcome
 
 

@@ -10,7 +10,7 @@ from mechanisms.numbers import to_float
 from mechanisms.points import Position
 from mechanisms.setting import Setting
 from objectives.outcome import Outcome
-from searches.district_state import Atlas
+from searches.district_state import DistrictState
 from searches.snapping import shape
 
 # Floats that differ by a smaller factor than this are the same value.
@@ -36,7 +36,7 @@ class Record(NamedTuple):
     search: str
 
 
-class Summit(NamedTuple):
+class ClimbEnd(NamedTuple):
     """Where a climb ended. One with a `kind` began at random, not from the best."""
 
     value: float
@@ -54,7 +54,7 @@ class Niche(NamedTuple):
 
 
 @dataclass
-class Knowledge:
+class SearchState:
     """What a scorer has learnt: all that passes between the parts of a search."""
 
     best: Outcome | None = None
@@ -68,12 +68,12 @@ class Knowledge:
     elite: list[Trial] = field(default_factory=list)
     simplest: Trial | None = None  # of those that tie with the best
     leaders: list[Outcome] = field(default_factory=list)  # each that has been the best, in turn
-    sentinels: list[tuple[Instance, Any]] = field(default_factory=list)  # early answers
+    early_answers: list[tuple[Instance, Any]] = field(default_factory=list)  # early answers
     noisy: bool = False  # rounding has been seen to decide an answer
-    summits: list[Summit] = field(default_factory=list)
-    atlas: Atlas = field(default_factory=Atlas)
+    climb_ends: list[ClimbEnd] = field(default_factory=list)
+    district_state: DistrictState = field(default_factory=DistrictState)
     niches: dict[Niche, Trial] = field(default_factory=dict)
-    poorer: dict[Setting, "Knowledge"] = field(default_factory=dict)  # of the settings within
+    poorer: dict[Setting, "SearchState"] = field(default_factory=dict)  # of the settings within
 
     @property
     def value(self) -> float:
@@ -84,7 +84,7 @@ class Knowledge:
     @property
     def on_a_curve(self) -> bool:
         """Whether the best, or nearly, lies on a ridge that no linear program could follow."""
-        return self.atlas.curved - 1 > 0.97 * (self.value - 1) > 0
+        return self.district_state.curved - 1 > 0.97 * (self.value - 1) > 0
 
     def keep(self, trial: Trial) -> None:
         """Remember a good instance: the simplest for each of the few highest values."""
@@ -108,21 +108,21 @@ class Knowledge:
         if not self.simplest or shape(trial.instance) < shape(self.simplest.instance):
             self.simplest = trial
 
-    def inherit(self) -> "Knowledge":
+    def inherit(self) -> "SearchState":
         """A copy for a further part of the search, with its counts at zero."""
-        return Knowledge(
+        return SearchState(
             self.best,
             self.found_by,
             elite=list(self.elite),
             simplest=self.simplest,
             noisy=self.noisy,
-            atlas=self.atlas.copy(),
+            district_state=self.district_state.copy(),
             niches=dict(self.niches),
             poorer=dict(self.poorer),
         )
 
-    def absorb(self, part: "Knowledge") -> None:
-        """Add a part's knowledge, as if its calls came after all those so far."""
+    def absorb(self, part: "SearchState") -> None:
+        """Add a part's state, as if its calls came after all those so far."""
         value = self.value
         self.records += [
             r._replace(call=r.call + self.calls) for r in part.records if r.value > value
@@ -134,12 +134,12 @@ class Knowledge:
             if r.value > own.get(r.search, 0) * BETTER
         ]
         self.leaders += [o for o in part.leaders if not self.best or o.assured > self.best.assured]
-        self.sentinels += part.sentinels
-        self.summits += part.summits
+        self.early_answers += part.early_answers
+        self.climb_ends += part.climb_ends
         self.noisy |= part.noisy
-        self.atlas.absorb(part.atlas)
+        self.district_state.absorb(part.district_state)
         for setting, found in part.poorer.items():
-            known = self.poorer.get(setting, Knowledge()).inherit()
+            known = self.poorer.get(setting, SearchState()).inherit()
             known.absorb(found)
             self.poorer[setting] = known.inherit()
         if part.best and (not self.best or part.best.assured > self.best.assured):

@@ -7,7 +7,7 @@ import math
 from dataclasses import dataclass
 
 from objectives.outcome import Ratio
-from searches.search_state import Knowledge
+from searches.search_state import SearchState
 
 SAME = 1e-4  # a rise by a smaller share is none
 _AGREE = 1e-3  # a restart that ends within this share of the best agrees with it
@@ -43,15 +43,15 @@ def vast_level(value: Ratio, agents: int) -> int | None:
     return level if value >= max(_VAST, level) else None
 
 
-def settling_of(knowledge: Knowledge, agents: int, has_rings: bool = False) -> Settling:
-    value, summits = knowledge.value, knowledge.summits
+def settling_of(state: SearchState, agents: int, has_rings: bool = False) -> Settling:
+    value, climb_ends = state.value, state.climb_ends
     least = vast_level(value, agents) or value * (1 - _AGREE)
-    fresh = [summit for summit in summits if summit.kind]
-    agreeing = [summit.kind for summit in fresh if summit.value >= least]
+    fresh = [climb_end for climb_end in climb_ends if climb_end.kind]
+    agreeing = [climb_end.kind for climb_end in fresh if climb_end.value >= least]
     kinds = len(set(agreeing))
-    rises = (r.call for r in knowledge.records if r.value >= value * (1 - SAME))
-    since = next((len(summits) - i for i, s in enumerate(summits, 1) if s.value >= least), 0)
+    rises = (r.call for r in state.records if r.value >= value * (1 - SAME))
+    since = next((len(climb_ends) - i for i, s in enumerate(climb_ends, 1) if s.value >= least), 0)
     agreed = len(agreeing) >= _AGREEING and kinds >= _KINDS and since >= _FURTHER_CLIMBS
     enough = len(fresh) >= _RESTARTS_WITH_RINGS or not has_rings
     settled = value == math.inf or (agreed and enough)
-    return Settling(len(fresh), len(agreeing), next(rises, knowledge.calls), since, settled, kinds)
+    return Settling(len(fresh), len(agreeing), next(rises, state.calls), since, settled, kinds)

@@ -65,7 +65,7 @@ def random_district(rng: Random, sites: Sequence[Position], size: int, runs: int
 def random_instance(rng: Random, region: Region) -> Instance:
     low, high = region.random_frame(rng) if region.frame else region.home
     chance = rng.random()
-    if chance < 0.06 and region.agents <= min(RAW_LIMIT, region.roomy):
+    if chance < 0.06 and region.agents <= min(RAW_LIMIT, region.most_sites):
         return scattered(rng, region, low, high)
     if not region.setting.simple:
         return _among_landmarks(rng, region, low, high)
@@ -91,8 +91,8 @@ def random_instance(rng: Random, region: Region) -> Instance:
 def scattered(rng: Random, region: Region, low: float, high: float, runs: int = 0) -> Instance:
     """Every agent at a random position, or with `runs`, about that many sites to a district."""
     dimension, kinds = region.setting.geometry.dimension, []
-    if runs and region.roomy < RAW_LIMIT:
-        runs = 2 if len(region.sizes) > 1 else max(3, min(runs, region.roomy))
+    if runs and region.most_sites < RAW_LIMIT:
+        runs = 2 if len(region.sizes) > 1 else max(3, min(runs, region.most_sites))
 
     def anywhere() -> Position:
         return position_of(

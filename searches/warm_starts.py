@@ -28,7 +28,7 @@ from searches.probing import probe_at, unassuming
 from searches.region import Draft, Region
 from searches.schedule import SEARCHES
 from searches.scorer import Exhausted, Problem, Scorer
-from searches.search_state import Knowledge
+from searches.search_state import SearchState
 from searches.starts import resized
 from searches.witness.failures import shrink_failure
 
@@ -95,7 +95,7 @@ def _with_marks(instance: Instance, objective: Objective) -> Iterator[Instance]:
             yield whole.with_prediction(facilities_of(objective.optimum(whole)[0]))
 
 
-class Lent(NamedTuple):
+class WarmStart(NamedTuple):
     """The outcome on the lent instance at `place`, which was reached at `call`."""
 
     outcome: Outcome
@@ -105,8 +105,8 @@ class Lent(NamedTuple):
 
 
 @dataclass
-class Tried:
-    worse: list[Lent] = field(default_factory=list)  # the worst first
+class WarmStartReport:
+    worse: list[WarmStart] = field(default_factory=list)  # the worst first
     calls: int = 0
     skipped: int = 0  # failures of the kinds that a search skips
     failure: MechanismError | InputError | None = None  # the first of the others
@@ -118,20 +118,20 @@ def beats(outcome: Outcome, value: Ratio) -> bool:
     return not outcome.doubted and outcome.distortion * share > value
 
 
-def try_lent(
+def try_warm_starts(
     problem: Problem,
     region: Region,
     lent: Sequence[Instance],
     value: Ratio,
     calls: int,
     deadline: float = math.inf,
-) -> Tried:
+) -> WarmStartReport:
     """Which of these exact instances beat `value`. One that fails is left out.
 
     Each one that the region allows is tried as it is, in Fractions. The others are then made to
     fit and tried in floats, in their order, for up to `calls` further calls.
     """
-    region, tried = unassuming(suited(problem, region)), Tried()
+    region, tried = unassuming(suited(problem, region)), WarmStartReport()
     scorer = Scorer(problem, region, 10**9, deadline=deadline)
 
     @contextlib.contextmanager
@@ -148,7 +148,7 @@ def try_lent(
 
     def note(outcome: Outcome | None, place: int, unchanged: bool) -> None:
         if outcome and beats(outcome, value):
-            tried.worse.append(Lent(outcome, place, scorer.calls, unchanged))
+            tried.worse.append(WarmStart(outcome, place, scorer.calls, unchanged))
 
     def adapted(instance: Instance) -> Iterator[Instance]:
         with noting_failure():
@@ -169,12 +169,12 @@ def try_lent(
             if scorer.calls >= limit:
                 break
             with noting_failure():
-                best = scorer.knowledge.best
+                best = scorer.state.best
                 scorer.score(draft)
-                if scorer.knowledge.best is not best:
-                    note(scorer.knowledge.best, place, False)
+                if scorer.state.best is not best:
+                    note(scorer.state.best, place, False)
     tried.worse.sort(key=lambda found: found.outcome.distortion, reverse=True)
-    tried.calls, tried.skipped = scorer.calls, scorer.knowledge.errors
+    tried.calls, tried.skipped = scorer.calls, scorer.state.errors
     return tried
 
 
@@ -195,17 +195,17 @@ def search_from(
     drafts = [draft for other in others for draft in carried(in_floats(other), districts, size)]
     drafts = list(dict.fromkeys([in_floats(own.instance), *drafts]))
     budget = len(drafts) + calls + 40
-    scorer = Scorer(problem, region, budget, deadline=deadline, knowledge=Knowledge(own))
+    scorer = Scorer(problem, region, budget, deadline=deadline, state=SearchState(own))
     try:
         trials = [scorer.score(unassuming(region).admit(draft, refit=False)) for draft in drafts]
         if calls:
             probe_at(scorer, rng, max(trials, key=lambda trial: trial.value).instance)
             for trial in trials:
-                scorer.knowledge.keep(trial)
+                scorer.state.keep(trial)
             SEARCHES["moves"].run(scorer, rng)
     except Exhausted:
         pass
     except MechanismError as error:
         raise shrink_failure(problem, region, error) from None
-    best = scorer.knowledge.best
+    best = scorer.state.best
     return best if best and best.assured > own.distortion * (1 + 1e-6) else None

@@ -43,7 +43,7 @@ def branches_at(task: Task, size: Size) -> int | None:
 
     if isinstance(function, TwoStep):
         function = TwoStep(counted(function.within), counted(function.across))
-    region = replace(task.region, sizes=sizes_at(size), roomy=_SITES)
+    region = replace(task.region, sizes=sizes_at(size), most_sites=_SITES)
     instance = scattered(Random(0), region, *region.home, _SITES * (region.agents > _SITES))
     try:
         answer = Runner(counted(function), region.setting)(instance)

@@ -16,7 +16,7 @@ from searches.proofs.checker import MAX_SIZE, Invalid, Statement
 from searches.proofs.model import NotUnanimous, read_model
 from searches.proofs.symbolic.symbols import Unsupported
 from searches.proofs.tracing import MOST_PIECES
-from searches.properties.examiner import Case, Examiner, Violation
+from searches.properties.examiner import Examiner, ListedInstance, Violation
 from searches.properties.manipulation import profitable_lie
 
 _QUICK_CASES = 400  # as for the ladder's proofs; a check of one size takes all that it needs
@@ -148,6 +148,6 @@ def _replayed(examiner: Examiner, statement: Statement, lie: Lie) -> Violation |
     for simple in reversed(ever_simpler(rule, lie)):
         districts = simple.among(rule, statement.districts, statement.rank)
         who = d, districts[d].index(simple.truth)
-        if found := profitable_lie(examiner, Case(districts), who, simple.report):
+        if found := profitable_lie(examiner, ListedInstance(districts), who, simple.report):
             return found
     return None

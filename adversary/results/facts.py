@@ -22,7 +22,7 @@ from mechanisms.points import Location, Position, facilities_of, location_of
 from mechanisms.setting import PAPER, Setting
 from objectives.lookup import built_in_objective
 from objectives.outcome import Outcome, Ratio
-from searches.moves.explaining import Step
+from searches.moves.explaining import ClimbStep
 from searches.search_state import Record
 from searches.settling import Settling
 from searches.witness.family import Family
@@ -69,7 +69,7 @@ class Facts:
     approached: bool = False  # the worst case looks to be a limit that no instance reaches
     limit: Fraction | None = None
     log: SearchLog | None = None
-    path: Sequence[Step] = ()
+    path: Sequence[ClimbStep] = ()
     certificate: Mapping[str, Any] | None = None
     own_curve: Sequence[tuple[float, float]] = ()  # a user's objective, sampled for the figure
     setting: Setting = PAPER

@@ -28,7 +28,7 @@ from mechanisms.points import Location, Point, Position, facilities_of, location
 from mechanisms.setting import PAPER, Setting
 from objectives.lookup import built_in_objective
 from objectives.outcome import Outcome, Ratio
-from searches.moves.explaining import Step
+from searches.moves.explaining import ClimbStep
 from searches.settling import Settling
 from searches.witness.family import Family, Term
 
@@ -223,7 +223,10 @@ def facts_from(document: Document) -> Facts:
             settling=_settling_from(log),
             **{k: log[k] for k in LOG_KEYS},
         ),
-        [Step(step["move"], step["lemma"], outcome(step)) for step in document.get("path", ())],
+        [
+            ClimbStep(step["move"], step["lemma"], outcome(step))
+            for step in document.get("path", ())
+        ],
         document.get("certificate"),
         setting=setting,
         prediction_error=ratio(error) if (error := document.get("prediction_error")) else None,

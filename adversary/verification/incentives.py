@@ -26,7 +26,7 @@ from searches.proofs.checker import Invalid, Statement
 from searches.proofs.model import NotUnanimous, read_model
 from searches.proofs.symbolic.symbols import Inconclusive, Unsupported
 from searches.proofs.tracing import MOST_PIECES
-from searches.properties.examiner import Case, Districts, Examiner, cost_between
+from searches.properties.examiner import Districts, Examiner, ListedInstance, cost_between
 from searches.properties.manipulation import profitable_lie
 
 PLACE = "properties.strategyproof"
@@ -136,7 +136,9 @@ class Incentives:
             self.mechanism.check_sizes(list(map(len, districts)))
             examiner = Examiner(self.mechanism.runner(), self.domain, False)
             if not (
-                found := profitable_lie(examiner, Case(districts).with_marks(marks), who, said)
+                found := profitable_lie(
+                    examiner, ListedInstance(districts).with_marks(marks), who, said
+                )
             ):
                 raise Invalid(f"the lie does not pay against {self.mechanism.name}")
             for key, stated, scene in zip(

@@ -15,7 +15,7 @@ def _nowhere() -> TextIO:
     return open(descriptor, "w", encoding="utf-8", errors="replace", closefd=False)
 
 
-class _Muffled:
+class _DroppingStream:
     def __init__(self, stream: TextIO, in_call: Callable[[], bool]) -> None:
         self._stream, self._in_call = stream, in_call
 
@@ -29,9 +29,9 @@ class _Muffled:
 
 
 @contextlib.contextmanager
-def muffled(in_call: Callable[[], bool]) -> Iterator[None]:
+def output_dropped(in_call: Callable[[], bool]) -> Iterator[None]:
     streams = sys.stdout, sys.stderr
-    stand_ins: Any = [stream and _Muffled(stream, in_call) for stream in streams]
+    stand_ins: Any = [stream and _DroppingStream(stream, in_call) for stream in streams]
     sys.stdout, sys.stderr = stand_ins
     try:
         yield

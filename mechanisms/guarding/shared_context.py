@@ -6,7 +6,7 @@ import threading
 from collections.abc import Callable
 
 
-class Borrowed:
+class SharedContext:
     """A context that the first thread to come enters, and the last to go leaves.
 
     If each thread saved and restored a setting itself, one would restore the other's change.

@@ -13,8 +13,8 @@ from typing import Any
 from mechanisms.errors import BadAnswer, InputError, MechanismError, Unscorable, user_trace
 from mechanisms.guarding.held_warnings import holding, intercepted
 from mechanisms.guarding.origins import late_imports
-from mechanisms.guarding.output_capture import muffled
-from mechanisms.guarding.shared_context import Borrowed
+from mechanisms.guarding.output_capture import output_dropped
+from mechanisms.guarding.shared_context import SharedContext
 from mechanisms.instance import Instance
 
 DEFAULT_TIMEOUT = 10.0
@@ -160,11 +160,11 @@ def _users_output() -> bool:
 @contextlib.contextmanager
 def _hooks() -> Iterator[None]:
     """Each asks whether its thread is in a call, so that `guarded` has nothing to switch."""
-    with muffled(_users_output), intercepted(_in_call), late_imports():
+    with output_dropped(_users_output), intercepted(_in_call), late_imports():
         yield
 
 
-_hooked = Borrowed(_hooks)
+_hooked = SharedContext(_hooks)
 
 
 @contextlib.contextmanager

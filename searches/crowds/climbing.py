@@ -9,7 +9,7 @@ from searches.crowds.starts import in_a_ring, on_lattice
 from searches.crowds.walker import Walker
 from searches.crowds.walking import PATIENCE, finish, solve, walk, walk_to_regret
 from searches.scorer import Scorer
-from searches.search_state import Summit
+from searches.search_state import ClimbEnd
 from searches.starts import pick
 
 _KINDS = "few crowds", "many crowds", "regret"
@@ -21,31 +21,31 @@ _WORTH_FINISHING = 0.7  # of the best's lead over 1
 
 
 def search_crowds(scorer: Scorer, rng: Random) -> None:
-    knowledge, region = scorer.knowledge, scorer.region
+    state, region = scorer.state, scorer.region
     geometry, kinds = region.setting.geometry, list(_KINDS)
     if region.has_rings and geometry.dimension == 2:  # on the circle, every start is a ring
         kinds += ["ring"] * (_LINEAR_RINGS if geometry.axes else 1)
-    moves, turn = moves_for(region), rng.randrange(len(kinds)) * bool(knowledge.niches)
-    warming = 0 if knowledge.niches else len(_KINDS)
+    moves, turn = moves_for(region), rng.randrange(len(kinds)) * bool(state.niches)
+    warming = 0 if state.niches else len(_KINDS)
     while True:
         niche, patience = None, PATIENCE * pick(rng, (1, 1, 2, 4))
-        if turn >= warming and knowledge.niches and rng.random() < _IN_A_NICHE:
-            niche, kept = pick(rng, list(knowledge.niches.items()))
+        if turn >= warming and state.niches and rng.random() < _IN_A_NICHE:
+            niche, kept = pick(rng, list(state.niches.items()))
             at, patience = Walker(scorer, rng, region.admit(kept.instance)), PATIENCE // 2
-        elif turn >= warming / 2 and (elite := knowledge.elite) and rng.random() < _FROM_THE_BEST:
+        elif turn >= warming / 2 and (elite := state.elite) and rng.random() < _FROM_THE_BEST:
             kept = elite[int(rng.random() ** 2 * len(elite))]
             at = Walker(scorer, rng, region.admit(kept.instance))
         else:
             at, turn = _restart(scorer, rng, moves, kinds[turn % len(kinds)]), turn + 1
         try:
             walk(at, moves, patience, niche)
-            if at.value > 1 + _WORTH_FINISHING * (knowledge.value - 1):
+            if at.value > 1 + _WORTH_FINISHING * (state.value - 1):
                 finish(at)
             else:
                 solve(at)
         finally:
-            knowledge.keep(at.trial)
-        knowledge.summits.append(Summit(at.value, at.kind))
+            state.keep(at.trial)
+        state.climb_ends.append(ClimbEnd(at.value, at.kind))
 
 
 def _restart(scorer: Scorer, rng: Random, moves: Sequence[CrowdMove], kind: str) -> Walker:

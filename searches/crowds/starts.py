@@ -88,7 +88,11 @@ def _drawn(
 ) -> Instance:
     """Districts of about `runs` sites, and up to `spare` more candidates than facilities."""
     setting = region.setting
-    runs = min(runs, region.roomy) if len(region.sizes) == 1 else min(runs, region.roomy) // 2 + 1
+    runs = (
+        min(runs, region.most_sites)
+        if len(region.sizes) == 1
+        else min(runs, region.most_sites) // 2 + 1
+    )
     kinds: list[Kind] = []
     for copies, size in region.classes:
         for share in split(rng, copies, min(copies, pick(rng, (2, 3)))):

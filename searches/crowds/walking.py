@@ -24,7 +24,7 @@ _MOST_POSITIONS = 16  # on a plateau, besides two for each candidate
 
 def walk(at: Walker, moves: Sequence[CrowdMove], patience: int, niche: Niche | None = None) -> None:
     """Leaves `at` on the best instance met. It does not fall back below a given `niche`."""
-    rng, known, heat = at.rng, at.scorer.knowledge.value, pick(at.rng, _HEATS)
+    rng, known, heat = at.rng, at.scorer.state.value, pick(at.rng, _HEATS)
     best, level, idle, steps = at.trial, at.value, 0, 0
     try:
         while idle < patience:
@@ -67,7 +67,7 @@ def walk_to_regret(at: Walker, moves: Sequence[CrowdMove], steps: int) -> None:
 
 
 def _sprawls(at: Walker, trial: Trial) -> bool:
-    most = min(_MOST_POSITIONS + 2 * (at.setting.candidates or 0), at.scorer.region.roomy + 4)
+    most = min(_MOST_POSITIONS + 2 * (at.setting.candidates or 0), at.scorer.region.most_sites + 4)
     return len(trial.instance.positions) > max(most, len(at.instance.positions))
 
 
@@ -76,7 +76,7 @@ def _filed(at: Walker, trial: Trial) -> Niche:
     if trial.value < CLEARLY_WORSE:
         return Niche(0, 0)
     niche = niche_of(at.scorer.region, trial)
-    at.scorer.knowledge.keep_in(niche, trial)
+    at.scorer.state.keep_in(niche, trial)
     return niche
 
 

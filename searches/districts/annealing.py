@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from random import Random
 
-from searches.district_state import Profile, Shape
+from searches.district_state import Profile, ScoredProfile
 from searches.districts.assembly import Assembly
 from searches.districts.lattice import bent, neighbour
 
@@ -14,24 +14,30 @@ _MOST_SITES = 48
 _LONGEST = 10_000
 
 
-def appraised(assembly: Assembly, profile: Profile, bend: float) -> tuple[Shape, float, float]:
+def appraised(
+    assembly: Assembly, profile: Profile, bend: float
+) -> tuple[ScoredProfile, float, float]:
     """A shape with its winner and optimum. One that would be a record is scored in full."""
     placed = bent(profile, bend)
     w = assembly.winner(placed)
     if math.isnan(w):
-        return Shape(0.0, profile, assembly.side, bend), 0.0, 0.0
+        return ScoredProfile(0.0, profile, assembly.side, bend), 0.0, 0.0
     value, optimum, _ = assembly.worth(placed, w)
-    if value > assembly.scorer.knowledge.value * (1 + 1e-5):
+    if value > assembly.scorer.state.value * (1 + 1e-5):
         unbent = assembly.offer(profile, w).value
         value = min(
             value, unbent if unbent > value * (1 - 1e-5) else assembly.offer(placed, w).value
         )
-    return Shape(value, profile, assembly.side, bend), w, optimum
+    return ScoredProfile(value, profile, assembly.side, bend), w, optimum
 
 
 def anneal(
-    assembly: Assembly, rng: Random, start: Shape, calls: int, is_known: Callable[[Shape], bool]
-) -> Shape:
+    assembly: Assembly,
+    rng: Random,
+    start: ScoredProfile,
+    calls: int,
+    is_known: Callable[[ScoredProfile], bool],
+) -> ScoredProfile:
     """The best shape on a walk that cools over this many calls.
 
     The walk ends early if it has only come to a behaviour that is known.

@@ -124,7 +124,7 @@ class Assembly:
         _, t, cost = self.worth(profile, w)
         point = t if self.own else t + cost / self.pull
         trial = self.scorer.attempt(self._instance(profile, point, _unit(profile)), refit=False)
-        self.scorer.knowledge.keep(trial)
+        self.scorer.state.keep(trial)
         self.best = max(self.best, trial.value)
         return trial
 

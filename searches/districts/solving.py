@@ -12,7 +12,7 @@ from random import Random
 import numpy as np
 
 from mechanisms.numbers import simplest_near
-from searches.district_state import Cell, Profile
+from searches.district_state import Behaviour, Profile
 from searches.districts.assembly import Assembly
 from searches.districts.lattice import from_gaps, gaps_of
 from searches.districts.program import Peak, left_of_optimum, peak
@@ -74,14 +74,16 @@ class Solver:
     def holds(self, gaps: Vector) -> bool:
         return self.excess(gaps) < 1e-10
 
-    def solve(self, cells: Sequence[Cell], calls: int) -> Cell | None:
-        """What was learnt, if the winner is linear here. Walls of other `cells` are tried first."""
+    def solve(self, behaviours: Sequence[Behaviour], calls: int) -> Behaviour | None:
+        """What was learnt, if the winner is linear here. Known walls are tried first."""
         scorer = self.assembly.scorer
         limit = scorer.calls + calls
-        cells = [c for c in cells if c.ranks == self.ranks]
-        if not self._enter([piece for cell in cells for piece in cell.pieces]):
+        behaviours = [c for c in behaviours if c.ranks == self.ranks]
+        if not self._enter([piece for behaviour in behaviours for piece in behaviour.pieces]):
             return None
-        known = list({wall.tobytes(): wall for cell in cells for wall in cell.walls}.values())
+        known = list(
+            {wall.tobytes(): wall for behaviour in behaviours for wall in behaviour.walls}.values()
+        )
         behind = self._behind(self.start, self.w)
         while scorer.calls < limit and self.programs < 80:
             found = self._peak(behind)
@@ -92,7 +94,7 @@ class Solver:
             if not (self._reaches(found) if real else self._learn(target, known)):
                 break
         walls = np.array(self.walls).reshape(-1, len(self.ranks))
-        return Cell(self.assembly.side, self.ranks, np.array(self.pieces), walls, self.value)
+        return Behaviour(self.assembly.side, self.ranks, np.array(self.pieces), walls, self.value)
 
     def _enter(self, known: list[Vector]) -> bool:
         """Step off all ties without a jump, and measure the piece there."""

@@ -8,20 +8,20 @@ from searches.climber import Climber
 from searches.moves.general import reflect, rough_district, split_off
 from searches.moves.table import NamedMove, moves_for
 from searches.scorer import Scorer
-from searches.search_state import BETTER, Summit
+from searches.search_state import BETTER, ClimbEnd
 from searches.starts import pick, random_instance, scattered
 from searches.vertices.polishing import Polisher
 
 
 def climb(
-    at: Climber, moves: list[NamedMove], patience: int, summits: Container[Instance] = ()
+    at: Climber, moves: list[NamedMove], patience: int, climb_ends: Container[Instance] = ()
 ) -> None:
-    """Accept moves until `patience` of them in a row bring no real gain, or a known summit is met.
+    """Accept moves until `patience` of them in a row bring no real gain, or it meets an end.
 
     A move that changes nothing in value is taken too, unless it makes the instance more complex.
     """
     rng, idle = at.rng, 0
-    while idle < patience and at.instance not in summits:
+    while idle < patience and at.instance not in climb_ends:
         idle += 1
         draft = pick(rng, moves).propose(at)
         if draft is None:
@@ -42,37 +42,37 @@ def climb(
 
 
 def search_by_moves(scorer: Scorer, rng: Random) -> None:
-    knowledge, region = scorer.knowledge, scorer.region
+    state, region = scorer.state, scorer.region
     moves, polisher = moves_for(region), Polisher(scorer, rng)
     patience = 24 + 3 * max(region.classes[-1][1], len(region.sizes)).bit_length()
     # Off the line a peak is seldom on a landmark, and the simplex gets there before a long climb.
     patient = region.setting.geometry.ordered
     studied = 0.0  # the highest value that has had a patient climb
-    summits: set[Instance] = set()
+    climb_ends: set[Instance] = set()
     while True:
-        leader = knowledge.elite[0] if knowledge.elite else None
+        leader = state.elite[0] if state.elite else None
         if leader and leader.value > studied * (1 + 1e-6) and scorer.calls < scorer.budget // 8:
             at = Climber(scorer, rng, region.admit(leader.instance))
         else:
             at = _restart(scorer, rng, moves, polisher)
         try:
-            climb(at, moves, patience, summits)
-            if at.value > 1 + 0.85 * (knowledge.value - 1) and not at.apart:
-                if patient and at.value * BETTER >= knowledge.value and at.value > studied * BETTER:
+            climb(at, moves, patience, climb_ends)
+            if at.value > 1 + 0.85 * (state.value - 1) and not at.apart:
+                if patient and at.value * BETTER >= state.value and at.value > studied * BETTER:
                     climb(at, moves, 3 * patience)
                 while polisher.is_due(at) and polisher.polish(at):
                     climb(at, moves, patience)
         finally:
             if not at.apart:
-                knowledge.keep(at.trial)
-        summits.add(at.instance)
-        knowledge.summits.append(Summit(at.value, at.kind))
+                state.keep(at.trial)
+        climb_ends.add(at.instance)
+        state.climb_ends.append(ClimbEnd(at.value, at.kind))
         studied = max(studied, at.value, leader.value if leader else 0)
 
 
 def _restart(scorer: Scorer, rng: Random, moves: list[NamedMove], polisher: Polisher) -> Climber:
     """Where the next climb begins: near a good instance in one of three ways, or at random."""
-    region, elite, chance = scorer.region, scorer.knowledge.elite, rng.random()
+    region, elite, chance = scorer.region, scorer.state.elite, rng.random()
     apart = region.ties and region.agents <= 2_000 and rng.random() < 0.3
     if not elite or chance < 0.35:
         # The two sides of the optimum have separate worst cases, and the easier would draw in every
@@ -82,7 +82,7 @@ def _restart(scorer: Scorer, rng: Random, moves: list[NamedMove], polisher: Poli
         if elite and rng.random() < 0.6:
             side = 1 if elite[0].winner > elite[0].optimum else -1
         starts: list[Climber] = []
-        wanted, many = 0, region.setting.simple and len(scorer.knowledge.summits) % 4 == 3
+        wanted, many = 0, region.setting.simple and len(scorer.state.climb_ends) % 4 == 3
         while wanted < 2 and len(starts) < 16:
             start = (
                 scattered(rng, region, *region.home, 4) if many else random_instance(rng, region)

@@ -12,7 +12,7 @@ from searches.snapping import snap
 from searches.starts import pick
 
 
-class Step(NamedTuple):
+class ClimbStep(NamedTuple):
     """A move, its lemma if it has one, and the exact outcome after it."""
 
     move: str
@@ -20,12 +20,12 @@ class Step(NamedTuple):
     outcome: Outcome
 
 
-def ascend(scorer: Scorer, rng: Random, start: Instance, path: list[Step]) -> None:
+def ascend(scorer: Scorer, rng: Random, start: Instance, path: list[ClimbStep]) -> None:
     """Append the steps to `path` as they are taken, so that an early end loses none."""
     outcome = scorer.confirm(start)
     if not outcome:
         return
-    path.append(Step("start", "", outcome))
+    path.append(ClimbStep("start", "", outcome))
     region = scorer.region
     moves = moves_for(region)
     lemma_moves = [move for move in moves if move.lemma] or moves
@@ -42,10 +42,10 @@ def ascend(scorer: Scorer, rng: Random, start: Instance, path: list[Step]) -> No
                 if trial.value > at.value * (1 + 1e-3):
                     after = scorer.confirm(snap(trial.instance, region))
                     if after and after.distortion > path[-1].outcome.distortion:
-                        path.append(Step(move.name, move.lemma, after))
+                        path.append(ClimbStep(move.name, move.lemma, after))
                         at.move_to(trial)
                         break
             else:
                 return
     finally:
-        scorer.knowledge.keep(at.trial)
+        scorer.state.keep(at.trial)

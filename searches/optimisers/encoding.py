@@ -151,7 +151,7 @@ Encoding = Compact | Raw
 
 def random_encoding(rng: Random, region: Region) -> Encoding:
     frame = region.random_frame(rng) if region.frame else region.home
-    if region.agents <= min(_RAW_AGENTS, region.roomy) and rng.random() < (
+    if region.agents <= min(_RAW_AGENTS, region.most_sites) and rng.random() < (
         0.6 if region.order or region.ties else 0.2
     ):
         return Raw(region, frame)

@@ -14,7 +14,7 @@ from mechanisms.instance import Instance
 from searches.optimisers.encoding import Encoding, next_encoding
 from searches.optimisers.ridges import MOST_GAPS, Ridge
 from searches.scorer import Scorer
-from searches.search_state import BETTER, Summit, Trial
+from searches.search_state import BETTER, ClimbEnd, Trial
 from searches.vertices.pieces import Vector
 
 
@@ -23,10 +23,10 @@ class _Carried(Exception):
 
 
 def search_by_evolution(scorer: Scorer, rng: Random) -> None:
-    knowledge = scorer.knowledge
+    state = scorer.state
     while True:
-        elite = [trial.instance for trial in knowledge.elite]
-        if elite and rng.random() < (1 if knowledge.on_a_curve else 0.5 if scorer.curved else 0.2):
+        elite = [trial.instance for trial in state.elite]
+        if elite and rng.random() < (1 if state.on_a_curve else 0.5 if scorer.curved else 0.2):
             ridge = Ridge(scorer.region, elite[int(rng.random() ** 4 * len(elite))])
             if 1 < len(ridge.gaps) <= MOST_GAPS:
                 _follow(scorer, rng, ridge)
@@ -64,7 +64,7 @@ def _explore(scorer: Scorer, rng: Random, encoding: Encoding, start: list[float]
         strategy=rng.choice(("best1bin", "rand1bin", "currenttobest1bin")),
         recombination=rng.choice((0.4, 0.9)),
     )
-    scorer.knowledge.summits.append(Summit(best.value, "evolution" * (start is None)))
+    scorer.state.climb_ends.append(ClimbEnd(best.value, "evolution" * (start is None)))
 
 
 def _evolve(
@@ -109,5 +109,5 @@ def _evolve(
     except _Carried as carried:
         raise carried.args[0] from None
     finally:
-        scorer.knowledge.keep(best)
+        scorer.state.keep(best)
     return best

@@ -10,7 +10,7 @@ from random import Random
 from typing import TYPE_CHECKING
 
 from mechanisms.guarding.held_warnings import ruling
-from mechanisms.guarding.shared_context import Borrowed
+from mechanisms.guarding.shared_context import SharedContext
 from mechanisms.instance import Instance
 from objectives.standard import Standard
 from searches.districts.annealing import BENDS, appraised
@@ -41,7 +41,7 @@ def _hush() -> Iterator[None]:
         optuna.logging.set_verbosity(verbosity)
 
 
-_hushed = Borrowed(_hush)
+_hushed = SharedContext(_hush)
 
 
 @contextlib.contextmanager
@@ -58,9 +58,9 @@ def search_by_tpe(scorer: Scorer, rng: Random) -> None:
     # A trial costs the same time whether or not its instance is new, so repeats count too.
     shaped = suits(scorer.region, scorer.objective)
     for number, left in enumerate(range(scorer.budget, 0, -STUDY_LENGTH)):
-        trials, elite = min(left, STUDY_LENGTH), [t.instance for t in scorer.knowledge.elite]
+        trials, elite = min(left, STUDY_LENGTH), [t.instance for t in scorer.state.elite]
         # Where climbs have gone before, what they lack is runs.
-        if shaped and (number % 3 < 2 if scorer.knowledge.found_by == "moves" else number % 3 == 1):
+        if shaped and (number % 3 < 2 if scorer.state.found_by == "moves" else number % 3 == 1):
             _study_runs(scorer, rng, trials)
         else:
             _study(scorer, rng, trials, *next_encoding(rng, scorer.region, elite))
@@ -78,7 +78,7 @@ def _study_runs(scorer: Scorer, rng: Random, trials: int) -> None:
             asked = study.ask(box)
             runs = run_shape(asked.params, assembly.size)
             shape = appraised(assembly, runs, BENDS[asked.params["bend"]])[0]
-            scorer.knowledge.atlas.keep(shape)
+            scorer.state.district_state.keep(shape)
             study.tell(asked, -min(shape.value, 1e100))
 
 
@@ -105,4 +105,4 @@ def _study(
                 study.tell(asked, -min(trial.value, 1e100))
                 best = max(best, trial, key=lambda t: t.value)
         finally:
-            scorer.knowledge.keep(best)
+            scorer.state.keep(best)

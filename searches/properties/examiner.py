@@ -21,7 +21,7 @@ from searches.starts import pick
 Districts = list[list[Position]]
 
 
-class Case(NamedTuple):
+class ListedInstance(NamedTuple):
     """Agents one by one, so that one of them can be named, with the candidates and prediction."""
 
     districts: Districts
@@ -40,12 +40,12 @@ class Case(NamedTuple):
     def marks(self) -> dict[str, tuple[Position, ...]]:
         return named_marks(Instance((), self.candidates, self.prediction))
 
-    def with_marks(self, marks: Mapping[str, Iterable[Position]]) -> "Case":
+    def with_marks(self, marks: Mapping[str, Iterable[Position]]) -> "ListedInstance":
         placed = with_marks(Instance((), self.candidates, self.prediction), marks)
-        return Case(self.districts, placed.candidates, placed.prediction)
+        return ListedInstance(self.districts, placed.candidates, placed.prediction)
 
-    def moved(self, move: Callable[[Position], Position]) -> "Case":
-        case = Case([list(map(move, district)) for district in self.districts])
+    def moved(self, move: Callable[[Position], Position]) -> "ListedInstance":
+        case = ListedInstance([list(map(move, district)) for district in self.districts])
         return case.with_marks({what: map(move, sites) for what, sites in self.marks.items()})
 
 
@@ -54,7 +54,7 @@ class Scene:
     """A case with the mechanism's decision. `moved` points out one agent: (district, agent)."""
 
     caption: str
-    case: Case
+    case: ListedInstance
     decision: Decision
     moved: tuple[int, int] | None = None
 
@@ -83,7 +83,7 @@ class Examiner:
         self.errors = 0
         self._maps = THOROUGH
 
-    def ask(self, case: Case) -> Decision | None:
+    def ask(self, case: ListedInstance) -> Decision | None:
         """None outside the domain, if rounding may have decided, or if a failure is skipped."""
         instance = case.instance
         if not self.region.holds(instance):
@@ -112,7 +112,7 @@ class Examiner:
             found = trial()
         return trial() if found and any(s.decision.tolerance for s in found.scenes) else found
 
-    def random_case(self, rng: Random, sizes: Sequence[int]) -> Case:
+    def random_case(self, rng: Random, sizes: Sequence[int]) -> ListedInstance:
         """Mostly small integers, on few sites or many; sometimes at any scale and place.
 
         The prediction is anywhere: a mechanism cannot tell a good one from a bad one.
@@ -128,7 +128,7 @@ class Examiner:
             marks["candidates"] = rng.sample(spots, min(wanted, setting.candidates, len(spots)))
         if setting.prediction is not None:
             marks["prediction"] = [pick(rng, spots) for _ in range(setting.count)]
-        case = Case(regroup(sites, sizes) if len(sites) == total else districts)
+        case = ListedInstance(regroup(sites, sizes) if len(sites) == total else districts)
         return case.with_marks({**marks, **self.fixed})
 
     def _random_sites(self, rng: Random, count: int) -> list[Position]:
@@ -151,7 +151,7 @@ def regroup(agents: Sequence[Position], sizes: Sequence[int]) -> Districts:
     return [list(islice(flow, size)) for size in sizes]
 
 
-def slack(case: Case, *decisions: Decision) -> Fraction:
+def slack(case: ListedInstance, *decisions: Decision) -> Fraction:
     """The distance that rounding may account for; 0 if the decisions were exact."""
     tolerance, span = max(d.tolerance for d in decisions), decisions[0].setting.geometry.span
     return tolerance and tolerance * (span[1] - span[0] if span else magnitude(case.instance) or 1)

@@ -14,7 +14,7 @@ from mechanisms.calling.decision import Decision
 from mechanisms.instance import compress
 from objectives.outcome import Outcome, judge
 from objectives.standard import OBJECTIVES
-from searches.properties.examiner import Case, Districts, Examiner, Violation
+from searches.properties.examiner import Districts, Examiner, ListedInstance, Violation
 from searches.properties.manipulation import profitable_lie
 
 FEW, MANY = 12, 29  # MANY / FEW is close to 1+√2
@@ -37,7 +37,7 @@ class _Table:
         self.worst: Outcome | None = None
 
     def decide(self, districts: Districts) -> Decision:
-        decision = self.examiner.ask(Case(districts))
+        decision = self.examiner.ask(ListedInstance(districts))
         if not decision:
             raise Unplayable("the mechanism has no answer on one of the proof's instances")
         return decision
@@ -60,7 +60,7 @@ class _Table:
             for a in [a for a, x in enumerate(agents) if x == source]:
                 agents[a] = winner
                 if self.decide(districts).mean != winner:
-                    lie = profitable_lie(self.examiner, Case(districts), (d, a), source)
+                    lie = profitable_lie(self.examiner, ListedInstance(districts), (d, a), source)
                     if lie:
                         raise _LieFound(lie)
         self.play(districts)

@@ -5,14 +5,14 @@ from random import Random
 from typing import NamedTuple
 
 from mechanisms.points import Position, each, extent, rough
-from searches.properties.examiner import Case, Examiner
+from searches.properties.examiner import Examiner, ListedInstance
 from searches.starts import pick
 
 _STEPS = (1, 1, 1 / 2, 1 / 16, 1 / 1024, 3, 50)
 
 
 class Lie(NamedTuple):
-    case: Case
+    case: ListedInstance
     who: tuple[int, int]  # (district, agent)
     report: Position
 
@@ -21,7 +21,7 @@ class Lie(NamedTuple):
         return self.case.districts[self.who[0]][self.who[1]]
 
     @property
-    def told(self) -> Case:
+    def told(self) -> ListedInstance:
         return with_agent(self.case, self.who, self.report)
 
     def between(self, truth: Position, report: Position) -> "Lie":
@@ -29,7 +29,7 @@ class Lie(NamedTuple):
         return Lie(with_agent(self.case, self.who, truth), self.who, report)
 
 
-def with_agent(case: Case, who: tuple[int, int], x: Position) -> Case:
+def with_agent(case: ListedInstance, who: tuple[int, int], x: Position) -> ListedInstance:
     districts = [list(district) for district in case.districts]
     districts[who[0]][who[1]] = x
     return case._replace(districts=districts)
@@ -42,7 +42,7 @@ class Liar:
         self.rng, self.geometry, self.fixed = rng, examiner.geometry, examiner.fixed
         self._low, self._high = examiner.region.bounds
 
-    def some_lie(self, case: Case, facilities: list[Position]) -> Lie:
+    def some_lie(self, case: ListedInstance, facilities: list[Position]) -> Lie:
         """`facilities` are places that the truth may lead to."""
         lie = Lie(case, self._someone(case), None)
         return lie._replace(report=self._report(lie, facilities))
@@ -78,7 +78,7 @@ class Liar:
     def halfway(self, a: Position, b: Position) -> Position:
         return self._inside(a + self.geometry.offset(a, b) / 2)
 
-    def _someone(self, case: Case) -> tuple[int, int]:
+    def _someone(self, case: ListedInstance) -> tuple[int, int]:
         """Any agent, but in a large district more often one at an end or in the middle."""
         d = self.rng.randrange(len(case.districts))
         ranked = sorted(range(len(case.districts[d])), key=case.districts[d].__getitem__)
@@ -123,7 +123,7 @@ class Liar:
         return wrap(each(lambda a: min(max(a, self._low), self._high), rough(wrap(x))))
 
 
-def _sites(case: Case) -> list[Position]:
+def _sites(case: ListedInstance) -> list[Position]:
     return list(dict.fromkeys([*case.agents, *case.candidates, *case.prediction]))
 
 

@@ -15,7 +15,14 @@ from mechanisms.instance import Instance
 from mechanisms.intervals import rounded
 from mechanisms.numbers import simplest_near
 from mechanisms.points import Location, Position, each, each_facility, extent, facilities_of, rough
-from searches.properties.examiner import Case, Examiner, Scene, Violation, cost_between, slack
+from searches.properties.examiner import (
+    Examiner,
+    ListedInstance,
+    Scene,
+    Violation,
+    cost_between,
+    slack,
+)
 from searches.properties.lies import Liar, Lie, with_agent
 from searches.properties.shrinking import shrunk
 from searches.starts import pick
@@ -27,7 +34,7 @@ _Chances = dict[Location, float]
 
 
 def profitable_lie(
-    examiner: Examiner, case: Case, who: tuple[int, int], report: Position
+    examiner: Examiner, case: ListedInstance, who: tuple[int, int], report: Position
 ) -> Violation | None:
     """The violation, if agent `who` (district, agent) lowers its cost by reporting `report`."""
     d, a = who
@@ -147,16 +154,16 @@ class _Hunt:
     def _confirm(self, lie: Lie) -> None:
         examiner = self.examiner
 
-        def trial(case: Case, report: Position) -> Violation | None:
+        def trial(case: ListedInstance, report: Position) -> Violation | None:
             return profitable_lie(examiner, case, lie.who, report)
 
         if found := shrunk(examiner, self._exact(lie.case), trial, each(_meant, lie.report)):
             raise _Over(found)
 
-    def _exact(self, case: Case) -> Case:
+    def _exact(self, case: ListedInstance) -> ListedInstance:
         return case.moved(partial(each, _meant)).with_marks(self.examiner.fixed)
 
-    def _answer(self, case: Case) -> _Chances:
+    def _answer(self, case: ListedInstance) -> _Chances:
         """Empty if the mechanism fails and that is skipped."""
         instance = case.instance
         if instance not in self._known:
@@ -177,7 +184,7 @@ class _Hunt:
                 chances[z] = chances.get(z, 0.0) + float(chance)
         return self._known[instance]
 
-    def _facilities(self, case: Case) -> list[Position]:
+    def _facilities(self, case: ListedInstance) -> list[Position]:
         outcomes = list(self._answer(case)) or [extent(case.agents)[0]]
         return [z for _ in range(2) for z in facilities_of(pick(self.rng, outcomes))]
 

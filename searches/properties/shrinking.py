@@ -10,14 +10,17 @@ from itertools import islice
 from mechanisms.errors import MechanismError
 from mechanisms.numbers import simplest_near
 from mechanisms.points import Position, coordinates, position_of
-from searches.properties.examiner import Case, Examiner, Violation
+from searches.properties.examiner import Examiner, ListedInstance, Violation
 
 _ATTEMPTS = 600
 _GRIDS = (1, 2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 30, 50, 100, 1000, 10**4, 10**6)
 
 
 def shrunk(
-    examiner: Examiner, case: Case, trial: Callable[..., Violation | None], *further: Position
+    examiner: Examiner,
+    case: ListedInstance,
+    trial: Callable[..., Violation | None],
+    *further: Position,
 ) -> Violation | None:
     """`trial(case, *further)` at the simplest positions found, or None if it shows nothing."""
     best, attempts = examiner.shown(partial(trial, case, *further)), _ATTEMPTS

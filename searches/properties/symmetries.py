@@ -11,12 +11,19 @@ from mechanisms.digits import shown
 from mechanisms.geometries.geometry import Motion, Symmetry
 from mechanisms.instance import compress
 from mechanisms.points import Position, box, facilities_of, location_of, position_of
-from searches.properties.examiner import Case, Examiner, Scene, Violation, cost_between, slack
+from searches.properties.examiner import (
+    Examiner,
+    ListedInstance,
+    Scene,
+    Violation,
+    cost_between,
+    slack,
+)
 from searches.properties.shrinking import shrunk
 from searches.starts import pick
 
 Test = Callable[[Examiner, Random, Sequence[int], int], Violation | None]
-_Trial = Callable[[Case], Violation | None]
+_Trial = Callable[[ListedInstance], Violation | None]
 
 
 def _sample(
@@ -44,7 +51,7 @@ def unanimity(
     return None
 
 
-def _unserved(examiner: Examiner, case: Case) -> Violation | None:
+def _unserved(examiner: Examiner, case: ListedInstance) -> Violation | None:
     setting, geometry, sites = examiner.setting, examiner.geometry, sorted(set(case.agents))
     if len(sites) > setting.count:
         return None
@@ -73,7 +80,7 @@ def _unserved(examiner: Examiner, case: Case) -> Violation | None:
 
 
 def _moved_along(
-    examiner: Examiner, move: Motion, factor: Fraction, how: str, case: Case
+    examiner: Examiner, move: Motion, factor: Fraction, how: str, case: ListedInstance
 ) -> Violation | None:
     """`move` multiplies all distances by `factor`."""
     moved = case.moved(move)
@@ -169,7 +176,7 @@ rotation: Test = partial(_follows, "rotation")
 def order(examiner: Examiner, rng: Random, sizes: Sequence[int], calls: int) -> Violation | None:
     what = "the agents" if examiner.setting.flat else "the agents and the districts"
 
-    def trial(case: Case) -> Violation | None:
+    def trial(case: ListedInstance) -> Violation | None:
         ordered = case._replace(districts=sorted(map(sorted, case.districts)))
         before, after = examiner.ask(case), examiner.ask(ordered)
         if not before or not after or _same(before, after, slack(case, before, after)):
@@ -185,7 +192,7 @@ def representative(
 ) -> Violation | None:
     """In the paper's model the winner is one of the representatives. For two-step mechanisms."""
 
-    def trial(case: Case) -> Violation | None:
+    def trial(case: ListedInstance) -> Violation | None:
         decision = examiner.ask(case)
         chosen = representatives_of(examiner.runner, case.instance) if decision else None
         if not decision or not chosen:  # a step 1 that draws has no one representative

@@ -55,6 +55,6 @@ def smooth_peak(at: Climber, crowded: float = 0.0) -> Trial:
     simplex = [[size * (i == j) for j in range(n)] for i in range(-1, n)]
     options: Any = {"initial_simplex": simplex, "xatol": 1e-6, "fatol": 1e-12}
     minimize(loss, simplex[0], method="Nelder-Mead", options=options | {"maxfev": 20 + 50 * n})
-    if best.value > scorer.knowledge.value * BETTER:
+    if best.value > scorer.state.value * BETTER:
         scorer.confirm(snap(best.instance, scorer.region))
-    return best if best.value <= scorer.knowledge.value * (1 + 1e-9) else at.trial
+    return best if best.value <= scorer.state.value * (1 + 1e-9) else at.trial

@@ -35,7 +35,7 @@ class Polisher:
 
     def __init__(self, scorer: Scorer, rng: Random) -> None:
         self._scorer, self._rng = scorer, rng
-        self._seen = {round(trial.value, 10) for trial in scorer.knowledge.elite[1:]}
+        self._seen = {round(trial.value, 10) for trial in scorer.state.elite[1:]}
         self._programs = self._calls = 0
 
     def is_due(self, at: Climber) -> bool:
@@ -43,7 +43,7 @@ class Polisher:
         scorer, key = self._scorer, round(at.value, 10)
         over = self._programs > 2 + scorer.calls / _CALLS_PER_PROGRAM
         over = over or self._calls > 0.4 * scorer.calls
-        if key in self._seen or (over and at.value < scorer.knowledge.value):
+        if key in self._seen or (over and at.value < scorer.state.value):
             return False
         self._seen.add(key)
         return True
@@ -74,7 +74,7 @@ class Polisher:
         """In the plane: the first of a few orders that gains. None if the winner is not linear."""
         if not suits_planar(at):
             return None
-        for tried in range(_ORDERS if at.value * BETTER >= self._scorer.knowledge.value else 1):
+        for tried in range(_ORDERS if at.value * BETTER >= self._scorer.state.value else 1):
             self._programs += 2
             trial = planar_peak(at)
             if not (trial or tried) or (trial and trial.value > at.value * (1 + 1e-6)):
@@ -130,8 +130,8 @@ class _Model:
     def _offer_exactly(self, vertex: Vertex) -> None:
         """Solve for a leading vertex in fractions, if snapping its floats gave no simple ones."""
         scorer = self.at.scorer
-        region, best = scorer.region, scorer.knowledge.best
-        if region.frame or not best or vertex.value < scorer.knowledge.value * (1 - 1e-9):
+        region, best = scorer.region, scorer.state.best
+        if region.frame or not best or vertex.value < scorer.state.value * (1 - 1e-9):
             return
         if sites_of(to_integers(best.instance))[-1] > 10**6:
             exact = tidy(self.instance(vertex.exactly()), sort=not region.order)

@@ -17,7 +17,7 @@ import numpy as np
 from mechanisms.points import Position, position_of
 from searches.region import Region
 from searches.witness.forecast import Numbers
-from searches.witness.limit_path import Way
+from searches.witness.limit_path import LimitPath
 from searches.witness.rounding import flattened
 from searches.witness.steps import length
 
@@ -39,7 +39,7 @@ class _Condition(NamedTuple):
 class Comparisons:
     """Each site ranks the candidates, or all the sites if there are no candidates."""
 
-    def __init__(self, way: Way, region: Region) -> None:
+    def __init__(self, way: LimitPath, region: Region) -> None:
         self._way, self._region, self._geometry = way, region, region.setting.geometry
         self._sites, self._epsilon = way.sites, way.reach * _NEAR
         self._at = {x: way.ends[x] + way.steps[x] * self._epsilon for x in self._sites}

@@ -9,14 +9,14 @@ from mechanisms.points import Position, box, coordinates, each, position_of
 from searches.region import Region
 from searches.snapping import complexity, to_integers
 from searches.witness.comparisons import Comparisons
-from searches.witness.limit_path import Way
+from searches.witness.limit_path import LimitPath
 from searches.witness.rounding import Shift, flattened, shift_from
 from searches.witness.steps import aligned, in_whole_numbers, length
 
 Move = tuple[Position, Position]  # the agents of one site go to another
 
 
-def gatherings(way: Way) -> list[Move]:
+def gatherings(way: LimitPath) -> list[Move]:
     """Each site of agents alone, with the nearest candidate or prediction in its crowd."""
     marks, moves = set(way.skeleton.marks), []
     for crowd in way.crowds:
@@ -30,13 +30,13 @@ def gatherings(way: Way) -> list[Move]:
     return moves
 
 
-def regathered(way: Way, moves: Sequence[Move], region: Region) -> Way:
+def regathered(way: LimitPath, moves: Sequence[Move], region: Region) -> LimitPath:
     onto = dict(moves)
     skeleton = relocate(way.skeleton, lambda x: onto.get(x, x))
     return replace(way, skeleton=tidy(skeleton, sort=not region.order))
 
 
-def turned_ways(way: Way, region: Region) -> Iterator[Way]:
+def turned_ways(way: LimitPath, region: Region) -> Iterator[LimitPath]:
     """Images under the geometry's symmetries whose limit is simpler, such as one along an axis."""
     if region.pinned or region.domain:
         return
@@ -53,10 +53,10 @@ def turned_ways(way: Way, region: Region) -> Iterator[Way]:
         if height < limit(ends):
             moved = {x: move(way.ends[x]) for x in way.sites}
             steps = {x: move(way.ends[x] + way.steps[x]) - moved[x] for x in way.sites}
-            yield Way(way.skeleton, moved, steps)
+            yield LimitPath(way.skeleton, moved, steps)
 
 
-def along_one_axis(way: Way, region: Region) -> Iterator[list[Fraction]]:
+def along_one_axis(way: LimitPath, region: Region) -> Iterator[list[Fraction]]:
     """Where the steps use several axes, short ones that put each crowd in a row along one."""
     sites, dimension = way.sites, region.setting.geometry.dimension
     steps = flattened(way.steps[x] for x in sites)
@@ -70,13 +70,13 @@ def along_one_axis(way: Way, region: Region) -> Iterator[list[Fraction]]:
             yield from Comparisons(replace(way, steps=row), region).shortest_steps()[:3]
 
 
-def straddles(way: Way) -> bool:
+def straddles(way: LimitPath) -> bool:
     """Whether some crowd has sites on both sides of its limit."""
     corners = (box(way.steps[x] for x in crowd) for crowd in way.crowds)
     return any(a < 0 < b for low, high in corners for a, b in zip(*map(coordinates, (low, high))))
 
 
-def uncentred(way: Way, region: Region) -> list[list[Fraction]]:
+def uncentred(way: LimitPath, region: Region) -> list[list[Fraction]]:
     """Steps with which no crowd straddles its limit, and no longer than a crowd is wide."""
     sites = way.sites
     steps = in_whole_numbers(flattened(way.steps[x] for x in sites))

@@ -15,7 +15,7 @@ from searches.climber import Climber
 from searches.moves.table import moves_for
 from searches.probing import probe_at
 from searches.scorer import Exhausted, Scorer
-from searches.search_state import BETTER, Knowledge
+from searches.search_state import BETTER, SearchState
 from searches.snapping import complexity, shape, snap, to_integers
 from searches.starts import pick
 from searches.witness.family import Family
@@ -47,10 +47,10 @@ class Witness:
 
 def finish(scorer: Scorer, rng: Random, floor: Ratio) -> Witness:
     """The witness is at least `floor`, and within rounding of the best that the scorer has seen."""
-    knowledge, budget = scorer.knowledge, scorer.budget
-    assert knowledge.best
+    state, budget = scorer.state, scorer.budget
+    assert state.best
     kept = min(_ROUNDING_CALLS, (budget - scorer.calls) // 3)
-    if kept >= _FEWEST_ROUNDING_CALLS and has_long_numbers(scorer, knowledge.best):
+    if kept >= _FEWEST_ROUNDING_CALLS and has_long_numbers(scorer, state.best):
         scorer.budget -= kept
     try:
         witness = _simplest_witness(scorer, rng, floor)
@@ -58,15 +58,15 @@ def finish(scorer: Scorer, rng: Random, floor: Ratio) -> Witness:
         scorer.budget = budget
     if _has_short_family(witness) or not has_long_numbers(scorer, witness.outcome):
         return witness
-    before, rounded = knowledge.best, rounded_near(scorer, rng, witness.outcome)
+    before, rounded = state.best, rounded_near(scorer, rng, witness.outcome)
     for i, outcome in enumerate(rounded):  # one may be as bad as any, and is then the witness
-        if outcome.distortion >= floor and _as_bad(outcome, knowledge.best, scorer.curved):
+        if outcome.distortion >= floor and _as_bad(outcome, state.best, scorer.curved):
             smaller = (
                 other for other in rounded[:i] if other.distortion >= outcome.distortion - LOSS
             )
             return Witness(outcome, rounded=tuple(smaller))
-    if knowledge.best is not before and not _as_bad(witness.outcome, knowledge.best, scorer.curved):
-        witness = Witness(knowledge.best, witness.approached)
+    if state.best is not before and not _as_bad(witness.outcome, state.best, scorer.curved):
+        witness = Witness(state.best, witness.approached)
     return replace(witness, rounded=tuple(rounded))
 
 
@@ -76,33 +76,33 @@ def _has_short_family(witness: Witness) -> bool:
 
 
 def _simplest_witness(scorer: Scorer, rng: Random, floor: Ratio) -> Witness:
-    knowledge = scorer.knowledge
-    assert knowledge.best
-    witness = Witness(knowledge.best)
+    state = scorer.state
+    assert state.best
+    witness = Witness(state.best)
     with contextlib.suppress(Exhausted):
         if scorer.calls + 40 < scorer.budget:
-            scorer.check_repeats(knowledge.best.instance, 3)
-            if knowledge.value < math.inf:  # the scorer takes no more floats then
-                probe_at(scorer, rng, in_floats(knowledge.best.instance))
+            scorer.check_repeats(state.best.instance, 3)
+            if state.value < math.inf:  # the scorer takes no more floats then
+                probe_at(scorer, rng, in_floats(state.best.instance))
         for _ in range(3):  # finishing may itself come upon something worse
-            best = _drawn_together(scorer, knowledge.best)
-            leader = knowledge.best
+            best = _drawn_together(scorer, state.best)
+            leader = state.best
             approach = approach_near(scorer, best, floor)
             if not approach or approach.attained:
-                kept = approach and _as_bad(approach.outcome, knowledge.best, scorer.curved)
-                newest = best if knowledge.best is leader else knowledge.best
+                kept = approach and _as_bad(approach.outcome, state.best, scorer.curved)
+                newest = best if state.best is leader else state.best
                 start = approach.outcome if approach and kept else newest
                 witness = Witness(simplest_equal(scorer, rng, start))
                 if approach or witness.outcome.instance != best.instance:
                     approach = approach_near(scorer, witness.outcome, floor)
             if approach and not approach.attained:
                 witness = Witness(approach.outcome, True, approach.limit, approach.family)
-            if witness.approached or _as_bad(witness.outcome, knowledge.best, scorer.curved):
+            if witness.approached or _as_bad(witness.outcome, state.best, scorer.curved):
                 break
     if witness.outcome.distortion < floor or not (
-        witness.approached or _as_bad(witness.outcome, knowledge.best, scorer.curved)
+        witness.approached or _as_bad(witness.outcome, state.best, scorer.curved)
     ):
-        return Witness(knowledge.best, witness.approached, witness.limit)
+        return Witness(state.best, witness.approached, witness.limit)
     return witness
 
 
@@ -112,7 +112,7 @@ def _drawn_together(scorer: Scorer, start: Outcome) -> Outcome:
     return next((found for found in nearer if found and _as_bad(found, start, False)), start)
 
 
-def vouch(scorer: Scorer, witness: Witness, knowledge: Knowledge) -> Witness:
+def vouch(scorer: Scorer, witness: Witness, state: SearchState) -> Witness:
     """Ask about the witness and the first instances again, and test a float run thoroughly.
 
     A mechanism that answers otherwise than it did has failed. If rounding explains the witness,
@@ -121,12 +121,12 @@ def vouch(scorer: Scorer, witness: Witness, knowledge: Knowledge) -> Witness:
     runner, found = scorer.runner, witness.outcome
     if scorer.calls + 3 <= scorer.budget:
         check_replays(runner, found.instance, Decision(found.lottery, found.tolerance))
-    for instance, answer in knowledge.sentinels[:2]:
+    for instance, answer in state.early_answers[:2]:
         if scorer.calls + 2 <= scorer.budget:
             runner.check_repeats(instance, answer)
     if not found.tolerance:
         return witness
-    for candidate in (witness, *map(Witness, reversed(knowledge.leaders))):
+    for candidate in (witness, *map(Witness, reversed(state.leaders))):
         maps = min(THOROUGH, scorer.budget - scorer.calls - 8)
         if maps <= QUICK:
             break
@@ -179,7 +179,7 @@ def simplest_equal(scorer: Scorer, rng: Random, start: Outcome) -> Outcome:
 
 def _wander(scorer: Scorer, rng: Random, outcome: Outcome) -> Instance:
     """Move among equally bad instances for a simpler one: it may need other counts."""
-    region, tie = scorer.region, scorer.knowledge.simplest
+    region, tie = scorer.region, scorer.state.simplest
     starts = [in_floats(outcome.instance)] + ([tie.instance] if tie else [])
     simplest = outcome.instance
     if shape(simplest)[0] > 12:

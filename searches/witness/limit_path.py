@@ -12,7 +12,7 @@ from searches.witness.rounding import Shift
 
 
 @dataclass(frozen=True)
-class Way:
+class LimitPath:
     """The instances in which each site x of `skeleton` stands at ``ends[x] + ε·steps[x]``."""
 
     skeleton: Instance

@@ -13,7 +13,7 @@ from objectives.standard import Standard
 from searches.scorer import Scorer
 from searches.snapping import simplest_point
 from searches.witness.family import Family, Term
-from searches.witness.limit_path import Way
+from searches.witness.limit_path import LimitPath
 from searches.witness.neighbours import likely_limits
 from searches.witness.nudging import RESERVE, SLACK, Nudger, slack_for
 from searches.witness.rounding import Shift, flattened, rounded_sites
@@ -49,7 +49,7 @@ def approach_near(scorer: Scorer, start: Outcome, floor: Ratio = 0) -> Approach 
         if ends not in near and scorer.calls > until:
             break
         steps = {x: geometry.offset(end, x) for x, end in ends.items()}
-        way = Way(start.instance, {x: geometry.wrap(end) for x, end in ends.items()}, steps)
+        way = LimitPath(start.instance, {x: geometry.wrap(end) for x, end in ends.items()}, steps)
         nearer = way.outcome(scorer, Fraction(1, 1000))
         promising = _reaches(nearer, start)
         if promising or ends in near:
@@ -71,7 +71,7 @@ def _reaches(outcome: Outcome | None, other: Outcome) -> bool:
     return outcome.distortion >= other.distortion * (1 - _noise(other))
 
 
-def _follow(scorer: Scorer, start: Outcome, way: Way, floor: Ratio) -> Approach | None:
+def _follow(scorer: Scorer, start: Outcome, way: LimitPath, floor: Ratio) -> Approach | None:
     """Simplify a way on which the value does not fall, and see where it leads."""
     if scorer.budget - scorer.calls < RESERVE:
         return None  # or the best would be left at a probe, with numbers of 40 digits
@@ -106,12 +106,12 @@ def _follow(scorer: Scorer, start: Outcome, way: Way, floor: Ratio) -> Approach 
     return replace(shown, limit=limit)
 
 
-def _mirrored(way: Way) -> Shift:
+def _mirrored(way: LimitPath) -> Shift:
     low, high = box(way.ends[x] for x in way.sites)
     return {x: low + high - way.ends[x] for x in way.sites}
 
 
-def _roomiest(scorer: Scorer, way: Way, top: Outcome) -> Outcome | None:
+def _roomiest(scorer: Scorer, way: LimitPath, top: Outcome) -> Outcome | None:
     """Where the value does not depend on a small ε, a large one gives small whole numbers."""
     grid = math.lcm(*(a.denominator for a in flattened(way.ends[x] for x in way.sites)))
     for parts in (1, 2, 3, 4, 5, 6, 8, 10, 16, 32, 100, 1000):
@@ -120,7 +120,7 @@ def _roomiest(scorer: Scorer, way: Way, top: Outcome) -> Outcome | None:
     return None
 
 
-def _limit(scorer: Scorer, way: Way, top: Outcome) -> Fraction | None:
+def _limit(scorer: Scorer, way: LimitPath, top: Outcome) -> Fraction | None:
     """The simple fraction that the values tend to, unless they seem to grow without bound."""
     shares = (10**7, 10**9) if top.tolerance else (10**30, 10**40)
     before, last = (way.outcome(scorer, way.reach / share) for share in shares)
@@ -133,7 +133,7 @@ def _limit(scorer: Scorer, way: Way, top: Outcome) -> Fraction | None:
     return simplest_near(value, max(error, _noise(top)))
 
 
-def _in_round_numbers(scorer: Scorer, way: Way, least: Ratio) -> Approach | None:
+def _in_round_numbers(scorer: Scorer, way: LimitPath, least: Ratio) -> Approach | None:
     """The family at a power of ten, going no further than it takes to reach `least`."""
     if max(abs(way.steps[x]) for x in way.sites) > _LONGEST_STEP:
         return None
@@ -188,7 +188,9 @@ def _by_scaling(scorer: Scorer, start: Outcome, floor: Ratio) -> Approach | None
             continue  # a peak, then, which the scorer now holds as its best
         if factor < 1:
             end = simplest_point(centre, spread)
-            way = Way(start.instance, dict.fromkeys(sites, end), {x: x - centre for x in sites})
+            way = LimitPath(
+                start.instance, dict.fromkeys(sites, end), {x: x - centre for x in sites}
+            )
             if (shown := _follow(scorer, start, way, floor)) and shown.family:
                 return shown
         finite = last.distortion < further.distortion * Fraction(11, 10)

@@ -20,7 +20,7 @@ from searches.witness.crowds import (
     turned_ways,
     uncentred,
 )
-from searches.witness.limit_path import Way
+from searches.witness.limit_path import LimitPath
 from searches.witness.rounding import flattened, roundings, shift_from, spanned, tie_bases
 from searches.witness.simplifying import MOST_SITES, regroupings, renumberings
 from searches.witness.steps import aligned, in_whole_numbers, length, shortened
@@ -44,14 +44,14 @@ class Nudger:
     """
 
     def __init__(
-        self, scorer: Scorer, way: Way, least: Ratio, closeness: Fraction, bounded: bool
+        self, scorer: Scorer, way: LimitPath, least: Ratio, closeness: Fraction, bounded: bool
     ) -> None:
         self.scorer, self.way, self.least = scorer, way, least
         self._closeness, self._bounded = closeness, bounded
         self._tried: dict[Instance, Outcome | None] = {}
         self._until = 0.0
 
-    def simplest(self) -> Way:
+    def simplest(self) -> LimitPath:
         self._spend(0.15, self._gather)
         self._spend(0.15, self._drop_free_steps)
         self._spend(0.15, self._keep_comparisons, 4)
@@ -70,7 +70,7 @@ class Nudger:
     def _spend(self, share: float, phase: Callable[[], None], fewest: int = 0) -> None:
         """Run a phase on a share of the calls that are left, or on `fewest` if those can be had."""
         scorer = self.scorer
-        best = scorer.knowledge.best
+        best = scorer.state.best
         reserve = RESERVE * (3 if best and best.tolerance else 1)  # floats are tested each time
         left = scorer.budget - scorer.calls - reserve
         self._until = scorer.calls + max(share * left, min(fewest, left + _BORROWED))
@@ -83,7 +83,7 @@ class Nudger:
     def _steps(self) -> list[Fraction]:
         return flattened(self.way.steps[x] for x in self.way.sites)
 
-    def _adopts(self, way: Way) -> bool:
+    def _adopts(self, way: LimitPath) -> bool:
         if not any(abs(way.steps[x]) for x in way.sites):
             return False
         epsilon = way.reach * self._closeness
@@ -191,7 +191,7 @@ class Nudger:
     def _regroup(self) -> None:
         region = self.scorer.region
 
-        def size(way: Way) -> tuple[int, ...]:
+        def size(way: LimitPath) -> tuple[int, ...]:
             instance = way.at(self.scorer, way.reach * self._closeness)
             return *shape(instance), len(instance.positions)
 

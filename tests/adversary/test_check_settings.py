@@ -14,7 +14,7 @@ from mechanisms.calling.chance import branches
 from mechanisms.errors import InputError
 from mechanisms.mechanism import resolve
 from searches.properties import symmetries
-from searches.properties.examiner import Case, Examiner
+from searches.properties.examiner import Examiner, ListedInstance
 from searches.properties.manipulation import find_manipulation, profitable_lie
 from tests.reference import published
 
@@ -99,8 +99,10 @@ def test_equal_irrational_costs_are_no_gain():
         return (3, 3) if agents[0] == (0, 0) else [((2, 2), F(1, 2)), ((4, 4), F(1, 2))]
 
     origin, report = read_setting(PLANE | {"candidates_at": [(0, 0), (1, 0)]}).candidates_at
-    assert profitable_lie(examiner(tied, **PLANE), Case([[origin]]), (0, 0), report) is None
-    assert profitable_lie(examiner(tied, **PLANE), Case([[report]]), (0, 0), origin)
+    assert (
+        profitable_lie(examiner(tied, **PLANE), ListedInstance([[origin]]), (0, 0), report) is None
+    )
+    assert profitable_lie(examiner(tied, **PLANE), ListedInstance([[report]]), (0, 0), origin)
 
 
 @pytest.mark.parametrize(

@@ -37,7 +37,7 @@ from mechanisms.points import Point
 from mechanisms.setting import Setting
 from objectives.lookup import built_in_objective, resolve_objective
 from objectives.outcome import judge
-from searches.properties.examiner import Case, Scene
+from searches.properties.examiner import ListedInstance, Scene
 
 RANDOM = Random(0)
 FAR = 10**8
@@ -153,8 +153,8 @@ def test_moves_and_lies_are_drawn_in_every_space(name):
     truth = found.instance
     lie = [[truth[0][-1], *truth[0][1:]]]
     scenes = [
-        Scene("truth", Case(truth), decision, (0, 0)),
-        Scene("lie", Case(lie), decision, (0, 0)),
+        Scene("truth", ListedInstance(truth), decision, (0, 0)),
+        Scene("lie", ListedInstance(lie), decision, (0, 0)),
     ]
     assert {"truth", "lie", "the liar"} <= texts_apart(scenes_figure(scenes))
 

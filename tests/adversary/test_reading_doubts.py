@@ -91,7 +91,7 @@ def test_a_grand_total_is_refused(read, text, setting):
         read(text, setting)
 
 
-@pytest.mark.parametrize("name", ["All", "A Total", "Total Wine", "Allentown", "Summit", "Mall"])
+@pytest.mark.parametrize("name", ["All", "A Total", "Total Wine", "Allentown", "ClimbEnd", "Mall"])
 def test_a_name_that_may_be_a_summary_is_read_with_a_warning(read, name):
     for columns, setting, expected in (
         ({"district": ["A", name], "position": [2, 7]}, LINE, [[2], [7]]),

@@ -13,7 +13,7 @@ from adversary.result import result_from
 from adversary.results.harder import harder
 from mechanisms.instance import compress
 from searches.schedule import SEARCHES
-from searches.search_state import Knowledge, Record, Summit
+from searches.search_state import ClimbEnd, Record, SearchState
 from searches.settling import settling_of
 from searches.witness.finishing import Witness
 from tests.reference import many_sites, voting
@@ -23,22 +23,24 @@ KEYS = ("restarts", "restarts_at_best", "last_rise", "climbs_since", "settled")
 MODE = adversary.two_step(many_sites.half_sample_mode, left_median)
 
 
-def knowing(summits, records, calls=1000):
+def knowing(climb_ends, records, calls=1000):
     best = adversary.evaluate("0 0 1 1 | 1 1 1 1", "median-of-truncated-avg").outcome
     assert best.distortion == 2
     rises = [Record(call, value, "moves") for call, value in records]
-    return Knowledge(best, calls=calls, records=rises, summits=[Summit(*s) for s in summits])
+    return SearchState(
+        best, calls=calls, records=rises, climb_ends=[ClimbEnd(*s) for s in climb_ends]
+    )
 
 
 def test_only_fresh_climbs_count_and_last_digits_are_no_rise():
-    summits = [(2.0, "a"), (2 - 1e-7, "a"), (1.9, "b"), (2.0, "")]
-    found = settling_of(knowing(summits, [(3, 1.5), (40, 2 - 1e-7), (990, 2.0)]), 8)
+    climb_ends = [(2.0, "a"), (2 - 1e-7, "a"), (1.9, "b"), (2.0, "")]
+    found = settling_of(knowing(climb_ends, [(3, 1.5), (40, 2 - 1e-7), (990, 2.0)]), 8)
     assert (found.restarts, found.restarts_at_best, found.last_rise) == (3, 2, 40)
     assert found.kinds_at_best == 1
 
 
 @pytest.mark.parametrize(
-    ("summits", "settled"),
+    ("climb_ends", "settled"),
     [
         ([(2.0, "a"), (2.0, "a"), (2.0, "b"), (1.9, "a")], True),
         ([(2.0, "a"), (1.999, "a"), (1.999, "b"), (1.9, "a")], True),
@@ -50,14 +52,14 @@ def test_only_fresh_climbs_count_and_last_digits_are_no_rise():
         ([(1.9, "a")] * 9 + [(2.0, "a"), (2.0, "a"), (2.0, "b")], False),
     ],
 )
-def test_the_documented_rule(summits, settled):
-    assert settling_of(knowing(summits, [(20, 2.0)]), 8).settled == settled
+def test_the_documented_rule(climb_ends, settled):
+    assert settling_of(knowing(climb_ends, [(20, 2.0)]), 8).settled == settled
 
 
 @pytest.mark.parametrize(("restarts", "settled"), [(79, False), (80, True)])
 def test_candidates_off_the_line_need_many_restarts(restarts, settled):
-    summits = [(2.0, "ab"[i % 2]) for i in range(restarts)]
-    assert settling_of(knowing(summits, [(20, 2.0)]), 8, has_rings=True).settled == settled
+    climb_ends = [(2.0, "ab"[i % 2]) for i in range(restarts)]
+    assert settling_of(knowing(climb_ends, [(20, 2.0)]), 8, has_rings=True).settled == settled
 
 
 def test_a_miss_is_called_unsettled_with_a_call_that_works():
@@ -202,8 +204,8 @@ def test_a_budget_of_one_breaks_no_claim_without_a_second_opinion():
 def test_restarts_far_below_agree_only_with_a_value_that_looks_unbounded(best, agreeing):
     far = adversary.evaluate([0, 1], lambda agents: Fraction(best + 1, 2), flat=True).outcome
     assert far.distortion == best
-    summits = [Summit(value, kind) for value in (12_000, 90_000) for kind in "ab"]
-    settling = settling_of(Knowledge(far, summits=summits), 2)
+    climb_ends = [ClimbEnd(value, kind) for value in (12_000, 90_000) for kind in "ab"]
+    settling = settling_of(SearchState(far, climb_ends=climb_ends), 2)
     assert (settling.restarts_at_best, settling.settled) == (agreeing, bool(agreeing))
 
 

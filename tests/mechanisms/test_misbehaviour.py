@@ -185,7 +185,8 @@ def test_a_module_with_one_of_our_names_travels_to_other_processes(tmp_path):
         "mine = adversary.two_step(objectives.least, lambda ys: objectives.least(ys))\n"
     )
     send = (
-        "import adversary, mechanisms, pickle; from mechanisms.guarding.code_transfer import Parcel; "
+        "import adversary, mechanisms, pickle; "
+        "from mechanisms.guarding.code_transfer import Parcel; "
         "open('../parcel', 'wb').write(pickle.dumps(Parcel(mechanisms.mine)))"
     )
     receive = (

@@ -14,7 +14,7 @@ from mechanisms.points import Point
 from searches.crowds.walker import Walker
 from searches.crowds.walking import solve
 from searches.scorer import Problem, Scorer
-from searches.search_state import Knowledge
+from searches.search_state import SearchState
 from searches.shares import Shares
 from tests.reference import VOTING, plane, published, target, voting
 
@@ -148,7 +148,7 @@ def test_the_linear_program_works_under_the_other_norms(norm):
 def test_a_lane_that_raises_the_best_gains_calls_and_loses_them_again():
     def found(distortion):
         instance = [0, *[1] * distortion]
-        return Knowledge(adversary.evaluate(instance, min, flat=True).outcome)
+        return SearchState(adversary.evaluate(instance, min, flat=True).outcome)
 
     climbs, crowds = ("climbs", None), ("crowds", None)
     shares = Shares({climbs: 1.0, crowds: 1.0}, simple=False)
@@ -160,7 +160,7 @@ def test_a_lane_that_raises_the_best_gains_calls_and_loses_them_again():
 
 def test_a_part_that_ends_below_the_best_earns_nothing():
     lower, higher = (
-        Knowledge(adversary.evaluate([0, *[1] * n], min, flat=True).outcome) for n in (2, 11)
+        SearchState(adversary.evaluate([0, *[1] * n], min, flat=True).outcome) for n in (2, 11)
     )
     climbs, crowds = ("climbs", None), ("crowds", None)
     shares = Shares({climbs: 1.0, crowds: 1.0}, simple=False)

@@ -11,7 +11,7 @@ from mechanisms.setting import Setting
 from objectives.standard import OBJECTIVES
 from searches.region import Region
 from searches.scorer import Problem
-from searches.warm_starts import carried, search_from, try_lent
+from searches.warm_starts import carried, search_from, try_warm_starts
 from tests.reference import opaque
 
 districts = st.lists(st.lists(st.integers(0, 3), min_size=4, max_size=4), min_size=1, max_size=5)
@@ -57,7 +57,9 @@ def lend(function, instance, sizes, setting, domain=None, calls=50):
     problem = Problem(
         resolve(function, None, 10, setting).function, OBJECTIVES["sum"].placed(setting)
     )
-    return try_lent(problem, Region(sizes, domain, setting=setting), [instance], F(1), calls).worse
+    return try_warm_starts(
+        problem, Region(sizes, domain, setting=setting), [instance], F(1), calls
+    ).worse
 
 
 LONER = compress([[F(0), F(8), F(8)]])

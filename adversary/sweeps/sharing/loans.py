@@ -19,7 +19,7 @@ from mechanisms.instance import Instance
 from objectives.outcome import Outcome, Ratio
 from searches.portfolio import Plan
 from searches.scorer import Problem, Scorer
-from searches.warm_starts import Lent, beats, try_lent
+from searches.warm_starts import WarmStart, beats, try_warm_starts
 
 CLIMB = 1_200  # calls for the search from a lent instance, unless a cell's own budget is less
 
@@ -70,7 +70,7 @@ class _Turn:
     def take(self) -> Stored:
         loan, plan = self.loan, self.plan
         with watching(plan.call_timeout):
-            tried = try_lent(
+            tried = try_warm_starts(
                 self.problem,
                 self.task.region,
                 [instance for _, instance in loan.offers],
@@ -95,7 +95,7 @@ class _Turn:
                 }
         return {}
 
-    def _worth_a_climb(self, lent: Lent) -> bool:
+    def _worth_a_climb(self, lent: WarmStart) -> bool:
         """A finished witness that only adds last digits is taken as it is, unless near a limit."""
         if self.plan.budget == 1:  # such a search asks for no second opinion
             return False
@@ -103,7 +103,7 @@ class _Turn:
         slight = lent.unchanged and not is_rise(held.value, lent.outcome.distortion)
         return self.loan.climbs and (held.approached or not slight)
 
-    def _climbed(self, lent: Lent) -> Result | None:
+    def _climbed(self, lent: WarmStart) -> Result | None:
         before = self.calls
 
         def count(calls: int, _: float) -> None:  # a search that fails leaves no log
