@@ -99,6 +99,87 @@ def two_rounds_on_circle(agents, candidates):
     return candidates[_two_rounds(ballots(agents, candidates, around))]
 
 
+def _bottom_two_runoff(votes):
+    """Of the two with the fewest first places, drop whoever loses to the other."""
+    table, running = support(votes), everyone(votes)
+    while len(running) > 1:
+        *_, a, b = leaders(scores(votes, [1], running), len(running))
+        running.remove(b if table[a][b] >= table[b][a] else a)
+    return running[0]
+
+
+def _least_losses(votes):
+    """The smallest total of the margins by which a candidate loses."""
+    table, field = support(votes), everyone(votes)
+    return min(field, key=lambda a: sum(max(0, table[b][a] - table[a][b]) for b in field))
+
+
+def _borda_among_three(votes):
+    return best(positional(votes, leaders(scores(votes, [1]), 3)))
+
+
+def bottom_two_runoff(agents, candidates):
+    return candidates[_bottom_two_runoff(ballots(agents, candidates))]
+
+
+def borda_among_three(agents, candidates):
+    return candidates[_borda_among_three(ballots(agents, candidates))]
+
+
+def approval_of_the_top_third(agents, candidates):
+    return candidates[best(scores(ballots(agents, candidates), [1] * (len(candidates) // 3 + 1)))]
+
+
+def two_by_borda_then_without_their_voters(agents, candidates):
+    votes = ballots(agents, candidates)
+    first = candidates[best(positional(votes, everyone(votes)))]
+    rest = sorted(agents, key=lambda x: (abs(x - first), x))[len(agents) // 2 :]
+    return first, min(candidates, key=lambda c: total_cost(rest, [first, c]))
+
+
+def greedy_on_agents(agents):
+    """Three times, open the agent's position that lowers the total cost most."""
+    chosen = []
+    for _ in range(3):
+        chosen.append(min(sorted(set(agents)), key=lambda z: total_cost(agents, [*chosen, z])))
+    return tuple(chosen)
+
+
+def medians_beside_the_costliest_gap(agents):
+    """Cut where the gap times the smaller side is largest."""
+    xs = sorted(agents)
+    i = max(range(1, len(xs)), key=lambda i: (xs[i] - xs[i - 1]) * min(i, len(xs) - i))
+    return median(xs[:i]), median(xs[i:])
+
+
+def bottom_two_in_each_district(districts, candidates):
+    chosen = [_bottom_two_runoff(ballots(district, candidates)) for district in districts]
+    return candidates[_borda_among_three(ballots([candidates[c] for c in chosen], candidates))]
+
+
+def medians_then_approval(districts, candidates):
+    votes = ballots([median(district) for district in districts], candidates)
+    return candidates[best(scores(votes, [1, 1]))]
+
+
+def prediction_breaks_close_races(agents, candidates, prediction):
+    firsts = scores(ballots(agents, candidates), [1])
+    close = [candidates[c] for c in firsts if firsts[c] + 2 >= max(firsts.values())]
+    return nearest(prediction, close)
+
+
+def bottom_two_in_plane(agents, candidates):
+    return candidates[_bottom_two_runoff(ballots(agents, candidates, squared))]
+
+
+def least_losses_in_taxicab_plane(agents, candidates):
+    return candidates[_least_losses(ballots(agents, candidates, taxicab))]
+
+
+def borda_among_three_on_circle(agents, candidates):
+    return candidates[_borda_among_three(ballots(agents, candidates, around))]
+
+
 CASES = [
     case(squared_points, agents=15, candidates=6),
     case(firsts_less_lasts, agents=18, candidates=6),
@@ -112,4 +193,16 @@ CASES = [
     case(four_two_one_in_chessboard_plane, agents=9, candidates=5, space="plane", norm="inf"),
     case(black_on_circle, agents=9, candidates=5, space="circle"),
     case(two_rounds_on_circle, agents=14, candidates=5, space="circle"),
+    case(bottom_two_runoff, agents=17, candidates=6),
+    case(borda_among_three, agents=18, candidates=7),
+    case(approval_of_the_top_third, agents=13, candidates=7),
+    case(two_by_borda_then_without_their_voters, agents=10, candidates=5, facilities=2),
+    case(greedy_on_agents, agents=11, facilities=3),
+    case(medians_beside_the_costliest_gap, agents=12, facilities=2),
+    case(bottom_two_in_each_district, districts=4, district_size=5, candidates=5),
+    case(medians_then_approval, "max-of-sum", districts=5, district_size=5, candidates=5),
+    case(prediction_breaks_close_races, agents=16, candidates=6, prediction="correct"),
+    case(bottom_two_in_plane, agents=9, candidates=4, space="plane"),
+    case(least_losses_in_taxicab_plane, agents=9, candidates=4, space="plane", norm=1),
+    case(borda_among_three_on_circle, agents=13, candidates=5, space="circle"),
 ]
