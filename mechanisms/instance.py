@@ -9,10 +9,10 @@ on order. The positions of one instance are all floats or all Fractions.
 import functools
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import groupby
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, cast
 
 from mechanisms.digits import shown
-from mechanisms.points import Number, Point, Position, rough
+from mechanisms.points import Number, Point, Position, absolute, rough
 
 MAX_AGENTS = 4_000_000
 MARKS = "candidates", "prediction"  # as users, files and `with_marks` name them
@@ -135,7 +135,7 @@ def sites_of(instance: Instance) -> list[Position]:
 
 def magnitude(instance: Instance) -> Number:
     """The largest size of a coordinate, to which the rounding of floats is proportional."""
-    return max(map(abs, instance.positions))
+    return max(map(absolute, instance.positions))
 
 
 def first_position(instance: Instance) -> Position:
@@ -155,8 +155,8 @@ def axes_of(instance: Instance) -> list[list[Number]]:
     """For each coordinate, its distinct values in order."""
     positions = instance.positions
     if type(positions[0]) is not Point:
-        return [sorted(set(positions))]
-    return [sorted(set(axis)) for axis in zip(*set(positions))]
+        return [sorted(set(cast("list[Number]", positions)))]
+    return [sorted(set(axis)) for axis in zip(*set(cast("list[Point]", positions)))]
 
 
 def agents_of(district: Iterable[Cluster]) -> list[Position]:

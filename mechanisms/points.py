@@ -1,23 +1,25 @@
-"""Positions: a number where a geometry has one coordinate, and a `Point` where it has more.
+"""Numbers, positions and locations: the values that instances and answers are made of.
 
-Both can be added, scaled and sorted, so most code need not know which it holds.
+A position is a number where a geometry has one coordinate, and a `Point` where it has more. Both
+can be added, scaled and sorted, so most code need not know which it holds. Code that does know,
+because it is for the line alone or for exact instances alone, says so with an `as_…` function.
 """
 
 import operator
 from collections.abc import Callable, Iterable
+from fractions import Fraction
 from itertools import repeat
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias, cast, overload
 
-# A float while searching and a Fraction when confirming. One definition serves both, which a union
-# of the two would not let the type checker see.
-Number: TypeAlias = Any
-Position: TypeAlias = Any  # a Number or a Point
-Location: TypeAlias = Any  # a Position, or for several facilities a tuple of them
+# A float while searching, and a Fraction in every figure that is reported.
+Number: TypeAlias = float | Fraction
 
 
-def _by_coordinate(apply: Callable[[Any, Any], Any]) -> Callable[["Point", Any], "Point"]:
-    def method(self: "Point", other: Any) -> "Point":
-        return Point(map(apply, self, other if type(other) is Point else repeat(other)))
+def _by_coordinate(
+    apply: Callable[[Number, Number], Number],
+) -> Callable[["Point", "Position"], "Point"]:
+    def method(self: "Point", other: "Position") -> "Point":
+        return Point(map(apply, self, other if isinstance(other, Point) else repeat(other)))
 
     return method
 
@@ -26,30 +28,77 @@ class Point(tuple[Number, ...]):
     """A number beside a point acts on each coordinate. The user's code gets plain tuples."""
 
     __slots__ = ()
-
-    __add__ = __radd__ = _by_coordinate(operator.add)
-    __mul__ = __rmul__ = _by_coordinate(operator.mul)
+    __add__ = __radd__ = _by_coordinate(operator.add)  # type: ignore[assignment]
+    __mul__ = __rmul__ = _by_coordinate(operator.mul)  # type: ignore[assignment]
     __sub__ = _by_coordinate(operator.sub)
+    __rsub__ = _by_coordinate(lambda own, other: other - own)
     __truediv__ = _by_coordinate(operator.truediv)
+
+    if TYPE_CHECKING:
+        # Points sort as tuples do. The checker cannot know that one instance never mixes them with
+        # numbers, and would otherwise refuse to compare any two positions.
+        def __lt__(self, other: "Location") -> bool: ...
+        def __le__(self, other: "Location") -> bool: ...
+        def __gt__(self, other: "Location") -> bool: ...
+        def __ge__(self, other: "Location") -> bool: ...
 
     def __neg__(self) -> "Point":
         return Point(map(operator.neg, self))
 
     def __abs__(self) -> Number:
         """The largest coordinate: a measure of size, and no geometry's distance."""
-        return max(map(abs, self))
+        return max(map(absolute, self))
 
     def __str__(self) -> str:
         return f"({', '.join(map(str, self))})"
 
 
+Position: TypeAlias = Number | Point
+# Where the facilities stand: the position of a single one, or a plain tuple for several.
+Location: TypeAlias = Position | tuple[Position, ...]
+
+# This is `abs`, whose result the type checker would take for a bare object.
+absolute: Callable[[Position], Number] = abs
+
+
+def as_number(position: Location) -> Number:
+    """For code that runs only where a position has one coordinate, and there is one facility."""
+    assert not isinstance(position, tuple)
+    return position
+
+
+def as_fraction(position: Location) -> Fraction:
+    """As `as_number`, for code that runs only on exact instances. A whole number may be an int."""
+    assert not isinstance(position, (tuple, float))
+    return position
+
+
+def as_point(position: Location) -> Point:
+    """For code that runs only where a position has several coordinates."""
+    assert isinstance(position, Point)
+    return position
+
+
+def as_position(location: Location) -> Position:
+    """For code that runs only where there is one facility."""
+    assert type(location) is not tuple
+    return cast(Position, location)
+
+
 def each(apply: Callable[..., Number], *positions: Position) -> Position:
     """Apply a function of numbers to each coordinate."""
-    return Point(map(apply, *positions)) if type(positions[0]) is Point else apply(*positions)
+    if type(positions[0]) is Point:
+        return Point(map(apply, *cast("tuple[Point, ...]", positions)))
+    return apply(*positions)
 
 
 def coordinates(position: Position) -> tuple[Number, ...]:
-    return position if type(position) is Point else (position,)
+    return position if isinstance(position, Point) else (position,)
+
+
+def exact_coordinates(position: Position) -> tuple[Fraction, ...]:
+    """For code that runs only on exact instances."""
+    return cast("tuple[Fraction, ...]", coordinates(position))
 
 
 def position_of(numbers: Iterable[Number]) -> Position:
@@ -57,8 +106,13 @@ def position_of(numbers: Iterable[Number]) -> Position:
     return point if len(point) > 1 else point[0]
 
 
-def rough(position: Position) -> Position:
-    return Point(map(float, position)) if type(position) is Point else float(position)
+@overload
+def rough(position: Number) -> float: ...
+@overload
+def rough(position: Point) -> Point: ...
+def rough(position: Position) -> float | Point:
+    """The position in floats."""
+    return Point(map(float, position)) if isinstance(position, Point) else float(position)
 
 
 def box(positions: Iterable[Position]) -> tuple[Position, Position]:
@@ -66,7 +120,7 @@ def box(positions: Iterable[Position]) -> tuple[Position, Position]:
     given = list(positions)
     if type(given[0]) is not Point:
         return min(given), max(given)
-    axes = list(zip(*given))
+    axes = list(zip(*cast("list[Point]", given)))
     return Point(map(min, axes)), Point(map(max, axes))
 
 
@@ -77,7 +131,7 @@ def extent(positions: Iterable[Position]) -> tuple[Position, Number]:
 
 
 def facilities_of(location: Location) -> tuple[Position, ...]:
-    return location if type(location) is tuple else (location,)
+    return location if type(location) is tuple else (cast(Position, location),)
 
 
 def location_of(facilities: Iterable[Position], keep_order: bool = False) -> Location:
@@ -85,5 +139,7 @@ def location_of(facilities: Iterable[Position], keep_order: bool = False) -> Loc
     return ordered if len(ordered) > 1 else ordered[0]
 
 
-def each_facility(apply: Callable[[Position], Any], location: Location) -> Location:
-    return tuple(map(apply, location)) if type(location) is tuple else apply(location)
+def each_facility(apply: Callable[[Position], Position], location: Location) -> Location:
+    return (
+        tuple(map(apply, location)) if type(location) is tuple else apply(cast(Position, location))
+    )
