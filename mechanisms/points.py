@@ -43,7 +43,7 @@ class Point(tuple[Number, ...]):
         def __ge__(self, other: "Location") -> bool: ...
 
     def __neg__(self) -> "Point":
-        return Point(map(operator.neg, self))
+        return Point([-a for a in self])
 
     def __abs__(self) -> Number:
         """The largest coordinate: a measure of size, and no geometry's distance."""

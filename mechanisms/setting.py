@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 from mechanisms.geometries.geometry import Geometry
 from mechanisms.geometries.line import LINE
@@ -126,7 +126,9 @@ class Setting:
     @cached_property
     def distance(self) -> Callable[[Position, Location], Number]:
         """From an agent to its nearest facility."""
-        return self.geometry.distance if self.count == 1 else self._to_nearest
+        if self.count > 1:
+            return self._to_nearest
+        return cast("Callable[[Position, Location], Number]", self.geometry.distance)
 
     def _to_nearest(self, x: Position, location: Location) -> Number:
         distance = self.geometry.distance

@@ -1,14 +1,18 @@
-"""Where a climb stands, and the edits that moves are made of."""
+"""Where a climb stands, and the edits that moves are made of.
+
+A move is a function from a `Climber` to a draft of another instance, or to None if it has nothing
+to propose there. It may score other drafts on the way. The moves are in `moves/` and `crowds/`.
+"""
 
 from collections.abc import Callable, Iterable
 from random import Random
 
 from mechanisms.instance import Cluster, District, Instance, Kind, sites_of
-from mechanisms.points import Position, extent
+from mechanisms.points import Number, Position, absolute, extent
 from searches.region import Draft, pull_apart
 from searches.scorer import Scorer
-from searches.search_state import BETTER, Trial
 from searches.starts import pick, some
+from searches.trial import BETTER, Trial
 
 
 class Climber:
@@ -30,7 +34,7 @@ class Climber:
         self.instance, self.value, self.w, self.o, self.places, _ = trial
         self.kinds, self.sites = self.instance.kinds, sites_of(self.instance)
         self.corner, spread = extent(self.sites)
-        self.spread = spread or abs(self.w - self.o) or 1.0
+        self.spread = float(spread or absolute(self.w - self.o) or 1.0)
         self.side = 1 if self.w < self.o else -1
 
     def ask(self, draft: Draft, refit: bool = False) -> Trial:
@@ -55,6 +59,7 @@ class Climber:
         return pick(self.rng, mixed) if mixed and self.rng.random() < 0.8 else self.any_kind()
 
     def some_copies(self, i: int) -> int:
+        """How many districts of kind i a move changes: mostly all of them."""
         copies = self.kinds[i].copies
         return copies if copies == 1 or self.rng.random() < 0.85 else some(self.rng, copies)
 
@@ -97,7 +102,7 @@ def transfer(district: District, j: int, amount: int, target: Position) -> Distr
     return district[:j] + (pair if target > source.position else pair[::-1]) + district[j + 1 :]
 
 
-def scaled(district: District, centre: Position, factor: float) -> District:
+def scaled(district: District, centre: Position, factor: Number) -> District:
     return tuple([c.at(centre + (c.position - centre) * factor) for c in district])
 
 

@@ -1,4 +1,8 @@
-"""What the search of one district has learnt, kept from round to round."""
+"""What the search of one district (`districts/`) has learnt, kept from round to round.
+
+That is its best profiles, to start later walks from, and the behaviours of the mechanism that it
+has solved already, so that no calls go into solving one twice.
+"""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
@@ -15,9 +19,10 @@ _KEPT_BEHAVIOURS = 60
 
 
 class ScoredProfile(NamedTuple):
-    """A district from 0, mostly on whole numbers, seen from the side on which w < o.
+    """A profile, mostly on whole numbers, with the distortion of the worst instance around it.
 
-    `bend` curves the lattice very slightly, which decides every tie between two distances.
+    With `side` 1 the winner is left of the optimum, and with −1 the mechanism is shown the mirror
+    image. `bend` curves the positions very slightly, which decides every tie between two distances.
     """
 
     value: float
@@ -27,18 +32,21 @@ class ScoredProfile(NamedTuple):
 
 
 class Behaviour(NamedTuple):
-    """A behaviour: between the `walls`, the winner is the largest of the `pieces`.
+    """A set of districts on which the mechanism's winner follows one formula.
 
-    Both are linear in the gaps of a district, which come after the numbers of agents in `ranks`.
+    A district is given by its gaps: the distance between neighbouring agents after each number of
+    agents in `ranks`. The set is where every row of `walls`, times the gaps, is at most 0. In it
+    the winner is the largest of the rows of `pieces`, times the gaps.
     """
 
     side: int
     ranks: tuple[int, ...]
     pieces: NDArray[np.float64]
-    walls: NDArray[np.float64]  # each is at most 0
+    walls: NDArray[np.float64]
     value: float  # the best that was found in it
 
     def explains(self, gaps: NDArray[np.float64], winner: float) -> bool:
+        """Whether a district is in the set, and its real winner is the one that is predicted."""
         if abs(max(self.pieces.dot(gaps).tolist()) - winner) < 1e-5:
             return bool(max(self.walls.dot(gaps).tolist(), default=0) < 1e-9)
         return False
@@ -46,6 +54,8 @@ class Behaviour(NamedTuple):
 
 @dataclass
 class DistrictState:
+    """`shapes` are the best profiles so far, with distinct values."""
+
     shapes: list[ScoredProfile] = field(default_factory=list)  # the best first
     behaviours: list[Behaviour] = field(
         default_factory=list
@@ -63,7 +73,7 @@ class DistrictState:
             self.shapes.sort(reverse=True)
             del self.shapes[_KEPT_SHAPES:]
 
-    def chart(self, behaviour: Behaviour) -> None:
+    def add_behaviour(self, behaviour: Behaviour) -> None:
         self.behaviours.append(behaviour)
         del self.behaviours[:-_KEPT_BEHAVIOURS]
 

@@ -1,4 +1,7 @@
-"""One part of a round: a search with its own seed and budget, in this process or another."""
+"""Runs one part of a round: a search with its own seed and budget, in this process or another.
+
+A `Part` goes to a worker and a `PartReport` comes back, so both hold nothing but data.
+"""
 
 import time
 from collections.abc import Callable
@@ -29,12 +32,12 @@ class Part(NamedTuple):
     deadline: float
 
 
-class Report(NamedTuple):
+class PartReport(NamedTuple):
     state: SearchState
     interrupted: bool
 
 
-def do_part(problem: Problem, timeout: float, progress: Progress | None, part: Part) -> Report:
+def do_part(problem: Problem, timeout: float, progress: Progress | None, part: Part) -> PartReport:
     allowance, rng = part.allowance, Random(part.seed)
     scorer = Scorer(
         problem,
@@ -64,4 +67,4 @@ def do_part(problem: Problem, timeout: float, progress: Progress | None, part: P
         s.kind and agrees(s.value, found.value) for s in found.climb_ends
     ):
         found.climb_ends.append(ClimbEnd(found.value, "whole search"))
-    return Report(found, interrupted)
+    return PartReport(found, interrupted)

@@ -14,7 +14,7 @@ from mechanisms.calling.runner import Function, Runner
 from mechanisms.errors import MechanismError
 from mechanisms.geometries.line import LINE
 from mechanisms.instance import Instance, first_position, in_floats, is_exact, relocate
-from mechanisms.points import Point, coordinates, facilities_of
+from mechanisms.points import Point, as_number, coordinates, facilities_of
 from mechanisms.setting import Setting
 from objectives.objective import Objective
 from objectives.standard import Standard
@@ -46,7 +46,7 @@ def _lifted(whole: Region, instance: Instance) -> Instance:
         return instance
     level = whole.domain[0] if whole.domain else Fraction(0)
     rest = [level if is_exact(instance) else float(level)] * missing
-    return relocate(instance, lambda x: Point([x, *rest]))
+    return relocate(instance, lambda x: Point([as_number(x), *rest]))
 
 
 class _OnAnAxis(Runner):
@@ -65,8 +65,11 @@ class _OnAnAxis(Runner):
             pairs = pairs_of(inner(_lifted(self._whole, instance)))
         finally:
             self.calls, self.rounding = inner.calls, inner.rounding
-        feet = [(self.setting.location(p[0] for p in facilities_of(z)), c) for z, c in pairs]
-        return feet[0][0] if len(feet) == 1 and self.setting.count == 1 else tuple(feet)
+        feet = [
+            (self.setting.location(coordinates(p)[0] for p in facilities_of(z)), c)
+            for z, c in pairs
+        ]
+        return as_number(feet[0][0]) if len(feet) == 1 and self.setting.count == 1 else tuple(feet)
 
 
 @contextlib.contextmanager

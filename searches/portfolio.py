@@ -1,7 +1,7 @@
 """Runs one search, or all three on one budget, from the first probe to the finished witness.
 
 The budget is spent in rounds. A round is a few parts, each with its own seed and budget, and the
-state of earlier rounds. Parts do not see each other, and are merged in a fixed order, so the
+state that earlier rounds left. Parts do not see each other, and are merged in a fixed order, so the
 result does not depend on how many processes ran them.
 """
 
@@ -24,7 +24,7 @@ from mechanisms.opinions.opinion import CALLS as OPINION_CALLS
 from mechanisms.points import each, extent
 from objectives.outcome import Ratio
 from searches.moves.explaining import ClimbStep, ascend
-from searches.parts import Part, Report, do_part
+from searches.parts import Part, PartReport, do_part
 from searches.parts import Progress as Progress
 from searches.probing import probe_afresh, probe_at, unassuming
 from searches.region import Region
@@ -261,19 +261,19 @@ class _Driver:
             for i, allowance in enumerate(allowances)
         ]
 
-    def _do_round(self, parts: list[Part], workers: Workers[Part, Report]) -> None:
+    def _do_round(self, parts: list[Part], workers: Workers[Part, PartReport]) -> None:
         run, before = self.run, self.run.state.value
         if self.plan.jobs == 1:
             work = partial(do_part, self.problem, self.plan.call_timeout, self._report)
             found = [self._absorb(work(part)) for part in parts]
         else:
-            done: dict[str, Report | Exception] = {}
+            done: dict[str, PartReport | Exception] = {}
             try:
                 done.update((part.seed, report) for part, report in workers.run(parts))
             except KeyboardInterrupt:
                 done.update((part.seed, report) for part, report in workers.interrupt())
                 for report in done.values():
-                    if isinstance(report, Report):
+                    if isinstance(report, PartReport):
                         run.state.absorb(report.state)
                 raise
             found = [self._absorb(done[part.seed]) for part in parts]
@@ -284,7 +284,7 @@ class _Driver:
             with self._stage("probes", self.searchable, self.deadline) as scorer:
                 probe_at(scorer, Random(parts[0].seed), leader.instance)
 
-    def _absorb(self, report: Report | Exception) -> SearchState:
+    def _absorb(self, report: PartReport | Exception) -> SearchState:
         if isinstance(report, Exception):
             raise report
         self.run.state.absorb(report.state)

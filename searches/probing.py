@@ -1,4 +1,8 @@
-"""Finds out whether shift, scale, order or ties matter to a black box, by trying each."""
+"""Finds out whether shift, scale, order or ties matter to a black box, by trying each.
+
+A freedom that changes no outcome is left out of the search's `Region`. A probe can miss one, so the
+driver probes again at each new best, and gives a share of every round to the `unassuming` region.
+"""
 
 import math
 from dataclasses import replace
@@ -6,11 +10,11 @@ from functools import partial
 from random import Random
 
 from mechanisms.instance import Cluster, Instance, Kind, instance_of, relocate, sites_of, tidy
-from mechanisms.points import Position, box, each, position_of
+from mechanisms.points import Number, Position, absolute, box, each, position_of
 from searches.region import Region, fit, pull_apart
 from searches.scorer import Scorer
-from searches.search_state import Trial
 from searches.starts import RAW_LIMIT, random_instance, scattered, some, with_random_marks
+from searches.trial import Trial
 
 
 def probe_afresh(scorer: Scorer, rng: Random) -> None:
@@ -38,10 +42,12 @@ def probe_at(scorer: Scorer, rng: Random, instance: Instance) -> None:
     spread = abs(last - first)
 
     def differs(
-        other: Trial, low: Position = first, width: float = spread, slack: float = 1e-6
+        other: Trial, low: Position = first, width: Number = spread, slack: float = 1e-6
     ) -> bool:
         moved = (other.winner - low) / width - (base.winner - first) / spread
-        return abs(moved) > slack or not math.isclose(other.value, base.value, rel_tol=10 * slack)
+        return absolute(moved) > slack or not math.isclose(
+            other.value, base.value, rel_tol=10 * slack
+        )
 
     if not region.frame:
         frames = [region.bounds] if region.domain else [(-3e6, 7e6), (-3e-5, -1e-5)]

@@ -1,4 +1,8 @@
-"""The instances that a search may try."""
+"""The instances that a search may try, and how a move's rough proposal is made into one of them.
+
+A region starts narrow: it takes the mechanism to ignore shift, scale and order, which leaves far
+fewer instances to search. `probing.py` widens it wherever the mechanism shows otherwise.
+"""
 
 import math
 from collections import defaultdict
@@ -22,6 +26,7 @@ from mechanisms.instance import (
 )
 from mechanisms.points import Number, Position, coordinates, each, extent, position_of, rough
 from mechanisms.setting import PAPER, Setting
+from searches.nearness import first_nearby, float_axes, relocate_by_axis
 
 # An instance as a move leaves it: perhaps unsorted, with empty clusters, or outside the domain.
 Draft = Instance
@@ -136,8 +141,9 @@ class Region:
         return start, start + width
 
     def admit(self, draft: Draft, *, refit: bool = True) -> Instance:
-        """The instance of this region that stands for `draft`.
+        """The instance of this region that stands for `draft`, which is in floats.
 
+        Drafts that the mechanism cannot tell apart become one instance, which is scored only once.
         With `refit` off, positions stay where they are as far as the domain allows.
         """
         geometry = self.setting.geometry
@@ -149,7 +155,7 @@ class Region:
 
     def _admit(self, draft: Draft, refit: bool) -> Instance:
         instance = tidy(draft, sort=not self.order)
-        axes, first, last, spread = axes_of(instance), math.inf, -math.inf, 0.0
+        axes, first, last, spread = float_axes(instance), math.inf, -math.inf, 0.0
         for axis in axes:
             first, last = min(first, axis[0]), max(last, axis[-1])
             spread = max(spread, axis[-1] - axis[0])
@@ -171,6 +177,7 @@ class Region:
         return instance
 
     def _at_home(self, instance: Instance, axes: list[list[float]], spread: float) -> Instance:
+        """Shifted and scaled into the standard interval."""
         low, high = self.home
         if self.setting.simple:
             ends = axes[0][0], axes[0][-1]
@@ -215,11 +222,7 @@ class Region:
 
 
 def _joined(instance: Instance, axes: list[list[float]], gap: float) -> Instance:
-    onto: list[dict[float, float]] = []
-    for axis in axes:
-        anchor = axis[0]
-        onto.append({x: (anchor := anchor if x - anchor < gap else x) for x in axis})
-    return relocate(instance, lambda x: position_of(map(dict.get, onto, coordinates(x))))
+    return relocate_by_axis(instance, [first_nearby(axis, gap) for axis in axes])
 
 
 def fit(

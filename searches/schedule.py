@@ -1,4 +1,9 @@
-"""The searches, and how a budget is divided into rounds and parts."""
+"""The table of search methods, and how a budget is divided into rounds and their parts.
+
+Nothing here calls the mechanism. `rounds` yields what each part of the next round may spend, and
+`portfolio.py` runs them. The `moves` method has three lanes: plain climbs, the search of one
+district, and walks at two scales. `shares.py` weighs those against each other.
+"""
 
 from collections.abc import Callable, Generator
 from random import Random

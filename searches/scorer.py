@@ -1,7 +1,8 @@
-"""The budgeted black box. It owns the count of calls, the clock, the cache and the best so far.
+"""The black box as every search sees it: an instance goes in, and its distortion comes out.
 
-Floats only propose. An instance becomes the best after it has been snapped to fractions and the
-mechanism has been run on those, so no reported value rests on rounding.
+The scorer counts the calls, watches the clock, remembers what it was asked and keeps the best so
+far. Floats only propose. An instance becomes the best after it has been snapped to fractions and
+the mechanism has been run on those, so no reported value rests on rounding.
 """
 
 import math
@@ -10,22 +11,23 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from mechanisms.calling.answers import Answer, Lottery
+from mechanisms.calling.answers import Answer
 from mechanisms.calling.decision import mean_of, read_back, run_once
 from mechanisms.calling.rounding_test import QUICK, THOROUGH, tested
 from mechanisms.calling.runner import Function, Runner
 from mechanisms.errors import MechanismError
-from mechanisms.instance import Instance, first_position, magnitude
+from mechanisms.instance import Instance
 from mechanisms.numbers import Narrow, to_float
-from mechanisms.points import Location, Number, each_facility, facilities_of, rough
+from mechanisms.points import as_number, each_facility, rough
 from mechanisms.setting import Setting
 from objectives.custom import BEATEN, Custom
 from objectives.objective import Objective
 from objectives.outcome import Outcome, judge
 from objectives.predictions import with_allowed_prediction
 from searches.region import Draft, Region
-from searches.search_state import BETTER, Record, SearchState, Trial
+from searches.search_state import Record, SearchState
 from searches.snapping import snap
+from searches.trial import BETTER, Trial, failed_trial, measured, trial_of
 
 _CACHED_CLUSTERS = 300_000
 _CONTENDS = 1 - Fraction(1, 10**4)
@@ -69,10 +71,9 @@ class Scorer:
         self._drafts: dict[object, Trial] = {}  # spares the work of admitting a draft again
         self._cached_clusters = 0
         self._repeats_left = 2 * budget + 200  # a search that only repeats itself must end too
-        self._bar = self.state.value
         self._own_best = 0.0
         self._noise = BETTER
-        self._given = isinstance(self.objective, Custom) and self.objective.given
+        self._own_optimum = isinstance(self.objective, Custom) and self.objective.given
 
     @property
     def calls(self) -> int:
@@ -110,17 +111,15 @@ class Scorer:
         trial = self._cache.get(instance)
         if trial:
             return self._repeated(trial)
-        self._check_limits()
-        if self._bar == math.inf:
-            raise Exhausted
+        self._check_worth_asking()
         try:
             trial = self._score(instance, self.literal(instance), margin)
         except MechanismError as error:
             self._skip(error)
-            trial = Trial(instance, 0.0, *[first_position(instance) * 0.0] * 2)
+            trial = failed_trial(instance)
         if trial.value > self._own_best * BETTER:
             self._own_best = trial.value
-            value = min(trial.value, self._bar)
+            value = min(trial.value, self.state.value)
             self.state.own_records.append(Record(self.calls, value, self.search))
         self._cached_clusters += len(instance.kinds) * len(instance.kinds[0].clusters)
         if self._cached_clusters > _CACHED_CLUSTERS:
@@ -131,20 +130,16 @@ class Scorer:
         return trial
 
     def winner(self, instance: Instance) -> float:
-        """The winner alone, on the line. It is not a number if a failure was skipped."""
-        self._check_limits()
-        if self._bar == math.inf:
-            raise Exhausted
-        literal = self.literal(instance)
+        """The winner alone, on the line, which spares the costs. NaN if a failure was skipped."""
+        self._check_worth_asking()
         try:
-            try:
-                answer = self.runner(literal)
-            except MechanismError as error:
-                return float(self._without_floats(instance, literal, error).winner)
+            answer = self._ask(instance, self.literal(instance))
         except MechanismError as error:
             self._skip(error)
             return math.nan
-        return float(mean_of(answer) if isinstance(answer, tuple) else answer)
+        if not isinstance(answer, tuple):
+            return float(answer)
+        return float(as_number(answer.winner if isinstance(answer, Trial) else mean_of(answer)))
 
     def confirm(self, instance: Instance, maps: int = 0) -> Outcome | None:
         """The outcome on an instance in Fractions, or None if it failed and errors are skipped.
@@ -185,10 +180,15 @@ class Scorer:
         if not calls & 15:
             self.report(calls)
 
+    def _check_worth_asking(self) -> None:
+        self._check_limits()
+        if self.state.value == math.inf:
+            raise Exhausted
+
     def report(self, calls: int, _: float = 0.0) -> None:
         """Show progress. The value shown is always this scorer's own best."""
         if self._on_progress:
-            self._on_progress(calls, self._bar)
+            self._on_progress(calls, self.state.value)
 
     def _skip(self, error: MechanismError) -> None:
         if not self.problem.skip_errors and error.kind != "ways":
@@ -201,14 +201,16 @@ class Scorer:
     def _score(self, instance: Instance, literal: Instance, margin: float) -> Trial:
         if self.region.on_inexact_end(literal):
             return self._exactly(instance, snap(literal, self.region))
-        try:
-            answer = self.runner(literal)
-        except MechanismError as error:
-            return self._without_floats(instance, literal, error)
-        trial = self._measure(instance, literal, answer)
+        answer = self._ask(instance, literal)
+        if isinstance(answer, Trial):
+            return answer
+        if isinstance(answer, Narrow) or self.runner.narrowest:
+            self._noise = 1 + 1e-4
+        self.saw_lottery |= isinstance(answer, tuple)
+        trial = measured(self.objective, instance, literal, answer, self._own_optimum)
         if not trial:
             return self._exactly(instance, snap(literal, self.region))
-        if trial.value > self._bar * self._noise * margin:
+        if trial.value > self.state.value * self._noise * margin:
             outcome = self._confirm(snap(literal, self.region))
             exact = to_float(outcome.distortion)
             if not math.isclose(exact, trial.value, rel_tol=1e-7):
@@ -216,46 +218,20 @@ class Scorer:
             if outcome is not self.state.best or outcome.doubted:
                 exact = self._worth(outcome)
             trial = trial._replace(value=min(exact, trial.value))
-        if self._bar / BETTER <= trial.value <= self._bar * self._noise:
+        if self.state.value / BETTER <= trial.value <= self.state.value * self._noise:
             self.state.note_tie(trial)
         return trial
 
-    def _measure(self, instance: Instance, literal: Instance, answer: Answer) -> Trial | None:
-        """None if the answer seems to beat the user's own optimum, which floats cannot settle."""
-        objective, setting = self.objective, self.objective.setting
-        if isinstance(answer, Narrow) or self.runner.narrowest:
-            self._noise = 1 + 1e-4
-        if isinstance(answer, tuple):
-            self.saw_lottery = True
-            chances: dict[Location, float] = {}
-            for z, chance in answer:
-                z = each_facility(rough, z)
-                chances[z] = chances.get(z, 0.0) + float(chance)
-            lottery = tuple([(z, chance) for z, chance in chances.items() if chance])
-            costs = [objective.cost(literal, z) for z, _ in lottery]
-            cost = sum([own * chance for own, (_, chance) in zip(costs, lottery)])
-        else:
-            lottery = ((float(answer), 1.0),)
-            costs = [cost := objective.cost(literal, lottery[0][0])]
-        optimum, best = objective.optimum(literal)
-        if self._given and any(setting.sign * (best - own) > 1e-9 * best for own in costs):
-            return None
-        larger, smaller = (best, cost) if setting.maximise else (cost, best)
-        if smaller > 0 and (
-            setting.maximise or len(literal.kinds[0].clusters) > 1 or len(literal.positions) > 1
-        ):
-            return _trial(instance, max(1.0, float(larger / smaller)), lottery, optimum)
-        rounding = 1e-13 * magnitude(literal)
-        if not larger or all(_apart(setting, optimum, z) <= rounding for z, _ in lottery):
-            return _trial(instance, 1.0, lottery, optimum)
-        return _trial(instance, larger / smaller if smaller else math.inf, lottery, optimum)
+    def _ask(self, instance: Instance, literal: Instance) -> Answer | Trial:
+        """The answer in floats or, if the mechanism fails on those, a whole trial in Fractions.
 
-    def _without_floats(
-        self, instance: Instance, literal: Instance, error: MechanismError
-    ) -> Trial:
-        """A failure that rounding alone caused is harmless: score the instance in Fractions."""
-        exact = snap(literal, self.region)
-        error.on = exact
+        A failure that rounding alone caused is harmless. One that does not come again is not.
+        """
+        try:
+            return self.runner(literal)
+        except MechanismError as first:
+            error = first
+        error.on = exact = snap(literal, self.region)
         if error.hung:
             raise error
         try:
@@ -268,12 +244,12 @@ class Scorer:
     def _exactly(self, instance: Instance, exact: Instance) -> Trial:
         outcome = self._confirm(exact)
         lottery = tuple((each_facility(rough, z), float(chance)) for z, chance in outcome.lottery)
-        return _trial(instance, self._worth(outcome), lottery, outcome.optimum)
+        return trial_of(instance, self._worth(outcome), lottery, outcome.optimum)
 
     def _worth(self, outcome: Outcome) -> float:
         """A doubted value may guide a climb while it is no threat to the best."""
         value = to_float(outcome.distortion * (1 - outcome.tolerance * bool(outcome.divisor)))
-        return 1.0 if outcome.doubted and value >= self._bar else value
+        return 1.0 if outcome.doubted and value >= self.state.value else value
 
     def _confirm(self, instance: Instance, maps: int = 0) -> Outcome:
         literal = self.literal(instance)
@@ -292,28 +268,5 @@ class Scorer:
             same = steady.lottery == decision.lottery and steady.tolerance == decision.tolerance
             outcome = replace(outcome, doubted=steady.doubted)
             outcome = outcome if same else judge(self.objective, literal, steady)
-        if not best or outcome.assured > best.assured:
-            value = 1.0 if outcome.doubted else to_float(outcome.distortion)
-            if value > self._bar * BETTER:
-                state.simplest, state.found_by = None, self.search
-            state.best, self._bar = outcome, value
-            state.leaders.append(outcome)
-            state.records.append(Record(self.calls, value, self.search))
+        state.offer(outcome, self.calls, self.search)
         return outcome
-
-
-def _apart(setting: Setting, optimum: Location, z: Location) -> Number:
-    """The furthest that a facility of the optimum is from the one of z that stands in for it."""
-    if setting.keeps_order:
-        return max(map(setting.geometry.distance, optimum, z))
-    return max([setting.distance(o, z) for o in facilities_of(optimum)])
-
-
-def _trial(instance: Instance, value: float, lottery: Lottery, optimum: Location) -> Trial:
-    optimum = each_facility(rough, optimum)
-    drawn = lottery if len(lottery) > 1 else ()
-    if type(optimum) is not tuple:
-        winner = mean_of(lottery) if drawn else lottery[0][0]
-        return Trial(instance, value, winner, optimum, (), drawn)
-    places = max(lottery, key=lambda pair: pair[1])[0] + optimum
-    return Trial(instance, value, mean_of(lottery), mean_of(((optimum, 1.0),)), places, drawn)

@@ -1,31 +1,21 @@
-"""What a search has learnt so far, in a form that passes between its parts and processes."""
+"""What a search has learnt so far: its best instance, other good ones, and how it came by them.
+
+Each part of a round starts from a copy (`inherit`), perhaps in another process, and the driver adds
+the parts' states up again in a fixed order (`absorb`). Nothing else passes between them.
+"""
 
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from mechanisms.calling.answers import Lottery
+from mechanisms.calling.answers import Answer
 from mechanisms.errors import MechanismError
 from mechanisms.instance import Instance
 from mechanisms.numbers import to_float
-from mechanisms.points import Position
 from mechanisms.setting import Setting
 from objectives.outcome import Outcome
 from searches.district_state import DistrictState
 from searches.snapping import shape
-
-# Floats that differ by a smaller factor than this are the same value.
-BETTER = 1 + 1e-11
-
-
-class Trial(NamedTuple):
-    """An instance with its distortion in floats. A failed instance that was skipped has value 0."""
-
-    instance: Instance
-    value: float
-    winner: Position  # of a lottery or several facilities, the mean
-    optimum: Position
-    places: tuple[Position, ...] = ()  # the facilities behind those means, if several
-    lottery: Lottery = ()  # the answer, if it has several outcomes
+from searches.trial import BETTER, Trial
 
 
 class Record(NamedTuple):
@@ -34,6 +24,9 @@ class Record(NamedTuple):
     call: int
     value: float
     search: str
+
+    def after(self, calls: int) -> "Record":
+        return self._replace(call=self.call + calls)
 
 
 class ClimbEnd(NamedTuple):
@@ -55,7 +48,7 @@ class Niche(NamedTuple):
 
 @dataclass
 class SearchState:
-    """What a scorer has learnt: all that passes between the parts of a search."""
+    """`best` is the worst instance so far, which is the best that the adversary has done."""
 
     best: Outcome | None = None
     found_by: str = ""
@@ -64,22 +57,36 @@ class SearchState:
     first_error: MechanismError | None = None
     records: list[Record] = field(default_factory=list)
     own_records: list[Record] = field(default_factory=list)  # each search's best by itself
-    spent: dict[str, int] = field(default_factory=dict)
-    elite: list[Trial] = field(default_factory=list)
+    spent: dict[str, int] = field(default_factory=dict)  # the calls of each search
+    elite: list[Trial] = field(default_factory=list)  # good instances to climb from, the best first
     simplest: Trial | None = None  # of those that tie with the best
     leaders: list[Outcome] = field(default_factory=list)  # each that has been the best, in turn
-    early_answers: list[tuple[Instance, Any]] = field(default_factory=list)  # early answers
+    # They are asked for again at the end, to catch a mechanism whose answers drift.
+    early_answers: list[tuple[Instance, Answer]] = field(default_factory=list)
     noisy: bool = False  # rounding has been seen to decide an answer
     climb_ends: list[ClimbEnd] = field(default_factory=list)
     district_state: DistrictState = field(default_factory=DistrictState)
     niches: dict[Niche, Trial] = field(default_factory=dict)
     poorer: dict[Setting, "SearchState"] = field(default_factory=dict)  # of the settings within
+    value: float = field(
+        init=False
+    )  # that of `best`, or 1 if that is doubted, or 0 if there is none
 
-    @property
-    def value(self) -> float:
-        if self.best and self.best.doubted:
-            return 1.0
-        return to_float(self.best.distortion) if self.best else 0.0
+    def __post_init__(self) -> None:
+        self.value = _value_of(self.best)
+
+    def is_beaten_by(self, outcome: Outcome) -> bool:
+        """Only what rounding could not account for counts."""
+        return not self.best or outcome.assured > self.best.assured
+
+    def offer(self, outcome: Outcome, call: int, search: str) -> None:
+        """Make the outcome the best if it beats the best, and record who found it and when."""
+        if self.is_beaten_by(outcome):
+            before, self.best, self.value = self.value, outcome, _value_of(outcome)
+            if self.value > before * BETTER:
+                self.simplest, self.found_by = None, search
+            self.leaders.append(outcome)
+            self.records.append(Record(call, self.value, search))
 
     @property
     def on_a_curve(self) -> bool:
@@ -122,18 +129,13 @@ class SearchState:
         )
 
     def absorb(self, part: "SearchState") -> None:
-        """Add a part's state, as if its calls came after all those so far."""
-        value = self.value
-        self.records += [
-            r._replace(call=r.call + self.calls) for r in part.records if r.value > value
-        ]
+        """Add what a part has learnt, as if its calls came after all those so far."""
+        self.records += [r.after(self.calls) for r in part.records if r.value > self.value]
         own = {r.search: r.value for r in self.own_records}
         self.own_records += [
-            r._replace(call=r.call + self.calls)
-            for r in part.own_records
-            if r.value > own.get(r.search, 0) * BETTER
+            r.after(self.calls) for r in part.own_records if r.value > own.get(r.search, 0) * BETTER
         ]
-        self.leaders += [o for o in part.leaders if not self.best or o.assured > self.best.assured]
+        self.leaders += list(filter(self.is_beaten_by, part.leaders))
         self.early_answers += part.early_answers
         self.climb_ends += part.climb_ends
         self.noisy |= part.noisy
@@ -142,8 +144,9 @@ class SearchState:
             known = self.poorer.get(setting, SearchState()).inherit()
             known.absorb(found)
             self.poorer[setting] = known.inherit()
-        if part.best and (not self.best or part.best.assured > self.best.assured):
-            self.best, self.found_by, self.simplest = part.best, part.found_by, None
+        if part.best and self.is_beaten_by(part.best):
+            self.best, self.value = part.best, part.value
+            self.found_by, self.simplest = part.found_by, None
         if part.simplest and part.simplest.value * BETTER >= self.value:
             self.note_tie(part.simplest)
         for niche, trial in part.niches.items():
@@ -155,3 +158,9 @@ class SearchState:
         self.calls += part.calls
         self.errors += part.errors
         self.first_error = self.first_error or part.first_error
+
+
+def _value_of(best: Outcome | None) -> float:
+    if not best:
+        return 0.0
+    return 1.0 if best.doubted else to_float(best.distortion)

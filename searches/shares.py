@@ -1,4 +1,8 @@
-"""How a round's calls are shared among the lanes: by the setting, and by what has paid off."""
+"""How a round's calls are shared among the lanes: by the setting, and by what has paid off.
+
+The setting gives each lane a base weight, since different settings have different worst cases. A
+lane that raises the best value then gets more of the next rounds.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace

@@ -1,4 +1,8 @@
-"""Random instances to start from: a few sites, a few kinds of district, or all positions apart."""
+"""Random instances for a climb to start from, and the random choices that moves share.
+
+Worst cases mostly have few sites, few kinds of district, and counts such as one, half or nearly
+all. Starts are drawn to favour those, and now and then have every agent at a position of its own.
+"""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -127,7 +131,7 @@ def _among_landmarks(rng: Random, region: Region, low: float, high: float) -> In
     """A few sites on a coarse grid or at each other's landmarks, one perhaps close to another."""
     setting, geometry = region.setting, region.setting.geometry
     steps = pick(rng, (2, 2, 4, 4, 8, 64)) * (2 if geometry.span else 1)
-    sites = list(map(rough, setting.candidates_at + setting.prediction_at))
+    sites: list[Position] = [rough(x) for x in setting.candidates_at + setting.prediction_at]
     sites = rng.sample(sites, min(len(sites), setting.count + 1))
     wanted = len(sites) + setting.count + pick(rng, (1, 1, 1, 2, 2, 3)) + bool(setting.candidates)
     wanted += geometry.dimension > 1 and rng.random() < 0.6

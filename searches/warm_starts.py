@@ -1,4 +1,8 @@
-"""Carries worst instances over to another size or setting, and tries them there."""
+"""Carries the worst instances of other sizes or settings over to this one, and tries them here.
+
+A worst case seldom changes its shape with the size, so a neighbour's witness with new counts often
+beats a search from nothing. The sizes of a check and the cells of a sweep share witnesses this way.
+"""
 
 import contextlib
 import math
@@ -20,7 +24,7 @@ from mechanisms.instance import (
     size_of,
     sizes_of,
 )
-from mechanisms.points import facilities_of
+from mechanisms.points import as_number, facilities_of
 from objectives.objective import Objective
 from objectives.outcome import Outcome, Ratio
 from searches.portfolio import suited
@@ -43,7 +47,7 @@ def carried(instance: Instance, districts: int, size: int) -> Iterator[Draft]:
     shares = district_of(enumerate(kind.copies for kind in kinds))
     for way in range(max(map(len, inner))):
         for recounted in _recounted(shares, districts):
-            ways = ((share.count, inner[int(share.position)]) for share in recounted)
+            ways = ((share.count, inner[int(as_number(share.position))]) for share in recounted)
             yield instance.with_kinds(Kind(copies, own[way % len(own)]) for copies, own in ways)
 
 
@@ -96,7 +100,7 @@ def _with_marks(instance: Instance, objective: Objective) -> Iterator[Instance]:
 
 
 class WarmStart(NamedTuple):
-    """The outcome on the lent instance at `place`, which was reached at `call`."""
+    """The outcome on the given instance at `place`, which was reached at `call`."""
 
     outcome: Outcome
     place: int
@@ -121,7 +125,7 @@ def beats(outcome: Outcome, value: Ratio) -> bool:
 def try_warm_starts(
     problem: Problem,
     region: Region,
-    lent: Sequence[Instance],
+    starts: Sequence[Instance],
     value: Ratio,
     calls: int,
     deadline: float = math.inf,
@@ -158,14 +162,14 @@ def try_warm_starts(
 
     with contextlib.suppress(Exhausted):
         others = []
-        for place, instance in enumerate(lent):
+        for place, instance in enumerate(starts):
             with noting_failure():
                 if allows(instance):
                     note(scorer.confirm(instance), place, True)
                 else:
                     others.append(place)
         limit = scorer.calls + calls
-        for place, draft in ((p, draft) for p in others for draft in adapted(lent[p])):
+        for place, draft in ((p, draft) for p in others for draft in adapted(starts[p])):
             if scorer.calls >= limit:
                 break
             with noting_failure():

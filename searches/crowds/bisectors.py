@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from mechanisms.instance import Instance, relocate, sites_of
-from mechanisms.points import Point, each_facility
+from mechanisms.points import Point, Position, each_facility
 from objectives.standard import Standard
 from searches.crowds.walker import HAIR, Walker
 from searches.vertices.pieces import Vector
@@ -32,7 +32,7 @@ def best_between_bisectors(at: Walker) -> Instance | None:
     chosen = [*(z for z, _ in at.lottery), at.best_location]
     if at.value < 1.001 or len(at.sites) > _MOST_SITES or not at.stand_on_sites(chosen):
         return None
-    layout = _Layout(at)
+    layout = _Freedoms(at)
 
     def loss(steps: Vector) -> float:
         moved = layout.moved(steps).__getitem__
@@ -59,7 +59,7 @@ def best_between_bisectors(at: Walker) -> Instance | None:
     return relocate(at.instance, layout.moved(best).__getitem__) if loss(best) < -1 - 1e-6 else None
 
 
-class _Layout:
+class _Freedoms:
     """Each crowd moves as a whole, and each further site of it on the crowd's own scale."""
 
     def __init__(self, at: Walker) -> None:
@@ -88,7 +88,7 @@ class _Layout:
     def _points(self, steps: Vector) -> Vector:
         return np.asarray(self._here + self._levers @ steps.reshape(self._here.shape))
 
-    def moved(self, steps: Vector) -> dict[Point, Point]:
+    def moved(self, steps: Vector) -> dict[Position, Position]:
         return dict(zip(self._sites, map(Point, self._points(steps).tolist())))
 
     def room(self, steps: Vector) -> Vector:

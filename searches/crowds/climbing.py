@@ -1,4 +1,8 @@
-"""The part of the `moves` search that works at two scales: where its walks begin."""
+"""The lane of the `moves` search that works at two scales: where its walks begin.
+
+A walk starts afresh, from one of the best instances, or from the best of a niche. Fresh starts come
+in several kinds, which reach different worst cases and take turns.
+"""
 
 from collections.abc import Sequence
 from random import Random

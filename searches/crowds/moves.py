@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Sequence
 
 from mechanisms.instance import Cluster, District, Instance, Kind, district_of, relocate
-from mechanisms.points import Position, coordinates, position_of
+from mechanisms.points import Position, absolute, coordinates, position_of
 from searches.climber import transfer
 from searches.crowds.walker import HAIR, Walker
 from searches.moves.general import (
@@ -101,7 +101,7 @@ def reorder_crowd(at: Walker) -> Draft | None:
 def _row(at: Walker, start: Position, count: int) -> list[Position]:
     """Sites a hair apart, with gaps that are equal, or that grow or shrink along the row."""
     step, growth = at.hair(), pick(at.rng, (0, 0, 1, -1))
-    step = step / max(map(abs, coordinates(step))) * at.unit * HAIR / 2
+    step = step / absolute(step) * at.unit * HAIR / 2
     lengths = [1 + abs(growth) * k / 4 for k in range(count - 1)][:: growth or 1]
     row = [start]
     for length in lengths:
@@ -182,7 +182,7 @@ def turn(at: Walker) -> Draft | None:
     centre = at.corner + at.spread / 2
 
     def turned(x: Position) -> Position:
-        z = complex(*(x - centre)) * way
+        z = complex(*map(float, coordinates(x - centre))) * way
         return centre + position_of((z.real, z.imag))
 
     return relocate(at.instance, turned)

@@ -4,10 +4,14 @@ Most climbs are drawn to one easy peak. A higher one often has more groups of ag
 agents who would rather have the optimum, and is best approached from an instance like that.
 """
 
+import math
+
 from mechanisms.instance import sites_of
-from mechanisms.points import Position, extent
+from mechanisms.points import extent
+from searches.nearness import crowds_of
 from searches.region import Region
-from searches.search_state import Niche, Trial
+from searches.search_state import Niche
+from searches.trial import Trial
 
 _APART = 1 / 12  # of the agents' spread, between two groups
 _MOST_GROUPS = 7
@@ -27,9 +31,6 @@ def regret(region: Region, trial: Trial) -> float:
 
 def niche_of(region: Region, trial: Trial) -> Niche:
     sites = sites_of(trial.instance.without_marks)
-    apart, distance = extent(sites)[1] * _APART, region.setting.geometry.distance
-    groups: list[Position] = []
-    for x in sites:
-        if all(distance(x, other) > apart for other in reversed(groups)):
-            groups.append(x)
-    return Niche(min(len(groups), _MOST_GROUPS), int(regret(region, trial) * _LEVELS))
+    near = math.nextafter(extent(sites)[1] * _APART, math.inf)
+    groups = len(crowds_of(sites, region.setting.geometry, near))
+    return Niche(min(groups, _MOST_GROUPS), int(regret(region, trial) * _LEVELS))

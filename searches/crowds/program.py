@@ -32,7 +32,7 @@ def best_in_order(at: Walker) -> Draft | None:
         return None
     if at.value < 1.001 or not at.setting.geometry.axes or not 2 < len(at.sites) <= _MOST_SITES:
         return None
-    program = _Program(at, objective)
+    program = _OrderProgram(at, objective)
     coarse = program.coarse()
     fine = None if coarse is None else program.fine(coarse)
     if coarse is None or fine is None:
@@ -48,7 +48,7 @@ def _solved(gain: Vector, rows: Vector, low: Vector, high: Vector, least: Vector
     return milp(-gain, constraints=constraints, bounds=Bounds(least, np.inf)).x
 
 
-class _Program:
+class _OrderProgram:
     """The variables are each site's place along each axis, and last the circle's length.
 
     A form is a row of coefficients for them. A site or a facility has one form for each axis.
@@ -136,7 +136,7 @@ class _Program:
     def coarse(self) -> Vector | None:
         """A row of coordinates for each site."""
         at = self.at
-        gain = np.sum([self._cost(z)[0] * chance for z, chance in at.lottery], axis=0)
+        gain = np.sum([self._cost(z)[0] * float(chance) for z, chance in at.lottery], axis=0)
         lowest, holds = self._cost(at.best_location)
         optimal = float(lowest @ self.here)
         if optimal <= 0:

@@ -1,4 +1,8 @@
-"""A climber that sees each position as a coarse part and a fine part."""
+"""A climber that sees each position as a coarse part and a fine part.
+
+Sites that share their coarse part are a crowd. The order within a crowd can decide the winner while
+it costs nothing. A walker knows its crowds, and draws the places that `moves.py` sends things to.
+"""
 
 import math
 import operator
@@ -8,8 +12,9 @@ from functools import cached_property
 from mechanisms.calling.answers import Lottery
 from mechanisms.points import Location, Position, each, facilities_of, position_of
 from searches.climber import Climber
-from searches.search_state import Trial
+from searches.nearness import crowds_of
 from searches.starts import pick
+from searches.trial import Trial
 
 # Shares of the spread. All are powers of two, so that floats keep the ties at both scales.
 HAIR = 2.0**-21  # a step at the fine scale
@@ -17,6 +22,8 @@ CROWDED = 2.0**-13  # sites that are nearer than this are in one crowd
 
 
 class Walker(Climber):
+    """`unit` is the power of two at or above the spread, of which every step is a share."""
+
     def move_to(self, trial: Trial) -> None:
         super().move_to(trial)
         self.unit = 2.0 ** math.ceil(math.log2(self.spread) - 0.01)
@@ -25,16 +32,7 @@ class Walker(Climber):
 
     @cached_property
     def crowds(self) -> list[list[Position]]:
-        distance, near = self.setting.geometry.distance, self.unit * CROWDED
-        crowds: list[list[Position]] = []
-        for x in self.sites:
-            for crowd in reversed(crowds):
-                if distance(crowd[0], x) < near:
-                    crowd.append(x)
-                    break
-            else:
-                crowds.append([x])
-        return crowds
+        return crowds_of(self.sites, self.setting.geometry, self.unit * CROWDED)
 
     def crowd_near(self, x: Position) -> list[Position]:
         distance = self.setting.geometry.distance
@@ -74,6 +72,7 @@ class Walker(Climber):
                 return position_of([size * step for step in steps])
 
     def hair(self) -> Position:
+        """A step at the fine scale."""
         return self.step(self.unit * HAIR, pick(self.rng, (1, 1, 2, 4)))
 
     def stride(self) -> Position:
@@ -101,7 +100,7 @@ class Walker(Climber):
         rng, geometry, chance = self.rng, self.setting.geometry, self.rng.random()
         if self.candidates and chance < 0.5:
             a, b = (self.a_winner(), self.an_optimum()) if chance < 0.25 else self._two_candidates()
-            place = a + geometry.offset(a, b) * 0.5
+            place: Position = a + geometry.offset(a, b) * 0.5
         else:
             a, b = self.notable(), self.notable()
             if chance < 0.9:

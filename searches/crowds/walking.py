@@ -8,8 +8,9 @@ from searches.crowds.moves import CrowdMove
 from searches.crowds.niches import CLEARLY_WORSE, niche_of, regret
 from searches.crowds.program import best_in_order
 from searches.crowds.walker import CROWDED, Walker
-from searches.search_state import Niche, Trial
+from searches.search_state import Niche
 from searches.starts import pick
+from searches.trial import Trial
 from searches.vertices.curved import smooth_peak
 from searches.vertices.planar import planar_peak, suits_planar
 

@@ -9,14 +9,15 @@ import math
 from random import Random
 
 from mechanisms.instance import Cluster, District, Instance, Kind, district_of, size_of
+from mechanisms.points import as_number
 from objectives.objective import Objective
 from objectives.standard import Standard
 from searches.climber import most
 from searches.district_state import Profile
 from searches.region import Region
 from searches.scorer import Scorer
-from searches.search_state import Trial
 from searches.starts import resized
+from searches.trial import Trial
 
 
 def suits(region: Region, objective: Objective) -> bool:
@@ -25,9 +26,13 @@ def suits(region: Region, objective: Objective) -> bool:
 
 
 class Assembly:
-    """With C the district's mean or largest distance, the distortion is the largest over t of
+    """Scores profiles for one `side` of the optimum, each as the worst instance around it.
 
-    (`own` C(w) + `pull` (t − w)) / C(t) + 1 − `own`.
+    Let C(z) be the district's mean or largest distance to z, and let the optimum be at t. The
+    other districts stand at t too, or beyond it where only the costliest district counts. Dividing
+    the two costs then gives (`own` C(w) + `pull` (t − w)) / C(t) + 1 − `own`. Here `pull` is the
+    weight of the other districts beside the leading ones, and `own` is 0 if the leading ones do not
+    count at the winner. The distortion is the largest value of this over t.
     """
 
     def __init__(self, scorer: Scorer, objective: Standard, side: int, rng: Random) -> None:
@@ -130,7 +135,7 @@ class Assembly:
 
     def shape_of(self, district: District) -> Profile | None:
         """A district of an instance as seen from this side, if it could lead."""
-        sites = sorted((self.side * c.position, c.count) for c in district)
+        sites = sorted((self.side * float(as_number(c.position)), c.count) for c in district)
         if size_of(district) != self.size or sites[0][0] == sites[-1][0]:
             return None
         return tuple(((x - sites[0][0]) / (sites[-1][0] - sites[0][0]), n) for x, n in sites)
@@ -143,7 +148,7 @@ def leaning(rng: Random, sides: list[Assembly]) -> Assembly:
 
 
 def _resized(pairs: list[tuple[float, int]], size: int) -> Profile:
-    return tuple((c.position, c.count) for c in resized(district_of(pairs), size))
+    return tuple((x, c.count) for (x, _), c in zip(pairs, resized(district_of(pairs), size)))
 
 
 def _unit(profile: Profile) -> float:

@@ -1,7 +1,7 @@
-"""The part of the `moves` search that looks for the worst single district.
+"""The lane of the `moves` search that looks for the worst single district.
 
-It anneals shapes from fresh and from kept starts. The best of each walk, and random shapes whose
-winner no solved behaviour explains, are handed to the solver.
+It anneals profiles, from random starts and from the best so far. The best of each walk is handed to
+the solver, and so is a random profile whose winner no solved behaviour explains.
 """
 
 import math
@@ -155,7 +155,7 @@ class _Explorer:
             before, profile = self.scorer.calls, bent(shape.profile, shape.bend)
             solver = Solver(assembly, self.rng, profile, self.best)
             if behaviour := solver.solve(self.district_state.behaviours, 900):
-                self.district_state.chart(behaviour)
+                self.district_state.add_behaviour(behaviour)
             calls = self.scorer.calls - before
             self.solving += calls + _CALLS_PER_PROGRAM * solver.programs + 5
             if solver.curved:

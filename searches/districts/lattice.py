@@ -9,7 +9,6 @@ from collections.abc import Callable, Iterable
 from itertools import accumulate, pairwise
 from random import Random
 
-from mechanisms.points import Number
 from searches.district_state import Profile
 from searches.starts import pick, split
 
@@ -18,7 +17,7 @@ _FINEST = 48
 Gaps = list[tuple[int, float]]  # (agents to its left, length)
 
 
-def settled(profile: Iterable[tuple[float, int]]) -> Profile:
+def _tidied(profile: Iterable[tuple[float, int]]) -> Profile:
     """Sorted, joined and starting at 0."""
     counts: dict[float, int] = {}
     for x, count in profile:
@@ -35,12 +34,12 @@ def gaps_of(profile: Profile) -> Gaps:
 
 def from_gaps(gaps: Iterable[tuple[int, float]], size: int) -> Profile:
     profile: list[tuple[float, int]] = []
-    x: Number = 0
+    x: float = 0
     placed = 0
     for rank, length in sorted(gaps):
         profile.append((x, rank - placed))
         x, placed = x + length, rank
-    return settled([*profile, (x, size - placed)])
+    return _tidied([*profile, (x, size - placed)])
 
 
 def bent(profile: Profile, bend: float) -> Profile:
@@ -58,7 +57,7 @@ def random_shape(rng: Random, size: int) -> Profile:
     if chance < 0.8:
         ends = [(x, min(_few(rng, size), size // 4)) for x in (0, 2 * last) if rng.random() < 0.5]
         counts = split(rng, size - sum([count for _, count in ends]), rng.randint(2, 5))
-        return settled([*ends, *[(rng.randint(0, 2 * last), count) for count in counts]])
+        return _tidied([*ends, *[(rng.randint(0, 2 * last), count) for count in counts]])
     cuts = rng.sample(range(1, size), min(2, size - 1))
     gaps: Gaps = [(rank, rng.randint(1, last)) for rank in cuts]
     return from_gaps(_with_run(rng, gaps, size), size)
@@ -84,7 +83,7 @@ def _rank(rng: Random, gaps: Gaps, size: int) -> int:
     return min(size - 1, max(1, pick(rng, gaps)[0] + (chance < 0.65) * _sign(rng)))
 
 
-def _send(rng: Random, profile: Profile, size: int, optimum: Number) -> Profile:
+def _send(rng: Random, profile: Profile, size: int, optimum: float) -> Profile:
     j, chance = int(rng.random() * len(profile)), rng.random()
     x, count = profile[j]
     if chance < 0.55:
@@ -94,14 +93,14 @@ def _send(rng: Random, profile: Profile, size: int, optimum: Number) -> Profile:
     else:
         target = optimum if chance < 0.88 else pick(rng, profile)[0]
     amount = count if rng.random() < 0.15 else _few(rng, count)
-    return settled(
+    return _tidied(
         [*profile, (x, -amount), (target, amount)]
         if amount < count
         else [*profile[:j], *profile[j + 1 :], (target, amount)]
     )
 
 
-def _shift(rng: Random, profile: Profile, size: int, optimum: Number) -> Profile:
+def _shift(rng: Random, profile: Profile, size: int, optimum: float) -> Profile:
     """Shift all the agents beyond a rank, or between two."""
     gaps, step = gaps_of(profile), _step(rng, profile)
     changes = [(_rank(rng, gaps, size), step)]
@@ -110,7 +109,7 @@ def _shift(rng: Random, profile: Profile, size: int, optimum: Number) -> Profile
     return from_gaps(gaps + changes, size)
 
 
-def _splice(rng: Random, profile: Profile, size: int, optimum: Number) -> Profile:
+def _splice(rng: Random, profile: Profile, size: int, optimum: float) -> Profile:
     """Take an agent out with the gap before it, and put it back elsewhere. This extends a run."""
     gaps = gaps_of(profile)
     out, into, chance = _rank(rng, gaps, size), _rank(rng, gaps, size), rng.random()
@@ -135,11 +134,11 @@ def _with_run(rng: Random, gaps: Gaps, size: int) -> Gaps:
     return [gap for gap in gaps if not first <= gap[0] <= ranks[-1]] + list(zip(ranks, lengths))
 
 
-def _lay_run(rng: Random, profile: Profile, size: int, optimum: Number) -> Profile:
+def _lay_run(rng: Random, profile: Profile, size: int, optimum: float) -> Profile:
     return from_gaps(_with_run(rng, gaps_of(profile), size), size)
 
 
-def _level(rng: Random, profile: Profile, size: int, optimum: Number) -> Profile:
+def _level(rng: Random, profile: Profile, size: int, optimum: float) -> Profile:
     """Give some neighbouring gaps the length of another, or stretch all of one length."""
     gaps = gaps_of(profile)
     length = pick(rng, gaps)[1]
@@ -150,13 +149,13 @@ def _level(rng: Random, profile: Profile, size: int, optimum: Number) -> Profile
     return from_gaps([(r, length if first <= r <= last else gap) for r, gap in gaps], size)
 
 
-def _regrid(rng: Random, profile: Profile, size: int, optimum: Number) -> Profile:
+def _regrid(rng: Random, profile: Profile, size: int, optimum: float) -> Profile:
     last, offset = profile[-1][0], rng.random()
     new = max(1, min(_FINEST, last + pick(rng, (-1, 1, last, -last // 2))))
-    return settled([(int(x * new / last + offset), count) for x, count in profile])
+    return _tidied([(int(x * new / last + offset), count) for x, count in profile])
 
 
-_MOVES: list[Callable[[Random, Profile, int, Number], Profile]] = [
+_MOVES: list[Callable[[Random, Profile, int, float], Profile]] = [
     move
     for move, weight in (
         (_send, 16),
@@ -170,6 +169,6 @@ _MOVES: list[Callable[[Random, Profile, int, Number], Profile]] = [
 ]
 
 
-def neighbour(rng: Random, profile: Profile, size: int, optimum: Number) -> Profile:
+def neighbour(rng: Random, profile: Profile, size: int, optimum: float) -> Profile:
     """It may have a single site, which is no shape."""
     return pick(rng, _MOVES)(rng, profile, size, optimum)

@@ -1,7 +1,10 @@
-"""Finds the worst district that behaves like a given one, with every agent free to move.
+"""Finds the worst district on which the mechanism behaves as on a given one.
 
-The winner's weights give a linear program. Where the black box disagrees with its peak, the first
-wall or kink on the way there is measured and added. It stops early once the peak is below the best.
+Near most districts the winner is linear in the gaps between agents. The solver measures that linear
+piece, and a linear program then gives the worst district if the piece held everywhere. Where the
+black box disagrees with that peak, the solver bisects the way there, measures the first jump (a
+wall) or kink (a further piece) on it, and solves again. Each such cut only lowers the peak, so the
+solver stops as soon as the peak is below the best value known.
 """
 
 import math

@@ -1,6 +1,8 @@
-"""Measures a wall in few calls, by guessing that its coefficients are simple.
+"""Measures a wall, which is a hyperplane at which the winner jumps, in few calls of the mechanism.
 
-A point is a vector of gaps, and a form is linear in them, with no constant.
+A point is a vector of gaps, and a form is a linear function of them, with no constant. Bisecting
+for each coefficient would take hundreds of calls, so the coefficients are guessed to be simple, as
+they are in rules that people write.
 """
 
 from collections.abc import Callable, Iterator, Sequence

@@ -1,4 +1,8 @@
-"""The `moves` search: hill climbing with restarts, each good climb finished at a vertex."""
+"""The plain climbs of the `moves` search: hill climbing with restarts.
+
+A climb tries random moves from `table.py` and takes those that do not lose. One that ends near the
+best value is then finished at a vertex (`vertices/`), which random steps could only approach.
+"""
 
 from collections.abc import Container
 from random import Random
@@ -8,15 +12,16 @@ from searches.climber import Climber
 from searches.moves.general import reflect, rough_district, split_off
 from searches.moves.table import NamedMove, moves_for
 from searches.scorer import Scorer
-from searches.search_state import BETTER, ClimbEnd
+from searches.search_state import ClimbEnd
 from searches.starts import pick, random_instance, scattered
+from searches.trial import BETTER
 from searches.vertices.polishing import Polisher
 
 
 def climb(
     at: Climber, moves: list[NamedMove], patience: int, climb_ends: Container[Instance] = ()
 ) -> None:
-    """Accept moves until `patience` of them in a row bring no real gain, or it meets an end.
+    """Try moves until `patience` in a row bring no real gain, or an earlier climb's end is met.
 
     A move that changes nothing in value is taken too, unless it makes the instance more complex.
     """

@@ -4,7 +4,7 @@ The lemmas assume w < o. Each move reads `side`, so it is its own mirror image f
 """
 
 from mechanisms.instance import Cluster, size_of
-from mechanisms.points import Position
+from mechanisms.points import Position, as_number
 from searches.climber import Climber, most, scaled, transfer
 from searches.region import Draft
 from searches.starts import pick, resized, some
@@ -22,7 +22,7 @@ def toward_optimum(at: Climber) -> Draft | None:
     stops = {y for y in (at.o, at.w, *at.sites) if y != x and min(x, at.o) <= y <= max(x, at.o)}
     for stop in sorted(stops, key=lambda y: abs(y - at.o))[:3]:
 
-        def moved(amount: int, stop: float = stop) -> Draft:
+        def moved(amount: int, stop: Position = stop) -> Draft:
             return at.with_district(i, transfer(district, j, amount, stop))
 
         if amount := most(count, lambda amount: at.keeps_winner(moved(amount))):
@@ -50,9 +50,9 @@ def tied_to_winner(at: Climber, draft: Draft, i: int) -> Draft:
     """
     district = draft.kinds[i].clusters
     close = draft.with_district(i, scaled(district, at.o, 1 / 8))
-    shown = at.ask(close).winner - at.o
-    if shown * (at.w - at.o) > 1e-9 * at.spread**2:
-        return draft.with_district(i, scaled(district, at.o, (at.w - at.o) / shown / 8))
+    shown, wanted = as_number(at.ask(close).winner - at.o), as_number(at.w - at.o)
+    if shown * wanted > 1e-9 * at.spread**2:
+        return draft.with_district(i, scaled(district, at.o, wanted / shown / 8))
     return close
 
 
@@ -97,7 +97,7 @@ def pull_back_keeping_mean(at: Climber) -> Draft | None:
     room = sum([c.count * (o - c.position) for c in district if side * (c.position - o) < 0])
     if abs(room) < abs(excess):
         return None
-    share = excess / room
+    share = excess / as_number(room)
     positions = [cluster.position for cluster in district]
     moved = [o if side * (x - o) > 0 else x + share * (o - x) for x in positions]
     return at.with_district(i, map(Cluster.at, district, moved))

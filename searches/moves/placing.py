@@ -1,4 +1,8 @@
-"""Moves for the settings beyond the paper's: of candidates, predictions and clusters of sites."""
+"""Moves for the settings beyond the paper's: of candidates, predictions and groups of sites.
+
+There the winner often jumps at a tie, and the worst case lies just short of one. So these moves aim
+at ties, or go toward one by ever smaller steps.
+"""
 
 from collections.abc import Callable
 
@@ -7,8 +11,8 @@ from mechanisms.points import Position
 from searches.climber import Climber, transfer
 from searches.moves.general import landmark, nudged
 from searches.region import Draft
-from searches.search_state import BETTER
 from searches.starts import pick, some
+from searches.trial import BETTER
 
 _SLIGHT = 2.0**-20  # of the spread: near enough to a limit, and far enough from rounding
 
@@ -143,7 +147,7 @@ def move_candidate(at: Climber) -> Draft | None:
     agent = pick(rng, at.kinds[at.any_kind()].clusters).position
     if chance < 0.45:  # as far from an agent as another candidate is, or nearly
         away = at.setting.geometry.offset(pick(rng, sites), agent)
-        target = agent + away * (1 + _SLIGHT * pick(rng, (0, 0, 1, -1)))
+        target: Position = agent + away * (1 + _SLIGHT * pick(rng, (0, 0, 1, -1)))
     else:
         target = agent if chance < 0.65 else nudged(at, sites[j])
     adding = len(sites) < (at.setting.candidates or 0) and rng.random() < 0.5

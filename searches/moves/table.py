@@ -1,4 +1,7 @@
-"""Every move, with its lemma, its weight and where it applies."""
+"""Every move of a plain climb, with its lemma, its weight and the regions in which it applies.
+
+The name is what `--explain` prints. The weight says how often the move is tried beside the others.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple

@@ -1,4 +1,8 @@
-"""Instances as vectors, for optimisers that want a box: real sites and integer counts."""
+"""Instances as vectors, for DE and Optuna, which search a box of numbers.
+
+An encoding fixes the numbers of sites and kinds. Its `genes` are the box, and `decode` makes an
+instance of any vector in it. Each restart of an optimiser draws an encoding afresh.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,8 +10,9 @@ from functools import cached_property
 from itertools import accumulate, islice
 from random import Random
 
-from mechanisms.instance import Cluster, Instance, Kind, district_of, sites_of
+from mechanisms.instance import Cluster, Instance, Kind, district_of
 from mechanisms.points import Position, position_of
+from searches.nearness import float_axes
 from searches.region import Region
 from searches.starts import pick, resized
 
@@ -16,6 +21,8 @@ _RAW_AGENTS = 12
 
 @dataclass(frozen=True)
 class Gene:
+    """The range of one entry of a vector."""
+
     low: float
     high: float
     integer: bool
@@ -27,8 +34,8 @@ class Compact:
     pass from kind to kind.
 
     On the line, the first and last sites are the frame's ends unless the frame matters. The marks'
-    coordinates come last. Counts may overshoot
-    their range, which makes empty and full runs likely, as they are in worst cases.
+    coordinates come last. Counts may overshoot their range, which makes empty and full clusters
+    likely, as they are in worst cases.
     """
 
     region: Region
@@ -72,12 +79,12 @@ class Compact:
         patterns = []
         for kind in range(self.kinds):
             start = free + kind * (self.sites - 1)
-            runs, placed = [], 0
+            pairs, placed = [], 0
             for x, cut in zip(sites, [*sorted(vector[start : start + self.sites - 1]), size]):
                 upto = 0 if cut < 0 else size if cut > size else int(cut)
-                runs.append((x, upto - placed))
+                pairs.append((x, upto - placed))
                 placed = upto
-            patterns.append(district_of(runs))
+            patterns.append(district_of(pairs))
         cuts = [*sorted(vector[free + self.kinds * (self.sites - 1) :]), len(self.region.sizes)]
         kinds: list[Kind] = []
         dealt = kind = 0
@@ -119,7 +126,7 @@ def _positions(
     (low, high), step = frame, region.setting.geometry.dimension
     numbers = [low + (high - low) * share for share in shares]
     if step == 1:
-        return numbers
+        return list(numbers)
     return [position_of(numbers[i : i + step]) for i in range(0, len(numbers), step)]
 
 
@@ -164,7 +171,7 @@ def random_encoding(rng: Random, region: Region) -> Encoding:
 
 def encode(instance: Instance, region: Region) -> tuple[Compact, list[float]] | None:
     """An encoding that fits `instance` with its vector, unless it has too many sites or kinds."""
-    sites, kinds = sites_of(instance), instance.kinds
+    sites, kinds = float_axes(instance)[0], instance.kinds
     if not 2 <= len(sites) <= 6 or len(kinds) > 5 or not region.setting.simple:
         return None
     lineup = tuple((kind.copies, kind.size) for kind in kinds)

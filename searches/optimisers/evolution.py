@@ -14,7 +14,8 @@ from mechanisms.instance import Instance
 from searches.optimisers.encoding import Encoding, next_encoding
 from searches.optimisers.ridges import MOST_GAPS, Ridge
 from searches.scorer import Scorer
-from searches.search_state import BETTER, ClimbEnd, Trial
+from searches.search_state import ClimbEnd
+from searches.trial import BETTER, NO_TRIAL, Trial
 from searches.vertices.pieces import Vector
 
 
@@ -76,7 +77,7 @@ def _evolve(
 ) -> Trial:
     from scipy.optimize import differential_evolution
 
-    best, idle = Trial(Instance(()), 0.0, 0.0, 0.0), 0
+    best, idle = NO_TRIAL, 0
 
     def losses(population: Vector) -> list[float]:
         nonlocal best, idle

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, pairwise
 
-from mechanisms.instance import Instance, axes_of, relocate
-from mechanisms.points import coordinates, position_of
+from mechanisms.instance import Instance
+from mechanisms.points import Number
+from searches.nearness import float_axes, relocate_by_axis
 from searches.region import Region
 
 MOST_GAPS = 16
@@ -21,7 +22,7 @@ class Ridge:
 
     @cached_property
     def axes(self) -> list[list[float]]:
-        return axes_of(self.instance)
+        return float_axes(self.instance)
 
     @cached_property
     def gaps(self) -> list[float]:
@@ -29,9 +30,8 @@ class Ridge:
 
     def decode(self, vector: Sequence[float]) -> Instance:
         gaps = iter(vector)
-        onto = [
+        onto: list[dict[Number, float]] = [
             dict(zip(axis, accumulate([max(0.0, next(gaps)) for _ in axis[1:]], initial=axis[0])))
             for axis in self.axes
         ]
-        moved = relocate(self.instance, lambda x: position_of(map(dict.get, onto, coordinates(x))))
-        return self.region.admit(moved)
+        return self.region.admit(relocate_by_axis(self.instance, onto))

@@ -1,4 +1,8 @@
-"""One district as a run of sites and up to three clusters: six numbers, whatever its size."""
+"""One district as six whole numbers, whatever its size, for Optuna to choose.
+
+They describe a run of lone agents whose gaps are equal, double or halve, and up to three clusters.
+Rules that look for the densest part of the agents do worst on such runs, which climbs seldom make.
+"""
 
 from collections.abc import Mapping
 

@@ -11,14 +11,13 @@ from typing import TYPE_CHECKING
 
 from mechanisms.guarding.held_warnings import ruling
 from mechanisms.guarding.shared_context import SharedContext
-from mechanisms.instance import Instance
 from objectives.standard import Standard
 from searches.districts.annealing import BENDS, appraised
 from searches.districts.assembly import Assembly, leaning, suits
 from searches.optimisers.encoding import Encoding, next_encoding
 from searches.optimisers.run_shapes import run_box, run_shape
 from searches.scorer import Scorer
-from searches.search_state import Trial
+from searches.trial import NO_TRIAL
 
 if TYPE_CHECKING:
     import optuna
@@ -92,7 +91,7 @@ def _study(
         f"x{i}": IntDistribution(round(gene.low * n), round(gene.high * n))
         for i, (gene, n) in enumerate(zip(encoding.genes, steps))
     }
-    best = Trial(Instance(()), 0.0, 0.0, 0.0)
+    best = NO_TRIAL
     with quiet_study(rng.getrandbits(32), startup=5 if start else 20) as study:
         if start:
             study.enqueue_trial({name: round(x * n) for name, x, n in zip(box, start, steps)})

@@ -6,20 +6,16 @@ do those that are a hair apart, so that it keeps their order.
 
 from typing import Any
 
-from mechanisms.instance import axes_of, relocate
+from mechanisms.instance import relocate
 from mechanisms.points import coordinates, position_of
 from searches.climber import Climber
-from searches.search_state import BETTER, Trial
+from searches.nearness import first_nearby, float_axes
 from searches.snapping import snap
+from searches.trial import BETTER, Trial
+from searches.vertices.pieces import Vector
 
 _MOST_VARIABLES = 12
 _WORTH_CONFIRMING = 1 + 2e-5  # smaller gains come by the dozen, and only the last is confirmed
-
-
-def _leads(axis: list[float], near: float) -> dict[float, float]:
-    """For each coordinate, the first of those that are `near` it."""
-    lead = axis[0]
-    return {x: (lead := lead if x - lead < near else x) for x in axis}
 
 
 def smooth_peak(at: Climber, crowded: float = 0.0) -> Trial:
@@ -27,8 +23,8 @@ def smooth_peak(at: Climber, crowded: float = 0.0) -> Trial:
     from scipy.optimize import minimize
 
     scorer, best = at.scorer, at.trial
-    leads = [_leads(axis, crowded * at.spread) for axis in axes_of(at.instance)]
-    axes = [sorted(set(lead.values())) for lead in leads]
+    firsts = [first_nearby(axis, crowded * at.spread) for axis in float_axes(at.instance)]
+    axes = [sorted(set(first.values())) for first in firsts]
     free = [(i, x) for i, axis in enumerate(axes) for x in axis]
     if not scorer.region.frame:  # shifting and scaling change nothing
         longest = max(range(len(axes)), key=lambda i: axes[i][-1] - axes[i][0])
@@ -38,13 +34,13 @@ def smooth_peak(at: Climber, crowded: float = 0.0) -> Trial:
     # Each steps in units of the room around it, so that a tight cluster is not torn apart.
     units = [min([abs(x - y) for y in axes[i] if y != x], default=at.spread) for i, x in free]
 
-    def loss(steps: Any) -> float:
+    def loss(steps: Vector) -> float:
         nonlocal best
         shifts = {key: unit * step for key, unit, step in zip(free, units, steps.tolist())}
         draft = relocate(
             at.instance,
             lambda p: position_of(
-                x + shifts.get((i, leads[i][x]), 0.0) for i, x in enumerate(coordinates(p))
+                x + shifts.get((i, firsts[i][x]), 0.0) for i, x in enumerate(coordinates(p))
             ),
         )
         trial = scorer.score(scorer.region.admit(draft, refit=False), margin=_WORTH_CONFIRMING)

@@ -1,12 +1,11 @@
 """Measures a black box's local structure: the linear piece at a point, and the walls of a jump.
 
-A point is a vector with one position for each run of a fixed instance. A form is a vector of
+A point is a vector with one position for each cluster of a fixed instance. A form is a vector of
 coefficients followed by a constant.
 """
 
 from collections.abc import Callable
 from random import Random
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,7 +19,7 @@ def value_of(form: Vector, x: Vector) -> float:
     return float(form[:-1] @ x + form[-1])
 
 
-def _rounded(x: Any, tolerance: float) -> float:
+def _rounded(x: float, tolerance: float) -> float:
     """The simple fraction within `tolerance`, as the true coefficient most likely is."""
     whole = round(float(x))
     return float(whole if abs(x - whole) < tolerance else simplest_near(float(x), tolerance))
@@ -77,4 +76,4 @@ def wall_at(good: Callable[[Vector], bool], x: Vector, out: Vector, step: float)
         return None
     normal = np.array([_rounded(n, 1e-6) for n in normal / np.abs(normal).max()])
     scale = float(np.abs(x).max())
-    return np.append(normal, -_rounded(normal @ x / scale, 2e-6) * scale)
+    return np.append(normal, -_rounded(float(normal @ x) / scale, 2e-6) * scale)

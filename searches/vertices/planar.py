@@ -11,8 +11,8 @@ from mechanisms.instance import Instance, Kind, size_of, with_positions
 from mechanisms.points import Point
 from objectives.standard import Standard
 from searches.climber import Climber
-from searches.search_state import Trial
 from searches.starts import split
+from searches.trial import Trial
 from searches.vertices.pieces import Vector, jittered
 from searches.vertices.threads import one_thread
 
@@ -34,7 +34,7 @@ def suits_planar(at: Climber) -> bool:
 
 def planar_peak(at: Climber) -> Trial | None:
     """The best instance of one order beside `at`, or None if the winner is not linear there."""
-    model = _Model(at)
+    model = _PlanarModel(at)
     if not model.is_linear():
         return None
     peak, promised = model.peak()
@@ -56,7 +56,7 @@ def _parted(at: Climber) -> Instance:
     return at.instance.with_kinds(Kind(k.copies, tuple(d)) for k, d in zip(at.kinds, districts))
 
 
-class _Model:
+class _PlanarModel:
     """A vector holds both coordinates of each position in turn."""
 
     def __init__(self, at: Climber) -> None:
@@ -104,7 +104,7 @@ class _Model:
         from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, minimize
 
         at, unit = self.at, self.at.spread
-        start = np.append(self.x, at.o)
+        start = np.append(self.x, np.array(at.o))
 
         def at_optimum(steps: Vector) -> Vector:
             v = start + unit * steps

@@ -13,13 +13,13 @@ from random import Random
 import numpy as np
 
 from mechanisms.instance import Instance, sites_of, tidy, with_positions
-from mechanisms.points import Number
+from mechanisms.points import Number, as_number
 from objectives.standard import Standard
 from searches.climber import Climber
 from searches.region import fit
 from searches.scorer import Scorer
-from searches.search_state import BETTER, Trial
 from searches.snapping import snap, to_integers
+from searches.trial import BETTER, Trial
 from searches.vertices.curved import smooth_peak
 from searches.vertices.pieces import Vector, edge, jittered, piece_at, value_of, wall_at
 from searches.vertices.planar import planar_peak, suits_planar
@@ -59,7 +59,7 @@ class Polisher:
             and objective.piecewise_linear
             and not scorer.saw_lottery
         ):
-            model = _Model(at, objective, self._rng)
+            model = _LineModel(at, objective, self._rng)
             trial = model.improve()
             self._programs += model.programs
         else:
@@ -82,7 +82,9 @@ class Polisher:
         return at.trial
 
 
-class _Model:
+class _LineModel:
+    """The winner near one instance, as far as it has been measured: its pieces and its walls."""
+
     def __init__(self, at: Climber, objective: Standard, rng: Random) -> None:
         self.at, self.objective, self.rng = at, objective, rng
         self.x = np.array(at.instance.positions)
@@ -90,7 +92,11 @@ class _Model:
         self.walls: list[Vector] = []
         self.programs = 0
         self.best = at.trial
-        gaps = [b.position - a.position for _, d in at.kinds for a, b in pairwise(sorted(d))]
+        gaps = [
+            float(as_number(b.position - a.position))
+            for _, d in at.kinds
+            for a, b in pairwise(sorted(d))
+        ]
         self.radius = min([at.spread, *gaps]) / 300
 
     def instance(self, x: Sequence[Number]) -> Instance:
@@ -100,7 +106,7 @@ class _Model:
         return self.at.ask(self.instance(x.tolist()))
 
     def winner(self, x: Vector) -> float:
-        return float(self.ask(x).winner)
+        return float(as_number(self.ask(x).winner))
 
     def excess(self, x: Vector) -> float:
         """How much nearer to o the winner is than the cuts predict."""

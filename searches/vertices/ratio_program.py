@@ -1,8 +1,9 @@
 """The linear program that maximises distortion over the positions, with the counts fixed.
 
 It maximises a tangent of the winner's cost while the optimum's cost is held down (Charnes and
-Cooper's way of making a ratio linear). The variables are a position for each run, w, o, a scale τ,
-and each run's distance from o. All are measured from the current winner, in units of the spread.
+Cooper's way of making a ratio linear). The variables are a position for each cluster, w, o, a
+scale τ, and each cluster's distance from o. All are measured from the current winner, in units of
+the spread.
 """
 
 from collections.abc import Iterator, Sequence
@@ -13,6 +14,7 @@ from itertools import pairwise
 import numpy as np
 
 from mechanisms.numbers import simplest_near
+from mechanisms.points import as_number
 from objectives.standard import Standard
 from searches.climber import Climber
 from searches.vertices.equations import guess, solve_exactly
@@ -22,9 +24,9 @@ from searches.vertices.pieces import Vector
 class _Variables:
     """Each is a unit vector, so that a linear expression is a row of the matrix."""
 
-    def __init__(self, runs: int) -> None:
-        units = np.eye(2 * runs + 3)
-        self.x, self.distance = units[:runs], units[runs:-3]
+    def __init__(self, clusters: int) -> None:
+        units = np.eye(2 * clusters + 3)
+        self.x, self.distance = units[:clusters], units[clusters:-3]
         self.w, self.o, self.scale = units[-3:]
 
 
@@ -54,16 +56,17 @@ def best_vertex(
     """The best vertex, if the winner obeys `cuts` within `walls`."""
     from scipy.optimize import Bounds, LinearConstraint, milp
 
-    region, v, here = at.scorer.region, _Variables(len(x)), (x - at.w) / at.spread
+    region, v, w = at.scorer.region, _Variables(len(x)), float(as_number(at.w))
+    here = (x - w) / at.spread
 
     def expression(form: Vector, less: float) -> Vector:
-        constant = (form[:-1].sum() * at.w + form[-1] - less) / at.spread
+        constant = (form[:-1].sum() * w + form[-1] - less) / at.spread
         return np.asarray(form[:-1] @ v.x + round(constant, 13) * v.scale)
 
-    low, high = ((bound - at.w) / at.spread for bound in region.bounds)
+    low, high = ((bound - w) / at.spread for bound in region.bounds)
     low, high = max(low, here.min() - 2), min(high, here.max() + 2)
     rows = [  # each is at most 0
-        *(at.side * (expression(cut, at.w) - v.w) for cut in cuts),
+        *(at.side * (expression(cut, w) - v.w) for cut in cuts),
         *(expression(wall, 0) for wall in walls),
         at.side * (v.w - v.o),
         *(low * v.scale - v.x),
@@ -92,7 +95,7 @@ def best_vertex(
         return None
     scale = solved.x[-1] if region.frame or region.domain else 1
     tight = np.column_stack([matrix, limits])[np.abs(matrix @ solved.x - limits) < 1e-10]
-    positions = at.w + at.spread * solved.x[: len(x)] / scale
+    positions = w + at.spread * solved.x[: len(x)] / scale
     return Vertex(positions, -solved.fun / optimal_cost, tight, solved.x)
 
 
@@ -102,17 +105,17 @@ def _districts(
     """For each kind: a tangent of its cost at w, its cost at o, and the rows that those need."""
     start = 0
     for copies, district in at.kinds:
-        runs = sorted(range(start, start + len(district)), key=here.__getitem__)
-        counts = np.array([district[i - start].count for i in runs], dtype=float)
+        clusters = sorted(range(start, start + len(district)), key=here.__getitem__)
+        counts = np.array([district[i - start].count for i in clusters], dtype=float)
         start += len(district)
-        signs = np.array([np.sign(here[i]) or at.rng.choice((-1, 1)) for i in runs])
-        rows = [v.x[left] - v.x[right] for left, right in pairwise(runs)]
+        signs = np.array([np.sign(here[i]) or at.rng.choice((-1, 1)) for i in clusters])
+        rows = [v.x[left] - v.x[right] for left, right in pairwise(clusters)]
         weight = 1 if objective.across == "max" else copies
         if objective.within == "max":
-            far = max((0, -1), key=lambda j: abs(here[runs[j]]) + 1e-12 * at.rng.random())
-            tangent, cost = signs[far] * (v.x[runs[far]] - v.w), v.distance[runs[0]]
-            rows.append(v.distance[runs[-1]] - cost)
+            far = max((0, -1), key=lambda j: abs(here[clusters[j]]) + 1e-12 * at.rng.random())
+            tangent, cost = signs[far] * (v.x[clusters[far]] - v.w), v.distance[clusters[0]]
+            rows.append(v.distance[clusters[-1]] - cost)
         else:
             counts /= counts.sum() if objective.within == "avg" else 1
-            tangent, cost = (counts * signs) @ (v.x[runs] - v.w), counts @ v.distance[runs]
+            tangent, cost = (counts * signs) @ (v.x[clusters] - v.w), counts @ v.distance[clusters]
         yield weight * tangent, weight * cost, rows
