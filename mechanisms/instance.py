@@ -68,7 +68,8 @@ class Instance(NamedTuple):
     @property
     def positions(self) -> list[Position]:
         """Of each cluster and each mark, in the order in which `relocate` visits them."""
-        return [*[c.position for kind in self.kinds for c in kind.clusters], *self.marks]
+        agents = [cluster.position for kind in self.kinds for cluster in kind.clusters]
+        return [*agents, *self.marks] if self.candidates or self.prediction else agents
 
     @property
     def without_marks(self) -> "Instance":
@@ -138,12 +139,8 @@ def magnitude(instance: Instance) -> Number:
     return max(map(absolute, instance.positions))
 
 
-def first_position(instance: Instance) -> Position:
-    return instance.kinds[0].clusters[0].position
-
-
 def is_exact(instance: Instance) -> bool:
-    x = first_position(instance)
+    x = instance.kinds[0].clusters[0].position
     return type(x[0] if type(x) is Point else x) is not float
 
 
@@ -201,8 +198,9 @@ def relocate(instance: Instance, move: Callable[[Position], Position]) -> Instan
     for kind in instance.kinds:
         clusters = [_new(Cluster, (move(c.position), c.count)) for c in kind.clusters]
         kinds.append(_new(Kind, (kind.copies, tuple(clusters))))
-    marks = tuple(map(move, instance.candidates)), tuple(map(move, instance.prediction))
-    return _new(Instance, (tuple(kinds), *marks))
+    candidates = instance.candidates and tuple(map(move, instance.candidates))
+    prediction = instance.prediction and tuple(map(move, instance.prediction))
+    return _new(Instance, (tuple(kinds), candidates, prediction))
 
 
 def with_positions(instance: Instance, positions: Iterable[Position]) -> Instance:
@@ -222,9 +220,8 @@ def tidy(draft: Instance, *, sort: bool) -> Instance:
             copies += kinds.pop().copies
         kinds.append(_new(Kind, (copies, clusters)))
     candidates = draft.candidates and tuple(sorted(set(draft.candidates)))
-    return _new(
-        Instance, (tuple(kinds), candidates, draft.prediction and tuple(sorted(draft.prediction)))
-    )
+    prediction = draft.prediction and tuple(sorted(draft.prediction))
+    return _new(Instance, (tuple(kinds), candidates, prediction))
 
 
 def _joined(district: District, sort: bool) -> District:

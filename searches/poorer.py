@@ -13,7 +13,7 @@ from mechanisms.calling.answers import Answer, pairs_of
 from mechanisms.calling.runner import Function, Runner
 from mechanisms.errors import MechanismError
 from mechanisms.geometries.line import LINE
-from mechanisms.instance import Instance, first_position, in_floats, is_exact, relocate
+from mechanisms.instance import Instance, in_floats, is_exact, relocate
 from mechanisms.points import Point, as_number, coordinates, facilities_of
 from mechanisms.setting import Setting
 from objectives.objective import Objective
@@ -41,7 +41,7 @@ def poorer_settings(region: Region, objective: Objective) -> Iterator[Setting]:
 
 def _lifted(whole: Region, instance: Instance) -> Instance:
     """An instance of the line, laid along the first axis or along the domain's edge."""
-    missing = whole.setting.geometry.dimension - len(coordinates(first_position(instance)))
+    missing = whole.setting.geometry.dimension - len(coordinates(instance.positions[0]))
     if not missing:
         return instance
     level = whole.domain[0] if whole.domain else Fraction(0)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from mechanisms.calling.answers import Answer, Lottery
 from mechanisms.calling.decision import mean_of
-from mechanisms.instance import Instance, first_position, magnitude
+from mechanisms.instance import Instance, magnitude
 from mechanisms.points import (
     Location,
     Number,
@@ -41,7 +41,7 @@ NO_TRIAL = Trial(Instance(()), 0.0, 0.0, 0.0)  # any real one is better
 
 def failed_trial(instance: Instance) -> Trial:
     """For an instance on which the mechanism failed, where failures are skipped."""
-    origin = first_position(instance) * 0.0
+    origin = instance.positions[0] * 0.0
     return Trial(instance, 0.0, origin, origin)
 
 

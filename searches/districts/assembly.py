@@ -83,15 +83,14 @@ class Assembly:
     def _instance(self, profile: Profile, point: float, unit: float) -> Instance:
         origin, step = self._origin, self.side * self._width / unit
         district = district_of([(origin + x * step, n) for x, n in profile if n][:: self.side])
-        kinds = [
-            Kind(
-                c, district if n == self.size else tuple(r for r in resized(district, n) if r.count)
-            )
-            for c, n in self._leading
-        ]
-        return Instance(
-            (*kinds, *[Kind(c, (Cluster(origin + point * step, n),)) for c, n in self._rest])
-        )
+        kinds = []
+        for copies, size in self._leading:
+            clusters = district
+            if size != self.size:
+                clusters = tuple(cluster for cluster in resized(district, size) if cluster.count)
+            kinds.append(Kind(copies, clusters))
+        kinds += [Kind(copies, (Cluster(origin + point * step, n),)) for copies, n in self._rest]
+        return Instance(tuple(kinds))
 
     def _ask(self, profile: Profile, point: float, unit: float) -> float:
         winner = self.scorer.winner(self._instance(profile, point, unit))

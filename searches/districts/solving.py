@@ -7,6 +7,7 @@ wall) or kink (a further piece) on it, and solves again. Each such cut only lowe
 solver stops as soon as the peak is below the best value known.
 """
 
+import functools
 import math
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
@@ -26,7 +27,8 @@ MOST_GAPS = 40
 _SHORT = 1e-6  # how far short of a wall a supremum is approached
 
 
-def gaps_at(profile: Profile, ranks: Sequence[int]) -> Vector | None:
+@functools.lru_cache(maxsize=256)  # a profile is held against the known behaviours several times
+def gaps_at(profile: Profile, ranks: tuple[int, ...]) -> Vector | None:
     """The gaps after those numbers of agents as shares of the spread, if there are no others."""
     lengths = dict(gaps_of(profile))
     gaps = np.array([lengths.pop(rank, 0) for rank in ranks]) / profile[-1][0]
