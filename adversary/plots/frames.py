@@ -6,13 +6,13 @@ from fractions import Fraction
 
 from matplotlib.figure import Figure
 
-from adversary.plots.gauge import ratio_text
+from adversary.plots.content.diagram import Diagram
+from adversary.plots.content.gauge import ratio_text
+from adversary.plots.content.rows import Layout, lay_out
+from adversary.plots.drawing.to_matplotlib import figure_of
 from adversary.plots.instance import band, common_keys, draw_districts, key
 from adversary.plots.isolation import StyledFigure
-from adversary.plots.layout import Layout, lay_out
-from adversary.plots.pictures.pages import frames_sheet, is_classic
-from adversary.plots.sheets.figure import figure_of
-from adversary.plots.stages.stage import Stage
+from adversary.plots.layout.pages import frames_sheet, is_classic
 from adversary.plots.style import OPTIMUM, ORANGE, WIDTH, WINNER, Style, styled
 from adversary.results.facts import Facts
 from adversary.words.text import brief, shortened
@@ -48,8 +48,8 @@ def path_figure(result: Facts) -> Figure:
     ]
     outcomes = [outcome for _, (_, _, outcome) in steps]
     if not is_classic(result):
-        stages = [Stage(result.setting, o.instance, o.lottery, o.optimum) for o in outcomes]
-        return figure_of(frames_sheet(title, list(zip(captions, stages)), 1.5 * WIDTH))
+        diagrams = [Diagram(result.setting, o.instance, o.lottery, o.optimum) for o in outcomes]
+        return figure_of(frames_sheet(title, list(zip(captions, diagrams)), 1.5 * WIDTH))
     layouts = (lay_out(o.instance, o.lottery, o.optimum, characters=44) for o in outcomes)
     frames = list(zip(captions, layouts))
     figure = _grid(frames, 2, 1.5 * WIDTH, 0.7)
@@ -91,9 +91,9 @@ def scenes_figure(scenes: Sequence[Scene]) -> Figure:
     return figure
 
 
-def _staged(scenes: Sequence[Scene]) -> list[tuple[str, Stage]]:
+def _staged(scenes: Sequence[Scene]) -> list[tuple[str, Diagram]]:
     """The two sides of a lie share their axes, so that what moved is seen to move."""
-    stages = []
+    diagrams = []
     for scene in scenes:
         districts = [[Point(x) if isinstance(x, tuple) else x for x in d] for d in scene.districts]
         liar = None
@@ -101,13 +101,13 @@ def _staged(scenes: Sequence[Scene]) -> list[tuple[str, Stage]]:
             d, a = scene.moved
             liar = len(compress(districts[: d + 1]).kinds) - 1, districts[d][a]
         setting, lottery = scene.decision.setting, scene.decision.lottery
-        stages.append(
-            Stage(setting, scene.case._replace(districts=districts).instance, lottery, liar=liar)
+        diagrams.append(
+            Diagram(setting, scene.case._replace(districts=districts).instance, lottery, liar=liar)
         )
-    if any(stage.liar for stage in stages):
-        shared = [x for stage in stages for x in stage.points]
-        stages = [replace(stage, also=shared) for stage in stages]
-    return [(scene.caption, stage) for scene, stage in zip(scenes, stages)]
+    if any(diagram.liar for diagram in diagrams):
+        shared = [x for diagram in diagrams for x in diagram.points]
+        diagrams = [replace(diagram, also=shared) for diagram in diagrams]
+    return [(scene.caption, diagram) for scene, diagram in zip(scenes, diagrams)]
 
 
 def _grid(frames: list[tuple[str, Layout]], columns: int, width: float, top: float) -> Figure:

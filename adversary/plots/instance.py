@@ -9,11 +9,11 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from adversary.plots.gauge import gauge_of
+from adversary.plots.content.gauge import gauge_of
+from adversary.plots.content.rows import BINS, Layout, lay_out
+from adversary.plots.drawing.to_matplotlib import figure_of
 from adversary.plots.isolation import StyledFigure
-from adversary.plots.layout import BINS, Layout, lay_out
-from adversary.plots.pictures.pages import is_classic, result_sheet
-from adversary.plots.sheets.figure import figure_of
+from adversary.plots.layout.pages import is_classic, result_sheet
 from adversary.plots.style import (
     AGENT,
     BOUND,

@@ -5,7 +5,7 @@ import textwrap
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
-from adversary.plots.gauge import bound_label
+from adversary.plots.content.gauge import bound_label
 from adversary.plots.instance import band
 from adversary.plots.isolation import StyledFigure
 from adversary.plots.style import BOUND, CLAIM, FAINT, SERIES, WIDTH, styled

@@ -1,8 +1,8 @@
 """An instance as a TikZ picture, which needs no package beyond tikz."""
 
-from adversary.plots.layout import BINS, lay_out
-from adversary.plots.pictures.pages import is_classic, result_sheet
-from adversary.plots.sheets.tikz import WIDTH, tikz_of
+from adversary.plots.content.rows import BINS, lay_out
+from adversary.plots.drawing.to_tikz import WIDTH, tikz_of
+from adversary.plots.layout.pages import is_classic, result_sheet
 from adversary.results.facts import Facts
 from adversary.words.text import brief, latex
 

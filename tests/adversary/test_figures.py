@@ -15,8 +15,8 @@ from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.text import Text
 
 import adversary
-from adversary.plots.layout import lay_out
-from adversary.plots.ticks import as_decimal, round_numbers
+from adversary.plots.content.rows import lay_out
+from adversary.plots.content.ticks import as_decimal, round_numbers
 from adversary.plots.tikz import tikz_picture
 from mechanisms.instance import instance_of
 from objectives.standard import OBJECTIVES

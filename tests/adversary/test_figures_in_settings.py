@@ -10,18 +10,18 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.text import Text
 
+from adversary.plots.content.contours import contours_of
+from adversary.plots.content.diagram import Diagram
+from adversary.plots.content.gauge import gauge_of, one_sided
+from adversary.plots.content.scale import scale_for
+from adversary.plots.content.service import services
+from adversary.plots.drawing import markers
+from adversary.plots.drawing.canvas import Canvas
 from adversary.plots.frames import path_figure, scenes_figure
-from adversary.plots.gauge import gauge_of, one_sided
-from adversary.plots.pictures.line import draw_line
-from adversary.plots.pictures.pages import picture_for, result_sheet, stage_of
-from adversary.plots.pictures.plane import draw_plane
-from adversary.plots.pictures.ring import draw_ring
-from adversary.plots.sheets import symbols
-from adversary.plots.sheets.sheet import Sheet
-from adversary.plots.stages.contours import contours_of
-from adversary.plots.stages.scale import scale_for
-from adversary.plots.stages.service import services
-from adversary.plots.stages.stage import Stage
+from adversary.plots.layout.circle import draw_circle
+from adversary.plots.layout.line import draw_line
+from adversary.plots.layout.pages import diagram_of, picture_for, result_sheet
+from adversary.plots.layout.plane import draw_plane
 from adversary.plots.tikz import tikz_picture
 from adversary.problem.bounds import THREE, Bound
 from adversary.result import Result
@@ -186,17 +186,17 @@ def test_each_agent_is_shown_with_a_nearest_facility():
 
 def test_the_axes_of_the_plane_are_equal():
     found = result([[P(0, 0), P(8, 0), P(0, 1)]], {P(0, 0): F(1)}, geometry=Plane())
-    shapes = result_sheet(found, 7).shapes
-    _, o, x, y = (shape.points[0] for shape in shapes if shape.pen == symbols.AGENT.pen)
+    outlines = result_sheet(found, 7).outlines
+    _, o, x, y = (outline.points[0] for outline in outlines if outline.pen == markers.AGENT.pen)
     assert x[0] - o[0] == pytest.approx(8 * (o[1] - y[1])) and x[0] > o[0]
 
 
 @pytest.mark.parametrize(("norm", "p"), [("1", 1), ("2", 2), ("inf", 200)])
 def test_a_contour_joins_points_of_its_cost(norm, p):
     agents = [(0, 0), (4, 1), (1, 3)]
-    stage = stage_of(result([[P(*x) for x in agents]], {P(0, 0): F(1)}, "lp(3)", Plane(norm)))
-    window = window_around(Plane(), stage.points)
-    contours = contours_of(stage.surface, window)
+    diagram = diagram_of(result([[P(*x) for x in agents]], {P(0, 0): F(1)}, "lp(3)", Plane(norm)))
+    window = window_around(Plane(), diagram.points)
+    contours = contours_of(diagram.surface, window)
     assert len({contour.cost for contour in contours}) >= 3
     for cost, points in contours:
         for across, up in points:
@@ -240,7 +240,7 @@ def test_a_further_geometry_gets_the_picture_that_suits_it():
         dimension = 3
 
     pictures = [picture_for(geometry()) for geometry in (Segment, Clock, Space)]
-    assert pictures == [draw_line, draw_ring, draw_plane]
+    assert pictures == [draw_line, draw_circle, draw_plane]
 
 
 def test_a_rounded_bound_is_still_a_bound_and_names_its_source():
@@ -251,10 +251,10 @@ def test_a_rounded_bound_is_still_a_bound_and_names_its_source():
 
 
 def test_a_label_does_not_sit_by_a_neighbouring_point():
-    stage = Stage(Setting(Plane(), True), compress([[P(1, 0), P(2, 0)]]), ((P(1.5, 0), F(1)),))
-    sheet = Sheet(3.5)
-    draw_plane(sheet, replace(stage, also=[P(0, 0)]), 0, 3.4, 0)
-    winner, first, second = (shape.points[0] for shape in sheet.shapes if shape.radius)
-    places = {label.text: label[:2] for label in sheet.labels}
+    diagram = Diagram(Setting(Plane(), True), compress([[P(1, 0), P(2, 0)]]), ((P(1.5, 0), F(1)),))
+    canvas = Canvas(3.5)
+    draw_plane(canvas, replace(diagram, also=[P(0, 0)]), 0, 3.4, 0)
+    winner, first, second = (outline.points[0] for outline in canvas.outlines if outline.radius)
+    places = {label.text: label[:2] for label in canvas.labels}
     for text, own in {"(3/2, 0)": winner, "×1 at (1, 0)": first, "×1 at (2, 0)": second}.items():
         assert min(winner, first, second, key=lambda xy: math.dist(xy, places[text])) == own

@@ -12,7 +12,7 @@ from mechanisms.numbers import to_float
 from objectives.outcome import Ratio
 
 
-class Reading(NamedTuple):
+class GaugeValue(NamedTuple):
     role: Literal["found", "proved", "bound", "claim"]
     value: float
     label: str
@@ -20,8 +20,8 @@ class Reading(NamedTuple):
 
 @dataclass(frozen=True)
 class Gauge:
-    marks: list[Reading]  # the found value comes first
-    lines: list[Reading]
+    marks: list[GaugeValue]  # the found value comes first
+    lines: list[GaugeValue]
     note: str
 
     @property
@@ -33,18 +33,20 @@ class Gauge:
 def gauge_of(result: Facts, proved: Ratio | None, room: int = 13) -> Gauge:
     found = result.outcome.distortion
     word = "doubted" if result.doubted else "found" if result.log else "this instance"
-    marks = [Reading("found", to_float(found), f"{word}: {ratio_text(result, found, room)}")]
+    marks = [GaugeValue("found", to_float(found), f"{word}: {ratio_text(result, found, room)}")]
     if rounded := result.rounded:
         own = f"this instance: {ratio_text(rounded, rounded.distortion, room)}"
         best = f"best found, in longer numbers: {ratio_text(result, found, room)}"
-        marks = [Reading("found", to_float(rounded.distortion), f"{own}; {best}")]
+        marks = [GaugeValue("found", to_float(rounded.distortion), f"{own}; {best}")]
     if proved is not None:
-        marks.append(Reading("proved", to_float(proved), f"proved at this size: {brief(proved)}"))
+        marks.append(
+            GaugeValue("proved", to_float(proved), f"proved at this size: {brief(proved)}")
+        )
     lines = []
     if bound := result.bound:
-        lines.append(Reading("bound", float(bound.value), bound_label(bound)))
+        lines.append(GaugeValue("bound", float(bound.value), bound_label(bound)))
     if claim := result.claim:
-        lines.append(Reading("claim", float(claim), f"claim: {shortened(claim.pretty(), 20)}"))
+        lines.append(GaugeValue("claim", float(claim), f"claim: {shortened(claim.pretty(), 20)}"))
     how = "the supremum is" if result.proved else "looks"
     note = f"{how} approached, not attained" if result.approached else ""
     if (family := result.family) and not result.rounded:

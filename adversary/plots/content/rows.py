@@ -6,7 +6,14 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import pairwise
 
-from adversary.plots.ticks import Label, are_decimals, as_decimal, overlap, round_numbers, spaced
+from adversary.plots.content.ticks import (
+    Label,
+    are_decimals,
+    as_decimal,
+    overlap,
+    round_numbers,
+    spaced,
+)
 from adversary.words.text import brief, plural
 from mechanisms.calling.answers import Lottery
 from mechanisms.instance import District, Instance, Kind, tidy

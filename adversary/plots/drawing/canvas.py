@@ -25,7 +25,7 @@ class Pen:
     fill: str | None = None
 
 
-class Shape(NamedTuple):
+class Outline(NamedTuple):
     """A path through `points`, or with a `radius` the circle about the one point."""
 
     points: Sequence[XY]
@@ -68,22 +68,22 @@ class Label(NamedTuple):
 
 
 @dataclass
-class Sheet:
-    """Later shapes cover earlier ones, and labels cover all."""
+class Canvas:
+    """Later outlines cover earlier ones, and labels cover all."""
 
     width: float
     height: float = 0
-    shapes: list[Shape] = field(default_factory=list)
+    outlines: list[Outline] = field(default_factory=list)
     labels: list[Label] = field(default_factory=list)
     taken: list[Box] = field(default_factory=list)  # where no further label may go
 
     def line(self, pen: Pen, *points: XY) -> None:
-        self.shapes.append(Shape(points, pen))
+        self.outlines.append(Outline(points, pen))
 
     def rectangle(self, pen: Pen, box: Box) -> None:
         left, top, right, bottom = box
         corners = (left, top), (right, top), (right, bottom), (left, bottom)
-        self.shapes.append(Shape(corners, pen, closed=True))
+        self.outlines.append(Outline(corners, pen, closed=True))
 
     def write(self, label: Label) -> None:
         self.labels.append(label)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
-from adversary.plots.ticks import are_decimals, as_decimal
+from adversary.plots.content.ticks import are_decimals, as_decimal
 from adversary.results.cost_curve import Curve
 from adversary.results.cost_surface import Surface
 from adversary.results.family import term_text
@@ -22,7 +22,7 @@ MOST_LETTERS = 8
 
 
 @dataclass(frozen=True)
-class Stage:
+class Diagram:
     setting: Setting
     instance: Instance
     lottery: Lottery

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from adversary.plots.stages.stage import Stage, chance_label, letter
+from adversary.plots.content.diagram import Diagram, chance_label, letter
 from mechanisms.points import Position, facilities_of
 
 MOST_DOTS = 300  # beyond these, agents are drawn as a density
@@ -14,7 +14,7 @@ _MOST_NAMED = 12  # points whose coordinates are written
 _MOST_COUNTED = 40
 
 
-class Remark(NamedTuple):
+class Annotation(NamedTuple):
     """Any of the texts may be empty."""
 
     position: Position
@@ -25,27 +25,27 @@ class Remark(NamedTuple):
     chance: str
 
 
-def remarks_on(stage: Stage) -> list[Remark]:
+def annotations_of(diagram: Diagram) -> list[Annotation]:
     """The most telling first."""
-    counts, chances = _counts(stage), _chances(stage)
+    counts, chances = _counts(diagram), _chances(diagram)
     represented = defaultdict(list)
-    for kind, y in enumerate(stage.representatives if stage.lettered else ()):
+    for kind, y in enumerate(diagram.representatives if diagram.lettered else ()):
         represented[y].append(letter(kind))
     roles = {
-        "winner": () if stage.random else facilities_of(stage.lottery[0][0]),
-        "optimum": stage.optima,
-        "prediction": stage.prediction,
-        "candidate": stage.candidates,
+        "winner": () if diagram.random else facilities_of(diagram.lottery[0][0]),
+        "optimum": diagram.optima,
+        "prediction": diagram.prediction,
+        "candidate": diagram.candidates,
     }
-    own = stage.points[: len(stage.points) - len(stage.also)]
-    named = dict.fromkeys(own) if len(stage.sites) <= _most_named(stage) else {}
-    named = named if len(named) <= _most_named(stage) else {}
+    own = diagram.points[: len(diagram.points) - len(diagram.also)]
+    named = dict.fromkeys(own) if len(diagram.sites) <= _most_named(diagram) else {}
+    named = named if len(named) <= _most_named(diagram) else {}
     return [
-        Remark(
+        Annotation(
             x,
             counts.get(x, ""),
             ", ".join(role for role, places in roles.items() if x in places),
-            stage.text(x) if x in named else "",
+            diagram.text(x) if x in named else "",
             f"rep. of {', '.join(represented[x])}" if x in represented else "",
             chances.get(x, ""),
         )
@@ -53,43 +53,45 @@ def remarks_on(stage: Stage) -> list[Remark]:
     ]
 
 
-def _most_named(stage: Stage) -> int:
+def _most_named(diagram: Diagram) -> int:
     """The points of a family stand in crowds, which a note can list."""
-    return _MOST_COUNTED if stage.family else _MOST_NAMED
+    return _MOST_COUNTED if diagram.family else _MOST_NAMED
 
 
-def crowd_note(name: str, crowd: Sequence[Remark]) -> str:
+def crowd_note(name: str, crowd: Sequence[Annotation]) -> str:
     """What stands on each point of a crowd. Neighbours that are alike are listed together."""
     parts = []
-    ordered = sorted(crowd, key=lambda remark: remark.position)
+    ordered = sorted(crowd, key=lambda annotation: annotation.position)
     for said, alike in groupby(ordered, lambda r: (r.agents, r.roles, r.represents, r.chance)):
-        places = [remark.where.replace(" ", "") for remark in alike]  # so that no line ends in one
+        places = [
+            annotation.where.replace(" ", "") for annotation in alike
+        ]  # so that no line ends in one
         each = "each of " * (len(places) > 1)
         parts.append(f"{', '.join(filter(None, said)) or 'an agent'} at {each}{', '.join(places)}")
     return f"{name}: {'; '.join(parts)}"
 
 
-def _chances(stage: Stage) -> dict[Position, str]:
-    if not stage.random:
+def _chances(diagram: Diagram) -> dict[Position, str]:
+    if not diagram.random:
         return {}
-    shown = stage.likeliest if len(stage.lottery) <= MOST_CHANCES else stage.likeliest[:3]
-    if len(shown) < len(stage.lottery) and shown[0][1] == stage.likeliest[-1][1]:
+    shown = diagram.likeliest if len(diagram.lottery) <= MOST_CHANCES else diagram.likeliest[:3]
+    if len(shown) < len(diagram.lottery) and shown[0][1] == diagram.likeliest[-1][1]:
         return {}
     return {facilities_of(z)[0]: chance_label(chance) for z, chance in shown}
 
 
-def _counts(stage: Stage) -> dict[Position, str]:
+def _counts(diagram: Diagram) -> dict[Position, str]:
     """With letters, a count is of one district of that kind. Without, it is of all districts."""
-    few = len(stage.sites) <= _MOST_COUNTED
-    heaviest = sorted(stage.sites, key=lambda run: -run[1])
-    if not (few and stage.lettered):
+    few = len(diagram.sites) <= _MOST_COUNTED
+    heaviest = sorted(diagram.sites, key=lambda run: -run[1])
+    if not (few and diagram.lettered):
         # Among many dots a lone agent needs no label, and in a density only a heap does.
-        least = 1 if len(heaviest) <= _most_named(stage) else 2
+        least = 1 if len(heaviest) <= _most_named(diagram) else 2
         if len(heaviest) > MOST_DOTS:
             least = max(2, sum(n for _, n in heaviest) // 20)
         return {x: f"×{n:,}" for x, n in heaviest[:_MOST_COUNTED] if n >= least}
     kinds: dict[Position, Counter[int]] = {x: Counter() for x, _ in heaviest}
-    for kind, (_, district) in enumerate(stage.instance.kinds):
+    for kind, (_, district) in enumerate(diagram.instance.kinds):
         for cluster in district:
             kinds[cluster.position][kind] += cluster.count
     return {

@@ -4,15 +4,15 @@ import math
 from collections import Counter
 from fractions import Fraction
 
-from adversary.plots.pictures.axes import AXIS, draw_axis, draw_upright_axis, round_text
-from adversary.plots.pictures.points import Project, draw_points, label_points, write_notes
-from adversary.plots.sheets import symbols
-from adversary.plots.sheets.sheet import XY, Box, Label, Pen, Sheet, width_of
-from adversary.plots.stages.contours import contours_of
-from adversary.plots.stages.remarks import MOST_DOTS
-from adversary.plots.stages.stage import Stage
+from adversary.plots.content.annotations import MOST_DOTS
+from adversary.plots.content.contours import contours_of
+from adversary.plots.content.diagram import Diagram
+from adversary.plots.content.ticks import as_decimal, round_numbers
+from adversary.plots.drawing import markers
+from adversary.plots.drawing.canvas import XY, Box, Canvas, Label, Pen, width_of
+from adversary.plots.layout.axes import AXIS, draw_axis, draw_upright_axis, round_text
+from adversary.plots.layout.points import Project, draw_points, label_points, write_notes
 from adversary.plots.style import GREY
-from adversary.plots.ticks import as_decimal, round_numbers
 from adversary.results.cost_surface import window_around
 from adversary.results.rough_costs import difference
 from mechanisms.points import Position
@@ -23,9 +23,9 @@ _SHADES = ("#e2e2e2", "#cfcfcf", "#b9b9b9", "#a0a0a0", "#858585")
 _SPOKE = Pen(GREY, 0.6, (1, 2))
 
 
-def draw_plane(sheet: Sheet, stage: Stage, left: float, right: float, top: float) -> float:
+def draw_plane(canvas: Canvas, diagram: Diagram, left: float, right: float, top: float) -> float:
     """Returns the bottom."""
-    window = window_around(stage.setting.geometry, stage.points)
+    window = window_around(diagram.setting.geometry, diagram.points)
     xs, ys = (_ticks(low, window.side) for low in (window.x, window.y))
     margin = min(1.3, 0.2 + max(width_of(text) for _, text in ys))
     side = min(_LARGEST, right - left - margin - 0.25)
@@ -38,34 +38,34 @@ def draw_plane(sheet: Sheet, stage: Stage, left: float, right: float, top: float
     def project(z: Position) -> XY:
         return at(difference(z[0], window.x, window.side), difference(z[1], window.y, window.side))
 
-    if len(stage.sites) > MOST_DOTS:
-        _draw_density(sheet, stage, project, box)
-    contours = contours_of(stage.surface, window) if stage.surface else []
+    if len(diagram.sites) > MOST_DOTS:
+        _draw_density(canvas, diagram, project, box)
+    contours = contours_of(diagram.surface, window) if diagram.surface else []
     curves = [
         (cost, [at(*(min(1, max(0, n)) for n in point)) for point in points])
         for cost, points in contours
     ]
     for _, points in curves:
-        sheet.line(Pen(GREY, 0.6) if len(stage.sites) > MOST_DOTS else symbols.CONTOUR, *points)
-    if len(stage.sites) <= 40:
-        for y, (_, district) in zip(stage.representatives, stage.instance.kinds):
+        canvas.line(Pen(GREY, 0.6) if len(diagram.sites) > MOST_DOTS else markers.CONTOUR, *points)
+    if len(diagram.sites) <= 40:
+        for y, (_, district) in zip(diagram.representatives, diagram.instance.kinds):
             for x in {c.position for c in district} - {y}:
-                sheet.line(_SPOKE, project(x), project(y))
-    sheet.rectangle(AXIS, box)
-    bottom = draw_axis(sheet, box.left, box.right, box.bottom, [(at(x, 0)[0], t) for x, t in xs])
-    draw_upright_axis(sheet, box, [(at(0, y)[1], text) for y, text in ys])
-    draw_points(sheet, stage, project)
+                canvas.line(_SPOKE, project(x), project(y))
+    canvas.rectangle(AXIS, box)
+    bottom = draw_axis(canvas, box.left, box.right, box.bottom, [(at(x, 0)[0], t) for x, t in xs])
+    draw_upright_axis(canvas, box, [(at(0, y)[1], text) for y, text in ys])
+    draw_points(canvas, diagram, project)
     inside = Box(box.left + 0.02, box.top + 0.02, box.right - 0.02, box.bottom - 0.02)
-    notes = label_points(sheet, stage, project, inside, at(0.5, 0.5))
+    notes = label_points(canvas, diagram, project, inside, at(0.5, 0.5))
     labelled = set()
     for cost, points in curves:
         along = sorted(points, key=lambda p: abs(math.atan2(*_from(at(0.5, 0.5), p)) - 1.1))
         labels = (Label(x, y, round_text(cost), "center", GREY, 7.5, True) for x, y in along)
-        if cost not in labelled and sheet.write_first(labels, inside):
+        if cost not in labelled and canvas.write_first(labels, inside):
             labelled.add(cost)
-    if (dimension := stage.setting.geometry.dimension) > 2:
+    if (dimension := diagram.setting.geometry.dimension) > 2:
         notes.append(f"seen along the first two of {dimension} coordinates")
-    return write_notes(sheet, notes, left, right, bottom)
+    return write_notes(canvas, notes, left, right, bottom)
 
 
 def _from(origin: XY, point: XY) -> XY:
@@ -80,14 +80,14 @@ def _ticks(low: Fraction, side: Fraction) -> list[tuple[float, str]]:
     return [(difference(x, low, side), as_decimal(x, 15)) for x in numbers]
 
 
-def _draw_density(sheet: Sheet, stage: Stage, project: Project, box: Box) -> None:
+def _draw_density(canvas: Canvas, diagram: Diagram, project: Project, box: Box) -> None:
     size = (box.right - box.left) / _CELLS
     cells: Counter[tuple[int, int]] = Counter()
-    for position, count in stage.sites:
+    for position, count in diagram.sites:
         x, y = project(position)
         cells[int((x - box.left) / size), int((y - box.top) / size)] += count
     fullest = max(cells.values())
     for (i, j), count in cells.items():
         shade = _SHADES[math.ceil(len(_SHADES) * math.sqrt(count / fullest)) - 1]
         x, y = box.left + i * size, box.top + j * size
-        sheet.rectangle(Pen(shade, 0.2, fill=shade), Box(x, y, x + size, y + size))
+        canvas.rectangle(Pen(shade, 0.2, fill=shade), Box(x, y, x + size, y + size))

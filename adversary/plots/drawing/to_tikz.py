@@ -1,6 +1,6 @@
-"""A sheet as a TikZ picture, which needs no package beyond tikz."""
+"""A canvas as a TikZ picture, which needs no package beyond tikz."""
 
-from adversary.plots.sheets.sheet import XY, Label, Pen, Shape, Sheet
+from adversary.plots.drawing.canvas import XY, Canvas, Label, Outline, Pen
 from adversary.words.text import latex
 
 _SHRINK = 0.86  # TeX's fonts are narrower, so the same labels need less room
@@ -8,12 +8,12 @@ WIDTH = 5.5  # shrunk, it fits the text of LaTeX's article class
 _ANCHORS = {"left": "base west", "center": "base", "right": "base east"}
 
 
-def tikz_of(sheet: Sheet) -> str:
-    used = {colour for s in sheet.shapes for colour in (s.pen.colour, s.pen.fill) if colour}
-    used |= {label.colour for label in sheet.labels}
+def tikz_of(canvas: Canvas) -> str:
+    used = {colour for s in canvas.outlines for colour in (s.pen.colour, s.pen.fill) if colour}
+    used |= {label.colour for label in canvas.labels}
     lines = [rf"\definecolor{{{_name(c)}}}{{HTML}}{{{c[1:].upper()}}}" for c in sorted(used)]
-    lines.append(rf"\useasboundingbox (0,0) rectangle {_at((sheet.width, sheet.height))};")
-    lines += [*map(_shape, sheet.shapes), *map(_label, sheet.labels)]
+    lines.append(rf"\useasboundingbox (0,0) rectangle {_at((canvas.width, canvas.height))};")
+    lines += [*map(_shape, canvas.outlines), *map(_label, canvas.labels)]
     options = f"x={_SHRINK}in, y=-{_SHRINK}in, inner sep=0.5pt, line join=round"
     head = [r"% needs \usepackage{tikz}", rf"\begin{{tikzpicture}}[{options}]"]
     return "\n".join([*head, *(f"  {text}" for text in lines), r"\end{tikzpicture}", ""])
@@ -36,10 +36,10 @@ def _style(pen: Pen) -> str:
     return ", ".join(options)
 
 
-def _shape(shape: Shape) -> str:
-    path = " -- ".join([*map(_at, shape.points), *["cycle"] * shape.closed])
-    circle = f" circle ({_SHRINK * shape.radius:.3f}in)" if shape.radius else ""
-    return rf"\path[{_style(shape.pen)}] {path}{circle};"
+def _shape(outline: Outline) -> str:
+    path = " -- ".join([*map(_at, outline.points), *["cycle"] * outline.closed])
+    circle = f" circle ({_SHRINK * outline.radius:.3f}in)" if outline.radius else ""
+    return rf"\path[{_style(outline.pen)}] {path}{circle};"
 
 
 def _label(label: Label) -> str:

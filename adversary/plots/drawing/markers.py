@@ -1,0 +1,60 @@
+"""What stands for what. Each has its own outline, and they nest where they share a point."""
+
+import math
+from typing import NamedTuple
+
+from adversary.plots.drawing.canvas import WHITE, XY, Box, Canvas, Outline, Pen
+from adversary.plots.style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
+
+
+class Marker(NamedTuple):
+    pen: Pen
+    radius: float
+    corners: int = 0  # of a regular polygon; none make a circle
+    turn: float = 0  # of a full turn, from a corner at the top
+    waist: float = 1  # below 1, the polygon is a star
+
+    def draw(self, canvas: Canvas, at: XY, keep_clear: bool = True) -> None:
+        (x, y), r = at, self.radius
+        if self.corners:
+            angles = (math.tau * (i / self.corners + self.turn) for i in range(self.corners))
+            radii = [r, r * self.waist] * self.corners
+            points = [(x + s * math.sin(a), y - s * math.cos(a)) for a, s in zip(angles, radii)]
+            canvas.outlines.append(Outline(points, self.pen, closed=True))
+        else:
+            canvas.outlines.append(Outline([at], self.pen, radius=r))
+        if keep_clear:
+            r *= math.sqrt(0.5) if self.turn == 1 / 8 else 1
+            canvas.taken.append(Box(x - r, y - r, x + r, y + r))
+
+    def sized(self, radius: float) -> "Marker":
+        return self._replace(radius=radius)
+
+
+AGENT = Marker(Pen(WHITE, 0.6, fill=INK), 0.048)
+USER = Marker(Pen(None, fill=INK), 0.022)
+DENSITY = Marker(Pen(None, fill=GREY), 0.06, 4, 1 / 8)
+REPRESENTATIVE = Marker(Pen(INK, 0.9), 0.115, 3)
+CANDIDATE = Marker(Pen(GREY, 1.1), 0.17, 4, 1 / 8)
+PREDICTION = Marker(Pen(GREEN, 1.1), 0.135, 10, waist=0.5)
+WINNER = Marker(Pen(RED, 1.8), 0.1)
+OPTIMUM = Marker(Pen(BLUE, 1.4), 0.165, 4)
+LIAR = Marker(Pen(ORANGE, 1.8), 0.135, 6)
+
+CHANCE = "#963f00"  # the winner's colour, dark enough for text in greyscale
+
+FOUND = Marker(Pen(None, fill=RED), 0.045)
+PROVED = Marker(Pen(GREEN, 1.3), 0.105, 4, 1 / 8)
+BOUND = Pen(INK, 1.3, (6, 2.5))
+CLAIM = Pen(PURPLE, 1.6, (1.6, 1.6))
+CONTOUR = Pen("#b0b0b0", 0.6)
+MAGNIFIED = Marker(Pen(None, fill="#e9e9e9"), 0.1, 4, 1 / 8)
+
+
+def small(marker: Marker) -> Marker:
+    """For a row or a legend, where it stands alone."""
+    if marker.pen.fill:
+        return marker
+    return Marker(
+        Pen(marker.pen.colour, min(marker.pen.width, 1.4), fill=WHITE), *marker[1:]
+    ).sized(0.055 if marker.corners == 0 else 0.075)

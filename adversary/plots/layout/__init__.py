@@ -1,0 +1,1 @@
+"""Draws diagrams on sheets: one picture for each kind of space, and the pages that hold them."""

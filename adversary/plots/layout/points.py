@@ -1,0 +1,147 @@
+"""The markers and labels of a picture in which a position is a place on the canvas."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from adversary.plots.content.annotations import (
+    MOST_CHANCES,
+    MOST_DOTS,
+    Annotation,
+    annotations_of,
+    crowd_note,
+)
+from adversary.plots.content.diagram import MOST_LETTERS, Diagram
+from adversary.plots.drawing import markers
+from adversary.plots.drawing.canvas import (
+    LINE,
+    WHITE,
+    XY,
+    Box,
+    Canvas,
+    Label,
+    Pen,
+    width_of,
+    wrapped,
+)
+from adversary.plots.style import GREY, INK
+from mechanisms.points import Position, facilities_of
+
+Project = Callable[[Position], XY]
+Lines = list[tuple[str, str]]  # text and colour
+
+_TOGETHER = 0.1  # points nearer than this share a label
+_MOST_SHARED = 4
+_LEADER = Pen(GREY, 0.5)
+
+
+def draw_points(canvas: Canvas, diagram: Diagram, project: Project) -> None:
+    def draw(marker: markers.Marker, positions: Sequence[Position], full: int) -> None:
+        """More than `full` of a kind are drawn small, and those that coincide only once."""
+        many = len(positions) > full
+        places = dict.fromkeys(map(project, positions))
+        if many:
+            marker = marker._replace(pen=Pen(marker.pen.colour, 0.5), radius=marker.radius / 2.5)
+            places = dict.fromkeys((round(x * 12) / 12, round(y * 12) / 12) for x, y in places)
+        for at in places:
+            if len(diagram.sites) > MOST_DOTS and not many:  # or it is lost in a grey crowd
+                marker._replace(pen=Pen(WHITE, marker.pen.width + 2.4)).draw(canvas, at, False)
+            marker.draw(canvas, at, keep_clear=not many)
+
+    draw(markers.CANDIDATE, diagram.candidates, 40)
+    draw(markers.REPRESENTATIVE, diagram.representatives, MOST_LETTERS)
+    draw(markers.PREDICTION, diagram.prediction, 40)
+    shown = diagram.likeliest if len(diagram.lottery) <= MOST_DOTS else diagram.likeliest[:3]
+    draw(markers.WINNER, [z for at, _ in shown for z in facilities_of(at)], 2 * MOST_CHANCES)
+    draw(markers.OPTIMUM, diagram.optima, 40)
+    draw(markers.LIAR, [diagram.liar[1]] if diagram.liar else [], 1)
+    if len(diagram.sites) <= MOST_DOTS:
+        dot = markers.AGENT if len(diagram.sites) <= 40 else markers.AGENT.sized(0.03)
+        for x, _ in diagram.sites:
+            dot.draw(canvas, project(x))
+
+
+def label_points(
+    canvas: Canvas, diagram: Diagram, project: Project, within: Box, centre: XY
+) -> list[str]:
+    """Labels lean away from the `centre`. Returns notes on what found no room."""
+    groups: list[tuple[XY, list[Annotation]]] = []
+    for annotation in annotations_of(diagram):
+        at = project(annotation.position)
+        near = next((group for xy, group in groups if math.dist(xy, at) < _TOGETHER), None)
+        if near is None:
+            groups.append((at, [annotation]))
+        else:
+            near.append(annotation)
+    unsaid: list[Annotation] = []
+    crowds: list[str] = []
+    for at, group in groups:
+        others = [xy for xy, _ in groups if xy != at]
+        place = partial(_place, canvas, at, within=within, centre=centre, others=others)
+        if len(group) <= _MOST_SHARED and (lines := _in_full(group)) and place(lines):
+            continue
+        name = f"crowd {len(crowds) + 1}"
+        if diagram.family and len(group) > 1 and group[0].where and place([(name, INK)]):
+            crowds.append(crowd_note(name, group))
+        elif not ((lines := _in_short(group)) and place(lines)):
+            unsaid += group
+    odds = len(diagram.lottery) > MOST_CHANCES or any(annotation.chance for annotation in unsaid)
+    uncounted = any(annotation.agents for annotation in unsaid)
+    return crowds + [diagram.odds()] * odds + ["some agents have no room for a label"] * uncounted
+
+
+def write_notes(canvas: Canvas, notes: Sequence[str], left: float, right: float, y: float) -> float:
+    for note in notes:
+        for text in wrapped(note, right - left - 0.2, 8):
+            canvas.write(Label((left + right) / 2, y + 0.1, text, colour=GREY, size=8))
+            y += LINE
+    return y
+
+
+def _in_full(group: Sequence[Annotation]) -> Lines:
+    """Where markers hide each other, each line says whose position it gives."""
+    lines: Lines = []
+    for annotation in group:
+        who = [annotation.agents, annotation.roles if len(group) > 1 and annotation.where else ""]
+        first = " at ".join(filter(None, (", ".join(filter(None, who)), annotation.where)))
+        lines += [(text, INK) for text in (*wrapped(first, 3), annotation.represents)]
+        lines.append((annotation.chance, markers.CHANCE))
+    return [line for line in lines if line[0]]
+
+
+def _in_short(group: Sequence[Annotation]) -> Lines:
+    parts = (
+        (" + ".join(r.agents for r in group if r.agents), INK),
+        ("; ".join(r.represents for r in group if r.represents), INK),
+        (", ".join(r.chance for r in group if r.chance), markers.CHANCE),
+    )
+    return [(line, colour) for text, colour in parts for line in wrapped(text, 1.6)]
+
+
+def _place(
+    canvas: Canvas, at: XY, lines: Lines, within: Box, centre: XY, others: Sequence[XY]
+) -> bool:
+    """A label is either plainly nearest to its own point, or joined to it by a line."""
+    (x, y), outward = at, math.atan2(at[1] - centre[1], at[0] - centre[0])
+    across, up = max(width_of(text) for text, _ in lines) / 2 + 0.03, LINE * len(lines) / 2
+    angles = sorted((math.tau * i / 16 for i in range(16)), key=lambda a: -math.cos(a - outward))
+    for reach in (0.07, 0.125, 0.17, 0.3, 0.5):
+        for angle in angles:
+            c, s = math.cos(angle), math.sin(angle)
+            # As far out along the ray as clears a square of this reach about the point.
+            far = min((reach + across) / (abs(c) or 1e-9), (reach + up) / (abs(s) or 1e-9))
+            a, b = x + far * c, y + far * s
+            box = Box(a - across, b - up, a + across, b + up)
+            own, joined = math.dist(at, (a, b)), reach > 0.2
+            if not joined and any(math.dist(xy, (a, b)) < 1.15 * own for xy in others):
+                continue
+            if canvas.is_free(box, within):
+                canvas.taken.append(box)
+                for i, (text, colour) in enumerate(lines):
+                    middle = box.top + LINE * (i + 0.5)
+                    canvas.labels.append(Label(a, middle, text, colour=colour, backed=True))
+                if joined:
+                    end = min(max(x, box.left), box.right), min(max(y, box.top), box.bottom)
+                    canvas.line(_LEADER, at, end)
+                return True
+    return False

@@ -1,1 +1,0 @@
-"""Draws stages on sheets: one picture for each kind of space, and the pages that hold them."""
