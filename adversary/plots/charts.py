@@ -1,4 +1,8 @@
-"""Distortion against a size or a parameter, in panels."""
+"""Charts of distortion against a size or a parameter, for checks, sweeps, tunings and theorems.
+
+A caller describes each `Panel` as data, and `chart` draws them. A value of 1e100 or more counts as
+unbounded, and is marked at the top of its panel.
+"""
 
 import math
 from collections.abc import Sequence
@@ -9,12 +13,14 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullFormatter
 
 from adversary.plots.isolation import StyledFigure
-from adversary.plots.style import BOUND, CLAIM, GREY, SERIES, WIDTH, Style, styled
+from adversary.plots.style import BOUND, CLAIM, GREY, WIDTH, Style, series_style, styled
 from adversary.words.text import shortened
 
 
 @dataclass(frozen=True)
 class Series:
+    """Labelled points. Without a `style`, those of one label look alike in every panel."""
+
     label: str
     x: Sequence[float]
     y: Sequence[float]
@@ -47,6 +53,7 @@ def claim_level(value: float, text: str) -> Level:
 
 @styled
 def chart(title: str, panels: Sequence[Panel], ylabel: str = "distortion") -> Figure:
+    """The panels in up to two columns, over one legend."""
     columns = min(2, len(panels))
     rows = -(-len(panels) // columns)
     size = (WIDTH * (1.3 if columns > 1 else 1), 1 + 2.6 * rows if columns > 1 else 4.8)
@@ -54,7 +61,7 @@ def chart(title: str, panels: Sequence[Panel], ylabel: str = "distortion") -> Fi
     styles: dict[str, Style] = {}
     for i, panel in enumerate(panels):
         ax = figure.add_subplot(rows, columns, i + 1)
-        _draw(ax, panel, styles)
+        _draw_panel(ax, panel, styles)
         ax.set_ylabel("" if i % columns else ylabel)
     keys = {line.get_label(): line for ax in figure.axes for line in ax.lines}
     shown = {
@@ -80,12 +87,10 @@ def _annotate(ax: Axes, series: Series) -> None:
         )
 
 
-def _draw(ax: Axes, panel: Panel, styles: dict[str, Style]) -> None:
+def _draw_panel(ax: Axes, panel: Panel, styles: dict[str, Style]) -> None:
     finite = [y for series in panel.series for y in series.y if y < 1e100]
     for series in panel.series:
-        turn, index = divmod(len(styles), len(SERIES))
-        default = SERIES[index] | {"linestyle": ("-", "--", ":")[turn % 3]}
-        style = series.style or styles.setdefault(series.label, default)
+        style = series.style or styles.setdefault(series.label, series_style(len(styles)))
         ax.plot(
             series.x, [y if y < 1e100 else math.nan for y in series.y], label=series.label, **style
         )
@@ -103,7 +108,7 @@ def _draw(ax: Axes, panel: Panel, styles: dict[str, Style]) -> None:
             )
     values = [*finite, *(level.value for level in panel.levels)] or [1.0]
     logarithmic = max(values) > 8 * min(values) > 0
-    written: list[float] = []
+    written: list[float] = []  # the heights of the levels' texts, which must not overlap
     for level in panel.levels:
         ax.axhline(level.value, label=level.label, **level.style)
         place = (

@@ -1,21 +1,19 @@
-"""Writes a result's figures."""
+"""Writes a result's figures to files."""
 
-from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-
-from matplotlib.figure import Figure
 
 from adversary.files.writing import write_atomically
 from adversary.plots.frames import path_figure
-from adversary.plots.instance import instance_figure
+from adversary.plots.instance import instance_figure, plot_of, tikz_picture
 from adversary.plots.progress import progress_figure
 from adversary.plots.style import render, save
-from adversary.plots.tikz import tikz_picture
 from adversary.results.facts import Facts
 from mechanisms.guarding.workers import in_any_order
 
 
 def save_one(result: Facts, path: Path) -> Path:
+    """The figure of the instance, in the format that the path's suffix names."""
     extension = path.suffix.lower()[1:]
     if extension == "tex":
         return write_atomically(path, tikz_picture(result))
@@ -23,14 +21,16 @@ def save_one(result: Facts, path: Path) -> Path:
 
 
 def save_figures(result: Facts, folder: Path, jobs: int = 1) -> list[Path]:
-    drawings: dict[str, Callable[[Facts], Figure]] = {"instance": instance_figure}
+    """Each figure that the result has, in every format, drawn by up to `jobs` processes."""
+    plot = plot_of(result)  # for all formats, since a large instance takes long to prepare
+    drawings = {"instance": plot.figure}
     if result.log and result.log.records:
-        drawings["progress"] = progress_figure
+        drawings["progress"] = partial(progress_figure, result)
     if result.path:
-        drawings["moves"] = path_figure
+        drawings["moves"] = partial(path_figure, result)
 
     def draw(name: str) -> list[Path]:
-        return save(drawings[name](result), folder / name)
+        return save(drawings[name](), folder / name)
 
     with in_any_order(draw, drawings, min(jobs, len(drawings))) as answers:
         written = dict(answers)
@@ -40,4 +40,4 @@ def save_figures(result: Facts, folder: Path, jobs: int = 1) -> list[Path]:
         if isinstance(paths, Exception):
             raise paths
         saved += paths
-    return [*saved, save_one(result, folder / "instance.tex")]
+    return [*saved, write_atomically(folder / "instance.tex", plot.tikz())]

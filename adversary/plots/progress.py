@@ -1,17 +1,20 @@
-"""The best so far against calls, for each search, under the bound's line."""
+"""The figure of a search's progress: each method's best distortion so far, against calls."""
 
 import textwrap
+from collections.abc import Sequence
+from typing import Any
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
 from adversary.plots.content.gauge import bound_label
-from adversary.plots.instance import band
 from adversary.plots.isolation import StyledFigure
 from adversary.plots.style import BOUND, CLAIM, FAINT, SERIES, WIDTH, styled
 from adversary.results.facts import Facts
 from adversary.words.text import shortened
 from searches.schedule import SEARCHES
+from searches.search_state import Record
 
 
 @styled
@@ -20,33 +23,15 @@ def progress_figure(result: Facts) -> Figure:
     assert log
     bound = result.bound
     source_room = 0.22 if bound and not bound.in_paper else 0  # a citation needs a line of its own
-    figure = StyledFigure(figsize=(WIDTH, 3.9 + source_room))
-    ax = band(figure, 0.45, 2.4, left=0.8)
+    height = 3.9 + source_room
+    figure = StyledFigure(figsize=(WIDTH, height))
+    ax = figure.add_axes((0.8 / WIDTH, 1 - 2.85 / height, (WIDTH - 1.05) / WIDTH, 2.4 / height))
     end = max(log.calls, 2)
-    finite = [record for record in log.records if record.value < 1e100]
-    if finite:
-        calls, values = [max(1, r.call) for r in finite], [r.value for r in finite]
-        ax.step(
-            [*calls, end],
-            [*values, values[-1]],
-            where="post",
-            color=FAINT,
-            linewidth=5,
-            label="best overall",
-        )
+    _draw_records(ax, log.records, end, label="best overall", color=FAINT, linewidth=5)
     for name, style in zip(SEARCHES, SERIES):
-        own = [r for r in log.own_records if r.search == name and r.value < 1e100]
-        if own:
-            label = f"{name} ({log.calls_by_search.get(name, 0):,} calls)"
-            calls, values = [r.call for r in own], [r.value for r in own]
-            ax.step(
-                [*calls, end],
-                [*values, values[-1]],
-                where="post",
-                markevery=slice(0, -1),
-                label=label,
-                **style,
-            )
+        own = [record for record in log.own_records if record.search == name]
+        label = f"{name} ({log.calls_by_search.get(name, 0):,} calls)"
+        _draw_records(ax, own, end, label=label, markevery=slice(0, -1), **style)
     if bound:
         entry = f"paper's bound {bound.value.pretty()}" if bound.in_paper else None
         level = ax.axhline(float(bound.value), label=entry, **BOUND)
@@ -68,6 +53,12 @@ def progress_figure(result: Facts) -> Figure:
         ax.set_title(shortened(result.title, 70))
     else:
         ax.set_title("\n".join(textwrap.wrap(shortened(result.title, 130), 74)), size=10)
-    above = 0.5, source_room / figure.get_figheight()
-    figure.legend(loc="lower center", ncols=3, bbox_to_anchor=above)
+    figure.legend(loc="lower center", ncols=3, bbox_to_anchor=(0.5, source_room / height))
     return figure
+
+
+def _draw_records(ax: Axes, records: Sequence[Record], end: int, **style: Any) -> None:
+    """A step at each finite record, with the last one carried on to the call `end`."""
+    if finite := [record for record in records if record.value < 1e100]:
+        calls, values = [max(1, r.call) for r in finite], [r.value for r in finite]
+        ax.step([*calls, end], [*values, values[-1]], where="post", **style)

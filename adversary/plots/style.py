@@ -8,7 +8,7 @@ import functools
 import io
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any, ParamSpec
+from typing import Any, ParamSpec, TypeVar
 
 from matplotlib.figure import Figure
 
@@ -16,6 +16,7 @@ from adversary.files.writing import write_atomically
 from adversary.plots.isolation import own_settings
 
 P = ParamSpec("P")
+T = TypeVar("T")
 
 INK, GREY, FAINT = "#1a1a1a", "#666666", "#d9d9d9"
 RED, BLUE, GREEN, ORANGE, PURPLE, SKY = (
@@ -26,29 +27,10 @@ RED, BLUE, GREEN, ORANGE, PURPLE, SKY = (
     "#CC79A7",
     "#56B4E9",
 )
-WIDTH = 7.0
+WIDTH = 7.0  # inches
 FORMATS = ("png", "pdf", "svg")
 
-Style = dict[str, Any]
-WINNER: Style = {"color": RED, "linewidth": 1.6}
-OPTIMUM: Style = {"color": BLUE, "linewidth": 1.6, "linestyle": (0, (4, 2))}
-AGENT: Style = {
-    "marker": "o",
-    "markersize": 7,
-    "color": INK,
-    "markeredgecolor": "white",
-    "linestyle": "",
-    "zorder": 4,
-}
-CROWD: Style = {"marker": "|", "markersize": 9, "markeredgewidth": 4, "color": INK, "linestyle": ""}
-REPRESENTATIVE: Style = {
-    "marker": "^",
-    "markersize": 7,
-    "markerfacecolor": "white",
-    "color": INK,
-    "linestyle": "",
-    "zorder": 4,
-}
+Style = dict[str, Any]  # keywords of Matplotlib's `plot`
 FOUND: Style = {"marker": "o", "markersize": 6, "color": RED, "linestyle": "", "zorder": 5}
 PROVED: Style = {
     "marker": "s",
@@ -73,9 +55,17 @@ _NO_DATES: dict[str, dict[str, None]] = {
 }
 
 
-def styled(draw: Callable[P, Figure]) -> Callable[P, Figure]:
+def series_style(number: int) -> Style:
+    """The style of a chart's line by its number. Once the colours run out, the dashes change."""
+    turn, index = divmod(number, len(SERIES))
+    return SERIES[index] | {"linestyle": ("-", "--", ":")[turn % 3]}
+
+
+def styled(draw: Callable[P, T]) -> Callable[P, T]:
+    """Run a function under our Matplotlib settings, whatever the user's are."""
+
     @functools.wraps(draw)
-    def wrapper(*args: P.args, **kwargs: P.kwargs) -> Figure:
+    def wrapper(*args: P.args, **kwargs: P.kwargs) -> T:
         with own_settings():
             return draw(*args, **kwargs)
 
@@ -83,6 +73,7 @@ def styled(draw: Callable[P, Figure]) -> Callable[P, Figure]:
 
 
 def render(figure: Figure, extension: str) -> bytes:
+    """The content of a file. It holds no date, so the same figure gives the same bytes."""
     buffer = io.BytesIO()
     with own_settings():
         figure.savefig(buffer, format=extension, dpi=150, metadata=_NO_DATES[extension])

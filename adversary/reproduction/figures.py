@@ -1,42 +1,32 @@
-"""The figures of results/."""
+"""Draws results/figures from the results that `adversary reproduce` has stored."""
 
 import io
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 from PIL import Image
 
 from adversary.files.writing import write_atomically
 from adversary.plots.charts import Level, Panel, Series, chart
+from adversary.plots.content.diagram import Diagram, diagram_of
+from adversary.plots.content.gauge import gauge_of
+from adversary.plots.drawing import markers
+from adversary.plots.drawing.canvas import Canvas, Label
+from adversary.plots.drawing.to_matplotlib import figure_of
 from adversary.plots.export import save_one
 from adversary.plots.frames import path_figure
-from adversary.plots.instance import (
-    band,
-    common_keys,
-    draw_districts,
-    draw_gauge,
-    instance_figure,
-    key,
-    layout_of,
-)
-from adversary.plots.style import (
-    BOUND,
-    FOUND,
-    GREY,
-    INK,
-    OPTIMUM,
-    PROVED,
-    RED,
-    WINNER,
-    Style,
-    render,
-    save,
-    styled,
-)
+from adversary.plots.instance import instance_figure
+from adversary.plots.layout.gauge import draw_gauge
+from adversary.plots.layout.legend import LegendKey, draw_legend
+from adversary.plots.layout.legend_keys import answer_keys, marker_keys
+from adversary.plots.layout.pages import draw_diagram, draw_title
+from adversary.plots.style import GREY, INK, RED, WIDTH, Style, render, save, styled
 from adversary.problem.bounds import BEST, THEOREMS
 from adversary.reproduction.experiments import CELLS, CLASSES, HEAT_MAP_SIZE, SLIPS
 from adversary.reproduction.pages import Results
@@ -90,50 +80,40 @@ def _with_palette(figure: Figure) -> bytes:
 
 @styled
 def _overview(results: Results) -> Figure:
-    width, height, cell = 10.5, 10.7, 2.42
-    figure = Figure(figsize=(width, height))
-    figure.text(
-        0.5,
-        1 - 0.3 / height,
-        "The worst instances found, beside the paper's tight bounds",
-        ha="center",
-        size=13,
-    )
-    keys = [*common_keys(True), key(WINNER, "winner"), key(OPTIMUM, "optimum")]
-    keys += [key(FOUND, "found"), key(PROVED, "proved at this size"), key(BOUND, "paper's bound")]
-    figure.legend(
-        handles=keys,
-        loc="upper center",
-        ncols=7,
-        bbox_to_anchor=(0.5, 1 - 0.38 / height),
-        columnspacing=1.4,
-    )
-    for index, (name, theorem) in enumerate(CELLS.items()):
-        row, column = divmod(index, 2)
-        (found,), (proof,) = results[f"witnesses/{name}.json"], results[f"proofs/{name}.json"]
-        top, left, right = (
-            1.42 + cell * row,
-            1.15 + column * width / 2,
-            0.3 + (1 - column) * width / 2,
-        )
-        figure.text(
-            (left - 0.95) / width,
-            1 - (top - 0.3) / height,
-            f"{theorem.objective}, {CLASSES[column]}",
-            size=10.5,
-            weight="bold",
-        )
-        figure.text(
-            (left - 0.95) / width,
-            1 - (top - 0.11) / height,
-            f"{theorem.mechanism}, {describe_sizes(found.sizes)}",
-            color=GREY,
-        )
-        verdict = f"found {brief(found.distortion)}, bound {theorem.bound.pretty()}"
-        figure.text(1 - right / width, 1 - (top - 0.3) / height, verdict, ha="right", size=10)
-        draw_districts(band(figure, top, 0.92, left, right), layout_of(found, 45))
-        draw_gauge(band(figure, top + 1.2, 0.32, left, right), found, proof.distortion, top=3.1)
-    return figure
+    """A row for each objective, and a column for each class of mechanism."""
+    canvas, names = Canvas(1.5 * WIDTH), list(CELLS)
+    cell = canvas.width / len(CLASSES)
+    diagrams = {name: _diagram(results[f"witnesses/{name}.json"][0]) for name in names}
+    keys = marker_keys([*diagrams.values()]) + answer_keys([*diagrams.values()])
+    keys += [
+        LegendKey(markers.FOUND, "found"),
+        LegendKey(markers.PROVED, "proved at this size"),
+        LegendKey(markers.BOUND, "paper's bound"),
+    ]
+    y = draw_title(canvas, "The worst instances found, beside the paper's tight bounds", 13)
+    y = draw_legend(canvas, keys, y + 0.05)
+    for first in range(0, len(names), len(CLASSES)):
+        top, bottoms = y + 0.25, []
+        for column, name in enumerate(names[first : first + len(CLASSES)]):
+            (found,), (proof,) = results[f"witnesses/{name}.json"], results[f"proofs/{name}.json"]
+            theorem, left, right = CELLS[name], column * cell, (column + 1) * cell - 0.1
+            heading = f"{theorem.objective}, {CLASSES[column]}"
+            canvas.write(Label(left + 0.2, top, heading, "left", size=10.5, bold=True))
+            verdict = f"found {brief(found.distortion)}, bound {theorem.bound.pretty()}"
+            canvas.write(Label(right - 0.15, top, verdict, "right", size=10))
+            mechanism = f"{theorem.mechanism}, {describe_sizes(found.sizes)}"
+            canvas.write(Label(left + 0.2, top + 0.2, mechanism, "left", GREY, 9))
+            bottom = draw_diagram(canvas, diagrams[name], left, right, top + 0.35)
+            gauge = replace(gauge_of(found, proof.distortion), note="", top=3.1)
+            bottoms.append(draw_gauge(canvas, gauge, left, right, bottom + 0.05))
+        y = max(bottoms)
+    canvas.height = y + 0.1
+    return figure_of(canvas)
+
+
+def _diagram(result: Result) -> Diagram:
+    """The instance without its cost curve."""
+    return replace(diagram_of(result), curve=())
 
 
 def _by_size(results: Sequence[Result]) -> Figure:
@@ -155,7 +135,11 @@ def _by_size(results: Sequence[Result]) -> Figure:
     return chart("Distortion against size", panels)
 
 
-def _heat(ax: Axes, values: list[list[Ratio]], size: float) -> None:
+def _key(style: Style, label: str) -> Line2D:
+    return Line2D([], [], label=label, **style)
+
+
+def _draw_heat_map(ax: Axes, values: list[list[Ratio]], size: float) -> None:
     shades = [[math.log(value) for value in row] for row in values]
     low = min(map(min, shades))
     ax.imshow(
@@ -172,7 +156,7 @@ def _heat(ax: Axes, values: list[list[Ratio]], size: float) -> None:
     ax.tick_params(length=0)
 
 
-def _frame(ax: Axes, x: int, y: int) -> None:
+def _outline_cell(ax: Axes, x: int, y: int) -> None:
     ax.add_patch(Rectangle((x - 0.47, y - 0.46), 0.94, 0.92, fill=False, color=RED, linewidth=2))
 
 
@@ -180,11 +164,11 @@ def _frame(ax: Axes, x: int, y: int) -> None:
 def _matrix(results: Sequence[Result]) -> Figure:
     figure = Figure(figsize=(7, 4), layout="constrained")
     ax, values = figure.add_subplot(), {(r.mechanism, r.objective): r.distortion for r in results}
-    _heat(
+    _draw_heat_map(
         ax, [[values[name, objective] for objective in PAPER_OBJECTIVES] for name in THEOREMS], 10
     )
     for y, theorem in enumerate(THEOREMS.values()):
-        _frame(ax, PAPER_OBJECTIVES.index(theorem.objective), y)
+        _outline_cell(ax, PAPER_OBJECTIVES.index(theorem.objective), y)
     ax.set_xticks(range(len(PAPER_OBJECTIVES)), PAPER_OBJECTIVES)
     ax.set_yticks(range(len(THEOREMS)), list(THEOREMS))
     figure.suptitle(
@@ -192,7 +176,7 @@ def _matrix(results: Sequence[Result]) -> Figure:
         size=11,
     )
     figure.legend(
-        handles=[key(_CHOICE, "the mechanism's own objective")], loc="outside lower center"
+        handles=[_key(_CHOICE, "the mechanism's own objective")], loc="outside lower center"
     )
     return figure
 
@@ -206,12 +190,12 @@ def _statistics(results: Sequence[Result]) -> Figure:
             figure.add_subplot(2, 2, index),
             [r.distortion for r in results if r.objective == objective],
         )
-        _heat(ax, [flat[i : i + n] for i in range(0, n * n, n)], 8.5)
+        _draw_heat_map(ax, [flat[i : i + n] for i in range(0, n * n, n)], 8.5)
         lowest = [divmod(i, n) for i, value in enumerate(flat) if value == min(flat)]
         ax.plot([q + 0.32 for _, q in lowest], [p - 0.3 for p, _ in lowest], **_LOWEST)
         steps = resolve(BEST[objective][1].mechanism).steps
         assert steps
-        _frame(ax, steps[0](ranks) - 1, steps[1](ranks) - 1)
+        _outline_cell(ax, int(steps[0](ranks)) - 1, int(steps[1](ranks)) - 1)
         ax.set_xticks(range(n), map(str, ranks))
         ax.set_yticks(range(n), map(str, ranks))
         ax.set(
@@ -223,6 +207,6 @@ def _statistics(results: Sequence[Result]) -> Figure:
         f"Worst distortion found for statistic(p)-of-statistic(q) at {n}×{n}; darker is worse",
         size=11,
     )
-    keys = [key(_LOWEST, "best at this size"), key(_CHOICE, "the paper's choice")]
+    keys = [_key(_LOWEST, "best at this size"), _key(_CHOICE, "the paper's choice")]
     figure.legend(handles=keys, loc="outside lower center", ncols=2)
     return figure

@@ -1,4 +1,4 @@
-"""The figures of results/settings.md."""
+"""The figures of results/settings.md: distortion against size, and a few worst instances."""
 
 from collections.abc import Sequence
 

@@ -8,7 +8,7 @@ from fractions import Fraction
 from adversary.results.rough_costs import own_cost, through_cells
 from mechanisms.geometries.geometry import Geometry
 from mechanisms.instance import in_floats, sizes_of
-from mechanisms.points import Point, Position, coordinates, rough
+from mechanisms.points import Point, Position, as_position, exact_coordinates, rough
 from objectives.objective import Objective
 from objectives.outcome import Outcome
 from objectives.standard import Standard
@@ -20,7 +20,7 @@ _FEWEST_STEPS = 6
 
 @dataclass(frozen=True)
 class Window:
-    """A square, by its lowest corner."""
+    """The square of the plane that a figure shows, by its lowest corner and its side."""
 
     x: Fraction
     y: Fraction
@@ -40,7 +40,7 @@ def window_around(geometry: Geometry, positions: Iterable[Position]) -> Window:
     if geometry.span:
         low, high = geometry.span
         return Window(low, low, high - low)
-    xs, ys, *_ = zip(*map(coordinates, positions))
+    xs, ys, *_ = zip(*map(exact_coordinates, positions))
     (left, right), (bottom, top) = _ends(xs), _ends(ys)
     side = _ROOM * (max(right - left, top - bottom) or 2)
     return Window((left + right - side) / 2, (bottom + top - side) / 2, side)
@@ -62,11 +62,11 @@ def sample_surface(objective: Objective, outcome: Outcome) -> Surface | None:
         steps = min(28, math.isqrt(_OWN_WORK // sum(sizes_of(instance))) - 1)
         if steps < _FEWEST_STEPS or setting.has_candidates:
             return None
-    winners = (z for z, _ in outcome.lottery)
+    winners, optimum = (as_position(z) for z, _ in outcome.lottery), as_position(outcome.optimum)
     corners = [Point((end, end)) for end in setting.domain or ()]
-    window = window_around(setting.geometry, [*sites, *winners, outcome.optimum, *corners])
+    window = window_around(setting.geometry, [*sites, *winners, optimum, *corners])
     # Contours bend at the agents' coordinates and close in on the optimum's.
-    bends = [outcome.optimum, *corners, *(sites if len(sites) <= 8 else ())]
+    bends = list(map(exact_coordinates, [optimum, *corners, *(sites if len(sites) <= 8 else ())]))
     xs, ys = (
         sorted({low + window.side * i / steps for i in range(steps + 1)} | {z[axis] for z in bends})
         for axis, low in enumerate((window.x, window.y))

@@ -1,19 +1,20 @@
-"""Costs at many places at once, in floats and only as finely as a figure needs."""
+"""The costs of many positions at once, for cost curves and contours. They are never reported."""
 
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mechanisms.errors import MechanismError
 from mechanisms.instance import Instance
-from mechanisms.points import Location, Position, coordinates, position_of
+from mechanisms.points import Location, Number, Position, as_number, coordinates, position_of
 from objectives.objective import Objective
 from objectives.standard import Standard
 
-Array = Any  # NumPy is imported only once a figure is wanted
+if TYPE_CHECKING:  # NumPy is imported only once a figure is wanted
+    from numpy.typing import NDArray
 
-MOST_CELLS = 900
+_MOST_CELLS = 900
 
 
 def own_cost(objective: Objective, instance: Instance, z: Location) -> float:
@@ -26,51 +27,60 @@ def own_cost(objective: Objective, instance: Instance, z: Location) -> float:
         return math.nan
 
 
-def difference(x: Fraction, origin: Fraction, unit: Fraction | int = 1) -> float:
+def difference(x: Number, origin: Number, unit: Fraction | int = 1) -> float:
     """(x − origin) / unit, rounded once, without the time that Fractions take to reduce."""
     (n, d), (a, b) = x.as_integer_ratio(), origin.as_integer_ratio()
     return (n * b - a * d) * unit.denominator / (d * b * unit.numerator)
 
 
 def on_a_line(objective: Standard, instance: Instance, points: Sequence[Fraction]) -> list[float]:
-    """Measured from the first point, so that a crowd far from 0 keeps its digits."""
+    """The cost at each point. Measured from the first, a crowd far from 0 keeps its digits."""
     import numpy as np
 
     origin = points[0]
-    offsets = np.array([difference(cluster.position, origin) for cluster in instance.clusters])
-    cost = _combining(objective, instance, np.arange(len(offsets)))
+    offsets = np.array([difference(as_number(c.position), origin) for c in instance.clusters])
+    cost = _cost_from_distances(objective, instance, np.arange(len(offsets)))
     return [cost(np.abs(offsets - difference(z, origin))) for z in points]
 
 
 def through_cells(
     objective: Standard, instance: Instance, points: Sequence[Position]
 ) -> list[float]:
-    """In any geometry. In a crowd, the agents of one small cell count as at their centre."""
+    """The cost at each point, in any geometry.
+
+    In a crowd, the agents of each cell of a grid count as standing at their mean. That moves none
+    further than across its cell, and bounds the work for each point by the number of cells.
+    """
     import numpy as np
 
-    geometry, runs = objective.setting.geometry, instance.clusters
+    geometry, clusters = objective.setting.geometry, instance.clusters
     origin = coordinates(points[0] * 0 if geometry.span else points[0])
 
-    def table(positions: Sequence[Position]) -> Array:
+    def table(positions: Sequence[Position]) -> "NDArray[Any]":
         return np.array([list(map(difference, coordinates(x), origin)) for x in positions])
 
-    agents, counts = table([c.position for c in runs]), np.array([c.count for c in runs], float)
-    cells = np.arange(len(runs))
-    if len(runs) > MOST_CELLS:
-        side = int(MOST_CELLS ** (1 / geometry.dimension))
+    agents, counts = (
+        table([c.position for c in clusters]),
+        np.array([c.count for c in clusters], float),
+    )
+    cells = np.arange(len(clusters))
+    if len(clusters) > _MOST_CELLS:
+        side = int(_MOST_CELLS ** (1 / geometry.dimension))
         steps = (agents - agents.min(axis=0)) / (np.ptp(agents, axis=0).max() or 1) * (side - 1e-9)
         numbers = steps.astype(int) @ side ** np.arange(geometry.dimension)
         cells = np.unique(numbers, return_inverse=True)[1]
         moments = [np.bincount(cells, counts * axis) for axis in agents.T]
         agents = (np.array(moments) / np.bincount(cells, counts)).T
     centres, distance = list(map(position_of, agents.tolist())), geometry.distance
-    cost = _combining(objective, instance, cells)
+    cost = _cost_from_distances(objective, instance, cells)
     places = map(position_of, table(points).tolist())
     return [cost(np.array([distance(x, z) for x in centres])) for z in places]
 
 
-def _combining(objective: Standard, instance: Instance, cells: Array) -> Callable[[Array], float]:
-    """The cost from the distance to each cell. `cells` says in which each run of agents lies."""
+def _cost_from_distances(
+    objective: Standard, instance: Instance, cells: "NDArray[Any]"
+) -> Callable[["NDArray[Any]"], float]:
+    """The cost from the distance to each cell. `cells` says in which each cluster lies."""
     import numpy as np
 
     kinds = np.repeat(
@@ -84,7 +94,7 @@ def _combining(objective: Standard, instance: Instance, cells: Array) -> Callabl
     sizes = np.array([kind.size for kind in instance.kinds], float)
     power = float(objective.power)
 
-    def combined(distances: Array) -> float:
+    def combined(distances: "NDArray[Any]") -> float:
         if objective.within == "max":
             own = np.maximum.reduceat(distances[cells], starts)
         else:
@@ -94,7 +104,7 @@ def _combining(objective: Standard, instance: Instance, cells: Array) -> Callabl
             return float(own.max())
         return float(copies @ own / (copies.sum() if objective.across == "avg" else 1))
 
-    def rooted(distances: Array) -> float:
+    def rooted(distances: "NDArray[Any]") -> float:
         unit = distances.max() or 1
         return float(unit * combined((distances / unit) ** power) ** (1 / power))
 

@@ -1,4 +1,4 @@
-"""The exact distortion by size, closing on the supremum."""
+"""The chart of a theorem: the exact distortion at each size, beneath its supremum."""
 
 from matplotlib.figure import Figure
 

@@ -1,5 +1,6 @@
 import io
 import os
+import re
 import sys
 import warnings
 from concurrent.futures import ThreadPoolExecutor
@@ -15,10 +16,16 @@ from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.text import Text
 
 import adversary
-from adversary.plots.content.rows import lay_out
+from adversary.plots.content.diagram import Diagram
+from adversary.plots.content.rows import BINS
 from adversary.plots.content.ticks import as_decimal, round_numbers
-from adversary.plots.tikz import tikz_picture
+from adversary.plots.drawing import markers
+from adversary.plots.drawing.canvas import Canvas
+from adversary.plots.instance import plot_of, tikz_picture
+from adversary.plots.layout.pages import draw_diagram
+from adversary.plots.style import INK, RED, WIDTH
 from mechanisms.instance import instance_of
+from mechanisms.setting import PAPER
 from objectives.standard import OBJECTIVES
 from tests.reference import ideas
 from tests.support import QUICK, run
@@ -42,13 +49,25 @@ HOSTILE = {
 }
 
 
+def drawn_alone(diagram):
+    canvas = Canvas(WIDTH)
+    draw_diagram(canvas, diagram, 0, WIDTH, 0)
+    return canvas
+
+
 def test_the_layout_has_a_row_for_each_kind():
     instance = instance_of([(500, [(F(0), 293), (F(4), 707)]), (1, [(F(4), 1000)])])
-    layout = lay_out(instance, ((F(1), F(1)),), F(4), [F(1), F(4)])
-    assert [row.label for row in layout.rows] == ["500 districts", "1 district"]
-    assert layout.rows[0].counts == [(0, "×293"), (1, "×707")]
-    assert (layout.rows[0].representative, layout.winners, layout.optimum) == (0.25, [(0.25, 1)], 1)
-    assert layout.ticks == [(0, "0"), (0.25, "1"), (1, "4")]
+    diagram = Diagram(PAPER, instance, ((F(1), F(1)),), F(4), [F(1), F(4)])
+    assert [row.label for row in diagram.rows] == ["500 districts", "1 district"]
+    assert diagram.rows[0].counts(70) == [(0, "×293"), (1, "×707")]
+    assert diagram.rows[0].representative == 0.25
+    canvas = drawn_alone(diagram)
+    ticks = {label.text: label.x for label in canvas.labels if label.text.isdigit()}
+    assert ticks.keys() == {"0", "1", "4"}
+    assert ticks["1"] - ticks["0"] == pytest.approx((ticks["4"] - ticks["0"]) / 4)
+    for pen, tick in ((markers.WINNER_LINE, "1"), (markers.OPTIMUM_LINE, "4")):
+        [line] = [outline for outline in canvas.outlines if outline.pen == pen]
+        assert {x for x, _ in line.points} == {ticks[tick]}
 
 
 @pytest.mark.parametrize(
@@ -101,7 +120,10 @@ def test_a_name_stays_text(cli, tmp_path):
 
 def test_the_tikz_picture_places_the_winner():
     picture = tikz_picture(adversary.evaluate("0 0 0 4", "median-of-avg"))
-    assert "line width=1.00pt] (2.500,0.70) -- (2.500,-0.60)" in picture
+    winner = re.search(r"draw=cD55E00, line width=1.38pt] \((\S+),\S+ -- \(\1,", picture)
+    ticks = re.findall(r"anchor=base,.* at \((\S+),\S+ {([04])};", picture)
+    left, right = (float(x) for x, _ in ticks[:2])
+    assert float(winner[1]) == pytest.approx(left + (right - left) / 4, abs=0.002)
 
 
 def saved(figure, extension):
@@ -162,22 +184,31 @@ def test_a_crowd_looks_like_a_crowd_and_its_decimals_stay_decimals():
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
     pixels, ax = canvas.buffer_rgba(), figure.axes[0]
-    pooled = [ax.transData.transform((i / 300, 11)) for i in range(300)]
+    drawn = plot_of(result).canvas(WIDTH)
+    [y] = [label.y for label in drawn.labels if label.text == "39 more, pooled"]
+    ticks = {label.text: label.x for label in drawn.labels}
+    left, right = ticks["0.1"], ticks["0.9"]
+    pooled = [ax.transData.transform((left + (right - left) * i / 300, y)) for i in range(300)]
     dark = [pixels[int(pixels.shape[0] - y), int(x), 0] < 128 for x, y in pooled]
     assert sum(dark) > 200
     texts, picture = [text.get_text() for text in figure.findobj(Text)], tikz_picture(result)
     assert {"7,800 agents", "0.1", "0.9"} <= set(texts)
     assert f"winner {float(result.winner)}, cost {float(result.cost)}" in texts
-    assert f"winner {float(result.winner)};" in picture and "/" not in picture + "".join(texts)
-    assert 600 < picture.count("rectangle") < 1000
+    assert f"winner {float(result.winner)}," in picture and "/" not in picture + "".join(texts)
+    assert 600 < picture.count(f"[fill=c{INK[1:].upper()}]") < 1000
 
 
 def test_a_lone_agent_shows_beside_a_crowd_and_a_long_lottery_spans_the_picture():
-    runs = (*((F(i, 1000), 100) for i in range(1000)), (F(10), 1))
-    layout = lay_out(instance_of([(1, runs)]), tuple((F(i, 100), F(1, 1000)) for i in range(1000)))
-    place, height = layout.rows[0].crowd[-1]
+    clusters = (*((F(i, 1000), 100) for i in range(1000)), (F(10), 1))
+    lottery = tuple((F(i, 100), F(1, 1000)) for i in range(1000))
+    diagram = Diagram(PAPER, instance_of([(1, clusters)]), lottery)
+    place, height = diagram.rows[0].bars[-1]
     assert place > 0.99 and height > 0.1
-    assert max(layout.winners)[0] > 0.95 and sum(chance for _, chance in layout.winners) == 1
+    canvas = drawn_alone(diagram)
+    ticks = {label.text: label.x for label in canvas.labels}
+    stems = [outline.points[0][0] for outline in canvas.outlines if outline.pen.colour == RED]
+    assert max(stems) > ticks["0"] + 0.95 * (ticks["10"] - ticks["0"])
+    assert len(stems) == BINS and "1,000 outcomes, each with probability 1/1000" in ticks
 
 
 def test_a_scale_is_round_and_written_exactly():

@@ -11,18 +11,15 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.text import Text
 
 from adversary.plots.content.contours import contours_of
-from adversary.plots.content.diagram import Diagram
+from adversary.plots.content.diagram import Diagram, diagram_of, view_for
 from adversary.plots.content.gauge import gauge_of, one_sided
 from adversary.plots.content.scale import scale_for
 from adversary.plots.content.service import services
 from adversary.plots.drawing import markers
 from adversary.plots.drawing.canvas import Canvas
 from adversary.plots.frames import path_figure, scenes_figure
-from adversary.plots.layout.circle import draw_circle
-from adversary.plots.layout.line import draw_line
-from adversary.plots.layout.pages import diagram_of, picture_for, result_sheet
+from adversary.plots.instance import plot_of, tikz_picture
 from adversary.plots.layout.plane import draw_plane
-from adversary.plots.tikz import tikz_picture
 from adversary.problem.bounds import THREE, Bound
 from adversary.result import Result
 from adversary.results.cost_surface import sample_surface, window_around
@@ -135,7 +132,8 @@ def test_a_figure_says_what_it_should_and_no_label_covers_another(name):
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 def test_the_tikz_pictures_compile_and_fit_an_article(tmp_path):
-    pictures = (tikz_picture(CASES[name][0]()) for name in ("candidates", "plane", "circle"))
+    results = [CASES[name][0]() for name in ("candidates", "plane", "circle")]
+    pictures = map(tikz_picture, [*results, result([[0, 1], [1, 1]], {F(0): F(1)})])
     body = "\n".join(rf"\noindent{picture}" for picture in pictures)
     page = rf"\documentclass{{article}}\usepackage{{tikz}}\begin{{document}}{body}\end{{document}}"
     (tmp_path / "a.tex").write_text(page)
@@ -176,17 +174,17 @@ def test_an_axis_keeps_the_order_and_parts_a_few_points():
 def test_each_agent_is_shown_with_a_nearest_facility():
     random = Random(2)
     for _ in range(200):
-        sites = [(F(x), random.randint(1, 3)) for x in sorted(random.sample(range(12), 5))]
+        sites = [F(x) for x in sorted(random.sample(range(12), 5))]
         facilities = sorted(F(random.randrange(12)) for _ in range(3))
         served = services(sites, facilities)
-        assert [run for service in served for run in service.users] == sites
+        assert [x for service in served for x in service.sites] == sites
         for z, _, users in served:
-            assert all(abs(x - z) == min(abs(x - y) for y in facilities) for x, _ in users)
+            assert all(abs(x - z) == min(abs(x - y) for y in facilities) for x in users)
 
 
 def test_the_axes_of_the_plane_are_equal():
     found = result([[P(0, 0), P(8, 0), P(0, 1)]], {P(0, 0): F(1)}, geometry=Plane())
-    outlines = result_sheet(found, 7).outlines
+    outlines = plot_of(found).canvas(7).outlines
     _, o, x, y = (outline.points[0] for outline in outlines if outline.pen == markers.AGENT.pen)
     assert x[0] - o[0] == pytest.approx(8 * (o[1] - y[1])) and x[0] > o[0]
 
@@ -239,8 +237,8 @@ def test_a_further_geometry_gets_the_picture_that_suits_it():
     class Space(Geometry):
         dimension = 3
 
-    pictures = [picture_for(geometry()) for geometry in (Segment, Clock, Space)]
-    assert pictures == [draw_line, draw_circle, draw_plane]
+    views = [view_for(geometry()) for geometry in (Segment, Clock, Space)]
+    assert views == ["line", "circle", "plane"]
 
 
 def test_a_rounded_bound_is_still_a_bound_and_names_its_source():

@@ -1,1 +1,1 @@
-"""What a figure shows outside the paper's setting, worked out apart from any drawing."""
+"""What the figure of an instance shows, as plain data that knows nothing of inches or colours."""

@@ -1,4 +1,4 @@
-"""What is written beside the points of a picture that has no rows to say it."""
+"""What is written beside the points of a circle or a plane, which have no rows to say it."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -15,18 +15,18 @@ _MOST_COUNTED = 40
 
 
 class Annotation(NamedTuple):
-    """Any of the texts may be empty."""
+    """What there is to say of one point. Any of the texts may be empty."""
 
     position: Position
-    agents: str
-    roles: str
-    where: str
-    represents: str
-    chance: str
+    agents: str  # "×3", or by kind of district "A, B×3"
+    roles: str  # "winner, candidate"
+    where: str  # its coordinates
+    represents: str  # "rep. of A"
+    chance: str  # "p = 1/2"
 
 
 def annotations_of(diagram: Diagram) -> list[Annotation]:
-    """The most telling first."""
+    """Those that most need a label come first."""
     counts, chances = _counts(diagram), _chances(diagram)
     represented = defaultdict(list)
     for kind, y in enumerate(diagram.representatives if diagram.lettered else ()):
@@ -34,8 +34,8 @@ def annotations_of(diagram: Diagram) -> list[Annotation]:
     roles = {
         "winner": () if diagram.random else facilities_of(diagram.lottery[0][0]),
         "optimum": diagram.optima,
-        "prediction": diagram.prediction,
-        "candidate": diagram.candidates,
+        "prediction": diagram.instance.prediction,
+        "candidate": diagram.instance.candidates,
     }
     own = diagram.points[: len(diagram.points) - len(diagram.also)]
     named = dict.fromkeys(own) if len(diagram.sites) <= _most_named(diagram) else {}
@@ -83,7 +83,7 @@ def _chances(diagram: Diagram) -> dict[Position, str]:
 def _counts(diagram: Diagram) -> dict[Position, str]:
     """With letters, a count is of one district of that kind. Without, it is of all districts."""
     few = len(diagram.sites) <= _MOST_COUNTED
-    heaviest = sorted(diagram.sites, key=lambda run: -run[1])
+    heaviest = diagram.sites.most_common()
     if not (few and diagram.lettered):
         # Among many dots a lone agent needs no label, and in a density only a heap does.
         least = 1 if len(heaviest) <= _most_named(diagram) else 2
@@ -91,9 +91,9 @@ def _counts(diagram: Diagram) -> dict[Position, str]:
             least = max(2, sum(n for _, n in heaviest) // 20)
         return {x: f"×{n:,}" for x, n in heaviest[:_MOST_COUNTED] if n >= least}
     kinds: dict[Position, Counter[int]] = {x: Counter() for x, _ in heaviest}
-    for kind, (_, district) in enumerate(diagram.instance.kinds):
-        for cluster in district:
-            kinds[cluster.position][kind] += cluster.count
+    for i, kind in enumerate(diagram.instance.kinds):
+        for cluster in kind.clusters:
+            kinds[cluster.position][i] += cluster.count
     return {
         x: ", ".join(letter(kind) + f"×{n:,}" * (n > 1) for kind, n in here.items())
         for x, here in kinds.items()

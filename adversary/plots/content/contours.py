@@ -1,4 +1,4 @@
-"""Lines of equal cost, at round values."""
+"""The contours in a view of the plane: lines of equal cost, at round values."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -12,13 +12,12 @@ from adversary.results.rough_costs import difference
 
 
 class Contour(NamedTuple):
-    """Its points run from 0 to 1 across the window, and upward."""
-
     cost: float
     points: Sequence[tuple[float, float]]
 
 
 def contours_of(surface: Surface, window: Window) -> list[Contour]:
+    """Their points run from 0 to 1 across the window, and upward."""
     costs = np.ma.masked_invalid(np.array(surface.costs, float))
     if not costs.count():
         return []

@@ -1,50 +1,70 @@
-"""Everything that the picture of one instance shows, and how its numbers are written."""
+"""A `Diagram` is all that a figure shows of one instance, and says how its numbers are written."""
 
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
+from typing import Literal, NamedTuple
 
+from adversary.plots.content.rows import DistrictRow, rows_of
+from adversary.plots.content.scale import Scale, plain_scale, scale_for
 from adversary.plots.content.ticks import are_decimals, as_decimal
 from adversary.results.cost_curve import Curve
 from adversary.results.cost_surface import Surface
+from adversary.results.facts import Facts
 from adversary.results.family import term_text
 from adversary.results.outcome_json import cost_word
 from adversary.words.text import brief
 from mechanisms.calling.answers import Lottery
+from mechanisms.geometries.geometry import Geometry
 from mechanisms.instance import Instance
-from mechanisms.points import Location, Point, Position, coordinates, facilities_of
+from mechanisms.points import (
+    Location,
+    Number,
+    Point,
+    Position,
+    as_fraction,
+    as_position,
+    exact_coordinates,
+    facilities_of,
+    position_of,
+)
 from mechanisms.setting import Setting
 from searches.witness.family import Family
 
 MOST_LETTERS = 8
 
+View = Literal["line", "circle", "plane"]
+
+
+class LyingAgent(NamedTuple):
+    kind: int  # the index of its kind of district
+    position: Position  # as it reports it
+
 
 @dataclass(frozen=True)
 class Diagram:
+    """An exact instance with the mechanism's answer, and whatever else is known of it."""
+
     setting: Setting
     instance: Instance
     lottery: Lottery
     optimum: Location | None = None
     representatives: Sequence[Position] = ()  # one for each kind of district
-    liar: tuple[int, Position] | None = None  # its kind of district, and where it says it is
+    liar: LyingAgent | None = None
     also: Sequence[Position] = ()  # further points to make room for
     curve: Curve = ()
     surface: Surface | None = None
     family: Family | None = None
     rounded: bool = False  # its coordinates were rounded to decimals
 
-    @property
-    def candidates(self) -> tuple[Position, ...]:
-        return self.instance.candidates
-
-    @property
-    def prediction(self) -> tuple[Position, ...]:
-        return self.instance.prediction
+    @cached_property
+    def view(self) -> View:
+        return view_for(self.setting.geometry)
 
     @property
     def optima(self) -> tuple[Position, ...]:
+        """The facilities of the optimum, if that is known."""
         return () if self.optimum is None else facilities_of(self.optimum)
 
     @property
@@ -52,8 +72,12 @@ class Diagram:
         return len(self.lottery) > 1
 
     @property
-    def word(self) -> str:
-        """What the objective's figure is called."""
+    def has_verticals(self) -> bool:
+        """Whether the optimum, and the winner if it is certain, are drawn as vertical lines."""
+        return self.view == "line" and self.setting.count == 1
+
+    @property
+    def cost_word(self) -> str:
         return cost_word(self.setting.maximise)
 
     @property
@@ -62,36 +86,53 @@ class Diagram:
         return not self.setting.flat and len(self.instance.kinds) <= MOST_LETTERS
 
     @cached_property
-    def sites(self) -> list[tuple[Position, int]]:
-        """Each position, with its agents from all districts."""
+    def sites(self) -> Counter[Position]:
+        """The number of agents at each position, from all districts."""
         counts: Counter[Position] = Counter()
-        for copies, district in self.instance.kinds:
-            for cluster in district:
-                counts[cluster.position] += copies * cluster.count
-        return list(counts.items())
+        for kind in self.instance.kinds:
+            for cluster in kind.clusters:
+                counts[cluster.position] += kind.copies * cluster.count
+        return counts
 
     @cached_property
-    def likeliest(self) -> list[tuple[Location, Fraction]]:
+    def likeliest(self) -> list[tuple[Location, Number]]:
+        """The lottery, from its likeliest outcome down."""
         return sorted(self.lottery, key=lambda pair: -float(pair[1]))
+
+    @property
+    def answers(self) -> list[Position]:
+        """The facilities of the likeliest outcome, and those of the optimum."""
+        return [*facilities_of(self.likeliest[0][0]), *self.optima]
 
     @cached_property
     def points(self) -> list[Position]:
-        """All that must be in sight, where the first have the best claim to a label."""
-        winners = [z for location, _ in self.likeliest for z in facilities_of(location)]
-        first = self.setting.count
-        agents = (x for x, _ in self.sites)
-        told = [*self.prediction, *self.candidates, *self.representatives]
-        return [*winners[:first], *self.optima, *agents, *winners[first:], *told, *self.also]
+        """All that must be in sight. The earlier ones are labelled first."""
+        others = [z for location, _ in self.likeliest[1:] for z in facilities_of(location)]
+        told = [*self.instance.prediction, *self.instance.candidates, *self.representatives]
+        return [*self.answers, *self.sites, *others, *told, *self.also]
+
+    @cached_property
+    def scale(self) -> Scale:
+        """The axis, in a view of the line."""
+        if span := self.setting.geometry.span:
+            return plain_scale(*span)
+        return scale_for(map(as_fraction, self.points), bool(self.family))
+
+    @cached_property
+    def rows(self) -> list[DistrictRow]:
+        """The agents, in a view of the line."""
+        return rows_of(self.instance, self.representatives, self.scale)
 
     @cached_property
     def decimals(self) -> bool:
-        numbers = [n for x, _ in self.sites[:1000] for n in coordinates(x)]
+        """Whether numbers are written as decimals, and not as fractions."""
+        numbers = [n for x in list(self.sites)[:1000] for n in exact_coordinates(x)]
         rounded = self.rounded and any(n.denominator > 1 for n in numbers)
         return rounded or (not self.family and are_decimals(numbers))
 
     def text(self, x: Location, room: int = 13) -> str:
         """A number, a point or several facilities, in the notation of the agents."""
-        if self.family and type(x) is not tuple and (term := self.family.term_of(x)):
+        if self.family and type(x) is not tuple and (term := self.family.term_of(as_position(x))):
             return term_text(term)
         if not isinstance(x, tuple):
             return as_decimal(x, room) if self.decimals else brief(x, room)
@@ -100,24 +141,54 @@ class Diagram:
         listed = ", ".join(self.text(z, room) for z in x[:4]) + ", …" * (len(x) > 4)
         return f"({listed})" if self.setting.keeps_order else f"{{{listed}}}"
 
-    def odds(self, most: int = 3) -> str:
-        """A lottery in words, for when its outcomes cannot all be labelled."""
+    def lottery_note(self) -> str:
+        """The lottery in words, for when its outcomes cannot all be labelled."""
         total = f"{len(self.lottery):,} outcomes"
         if self.likeliest[0][1] == self.likeliest[-1][1]:
             return f"{total}, each with probability {chance_text(self.likeliest[0][1])}"
-        first = (f"{self.text(z)} with {chance_text(p)}" for z, p in self.likeliest[:most])
+        first = (f"{self.text(z)} with {chance_text(p)}" for z, p in self.likeliest[:3])
         return f"{total}; the likeliest: {', '.join(first)}"
 
 
-def chance_text(chance: Fraction) -> str:
+def diagram_of(result: Facts, rounded: bool = False) -> Diagram:
+    """With the costs around the instance, and with room for the whole domain."""
+    outcome, geometry = result.outcome, result.setting.geometry
+    ends = () if geometry.span else result.setting.domain or ()
+    return Diagram(
+        result.setting,
+        outcome.instance,
+        outcome.lottery,
+        outcome.optimum,
+        result.kind_representatives or (),
+        also=[position_of([end] * geometry.dimension) for end in ends],
+        curve=result.cost_curve(),
+        surface=result.cost_surface(),
+        family=result.family,
+        rounded=rounded,
+    )
+
+
+def view_for(geometry: Geometry) -> View:
+    """One coordinate is drawn as a circle if the two ends of its span meet."""
+    if geometry.dimension > 1:
+        return "plane"
+    if not geometry.span:
+        return "line"
+    low, high = geometry.span
+    middle, last = (low + high) / 2, high - (high - low) / 100
+    return "circle" if geometry.distance(low, last) < geometry.distance(low, middle) else "line"
+
+
+def chance_text(chance: Number) -> str:
     """Three digits, unless those would pass for a certainty."""
     text = brief(chance, 9)
     return f"≈{float(chance):.3g}" if text.startswith("≈") and chance < 0.999 else text
 
 
-def chance_label(chance: Fraction) -> str:
+def chance_label(chance: Number) -> str:
     return f"p = {chance_text(chance)}".replace("= ≈", "≈ ")
 
 
 def letter(kind: int) -> str:
+    """The name of a kind of district, in a view that has no rows."""
     return chr(ord("A") + kind)

@@ -1,4 +1,7 @@
-"""A result with a family in ε is drawn in the family's own units."""
+"""Rescales a result that has a family in ε, so that its figure can be labelled in terms of ε.
+
+The reported instance is the family's member times `Family.scale`, and this divides that out.
+"""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -9,8 +12,8 @@ from mechanisms.points import Position, each_facility
 from searches.witness.family import Family
 
 
-def unscaled(result: Facts) -> Facts:
-    """Only a built-in objective has a scale other than 1, and its costs grow in proportion."""
+def in_family_units(result: Facts) -> Facts:
+    """Costs shrink with the positions, since only a built-in objective has a scale other than 1."""
     family, outcome = result.family, result.outcome
     if not family or family.scale == 1:
         return result

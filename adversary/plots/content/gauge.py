@@ -21,16 +21,13 @@ class GaugeValue(NamedTuple):
 @dataclass(frozen=True)
 class Gauge:
     marks: list[GaugeValue]  # the found value comes first
-    lines: list[GaugeValue]
+    lines: list[GaugeValue]  # the bound and the claim
     note: str
-
-    @property
-    def top(self) -> float:
-        values = [x for _, x, _ in self.marks + self.lines if x < 1e100]
-        return 1 + 1.12 * (max([2.0, *values]) - 1)
+    top: float  # where the scale ends
 
 
 def gauge_of(result: Facts, proved: Ratio | None, room: int = 13) -> Gauge:
+    """`proved` is the value proved at this size, and `room` the most characters of a fraction."""
     found = result.outcome.distortion
     word = "doubted" if result.doubted else "found" if result.log else "this instance"
     marks = [GaugeValue("found", to_float(found), f"{word}: {ratio_text(result, found, room)}")]
@@ -52,7 +49,8 @@ def gauge_of(result: Facts, proved: Ratio | None, room: int = 13) -> Gauge:
     if (family := result.family) and not result.rounded:
         limit = f", with limit {brief(result.limit)}" if result.limit else ""
         note += f"{limit}; the values are those at ε = {float(family.epsilon):g}"
-    return Gauge(marks, lines, note)
+    highest = max([2.0, *(entry.value for entry in marks + lines if entry.value < 1e100)])
+    return Gauge(marks, lines, note, top=1 + 1.12 * (highest - 1))
 
 
 def ratio_text(result: Facts, ratio: Ratio, room: int = 13) -> str:

@@ -1,4 +1,4 @@
-"""An axis that magnifies the stretches in which points would hide each other."""
+"""The axis of a view of the line, which magnifies stretches where points would hide each other."""
 
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
@@ -9,20 +9,24 @@ from itertools import accumulate, pairwise
 from adversary.results.rough_costs import difference
 
 _FEW = 14  # points, which can each be given room
-_FEW_IN_CROWDS = 30
-_HIDDEN = 1 / 40  # of the axis
-_SHORT = 1 / 16
+_FEW_IN_FAMILY = 30
+# These are shares of the axis.
+_HIDDEN = 1 / 40  # a gap that is too short to see
+_SHORT = 1 / 16  # a gap that is magnified along with such a one
 _MOST_MAGNIFIED = 0.7
+
+# For each stretch between two positions, the share of the axis that it should get.
+_Stretches = dict[tuple[Fraction, Fraction], float]
 
 
 @dataclass(frozen=True)
 class Scale:
-    """Linear between the `knots`, which lie at `places` from 0 to 1."""
+    """Takes a position to a place from 0 to 1, linearly between the `knots` at their `places`."""
 
     knots: Sequence[Fraction]
-    lengths: Sequence[Fraction]
+    lengths: Sequence[Fraction]  # from each knot to the next
     places: Sequence[float]
-    magnified: Sequence[tuple[float, float]] = ()
+    magnified: Sequence[tuple[float, float]] = ()  # stretches, from one place to another
 
     def place(self, x: Fraction) -> float:
         i = bisect_right(self.knots, x, 1, len(self.lengths)) - 1
@@ -31,7 +35,7 @@ class Scale:
 
 
 def in_order(numbers: Iterable[Fraction]) -> list[Fraction]:
-    """Floats do most of the sorting, as Fractions are slow to compare."""
+    """The distinct ones, sorted. Floats do most of the work, as Fractions compare slowly."""
     distinct = {x.as_integer_ratio(): x for x in numbers}
     return sorted(sorted(distinct.values(), key=float))
 
@@ -40,13 +44,13 @@ def plain_scale(low: Fraction, high: Fraction) -> Scale:
     return Scale((low, high), (Fraction(high - low),), (0, 1))
 
 
-def scale_for(numbers: Iterable[Fraction], crowds: bool = False) -> Scale:
-    """With `crowds`, as in a family, more points each get room."""
+def scale_for(numbers: Iterable[Fraction], in_family: bool = False) -> Scale:
+    """A scale that holds the numbers. Those of a family stand in crowds, so more each get room."""
     points = in_order(numbers)
     if len(points) == 1:
         return plain_scale(points[0] - 1, points[0] + 1)
     width = Fraction(points[-1] - points[0])
-    few = len(points) <= (_FEW_IN_CROWDS if crowds else _FEW)
+    few = len(points) <= (_FEW_IN_FAMILY if in_family else _FEW)
     wanted = _short_gaps(points, width) if few else _dense_stretches(points, width)
     if not wanted:
         return plain_scale(points[0], points[-1])
@@ -64,19 +68,16 @@ def scale_for(numbers: Iterable[Fraction], crowds: bool = False) -> Scale:
     return Scale(knots, [Fraction(b - a) for a, b in pairwise(knots)], places, magnified)
 
 
-Shares = dict[tuple[Fraction, Fraction], float]
-
-
-def _short_gaps(points: Sequence[Fraction], width: Fraction) -> Shares:
-    """Of two short gaps, the longer still looks longer."""
+def _short_gaps(points: Sequence[Fraction], width: Fraction) -> _Stretches:
+    """All short gaps, if one is too short to see. Of two, the longer still looks longer."""
     short = {(a, b): b - a for a, b in pairwise(points) if (b - a) / width < _SHORT}
     if not short or min(short.values()) / width >= _HIDDEN:
         return {}
     return {gap: 0.07 + 0.06 * float(size / max(short.values())) for gap, size in short.items()}
 
 
-def _dense_stretches(points: Sequence[Fraction], width: Fraction) -> Shares:
-    """Those that are short, stand apart, and hold a quarter of the points."""
+def _dense_stretches(points: Sequence[Fraction], width: Fraction) -> _Stretches:
+    """The stretches that are short, stand apart, and hold a quarter of the points."""
     places = [difference(x, points[0], width) for x in points]
     cuts = [i + 1 for i, (a, b) in enumerate(pairwise(places)) if b - a > _SHORT]
     return {

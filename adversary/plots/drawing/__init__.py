@@ -1,1 +1,1 @@
-"""A drawing as plain outlines and labels, and how Matplotlib and TikZ each put it on paper."""
+"""A `Canvas` of outlines and labels, and the writers that turn one into Matplotlib or TikZ."""

@@ -1,4 +1,8 @@
-"""Shapes and labels at fixed places. Lengths are inches from the top left, and sizes are points."""
+"""A finished layout, as plain outlines and labels that any writer can put on paper.
+
+Lengths are in inches from the top left. Line widths and the sizes of text are in points. The
+canvas knows which boxes are taken, which is how labels keep clear of each other.
+"""
 
 import functools
 from collections.abc import Iterable, Sequence
@@ -14,14 +18,16 @@ XY = tuple[float, float]
 Align = Literal["left", "center", "right"]
 
 WHITE = "#ffffff"
-LINE = 0.16  # from one line of text to the next
+LINE_HEIGHT = 0.16  # from one line of text to the next
 
 
 @dataclass(frozen=True)
 class Pen:
+    """How an outline is stroked and filled. A colour of None draws nothing."""
+
     colour: str | None = INK
     width: float = 0.8
-    dash: tuple[float, ...] = ()
+    dash: tuple[float, ...] = ()  # the lengths of a dash and of a gap
     fill: str | None = None
 
 
@@ -59,6 +65,11 @@ class Label(NamedTuple):
     colour: str = INK
     size: float = 8.5
     backed: bool = False
+    bold: bool = False
+
+    @property
+    def baseline(self) -> float:
+        return self.y + self.size / 200
 
     @property
     def box(self) -> Box:
@@ -80,6 +91,9 @@ class Canvas:
     def line(self, pen: Pen, *points: XY) -> None:
         self.outlines.append(Outline(points, pen))
 
+    def vertical(self, pen: Pen, x: float, top: float, bottom: float) -> None:
+        self.line(pen, (x, top), (x, bottom))
+
     def rectangle(self, pen: Pen, box: Box) -> None:
         left, top, right, bottom = box
         corners = (left, top), (right, top), (right, bottom), (left, bottom)
@@ -94,7 +108,7 @@ class Canvas:
         return inside and not any(map(box.meets, self.taken))
 
     def write_first(self, choices: Iterable[Label], within: Box | None = None) -> Label | None:
-        """The first of these that covers nothing, if there is one."""
+        """Write and return the first of these that covers nothing, if there is one."""
         label = next((label for label in choices if self.is_free(label.box, within)), None)
         if label:
             self.write(label)

@@ -1,4 +1,8 @@
-"""What stands for what. Each has its own outline, and they nest where they share a point."""
+"""The markers and pens that stand for agents, the winner, the optimum and the rest.
+
+Each has its own outline, so that it survives greyscale, and its own size, so that several can
+share a point and fit around each other.
+"""
 
 import math
 from typing import NamedTuple
@@ -15,6 +19,7 @@ class Marker(NamedTuple):
     waist: float = 1  # below 1, the polygon is a star
 
     def draw(self, canvas: Canvas, at: XY, keep_clear: bool = True) -> None:
+        """With `keep_clear`, no later label covers it."""
         (x, y), r = at, self.radius
         if self.corners:
             angles = (math.tau * (i / self.corners + self.turn) for i in range(self.corners))
@@ -30,9 +35,17 @@ class Marker(NamedTuple):
     def sized(self, radius: float) -> "Marker":
         return self._replace(radius=radius)
 
+    @property
+    def small(self) -> "Marker":
+        """The marker for a row or a legend, where it need not fit around another."""
+        if self.pen.fill:
+            return self
+        pen = Pen(self.pen.colour, min(self.pen.width, 1.4), fill=WHITE)
+        return self._replace(pen=pen, radius=0.075 if self.corners else 0.055)
+
 
 AGENT = Marker(Pen(WHITE, 0.6, fill=INK), 0.048)
-USER = Marker(Pen(None, fill=INK), 0.022)
+SERVED_AGENT = Marker(Pen(None, fill=INK), 0.028)
 DENSITY = Marker(Pen(None, fill=GREY), 0.06, 4, 1 / 8)
 REPRESENTATIVE = Marker(Pen(INK, 0.9), 0.115, 3)
 CANDIDATE = Marker(Pen(GREY, 1.1), 0.17, 4, 1 / 8)
@@ -40,21 +53,14 @@ PREDICTION = Marker(Pen(GREEN, 1.1), 0.135, 10, waist=0.5)
 WINNER = Marker(Pen(RED, 1.8), 0.1)
 OPTIMUM = Marker(Pen(BLUE, 1.4), 0.165, 4)
 LIAR = Marker(Pen(ORANGE, 1.8), 0.135, 6)
+WINNER_LINE = Pen(RED, 1.6)
+OPTIMUM_LINE = Pen(BLUE, 1.6, (6.4, 3.2))
 
-CHANCE = "#963f00"  # the winner's colour, dark enough for text in greyscale
+CHANCE_COLOUR = "#963f00"  # the winner's colour, dark enough for text in greyscale
 
 FOUND = Marker(Pen(None, fill=RED), 0.045)
+OFF_SCALE = Marker(FOUND.pen, 0.07, 3, 1 / 4)
 PROVED = Marker(Pen(GREEN, 1.3), 0.105, 4, 1 / 8)
 BOUND = Pen(INK, 1.3, (6, 2.5))
 CLAIM = Pen(PURPLE, 1.6, (1.6, 1.6))
 CONTOUR = Pen("#b0b0b0", 0.6)
-MAGNIFIED = Marker(Pen(None, fill="#e9e9e9"), 0.1, 4, 1 / 8)
-
-
-def small(marker: Marker) -> Marker:
-    """For a row or a legend, where it stands alone."""
-    if marker.pen.fill:
-        return marker
-    return Marker(
-        Pen(marker.pen.colour, min(marker.pen.width, 1.4), fill=WHITE), *marker[1:]
-    ).sized(0.055 if marker.corners == 0 else 0.075)

@@ -1,4 +1,4 @@
-"""A canvas as a Matplotlib figure."""
+"""Writes a canvas as a Matplotlib figure, with one set of axes that is measured in inches."""
 
 from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
@@ -8,7 +8,7 @@ from adversary.plots.drawing.canvas import Canvas, Outline
 from adversary.plots.isolation import StyledFigure
 from adversary.plots.style import styled
 
-_PAPER = {"facecolor": "white", "edgecolor": "none", "pad": 0.6}
+_BACKING = {"facecolor": "white", "edgecolor": "none", "pad": 0.6}
 
 
 @styled
@@ -26,9 +26,18 @@ def figure_of(canvas: Canvas) -> Figure:
         linestyles=[(0, [d / pen.width for d in pen.dash]) if pen.dash else "-" for pen in pens],
     )
     ax.add_collection(outlines, autolim=False)
-    for x, y, text, align, colour, size, backed in canvas.labels:
-        bbox = _PAPER if backed else None
-        ax.text(x, y + size / 200, text, ha=align, va="baseline", c=colour, size=size, bbox=bbox)
+    for label in canvas.labels:
+        ax.text(
+            label.x,
+            label.baseline,
+            label.text,
+            ha=label.align,
+            va="baseline",
+            color=label.colour,
+            size=label.size,
+            weight="bold" if label.bold else "normal",
+            bbox=_BACKING if label.backed else None,
+        )
     return figure
 
 

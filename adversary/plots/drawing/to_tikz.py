@@ -1,10 +1,10 @@
-"""A canvas as a TikZ picture, which needs no package beyond tikz."""
+"""Writes a canvas as a TikZ picture, which needs no package beyond tikz."""
 
 from adversary.plots.drawing.canvas import XY, Canvas, Label, Outline, Pen
 from adversary.words.text import latex
 
 _SHRINK = 0.86  # TeX's fonts are narrower, so the same labels need less room
-WIDTH = 5.5  # shrunk, it fits the text of LaTeX's article class
+TIKZ_WIDTH = 5.5  # shrunk, it fits the text of LaTeX's article class
 _ANCHORS = {"left": "base west", "center": "base", "right": "base east"}
 
 
@@ -44,7 +44,7 @@ def _shape(outline: Outline) -> str:
 
 def _label(label: Label) -> str:
     size = round(0.9 * label.size)
-    font = rf"font=\fontsize{{{size}}}{{{size}}}\selectfont"
+    font = rf"font=\fontsize{{{size}}}{{{size}}}\selectfont" + r"\bfseries" * label.bold
     options = f"anchor={_ANCHORS[label.align]}, text={_name(label.colour)}, {font}"
-    where = _at((label.x, label.y + label.size / 200))
+    where = _at((label.x, label.baseline))
     return rf"\node[{options}{', fill=white' * label.backed}] at {where} {{{latex(label.text)}}};"

@@ -1,4 +1,4 @@
-"""An instance on a ring, which starts at the top and runs clockwise."""
+"""The view of the circle, which starts at the top and runs clockwise, over its cost curve."""
 
 import math
 from collections import defaultdict
@@ -8,32 +8,25 @@ from fractions import Fraction
 
 from adversary.plots.content.annotations import MOST_DOTS
 from adversary.plots.content.diagram import Diagram
+from adversary.plots.content.rows import bin_middle
 from adversary.plots.drawing.canvas import XY, Box, Canvas, Label, Outline, Pen
-from adversary.plots.layout.axes import AXIS, CURVE_HEIGHT, draw_axis, draw_curve
-from adversary.plots.layout.points import draw_points, label_points, write_notes
+from adversary.plots.layout.axes import AXIS, MARGIN, draw_axis
+from adversary.plots.layout.curve import CURVE_HEIGHT, draw_curve
+from adversary.plots.layout.legend import write_notes
+from adversary.plots.layout.points import draw_points, label_points
 from adversary.plots.style import GREY, RED
 from adversary.results.rough_costs import difference
 from adversary.words.text import brief
-from mechanisms.geometries.geometry import Geometry
+from mechanisms.points import Location, as_number
 
-_LARGEST = 1.3
+_LARGEST_RADIUS = 1.3
 _BINS = 120
 
 
-def is_circle(geometry: Geometry) -> bool:
-    """Whether it has one coordinate, whose two ends meet."""
-    if geometry.dimension > 1 or not geometry.span:
-        return False
-    low, high = geometry.span
-    middle, last = (low + high) / 2, high - (high - low) / 100
-    return bool(geometry.distance(low, last) < geometry.distance(low, middle))
-
-
 def draw_circle(canvas: Canvas, diagram: Diagram, left: float, right: float, top: float) -> float:
-    """Returns the bottom."""
     assert diagram.setting.geometry.span
     low, high = diagram.setting.geometry.span
-    length, radius = high - low, min(_LARGEST, (right - left) / 4.2)
+    length, radius = high - low, min(_LARGEST_RADIUS, (right - left) / 4.2)
     box = Box(left + 0.03, top, right - 0.03, top + 2 * radius + 1.1)
     centre = (left + right) / 2, (box.top + box.bottom) / 2
 
@@ -41,13 +34,13 @@ def draw_circle(canvas: Canvas, diagram: Diagram, left: float, right: float, top
         angle, r = math.tau * turn, radius + out
         return centre[0] + r * math.sin(angle), centre[1] - r * math.cos(angle)
 
-    def turn_of(x: Fraction) -> float:
-        return difference(x, low, length)
+    def turn_of(x: Location) -> float:
+        return difference(as_number(x), low, length)
 
-    def bars(weights: Iterable[tuple[Fraction, float]], pen: Pen, reach: float, bins: bool) -> None:
+    def bars(weights: Iterable[tuple[Location, float]], pen: Pen, reach: float, bins: bool) -> None:
         totals: dict[float, float] = defaultdict(float)
         for x, weight in weights:
-            totals[(int(turn_of(x) * _BINS) + 0.5) / _BINS if bins else turn_of(x)] += weight
+            totals[bin_middle(turn_of(x), _BINS) if bins else turn_of(x)] += weight
         for turn, total in totals.items():
             ends = at(turn), at(turn, reach * max(0.06, total / max(totals.values())))
             canvas.line(pen, *ends)
@@ -56,7 +49,7 @@ def draw_circle(canvas: Canvas, diagram: Diagram, left: float, right: float, top
 
     canvas.outlines.append(Outline([centre], Pen(GREY, 1), radius=radius))
     if len(diagram.sites) > MOST_DOTS:
-        bars(diagram.sites, Pen(GREY, 3), 0.3, True)
+        bars(diagram.sites.items(), Pen(GREY, 3), 0.3, True)
     if diagram.random and diagram.setting.count == 1:
         chances = [(z, float(chance)) for z, chance in diagram.lottery]
         many = len(chances) > _BINS
@@ -70,7 +63,7 @@ def draw_circle(canvas: Canvas, diagram: Diagram, left: float, right: float, top
         canvas.write_first(Label(x, y, text, "center", GREY, 8, True) for x, y in inward)
     bottom = box.bottom
     if diagram.curve:
-        under = Box(left + 1.15, bottom + 0.05, right - 0.4, bottom + 0.05 + CURVE_HEIGHT)
+        under = Box(left + MARGIN, bottom + 0.05, right - 0.4, bottom + 0.05 + CURVE_HEIGHT)
         width = under.right - under.left
         closed = replace(diagram, curve=[*diagram.curve, *_at_the_end(diagram, low, high)])
         draw_curve(canvas, closed, under, lambda x: under.left + width * turn_of(x))
@@ -81,6 +74,6 @@ def draw_circle(canvas: Canvas, diagram: Diagram, left: float, right: float, top
 
 
 def _at_the_end(diagram: Diagram, low: Fraction, high: Fraction) -> list[tuple[float, float]]:
-    """A curve around the ring ends as it began."""
-    whole = len(diagram.curve) > len(diagram.candidates)
+    """A curve around the circle ends as it began."""
+    whole = len(diagram.curve) > len(diagram.instance.candidates)
     return [(float(high), cost) for z, cost in diagram.curve[:1] if whole and z == low]

@@ -1,34 +1,35 @@
-"""An instance in a plane, on equal axes. More dimensions are seen along the first two."""
+"""The view of the plane, on equal axes. More dimensions are seen along the first two."""
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 from fractions import Fraction
 
 from adversary.plots.content.annotations import MOST_DOTS
-from adversary.plots.content.contours import contours_of
+from adversary.plots.content.contours import Contour, contours_of
 from adversary.plots.content.diagram import Diagram
 from adversary.plots.content.ticks import as_decimal, round_numbers
 from adversary.plots.drawing import markers
 from adversary.plots.drawing.canvas import XY, Box, Canvas, Label, Pen, width_of
-from adversary.plots.layout.axes import AXIS, draw_axis, draw_upright_axis, round_text
-from adversary.plots.layout.points import Project, draw_points, label_points, write_notes
+from adversary.plots.layout.axes import AXIS, draw_axis, draw_vertical_axis, round_text
+from adversary.plots.layout.legend import write_notes
+from adversary.plots.layout.points import Project, draw_points, label_points
 from adversary.plots.style import GREY
 from adversary.results.cost_surface import window_around
 from adversary.results.rough_costs import difference
-from mechanisms.points import Position
+from mechanisms.points import Position, coordinates
 
-_LARGEST = 4.2
-_CELLS = 48
+_LARGEST_SIDE = 4.2
+_CELLS = 48  # along each side, where agents are drawn as a density
 _SHADES = ("#e2e2e2", "#cfcfcf", "#b9b9b9", "#a0a0a0", "#858585")
 _SPOKE = Pen(GREY, 0.6, (1, 2))
 
 
 def draw_plane(canvas: Canvas, diagram: Diagram, left: float, right: float, top: float) -> float:
-    """Returns the bottom."""
     window = window_around(diagram.setting.geometry, diagram.points)
     xs, ys = (_ticks(low, window.side) for low in (window.x, window.y))
     margin = min(1.3, 0.2 + max(width_of(text) for _, text in ys))
-    side = min(_LARGEST, right - left - margin - 0.25)
+    side = min(_LARGEST_SIDE, right - left - margin - 0.25)
     start = max(left + margin, (left + right - side) / 2)
     box = Box(start, top + 0.05, start + side, top + 0.05 + side)
 
@@ -36,40 +37,45 @@ def draw_plane(canvas: Canvas, diagram: Diagram, left: float, right: float, top:
         return box.left + side * across, box.bottom - side * up
 
     def project(z: Position) -> XY:
-        return at(difference(z[0], window.x, window.side), difference(z[1], window.y, window.side))
+        x, y, *_ = coordinates(z)
+        return at(difference(x, window.x, window.side), difference(y, window.y, window.side))
 
     if len(diagram.sites) > MOST_DOTS:
         _draw_density(canvas, diagram, project, box)
-    contours = contours_of(diagram.surface, window) if diagram.surface else []
-    curves = [
-        (cost, [at(*(min(1, max(0, n)) for n in point)) for point in points])
-        for cost, points in contours
+    contours = [
+        Contour(cost, [at(*(min(1, max(0, n)) for n in point)) for point in points])
+        for cost, points in (contours_of(diagram.surface, window) if diagram.surface else ())
     ]
-    for _, points in curves:
+    for _, points in contours:
         canvas.line(Pen(GREY, 0.6) if len(diagram.sites) > MOST_DOTS else markers.CONTOUR, *points)
     if len(diagram.sites) <= 40:
-        for y, (_, district) in zip(diagram.representatives, diagram.instance.kinds):
-            for x in {c.position for c in district} - {y}:
+        for y, kind in zip(diagram.representatives, diagram.instance.kinds):
+            for x in {c.position for c in kind.clusters} - {y}:
                 canvas.line(_SPOKE, project(x), project(y))
     canvas.rectangle(AXIS, box)
     bottom = draw_axis(canvas, box.left, box.right, box.bottom, [(at(x, 0)[0], t) for x, t in xs])
-    draw_upright_axis(canvas, box, [(at(0, y)[1], text) for y, text in ys])
+    draw_vertical_axis(canvas, box, [(at(0, y)[1], text) for y, text in ys])
     draw_points(canvas, diagram, project)
     inside = Box(box.left + 0.02, box.top + 0.02, box.right - 0.02, box.bottom - 0.02)
     notes = label_points(canvas, diagram, project, inside, at(0.5, 0.5))
-    labelled = set()
-    for cost, points in curves:
-        along = sorted(points, key=lambda p: abs(math.atan2(*_from(at(0.5, 0.5), p)) - 1.1))
-        labels = (Label(x, y, round_text(cost), "center", GREY, 7.5, True) for x, y in along)
-        if cost not in labelled and canvas.write_first(labels, inside):
-            labelled.add(cost)
+    _label_contours(canvas, contours, inside, at(0.5, 0.5))
     if (dimension := diagram.setting.geometry.dimension) > 2:
         notes.append(f"seen along the first two of {dimension} coordinates")
     return write_notes(canvas, notes, left, right, bottom)
 
 
-def _from(origin: XY, point: XY) -> XY:
-    return point[0] - origin[0], origin[1] - point[1]
+def _label_contours(canvas: Canvas, contours: Sequence[Contour], within: Box, centre: XY) -> None:
+    """Each cost is written once, as near as there is room to one ray from the centre."""
+
+    def off_ray(point: XY) -> float:
+        return abs(math.atan2(point[0] - centre[0], centre[1] - point[1]) - 1.1)
+
+    labelled = set()
+    for cost, points in contours:
+        along = sorted(points, key=off_ray)
+        labels = (Label(x, y, round_text(cost), "center", GREY, 7.5, True) for x, y in along)
+        if cost not in labelled and canvas.write_first(labels, within):
+            labelled.add(cost)
 
 
 def _ticks(low: Fraction, side: Fraction) -> list[tuple[float, str]]:
@@ -83,7 +89,7 @@ def _ticks(low: Fraction, side: Fraction) -> list[tuple[float, str]]:
 def _draw_density(canvas: Canvas, diagram: Diagram, project: Project, box: Box) -> None:
     size = (box.right - box.left) / _CELLS
     cells: Counter[tuple[int, int]] = Counter()
-    for position, count in diagram.sites:
+    for position, count in diagram.sites.items():
         x, y = project(position)
         cells[int((x - box.left) / size), int((y - box.top) / size)] += count
     fullest = max(cells.values())

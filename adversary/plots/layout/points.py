@@ -1,4 +1,4 @@
-"""The markers and labels of a picture in which a position is a place on the canvas."""
+"""Draws the markers and labels of a circle or a plane, where each position is one point."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -14,7 +14,7 @@ from adversary.plots.content.annotations import (
 from adversary.plots.content.diagram import MOST_LETTERS, Diagram
 from adversary.plots.drawing import markers
 from adversary.plots.drawing.canvas import (
-    LINE,
+    LINE_HEIGHT,
     WHITE,
     XY,
     Box,
@@ -27,8 +27,8 @@ from adversary.plots.drawing.canvas import (
 from adversary.plots.style import GREY, INK
 from mechanisms.points import Position, facilities_of
 
-Project = Callable[[Position], XY]
-Lines = list[tuple[str, str]]  # text and colour
+Project = Callable[[Position], XY]  # from a position to the canvas
+_TextLines = list[tuple[str, str]]  # text and colour
 
 _TOGETHER = 0.1  # points nearer than this share a label
 _MOST_SHARED = 4
@@ -48,16 +48,16 @@ def draw_points(canvas: Canvas, diagram: Diagram, project: Project) -> None:
                 marker._replace(pen=Pen(WHITE, marker.pen.width + 2.4)).draw(canvas, at, False)
             marker.draw(canvas, at, keep_clear=not many)
 
-    draw(markers.CANDIDATE, diagram.candidates, 40)
+    draw(markers.CANDIDATE, diagram.instance.candidates, 40)
     draw(markers.REPRESENTATIVE, diagram.representatives, MOST_LETTERS)
-    draw(markers.PREDICTION, diagram.prediction, 40)
+    draw(markers.PREDICTION, diagram.instance.prediction, 40)
     shown = diagram.likeliest if len(diagram.lottery) <= MOST_DOTS else diagram.likeliest[:3]
     draw(markers.WINNER, [z for at, _ in shown for z in facilities_of(at)], 2 * MOST_CHANCES)
     draw(markers.OPTIMUM, diagram.optima, 40)
-    draw(markers.LIAR, [diagram.liar[1]] if diagram.liar else [], 1)
+    draw(markers.LIAR, [diagram.liar.position] if diagram.liar else [], 1)
     if len(diagram.sites) <= MOST_DOTS:
         dot = markers.AGENT if len(diagram.sites) <= 40 else markers.AGENT.sized(0.03)
-        for x, _ in diagram.sites:
+        for x in diagram.sites:
             dot.draw(canvas, project(x))
 
 
@@ -78,52 +78,52 @@ def label_points(
     for at, group in groups:
         others = [xy for xy, _ in groups if xy != at]
         place = partial(_place, canvas, at, within=within, centre=centre, others=others)
-        if len(group) <= _MOST_SHARED and (lines := _in_full(group)) and place(lines):
+        if len(group) <= _MOST_SHARED and (lines := _full_label(group)) and place(lines):
             continue
         name = f"crowd {len(crowds) + 1}"
         if diagram.family and len(group) > 1 and group[0].where and place([(name, INK)]):
             crowds.append(crowd_note(name, group))
-        elif not ((lines := _in_short(group)) and place(lines)):
+        elif not ((lines := _short_label(group)) and place(lines)):
             unsaid += group
     odds = len(diagram.lottery) > MOST_CHANCES or any(annotation.chance for annotation in unsaid)
     uncounted = any(annotation.agents for annotation in unsaid)
-    return crowds + [diagram.odds()] * odds + ["some agents have no room for a label"] * uncounted
+    return (
+        crowds
+        + [diagram.lottery_note()] * odds
+        + ["some agents have no room for a label"] * uncounted
+    )
 
 
-def write_notes(canvas: Canvas, notes: Sequence[str], left: float, right: float, y: float) -> float:
-    for note in notes:
-        for text in wrapped(note, right - left - 0.2, 8):
-            canvas.write(Label((left + right) / 2, y + 0.1, text, colour=GREY, size=8))
-            y += LINE
-    return y
-
-
-def _in_full(group: Sequence[Annotation]) -> Lines:
+def _full_label(group: Sequence[Annotation]) -> _TextLines:
     """Where markers hide each other, each line says whose position it gives."""
-    lines: Lines = []
+    lines: _TextLines = []
     for annotation in group:
         who = [annotation.agents, annotation.roles if len(group) > 1 and annotation.where else ""]
         first = " at ".join(filter(None, (", ".join(filter(None, who)), annotation.where)))
         lines += [(text, INK) for text in (*wrapped(first, 3), annotation.represents)]
-        lines.append((annotation.chance, markers.CHANCE))
+        lines.append((annotation.chance, markers.CHANCE_COLOUR))
     return [line for line in lines if line[0]]
 
 
-def _in_short(group: Sequence[Annotation]) -> Lines:
+def _short_label(group: Sequence[Annotation]) -> _TextLines:
+    """Without coordinates, for where the full label has no room."""
     parts = (
         (" + ".join(r.agents for r in group if r.agents), INK),
         ("; ".join(r.represents for r in group if r.represents), INK),
-        (", ".join(r.chance for r in group if r.chance), markers.CHANCE),
+        (", ".join(r.chance for r in group if r.chance), markers.CHANCE_COLOUR),
     )
     return [(line, colour) for text, colour in parts for line in wrapped(text, 1.6)]
 
 
 def _place(
-    canvas: Canvas, at: XY, lines: Lines, within: Box, centre: XY, others: Sequence[XY]
+    canvas: Canvas, at: XY, lines: _TextLines, within: Box, centre: XY, others: Sequence[XY]
 ) -> bool:
-    """A label is either plainly nearest to its own point, or joined to it by a line."""
+    """Write a label as near to its point as there is room, and return whether there was any.
+
+    It is either plainly nearer to that point than to the `others`, or joined to it by a line.
+    """
     (x, y), outward = at, math.atan2(at[1] - centre[1], at[0] - centre[0])
-    across, up = max(width_of(text) for text, _ in lines) / 2 + 0.03, LINE * len(lines) / 2
+    across, up = max(width_of(text) for text, _ in lines) / 2 + 0.03, LINE_HEIGHT * len(lines) / 2
     angles = sorted((math.tau * i / 16 for i in range(16)), key=lambda a: -math.cos(a - outward))
     for reach in (0.07, 0.125, 0.17, 0.3, 0.5):
         for angle in angles:
@@ -138,7 +138,7 @@ def _place(
             if canvas.is_free(box, within):
                 canvas.taken.append(box)
                 for i, (text, colour) in enumerate(lines):
-                    middle = box.top + LINE * (i + 0.5)
+                    middle = box.top + LINE_HEIGHT * (i + 0.5)
                     canvas.labels.append(Label(a, middle, text, colour=colour, backed=True))
                 if joined:
                     end = min(max(x, box.left), box.right), min(max(y, box.top), box.bottom)

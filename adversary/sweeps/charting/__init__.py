@@ -1,1 +1,1 @@
-"""How is a sweep drawn? As curves, and as a frontier."""
+"""A sweep's charts: curves against what varies, and consistency against robustness."""

@@ -1,4 +1,4 @@
-"""A sweep's charts, page by page."""
+"""Reads a sweep's stored cells, and writes their charts as `sweep.png` and further pages."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -27,6 +27,7 @@ def write_charts(grid: Grid, store: Store, folder: Path) -> list[Path]:
 
 
 def worst_over_seeds(grid: Grid, store: Store) -> list[Found]:
+    """A point for each cell but for its seed. Cells that failed or are doubted are left out."""
     worst: dict[tuple[str, ...], Found] = {}
     for cell in grid:
         if "distortion" in (stored := store.read(cell) or {}) and not stored.get("doubted"):

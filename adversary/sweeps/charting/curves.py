@@ -1,4 +1,4 @@
-"""A sweep's values as curves: the worst over the seeds, against one of the things that vary."""
+"""A sweep's panels of curves: the worst distortion against one of the things that vary."""
 
 import math
 from collections import defaultdict
@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from adversary.plots.charts import Level, Panel, Series, claim_level
-from adversary.plots.style import BOUND, SERIES, Style
+from adversary.plots.style import BOUND, SERIES, Style, series_style
 from adversary.problem.bounds import Bound
 from adversary.problem.surd import Surd
 from adversary.sweeps.table import heading
@@ -18,6 +18,8 @@ _ANY: Style = {"linewidth": 1.2, "linestyle": (0, (6, 2, 1, 2))}
 
 
 class Found(NamedTuple):
+    """The worst distortion over the seeds, for one choice of all else that a sweep varies."""
+
     title: str  # of its panel
     at: Mapping[str, str]  # the value of each column that tells cells apart
     distortion: float
@@ -25,11 +27,12 @@ class Found(NamedTuple):
 
 
 def values_of(points: Sequence[Found]) -> dict[str, list[str]]:
+    """The distinct values of each column."""
     return {key: list(dict.fromkeys(point.at[key] for point in points)) for key in points[0].at}
 
 
 def grouped(points: Sequence[Found], axes: Sequence[str]) -> dict[str, dict[str, list[Found]]]:
-    """By panel, and then by whatever else varies."""
+    """By the panel's title, then by a line's label, which names what varies besides the `axes`."""
     varied = [k for k, values in values_of(points).items() if len(values) > 1 and k not in axes]
     panels: dict[str, dict[str, list[Found]]] = defaultdict(lambda: defaultdict(list))
     for point in points:
@@ -38,8 +41,8 @@ def grouped(points: Sequence[Found], axes: Sequence[str]) -> dict[str, dict[str,
     return panels
 
 
-def in_turns(lines: Mapping[str, list[Found]]) -> Iterator[dict[str, list[Found]]]:
-    """As many as one panel has styles for."""
+def in_batches(lines: Mapping[str, list[Found]]) -> Iterator[dict[str, list[Found]]]:
+    """The lines, as many at a time as one panel has styles for."""
     items = list(lines.items())
     return (dict(items[i : i + len(SERIES)]) for i in range(0, len(items), len(SERIES)))
 
@@ -62,35 +65,30 @@ def curve_panels(points: Sequence[Found], claim: Surd | None) -> list[Panel]:
     claimed = [claim_level(float(claim), claim.pretty())] if claim else []
     panels, by_panel = [], grouped(points, [axis])
     labels = dict.fromkeys(label for lines in by_panel.values() for label in lines)
-    looks = {label: _look(i) for i, label in enumerate(labels)}
+    styles = {label: series_style(i) for i, label in enumerate(labels)}
     for title, every in by_panel.items():
-        for lines in in_turns(every):
-            series, levels = _lines(lines, axis, places, looks)
+        for lines in in_batches(every):
+            series, levels = _lines(lines, axis, places, styles)
             names = () if numeric else values[axis]
             panels.append(Panel(title, xlabel, series, levels + claimed, names))
     return panels
-
-
-def _look(number: int) -> Style:
-    turn, index = divmod(number, len(SERIES))
-    return SERIES[index] | {"linestyle": ("-", "--", ":")[turn % 3]}
 
 
 def _lines(
     lines: Mapping[str, list[Found]],
     axis: str,
     places: Mapping[str, float],
-    looks: Mapping[str, Style],
+    styles: Mapping[str, Style],
 ) -> tuple[list[Series], list[Level]]:
     series, levels, bounds = [], [], {}
     for label, points in lines.items():
         placed = {places[p.at[axis]]: p for p in points if p.at[axis] in places}
         xs = sorted(placed)
-        series.append(Series(label, xs, [placed[x].distortion for x in xs], looks[label]))
+        series.append(Series(label, xs, [placed[x].distortion for x in xs], styles[label]))
         bounds[label] = _bounds({x: placed[x].bound for x in xs})
         for point in (p for p in points if p.at[axis] not in places):
-            name = "any prediction" + f", {label}" * (len(looks) > 1)
-            style = _ANY | {"color": looks[label]["color"]}
+            name = "any prediction" + f", {label}" * (len(styles) > 1)
+            style = _ANY | {"color": styles[label]["color"]}
             if point.distortion < 1e100:
                 levels.append(Level(point.distortion, f"{point.distortion:.4g}", name, style))
             else:
@@ -101,7 +99,7 @@ def _lines(
             replace(
                 line,
                 label=f"{label}: {line.label}",
-                style=(line.style or {}) | {"color": looks[label]["color"]},
+                style=(line.style or {}) | {"color": styles[label]["color"]},
             )
             for label, own in bounds.items()
             for line in own
@@ -113,24 +111,24 @@ def _lines(
 def _bounds(at: Mapping[float, Bound | None]) -> list[Series | Level]:
     """A level claims a bound all along the axis, so it needs the same one at every point."""
     known = [bound for bound in at.values() if bound]
-    if len(known) == len(at) and len({(b.value, bound_label(b)) for b in known}) == 1:
+    if len(known) == len(at) and len({(b.value, _legend_label(b)) for b in known}) == 1:
         return [bound_level(known[0])]
     style = BOUND | {"marker": "_", "markersize": 12, "markeredgewidth": 1.5}
     return [
         Series(
             label,
             list(at),
-            [float(b.value) if b and bound_label(b) == label else math.nan for b in at.values()],
+            [float(b.value) if b and _legend_label(b) == label else math.nan for b in at.values()],
             style,
         )
-        for label in dict.fromkeys(map(bound_label, known))
+        for label in dict.fromkeys(map(_legend_label, known))
     ]
 
 
-def bound_label(bound: Bound) -> str:
+def _legend_label(bound: Bound) -> str:
     """A legend has room for the source's first part only: its authors, or its number."""
     return "paper's bound" if bound.in_paper else f"{bound.label}: {bound.source.split(',')[0]}"
 
 
 def bound_level(bound: Bound) -> Level:
-    return Level(float(bound.value), bound.value.pretty(), bound_label(bound))
+    return Level(float(bound.value), bound.value.pretty(), _legend_label(bound))

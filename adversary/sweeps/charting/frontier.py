@@ -1,17 +1,18 @@
-"""Consistency against robustness: a point for each value of the parameters."""
+"""A sweep's panels of consistency against robustness, with a point for each choice of parameters.
+
+Consistency is the distortion with a correct prediction, and robustness that with any.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence
 
 from adversary.plots.charts import Panel, Series
-from adversary.sweeps.charting.curves import PREDICTION, Found, grouped, in_turns, values_of
+from adversary.sweeps.charting.curves import PREDICTION, Found, grouped, in_batches, values_of
 from adversary.sweeps.table import heading
-
-_Spot = tuple[float, float]
 
 
 def frontier_panels(points: Sequence[Found]) -> list[Panel]:
-    """None unless a parameter varies, under both a correct prediction and any."""
+    """There are none unless a parameter varies, under both a correct prediction and any."""
     ends = [point for point in points if point.at.get(PREDICTION) in ("correct", "any")]
     values = values_of(ends) if ends else {}
     params = [key for key in values if key.startswith("param_") and len(values[key]) > 1]
@@ -24,7 +25,7 @@ def frontier_panels(points: Sequence[Found]) -> list[Panel]:
             [series for label, line in lines.items() for series in _series(label, line, params)],
         )
         for title, every in grouped(ends, [PREDICTION, *params]).items()
-        for lines in in_turns(every)
+        for lines in in_batches(every)
     ]
 
 
@@ -33,7 +34,7 @@ def _series(label: str, points: Sequence[Found], params: Sequence[str]) -> list[
     for point in points:
         choice = ", ".join(point.at[key] for key in params)
         pairs[f"({choice})" if len(params) > 1 else choice][point.at[PREDICTION]] = point.distortion
-    spots: dict[_Spot, list[str]] = defaultdict(list)
+    spots: dict[tuple[float, float], list[str]] = defaultdict(list)
     beyond = []
     for choice, pair in pairs.items():
         if len(pair) == 2 and pair["correct"] < 1e100:

@@ -1,0 +1,94 @@
+"""Draws the cost curve: the objective against the position of a single facility."""
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from itertools import pairwise
+
+from adversary.plots.content.diagram import Diagram
+from adversary.plots.drawing import markers
+from adversary.plots.drawing.canvas import XY, Box, Canvas, Label, Pen
+from adversary.plots.layout.axes import draw_vertical_axis, round_text, round_values
+from adversary.plots.style import INK
+from mechanisms.points import as_fraction
+
+CURVE_HEIGHT = 1.25
+_MOST_MARKED = 12
+
+
+def draw_curve(
+    canvas: Canvas, diagram: Diagram, box: Box, across: Callable[[Fraction], float]
+) -> None:
+    """`across` takes a position to the canvas.
+
+    With candidates, only their costs can be had, so the curve between them is faint.
+    """
+    costs = {z: cost for z, cost in diagram.curve if cost < 1e300}
+    candidates = list(map(as_fraction, diagram.instance.candidates))
+    optima = list(map(as_fraction, diagram.optima))
+    winners = [as_fraction(z) for z, _ in diagram.likeliest if len(diagram.lottery) <= _MOST_MARKED]
+    top = _top_cost(diagram, costs, [*winners, *optima])
+
+    def up(cost: float) -> float:
+        return box.bottom - (box.bottom - box.top) * cost / top
+
+    points = [(across(Fraction(z)), up(cost)) for z, cost in costs.items()]
+    if len(points) > len(candidates):
+        pen = markers.CONTOUR if candidates else Pen(INK, 1.2)
+        for piece in _below([p for p in points if box.left <= p[0] <= box.right], box.top):
+            canvas.line(pen, *piece)
+    canvas.write(Label(box.left - 0.08, box.top + 0.02, diagram.cost_word, "right"))
+    draw_vertical_axis(canvas, box, [(up(v), round_text(v)) for v in round_values(0, top, 5)])
+    few = len(candidates) <= _MOST_MARKED
+    # Where a vertical line shows the position already, a horizontal one shows its cost.
+    for marker, positions, as_level in (
+        (markers.CANDIDATE.sized(0.115 if few else 0.04), candidates, False),
+        (markers.OPTIMUM.sized(0.12), optima, diagram.has_verticals),
+        (markers.WINNER.sized(0.055), winners, diagram.has_verticals and not diagram.random),
+    ):
+        for z in positions:
+            if (cost := costs.get(float(z), 2 * top)) > top:
+                continue
+            if as_level:
+                dotted = Pen(marker.pen.colour, 0.7, (0.7, 1.2))
+                canvas.line(dotted, (box.left, up(cost)), (box.right, up(cost)))
+            else:
+                marker.draw(canvas, (across(z), up(cost)))
+    for z in candidates if few else ():
+        if float(z) in costs:
+            cost = costs[float(z)]
+            _write_cost(canvas, (across(z), up(min(cost, top))), cost, cost > top, box)
+
+
+def _top_cost(diagram: Diagram, costs: dict[float, float], answers: Sequence[Fraction]) -> float:
+    """The cost at the top of the axis.
+
+    A far candidate, prediction or agent of a family would flatten the part that matters, so the
+    curve is cut off. In the paper's setting it is otherwise shown whole.
+    """
+    highest = max(costs.values(), default=0)
+    dearest = max([costs.get(float(z), 0) for z in answers], default=0)
+    if dearest and (diagram.family or not diagram.setting.is_papers):
+        highest = min(highest, 4 * dearest)
+    return 1.2 * highest or 1
+
+
+def _write_cost(canvas: Canvas, at: XY, cost: float, off_scale: bool, box: Box) -> None:
+    (x, y), digits = at, f"{cost:.6g}"
+    text = "≈" * (float(digits) != cost) + digits + " (off the scale)" * off_scale
+    above = Label(x, y - 0.2, text, backed=True)
+    below = above._replace(y=y + 0.2)
+    choices = [above, below, below._replace(align="right"), below._replace(align="left")]
+    canvas.write_first(choices, box._replace(top=box.top - 0.1, right=canvas.width))
+
+
+def _below(points: Sequence[XY], ceiling: float) -> list[list[XY]]:
+    """The pieces of a curve that stay under a height on the canvas."""
+    pieces: list[list[XY]] = [[p for p in points[:1] if p[1] >= ceiling]]
+    for (a, before), (b, after) in pairwise(points):
+        if (before < ceiling) != (after < ceiling):
+            pieces[-1].append((a + (b - a) * (ceiling - before) / (after - before), ceiling))
+            if after < ceiling:
+                pieces.append([])
+        if after >= ceiling:
+            pieces[-1].append((b, after))
+    return [piece for piece in pieces if len(piece) > 1]

@@ -1,0 +1,121 @@
+"""Which keys the legend of an instance has, and what each says."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from adversary.plots.content.annotations import MOST_DOTS
+from adversary.plots.content.diagram import Diagram, letter
+from adversary.plots.content.gauge import one_sided
+from adversary.plots.drawing import markers
+from adversary.plots.drawing.canvas import Pen
+from adversary.plots.layout.legend import LegendKey
+from adversary.plots.style import RED
+from adversary.results.facts import Facts
+from adversary.words.text import brief, plural
+from mechanisms.points import location_of
+from objectives.least_error import is_least_error
+
+
+def result_keys(result: Facts, diagram: Diagram) -> list[LegendKey]:
+    """The winner and the optimum with their costs, and the prediction with its error."""
+    outcome = result.outcome
+
+    def cost(x: Fraction, above: bool = False) -> str:
+        return f"{diagram.cost_word} {one_sided(x, above) if outcome.enclosed else diagram.text(x)}"
+
+    if diagram.random:
+        how = "with its probabilities" if diagram.has_verticals else "(p: probability)"
+        winner = f"lottery {how}, expected {cost(outcome.cost)}"
+    else:
+        what = "winner" if diagram.setting.count == 1 else "facilities"
+        winner = f"{what} {diagram.text(outcome.lottery[0][0])}, {cost(outcome.cost)}"
+    what = "numerical optimum" if result.numerical_optimum else "optimum"
+    optimum = f"{what} {diagram.text(outcome.optimum)}, {cost(outcome.optimal_cost, above=True)}"
+    keys = [_winner_key(diagram, winner), _optimum_key(diagram, optimum)]
+    if prediction := diagram.instance.prediction:
+        where = diagram.text(location_of(prediction, keep_order=True))
+        keys.append(LegendKey(markers.PREDICTION, f"prediction {where}{_error_text(result)}"))
+    return keys
+
+
+def answer_keys(diagrams: Sequence[Diagram], initials: bool = False) -> list[LegendKey]:
+    """As `result_keys`, but without values, so that they serve several diagrams.
+
+    With `initials`, the winner is also called w and the optimum o.
+    """
+    first, random = diagrams[0], [diagram for diagram in diagrams if diagram.random]
+    certain = [diagram for diagram in diagrams if not diagram.random]
+    single = first.setting.count == 1
+    name = "winner" + " w" * initials if single else "facility"
+    keys = []
+    if certain and (first.has_verticals or not random):
+        keys.append(_winner_key(certain[0], name))
+    if random:
+        how = ", with its probability" if single else " (p: probability)"
+        keys.append(_winner_key(random[0], name + how))
+    if first.optima:
+        keys.append(_optimum_key(first, "optimum" + " o" * initials))
+    if first.instance.prediction:
+        keys.append(LegendKey(markers.PREDICTION, "prediction"))
+    if any(diagram.liar for diagram in diagrams):
+        keys.append(LegendKey(markers.LIAR, "the liar"))
+    return keys
+
+
+def marker_keys(diagrams: Sequence[Diagram]) -> list[LegendKey]:
+    """What the other markers and lines stand for."""
+    first, random = diagrams[0], any(diagram.random for diagram in diagrams)
+    several, numbered = first.setting.count > 1, first.setting.keeps_order
+    optional = [
+        (first.representatives, LegendKey(markers.REPRESENTATIVE, "representative")),
+        (first.instance.candidates, LegendKey(markers.CANDIDATE, "candidate")),
+        (first.surface, LegendKey(markers.CONTOUR, f"equal {first.cost_word}")),
+        (several and not numbered, LegendKey(Pen(RED, 2.2), "joins a facility to its users")),
+        (numbered, LegendKey(None, "#1 is the first facility of the answer")),
+        (random and first.view == "circle", LegendKey(Pen(RED, 3), "longer is likelier")),
+    ]
+    return [_agents_key(diagrams), *(key for wanted, key in optional if wanted)]
+
+
+def district_keys(diagram: Diagram) -> list[LegendKey]:
+    """How many districts there are of each kind. On a line, the rows say this."""
+    kinds = diagram.instance.kinds
+    if diagram.setting.flat or diagram.view == "line":
+        return []
+    if not diagram.lettered:
+        return [
+            LegendKey(None, f"{plural(sum(kind.copies for kind in kinds), 'district')}, pooled")
+        ]
+    texts = (
+        f"{'each of ' * (kind.copies > 1)}{plural(kind.copies, 'district')} of {kind.size:,}"
+        for kind in kinds
+    )
+    return [LegendKey(None, f"{letter(i)}: {text}") for i, text in enumerate(texts)]
+
+
+def _winner_key(diagram: Diagram, text: str) -> LegendKey:
+    vertical = diagram.has_verticals and not diagram.random
+    return LegendKey(markers.WINNER_LINE if vertical else markers.WINNER, text)
+
+
+def _optimum_key(diagram: Diagram, text: str) -> LegendKey:
+    return LegendKey(markers.OPTIMUM_LINE if diagram.has_verticals else markers.OPTIMUM, text)
+
+
+def _agents_key(diagrams: Sequence[Diagram]) -> LegendKey:
+    view = diagrams[0].view
+    if view == "line" and any(row.bars for diagram in diagrams for row in diagram.rows):
+        return LegendKey(markers.AGENT, "agents (× how many; taller bars are denser)")
+    if view != "line" and any(len(diagram.sites) > MOST_DOTS for diagram in diagrams):
+        denser = "darker" if view == "plane" else "taller"
+        return LegendKey(markers.DENSITY, f"agents ({denser} is denser)")
+    return LegendKey(markers.AGENT, "agents (× how many)")
+
+
+def _error_text(result: Facts) -> str:
+    if (error := result.prediction_error) is None:
+        return ""
+    if result.outcome.enclosed and error:
+        return f", error {one_sided(error, above=True)}"
+    least = is_least_error(error, result.objective, result.setting, result.outcome.instance)
+    return f", error {'at most ' * (not least)}{brief(error)}"
