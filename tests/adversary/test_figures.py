@@ -82,6 +82,7 @@ def test_the_layout_has_a_row_for_each_kind():
         ([[0, 1, 2], *([10**6 * x for x in d] for d in CROWD[:2])], "median-of-avg"),
         ([[10**9 + x for x in CROWD[0][:30]]], "median-of-medians"),
         ("1e99 -1e99 1e-99", "median-of-avg"),
+        ("0 1", lambda districts: 1 + F(1, 10**400)),
     ],
 )
 def test_no_label_overlaps_another_or_leaves_the_page(instance, mechanism):

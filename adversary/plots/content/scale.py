@@ -1,5 +1,6 @@
 """The axis of a view of the line, which magnifies stretches where points would hide each other."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -31,7 +32,10 @@ class Scale:
     def place(self, x: Fraction) -> float:
         i = bisect_right(self.knots, x, 1, len(self.lengths)) - 1
         start, end = self.places[i : i + 2]
-        return start + (end - start) * difference(x, self.knots[i], self.lengths[i])
+        try:
+            return start + (end - start) * difference(x, self.knots[i], self.lengths[i])
+        except OverflowError:  # it lies far beyond an end of the axis that is hugely magnified
+            return math.inf if x > self.knots[i] else -math.inf
 
 
 def in_order(numbers: Iterable[Fraction]) -> list[Fraction]:

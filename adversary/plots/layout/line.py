@@ -37,7 +37,11 @@ _MAGNIFIED = Pen(None, fill="#e9e9e9")
 def draw_line(canvas: Canvas, diagram: Diagram, left: float, right: float, top: float) -> float:
     view = _LineView(canvas, diagram, left + MARGIN, right - 0.15, top)
     first_outline = len(canvas.outlines)
+    # Vertical lines would be lost behind the markers of a single row, so that gets more room.
+    extra = 0.25 if diagram.has_verticals and len(diagram.rows) == 1 and not diagram.curve else 0
+    view.y += extra
     view.draw_districts()
+    view.y += extra
     view.draw_marks("candidates", markers.CANDIDATE, diagram.instance.candidates)
     view.draw_marks("prediction", markers.PREDICTION, diagram.instance.prediction)
     if diagram.setting.count > 1:
@@ -188,7 +192,10 @@ class _LineView:
 
     def _draw_district(self, row: DistrictRow) -> float:
         label = "agents" if self.diagram.setting.flat else row.label
-        y = self._add_row(label, 0.28, 0.14 if row.representative is None else 0.22)
+        if row.representative is None:
+            y = self._add_row(label, 0.28, 0.14)
+        else:  # many such rows stand closer, so that the figure still fits a page
+            y = self._add_row(label, 0.28 if len(self.diagram.rows) <= 8 else 0.22, 0.22)
         for place in row.dots:
             markers.AGENT.draw(self.canvas, (self.at(place), y), keep_clear=False)
         for place, height in row.bars:
@@ -198,7 +205,8 @@ class _LineView:
         for count in row.counts(characters=int(13 * (self.at(1) - self.at(0)))):
             self._write_near(self.at(count.place), y - 0.17, count.text)
         if row.representative is not None:
-            markers.REPRESENTATIVE.small.draw(self.canvas, (self.at(row.representative), y + 0.15))
+            below = self.at(row.representative), y + 0.15
+            markers.REPRESENTATIVE.small.draw(self.canvas, below, keep_clear=False)
         return y
 
     def _draw_numbered(self, y: float, marker: Marker, facilities: Sequence[Position]) -> None:
