@@ -59,10 +59,8 @@ def through_cells(
     def table(positions: Sequence[Position]) -> "NDArray[Any]":
         return np.array([list(map(difference, coordinates(x), origin)) for x in positions])
 
-    agents, counts = (
-        table([c.position for c in clusters]),
-        np.array([c.count for c in clusters], float),
-    )
+    agents = table([cluster.position for cluster in clusters])
+    counts = np.array([cluster.count for cluster in clusters], float)
     cells = np.arange(len(clusters))
     if len(clusters) > _MOST_CELLS:
         side = int(_MOST_CELLS ** (1 / geometry.dimension))

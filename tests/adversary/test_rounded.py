@@ -11,9 +11,9 @@ from itertools import combinations
 from statistics import median_low
 
 import pytest
-from adversary.plots.pictures.pages import result_sheet
 
 import adversary
+from adversary.plots.pictures.pages import result_sheet
 from adversary.problem.surd import parse_surd
 from adversary.result import result_from
 from adversary.results.rounded import decimal_text

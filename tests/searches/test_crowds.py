@@ -9,9 +9,9 @@ from fractions import Fraction
 from random import Random
 
 import pytest
-from adversary.plots.pictures.pages import result_sheet
 
 import adversary
+from adversary.plots.pictures.pages import result_sheet
 from adversary.results.family import family_text
 
 EPSILON = Fraction(1, 10**6)
