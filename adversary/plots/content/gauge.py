@@ -12,7 +12,7 @@ from mechanisms.numbers import to_float
 from objectives.outcome import Ratio
 
 
-class Reading(NamedTuple):
+class GaugeValue(NamedTuple):
     role: Literal["found", "proved", "bound", "claim"]
     value: float
     label: str
@@ -20,37 +20,37 @@ class Reading(NamedTuple):
 
 @dataclass(frozen=True)
 class Gauge:
-    marks: list[Reading]  # the found value comes first
-    lines: list[Reading]
+    marks: list[GaugeValue]  # the found value comes first
+    lines: list[GaugeValue]  # the bound and the claim
     note: str
-
-    @property
-    def top(self) -> float:
-        values = [x for _, x, _ in self.marks + self.lines if x < 1e100]
-        return 1 + 1.12 * (max([2.0, *values]) - 1)
+    top: float  # where the scale ends
 
 
 def gauge_of(result: Facts, proved: Ratio | None, room: int = 13) -> Gauge:
+    """`proved` is the value proved at this size, and `room` the most characters of a fraction."""
     found = result.outcome.distortion
     word = "doubted" if result.doubted else "found" if result.log else "this instance"
-    marks = [Reading("found", to_float(found), f"{word}: {ratio_text(result, found, room)}")]
+    marks = [GaugeValue("found", to_float(found), f"{word}: {ratio_text(result, found, room)}")]
     if rounded := result.rounded:
         own = f"this instance: {ratio_text(rounded, rounded.distortion, room)}"
         best = f"best found, in longer numbers: {ratio_text(result, found, room)}"
-        marks = [Reading("found", to_float(rounded.distortion), f"{own}; {best}")]
+        marks = [GaugeValue("found", to_float(rounded.distortion), f"{own}; {best}")]
     if proved is not None:
-        marks.append(Reading("proved", to_float(proved), f"proved at this size: {brief(proved)}"))
+        marks.append(
+            GaugeValue("proved", to_float(proved), f"proved at this size: {brief(proved)}")
+        )
     lines = []
     if bound := result.bound:
-        lines.append(Reading("bound", float(bound.value), bound_label(bound)))
+        lines.append(GaugeValue("bound", float(bound.value), bound_label(bound)))
     if claim := result.claim:
-        lines.append(Reading("claim", float(claim), f"claim: {shortened(claim.pretty(), 20)}"))
+        lines.append(GaugeValue("claim", float(claim), f"claim: {shortened(claim.pretty(), 20)}"))
     how = "the supremum is" if result.proved else "looks"
     note = f"{how} approached, not attained" if result.approached else ""
     if (family := result.family) and not result.rounded:
         limit = f", with limit {brief(result.limit)}" if result.limit else ""
         note += f"{limit}; the values are those at ε = {float(family.epsilon):g}"
-    return Gauge(marks, lines, note)
+    highest = max([2.0, *(entry.value for entry in marks + lines if entry.value < 1e100)])
+    return Gauge(marks, lines, note, top=1 + 1.12 * (highest - 1))
 
 
 def ratio_text(result: Facts, ratio: Ratio, room: int = 13) -> str:

@@ -1,0 +1,1 @@
+"""What the figure of an instance shows, as plain data that knows nothing of inches or colours."""

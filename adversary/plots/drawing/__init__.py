@@ -1,0 +1,1 @@
+"""A `Canvas` of outlines and labels, and the writers that turn one into Matplotlib or TikZ."""
