@@ -35,8 +35,8 @@ from objectives.outcome import Outcome, judge
 from searches.portfolio import Plan
 from searches.proofs.checker import MAX_SIZE, SHAPES, Invalid
 from searches.proofs.model import MOST_CASES, Model, NotUnanimous, definition, read_model
-from searches.proofs.opinion import beaten_by_search, beaten_with_float_parameters
 from searches.proofs.prover import Proof, solve
+from searches.proofs.search_guard import beaten_by_search, beaten_with_float_parameters
 from searches.proofs.simplex import Unsolved
 from searches.proofs.symbolic.symbols import Unsupported
 from searches.proofs.witness import agrees, candidates, with_family

@@ -13,7 +13,7 @@ from searches.proofs.checker import MAX_SIZE, SHAPES
 from searches.proofs.model import read_model
 from searches.proofs.symbolic.symbols import Unsupported
 from searches.theorems.prover import Question
-from searches.theorems.steps import Rank, weights_of
+from searches.theorems.weights import Rank, weights_of
 
 
 class Scope(NamedTuple):

@@ -9,8 +9,8 @@ from adversary.problem.bounds import bound_for
 from adversary.problem.surd import Surd
 from adversary.result import Result, result_for
 from adversary.theorems.asking import Scope, read_question
-from adversary.theorems.statement import threshold
 from adversary.theorems.theorem import Theorem
+from adversary.theorems.theorem_json import threshold
 from mechanisms.calling.rounding_test import decide
 from mechanisms.calling.runner import Runner
 from mechanisms.errors import InputError
@@ -22,8 +22,8 @@ from searches.proofs.checker import MAX_SIZE, Invalid
 from searches.proofs.model import NotUnanimous
 from searches.proofs.symbolic.symbols import Unsupported
 from searches.theorems.checker import check, winner_of
+from searches.theorems.counterexample import counterexample
 from searches.theorems.prover import Derivation, Witness
-from searches.theorems.refuting import counterexample
 
 MOST_LISTED = 250_000  # agents in an instance that is written out and run
 _MOST_GUARDED = 600  # agents at the size where a search tries to beat a traced proof

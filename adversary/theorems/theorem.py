@@ -12,7 +12,7 @@ from adversary.files.writing import write_atomically
 from adversary.result import Result
 from adversary.results.facts import ROUNDING
 from adversary.results.summary import district_rows, facts, reading_notes
-from adversary.theorems.statement import statement_json, witness_json
+from adversary.theorems.theorem_json import statement_json, witness_json
 from adversary.theorems.wording import Wording, plain
 from adversary.words.page import Heading, Note, Parts, Picture, Table
 from adversary.words.text import exact, with_decimal

@@ -8,7 +8,7 @@ from mechanisms.instance import lone_agents
 from mechanisms.radicals import Radical, Real, pretty
 from searches.snapping import to_integers
 from searches.theorems.prover import Derivation
-from searches.theorems.steps import Rank, Trimmed
+from searches.theorems.weights import Rank, Trimmed
 
 
 @dataclass(frozen=True)

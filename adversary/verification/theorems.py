@@ -8,11 +8,11 @@ from typing import Any
 from adversary.problem.bounds import bound_for
 from adversary.results.result_file import Document, instance_from, number
 from adversary.theorems.asking import Scope, read_question
-from adversary.theorems.statement import statement_json, threshold
+from adversary.theorems.theorem_json import statement_json, threshold
 from adversary.verification.proofs import untraced
 from adversary.verification.replay import Replay
 from adversary.verification.report import reading, skip, skip_unknown
-from adversary.verification.statements import check_statements
+from adversary.verification.result_keys import check_statements
 from adversary.words.text import with_decimal
 from mechanisms.builtin.catalogue import named_step
 from mechanisms.instance import instance_of

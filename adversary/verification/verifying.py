@@ -18,13 +18,13 @@ from adversary.results.result_file import (
     params_from,
     setting_from,
 )
-from adversary.theorems.statement import is_theorem
+from adversary.theorems.theorem_json import is_theorem
+from adversary.verification.code_names import check_own_name
 from adversary.verification.embedded import holds_results, split
 from adversary.verification.incentives import Incentives, places_checked
-from adversary.verification.names import check_own_name
 from adversary.verification.replay import Replay
 from adversary.verification.report import Verification, reading, skip
-from adversary.verification.statements import check_statements
+from adversary.verification.result_keys import check_statements
 from adversary.verification.theorems import check_theorem
 from mechanisms.builtin.catalogue import is_built_in
 from mechanisms.errors import InputError

@@ -6,7 +6,7 @@ from typing import Any
 from searches.incentives.checker import Case, cases
 from searches.incentives.lies import Lie, Point, Rule, lie_between, rule_of
 from searches.proofs.checker import Statement
-from searches.proofs.linear import Program, strictly_inside
+from searches.proofs.linear_programs import Program, strictly_inside
 
 
 def decide(statement: Statement) -> dict[str, Any] | Lie:

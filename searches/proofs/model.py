@@ -21,7 +21,11 @@ from mechanisms.instance import Instance, agents_of, instance_of
 from mechanisms.two_step import TwoStep
 from searches.proofs.checker import Statement
 from searches.proofs.equivalence import TracedStatement
-from searches.proofs.guard import (
+from searches.proofs.symbolic.bytecode import unchecked_interpreter
+from searches.proofs.symbolic.copying import twin_of
+from searches.proofs.symbolic.state import RANDOM, State
+from searches.proofs.symbolic.symbols import Inconclusive, Reading, Symbol, Unsupported
+from searches.proofs.trace_guards import (
     Point,
     doubt_on_floats,
     explains,
@@ -30,10 +34,6 @@ from searches.proofs.guard import (
     slip_on_paper,
     trial_points,
 )
-from searches.proofs.symbolic.bytecode import unchecked_interpreter
-from searches.proofs.symbolic.copying import twin_of
-from searches.proofs.symbolic.state import RANDOM, State
-from searches.proofs.symbolic.symbols import Inconclusive, Reading, Symbol, Unsupported
 from searches.proofs.tracing import MOST_PIECES, Branch, Leaf, Tree, leaves_of, trace
 
 MOST_CASES = 12_000

@@ -8,7 +8,7 @@ from typing import Any
 
 from mechanisms.instance import Instance, instance_of, tidy
 from searches.proofs.checker import SHAPES, Case, Form, Statement, value_of
-from searches.proofs.linear import Program, Solution, strictly_inside
+from searches.proofs.linear_programs import Program, Solution, strictly_inside
 from searches.proofs.simplex import Optimum
 from searches.snapping import to_integers
 

@@ -11,7 +11,7 @@ from mechanisms.errors import MechanismError
 from mechanisms.guarding.watchdog import guarded
 from mechanisms.instance import lone_agents
 from searches.proofs.checker import Form, value_of
-from searches.proofs.linear import strictly_inside
+from searches.proofs.linear_programs import strictly_inside
 from searches.proofs.simplex import Unsolved
 from searches.proofs.symbolic.side_effects import looking_out
 from searches.proofs.symbolic.symbols import Inconclusive, Reading, Symbol, Unsupported, user_line

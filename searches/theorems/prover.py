@@ -13,10 +13,10 @@ from mechanisms.instance import Instance
 from mechanisms.radicals import Real
 from objectives.standard import OBJECTIVES
 from searches.theorems.checker import winner_of
-from searches.theorems.formula import Formula
-from searches.theorems.steps import ZERO, Rank, Weights, weights_of
+from searches.theorems.closed_form import Formula
 from searches.theorems.terms import SIDES, Method, Term, Value, leading, stored
 from searches.theorems.traced import Traced
+from searches.theorems.weights import ZERO, Rank, Weights, weights_of
 
 _SHOWN = 12  # how many sizes from the smallest are tried for an example
 _PLOTTED = 32

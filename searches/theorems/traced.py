@@ -13,8 +13,8 @@ from mechanisms.radicals import Radical, Real
 from objectives.standard import Standard
 from searches.proofs.checker import Case, Statement, value_of
 from searches.proofs.prover import inside_of, instance_for, largest
-from searches.theorems.steps import HALF, ONE, Rank
 from searches.theorems.terms import SIDES, Term, unbounded
+from searches.theorems.weights import HALF, ONE, Rank
 
 _FINEST = 10**9  # the solver's floats cannot tell shares apart that are closer than 1 in this
 

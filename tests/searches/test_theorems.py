@@ -16,8 +16,8 @@ from searches.proofs.checker import Invalid
 from searches.proofs.model import read_statement
 from searches.proofs.prover import solve
 from searches.theorems.checker import check, winner_of
+from searches.theorems.counterexample import counterexample
 from searches.theorems.prover import Derivation, Question
-from searches.theorems.refuting import counterexample
 from tests.reference.all_sizes import ALL_SIZES
 from tests.support import clamped_mean
 

@@ -10,8 +10,8 @@ from mechanisms.instance import Instance, instance_of, tidy
 from mechanisms.radicals import Real
 from objectives.standard import Standard
 from searches.snapping import to_integers
-from searches.theorems.steps import ONE, ZERO, Block, Rank, Weights
 from searches.theorems.terms import SIDES, Term, leading, stored, unbounded
+from searches.theorems.weights import ONE, ZERO, Block, Rank, Weights
 
 
 @dataclass(frozen=True)
