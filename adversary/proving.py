@@ -34,7 +34,7 @@ from objectives.objective import Objective
 from objectives.outcome import Outcome, judge
 from searches.portfolio import Plan
 from searches.proofs.checker import MAX_SIZE, SHAPES, Invalid
-from searches.proofs.model import MOST_CASES, Model, NotUnanimous, definition, read_model
+from searches.proofs.model import MOST_CASES, NotUnanimous, TracedMechanism, definition, read_model
 from searches.proofs.prover import Proof, solve
 from searches.proofs.search_guard import beaten_by_search, beaten_with_float_parameters
 from searches.proofs.simplex import Unsolved
@@ -240,7 +240,7 @@ def _withdraw_if_beaten(
     sizes: tuple[int, ...],
     plan: Plan,
     searched: bool,
-    model: Model,
+    model: TracedMechanism,
     value: Fraction,
 ) -> None:
     asked = problem, sizes, plan, model, value * (1 + ROUNDING)
@@ -249,7 +249,7 @@ def _withdraw_if_beaten(
         raise Withdrawn(value, found, model.where)
 
 
-def _witness(runner: Runner, objective: Objective, model: Model, proof: Proof) -> Outcome:
+def _witness(runner: Runner, objective: Objective, model: TracedMechanism, proof: Proof) -> Outcome:
     """The first of the proof's instances on which the real code does what was traced."""
     for instance in candidates(model, proof):
         outcome = judge(objective, instance, decide_repeatedly(runner, instance, 3))

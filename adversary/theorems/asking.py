@@ -12,7 +12,7 @@ from mechanisms.two_step import TwoStep
 from searches.proofs.checker import MAX_SIZE, SHAPES
 from searches.proofs.model import read_model
 from searches.proofs.symbolic.symbols import Unsupported
-from searches.theorems.prover import Question
+from searches.theorems.prover import TheoremQuestion
 from searches.theorems.weights import Rank, weights_of
 
 
@@ -48,7 +48,7 @@ def read_scope(districts: object, size: object, sizes: str | Sequence[int] | Non
 
 def read_question(
     mechanism: Mechanism, objective: str, scope: Scope
-) -> tuple[Question, dict[str, Any]]:
+) -> tuple[TheoremQuestion, dict[str, Any]]:
     """The question, and notes on how the user's floats were read. It belongs inside `watching`.
 
     Raises `Unsupported` or `NotUnanimous` where the smallest size already does.
@@ -69,15 +69,15 @@ def read_question(
     if not scope.districts and not step_2:
         raise InputError(_no_rank(across))
     if step_1 and step_2:
-        return Question(objective, *scope, step_1, step_2), {}
+        return TheoremQuestion(objective, *scope, step_1, step_2), {}
     if step_1:
         model = read_model(TwoStep(NamedStep("leftmost"), across), objective, len(sizes), 1)
-        return Question(objective, *scope, step_1, model.statement.rank), model.notes
+        return TheoremQuestion(objective, *scope, step_1, model.statement.rank), model.notes
     if sizes[0] > MAX_SIZE:
         raise Unsupported("districts that are too large to trace")
     assert step_2
     model = read_model(TwoStep(within, NamedStep("leftmost")), objective, 1, sizes[0])
-    return Question(objective, *scope, model.statement.tree, step_2), model.notes
+    return TheoremQuestion(objective, *scope, model.statement.tree, step_2), model.notes
 
 
 def _no_rank(across: object) -> str:

@@ -23,7 +23,7 @@ from searches.proofs.model import NotUnanimous
 from searches.proofs.symbolic.symbols import Unsupported
 from searches.theorems.checker import check, winner_of
 from searches.theorems.counterexample import counterexample
-from searches.theorems.prover import Derivation, Witness
+from searches.theorems.prover import Derivation, TheoremWitness
 
 MOST_LISTED = 250_000  # agents in an instance that is written out and run
 _MOST_GUARDED = 600  # agents at the size where a search tries to beat a traced proof
@@ -76,7 +76,7 @@ def proved_theorem(
             witness if shows and witness.distortion > least else counterexample(derivation, least)
         )
 
-    def run(shown: Witness) -> Result | None:
+    def run(shown: TheoremWitness) -> Result | None:
         """None if rounding took the real code off a tie."""
         decision = decide(Runner(mechanism.function), shown.instance)
         if decision.lottery == ((winner_of(certificate, shown.instance.kinds), 1),):
@@ -106,7 +106,7 @@ def proved_theorem(
 
 
 def _guarded(
-    derivation: Derivation, small: Witness, at_size: Callable[[tuple[int, ...]], Result]
+    derivation: Derivation, small: TheoremWitness, at_size: Callable[[tuple[int, ...]], Result]
 ) -> Result:
     """The fixed-size prover holds a traced step against the real code, so it runs once too."""
     result = at_size((small.size,) * small.districts)

@@ -20,7 +20,7 @@ from mechanisms.digits import shown
 from mechanisms.instance import describe
 from mechanisms.mechanism import titled
 from mechanisms.radicals import pretty
-from searches.theorems.prover import Derivation, Witness
+from searches.theorems.prover import Derivation, TheoremWitness
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -33,8 +33,8 @@ class Theorem(Result):
     claim: Any = None  # a Fraction, or a number with roots
     derivation: Derivation
     example: Result
-    witness: Witness
-    counterexample: Witness | None
+    witness: TheoremWitness
+    counterexample: TheoremWitness | None
     notes: Mapping[str, Any]
 
     @property

@@ -8,7 +8,7 @@ from adversary.theorems.wording import Wording, plain
 from adversary.words.text import approximate, exact
 from mechanisms.radicals import Real
 from searches.snapping import to_integers
-from searches.theorems.prover import Derivation, Witness
+from searches.theorems.prover import Derivation, TheoremWitness
 from searches.theorems.terms import stored
 
 FORMAT = 2
@@ -51,7 +51,7 @@ def statement_json(derivation: Derivation) -> dict[str, Any]:
     }
 
 
-def witness_json(witness: Witness) -> dict[str, Any]:
+def witness_json(witness: TheoremWitness) -> dict[str, Any]:
     kinds = to_integers(witness.instance).kinds
     return {
         "districts": witness.districts,

@@ -14,7 +14,7 @@ from adversary.results.result_file import (
     number,
 )
 from adversary.verification.proofs import untraced
-from adversary.verification.report import Verification, reading, skip, skip_unknown
+from adversary.verification.report import Verification, reporting_errors, skip, skip_unknown
 from adversary.words.text import lottery_text
 from mechanisms.calling.decision import Decision
 from mechanisms.errors import check_agents
@@ -35,7 +35,7 @@ _LIE = (*_SCENE, "district", "agent", "report", "cost", "cost_after", "changed",
 
 
 def places_checked(document: Document) -> list[tuple[str, ...]]:
-    """The parts of a check.json that `Incentives.check` answers for."""
+    """The parts of a check.json that `IncentiveVerifier.check` answers for."""
     properties = document.get("properties")
     stored = properties.get("strategyproof") if isinstance(properties, Mapping) else None
     if not isinstance(stored, Mapping):
@@ -52,7 +52,7 @@ def _games_with_lies(document: Document) -> Iterator[tuple[int, Any]]:
 
 
 @dataclass(frozen=True)
-class Incentives:
+class IncentiveVerifier:
     """The code to hold a check against. The user's mechanism may not be at hand."""
 
     mechanism: Mechanism | None
@@ -69,9 +69,9 @@ class Incentives:
         report.compare(f"{PLACE}.violated", stored["violated"], stored["witness"] is not None)
         refuted = []
         for place, lie in lies.items():
-            with reading(report, place):
+            with reporting_errors(report, place):
                 refuted.append(self._check_lie(lie, place))
-        with reading(report, f"{PLACE}.proved"):
+        with reporting_errors(report, f"{PLACE}.proved"):
             self._check_proofs(stored.get("proved", []), refuted)
 
     def _check_proofs(self, proved: Any, refuted: list[list[int]]) -> None:
@@ -82,7 +82,7 @@ class Incentives:
         labels = []
         reason = "" if self.mechanism else "this rests on tracing it, which --mech repeats"
         for i, entry in enumerate(proved):
-            with reading(self.report, f"{PLACE}.proved.{i}"):
+            with reporting_errors(self.report, f"{PLACE}.proved.{i}"):
                 k, n, certificate = entry["districts"], entry["district_size"], entry["certificate"]
                 check(certificate, k, n)
                 if any(len(sizes) == k and set(sizes) == {n} for sizes in refuted):

@@ -19,7 +19,7 @@ from adversary.results.result_file import (
     marked_instance_from,
     number,
 )
-from adversary.verification.report import Verification, reading, skip
+from adversary.verification.report import Verification, reporting_errors, skip
 from adversary.words.text import lottery_text
 from mechanisms.calling.answers import Lottery
 from mechanisms.calling.decision import FLOAT_TOLERANCE, Decision
@@ -81,7 +81,7 @@ class Replay:
         decision = self._decision(instance, lottery, f"{prefix}winner")
         first = judge(self.objective, instance, decision)
         outcome = first if prefix else with_checked_optimum(self.objective, first)
-        with reading(self.report, f"{prefix}optimum"):
+        with reporting_errors(self.report, f"{prefix}optimum"):
             optimum = answer_from(stored["optimum"], setting)
             self.answers.append(optimum)
             self._check_places(instance, facilities_of(optimum))
@@ -95,7 +95,7 @@ class Replay:
             self._check_undisputed(on_answer)
         for key, actual in zip(self.outcome_keys[-2:], (outcome.cost, outcome.optimal_cost)):
             if key in stored:
-                with reading(self.report, prefix + key):
+                with reporting_errors(self.report, prefix + key):
                     self.report.compare(prefix + key, number(stored[key]), actual)
         return outcome
 

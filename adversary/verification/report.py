@@ -57,7 +57,7 @@ def skip_unknown(
 
 
 @contextlib.contextmanager
-def reading(report: Verification, key: str) -> Iterator[None]:
+def reporting_errors(report: Verification, key: str) -> Iterator[None]:
     """A value of the wrong shape is a problem of the file, and ends only its own check."""
     try:
         yield

@@ -15,7 +15,7 @@ from adversary.results.outcome_json import cost_word
 from adversary.results.result_file import family_from, location_from, number, ratio
 from adversary.verification.proofs import check_proof
 from adversary.verification.replay import Replay
-from adversary.verification.report import reading, skip, skip_unknown
+from adversary.verification.report import reporting_errors, skip, skip_unknown
 from adversary.verification.rounded import check_rounded
 from adversary.words.text import approximate
 from mechanisms.calling.decision import FLOAT_TOLERANCE, representatives_of
@@ -32,7 +32,7 @@ _WITNESS_SHARE = Fraction(999, 1000)  # of a supremum, which a proof's instance 
 
 def check_statements(replay: Replay) -> None:
     document, report, true = replay.document, replay.report, None
-    with reading(report, "instance, winner or limit"):
+    with reporting_errors(report, "instance, winner or limit"):
         true = _true_result(replay)
     if true is None:
         return
@@ -45,7 +45,7 @@ def check_statements(replay: Replay) -> None:
         report.checked.append(f"the winner, by running {replay.mechanism.name} again")
     for key, check in CHECKS.items():
         if key in document:
-            with reading(report, key):
+            with reporting_errors(report, key):
                 check(replay, true, document[key])
     needed = format_for(true.setting, true.outcome.enclosed, replay.answers)
     report.compare("format", document["format"], needed)

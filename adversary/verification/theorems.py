@@ -11,7 +11,7 @@ from adversary.theorems.asking import Scope, read_question
 from adversary.theorems.theorem_json import statement_json, threshold
 from adversary.verification.proofs import untraced
 from adversary.verification.replay import Replay
-from adversary.verification.report import reading, skip, skip_unknown
+from adversary.verification.report import reporting_errors, skip, skip_unknown
 from adversary.verification.result_keys import check_statements
 from adversary.words.text import with_decimal
 from mechanisms.builtin.catalogue import named_step
@@ -23,7 +23,7 @@ from searches.proofs.simplex import Unsolved
 from searches.proofs.symbolic.symbols import Inconclusive, Unsupported
 from searches.snapping import to_integers
 from searches.theorems.checker import check, winner_of
-from searches.theorems.prover import Derivation, Question
+from searches.theorems.prover import Derivation, TheoremQuestion
 
 _OWN_KEYS = {
     *("districts", "district_size", "distortion_float", "attained", "smallest_size", "family"),
@@ -35,9 +35,9 @@ _WITNESS_KEYS = ("districts", "district_size", "distortion", "kinds")
 
 def check_theorem(replay: Replay) -> None:
     document, report, value = replay.document, replay.report, None
-    with reading(report, "instance_distortion"):
+    with reporting_errors(report, "instance_distortion"):
         check_statements(replace(replay, document=_example(document)))
-    with reading(report, "certificate"):
+    with reporting_errors(report, "certificate"):
         value = check(document["certificate"])
         question = _question(replay)
     if value is None or not report.ok:
@@ -46,14 +46,14 @@ def check_theorem(replay: Replay) -> None:
         "the certificate, in exact arithmetic, by the theorem of docs/all-sizes.md: over these "
         f"sizes the supremum is {with_decimal(value)}"
     )
-    with reading(report, "certificate"):
+    with reporting_errors(report, "certificate"):
         try:
             _check_statement(replay, Derivation(question), value)
         except Unsolved as error:
             keys = ["attained", "smallest_size", "family", "growth", "by_size"]
             skip(report, keys, f"they rest on the prover, which does not cover {error.cause}")
     for key, check_key in (("witness", _witness), ("claim", _claim), ("bound", _bound)):
-        with reading(report, key):
+        with reporting_errors(report, key):
             check_key(replay, value, document[key])
 
 
@@ -64,14 +64,14 @@ def _example(document: Document) -> Document:
     return rest | own | {"format": 1}
 
 
-def _question(replay: Replay) -> Question:
+def _question(replay: Replay) -> TheoremQuestion:
     """What the certificate is about, which must be this mechanism, objective and instance."""
     document, report, certificate = replay.document, replay.report, replay.document["certificate"]
     k, size = (
         None if certificate[key] == "all" else certificate[key] for key in ("districts", "size")
     )
     within, across = certificate["within"], certificate["across"]
-    question = Question(
+    question = TheoremQuestion(
         certificate["objective"],
         k,
         size,

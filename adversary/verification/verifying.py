@@ -21,9 +21,9 @@ from adversary.results.result_file import (
 from adversary.theorems.theorem_json import is_theorem
 from adversary.verification.code_names import check_own_name
 from adversary.verification.embedded import holds_results, split
-from adversary.verification.incentives import Incentives, places_checked
+from adversary.verification.incentives import IncentiveVerifier, places_checked
 from adversary.verification.replay import Replay
-from adversary.verification.report import Verification, reading, skip
+from adversary.verification.report import Verification, reporting_errors, skip
 from adversary.verification.result_keys import check_statements
 from adversary.verification.theorems import check_theorem
 from mechanisms.builtin.catalogue import is_built_in
@@ -36,7 +36,7 @@ from objectives.objective import Objective
 
 
 @dataclass(frozen=True)
-class _Given:
+class _NamedCode:
     """The code that the caller named, loaded once."""
 
     mechanism: str | Mechanism | None
@@ -71,7 +71,7 @@ def verify(
     read = read_options(options)
     if read.optimum is not None and objective is None:
         raise InputError("--optimum goes with your own objective; name that with --objective")
-    given = _Given(
+    given = _NamedCode(
         None if mechanism is None else unbound(mechanism, read.call_timeout),
         None if objective is None else resolve_objective(objective, read.optimum),
         objective,
@@ -82,19 +82,19 @@ def verify(
     return _verify_embedded(document, given) if several else _verify_result(document, given)
 
 
-def _verify_result(document: Document, given: _Given) -> Verification:
+def _verify_result(document: Document, given: _NamedCode) -> Verification:
     report, agents = Verification(), 0
-    with reading(report, "mechanism or objective"):
+    with reporting_errors(report, "mechanism or objective"):
         if not all(isinstance(document[key], str) for key in ("mechanism", "objective")):
             raise ValueError("a name is not text")
-    with reading(report, "params"):
+    with reporting_errors(report, "params"):
         params_from(document)
-    with reading(report, "instance"):
+    with reporting_errors(report, "instance"):
         agents = sum(map(len, document["instance"]))
-    with reading(report, "setting"):
+    with reporting_errors(report, "setting"):
         setting = setting_from(document)
     if report.ok:
-        with reading(report, "objective, maximise or domain"):
+        with reporting_errors(report, "objective, maximise or domain"):
             judged = objective_setting_from(document)
     if report.ok:
         if given.maximise:
@@ -110,7 +110,7 @@ def _verify_result(document: Document, given: _Given) -> Verification:
     return report
 
 
-def _objective(stated: str, given: _Given, report: Verification) -> Objective:
+def _objective(stated: str, given: _NamedCode, report: Verification) -> Objective:
     built_in, objective = built_in_objective(stated), given.objective
     if objective is None:
         if built_in:
@@ -127,7 +127,7 @@ def _objective(stated: str, given: _Given, report: Verification) -> Objective:
 
 
 def _mechanism(
-    document: Document, given: _Given, report: Verification, setting: Setting
+    document: Document, given: _NamedCode, report: Verification, setting: Setting
 ) -> Mechanism | None:
     stated, stored, code = document["mechanism"], params_from(document), given.mechanism
     if is_built_in(stated, setting.flat):
@@ -149,17 +149,17 @@ def _mechanism(
     check_own_name(report, "mechanism", stated, code.name, code.function)
     if given.params:
         skip(report, ["params"], "those given were used in their place")
-    with reading(report, "params"):
+    with reporting_errors(report, "params"):
         if report.ok and not given.params:
             return resolve(code, stored, setting=setting)
     return resolve(code, given.params, setting=setting) if report.ok else None
 
 
-def _verify_embedded(document: Document, given: _Given) -> Verification:
+def _verify_embedded(document: Document, given: _NamedCode) -> Verification:
     incentives = places_checked(document)
     report, (results, rest) = Verification(), split(document, incentives)
     for place, stored in results.items():
-        with reading(report, place):
+        with reporting_errors(report, place):
             name = checked(stored, "it")["objective"]
             if place == "result":  # a tuning has the format of its best result
                 report.compare("format", document["format"], stored["format"])
@@ -175,14 +175,14 @@ def _verify_embedded(document: Document, given: _Given) -> Verification:
             for keys, _, reason in (line.partition(": ") for line in part.unchecked):
                 skip(report, [f"{place}.{key}" for key in keys.split(", ")], reason)
     if incentives:
-        with reading(report, "properties.strategyproof"):
+        with reporting_errors(report, "properties.strategyproof"):
             _verify_incentives(document, results, given, report)
     skip(report, rest, "only the results, lies and certificates in this file are recomputed")
     return report
 
 
 def _verify_incentives(
-    document: Document, results: Mapping[str, Document], given: _Given, report: Verification
+    document: Document, results: Mapping[str, Document], given: _NamedCode, report: Verification
 ) -> None:
     """A check names its mechanism and its domain in full only in its results."""
     first = next((one for place, one in results.items() if place.startswith("objectives")), None)
@@ -193,4 +193,4 @@ def _verify_incentives(
     domain = first["domain"] and (number(first["domain"][0]), number(first["domain"][1]))
     with watching(call_timeout_for(given.call_timeout, sum(map(len, first["instance"])))):
         code = mechanism if naming.ok else None
-        Incentives(code, setting, domain, list(results.values()), report).check(document)
+        IncentiveVerifier(code, setting, domain, list(results.values()), report).check(document)

@@ -15,7 +15,7 @@ KEYS = ("districts", "size", "rank", "statistic", "tree", "cases")
 NOTES = ("rounded_constants", "floats_read_as_exact")  # how the code was read
 
 
-class Case(NamedTuple):
+class IncentiveCase(NamedTuple):
     """`excess` must be ≤ 0 wherever all of `rows` are, which they are throughout the piece."""
 
     name: str
@@ -24,14 +24,16 @@ class Case(NamedTuple):
     piece: Piece
 
 
-def cases(tree: Mapping[str, Any], n: int, statistic: int) -> Iterator[Case]:
+def cases(tree: Mapping[str, Any], n: int, statistic: int) -> Iterator[IncentiveCase]:
     """On each piece, the representative is neither above that agent nor below it."""
     ordered: list[Form] = [{i: 1, i + 1: -1} for i in range(n - 1)]
     for number, piece in enumerate(pieces(tree, n)):
         gap = {**piece.form, statistic - 1: piece.form.get(statistic - 1, 0) - 1}
         for side, sign in (("above", 1), ("below", -1)):
             excess = {i: sign * a for i, a in gap.items() if a}
-            yield Case(f"{number}/{side}", excess, [*ordered, *piece.weak, *piece.strict], piece)
+            yield IncentiveCase(
+                f"{number}/{side}", excess, [*ordered, *piece.weak, *piece.strict], piece
+            )
 
 
 def check(certificate: Mapping[str, Any], districts: int, size: int) -> int:
@@ -66,7 +68,7 @@ def _check_nodes(node: Mapping[str, Any]) -> None:
         _check_nodes(node["no"])
 
 
-def _check_case(case: Case, multipliers: Mapping[str, str]) -> None:
+def _check_case(case: IncentiveCase, multipliers: Mapping[str, str]) -> None:
     """If excess = Σ yᵢ·rowᵢ with every y > 0, then excess ≤ 0 wherever the rows are."""
     rest = dict(case.excess)
     rows = {str(r): row for r, row in enumerate(case.rows)}

@@ -3,10 +3,10 @@
 from fractions import Fraction
 from typing import Any
 
-from searches.incentives.checker import Case, cases
+from searches.incentives.checker import IncentiveCase, cases
 from searches.incentives.lies import Lie, Point, Rule, lie_between, rule_of
 from searches.proofs.checker import Statement
-from searches.proofs.linear_programs import Program, strictly_inside
+from searches.proofs.linear_programs import LinearProgram, strictly_inside
 
 
 def decide(statement: Statement) -> dict[str, Any] | Lie:
@@ -33,25 +33,25 @@ def decide(statement: Statement) -> dict[str, Any] | Lie:
     }
 
 
-def _scaled(case: Case) -> tuple[dict[int, Fraction], Fraction]:
+def _scaled(case: IncentiveCase) -> tuple[dict[int, Fraction], Fraction]:
     """The excess with a largest coefficient of 1, since the solver takes a tiny one for 0."""
     scale = max(abs(Fraction(a)) for a in case.excess.values())
     return {i: a / scale for i, a in case.excess.items()}, scale
 
 
-def _multipliers(case: Case) -> dict[str, str] | None:
+def _multipliers(case: IncentiveCase) -> dict[str, str] | None:
     """Weights of the rows that add up to the excess, or None if it can be positive."""
     if not case.excess:
         return {}
     gain, scale = _scaled(case)
-    solution = Program([*case.rows, gain], [0] * len(case.rows) + [1]).maximise(gain)
+    solution = LinearProgram([*case.rows, gain], [0] * len(case.rows) + [1]).maximise(gain)
     if solution.is_positive:
         return None
     multipliers = solution.optimum.multipliers if solution.value else solution.multipliers
     return {str(r): str(y * scale) for r, y in multipliers.items()}
 
 
-def _stray(case: Case, n: int) -> Point:
+def _stray(case: IncentiveCase, n: int) -> Point:
     """A district in the piece with a positive excess. Its closure has one, so the piece does."""
     weak = case.rows[: len(case.rows) - len(case.piece.strict)]
     strict = [*case.piece.strict, {i: -a for i, a in _scaled(case)[0].items()}]

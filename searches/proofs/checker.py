@@ -45,7 +45,7 @@ class Piece(NamedTuple):
     strict: tuple[Form, ...]
 
 
-class Case(NamedTuple):
+class DistortionCase(NamedTuple):
     """Maximise `gain` + `constant` while `norm` ≤ 1 and every one of `rows` is ≤ 0.
 
     The variables are the n positions, then t, then bounds on the distances to t.
@@ -69,7 +69,7 @@ class Statement:
     rank: int
     tree: Mapping[str, Any]
 
-    def cases(self) -> Iterator[Case]:
+    def cases(self) -> Iterator[DistortionCase]:
         across, within = SHAPES[self.objective]
         n = t = self.size
         unit = n if within == "sum" else 1  # what moving the facility by 1 can cost a district
@@ -93,7 +93,7 @@ class Statement:
                     gains.append(("other", {t: side * unit}, 1))
                 for label, gain, constant in gains:
                     name = f"{'left' if side > 0 else 'right'}/{number}/{label}"
-                    yield Case(name, gain, constant, norm, rows, piece, side, low)
+                    yield DistortionCase(name, gain, constant, norm, rows, piece, side, low)
 
     def winner(self, kinds: Iterable[tuple[int, Iterable[tuple[Fraction, int]]]]) -> Fraction:
         """The winner by the tree and the rank. A kind is (copies, [(position, count), …])."""
@@ -157,7 +157,9 @@ def check(
     return statement, value, count
 
 
-def check_upper_bound(case: Case, multipliers: Mapping[str, str], value: Fraction) -> None:
+def check_upper_bound(
+    case: DistortionCase, multipliers: Mapping[str, str], value: Fraction
+) -> None:
     """If gain = y·norm + Σ yᵢ·rowᵢ with every y ≥ 0, then gain ≤ y at every feasible point."""
     rest = dict(case.gain)
     for key, text in multipliers.items():
@@ -171,7 +173,9 @@ def check_upper_bound(case: Case, multipliers: Mapping[str, str], value: Fractio
         raise Invalid(f"case {case.name} shows only {shown(bound)}, not {shown(value)}")
 
 
-def _check_lower_bound(case: Case, tight: Mapping[str, Any], value: Fraction, n: int) -> None:
+def _check_lower_bound(
+    case: DistortionCase, tight: Mapping[str, Any], value: Fraction, n: int
+) -> None:
     """`point` reaches the value on the closure of a piece, and `inside` shows it is not empty."""
     point, inside = ([_number(x) for x in tight[key]] for key in ("point", "inside"))
     feasible = value_of(case.norm, point) <= 1 and all(value_of(r, point) <= 0 for r in case.rows)

@@ -12,14 +12,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from searches.proofs.checker import Form, value_of
-from searches.proofs.simplex import Optimum, maximise_exactly
+from searches.proofs.simplex import ExactSolution, maximise_exactly
 from searches.vertices.equations import guess, solve_exactly
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 
-class Program:
+class LinearProgram:
     """The constraints ``rows[i] · v ≤ limits[i]`` on free variables v."""
 
     def __init__(self, rows: Sequence[Form], limits: Sequence[Fraction | int]) -> None:
@@ -34,24 +34,24 @@ class Program:
         r, i, a = zip(*entries)
         return csr_array((a, (r, i)), shape=(len(self.rows), self.width))
 
-    def maximise(self, gain: Form) -> "Solution":
+    def maximise(self, gain: Form) -> "FloatSolution":
         """The program must be feasible and bounded."""
         return self._maximise_together([gain])[0]
 
-    def maximise_each(self, gains: Sequence[Form]) -> Iterator["Solution"]:
+    def maximise_each(self, gains: Sequence[Form]) -> Iterator["FloatSolution"]:
         """Small programs are stacked into one, since calling the solver costs more than solving."""
         batch = max(1, 1500 // len(self.rows))
         for start in range(0, len(gains), batch):
             yield from self._maximise_together(gains[start : start + batch])
 
-    def _maximise_together(self, gains: Sequence[Form]) -> list["Solution"]:
+    def _maximise_together(self, gains: Sequence[Form]) -> list["FloatSolution"]:
         try:
             floats = self._in_floats(gains)
         except OverflowError:  # a coefficient is beyond the range of floats
             floats = None
         if floats is None:
-            return [Solution(self, gain, [], []) for gain in gains]
-        return [Solution(self, gain, x, y) for gain, (x, y) in zip(gains, floats)]
+            return [FloatSolution(self, gain, [], []) for gain in gains]
+        return [FloatSolution(self, gain, x, y) for gain, (x, y) in zip(gains, floats)]
 
     def _in_floats(self, gains: Sequence[Form]) -> list[tuple[list[float], list[float]]] | None:
         """The primal and dual solution for each gain, unless the solver fails."""
@@ -76,13 +76,13 @@ class Program:
         return list(zip(xs, ys))
 
 
-class Solution:
+class FloatSolution:
     """Floats say which constraints are active; the exact values follow from those equations.
 
     `x` and `y` are the solver's primal and dual solutions, or empty if it found none.
     """
 
-    def __init__(self, program: Program, gain: Form, x: list[float], y: list[float]) -> None:
+    def __init__(self, program: LinearProgram, gain: Form, x: list[float], y: list[float]) -> None:
         self._program, self._gain, self._x, self._y = program, gain, x, y
 
     @cached_property
@@ -122,7 +122,7 @@ class Solution:
         return sum((y * limits[r] for r, y in self.multipliers.items() if limits[r]), Fraction(0))
 
     @cached_property
-    def optimum(self) -> Optimum:
+    def optimum(self) -> ExactSolution:
         if not self._x:
             return self._in_fractions
         program = self._program
@@ -134,10 +134,10 @@ class Solution:
         feasible = all(value_of(row, point) <= b for row, b in zip(program.rows, program.limits))
         if not feasible or value_of(self._gain, point) != self.value:
             return self._in_fractions
-        return Optimum(self.value, point, self.multipliers)
+        return ExactSolution(self.value, point, self.multipliers)
 
     @cached_property
-    def _in_fractions(self) -> Optimum:
+    def _in_fractions(self) -> ExactSolution:
         program = self._program
         return maximise_exactly(program.rows, program.limits, self._gain, program.width)
 
@@ -161,5 +161,5 @@ def strictly_inside(
     margin = {width: 1}
     rows = [*(form for form, _ in weak), *({**form, width: 1} for form, _ in strict), margin]
     limits = [limit for _, limit in (*weak, *strict)]
-    solution = Program(rows, [*limits, 1]).maximise(margin)
+    solution = LinearProgram(rows, [*limits, 1]).maximise(margin)
     return solution.optimum.point[:width] if solution.is_positive else None

@@ -34,7 +34,14 @@ from searches.proofs.trace_guards import (
     slip_on_paper,
     trial_points,
 )
-from searches.proofs.tracing import MOST_PIECES, Branch, Leaf, Tree, leaves_of, trace
+from searches.proofs.tracing import (
+    MOST_PIECES,
+    TracedBranch,
+    TracedLeaf,
+    TracedTree,
+    leaves_of,
+    trace,
+)
 
 MOST_CASES = 12_000
 
@@ -49,7 +56,7 @@ class NotUnanimous(Exception):
         self.position = position
 
 
-class _Step:
+class StepTracer:
     """One of the two rules, on lists of `n`. `other` is the size of the other step's list."""
 
     def __init__(self, what: str, rule: Callable[..., Any], n: int, other: int) -> None:
@@ -85,7 +92,7 @@ class _Step:
         self.reading.kind, self.reading.floats = float, True
         return answer
 
-    def traced(self, most: int) -> Tree:
+    def traced(self, most: int) -> TracedTree:
         """The rule's pieces, held against the rule itself."""
         if isinstance(self.rule, NamedStep):
             return trace(self.what, self.rule, self.n, most, self.reading)
@@ -113,7 +120,7 @@ class _Step:
         self._require_same_on_floats(tree)
         return tree
 
-    def _require_same_on_floats(self, tree: Tree) -> None:
+    def _require_same_on_floats(self, tree: TracedTree) -> None:
         steps = self.rule, NamedStep("leftmost")
         alone = TwoStep(*steps if self.what == "step 1" else steps[::-1])
         if doubt := doubt_on_floats(tree, self._on_floats, alone, self._instance_at):
@@ -135,9 +142,9 @@ class _Step:
             return None
 
     def _answer_of(self, rule: Callable[..., Any], point: Point) -> object:
-        return _Step(self.what, rule, self.n, self.other).really(point)
+        return StepTracer(self.what, rule, self.n, self.other).really(point)
 
-    def _on_symbols(self, most: int) -> Tree:
+    def _on_symbols(self, most: int) -> TracedTree:
         twin = twin_of(self.rule)
         state, tracing = State(twin), partial(trace, self.what, twin, self.n, most, self.reading)
         try:
@@ -173,13 +180,13 @@ class _Step:
 
 
 @dataclass(frozen=True)
-class Model:
+class TracedMechanism:
     """A statement, and how the code was read to get it."""
 
     statement: Statement
-    within: _Step
-    across: _Step
-    tree: Tree
+    within: StepTracer
+    across: StepTracer
+    tree: TracedTree
 
     @property
     def where(self) -> str:
@@ -214,49 +221,51 @@ def read_statement(
 
 def read_model(
     mechanism: TwoStep, objective: str, districts: int, size: int, most_cases: int = MOST_CASES
-) -> Model:
+) -> TracedMechanism:
     rules = mechanism.within, mechanism.across
     known = all(isinstance(rule, NamedStep) or rule in _ORDER_STATISTICS for rule in rules)
     if not known and (interpreter := unchecked_interpreter()):
         raise Inconclusive(f"your own code on {interpreter}")
-    within = _Step("step 1", mechanism.within, size, districts)
-    across = _Step("step 2", mechanism.across, districts, size)
+    within = StepTracer("step 1", mechanism.within, size, districts)
+    across = StepTracer("step 2", mechanism.across, districts, size)
     tree = within.traced(min(MOST_PIECES, most_cases // (2 * size + 4)))
     try:
         stored, rank = _stored(tree, mechanism.within), _rank(across)
     except Unsupported:
         _check_unanimous(within, across)
         raise
-    return Model(TracedStatement(objective, districts, size, rank, stored), within, across, tree)
+    return TracedMechanism(
+        TracedStatement(objective, districts, size, rank, stored), within, across, tree
+    )
 
 
 def _unwrapped(answer: Any) -> Any:
     return answer.item() if getattr(answer, "shape", None) in ((), (1,)) else answer
 
 
-def _stored(tree: Tree | None, rule: Callable[..., Any]) -> dict[str, Any]:
+def _stored(tree: TracedTree | None, rule: Callable[..., Any]) -> dict[str, Any]:
     """The tree as a certificate holds it. Every form must commute with shifting and scaling."""
     assert tree
-    expression, total = (tree.test, 0) if isinstance(tree, Branch) else (tree.answer, 1)
+    expression, total = (tree.test, 0) if isinstance(tree, TracedBranch) else (tree.answer, 1)
     if (
         not isinstance(expression, Symbol)
         or expression.offset
         or sum(expression.terms.values()) != total
     ):
-        where = tree.where if isinstance(tree, Branch) else definition(rule)
+        where = tree.where if isinstance(tree, TracedBranch) else definition(rule)
         raise Unsupported("a step 1 that does not commute with shifting and scaling", where)
     sizes = [abs(a) for a in expression.terms.values()]
-    if isinstance(tree, Branch) and max(sizes) > min(sizes) * 10**_MOST_ORDERS:
+    if isinstance(tree, TracedBranch) and max(sizes) > min(sizes) * 10**_MOST_ORDERS:
         cause = f"a comparison whose constants differ by over {_MOST_ORDERS} orders of magnitude"
         raise Inconclusive(cause, tree.where)
     form = {str(i): str(a) for i, a in sorted(expression.terms.items())}
-    if isinstance(tree, Leaf):
+    if isinstance(tree, TracedLeaf):
         return {"form": form}
     yes, no = _stored(tree.yes, rule), _stored(tree.no, rule)
     return yes if yes == no else {"test": form, "yes": yes, "no": no}
 
 
-def _rank(step: _Step) -> int:
+def _rank(step: StepTracer) -> int:
     tree, districts, across = step.traced(MOST_PIECES), step.n, twin_of(step.rule)
     leaves = list(leaves_of(tree))
     generic = next(leaf for leaf in leaves if leaf.point == list(range(districts))).answer
@@ -274,7 +283,7 @@ def _rank(step: _Step) -> int:
     raise Unsupported("a step 2 that is not an order statistic", definition(step.rule))
 
 
-def _check_unanimous(within: _Step, across: _Step) -> None:
+def _check_unanimous(within: StepTracer, across: StepTracer) -> None:
     first, second = twin_of(within.rule), twin_of(across.rule)
 
     def stays(points: list[Any]) -> bool:

@@ -7,9 +7,9 @@ from itertools import groupby
 from typing import Any
 
 from mechanisms.instance import Instance, instance_of, tidy
-from searches.proofs.checker import SHAPES, Case, Form, Statement, value_of
-from searches.proofs.linear_programs import Program, Solution, strictly_inside
-from searches.proofs.simplex import Optimum
+from searches.proofs.checker import SHAPES, DistortionCase, Form, Statement, value_of
+from searches.proofs.linear_programs import FloatSolution, LinearProgram, strictly_inside
+from searches.proofs.simplex import ExactSolution
 from searches.snapping import to_integers
 
 
@@ -27,14 +27,14 @@ class Proof:
 
 
 @dataclass(frozen=True)
-class Largest:
+class BestCase:
     """The largest value of some cases, a case and a point that reach it, and every case's bound.
 
     The point lies in the case's piece if `attained`, and otherwise only in its closure.
     """
 
     value: Fraction
-    case: Case
+    case: DistortionCase
     point: list[Fraction]
     attained: bool
     multipliers: dict[str, dict[str, str]]
@@ -74,12 +74,14 @@ def solve(statement: Statement, progress: Callable[[int, int], None] | None = No
     return Proof(value, attained, instances, certificate)
 
 
-def largest(cases: list[Case], progress: Callable[[int, int], None] | None = None) -> Largest:
+def largest(
+    cases: list[DistortionCase], progress: Callable[[int, int], None] | None = None
+) -> BestCase:
     """Most cases need only an upper bound. One that no point reaches is lowered to the optimum."""
     bounds: dict[str, Fraction] = {}
     multipliers: dict[str, dict[str, str]] = {}
 
-    def note(case: Case, bound: Solution | Optimum) -> Fraction:
+    def note(case: DistortionCase, bound: FloatSolution | ExactSolution) -> Fraction:
         multipliers[case.name] = {
             "norm" if r == len(case.rows) else str(r): str(y) for r, y in bound.multipliers.items()
         }
@@ -87,7 +89,7 @@ def largest(cases: list[Case], progress: Callable[[int, int], None] | None = Non
         return bounds[case.name]
 
     value = Fraction(0)
-    tight: dict[str, Solution] = {}
+    tight: dict[str, FloatSolution] = {}
     for done, (case, solution) in enumerate(_solutions(cases)):
         if note(case, solution) > value:
             value, tight = bounds[case.name], {}
@@ -103,21 +105,23 @@ def largest(cases: list[Case], progress: Callable[[int, int], None] | None = Non
             optimum = (tight.get(case.name) or next(_solutions([case]))[1]).optimum
             if note(case, optimum) == value:
                 if point := _attaining(case, optimum):
-                    return Largest(value, case, point, True, multipliers)
-                on_boundary = on_boundary or Largest(value, case, optimum.point, False, multipliers)
+                    return BestCase(value, case, point, True, multipliers)
+                on_boundary = on_boundary or BestCase(
+                    value, case, optimum.point, False, multipliers
+                )
     return on_boundary
 
 
-def _solutions(cases: list[Case]) -> Iterator[tuple[Case, Solution]]:
+def _solutions(cases: list[DistortionCase]) -> Iterator[tuple[DistortionCase, FloatSolution]]:
     """The cases of one piece and side differ in their gain alone."""
     for _, group in groupby(cases, key=lambda case: id(case.rows)):
         alike = list(group)
         rows = alike[0].rows
-        program = Program([*rows, alike[0].norm], [0] * len(rows) + [1])
+        program = LinearProgram([*rows, alike[0].norm], [0] * len(rows) + [1])
         yield from zip(alike, program.maximise_each([case.gain for case in alike]))
 
 
-def _attaining(case: Case, optimum: Optimum) -> list[Fraction] | None:
+def _attaining(case: DistortionCase, optimum: ExactSolution) -> list[Fraction] | None:
     """An optimal point that meets the piece's strict inequalities too, if there is one."""
     if all(value_of(row, optimum.point) < 0 for row in case.piece.strict):
         return optimum.point
@@ -130,7 +134,7 @@ def _attaining(case: Case, optimum: Optimum) -> list[Fraction] | None:
     return strictly_inside(weak, [(row, 0) for row in case.piece.strict], len(optimum.point))
 
 
-def inside_of(case: Case, n: int) -> list[Fraction]:
+def inside_of(case: DistortionCase, n: int) -> list[Fraction]:
     """A district in the piece, off as many of its boundaries as can be."""
     ordered: list[Form] = [{i: 1, i + 1: -1} for i in range(n - 1)]
     piece = case.piece
@@ -143,7 +147,9 @@ def inside_of(case: Case, n: int) -> list[Fraction]:
     raise AssertionError("tracing keeps no empty piece")
 
 
-def instance_for(statement: Statement, case: Case, agents: list[Fraction], t: Fraction) -> Instance:
+def instance_for(
+    statement: Statement, case: DistortionCase, agents: list[Fraction], t: Fraction
+) -> Instance:
     """`low` copies of the district, and the others where the argument puts them."""
     if case.constant:  # as far beyond t as they can be without raising the cost of t
         distances = [abs(x - t) for x in agents]

@@ -10,13 +10,13 @@ from mechanisms.opinions.direct import with_float_parameters
 from mechanisms.opinions.opinion import second_opinion
 from objectives.outcome import Outcome
 from searches.portfolio import Plan, run_search
-from searches.proofs.model import Model
+from searches.proofs.model import TracedMechanism
 from searches.region import Region
 from searches.scorer import Problem
 
 
 def beaten_by_search(
-    problem: Problem, sizes: tuple[int, ...], plan: Plan, model: Model, bar: Fraction
+    problem: Problem, sizes: tuple[int, ...], plan: Plan, model: TracedMechanism, bar: Fraction
 ) -> Outcome | None:
     """An outcome above `bar` that the traced code does not account for, if one is found."""
     witness = run_search(problem, Region(sizes), plan).witness
@@ -26,7 +26,7 @@ def beaten_by_search(
 
 
 def beaten_with_float_parameters(
-    problem: Problem, sizes: tuple[int, ...], plan: Plan, model: Model, bar: Fraction
+    problem: Problem, sizes: tuple[int, ...], plan: Plan, model: TracedMechanism, bar: Fraction
 ) -> Outcome | None:
     """The same, with the parameters as plain floats, which tracing and that search never use.
 

@@ -16,7 +16,7 @@ _CONSTANT = -1
 _Row = dict[int, Fraction]
 
 
-class Optimum(NamedTuple):
+class ExactSolution(NamedTuple):
     """`point` reaches `value`, and the rows times their `multipliers` add up to the gain."""
 
     value: Fraction
@@ -35,7 +35,7 @@ class Unsolved(InputError):
 
 def maximise_exactly(
     rows: Sequence[Form], limits: Sequence[Fraction | int], gain: Form, width: int
-) -> Optimum:
+) -> ExactSolution:
     """Over free variables v with ``rows[i] · v ≤ limits[i]``. Raises `Unsolved`.
 
     The program must be feasible and bounded.
@@ -50,7 +50,7 @@ def maximise_exactly(
         values[i] = sum((a * values.get(j, 0) for j, a in row.items()), Fraction(0))
     multipliers = {i - width: -a for i, a in sorted(tableau.gain.items()) if i != _CONSTANT}
     value = tableau.gain.get(_CONSTANT, Fraction(0))
-    return Optimum(value, [values[i] for i in range(width)], multipliers)
+    return ExactSolution(value, [values[i] for i in range(width)], multipliers)
 
 
 class _Tableau:

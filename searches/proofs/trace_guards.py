@@ -15,7 +15,7 @@ from mechanisms.opinions.opinion import second_opinion
 from mechanisms.two_step import TwoStep
 from searches.proofs.checker import value_of
 from searches.proofs.symbolic.symbols import Symbol
-from searches.proofs.tracing import Branch, Leaf, Tree, interior_points, leaves_of
+from searches.proofs.tracing import TracedBranch, TracedLeaf, TracedTree, interior_points, leaves_of
 
 Point = list[Fraction]
 
@@ -33,7 +33,7 @@ _MOST_OPINIONS = 8  # a parameter that floats miss changes the answer at every p
 _FARTHEST = 10**140  # a little farther out, any answer counts as the rule's failure
 
 
-def trial_points(tree: Tree, n: int, constants: Sequence[Any]) -> Iterator[Point]:
+def trial_points(tree: TracedTree, n: int, constants: Sequence[Any]) -> Iterator[Point]:
     """Sorted points: in each piece, on its boundaries, tied, moved, and at the code's constants."""
     rng = Random(0)
     own = [leaf.point for leaf in leaves_of(tree)]
@@ -82,10 +82,10 @@ def _scattered(rng: Random, n: int) -> Point:
     return [Fraction(x) for x in sorted(rng.choices(sites, k=n))]
 
 
-def _crossing(tree: Tree | None, start: Point, end: Point) -> Iterator[Point]:
+def _crossing(tree: TracedTree | None, start: Point, end: Point) -> Iterator[Point]:
     """Where the segment leaves the piece of `start`, and just to either side."""
     shares = []
-    while isinstance(tree, Branch):
+    while isinstance(tree, TracedBranch):
         here, there = _value(tree.test, start), _value(tree.test, end)
         if (here > 0) != (there > 0):
             shares.append(here / (here - there))
@@ -99,7 +99,7 @@ def _value(expression: Symbol, point: Point) -> Fraction:
     return value_of(expression.terms, point) + expression.offset
 
 
-def explains(tree: Tree | None, point: Point, answer: Any, inexact: bool) -> bool:
+def explains(tree: TracedTree | None, point: Point, answer: Any, inexact: bool) -> bool:
     """Whether the real rule's answer is the tree's, up to rounding if it is `inexact`."""
     if isinstance(answer, tuple):
         return False
@@ -107,7 +107,7 @@ def explains(tree: Tree | None, point: Point, answer: Any, inexact: bool) -> boo
     if inexact or isinstance(answer, float):
         precision = answer.precision if isinstance(answer, Narrow) else 1e-13
         error = max(-point[0], point[-1]) * Fraction(10 * precision)
-    if isinstance(tree, Leaf):
+    if isinstance(tree, TracedLeaf):
         return bool(abs(_value(tree.answer, point) - Fraction(answer)) <= error)
     assert tree
     value = _value(tree.test, point)
@@ -117,7 +117,7 @@ def explains(tree: Tree | None, point: Point, answer: Any, inexact: bool) -> boo
 
 
 def first_difference(
-    tree: Tree, really: Callable[[Point, bool], Any], points: Iterator[Point], inexact: bool
+    tree: TracedTree, really: Callable[[Point, bool], Any], points: Iterator[Point], inexact: bool
 ) -> tuple[Point, Any] | None:
     """`really` is told whether equal positions are to be one object. Each point is asked twice."""
     for point in (point for point in points if max(-point[0], point[-1]) < _FARTHEST):
@@ -129,7 +129,7 @@ def first_difference(
 
 
 def doubt_on_floats(
-    tree: Tree,
+    tree: TracedTree,
     on_floats: Callable[[Point], object],
     alone: TwoStep,
     instance_at: Callable[[Point], Instance],
@@ -153,7 +153,7 @@ def doubt_on_floats(
 
 
 def slip_on_paper(
-    tree: Tree,
+    tree: TracedTree,
     rule: Code,
     ask: Callable[[Code, Point], object],
     constants: Sequence[float],

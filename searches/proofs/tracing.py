@@ -22,7 +22,7 @@ _DEEPEST = 200
 
 
 @dataclass
-class Leaf:
+class TracedLeaf:
     """What the rule returned, with a point at which it does so."""
 
     answer: Any
@@ -31,16 +31,16 @@ class Leaf:
 
 
 @dataclass
-class Branch:
+class TracedBranch:
     """`yes` if `test` > 0, else `no`. `where` is the line of the comparison."""
 
     test: Symbol
     where: str
-    yes: "Tree | None" = None
-    no: "Tree | None" = None
+    yes: "TracedTree | None" = None
+    no: "TracedTree | None" = None
 
 
-Tree = Leaf | Branch
+TracedTree = TracedLeaf | TracedBranch
 
 
 class _Pause(BaseException):
@@ -134,11 +134,11 @@ def _point_of(
 
 def trace(
     what: str, rule: Callable[[list[Any]], Any], n: int, most_pieces: int, reading: Reading
-) -> Tree:
+) -> TracedTree:
     """Run `rule` on n sorted symbols. Raises `Unsupported`, or MechanismError if the rule fails."""
     leaves = 0
 
-    def explore(path: _Path, depth: int) -> Tree:
+    def explore(path: _Path, depth: int) -> TracedTree:
         nonlocal leaves
         while True:
             outcome = _run(what, rule, path)
@@ -156,12 +156,14 @@ def trace(
                 raise Unsupported("too many comparisons, or an endless loop", outcome.where)
         if leaves + depth + 2 > most_pieces or depth >= _DEEPEST:
             raise Unsupported(f"too many pieces (over {most_pieces} at this size)", outcome.where)
-        return Branch(outcome.test, outcome.where, explore(yes, depth + 1), explore(no, depth + 1))
+        return TracedBranch(
+            outcome.test, outcome.where, explore(yes, depth + 1), explore(no, depth + 1)
+        )
 
     return explore(_Path([Fraction(i) for i in range(n)], reading), 0)
 
 
-def _run(what: str, rule: Callable[[list[Any]], Any], path: _Path) -> Leaf | _Pause:
+def _run(what: str, rule: Callable[[list[Any]], Any], path: _Path) -> TracedLeaf | _Pause:
     zero, one = Fraction(0), Fraction(1)
     symbols = [Symbol(path, {i: one}, zero) for i in range(len(path.point))]
     path.pause = failure = None
@@ -181,14 +183,14 @@ def _run(what: str, rule: Callable[[list[Any]], Any], path: _Path) -> Leaf | _Pa
     if failure:
         failure.on = lone_agents(path.point)
         raise failure
-    return Leaf(answer, path.point, Symbol(path, {}, zero))
+    return TracedLeaf(answer, path.point, Symbol(path, {}, zero))
 
 
 def interior_points(
-    tree: Tree | None, path: Sequence[tuple[Symbol, bool]] = ()
+    tree: TracedTree | None, path: Sequence[tuple[Symbol, bool]] = ()
 ) -> Iterator[list[Fraction]]:
     """A point of each piece. It has no ties and is on no boundary, if the piece has such points."""
-    if isinstance(tree, Branch):
+    if isinstance(tree, TracedBranch):
         yield from interior_points(tree.yes, [*path, (tree.test, True)])
         yield from interior_points(tree.no, [*path, (tree.test, False)])
     elif tree:
@@ -200,8 +202,8 @@ def interior_points(
         yield point
 
 
-def leaves_of(tree: Tree | None) -> Iterator[Leaf]:
-    if isinstance(tree, Branch):
+def leaves_of(tree: TracedTree | None) -> Iterator[TracedLeaf]:
+    if isinstance(tree, TracedBranch):
         yield from leaves_of(tree.yes)
         yield from leaves_of(tree.no)
     elif tree:

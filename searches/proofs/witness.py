@@ -7,7 +7,7 @@ from fractions import Fraction
 from mechanisms.instance import Instance, relocate
 from objectives.outcome import Outcome
 from searches.proofs.checker import Statement
-from searches.proofs.model import Model
+from searches.proofs.model import TracedMechanism
 from searches.proofs.prover import Proof
 from searches.scorer import Exhausted, Scorer
 from searches.witness.family import Family
@@ -26,7 +26,7 @@ def with_family(
     return outcome, None
 
 
-def candidates(model: Model, proof: Proof) -> Iterator[Instance]:
+def candidates(model: TracedMechanism, proof: Proof) -> Iterator[Instance]:
     """Rounding spares 0, so code that rounds is also tried with the winner there."""
     for instance in proof.instances:
         yield instance

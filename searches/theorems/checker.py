@@ -35,7 +35,7 @@ _MEANS = {  # a rule without an argument, as one with an argument
 _HALF, _ONE = Fraction(1, 2), Fraction(1)
 
 
-class Rule(NamedTuple):
+class ParsedRule(NamedTuple):
     name: str
     x: Any  # its argument
 
@@ -89,7 +89,7 @@ def check(certificate: Mapping[str, Any]) -> "Real | float":
         return max(values)
 
 
-def _top(objective: str, rule: Rule, n: int | None, side: int, low: Real, rho: Any) -> Any:
+def _top(objective: str, rule: ParsedRule, n: int | None, side: int, low: Real, rho: Any) -> Any:
     """The largest right side among the inequalities that can fail first for the stated ρ."""
     across, within = SHAPES[objective]
     if across == "sum" and low == 0:
@@ -103,7 +103,7 @@ def _top(objective: str, rule: Rule, n: int | None, side: int, low: Real, rho: A
     return max(1 + ratio * max(tau - 2 * a, int(far)) for a, ratio in blocks)
 
 
-def _blocks(rule: Rule, n: int | None, side: int, tau: Real, rho: Real) -> Iterator[Any]:
+def _blocks(rule: ParsedRule, n: int | None, side: int, tau: Real, rho: Real) -> Iterator[Any]:
     """Pairs (a, M(a)/a), of real blocks or their limits, that decide for all blocks."""
     if rule.name in ("quantile", "statistic"):
         a = rule.least_share(n, side)
@@ -123,7 +123,7 @@ def _blocks(rule: Rule, n: int | None, side: int, tau: Real, rho: Real) -> Itera
                 yield a, 2 if c == _HALF else (1 - c / a) / (1 - 2 * c) if c else 1
 
 
-def _last_weight(rule: Rule, n: int | None, side: int) -> Fraction:
+def _last_weight(rule: ParsedRule, n: int | None, side: int) -> Fraction:
     """The infimum of the weight of a district's last agent."""
     if n:
         return 1 - rule.weight(n - 1, n, side)
@@ -205,9 +205,9 @@ def winner_of(statement: Mapping[str, Any], kinds: Sequence[tuple[int, Any]]) ->
     return next(y for y, copies in sorted(chosen) if (rank := rank - copies) <= 0)
 
 
-def _rule(text: str, n: int | None) -> Rule:
+def _rule(text: str, n: int | None) -> ParsedRule:
     name, _, argument = _MEANS.get(text, text).partition("(")
-    rule = Rule(name, _number(argument[:-1]))
+    rule = ParsedRule(name, _number(argument[:-1]))
     rational = isinstance(rule.x, Fraction)
     valid = {
         "quantile": 0 <= rule.x <= 1,
@@ -219,7 +219,7 @@ def _rule(text: str, n: int | None) -> Rule:
     return rule
 
 
-def _across(step: str | int, k: int | None) -> Rule:
+def _across(step: str | int, k: int | None) -> ParsedRule:
     rule = _rule(f"statistic({step})" if k and type(step) is int else step, k)  # type: ignore[arg-type]
     require(rule.name in ("quantile", "statistic"), "step 2 is not an order statistic")
     return rule

@@ -10,19 +10,19 @@ from mechanisms.instance import Instance, instance_of, tidy
 from mechanisms.radicals import Real
 from objectives.standard import Standard
 from searches.snapping import to_integers
-from searches.theorems.terms import SIDES, Term, leading, stored, unbounded
+from searches.theorems.terms import SIDES, SupremumTerm, leading, stored, unbounded
 from searches.theorems.weights import ONE, ZERO, Block, Rank, Weights
 
 
 @dataclass(frozen=True)
-class Formula:
+class ClosedFormMethod:
     """Each term rises strictly with k/m once it exceeds 1, so k and λ are optimised apart."""
 
     objective: Standard
     within: Weights
     across: Rank
 
-    def terms(self, districts: int | None, size: int | None) -> list[Term]:
+    def terms(self, districts: int | None, size: int | None) -> list[SupremumTerm]:
         return [term for side in SIDES.values() for term in self._terms(side, districts, size)]
 
     def side(self, side: int, districts: int | None, size: int | None) -> dict[str, Any]:
@@ -51,9 +51,9 @@ class Formula:
         mirrored = [(copies, [(term.side * x, n) for x, n in runs]) for copies, runs in kinds]
         yield to_integers(tidy(instance_of(mirrored), sort=True))
 
-    def _terms(self, side: int, districts: int | None, size: int | None) -> Iterator[Term]:
+    def _terms(self, side: int, districts: int | None, size: int | None) -> Iterator[SupremumTerm]:
         k, n = districts or self.across.least, size or self.within.least
-        yield Term(ONE, k, n, side)
+        yield SupremumTerm(ONE, k, n, side)
         by_sum = self.objective.within != "max"
         if self.objective.across == "max":
             low = Block(ONE, ONE, k)
@@ -64,14 +64,16 @@ class Formula:
         if by_sum:
             yield self._block(side, low, size)
         elif low.each:
-            yield Term(districts=None, size=n, side=side, **unbounded(low.each, True, False))
+            yield SupremumTerm(
+                districts=None, size=n, side=side, **unbounded(low.each, True, False)
+            )
         else:
-            yield Term(low.leverage - 1, low.size, n, side)
+            yield SupremumTerm(low.leverage - 1, low.size, n, side)
             weight, at = self.within.lightest_end(size, side)
             value = 1 + low.leverage * (1 - 2 * weight)
-            yield Term(value, low.size, at, side, "outlier")
+            yield SupremumTerm(value, low.size, at, side, "outlier")
 
-    def _block(self, side: int, low: Block, size: int | None) -> Term:
+    def _block(self, side: int, low: Block, size: int | None) -> SupremumTerm:
         block = self.within.strongest(size, side, None if low.each else low.leverage)
         term = _block_term(side, low.size, block, low.leverage - 2 * block.share)
         if low.each or block.each:
@@ -79,16 +81,16 @@ class Formula:
             return replace(term, **unbounded(factor, bool(low.each), bool(block.each)))
         return term
 
-    def _far_block(self, side: int, districts: int, size: int | None) -> Term:
+    def _far_block(self, side: int, districts: int, size: int | None) -> SupremumTerm:
         block = self.within.strongest(size, side)
         term = replace(_block_term(side, districts, block, ONE), far=True)
         return replace(term, **unbounded(block.each, False, True)) if block.each else term
 
 
-def _block_term(side: int, districts: int | None, block: Block, gain: Real) -> Term:
+def _block_term(side: int, districts: int | None, block: Block, gain: Real) -> SupremumTerm:
     value = 1 + gain * block.leverage
-    return Term(value, districts, block.size, side, "block", False, block.share)
+    return SupremumTerm(value, districts, block.size, side, "block", False, block.share)
 
 
-def _far(districts: int, size: int, side: int) -> Term:
-    return Term(Fraction(2), districts, size, side, far=True)
+def _far(districts: int, size: int, side: int) -> SupremumTerm:
+    return SupremumTerm(Fraction(2), districts, size, side, far=True)

@@ -6,13 +6,13 @@ from fractions import Fraction
 
 from mechanisms.errors import InputError
 from mechanisms.radicals import Real
-from searches.theorems.prover import Derivation, Witness
+from searches.theorems.prover import Derivation, TheoremWitness
 
 MOST_DIGITS = 300
 _DENSE = 16
 
 
-def counterexample(derivation: Derivation, claim: Real) -> Witness:
+def counterexample(derivation: Derivation, claim: Real) -> TheoremWitness:
     """`claim` must be below the supremum. The size is small, but need not be the smallest."""
     question, term, (k, n) = derivation.question, derivation.term, derivation.smallest
     ks = [k] if question.districts else _ladder(k, term.districts, derivation.across.share)

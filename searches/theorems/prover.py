@@ -13,9 +13,9 @@ from mechanisms.instance import Instance
 from mechanisms.radicals import Real
 from objectives.standard import OBJECTIVES
 from searches.theorems.checker import winner_of
-from searches.theorems.closed_form import Formula
-from searches.theorems.terms import SIDES, Method, Term, Value, leading, stored
-from searches.theorems.traced import Traced
+from searches.theorems.closed_form import ClosedFormMethod
+from searches.theorems.terms import SIDES, SupremumTerm, TheoremMethod, Value, leading, stored
+from searches.theorems.traced import TracedMethod
 from searches.theorems.weights import ZERO, Rank, Weights, weights_of
 
 _SHOWN = 12  # how many sizes from the smallest are tried for an example
@@ -23,7 +23,7 @@ _PLOTTED = 32
 
 
 @dataclass(frozen=True)
-class Question:
+class TheoremQuestion:
     """A size of None is every size. Step 1 is a rule or a traced tree, step 2 a rule or a rank."""
 
     objective: str
@@ -42,7 +42,7 @@ class Question:
 
 
 @dataclass(frozen=True)
-class Witness:
+class TheoremWitness:
     """An instance in run-length form, which may be far too large to write out."""
 
     districts: int
@@ -58,7 +58,7 @@ class Witness:
 class Derivation:
     """The answer to a question. `term` is the leading one: its value is the supremum."""
 
-    def __init__(self, question: Question) -> None:
+    def __init__(self, question: TheoremQuestion) -> None:
         self.question, objective = question, OBJECTIVES[question.objective]
         step = question.across
         across = Rank(ZERO, step) if isinstance(step, int) else weights_of(step)
@@ -66,16 +66,16 @@ class Derivation:
             raise InputError(f"{step} is not an order statistic")
         self.across = across
         self.within: Weights | None = None
-        self.method: Method
+        self.method: TheoremMethod
         if isinstance(question.within, NamedStep):
             self.within = weights_of(question.within)
             assert self.within
-            self.method = Formula(objective, self.within, across)
+            self.method = ClosedFormMethod(objective, self.within, across)
         else:
             assert question.size
-            self.method = Traced(objective, question.size, question.within, across)
+            self.method = TracedMethod(objective, question.size, question.within, across)
         self.terms = self.method.terms(question.districts, question.size)
-        self.term: Term = leading(self.terms)
+        self.term: SupremumTerm = leading(self.terms)
 
     @property
     def value(self) -> Value:
@@ -98,7 +98,7 @@ class Derivation:
         sides = {name: self.method.side(side, k, n) for name, side in SIDES.items()}
         return {**self.question.to_json(), "value": stored(self.value), "sides": sides}
 
-    def example(self, most_agents: float = math.inf) -> Witness:
+    def example(self, most_agents: float = math.inf) -> TheoremWitness:
         """A smallest worst instance, or else the worst among the family's first sizes."""
         k, n = self.term.districts, self.term.size
         if (k or _SHOWN) * (n or _SHOWN) > most_agents:
@@ -110,13 +110,15 @@ class Derivation:
 
     def witnesses(
         self, districts: int, size: int, above: "Real | None" = None
-    ) -> Iterator[Witness]:
+    ) -> Iterator[TheoremWitness]:
         """The family's instances at one size, evaluated from the definition of the objective."""
         objective, statement = OBJECTIVES[self.question.objective], self.question.to_json()
         for instance in self.method.instances(districts, size):
             lowest = objective.optimum(instance)[1]
             cost = objective.cost(instance, winner_of(statement, instance.kinds))
-            witness = Witness(districts, size, instance, cost / lowest if lowest else Fraction(1))
+            witness = TheoremWitness(
+                districts, size, instance, cost / lowest if lowest else Fraction(1)
+            )
             if above is None or witness.distortion > above:
                 yield witness
 

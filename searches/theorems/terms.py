@@ -22,7 +22,7 @@ class Growth(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Term:
+class SupremumTerm:
     """`districts` and `size` are the smallest that give the value, or None if they must grow.
 
     `shape` names the family: "block", "together" or "outlier" as in docs/all-sizes.md, or "traced".
@@ -45,10 +45,10 @@ class Term:
         return bool(self.districts and self.size and not self.on_boundary)
 
 
-def leading(terms: Iterable[Term]) -> Term:
+def leading(terms: Iterable[SupremumTerm]) -> SupremumTerm:
     """The largest term. Among equals: attained first, then fewest agents, then fewest districts."""
 
-    def rank(term: Term) -> tuple[Any, ...]:
+    def rank(term: SupremumTerm) -> tuple[Any, ...]:
         k, n, growth = term.districts, term.size, term.growth
         speed = (growth.districts + growth.size, growth.factor) if growth else ()
         return term.value, speed, term.attained, bool(k) + bool(n), -(k or 1) * (n or 1), -(k or 1)
@@ -61,10 +61,10 @@ def unbounded(factor: Real, districts: bool, size: bool) -> dict[str, Any]:
     return {"value": math.inf, "growth": Growth(factor, districts, size)}
 
 
-class Method(Protocol):
+class TheoremMethod(Protocol):
     """A way to the terms of one mechanism under one objective."""
 
-    def terms(self, districts: int | None, size: int | None) -> list[Term]: ...
+    def terms(self, districts: int | None, size: int | None) -> list[SupremumTerm]: ...
 
     def side(self, side: int, districts: int | None, size: int | None) -> dict[str, Any]:
         """What the certificate holds for one side."""

@@ -11,22 +11,22 @@ from mechanisms.instance import Instance
 from mechanisms.numbers import simplest_between
 from mechanisms.radicals import Radical, Real
 from objectives.standard import Standard
-from searches.proofs.checker import Case, Statement, value_of
+from searches.proofs.checker import DistortionCase, Statement, value_of
 from searches.proofs.prover import inside_of, instance_for, largest
-from searches.theorems.terms import SIDES, Term, unbounded
+from searches.theorems.terms import SIDES, SupremumTerm, unbounded
 from searches.theorems.weights import HALF, ONE, Rank
 
 _FINEST = 10**9  # the solver's floats cannot tell shares apart that are closer than 1 in this
 
 
 @dataclass(frozen=True)
-class Solved:
+class SideOptimum:
     """One side at one share m/k. At others, its `point` gives `value` + `slope`·Δ(k/m)."""
 
     share: Fraction
     value: Fraction
     slope: Fraction
-    case: Case
+    case: DistortionCase
     point: list[Fraction]
     attained: bool
     multipliers: dict[str, dict[str, str]]
@@ -36,17 +36,17 @@ class Solved:
 
 
 @dataclass
-class Traced:
+class TracedMethod:
     objective: Standard
     size: int
     tree: Mapping[str, Any]
     across: Rank
-    _solved: dict[tuple[int, Fraction], Solved] = field(default_factory=dict)
-    _steepest: dict[int, Solved] = field(default_factory=dict)
+    _solved: dict[tuple[int, Fraction], SideOptimum] = field(default_factory=dict)
+    _steepest: dict[int, SideOptimum] = field(default_factory=dict)
 
-    def terms(self, districts: int | None, size: int | None) -> list[Term]:
+    def terms(self, districts: int | None, size: int | None) -> list[SupremumTerm]:
         least = self.across.least
-        terms = [Term(ONE, least, self.size)]
+        terms = [SupremumTerm(ONE, least, self.size)]
         for side in SIDES.values():
             low = self.across.strongest(None, side)
             if self.objective.across == "max":
@@ -104,11 +104,13 @@ class Traced:
         share = Fraction(self.across.count(districts, side), districts)
         return HALF if self.objective.across == "max" and share < 1 else share
 
-    def _term(self, solved: Solved, districts: int | None) -> Term:
+    def _term(self, solved: SideOptimum, districts: int | None) -> SupremumTerm:
         agents, t, case = solved.point[: self.size], solved.point[self.size], solved.case
         if case.constant:
             t += case.side * Fraction(1, self._unit)
-        term = Term(solved.value, districts, self.size, case.side, "traced", bool(case.constant))
+        term = SupremumTerm(
+            solved.value, districts, self.size, case.side, "traced", bool(case.constant)
+        )
         return replace(term, agents=(*agents, t), on_boundary=not solved.attained)
 
     @property
@@ -119,23 +121,25 @@ class Traced:
         rank = low if side > 0 else districts + 1 - low
         return Statement(objective, districts, self.size, rank, self.tree)
 
-    def _cases(self, objective: str, side: int, share: Fraction) -> list[Case]:
+    def _cases(self, objective: str, side: int, share: Fraction) -> list[DistortionCase]:
         statement = self._statement(objective, share.denominator, share.numerator, side)
         return [case for case in statement.cases() if case.side == side]
 
-    def _solve(self, side: int, share: Fraction) -> Solved:
+    def _solve(self, side: int, share: Fraction) -> SideOptimum:
         if (side, share) not in self._solved:
             found = self._largest(self._cases(self.objective.name, side, share), share)
             flat = self.objective.across == "max"
             self._solved[side, share] = replace(found, slope=Fraction(0)) if flat else found
         return self._solved[side, share]
 
-    def _largest(self, cases: list[Case], share: Fraction) -> Solved:
+    def _largest(self, cases: list[DistortionCase], share: Fraction) -> SideOptimum:
         top = largest(cases)
         slope = self._unit * abs(top.point[self.size])
-        return Solved(share, top.value, slope, top.case, top.point, top.attained, top.multipliers)
+        return SideOptimum(
+            share, top.value, slope, top.case, top.point, top.attained, top.multipliers
+        )
 
-    def _farthest(self, side: int) -> Solved:
+    def _farthest(self, side: int) -> SideOptimum:
         """The low district that lets the optimum be farthest away, which sets the growth."""
         objective = "max" if self.objective.within == "max" else "max-of-sum"
         found = self._largest([c for c in self._cases(objective, side, HALF) if c.constant], ONE)
@@ -143,7 +147,7 @@ class Traced:
         own = max(distances) if self.objective.within == "max" else sum(distances, Fraction(0))
         return replace(found, value=own, case=found.case._replace(constant=0))
 
-    def _around(self, side: int, share: Real) -> list[Solved]:
+    def _around(self, side: int, share: Real) -> list[SideOptimum]:
         """The share itself, or fractions on either side of it between which the value is linear.
 
         The value is convex and piecewise linear in k/m, with rational corners, so such fractions
@@ -174,7 +178,7 @@ class Traced:
                 return first.value + first.slope * (1 / share - 1 / first.share)
         return self._solve(side, share).value
 
-    def _best_known(self, districts: int) -> tuple[Fraction, Solved]:
+    def _best_known(self, districts: int) -> tuple[Fraction, SideOptimum]:
         bounds = []
         for solved in (*self._solved.values(), *self._steepest.values()):
             share = self._share(districts, solved.case.side)

@@ -17,19 +17,19 @@ from searches.proofs.model import read_statement
 from searches.proofs.prover import solve
 from searches.theorems.checker import check, winner_of
 from searches.theorems.counterexample import counterexample
-from searches.theorems.prover import Derivation, Question
+from searches.theorems.prover import Derivation, TheoremQuestion
 from tests.reference.all_sizes import ALL_SIZES
 from tests.support import clamped_mean
 
 
 def derive(name, objective, k=None, size=None):
     steps = built_in(name, {})[1]
-    return Derivation(Question(objective, k, size, steps.within, steps.across))
+    return Derivation(TheoremQuestion(objective, k, size, steps.within, steps.across))
 
 
 def traced(within, across, objective, size):
     tree = read_statement(TwoStep(within, across), objective, across.fewest_points, size).tree
-    return Derivation(Question(objective, None, size, tree, across))
+    return Derivation(TheoremQuestion(objective, None, size, tree, across))
 
 
 def by_programs(within, across, objective, k, size):
@@ -87,7 +87,7 @@ def test_random_rules(seed):
     within, across, objective = random_rule(dice), random_rank(dice), dice.choice([*OBJECTIVES])
     ks, sizes = range(across.fewest_points, 9), range(within.fewest_points, 9)
     k, size = dice.choice([(None, None), (dice.choice(ks), None), (None, dice.choice(sizes))])
-    derivation = Derivation(Question(objective, k, size, within, across))
+    derivation = Derivation(TheoremQuestion(objective, k, size, within, across))
     grid = [(i, j) for i in ([k] if k else ks) for j in ([size] if size else sizes)]
     values = {at: derivation.method.exact(*at) for at in grid}
     assert_true_of(derivation, values)
@@ -130,7 +130,7 @@ def test_the_checkers_reading_of_each_name_is_the_rules_code():
         within, across = random_rule(dice), random_rank(dice)
         k, n = dice.randint(3, 9), dice.choice([3, 4, 5, 8, 12, 17, 41, 99])
         districts = [[Fraction(dice.randint(0, 999)) for _ in range(n)] for _ in range(k)]
-        statement = Question("sum", None, None, within, across).to_json()
+        statement = TheoremQuestion("sum", None, None, within, across).to_json()
         kinds = [(1, [(x, 1) for x in district]) for district in districts]
         assert winner_of(statement, kinds) == TwoStep(within, across)(districts)
 

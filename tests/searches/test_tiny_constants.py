@@ -46,7 +46,7 @@ def checked(mechanism):
 
 @pytest.fixture
 def no_floats(monkeypatch):
-    monkeypatch.setattr(linear_programs.Program, "_in_floats", lambda *_: None)
+    monkeypatch.setattr(linear_programs.LinearProgram, "_in_floats", lambda *_: None)
 
 
 @pytest.mark.parametrize("tolerance", [1e-6, 1e-9, 1e-15, 1e-300, F(1, 10**400)], ids=float)
@@ -108,7 +108,7 @@ def test_a_program_that_cannot_be_solved_is_named_with_its_line(
 def test_a_program_that_cannot_be_solved_fails_no_saved_proof(monkeypatch, districts):
     mechanism = two_step(by_spread, "median")
     saved = adversary.prove(mechanism, "sum", districts, 3).to_json()
-    monkeypatch.setattr(linear_programs.Program, "_in_floats", lambda *_: None)
+    monkeypatch.setattr(linear_programs.LinearProgram, "_in_floats", lambda *_: None)
     monkeypatch.setattr(simplex, "MOST_WORK", 0)
     report = adversary.verify(saved, mechanism)
     assert report.ok and "orders of magnitude" in " ".join(report.unchecked)
@@ -120,9 +120,9 @@ def test_fractions_alone_prove_the_reference_rows(no_floats, row):
 
 
 def test_a_bound_that_no_point_reaches_is_lowered(monkeypatch):
-    real = linear_programs.Solution.value.func
+    real = linear_programs.FloatSolution.value.func
     monkeypatch.setattr(
-        linear_programs.Solution, "value", property(lambda solution: real(solution) + 1)
+        linear_programs.FloatSolution, "value", property(lambda solution: real(solution) + 1)
     )
     assert adversary.prove("leftmost-of-leftmost", "sum", 2, 3).distortion == 5
 
