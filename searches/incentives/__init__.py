@@ -1,1 +1,1 @@
-"""Is a two-step mechanism strategyproof at one size? A certificate, or a lie."""
+"""Decides whether a two-step mechanism is strategyproof at one size, by a certificate or a lie."""

@@ -1,15 +1,22 @@
-"""Decides whether a traced mechanism is strategyproof: it is if step 1 is an order statistic."""
+"""Decides whether a traced mechanism is strategyproof: it is if step 1 is an order statistic.
+
+Step 1's answer on the district 1, 2, …, n names the only order statistic that it can be. A linear
+program for each case then gives either the certificate's multipliers, or a district on which step 1
+departs from that statistic, from which `lies.py` builds a lie. docs/strategyproofness.md has the
+argument.
+"""
 
 from fractions import Fraction
-from typing import Any
 
 from searches.incentives.checker import IncentiveCase, cases
-from searches.incentives.lies import Lie, Point, Rule, lie_between, rule_of
+from searches.incentives.lies import Lie, lie_between
 from searches.proofs.checker import Statement
+from searches.proofs.forms import Form, scaled
 from searches.proofs.linear_programs import LinearProgram, strictly_inside
+from searches.proofs.tree import DistrictRule, rule_of
 
 
-def decide(statement: Statement) -> dict[str, Any] | Lie:
+def decide(statement: Statement) -> dict[str, object] | Lie:
     """A certificate, or a lie against step 1. The statement's objective plays no part."""
     n, rule = statement.size, rule_of(statement.tree)
     even = [Fraction(i + 1) for i in range(n)]
@@ -21,7 +28,7 @@ def decide(statement: Statement) -> dict[str, Any] | Lie:
     for case in cases(statement.tree, n, statistic):
         found = _multipliers(case)
         if found is None:
-            return _lie_from(rule, _stray(case, n), statistic)
+            return _lie_from(rule, _departure(case, n), statistic)
         multipliers[case.name] = found
     return {
         "districts": statement.districts,
@@ -33,36 +40,39 @@ def decide(statement: Statement) -> dict[str, Any] | Lie:
     }
 
 
-def _scaled(case: IncentiveCase) -> tuple[dict[int, Fraction], Fraction]:
-    """The excess with a largest coefficient of 1, since the solver takes a tiny one for 0."""
+def _normalised(case: IncentiveCase) -> tuple[Form, Fraction]:
+    """The excess divided by its largest coefficient, and that coefficient.
+
+    The solver would take a tiny excess for 0.
+    """
     scale = max(abs(Fraction(a)) for a in case.excess.values())
-    return {i: a / scale for i, a in case.excess.items()}, scale
+    return scaled(case.excess, 1 / scale), scale
 
 
 def _multipliers(case: IncentiveCase) -> dict[str, str] | None:
     """Weights of the rows that add up to the excess, or None if it can be positive."""
     if not case.excess:
         return {}
-    gain, scale = _scaled(case)
+    gain, scale = _normalised(case)
     solution = LinearProgram([*case.rows, gain], [0] * len(case.rows) + [1]).maximise(gain)
     if solution.is_positive:
         return None
-    multipliers = solution.optimum.multipliers if solution.value else solution.multipliers
+    multipliers = solution.exact.multipliers if solution.value else solution.multipliers
     return {str(r): str(y * scale) for r, y in multipliers.items()}
 
 
-def _stray(case: IncentiveCase, n: int) -> Point:
+def _departure(case: IncentiveCase, n: int) -> list[Fraction]:
     """A district in the piece with a positive excess. Its closure has one, so the piece does."""
     weak = case.rows[: len(case.rows) - len(case.piece.strict)]
-    strict = [*case.piece.strict, {i: -a for i, a in _scaled(case)[0].items()}]
-    point = strictly_inside([(f, 0) for f in weak], [(f, 0) for f in strict], n)
+    strict = [*case.piece.strict, scaled(_normalised(case)[0], -1)]
+    point = strictly_inside(weak, strict, n)
     assert point, "tracing keeps no empty piece"
     return point
 
 
-def _lie_from(rule: Rule, stray: Point, statistic: int) -> Lie:
-    """The evenly spaced district, with its chosen agent where the stray one's should have been."""
-    agent = stray[statistic - 1]
-    step = abs(rule(stray) - agent)
-    even = [agent + (i + 1 - statistic) * step for i in range(len(stray))]
-    return lie_between(rule, stray, even)
+def _lie_from(rule: DistrictRule, departure: list[Fraction], statistic: int) -> Lie:
+    """A lie between `departure` and an evenly spaced district with the same agent of that rank."""
+    agent = departure[statistic - 1]
+    step = abs(rule(departure) - agent)
+    even = [agent + (i + 1 - statistic) * step for i in range(len(departure))]
+    return lie_between(rule, departure, even)

@@ -1,56 +1,33 @@
-"""Compares a traced statement with a stored one, as functions."""
+"""Decides whether a saved statement is about the same mechanism as one that was just traced.
 
-from collections.abc import Mapping
-from fractions import Fraction
-from typing import Any
+Two trees can cut one function into different pieces, since the cuts depend on how ties were asked
+about, and a saved proof must outlast that. So trees that differ are compared as functions, by
+tracing the test that their answers are equal.
+"""
+
+from dataclasses import replace
 
 from searches.proofs.checker import Statement
 from searches.proofs.symbolic.symbols import Inconclusive, Reading, Unsupported
 from searches.proofs.tracing import MOST_PIECES, leaves_of, trace
+from searches.proofs.tree import is_well_formed, rule_of
 
 _MOST_PIECES = 4 * MOST_PIECES  # of the two trees together
 
 
-class TracedStatement(Statement):
-    """Equal to a statement about the same function, even if that is cut into other pieces.
-
-    The cuts depend on how ties were asked about, and a saved proof must outlast that.
-    """
-
-    __hash__ = None  # type: ignore[assignment]
-
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Statement):
-            return NotImplemented
-        if vars(self) | {"tree": None} != vars(other) | {"tree": None}:
-            return False
-
-        def agree(points: list[Any]) -> bool:
-            return bool(_by_tree(self.tree, points) == _by_tree(other.tree, points))
-
-        if self.tree == other.tree:
-            return True
-        if not _well_formed(other.tree):
-            return False
-        try:
-            both = trace("the certificate", agree, self.size, _MOST_PIECES, Reading())
-        except Inconclusive:
-            raise
-        except Unsupported:
-            return False
-        return all(leaf.answer for leaf in leaves_of(both))
-
-
-def _well_formed(node: Mapping[str, Any]) -> bool:
-    if node.keys() == {"test", "yes", "no"}:
-        return _well_formed(node["yes"]) and _well_formed(node["no"])
-    return node.keys() == {"form"}
-
-
-def _by_tree(node: Mapping[str, Any], points: list[Any]) -> Any:
-    def value(form: Mapping[str, str]) -> Any:
-        return sum(points[int(i)] * Fraction(a) for i, a in form.items())
-
-    while "test" in node:
-        node = node["yes" if value(node["test"]) > 0 else "no"]
-    return value(node["form"])
+def equivalent(traced: Statement, saved: Statement) -> bool:
+    """Whether they differ only in how step 1 is cut into pieces. Raises `Inconclusive`."""
+    if traced == saved:
+        return True
+    if replace(saved, tree=traced.tree) != traced or not is_well_formed(saved.tree):
+        return False
+    first, second = rule_of(traced.tree), rule_of(saved.tree)
+    try:
+        agreement = trace(
+            "the certificate", lambda x: first(x) == second(x), traced.size, _MOST_PIECES, Reading()
+        )
+    except Inconclusive:
+        raise
+    except Unsupported:
+        return False
+    return all(leaf.answer for leaf in leaves_of(agreement))

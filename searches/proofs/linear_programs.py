@@ -1,8 +1,11 @@
-"""Linear programs solved by HiGHS, with the primal and dual solutions then made exact.
+"""Solves the linear programs of tracing and of the provers, with exact results.
 
-Where the solver's floats do not lead to an exact solution, the program is solved in fractions.
+HiGHS solves a program in floats, which shows the constraints that are active at the optimum.
+Solving those as equations gives the primal and dual solutions in fractions, and these are checked.
+Where that fails, `simplex.py` solves the whole program in fractions.
 """
 
+import contextlib
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
@@ -11,7 +14,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from searches.proofs.checker import Form, value_of
+from searches.proofs.forms import Form, value_of
 from searches.proofs.simplex import ExactSolution, maximise_exactly
 from searches.vertices.equations import guess, solve_exactly
 
@@ -45,16 +48,13 @@ class LinearProgram:
             yield from self._maximise_together(gains[start : start + batch])
 
     def _maximise_together(self, gains: Sequence[Form]) -> list["FloatSolution"]:
-        try:
-            floats = self._in_floats(gains)
-        except OverflowError:  # a coefficient is beyond the range of floats
-            floats = None
-        if floats is None:
-            return [FloatSolution(self, gain, [], []) for gain in gains]
-        return [FloatSolution(self, gain, x, y) for gain, (x, y) in zip(gains, floats)]
+        with contextlib.suppress(OverflowError):  # a coefficient is beyond the range of floats
+            if solutions := self._in_floats(gains):
+                return solutions
+        return [FloatSolution(self, gain, [], []) for gain in gains]
 
-    def _in_floats(self, gains: Sequence[Form]) -> list[tuple[list[float], list[float]]] | None:
-        """The primal and dual solution for each gain, unless the solver fails."""
+    def _in_floats(self, gains: Sequence[Form]) -> list["FloatSolution"] | None:
+        """The solution for each gain, unless the solver fails."""
         from scipy.optimize import linprog
         from scipy.sparse import block_diag
 
@@ -73,13 +73,13 @@ class LinearProgram:
             return None
         xs = solved.x.reshape(len(gains), -1).tolist()
         ys = (-solved.ineqlin.marginals).reshape(len(gains), -1).tolist()
-        return list(zip(xs, ys))
+        return [FloatSolution(self, gain, x, y) for gain, x, y in zip(gains, xs, ys)]
 
 
 class FloatSolution:
-    """Floats say which constraints are active; the exact values follow from those equations.
+    """The solver's answer for one gain, from which exact values are worked out when asked for.
 
-    `x` and `y` are the solver's primal and dual solutions, or empty if it found none.
+    `x` and `y` are its primal and dual solutions, or empty if it found none.
     """
 
     def __init__(self, program: LinearProgram, gain: Form, x: list[float], y: list[float]) -> None:
@@ -117,12 +117,13 @@ class FloatSolution:
 
     @cached_property
     def value(self) -> Fraction:
-        """An exact upper bound on the gain. Rarely, the value of `optimum` is lower."""
+        """An exact upper bound on the gain. Rarely, the value of `exact` is lower."""
         limits = self._program.limits
         return sum((y * limits[r] for r, y in self.multipliers.items() if limits[r]), Fraction(0))
 
     @cached_property
-    def optimum(self) -> ExactSolution:
+    def exact(self) -> ExactSolution:
+        """An optimal point, with multipliers that prove it so."""
         if not self._x:
             return self._in_fractions
         program = self._program
@@ -144,7 +145,7 @@ class FloatSolution:
     @property
     def is_positive(self) -> bool:
         """Whether the gain can exceed 0."""
-        return self.value > 0 and self.optimum.value > 0
+        return self.value > 0 and self.exact.value > 0
 
 
 @lru_cache(maxsize=4096)
@@ -153,13 +154,18 @@ def _simple(y: float) -> Fraction:
 
 
 def strictly_inside(
-    weak: Sequence[tuple[Form, Fraction | int]],
-    strict: Sequence[tuple[Form, Fraction | int]],
+    weak: Sequence[Form],
+    strict: Sequence[Form],
     width: int,
+    weak_limits: Sequence[Fraction | int] = (),
 ) -> list[Fraction] | None:
-    """A point with form ≤ limit for each of `weak`, and < for `strict`. `weak` must be feasible."""
+    """A point of `width` variables with all of `weak` ≤ 0 and all of `strict` < 0, if there is one.
+
+    `weak_limits` replaces the zeros of `weak`, which must remain feasible. The program maximises a
+    margin of at most 1 that every strict row must leave, so a point exists if that is positive.
+    """
     margin = {width: 1}
-    rows = [*(form for form, _ in weak), *({**form, width: 1} for form, _ in strict), margin]
-    limits = [limit for _, limit in (*weak, *strict)]
-    solution = LinearProgram(rows, [*limits, 1]).maximise(margin)
-    return solution.optimum.point[:width] if solution.is_positive else None
+    rows = [*weak, *({**form, **margin} for form in strict), margin]
+    limits = [*(weak_limits or [0] * len(weak)), *[0] * len(strict), 1]
+    solution = LinearProgram(rows, limits).maximise(margin)
+    return solution.exact.point[:width] if solution.is_positive else None

@@ -1,13 +1,17 @@
-"""Solves every case of a statement, and writes the certificate and a worst instance."""
+"""Solves every case of a statement, and writes the certificate and a worst instance.
+
+The cases are the checker's own, so all that is found here is what the checker cannot find: the
+multipliers that bound each case, and a point at which one case reaches the bound.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import groupby
-from typing import Any
 
 from mechanisms.instance import Instance, instance_of, tidy
-from searches.proofs.checker import SHAPES, DistortionCase, Form, Statement, value_of
+from searches.proofs.checker import SHAPES, STATEMENT_KEYS, DistortionCase, Statement
+from searches.proofs.forms import ascending_rows, scaled, value_of
 from searches.proofs.linear_programs import FloatSolution, LinearProgram, strictly_inside
 from searches.proofs.simplex import ExactSolution
 from searches.snapping import to_integers
@@ -15,7 +19,7 @@ from searches.snapping import to_integers
 
 @dataclass(frozen=True)
 class Proof:
-    """`instances` are candidates for the witness, best first.
+    """A distortion with its certificate, and `instances` that may serve as its witness, best first.
 
     If the value is `attained` the first reaches it. The last lies just inside the tight piece.
     """
@@ -23,7 +27,7 @@ class Proof:
     value: Fraction
     attained: bool
     instances: tuple[Instance, ...]
-    certificate: dict[str, Any]
+    certificate: dict[str, object]
 
 
 @dataclass(frozen=True)
@@ -41,43 +45,36 @@ class BestCase:
 
 
 def solve(statement: Statement, progress: Callable[[int, int], None] | None = None) -> Proof:
-    """Raises `Unsolved`."""
-    n = statement.size
-    found = largest(list(statement.cases()), progress)
-    value, case, point = found.value, found.case, found.point
-    attained = found.attained or value == 1
-    inside = inside_of(case, n)
-    certificate = {
-        "objective": statement.objective,
-        "districts": statement.districts,
-        "size": n,
-        "rank": statement.rank,
-        "tree": statement.tree,
-        "value": str(value),
+    """`progress` is called with the cases done and their number. Raises `Unsolved`."""
+    k, n = statement.districts, statement.size
+    best = best_case(list(statement.cases()), progress)
+    case, point, inside = best.case, best.point, district_inside(best.case, n)
+    certificate = {key: getattr(statement, key) for key in STATEMENT_KEYS} | {
+        "value": str(best.value),
         "tight": {
             "case": case.name,
             "point": [str(x) for x in point],
             "inside": [str(x) for x in inside],
         },
-        "cases": found.multipliers,
+        "cases": best.multipliers,
     }
-    if value == 1:
-        return Proof(
-            value, True, (instance_of([(statement.districts, [(Fraction(0), n)])]),), certificate
-        )
-    # The same district, pushed a little way into the piece with its representative still at 0.
-    origin, width = value_of(case.piece.form, inside), (inside[-1] - inside[0]) or 1
+    if best.value == 1:
+        return Proof(best.value, True, (instance_of([(k, [(Fraction(0), n)])]),), certificate)
     spread = max(point[: n + 1]) - min(point[: n + 1])
-    near = [x + (y - origin) / width * spread / 10**7 for x, y in zip(point, inside)]
-    districts = [point[:n], near] if attained else [near]
-    instances = tuple(instance_for(statement, case, agents, point[n]) for agents in districts)
-    return Proof(value, attained, instances, certificate)
+    near = moved_inside(case, point[:n], inside, spread / 10**7)
+    districts = [point[:n], near] if best.attained else [near]
+    instances = (instance_for(statement.objective, k, case, x, point[n]) for x in districts)
+    return Proof(best.value, best.attained, tuple(instances), certificate)
 
 
-def largest(
+def best_case(
     cases: list[DistortionCase], progress: Callable[[int, int], None] | None = None
 ) -> BestCase:
-    """Most cases need only an upper bound. One that no point reaches is lowered to the optimum."""
+    """The case with the largest optimum, preferring one that attains it. Raises `Unsolved`.
+
+    Most cases need only an upper bound, which is cheaper than an exact optimum. Only those with the
+    highest bound are solved exactly. If that lowers all of them, the next highest have their turn.
+    """
     bounds: dict[str, Fraction] = {}
     multipliers: dict[str, dict[str, str]] = {}
 
@@ -102,7 +99,7 @@ def largest(
     while not on_boundary:
         value = max(bounds.values())
         for case in (case for case in cases if bounds[case.name] == value):
-            optimum = (tight.get(case.name) or next(_solutions([case]))[1]).optimum
+            optimum = (tight.get(case.name) or next(_solutions([case]))[1]).exact
             if note(case, optimum) == value:
                 if point := _attaining(case, optimum):
                     return BestCase(value, case, point, True, multipliers)
@@ -123,40 +120,44 @@ def _solutions(cases: list[DistortionCase]) -> Iterator[tuple[DistortionCase, Fl
 
 def _attaining(case: DistortionCase, optimum: ExactSolution) -> list[Fraction] | None:
     """An optimal point that meets the piece's strict inequalities too, if there is one."""
-    if all(value_of(row, optimum.point) < 0 for row in case.piece.strict):
+    if case.piece.holds(optimum.point):
         return optimum.point
-    optimal: Form = {i: -a for i, a in case.gain.items()}
-    weak: list[tuple[Form, Fraction | int]] = [
-        *((row, 0) for row in case.rows),
-        (case.norm, 1),
-        (optimal, -optimum.value),
-    ]
-    return strictly_inside(weak, [(row, 0) for row in case.piece.strict], len(optimum.point))
+    weak = [*case.rows, case.norm, scaled(case.gain, -1)]
+    limits: list[Fraction | int] = [*[0] * len(case.rows), 1, -optimum.value]
+    return strictly_inside(weak, case.piece.strict, len(optimum.point), limits)
 
 
-def inside_of(case: DistortionCase, n: int) -> list[Fraction]:
-    """A district in the piece, off as many of its boundaries as can be."""
-    ordered: list[Form] = [{i: 1, i + 1: -1} for i in range(n - 1)]
-    piece = case.piece
-    for weak, strict in (
-        (ordered, piece.weak + piece.strict),
-        ([*ordered, *piece.weak], piece.strict),
-    ):
-        if point := strictly_inside([(f, 0) for f in weak], [(f, 0) for f in strict], n):
-            return point
-    raise AssertionError("tracing keeps no empty piece")
+def district_inside(case: DistortionCase, n: int) -> list[Fraction]:
+    """A district in the case's piece, and off all its boundaries if there is such a one."""
+    ascending, weak, strict = ascending_rows(n), case.piece.weak, case.piece.strict
+    interior = strictly_inside(ascending, weak + strict, n)
+    point = interior or strictly_inside([*ascending, *weak], strict, n)
+    assert point, "tracing keeps no empty piece"
+    return point
+
+
+def moved_inside(
+    case: DistortionCase, agents: list[Fraction], inside: list[Fraction], distance: Fraction
+) -> list[Fraction]:
+    """A district on the closure of the case's piece, moved about `distance` into the piece.
+
+    A piece is a convex cone, so adding any positive multiple of a district `inside` it leads into
+    it. That district is first shifted to have its representative at 0, so ours does not move.
+    """
+    origin, width = value_of(case.piece.form, inside), (inside[-1] - inside[0]) or 1
+    return [x + (y - origin) / width * distance for x, y in zip(agents, inside)]
 
 
 def instance_for(
-    statement: Statement, case: DistortionCase, agents: list[Fraction], t: Fraction
+    objective: str, districts: int, case: DistortionCase, agents: list[Fraction], t: Fraction
 ) -> Instance:
-    """`low` copies of the district, and the others where the argument puts them."""
+    """The lower bound's instance: `case.low` copies of `agents`, and the others at or beyond t."""
     if case.constant:  # as far beyond t as they can be without raising the cost of t
         distances = [abs(x - t) for x in agents]
-        by_sum = SHAPES[statement.objective][1] == "sum"
+        by_sum = SHAPES[objective][1] == "sum"
         t += case.side * (sum(distances, Fraction(0)) / len(agents) if by_sum else max(distances))
     kinds = [
         (case.low, [(x, 1) for x in agents]),
-        (statement.districts - case.low, [(t, len(agents))]),
+        (districts - case.low, [(t, len(agents))]),
     ]
     return to_integers(tidy(instance_of(kinds), sort=True))

@@ -1,4 +1,8 @@
-"""The second opinion on a proof: a search runs the real code, and must not beat the value."""
+"""The last guard of a proof: searches of the real code, which must not beat the proved value.
+
+A proof is about the traced code. If the real code differs from its trace on instances that the
+checks of `trace_guards.py` never tried, a search may still find them.
+"""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -16,17 +20,17 @@ from searches.scorer import Problem
 
 
 def beaten_by_search(
-    problem: Problem, sizes: tuple[int, ...], plan: Plan, model: TracedMechanism, bar: Fraction
+    problem: Problem, sizes: tuple[int, ...], plan: Plan, traced: TracedMechanism, bar: Fraction
 ) -> Outcome | None:
     """An outcome above `bar` that the traced code does not account for, if one is found."""
     witness = run_search(problem, Region(sizes), plan).witness
     assert witness
     found = witness.outcome
-    return found if found.assured > bar and not model.differs_by_rounding(found.instance) else None
+    return found if found.assured > bar and not traced.differs_by_rounding(found.instance) else None
 
 
 def beaten_with_float_parameters(
-    problem: Problem, sizes: tuple[int, ...], plan: Plan, model: TracedMechanism, bar: Fraction
+    problem: Problem, sizes: tuple[int, ...], plan: Plan, traced: TracedMechanism, bar: Fraction
 ) -> Outcome | None:
     """The same, with the parameters as plain floats, which tracing and that search never use.
 
@@ -37,12 +41,10 @@ def beaten_with_float_parameters(
         return None
     plainly = replace(problem, function=with_float_parameters(function))
     try:
-        found = beaten_by_search(plainly, sizes, plan, model, bar)
+        found = beaten_by_search(plainly, sizes, plan, traced, bar)
     except MechanismError:  # it may need Fractions
         return None
     if not found:
         return None
-    traced = Decision(
-        ((model.statement.winner(found.instance.kinds), Fraction(1)),), found.tolerance
-    )
-    return found if second_opinion(function, found.instance, traced).doubted else None
+    on_paper = Decision(((traced.statement.winner(found.instance), Fraction(1)),), found.tolerance)
+    return found if second_opinion(function, found.instance, on_paper).doubted else None

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from mechanisms.errors import InputError
-from searches.proofs.checker import Form
+from searches.proofs.forms import Form
 
 MOST_WORK = 400_000  # entries that one program's pivots may update
 
@@ -78,6 +78,7 @@ class _Tableau:
         return self.basis.pop(free)
 
     def make_feasible(self) -> None:
+        """Pivot until no basic variable is negative, with no regard to the gain."""
         while negative := [i for i, row in self.basis.items() if row.get(_CONSTANT, 0) < 0]:
             leaving = min(negative)
             self._pivot(leaving, min(_raising(self.basis[leaving])))

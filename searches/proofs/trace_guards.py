@@ -1,11 +1,16 @@
-"""Holds a traced rule against the real one, where they are most likely to differ."""
+"""Holds a traced rule against the real one, at the points where they are most likely to differ.
+
+Code can behave differently on symbols than on numbers, and a proof about its trace would then be
+worthless. These guards are tests and no part of the proof. "What rests on tracing" in
+docs/proofs.md lists them, and `step_tracer.py` runs them.
+"""
 
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from random import Random
-from typing import Any
 
+from mechanisms.calling.answers import Answer
 from mechanisms.calling.rounding_test import decide
 from mechanisms.calling.runner import Runner
 from mechanisms.instance import Instance
@@ -13,19 +18,27 @@ from mechanisms.numbers import Narrow, meant
 from mechanisms.opinions.exact_constants.comparison import Code, PaperTwin
 from mechanisms.opinions.opinion import second_opinion
 from mechanisms.two_step import TwoStep
-from searches.proofs.checker import value_of
+from searches.proofs.forms import value_of
 from searches.proofs.symbolic.symbols import Symbol
-from searches.proofs.tracing import TracedBranch, TracedLeaf, TracedTree, interior_points, leaves_of
+from searches.proofs.tracing import (
+    TracedBranch,
+    TracedLeaf,
+    TracedTree,
+    interior_points,
+    leaves_of,
+    value_at,
+)
 
-Point = list[Fraction]
+SortedPoint = list[Fraction]  # the argument of a rule: positions in ascending order
 
-_MOVES = [  # (scale, shift)
-    tuple(map(Fraction, move.split()))
-    for move in (
+_TRANSFORMS = [  # (scale, shift)
+    tuple(map(Fraction, pair.split()))
+    for pair in (
         *("1 0", "1 -1", "1 9", "3 -7", "1/7 2/3", "0.1 0", "1000 -999"),
         *("1e-6 0", "1e6 1", "1 1e4", "12 -1e4"),
     )
 ]
+_WHOLE_AND_SEVENTHS = _TRANSFORMS[0], _TRANSFORMS[4]
 _SCATTERED = 120
 _MOST_CONSTANTS = 12
 _MOST_LOOKUPS = 1000
@@ -33,19 +46,21 @@ _MOST_OPINIONS = 8  # a parameter that floats miss changes the answer at every p
 _FARTHEST = 10**140  # a little farther out, any answer counts as the rule's failure
 
 
-def trial_points(tree: TracedTree, n: int, constants: Sequence[Any]) -> Iterator[Point]:
+def trial_points(tree: TracedTree, n: int, constants: Sequence[float]) -> Iterator[SortedPoint]:
     """Sorted points: in each piece, on its boundaries, tied, moved, and at the code's constants."""
     rng = Random(0)
     own = [leaf.point for leaf in leaves_of(tree)]
     scattered = [_scattered(rng, n) for _ in range(_SCATTERED)]
     for point in own:
-        for scale, shift in _MOVES if len(own) <= 40 else [_MOVES[0], *rng.sample(_MOVES, 3)]:
+        for scale, shift in (
+            _TRANSFORMS if len(own) <= 40 else [_TRANSFORMS[0], *rng.sample(_TRANSFORMS, 3)]
+        ):
             yield [x * scale + shift for x in point]
         for other in (rng.choice(own), rng.choice(scattered), rng.choice(scattered)):
             yield [x + y / 1000 for x, y in zip(point, other)]
             yield from _crossing(tree, point, other)
     for point in scattered:
-        scale, shift = rng.choice(_MOVES)
+        scale, shift = rng.choice(_TRANSFORMS)
         yield [x * scale + shift for x in point]
     if n <= 6:  # every pattern of ties
         for gaps in itertools.product((0, 1), repeat=n - 1):
@@ -59,7 +74,7 @@ def trial_points(tree: TracedTree, n: int, constants: Sequence[Any]) -> Iterator
         yield [abs(value) * j / max(1, n - 1) for j in range(n)]
 
 
-def lookup_points(keys: Iterable[Symbol], constants: Sequence[Any]) -> Iterator[Point]:
+def lookup_points(keys: Iterable[Symbol], constants: Sequence[float]) -> Iterator[SortedPoint]:
     """Points at which a position that was used as a key equals one of the code's constants.
 
     A symbol hashes unlike the number it equals, so tracing sees no comparison in `x in {3}`.
@@ -73,20 +88,20 @@ def lookup_points(keys: Iterable[Symbol], constants: Sequence[Any]) -> Iterator[
             yield [x * wanted / now for x in point]
 
 
-def _exactly(number: Any) -> Fraction:
+def _exactly(number: float) -> Fraction:
     return meant(number)[0] if isinstance(number, float) else Fraction(str(number + 0))
 
 
-def _scattered(rng: Random, n: int) -> Point:
+def _scattered(rng: Random, n: int) -> SortedPoint:
     sites = [rng.randint(0, rng.choice((3, 12, 1000))) for _ in range(rng.choice((2, 3, n, 4 * n)))]
     return [Fraction(x) for x in sorted(rng.choices(sites, k=n))]
 
 
-def _crossing(tree: TracedTree | None, start: Point, end: Point) -> Iterator[Point]:
+def _crossing(tree: TracedTree, start: SortedPoint, end: SortedPoint) -> Iterator[SortedPoint]:
     """Where the segment leaves the piece of `start`, and just to either side."""
     shares = []
     while isinstance(tree, TracedBranch):
-        here, there = _value(tree.test, start), _value(tree.test, end)
+        here, there = value_at(tree.test, start), value_at(tree.test, end)
         if (here > 0) != (there > 0):
             shares.append(here / (here - there))
         tree = tree.yes if here > 0 else tree.no
@@ -95,33 +110,39 @@ def _crossing(tree: TracedTree | None, start: Point, end: Point) -> Iterator[Poi
             yield [x + (y - x) * share for x, y in zip(start, end)]
 
 
-def _value(expression: Symbol, point: Point) -> Fraction:
-    return value_of(expression.terms, point) + expression.offset
+def _magnitude(point: SortedPoint) -> Fraction:
+    return max(-point[0], point[-1])
 
 
-def explains(tree: TracedTree | None, point: Point, answer: Any, inexact: bool) -> bool:
+def explains(tree: TracedTree, point: SortedPoint, answer: Answer, inexact: bool) -> bool:
     """Whether the real rule's answer is the tree's, up to rounding if it is `inexact`."""
     if isinstance(answer, tuple):
         return False
     error = Fraction(0)
     if inexact or isinstance(answer, float):
         precision = answer.precision if isinstance(answer, Narrow) else 1e-13
-        error = max(-point[0], point[-1]) * Fraction(10 * precision)
+        error = _magnitude(point) * Fraction(10 * precision)
     if isinstance(tree, TracedLeaf):
-        return bool(abs(_value(tree.answer, point) - Fraction(answer)) <= error)
-    assert tree
-    value = _value(tree.test, point)
+        return abs(value_at(tree.answer, point) - Fraction(answer)) <= error
+    value = value_at(tree.test, point)
     if inexact and abs(value) <= error * sum(map(abs, tree.test.terms.values())):
         return any(explains(side, point, answer, inexact) for side in (tree.yes, tree.no))
     return explains(tree.yes if value > 0 else tree.no, point, answer, inexact)
 
 
 def first_difference(
-    tree: TracedTree, really: Callable[[Point, bool], Any], points: Iterator[Point], inexact: bool
-) -> tuple[Point, Any] | None:
-    """`really` is told whether equal positions are to be one object. Each point is asked twice."""
-    for point in (point for point in points if max(-point[0], point[-1]) < _FARTHEST):
-        shared, separate = really(point, True), really(point, False)
+    tree: TracedTree,
+    answer_at: Callable[[SortedPoint, bool], Answer],
+    points: Iterator[SortedPoint],
+    inexact: bool,
+) -> tuple[SortedPoint, Answer] | None:
+    """The first point at which the real rule leaves the tree, with its answer there.
+
+    Each point is asked twice, and `answer_at` is told whether equal positions are to be one object,
+    since code that compares with `is` tells the two apart.
+    """
+    for point in (point for point in points if _magnitude(point) < _FARTHEST):
+        shared, separate = answer_at(point, True), answer_at(point, False)
         for answer in (shared,) if shared == separate else (shared, separate):
             if not explains(tree, point, answer, inexact):
                 return point, answer
@@ -130,18 +151,18 @@ def first_difference(
 
 def doubt_on_floats(
     tree: TracedTree,
-    on_floats: Callable[[Point], object],
+    on_floats: Callable[[SortedPoint], Answer | None],
     alone: TwoStep,
-    instance_at: Callable[[Point], Instance],
-) -> tuple[Point, str] | None:
+    instance_at: Callable[[SortedPoint], Instance],
+) -> tuple[SortedPoint, str] | None:
     """A point at which plain floats leave the tree and no tie explains it, and the remark on that.
 
     `alone` is a mechanism whose winner is the rule's answer. It is slow to judge, so it is asked
     only where `on_floats`, which is None if the rule fails, shows a difference.
     """
-    inside = [point for point in interior_points(tree) if max(-point[0], point[-1]) < _FARTHEST]
-    moves = _MOVES if len(inside) <= 4 else (_MOVES[0], _MOVES[4])  # whole numbers, and sevenths
-    points = ([x * scale + shift for x in point] for scale, shift in moves for point in inside)
+    inside = [point for point in interior_points(tree) if _magnitude(point) < _FARTHEST]
+    transforms = _TRANSFORMS if len(inside) <= 4 else _WHOLE_AND_SEVENTHS
+    points = ([x * scale + shift for x in point] for scale, shift in transforms for point in inside)
     answers = ((point, on_floats(point)) for point in points)
     differing = (p for p, got in answers if got is not None and not explains(tree, p, got, True))
     for point in itertools.islice(differing, _MOST_OPINIONS):
@@ -155,11 +176,14 @@ def doubt_on_floats(
 def slip_on_paper(
     tree: TracedTree,
     rule: Code,
-    ask: Callable[[Code, Point], object],
+    ask: Callable[[Code, SortedPoint], Answer],
     constants: Sequence[float],
     inexact: bool,
 ) -> str:
-    """Why the rule's paper twin leaves the tree, if it does. The pieces take all its paths."""
+    """Why the rule leaves the tree when its constants are computed exactly, or "" if it does not.
+
+    One point of each piece is enough to take the rule down all its paths.
+    """
     twin = PaperTwin(rule, ask, lambda point, answer: explains(tree, point, answer, inexact))
     points = [leaf.point for leaf in leaves_of(tree)]
     slip = twin.slip(points, trial_points(tree, len(points[0]), constants))

@@ -1,4 +1,9 @@
-"""Runs a rule on symbols down every open branch, which gives its linear pieces as a tree."""
+"""Runs a rule on symbols down every open branch, which gives its linear pieces as a tree.
+
+The rule is given sorted symbols x₁ ≤ … ≤ xₙ in place of positions. When it makes a comparison whose
+answer is not yet known, the run is abandoned, and linear programs decide which answers are
+possible. The rule is then run again from the start for each of them. A run that ends is a leaf.
+"""
 
 import contextlib
 import itertools
@@ -10,7 +15,7 @@ from typing import Any
 from mechanisms.errors import MechanismError
 from mechanisms.guarding.watchdog import guarded
 from mechanisms.instance import lone_agents
-from searches.proofs.checker import Form, value_of
+from searches.proofs.forms import Form, ascending_rows, scaled, value_of
 from searches.proofs.linear_programs import strictly_inside
 from searches.proofs.simplex import Unsolved
 from searches.proofs.symbolic.side_effects import looking_out
@@ -25,7 +30,7 @@ _DEEPEST = 200
 class TracedLeaf:
     """What the rule returned, with a point at which it does so."""
 
-    answer: Any
+    answer: Any  # whatever the user's code returned
     point: list[Fraction]
     zero: Symbol  # makes a symbol of an answer that is a plain number
 
@@ -36,15 +41,19 @@ class TracedBranch:
 
     test: Symbol
     where: str
-    yes: "TracedTree | None" = None
-    no: "TracedTree | None" = None
+    yes: "TracedTree"
+    no: "TracedTree"
 
 
 TracedTree = TracedLeaf | TracedBranch
 
 
+def value_at(expression: Symbol, point: Sequence[Fraction]) -> Fraction:
+    return value_of(expression.terms, point) + expression.offset
+
+
 class _Pause(BaseException):
-    """The rule has asked something that needs a linear program, which is no part of its time."""
+    """Ends a run at an open comparison, so that solving it does not count as the rule's time."""
 
     def __init__(self, test: Symbol, where: str) -> None:
         super().__init__(where)  # its text must not be that of a symbol
@@ -63,7 +72,11 @@ class _Path:
         self.pause: _Pause | None = None
 
     def _over_gaps(self, expression: Symbol) -> dict[int, Fraction] | None:
-        """The coefficient of the gap below each xᵢ, if it may be open. None if shifts matter."""
+        """The expression as coefficients of the gaps xᵢ − xᵢ₋₁, without those known to be 0.
+
+        None if it changes when all positions shift. No gap is negative, so the signs of the
+        coefficients settle most comparisons without a linear program.
+        """
         gaps, tail = {}, Fraction(0)
         for i in range(max(expression.terms, default=0), min(expression.terms, default=0) - 1, -1):
             if i in expression.terms:
@@ -85,6 +98,7 @@ class _Path:
         return list(gaps) if gaps and not expression.offset and min(gaps.values()) > 0 else []
 
     def positive(self, expression: Symbol) -> bool:
+        """Whether the expression is > 0 on this path. Raises `_Pause` if that is still open."""
         if not expression.terms:
             return expression.offset > 0
         if self.never_positive(expression):
@@ -98,7 +112,7 @@ class _Path:
         """This path after `test` > 0 was answered so, or None if no sorted list does that."""
         constraints = [*self.constraints, (test, answer)]
         point: list[Fraction] | None = self.point
-        if (value_of(test.terms, self.point) + test.offset > 0) != answer:
+        if (value_at(test, self.point) > 0) != answer:
             point = _point_of(constraints, len(self.point))
         if point is None:
             return None
@@ -117,25 +131,32 @@ def _key(expression: Symbol) -> object:
 def _point_of(
     constraints: Sequence[tuple[Symbol, bool]], n: int, interior: bool = False
 ) -> list[Fraction] | None:
-    """Offsets get a positive variable of their own. That makes a cone, which always holds 0."""
-    weak: list[Form] = [{i: 1, i + 1: -1} for i in range(n - 1)]
+    """A sorted point that meets the constraints, and with `interior` meets them all strictly.
+
+    The offsets are multiplied by one more variable, which must be positive. That makes the weak
+    rows a cone, which holds 0 and so is feasible, as `strictly_inside` needs.
+    """
+    weak = ascending_rows(n)
     strict: list[Form] = [{n: -1}]
     for test, answer in constraints:
         form = {**test.terms, n: test.offset}
         if answer:
-            strict.append({i: -a for i, a in form.items()})
+            strict.append(scaled(form, -1))
         else:
             weak.append(form)
     if interior:
         weak, strict = [], weak + strict
-    point = strictly_inside([(f, 0) for f in weak], [(f, 0) for f in strict], n + 1)
+    point = strictly_inside(weak, strict, n + 1)
     return None if point is None else [x / point[n] for x in point[:n]]
 
 
 def trace(
-    what: str, rule: Callable[[list[Any]], Any], n: int, most_pieces: int, reading: Reading
+    what: str, rule: Callable[[list[Any]], object], n: int, most_pieces: int, reading: Reading
 ) -> TracedTree:
-    """Run `rule` on n sorted symbols. Raises `Unsupported`, or MechanismError if the rule fails."""
+    """Run `rule` on n sorted symbols. `what` names it in errors.
+
+    `reading` is told how its floats were read. Raises `Unsupported`, or MechanismError if it fails.
+    """
     leaves = 0
 
     def explore(path: _Path, depth: int) -> TracedTree:
@@ -163,12 +184,13 @@ def trace(
     return explore(_Path([Fraction(i) for i in range(n)], reading), 0)
 
 
-def _run(what: str, rule: Callable[[list[Any]], Any], path: _Path) -> TracedLeaf | _Pause:
+def _run(what: str, rule: Callable[[list[Any]], object], path: _Path) -> TracedLeaf | _Pause:
+    """Run the rule once along a path, to its answer or to the first open comparison."""
     zero, one = Fraction(0), Fraction(1)
     symbols = [Symbol(path, {i: one}, zero) for i in range(len(path.point))]
     path.pause = failure = None
 
-    def run() -> Any:
+    def run() -> object:
         with looking_out(path):
             return rule(symbols)
 
@@ -187,24 +209,24 @@ def _run(what: str, rule: Callable[[list[Any]], Any], path: _Path) -> TracedLeaf
 
 
 def interior_points(
-    tree: TracedTree | None, path: Sequence[tuple[Symbol, bool]] = ()
+    tree: TracedTree, path: Sequence[tuple[Symbol, bool]] = ()
 ) -> Iterator[list[Fraction]]:
     """A point of each piece. It has no ties and is on no boundary, if the piece has such points."""
     if isinstance(tree, TracedBranch):
         yield from interior_points(tree.yes, [*path, (tree.test, True)])
         yield from interior_points(tree.no, [*path, (tree.test, False)])
-    elif tree:
+    else:
         point = tree.point
-        margins = (value_of(test.terms, point) + test.offset for test, _ in path)
+        margins = (value_at(test, point) for test, _ in path)
         if not (all(margins) and all(x < y for x, y in itertools.pairwise(point))):
             with contextlib.suppress(Unsolved):
                 point = _point_of(path, len(point), interior=True) or point
         yield point
 
 
-def leaves_of(tree: TracedTree | None) -> Iterator[TracedLeaf]:
+def leaves_of(tree: TracedTree) -> Iterator[TracedLeaf]:
     if isinstance(tree, TracedBranch):
         yield from leaves_of(tree.yes)
         yield from leaves_of(tree.no)
-    elif tree:
+    else:
         yield tree

@@ -5,25 +5,20 @@ calculus or a solver. This only tests the stated ρ: no inequality may fail, and
 It reads the rules from their names by itself. `side` is 1 if points are counted from the left.
 """
 
-import contextlib
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
+from mechanisms.instance import District, Instance, size_of
+from mechanisms.points import as_fraction
 from mechanisms.radicals import Radical, Real, parse_real
-from searches.proofs.checker import (
-    MAX_SIZE,
-    SHAPES,
-    Invalid,
-    Statement,
-    check_upper_bound,
-    pieces,
-    value_of,
-)
+from searches.proofs.certificates import MAX_SIZE, rejecting_malformed, require
+from searches.proofs.checker import SHAPES, DistortionCase, check_upper_bound, side_cases
+from searches.proofs.tree import exact_agents, is_well_formed, pieces, rule_of, winner_among
 
 _KEYS = {"objective", "districts", "size", "within", "across", "value", "sides"}
-_MEANS = {  # a rule without an argument, as one with an argument
+_WITH_ARGUMENT = {  # what each name without an argument means
     "leftmost": "quantile(0)",
     "median": "quantile(1/2)",
     "rightmost": "quantile(1)",
@@ -32,41 +27,58 @@ _MEANS = {  # a rule without an argument, as one with an argument
     "truncated-avg": "truncated-avg(1/4)",
     "midpoint": "midpoint(0)",
 }
-_HALF, _ONE = Fraction(1, 2), Fraction(1)
+_ZERO, _HALF, _ONE = Fraction(0), Fraction(1, 2), Fraction(1)
 
 
 class ParsedRule(NamedTuple):
+    """A built-in rule as weights on sorted points. A size n of None stands for every size."""
+
     name: str
-    x: Any  # its argument
+    argument: Real  # irrational only for a quantile
+
+    @property
+    def picks_a_point(self) -> bool:
+        return self.name in ("quantile", "statistic")
 
     @property
     def least(self) -> int:
-        return int(self.x) if self.name == "statistic" else 1
+        """The fewest points that it can be given."""
+        return math.floor(self.argument) if self.name == "statistic" else 1
 
     def rank(self, n: int, side: int = 1) -> int:
-        rank = max(1, math.ceil(self.x * n)) if self.name == "quantile" else int(self.x)
+        rank = max(1, math.ceil(self.argument * n)) if self.name == "quantile" else self.least
         return rank if side > 0 else n + 1 - rank
 
     def weight(self, j: int, n: int, side: int = 1) -> Fraction:
         """The weight of the first j of n points."""
         if j in (0, n):
             return Fraction(j, n)
-        if self.name == "truncated-avg" and self.x < _HALF:
-            return min(_ONE, max(Fraction(0), (Fraction(j, n) - self.x) / (1 - 2 * self.x)))
         if self.name == "truncated-avg":
-            return Fraction((2 * j >= n) + (2 * j > n), 2)
+            cut = cast(Fraction, self.argument)
+            if cut == _HALF:
+                return Fraction((2 * j >= n) + (2 * j > n), 2)
+            return min(_ONE, max(_ZERO, (Fraction(j, n) - cut) / (1 - 2 * cut)))
         return _HALF if self.name == "midpoint" else Fraction(j >= self.rank(n, side))
 
     def least_share(self, n: int | None, side: int) -> Real:
         """The infimum of rank/n, which is its value at the smallest size or else its limit."""
-        limit = self.x if self.name == "quantile" else Fraction(0)
+        limit = self.argument if self.name == "quantile" else _ZERO
         first = Fraction(self.rank(n or self.least, side), n or self.least)
         return first if n else min(first, limit if side > 0 else 1 - limit)
+
+    def representative(self, district: District) -> Fraction:
+        """The weighted mean of a district's clusters, which may hold too many agents to list."""
+        n, seen, mean = size_of(district), 0, _ZERO
+        for cluster in sorted(district):
+            weight = self.weight(seen + cluster.count, n) - self.weight(seen, n)
+            mean += as_fraction(cluster.position) * weight
+            seen += cluster.count
+        return mean
 
 
 def check(certificate: Mapping[str, Any]) -> "Real | float":
     """The supremum that the certificate proves. Raises `Invalid`."""
-    with _well_formed():
+    with rejecting_malformed():
         require(set(certificate) == _KEYS, "it has missing or unknown keys")
         require(set(certificate["sides"]) == {"left", "right"}, "it needs a left and a right side")
         k, n = (_size(certificate[key]) for key in ("districts", "size"))
@@ -79,66 +91,77 @@ def check(certificate: Mapping[str, Any]) -> "Real | float":
             require(_number(part["low"]) == low, f"the least share on the {name} is {low}")
             if isinstance(within, str):
                 require(len(part) == 2, "a side has unknown keys")
-                top = _top(certificate["objective"], _rule(within, n), n, side, low, value)
+                derived = _weighted_value(
+                    certificate["objective"], _rule(within, n), n, side, low, value
+                )
             else:
-                top = _traced_top(certificate, side, low, part)
-            require(top <= value, f"an instance on the {name} exceeds {value}")
-            require(top == value, f"no instance on the {name} comes near {value}")
+                derived = _traced_value(certificate, side, low, part)
+            require(derived <= value, f"an instance on the {name} exceeds {value}")
+            require(derived == value, f"no instance on the {name} comes near {value}")
             values.append(value)
         require(_number(certificate["value"]) == max(values), "the value is that of neither side")
         return max(values)
 
 
-def _top(objective: str, rule: ParsedRule, n: int | None, side: int, low: Real, rho: Any) -> Any:
-    """The largest right side among the inequalities that can fail first for the stated ρ."""
+def _weighted_value(
+    objective: str, rule: ParsedRule, n: int | None, side: int, low: Real, rho: "Real | float"
+) -> "Real | float":
+    """The largest right side among the inequalities that can fail first for the stated ρ.
+
+    It equals ρ exactly if none fails and one is tight. `low` is the least share of low districts.
+    """
     across, within = SHAPES[objective]
     if across == "sum" and low == 0:
         return math.inf
-    tau, far = 1 / low if across == "sum" else _ONE, across == "max" and low < 1
+    tau, far = 1 / low if across == "sum" else _ONE, Fraction(across == "max" and low < 1)
     if within == "max":
         return max(1 + far, tau - 1, 1 + tau * (1 - 2 * _last_weight(rule, n, side)))
-    blocks = list(_blocks(rule, n, side, tau, _ONE if rho == math.inf else rho))
-    if any(ratio == math.inf for _, ratio in blocks):
+    blocks = list(_blocks(rule, n, side, tau, _ONE if isinstance(rho, float) else rho))
+    if not blocks:
         return math.inf
-    return max(1 + ratio * max(tau - 2 * a, int(far)) for a, ratio in blocks)
+    return max(1 + ratio * max(tau - 2 * a, far) for a, ratio in blocks)
 
 
-def _blocks(rule: ParsedRule, n: int | None, side: int, tau: Real, rho: Real) -> Iterator[Any]:
-    """Pairs (a, M(a)/a), of real blocks or their limits, that decide for all blocks."""
-    if rule.name in ("quantile", "statistic"):
-        a = rule.least_share(n, side)
-        yield a, 1 / a if a else math.inf
+def _blocks(
+    rule: ParsedRule, n: int | None, side: int, tau: Real, rho: Real
+) -> Iterator[tuple[Real, Real]]:
+    """Pairs (a, M(a)/a), of real blocks or their limits, that decide for all blocks.
+
+    There are none if M(a)/a is unbounded.
+    """
+    if rule.picks_a_point:
+        if a := rule.least_share(n, side):
+            yield a, 1 / a
     elif rule.name == "midpoint":
         yield from ((Fraction(j, n), rule.weight(j, n) * n / j) for j in (1, n)) if n else ()
-        yield from () if n else [(0, math.inf)]
     else:
         # On [c, 1−c] the inequality is (ρ−1)(1−2c)a − (τ−2a)(a−c) ≥ 0: a parabola, lowest here.
-        c = rule.x
+        c = rule.argument
         lowest = (tau + 2 * c - (rho - 1) * (1 - 2 * c)) / 4
         for a in (c, min(max(lowest, c), 1 - c), 1 - c):
             if n:
                 near = {min(n, max(1, math.floor(a * n) + step)) for step in (0, 1)}
                 yield from ((Fraction(j, n), rule.weight(j, n) * n / j) for j in near)
             else:
-                yield a, 2 if c == _HALF else (1 - c / a) / (1 - 2 * c) if c else 1
+                yield a, Fraction(2) if c == _HALF else (1 - c / a) / (1 - 2 * c) if c else _ONE
 
 
 def _last_weight(rule: ParsedRule, n: int | None, side: int) -> Fraction:
     """The infimum of the weight of a district's last agent."""
     if n:
         return 1 - rule.weight(n - 1, n, side)
-    if rule.name in ("quantile", "statistic"):
+    if rule.picks_a_point:
         return Fraction(rule.least_share(None, side) == 1)
-    return _HALF if rule.name == "midpoint" else Fraction(0)
+    return _HALF if rule.name == "midpoint" else _ZERO
 
 
-def _traced_top(certificate: Mapping[str, Any], side: int, low: Real, part: Any) -> Any:
+def _traced_value(
+    certificate: Mapping[str, Any], side: int, low: Real, part: Mapping[str, Any]
+) -> "Real | float":
     """The cases of docs/proofs.md at the share `low`, or at a fraction on either side of it."""
     objective, n, tree = (certificate[key] for key in ("objective", "size", "within"))
     require(_size(n) is not None and n <= MAX_SIZE, "a traced step 1 needs one small size")
-    require(
-        _is_tree(tree) and all(pieces(tree, n)), "step 1 is no tree"
-    )  # `pieces` tests each form
+    require(is_well_formed(tree) and all(pieces(tree, n)), "step 1 is no tree")
     if SHAPES[objective][0] == "max":
         low = _ONE if low == 1 else _HALF
     require(len(part) == (5 if low else 2), "a side has missing or unknown keys")
@@ -147,81 +170,69 @@ def _traced_top(certificate: Mapping[str, Any], side: int, low: Real, part: Any)
     point, inside = ([_fraction(x) for x in part[key]] for key in ("point", "inside"))
     require(len(inside) == n and inside == sorted(inside), "`inside` is not a district")
     require(sum(inside) == sum(point), "`inside` is not shifted to the sum of the tight point")
-    tops = {}
+    values = {}
     for text, multipliers in part["cases"].items():
         share = _fraction(text)
         require(0 < share <= 1, "a share is out of range")
-        m, k = share.numerator, share.denominator
-        statement = Statement(objective, k, n, m if side > 0 else k + 1 - m, tree)
-        cases = [case for case in statement.cases() if case.side == side]
+        cases = list(side_cases(objective, tree, n, side, share.numerator, share.denominator))
         require(len(multipliers) == len(cases), "the cases are not those of the tree")
         require(len(point) == max(cases[0].norm) + 1, "the tight point has the wrong length")
-        tops[share] = max(_reached(cases, point, inside), default=Fraction(0))
+        values[share] = max(_reached(cases, point, inside), default=_ZERO)
         for case in cases:
-            check_upper_bound(case, multipliers[case.name], tops[share])
+            check_upper_bound(case, multipliers[case.name], values[share])
     if not isinstance(low, Radical):
-        require(list(tops) == [low], f"the cases are not those of the share {low}")
-        return tops[low]
+        require(list(values) == [low], f"the cases are not those of the share {low}")
+        return values[low]
     # The optimum is convex in k/m, and one point reaches it at both ends, so it is linear between.
-    (a, at_a), (b, at_b) = sorted(tops.items())
+    (a, at_a), (b, at_b) = sorted(values.items())
     require(a < low < b, f"the cases' shares are not on both sides of {low}")
     return at_a + (at_b - at_a) * (1 / low - 1 / a) / (1 / b - 1 / a)
 
 
-def _is_tree(node: Mapping[str, Any]) -> bool:
-    branches = set(node) == {"test", "yes", "no"}
-    return _is_tree(node["yes"]) and _is_tree(node["no"]) if branches else set(node) == {"form"}
-
-
-def _reached(cases: Iterable[Any], point: list[Fraction], inside: list[Fraction]) -> Iterator[Any]:
-    """The gains of `point` in the cases of the piece that holds `inside`."""
+def _reached(
+    cases: Iterable[DistortionCase], point: list[Fraction], inside: list[Fraction]
+) -> Iterator[Fraction]:
+    """The values of `point` in the cases of the piece that holds `inside`."""
     for case in cases:
-        weak, strict = ([value_of(row, inside) for row in rows] for rows in case.piece[1:])
-        if all(x <= 0 for x in weak) and all(x < 0 for x in strict):
-            rows = [value_of(case.norm, point) - 1, *(value_of(r, point) for r in case.rows)]
-            require(max(rows) <= 0, "the tight point is not feasible")
-            yield value_of(case.gain, point) + case.constant
+        if case.piece.holds(inside):
+            require(case.is_feasible(point), "the tight point is not feasible")
+            yield case.value_at(point)
 
 
-def winner_of(statement: Mapping[str, Any], kinds: Sequence[tuple[int, Any]]) -> Fraction:
-    """The winner by the certificate's steps. A kind is (copies, [(position, count), …])."""
-    within, chosen = statement["within"], []
-    for copies, runs in kinds:
-        n, seen, y = sum(count for _, count in runs), 0, Fraction(0)
-        require(_size(statement["size"]) in (None, n), "the instance has another district size")
+def winner_of(certificate: Mapping[str, Any], instance: Instance) -> Fraction:
+    """The winner by the certificate's steps. Raises `Invalid` if it is about other sizes."""
+    within, representatives = certificate["within"], []
+    for kind in instance.kinds:
+        fits = _size(certificate["size"]) in (None, kind.size)
+        require(fits, "the instance has another district size")
         if isinstance(within, str):
-            rule = _rule(within, n)
-            for x, count in sorted(runs):
-                y += x * (rule.weight(seen + count, n) - rule.weight(seen, n))
-                seen += count
+            representatives.append(_rule(within, kind.size).representative(kind.clusters))
         else:
-            y = Statement("sum", 1, n, 1, within).winner([(1, runs)])
-        chosen.append((y, copies))
-    k = sum(copies for _, copies in chosen)
-    require(
-        _size(statement["districts"]) in (None, k), "the instance has another number of districts"
-    )
-    rank = _across(statement["across"], k).rank(k)
-    return next(y for y, copies in sorted(chosen) if (rank := rank - copies) <= 0)
+            representatives.append(rule_of(within)(exact_agents(kind.clusters)))
+    k = sum(kind.copies for kind in instance.kinds)
+    fits = _size(certificate["districts"]) in (None, k)
+    require(fits, "the instance has another number of districts")
+    return winner_among(instance, representatives, _across(certificate["across"], k).rank(k))
 
 
 def _rule(text: str, n: int | None) -> ParsedRule:
-    name, _, argument = _MEANS.get(text, text).partition("(")
-    rule = ParsedRule(name, _number(argument[:-1]))
-    rational = isinstance(rule.x, Fraction)
+    """The rule of that name, which must be valid for n points."""
+    name, _, argument = _WITH_ARGUMENT.get(text, text).partition("(")
+    x = _number(argument[:-1])
     valid = {
-        "quantile": 0 <= rule.x <= 1,
-        "statistic": rational and rule.x.denominator == 1 and 1 <= rule.x <= (n or math.inf),
-        "truncated-avg": rational and 0 <= rule.x <= _HALF,
+        "quantile": 0 <= x <= 1,
+        "statistic": isinstance(x, Fraction) and x.denominator == 1 and 1 <= x <= (n or math.inf),
+        "truncated-avg": isinstance(x, Fraction) and 0 <= x <= _HALF,
         "midpoint": text == "midpoint",
     }
     require(valid.get(name, False) and argument[-1] == ")", f"{text!r:.60} is no rule at this size")
-    return rule
+    return ParsedRule(name, cast(Real, x))
 
 
-def _across(step: str | int, k: int | None) -> ParsedRule:
-    rule = _rule(f"statistic({step})" if k and type(step) is int else step, k)  # type: ignore[arg-type]
-    require(rule.name in ("quantile", "statistic"), "step 2 is not an order statistic")
+def _across(step: Any, k: int | None) -> ParsedRule:
+    """Step 2, which is stored as a rule's name, or for a fixed k also as a rank."""
+    rule = _rule(f"statistic({step})" if k and type(step) is int else step, k)
+    require(rule.picks_a_point, "step 2 is not an order statistic")
     return rule
 
 
@@ -230,7 +241,7 @@ def _size(stored: Any) -> int | None:
     return None if stored == "all" else int(stored)
 
 
-def _number(text: str) -> Any:
+def _number(text: str) -> "Real | float":
     require(isinstance(text, str), "a number is not written as text")
     return math.inf if text == "inf" else parse_real(text, 4000)
 
@@ -238,23 +249,3 @@ def _number(text: str) -> Any:
 def _fraction(text: str) -> Fraction:
     top, _, bottom = text.partition("/")
     return Fraction(int(top), int(bottom or 1))
-
-
-def require(condition: bool, problem: str) -> None:
-    if not condition:
-        raise Invalid(problem)
-
-
-@contextlib.contextmanager
-def _well_formed() -> Iterator[None]:
-    try:
-        yield
-    except (
-        LookupError,
-        TypeError,
-        ValueError,
-        AttributeError,
-        ArithmeticError,
-        RecursionError,
-    ) as error:
-        raise Invalid(f"the certificate is malformed ({type(error).__name__}: {error})") from None

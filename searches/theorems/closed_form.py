@@ -1,12 +1,15 @@
-"""The closed form of docs/all-sizes.md, for a step 1 that is a weighted mean of sorted agents."""
+"""The supremum for a built-in step 1, which is a weighted mean of the sorted agents.
+
+This is "The theorem" of docs/all-sizes.md. Each side of the winner has a few terms, and each term
+is the distortion of one family of instances: a block, an outlier, or all agents together.
+"""
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
 
-from mechanisms.instance import Instance, instance_of, tidy
+from mechanisms.instance import Instance, instance_of, relocate, tidy
 from mechanisms.radicals import Real
 from objectives.standard import Standard
 from searches.snapping import to_integers
@@ -16,7 +19,10 @@ from searches.theorems.weights import ONE, ZERO, Block, Rank, Weights
 
 @dataclass(frozen=True)
 class ClosedFormMethod:
-    """Each term rises strictly with k/m once it exceeds 1, so k and λ are optimised apart."""
+    """The `TheoremMethod` for built-in rules.
+
+    Each term rises strictly with k/m once it exceeds 1, so k and λ are optimised apart.
+    """
 
     objective: Standard
     within: Weights
@@ -25,7 +31,7 @@ class ClosedFormMethod:
     def terms(self, districts: int | None, size: int | None) -> list[SupremumTerm]:
         return [term for side in SIDES.values() for term in self._terms(side, districts, size)]
 
-    def side(self, side: int, districts: int | None, size: int | None) -> dict[str, Any]:
+    def side(self, side: int, districts: int | None, size: int | None) -> dict[str, object]:
         value = leading(self._terms(side, districts, size)).value
         return {"low": str(self.across.strongest(districts, side).share), "value": stored(value)}
 
@@ -41,15 +47,15 @@ class ClosedFormMethod:
         term = leading(self.terms(districts, size))
         if term.shape == "block":
             j = math.floor(term.share * size)
-            runs, others = [(ZERO, j), (ONE, size - j)], 1 + Fraction(j * term.far, size)
+            clusters, others = [(ZERO, j), (ONE, size - j)], 1 + Fraction(j * term.far, size)
         elif term.shape == "outlier":
-            runs, others = [(ZERO, size - 1), (Fraction(2), 1)], ONE
+            clusters, others = [(ZERO, size - 1), (Fraction(2), 1)], ONE
         else:
-            runs, others = [(ZERO, size)], Fraction(term.value > 1)
+            clusters, others = [(ZERO, size)], Fraction(term.value > 1)
         low = self.across.count(districts, term.side)
-        kinds = [(low, runs), (districts - low, [(others, size)])]
-        mirrored = [(copies, [(term.side * x, n) for x, n in runs]) for copies, runs in kinds]
-        yield to_integers(tidy(instance_of(mirrored), sort=True))
+        kinds = [(low, clusters), (districts - low, [(others, size)])]
+        mirrored = relocate(instance_of(kinds), lambda x: x * term.side)
+        yield to_integers(tidy(mirrored, sort=True))
 
     def _terms(self, side: int, districts: int | None, size: int | None) -> Iterator[SupremumTerm]:
         k, n = districts or self.across.least, size or self.within.least
@@ -58,7 +64,8 @@ class ClosedFormMethod:
         if self.objective.across == "max":
             low = Block(ONE, ONE, k)
             if more := self.across.first_with_more(districts, side):
-                yield self._far_block(side, more, size) if by_sum else _far(more, n, side)
+                together = SupremumTerm(Fraction(2), more, n, side, far=True)
+                yield self._far_block(side, more, size) if by_sum else together
         else:
             low = self.across.strongest(districts, side)
         if by_sum:
@@ -74,6 +81,7 @@ class ClosedFormMethod:
             yield SupremumTerm(value, low.size, at, side, "outlier")
 
     def _block(self, side: int, low: Block, size: int | None) -> SupremumTerm:
+        """The term S(τ), whose other districts stand on the optimum."""
         block = self.within.strongest(size, side, None if low.each else low.leverage)
         term = _block_term(side, low.size, block, low.leverage - 2 * block.share)
         if low.each or block.each:
@@ -82,6 +90,7 @@ class ClosedFormMethod:
         return term
 
     def _far_block(self, side: int, districts: int, size: int | None) -> SupremumTerm:
+        """The term H, whose other districts stand beyond the optimum."""
         block = self.within.strongest(size, side)
         term = replace(_block_term(side, districts, block, ONE), far=True)
         return replace(term, **unbounded(block.each, False, True)) if block.each else term
@@ -90,7 +99,3 @@ class ClosedFormMethod:
 def _block_term(side: int, districts: int | None, block: Block, gain: Real) -> SupremumTerm:
     value = 1 + gain * block.leverage
     return SupremumTerm(value, districts, block.size, side, "block", False, block.share)
-
-
-def _far(districts: int, size: int, side: int) -> SupremumTerm:
-    return SupremumTerm(Fraction(2), districts, size, side, far=True)

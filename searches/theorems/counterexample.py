@@ -15,35 +15,37 @@ _DENSE = 16
 def counterexample(derivation: Derivation, claim: Real) -> TheoremWitness:
     """`claim` must be below the supremum. The size is small, but need not be the smallest."""
     question, term, (k, n) = derivation.question, derivation.term, derivation.smallest
-    ks = [k] if question.districts else _ladder(k, term.districts, derivation.across.share)
-    ns = [n] if question.size else _ladder(n, term.size, term.share)
+    ks = [k] if question.districts else _sizes_to_try(k, term.districts, derivation.across.share)
+    ns = [n] if question.size else _sizes_to_try(n, term.size, term.share)
 
     def breaks(districts: int, size: int) -> bool:
         return derivation.method.at_least(districts, size) > claim
 
     size = next(
-        (size for size in _outwards(ks, ns, term.districts, term.size) if breaks(*size)), None
+        (size for size in _pairs_to_try(ks, ns, term.districts, term.size) if breaks(*size)), None
     )
     if size:
         k, n = size
         k = _earliest([j for j in ks if j <= k], lambda j: breaks(j, n))
         n = _earliest([j for j in ns if j <= n], lambda j: breaks(k, j))
-        for witness in derivation.witnesses(k, n, claim):
-            return witness
+        for witness in derivation.witnesses(k, n):
+            if witness.distortion > claim:
+                return witness
     raise InputError(
         f"the claim is false, but its counterexample needs numbers of over {MOST_DIGITS} digits; "
         "claim a value with fewer digits"
     )
 
 
-def _ladder(least: int, best: int | None, share: Real) -> list[int]:
-    """The first sizes, their doublings, and the sizes whose grids come nearest to `share`."""
+def _sizes_to_try(least: int, best: int | None, share: Real) -> list[int]:
+    """The first sizes, their doublings, and the sizes at which a fraction comes nearest to `share`.
+
+    The last are the denominators of the convergents of its continued fraction.
+    """
     sizes = {*range(least, least + _DENSE), best or least}
     sizes |= {least * 2**doubling for doubling in range(MOST_DIGITS * 10 // 3)}
     before, last = 0, 1
-    rest = (
-        Fraction(math.floor(share * 10**60), 10**60) if not isinstance(share, Fraction) else share
-    )
+    rest = share if isinstance(share, Fraction) else Fraction(math.floor(share * 10**60), 10**60)
     while (rest := rest % 1) and last < 10**28:
         rest = 1 / rest
         before, last = last, math.floor(rest) * last + before
@@ -51,7 +53,7 @@ def _ladder(least: int, best: int | None, share: Real) -> list[int]:
     return sorted(size for size in sizes if size >= least)
 
 
-def _outwards(
+def _pairs_to_try(
     ks: list[int], ns: list[int], districts: int | None, size: int | None
 ) -> Iterator[tuple[int, int]]:
     """Small sizes by their number of agents, then both dimensions rising towards the family."""

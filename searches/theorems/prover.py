@@ -2,16 +2,17 @@
 
 import functools
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import NamedTuple
 
 from mechanisms.builtin.catalogue import NamedStep
 from mechanisms.errors import InputError
 from mechanisms.instance import Instance
-from mechanisms.radicals import Real
+from mechanisms.points import as_fraction
 from objectives.standard import OBJECTIVES
+from searches.proofs.tree import StoredTree
 from searches.theorems.checker import winner_of
 from searches.theorems.closed_form import ClosedFormMethod
 from searches.theorems.terms import SIDES, SupremumTerm, TheoremMethod, Value, leading, stored
@@ -24,15 +25,18 @@ _PLOTTED = 32
 
 @dataclass(frozen=True)
 class TheoremQuestion:
-    """A size of None is every size. Step 1 is a rule or a traced tree, step 2 a rule or a rank."""
+    """An objective, the sizes asked about, and a mechanism. A size of None is every size.
+
+    Step 1 is a built-in rule or a traced tree, and step 2 is a built-in rule or a traced rank.
+    """
 
     objective: str
     districts: int | None
     size: int | None
-    within: NamedStep | Mapping[str, Any]
+    within: NamedStep | StoredTree
     across: NamedStep | int
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> dict[str, object]:
         within, across = (
             str(step) if isinstance(step, NamedStep) else step
             for step in (self.within, self.across)
@@ -43,7 +47,7 @@ class TheoremQuestion:
 
 @dataclass(frozen=True)
 class TheoremWitness:
-    """An instance in run-length form, which may be far too large to write out."""
+    """An instance with its size and distortion. It may have far too many agents to list."""
 
     districts: int
     size: int
@@ -55,8 +59,17 @@ class TheoremWitness:
         return self.districts * self.size
 
 
+class ValueAtSize(NamedTuple):
+    districts: int
+    size: int
+    distortion: Fraction
+
+
 class Derivation:
-    """The answer to a question. `term` is the leading one: its value is the supremum."""
+    """The answer to a question. `term` is the leading term, whose value is the supremum.
+
+    `within` and `across` are the steps as weights, and `within` is None if step 1 was traced.
+    """
 
     def __init__(self, question: TheoremQuestion) -> None:
         self.question, objective = question, OBJECTIVES[question.objective]
@@ -83,6 +96,7 @@ class Derivation:
 
     @property
     def smallest(self) -> tuple[int, int]:
+        """The smallest (k, λ) that the question covers."""
         size = self.question.size or (self.within.least if self.within else 1)
         return self.question.districts or self.across.least, size
 
@@ -93,7 +107,7 @@ class Derivation:
         names = {(True, True): "kλ", (True, False): "k", (False, True): "λ"}
         return "kλ" if (True, True) in kinds else "+".join(sorted(names[kind] for kind in kinds))
 
-    def certificate(self) -> dict[str, Any]:
+    def certificate(self) -> dict[str, object]:
         k, n = self.question.districts, self.question.size
         sides = {name: self.method.side(side, k, n) for name, side in SIDES.items()}
         return {**self.question.to_json(), "value": stored(self.value), "sides": sides}
@@ -108,23 +122,18 @@ class Derivation:
         size = max(values, key=lambda size: (values[size], -size[0] * size[1]))
         return next(self.witnesses(*size))
 
-    def witnesses(
-        self, districts: int, size: int, above: "Real | None" = None
-    ) -> Iterator[TheoremWitness]:
+    def witnesses(self, districts: int, size: int) -> Iterator[TheoremWitness]:
         """The family's instances at one size, evaluated from the definition of the objective."""
-        objective, statement = OBJECTIVES[self.question.objective], self.question.to_json()
+        objective, steps = OBJECTIVES[self.question.objective], self.question.to_json()
         for instance in self.method.instances(districts, size):
             lowest = objective.optimum(instance)[1]
-            cost = objective.cost(instance, winner_of(statement, instance.kinds))
-            witness = TheoremWitness(
-                districts, size, instance, cost / lowest if lowest else Fraction(1)
-            )
-            if above is None or witness.distortion > above:
-                yield witness
+            cost = objective.cost(instance, winner_of(steps, instance))
+            distortion = as_fraction(cost / lowest) if lowest else Fraction(1)
+            yield TheoremWitness(districts, size, instance, distortion)
 
     @functools.cached_property
-    def by_size(self) -> dict[str, list[tuple[int, int, Fraction]]]:
-        """Exact values (k, λ, distortion) along the diagonal and through the leading family."""
+    def by_size(self) -> dict[str, list[ValueAtSize]]:
+        """The figure's lines, by label: along the diagonal, and through the leading family."""
         question, term, (k, n) = self.question, self.term, self.smallest
         count = _PLOTTED if self.within else _PLOTTED // 2  # a traced size costs linear programs
 
@@ -142,7 +151,7 @@ class Derivation:
         elif term.size:
             lines[f"k = n, λ = {term.size}"] = [(j, term.size) for j in span(k, term.districts)]
         return {
-            label: [(*size, self.method.exact(*size)) for size in sizes]
+            label: [ValueAtSize(*size, self.method.exact(*size)) for size in sizes]
             for label, sizes in lines.items()
         }
 

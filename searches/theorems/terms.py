@@ -1,4 +1,7 @@
-"""A supremum is the largest of a few terms, each the limit of one family of instances."""
+"""A supremum over all sizes is the largest of a few terms, one for each family of instances.
+
+This module has the terms, their order, and the interface of the two methods that find them.
+"""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -23,10 +26,11 @@ class Growth(NamedTuple):
 
 @dataclass(frozen=True)
 class SupremumTerm:
-    """`districts` and `size` are the smallest that give the value, or None if they must grow.
+    """The supremum of the distortion along one family of instances.
 
-    `shape` names the family: "block", "together" or "outlier" as in docs/all-sizes.md, or "traced".
-    With `far`, the other districts stand beyond the optimum and not on it.
+    `districts` and `size` are the smallest that give the value, or None if they must grow. `shape`
+    names the family: "block", "together" or "outlier" as in docs/all-sizes.md, or "traced". With
+    `far`, the other districts stand beyond the optimum and not on it.
     """
 
     value: Value
@@ -48,7 +52,7 @@ class SupremumTerm:
 def leading(terms: Iterable[SupremumTerm]) -> SupremumTerm:
     """The largest term. Among equals: attained first, then fewest agents, then fewest districts."""
 
-    def rank(term: SupremumTerm) -> tuple[Any, ...]:
+    def rank(term: SupremumTerm) -> "tuple[Value | tuple[Real | int, ...], ...]":
         k, n, growth = term.districts, term.size, term.growth
         speed = (growth.districts + growth.size, growth.factor) if growth else ()
         return term.value, speed, term.attained, bool(k) + bool(n), -(k or 1) * (n or 1), -(k or 1)
@@ -62,11 +66,11 @@ def unbounded(factor: Real, districts: bool, size: bool) -> dict[str, Any]:
 
 
 class TheoremMethod(Protocol):
-    """A way to the terms of one mechanism under one objective."""
+    """Finds the terms of one mechanism under one objective. A size of None is every size."""
 
     def terms(self, districts: int | None, size: int | None) -> list[SupremumTerm]: ...
 
-    def side(self, side: int, districts: int | None, size: int | None) -> dict[str, Any]:
+    def side(self, side: int, districts: int | None, size: int | None) -> dict[str, object]:
         """What the certificate holds for one side."""
 
     def exact(self, districts: int, size: int) -> Fraction:
@@ -80,4 +84,5 @@ class TheoremMethod(Protocol):
 
 
 def stored(value: Value) -> str:
+    """A value as certificates and result files hold it."""
     return "inf" if value == math.inf else str(value)

@@ -1,18 +1,24 @@
-"""Every number of districts for a traced step 1: the fixed-size cases at the extreme share m/k."""
+"""The supremum over all numbers of districts, for a traced step 1 at one district size.
+
+The cases of the proof at one size depend on k only through the share m/k of low districts, and
+their value is convex and piecewise linear in k/m. So it is enough to solve them at the least share,
+or on either side of it if that is irrational. See "A traced step 1" in docs/all-sizes.md.
+"""
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Any
+from typing import cast
 
 from mechanisms.instance import Instance
 from mechanisms.numbers import simplest_between
 from mechanisms.radicals import Radical, Real
 from objectives.standard import Standard
-from searches.proofs.checker import DistortionCase, Statement, value_of
-from searches.proofs.prover import inside_of, instance_for, largest
+from searches.proofs.checker import DistortionCase, side_cases
+from searches.proofs.prover import BestCase, best_case, district_inside, instance_for, moved_inside
+from searches.proofs.tree import StoredTree
 from searches.theorems.terms import SIDES, SupremumTerm, unbounded
 from searches.theorems.weights import HALF, ONE, Rank
 
@@ -20,26 +26,24 @@ _FINEST = 10**9  # the solver's floats cannot tell shares apart that are closer 
 
 
 @dataclass(frozen=True)
-class SideOptimum:
-    """One side at one share m/k. At others, its `point` gives `value` + `slope`·Δ(k/m)."""
+class SideOptimum(BestCase):
+    """The best case of one side at one share m/k."""
 
     share: Fraction
-    value: Fraction
     slope: Fraction
-    case: DistortionCase
-    point: list[Fraction]
-    attained: bool
-    multipliers: dict[str, dict[str, str]]
 
     def line(self, share: Real) -> Real:
+        """What its point gives at another share, which is linear in k/m."""
         return self.value + self.slope * (1 / share - 1 / self.share)
 
 
 @dataclass
 class TracedMethod:
+    """The `TheoremMethod` for a traced step 1. It keeps what it has solved, by side and share."""
+
     objective: Standard
     size: int
-    tree: Mapping[str, Any]
+    tree: StoredTree
     across: Rank
     _solved: dict[tuple[int, Fraction], SideOptimum] = field(default_factory=dict)
     _steepest: dict[int, SideOptimum] = field(default_factory=dict)
@@ -61,7 +65,7 @@ class TracedMethod:
                 terms.append(replace(self._term(solved, low.size), value=solved.line(low.share)))
         return terms
 
-    def side(self, side: int, districts: int | None, size: int | None) -> dict[str, Any]:
+    def side(self, side: int, districts: int | None, size: int | None) -> dict[str, object]:
         low = self.across.strongest(None, side).share
         if self.objective.across == "max":
             ends = [self._solve(side, ONE if low == 1 else HALF)]
@@ -70,7 +74,7 @@ class TracedMethod:
         else:
             ends = self._around(side, low)
         first = ends[0]
-        inside = inside_of(first.case, self.size)
+        inside = district_inside(first.case, self.size)
         shift = (sum(first.point) - sum(inside)) / Fraction(self.size)
         return {
             "low": str(low),
@@ -89,15 +93,13 @@ class TracedMethod:
     def instances(self, districts: int, size: int) -> Iterator[Instance]:
         _, solved = self._best_known(districts)
         case = solved.case._replace(low=self.across.count(districts, solved.case.side))
-        statement = self._statement(self.objective.name, districts, case.low, case.side)
         agents, t = solved.point[:size], solved.point[size]
         if solved.attained:
-            yield instance_for(statement, case, agents, t)
-        inside = inside_of(case, size)
-        origin, width = value_of(case.piece.form, inside), (inside[-1] - inside[0]) or 1
+            yield instance_for(self.objective.name, districts, case, agents, t)
+        inside = district_inside(case, size)
         for digits in (7 * 2**doubling for doubling in range(8)):
-            near = [x + (y - origin) / width / 10**digits for x, y in zip(agents, inside)]
-            yield instance_for(statement, case, near, t)
+            near = moved_inside(case, agents, inside, Fraction(1, 10**digits))
+            yield instance_for(self.objective.name, districts, case, near, t)
 
     def _share(self, districts: int, side: int) -> Fraction:
         """Under a maximum across districts, all that matters is whether m < k."""
@@ -115,34 +117,27 @@ class TracedMethod:
 
     @property
     def _unit(self) -> int:
+        """What moving the facility by 1 can cost a district."""
         return 1 if self.objective.within == "max" else self.size
 
-    def _statement(self, objective: str, districts: int, low: int, side: int) -> Statement:
-        rank = low if side > 0 else districts + 1 - low
-        return Statement(objective, districts, self.size, rank, self.tree)
-
     def _cases(self, objective: str, side: int, share: Fraction) -> list[DistortionCase]:
-        statement = self._statement(objective, share.denominator, share.numerator, side)
-        return [case for case in statement.cases() if case.side == side]
+        return list(side_cases(objective, self.tree, self.size, side, *share.as_integer_ratio()))
 
     def _solve(self, side: int, share: Fraction) -> SideOptimum:
         if (side, share) not in self._solved:
-            found = self._largest(self._cases(self.objective.name, side, share), share)
+            found = self._optimum(self._cases(self.objective.name, side, share), share)
             flat = self.objective.across == "max"
             self._solved[side, share] = replace(found, slope=Fraction(0)) if flat else found
         return self._solved[side, share]
 
-    def _largest(self, cases: list[DistortionCase], share: Fraction) -> SideOptimum:
-        top = largest(cases)
-        slope = self._unit * abs(top.point[self.size])
-        return SideOptimum(
-            share, top.value, slope, top.case, top.point, top.attained, top.multipliers
-        )
+    def _optimum(self, cases: list[DistortionCase], share: Fraction) -> SideOptimum:
+        best = best_case(cases)
+        return SideOptimum(**vars(best), share=share, slope=self._unit * abs(best.point[self.size]))
 
     def _farthest(self, side: int) -> SideOptimum:
         """The low district that lets the optimum be farthest away, which sets the growth."""
         objective = "max" if self.objective.within == "max" else "max-of-sum"
-        found = self._largest([c for c in self._cases(objective, side, HALF) if c.constant], ONE)
+        found = self._optimum([c for c in self._cases(objective, side, HALF) if c.constant], ONE)
         distances = [abs(x) for x in found.point[: self.size]]
         own = max(distances) if self.objective.within == "max" else sum(distances, Fraction(0))
         return replace(found, value=own, case=found.case._replace(constant=0))
@@ -175,14 +170,14 @@ class TracedMethod:
         for first, second in itertools.permutations(known, 2):
             between = (first.share - share) * (second.share - share) < 0
             if between and first.line(second.share) == second.value:
-                return first.value + first.slope * (1 / share - 1 / first.share)
+                return cast(Fraction, first.line(share))
         return self._solve(side, share).value
 
     def _best_known(self, districts: int) -> tuple[Fraction, SideOptimum]:
+        """The most that any point solved so far gives at that many districts, and that point."""
         bounds = []
         for solved in (*self._solved.values(), *self._steepest.values()):
             share = self._share(districts, solved.case.side)
             if share < 1 or not solved.case.constant:
-                value = solved.value + solved.slope * (1 / share - 1 / solved.share)
-                bounds.append((value, solved))
+                bounds.append((cast(Fraction, solved.line(share)), solved))
         return max(bounds, key=lambda bound: (bound[0], bound[1].attained))

@@ -17,10 +17,10 @@ ZERO, HALF, ONE = Fraction(0), Fraction(1, 2), Fraction(1)
 
 
 class Block(NamedTuple):
-    """The first `share` of the points, which has the `weight`.
+    """The first `share` of a rule's sorted points, which together have the `weight`.
 
-    `size` is the fewest points among which there is such a block, or None if it is only a limit.
-    A limit of share 0 is a bounded number of points, which have the weight `each` on average.
+    `size` is the fewest points among which there is such a block, or None if it is only a limit. A
+    limit of share 0 is a bounded number of points, which have the weight `each` on average.
     """
 
     share: Real
@@ -30,7 +30,7 @@ class Block(NamedTuple):
 
     @property
     def leverage(self) -> Real:
-        """Weight for each share. Where `each` is not 0, this is to be multiplied by the size."""
+        """Weight over share: M(a)/a in the docs. If `each` is not 0, multiply it by the size."""
         return self.weight / self.share if self.share else self.each or ONE
 
 
@@ -46,11 +46,12 @@ class Rank:
     least: int = 1
 
     def count(self, n: int, side: int) -> int:
+        """The number of points up to and including the chosen one."""
         rank = max(self.least, math.ceil(self.share * n))
         return rank if side > 0 else n + 1 - rank
 
-    def strongest(self, n: int | None, side: int, pull: "Real | None" = None) -> Block:
-        """The block that maximises (pull − 2·share)·leverage, or with no pull, the leverage."""
+    def strongest(self, n: int | None, side: int, tau: "Real | None" = None) -> Block:
+        """The block that maximises (tau − 2·share)·leverage, or with no `tau`, the leverage."""
         if n:
             return Block(Fraction(self.count(n, side), n), ONE, n)
         share = self.share if side > 0 else 1 - self.share
@@ -89,14 +90,14 @@ class Trimmed:
             return HALF if share == HALF else Fraction(share > HALF)
         return min(ONE, max(ZERO, (share - self.cut) / (1 - 2 * self.cut)))
 
-    def strongest(self, n: int | None, side: int, pull: "Real | None" = None) -> Block:
-        # Up to 1 − cut, (pull − 2a)(a − cut)/a is concave with its top at √(pull·cut/2).
-        best = 1 - self.cut if pull is None else min(1 - self.cut, sqrt(pull * self.cut / 2))
+    def strongest(self, n: int | None, side: int, tau: "Real | None" = None) -> Block:
+        # Up to 1 − cut, (tau − 2a)(a − cut)/a is concave with its top at √(tau·cut/2).
+        best = 1 - self.cut if tau is None else min(1 - self.cut, sqrt(tau * self.cut / 2))
         if n:
             below = math.floor(best * n)
             shares = [Fraction(j, n) for j in (below, below + 1) if 1 <= j <= n]
             blocks = [Block(share, self._weight(share), n) for share in shares]
-            return max(blocks, key=lambda b: b.leverage * (pull - 2 * b.share if pull else 1))
+            return max(blocks, key=lambda b: b.leverage * (tau - 2 * b.share if tau else 1))
         if self.cut == HALF:  # just over half of the points have all the weight
             return Block(HALF, ONE, None)
         weight = (best - self.cut) / (1 - 2 * self.cut)
@@ -114,7 +115,7 @@ class Midpoint:
 
     least = 1
 
-    def strongest(self, n: int | None, side: int, pull: "Real | None" = None) -> Block:
+    def strongest(self, n: int | None, side: int, tau: "Real | None" = None) -> Block:
         if n:
             return Block(Fraction(1, n), HALF if n > 1 else ONE, n)
         return Block(ZERO, HALF, None, HALF)

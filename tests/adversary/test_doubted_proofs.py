@@ -6,7 +6,7 @@ import adversary
 from adversary import InputError, proving, two_step
 from adversary.checking import checkup
 from adversary.checking.climbing import OutOfTime
-from searches.proofs import model
+from searches.proofs import step_tracer
 
 
 def left_on_floats(points):
@@ -25,7 +25,7 @@ def in_one_piece(a):
 @pytest.fixture
 def pieces_pass(monkeypatch):
     """As for a difference that shows at none of the points tried."""
-    monkeypatch.setattr(model, "doubt_on_floats", lambda *_: None)
+    monkeypatch.setattr(step_tracer, "doubt_on_floats", lambda *_: None)
 
 
 @pytest.mark.parametrize(
@@ -57,8 +57,8 @@ def test_a_search_guards_a_traced_step_2_at_all_sizes(monkeypatch):
     def two_faced(ys):
         return ys[1] if hasattr(ys[0], "__getattr__") else ys[0]
 
-    monkeypatch.setattr(model, "first_difference", lambda *_: None)
-    monkeypatch.setattr(model, "explains", lambda *_: True)
+    monkeypatch.setattr(step_tracer, "first_difference", lambda *_: None)
+    monkeypatch.setattr(step_tracer, "explains", lambda *_: True)
     with pytest.raises(InputError, match=r"WITHDRAWN.*\n.*def two_faced"):
         adversary.prove(two_step("median", two_faced), "sum", 3, "all")
 

@@ -10,7 +10,7 @@ from adversary import two_step
 from adversary.checking import checkup, climbing
 from adversary.verification import verifying
 from adversary.verification.report import Verification
-from searches.proofs import model
+from searches.proofs import step_tracer
 from tests.adversary.test_verify_every_field import JUNK, changed, noticed, others, places
 from tests.reference import incentives, ordinary
 
@@ -110,8 +110,8 @@ def test_a_lie_found_by_search_withdraws_every_proof(ladder, monkeypatch):
     def two_faced(a):
         return a[1] if len(a) == 3 and hasattr(a[0], "__getattr__") else ordinary.avg(a)
 
-    monkeypatch.setattr(model, "first_difference", lambda *_: None)
-    monkeypatch.setattr(model, "explains", lambda *_: True)
+    monkeypatch.setattr(step_tracer, "first_difference", lambda *_: None)
+    monkeypatch.setattr(step_tracer, "explains", lambda *_: True)
     report, stored, _ = checked(two_faced, 1, ladder, budget=30)
     found = stored["properties"]["strategyproof"]
     assert found["violated"] and not found["proved"] and sizes(found["withdrawn"]) == [(1, 3)]

@@ -9,16 +9,17 @@ import pytest
 from benchmarks.families import FAMILIES
 from mechanisms.two_step import TwoStep
 from searches.incentives.checker import check
-from searches.incentives.lies import Lie, ever_simpler, rule_of
+from searches.incentives.lies import Lie, ever_simpler
 from searches.incentives.prover import decide
-from searches.proofs.checker import Invalid
-from searches.proofs.model import read_statement
+from searches.proofs.certificates import Invalid
+from searches.proofs.model import read_model
+from searches.proofs.tree import rule_of
 from tests.reference import incentives, ordinary
 
 
 def decided(rule, size, districts=1, rank=1):
     mechanism = TwoStep(rule, lambda chosen: chosen[rank - 1])
-    statement = read_statement(mechanism, "sum", districts, size)
+    statement = read_model(mechanism, "sum", districts, size).statement
     found = decide(statement)
     if not isinstance(found, Lie):
         assert check(found, districts, size) >= 1
@@ -93,7 +94,7 @@ def test_random_families_agree_with_brute_force(family):
 )
 def test_ordinary_python_agrees_with_brute_force(name):
     rule, plain = ordinary.PROVABLE[name]
-    found = decide(read_statement(TwoStep(rule, min), "sum", 2, 5))
+    found = decide(read_model(TwoStep(rule, min), "sum", 2, 5).statement)
     assert isinstance(found, Lie) == has_lie_on_grid(plain, 5, 7)
     assert not isinstance(found, Lie) or found.profits(lambda xs: plain(sorted(xs)))
 

@@ -9,11 +9,12 @@ from fractions import Fraction
 import pytest
 
 from mechanisms.builtin.catalogue import NamedStep, built_in
+from mechanisms.instance import compress
 from mechanisms.radicals import parse_real
 from mechanisms.two_step import TwoStep
 from objectives.standard import OBJECTIVES, PAPER_OBJECTIVES
-from searches.proofs.checker import Invalid
-from searches.proofs.model import read_statement
+from searches.proofs.certificates import Invalid
+from searches.proofs.model import read_model
 from searches.proofs.prover import solve
 from searches.theorems.checker import check, winner_of
 from searches.theorems.counterexample import counterexample
@@ -28,12 +29,12 @@ def derive(name, objective, k=None, size=None):
 
 
 def traced(within, across, objective, size):
-    tree = read_statement(TwoStep(within, across), objective, across.fewest_points, size).tree
+    tree = read_model(TwoStep(within, across), objective, across.fewest_points, size).statement.tree
     return Derivation(TheoremQuestion(objective, None, size, tree, across))
 
 
 def by_programs(within, across, objective, k, size):
-    return solve(read_statement(TwoStep(within, across), objective, k, size))
+    return solve(read_model(TwoStep(within, across), objective, k, size).statement)
 
 
 def random_rank(dice):
@@ -131,8 +132,7 @@ def test_the_checkers_reading_of_each_name_is_the_rules_code():
         k, n = dice.randint(3, 9), dice.choice([3, 4, 5, 8, 12, 17, 41, 99])
         districts = [[Fraction(dice.randint(0, 999)) for _ in range(n)] for _ in range(k)]
         statement = TheoremQuestion("sum", None, None, within, across).to_json()
-        kinds = [(1, [(x, 1) for x in district]) for district in districts]
-        assert winner_of(statement, kinds) == TwoStep(within, across)(districts)
+        assert winner_of(statement, compress(districts)) == TwoStep(within, across)(districts)
 
 
 def test_a_root_inside_a_root():

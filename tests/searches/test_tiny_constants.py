@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import adversary
 from adversary import two_step
 from searches.proofs import linear_programs, simplex
-from searches.proofs.checker import value_of
+from searches.proofs.forms import value_of
 from searches.proofs.simplex import maximise_exactly
 from tests.reference import ROWS, label, problem
 

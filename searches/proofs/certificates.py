@@ -1,0 +1,53 @@
+"""What the three checkers of certificates share: their verdict, their limits and their arithmetic.
+
+The checkers are the `checker.py` of searches/proofs, searches/theorems and searches/incentives. A
+certificate is JSON from a file that anyone may have edited, so a checker trusts none of its shape,
+and imports nothing from a prover.
+"""
+
+import contextlib
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+
+from mechanisms.digits import MAX_FILE_DIGITS, read_exact
+from searches.proofs.forms import Form
+
+MAX_SIZE = 256  # agents in a district; a certificate grows with the square of this
+WITNESS_SHARE = Fraction(999, 1000)  # of a proved supremum, which its instance must reach
+NOTE_KEYS = ("rounded_constants", "floats_read_as_exact")  # how the code's floats were read
+# What reading JSON of the wrong shape can raise.
+MALFORMED = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, RecursionError)
+
+
+class Invalid(Exception):
+    """The certificate does not prove what it says."""
+
+
+def require(condition: bool, problem: str) -> None:
+    if not condition:
+        raise Invalid(problem)
+
+
+@contextlib.contextmanager
+def rejecting_malformed() -> Iterator[None]:
+    """Turn a missing key, a value of the wrong type and the like into `Invalid`."""
+    try:
+        yield
+    except MALFORMED as error:
+        raise Invalid(f"the certificate is malformed ({type(error).__name__}: {error})") from None
+
+
+def read_fraction(
+    text: str, too_long: str = f"a number has over {MAX_FILE_DIGITS:,} digits"
+) -> Fraction:
+    require(len(text) <= 2 * MAX_FILE_DIGITS + 2, too_long)
+    return read_exact(text)
+
+
+def require_sum(case: str, total: Form, weighted_rows: Iterable[tuple[Fraction, Form]]) -> None:
+    """Require that the rows, each times its multiplier, add up to the form `total`."""
+    rest = dict(total)
+    for multiplier, row in weighted_rows:
+        for i, a in row.items():
+            rest[i] = rest.get(i, 0) - multiplier * a
+    require(not any(rest.values()), f"the multipliers of case {case} do not add up")
