@@ -1,11 +1,16 @@
-"""The exact worst case of a two-step mechanism at one size, with a certificate."""
+"""`prove`: the exact worst case of a two-step mechanism, with a certificate.
+
+At one size, `proved_result` traces the code, solves its cases, guards the value by a search, finds
+a witness and checks the certificate. For all sizes, the work is done in adversary/theorems.
+"""
 
 import contextlib
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from fractions import Fraction
 from random import Random
-from typing import Any, Unpack
+from typing import Unpack
 
 from adversary.problem.bounds import default_objective
 from adversary.problem.options import ProveOptions, read_options, takes_options
@@ -33,18 +38,21 @@ from objectives.lookup import ObjectiveLike, resolve_objective
 from objectives.objective import Objective
 from objectives.outcome import Outcome, judge
 from searches.portfolio import Plan
-from searches.proofs.checker import MAX_SIZE, SHAPES, Invalid
-from searches.proofs.model import MOST_CASES, NotUnanimous, TracedMechanism, definition, read_model
-from searches.proofs.prover import Proof, solve
+from searches.proofs.certificates import MAX_SIZE, Invalid
+from searches.proofs.checker import SHAPES
+from searches.proofs.model import MOST_CASES, NotUnanimous, TracedMechanism, read_model
+from searches.proofs.prover import solve
 from searches.proofs.search_guard import beaten_by_search, beaten_with_float_parameters
 from searches.proofs.simplex import Unsolved
+from searches.proofs.step_tracer import definition
 from searches.proofs.symbolic.symbols import Unsupported
-from searches.proofs.witness import agrees, candidates, with_family
+from searches.proofs.witness import agrees, find_witness, with_family
 from searches.region import Region
 from searches.scorer import Problem, Scorer
 from searches.witness.finishing import simplest_equal
 
-_GUARD_BUDGET = 1000
+_GUARD_BUDGET = 1000  # calls of each search that tries to beat a proof
+_SIMPLIFYING_BUDGET = 400  # calls to make its witness simpler
 
 
 class CannotProve(InputError):
@@ -84,29 +92,51 @@ def prove(
 ) -> Result:
     """Prove the distortion of a `two_step` mechanism at one size or at all, from its code.
 
-    The result holds a worst instance and a certificate that has been checked. What the method
-    cannot handle raises `InputError`. `progress` is called with the cases done and their number.
-    With "all" for `districts`, `district_size` or both, the result is a theorem: its `distortion`
-    is the supremum, and it has `attained` and `smallest_size`.
+    Args:
+        mechanism: A `two_step`, a built-in name such as "median-of-avg", or "file.py:name". Step 1
+            must be piecewise linear, and step 2 an order statistic.
+        objective: The name of a built-in objective. By default it is the mechanism's own in the
+            paper, or else "sum".
+        districts: The number of districts, or "all". The default is 4.
+        district_size: The number of agents in each district, or "all". The default is 8.
+        progress: A function that is called with the cases done and their number.
+        params: Keywords for the mechanism.
+        claim: A bound on the distortion to decide, such as 2 or "1+sqrt(2)".
+        sizes: The size of each district, in place of the two numbers. They must be equal.
+        call_timeout: The seconds after which a call of the mechanism counts as hung.
+        agents, flat, facilities, candidates, candidates_at, prediction, prediction_at, space, norm:
+            As for `worst_case`. Only districts on a line, with one facility anywhere, are covered.
+
+    Returns:
+        A `Result` with a worst instance and a certificate that has been checked. With "all" it is
+        a theorem: its `distortion` is the supremum, and it has `attained` and `smallest_size`.
+
+    Raises:
+        InputError: An argument is wrong, or the method cannot handle the mechanism.
+        MechanismError: The mechanism fails on some instance.
+
+    Example:
+        >>> prove("median-of-truncated-avg", "sum", districts=3, district_size=5).distortion
+        Fraction(61, 40)
     """
     if isinstance(mechanism, str) and not names_user_code(mechanism):
         _check_published(published_in(mechanism))  # before it asks for a setting
-    if scope := read_scope(districts, district_size, options.get("sizes")):
-        given = read_options(options)
-        _check_setting(given.setting)
+    scope = read_scope(districts, district_size, options.get("sizes"))
+    given = read_options(options)
+    _check_setting(given.setting)
+    if scope:
         resolved = resolve(mechanism, given.params, given.call_timeout)
         claim = given.claim and given.claim.number
         return prove_all_sizes(resolved, objective, scope, claim, given.call_timeout, progress)
-    given = read_options(options)
-    _check_setting(given.setting)
     sizes = district_sizes(districts, district_size, given.sizes)
     task = read_task(mechanism, objective, sizes, given)
     timeout = call_timeout_for(given.call_timeout, sum(sizes))
     guard = _guard_for(task.mechanism, timeout)
     with watching(timeout):
-        return proved_result(
-            task.mechanism, task.objective, sizes, claim=task.claim, progress=progress, guard=guard
+        result = proved_result(
+            task.mechanism, task.objective, sizes, progress=progress, guard=guard
         )
+    return replace(result, claim=task.claim)
 
 
 def prove_all_sizes(
@@ -117,6 +147,7 @@ def prove_all_sizes(
     call_timeout: float | None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Result:
+    """`prove` with "all", for a mechanism that is already resolved. `tune` calls it too."""
     _check_published(mechanism.published)
     measure = resolve_objective(default_objective(mechanism) if objective is None else objective)
     timeout = call_timeout_for(call_timeout, sum(scope.smallest(mechanism)))
@@ -154,6 +185,7 @@ def _naming_unsolved(mechanism: Mechanism) -> Iterator[None]:
 
 
 def _guard_for(mechanism: Mechanism, timeout: float) -> Plan | None:
+    """The plan of the search that tries to beat a proof. Built-in rules need none."""
     return None if mechanism.built_in else Plan("moves", _GUARD_BUDGET, 0, timeout, pace="fast")
 
 
@@ -180,27 +212,15 @@ def proved_result(
     progress: Callable[[int, int], None] | None = None,
     guard: Plan | None = None,
     searched: bool = False,
-    **more: Any,
 ) -> Result:
-    """`guard` plans the searches that must not beat the proof.
+    """The proved distortion at one size. Raises `CannotProve`, and belongs inside `watching`.
 
-    A caller that has `searched` this problem itself is spared the first of them.
+    `guard` plans the searches that must not beat the proof. A caller that has `searched` this
+    problem itself is spared the first of them.
     """
-    function, runner = mechanism.function, Runner(mechanism.function)
-    _check_setting(mechanism.setting)
-    _check_published(mechanism.published)
-    if takes(function, "rng"):
-        raise CannotProve("a mechanism that draws from rng")
-    if not isinstance(function, TwoStep):
-        raise CannotProve("a plain function (it needs adversary.two_step(within, across))")
-    if objective.name not in SHAPES:
-        raise CannotProve("an objective of your own" if objective.rational else "lp(p)")
-    if len(set(sizes)) > 1:
-        raise CannotProve("unequal districts")
-    if sizes[0] > MAX_SIZE:
-        raise CannotProve(f"districts of more than {MAX_SIZE} agents")
+    function, runner = _provable_steps(mechanism, objective, sizes), Runner(mechanism.function)
     try:
-        model = read_model(function, objective.name, len(sizes), sizes[0], most_cases)
+        traced = read_model(function, objective.name, len(sizes), sizes[0], most_cases)
     except Unsupported as error:
         raise CannotProve(error.cause, error.where) from None
     except NotUnanimous as error:
@@ -208,28 +228,51 @@ def proved_result(
         outcome = judge(objective, together, decide_repeatedly(runner, together, 3))
         if outcome.distortion != math.inf:
             raise CannotProve("weights that sum to 1 only up to rounding") from None
-        certificate: dict[str, Any] = {"value": "inf"}
-    else:
-        statement = model.statement
-        with _naming_unsolved(mechanism):
-            proof = solve(statement, progress)
-        if guard:
-            problem = Problem(function, objective)
-            _withdraw_if_beaten(problem, sizes, guard, searched, model, proof.value)
-        outcome = _witness(runner, objective, model, proof)
-        certificate = proof.certificate | model.notes
-        if outcome.distortion < proof.value:
-            more |= {"approached": not proof.attained, "limit": proof.value}
-            if simplify and not proof.attained:
-                scorer = Scorer(Problem(function, objective), Region(sizes), 400)
-                outcome, more["family"] = with_family(scorer, statement, outcome, proof.value)
-        elif simplify:
-            scorer = Scorer(Problem(function, objective), Region(sizes), 400)
-            simpler = simplest_equal(scorer, Random(0), outcome)
-            outcome = simpler if agrees(statement, simpler, proof.value) else outcome
-    result = _undisputed(result_for(mechanism, objective, outcome, certificate=certificate, **more))
+        return _checked(result_for(mechanism, objective, outcome, certificate={"value": "inf"}))
+    with _naming_unsolved(mechanism):
+        proof = solve(traced.statement, progress)
+    problem, family = Problem(function, objective), None
+    if guard:
+        _withdraw_if_beaten(problem, sizes, guard, searched, traced, proof.value)
+    witness = find_witness(runner, objective, traced, proof)
+    if not witness:
+        cause = "code that answers symbols and numbers differently on the worst instance"
+        raise CannotProve(cause, traced.where)
+    below = witness.distortion < proof.value
+    approached = below and not proof.attained
+    if simplify and (approached or not below):
+        scorer = Scorer(problem, Region(sizes), _SIMPLIFYING_BUDGET)
+        if approached:
+            witness, family = with_family(scorer, traced.statement, witness, proof.value)
+        else:
+            simpler = simplest_equal(scorer, Random(0), witness)
+            witness = simpler if agrees(traced.statement, simpler, proof.value) else witness
+    result = result_for(mechanism, objective, witness, certificate=proof.certificate | traced.notes)
+    limit = proof.value if below else None
+    return _checked(replace(result, approached=approached, limit=limit, family=family))
+
+
+def _provable_steps(mechanism: Mechanism, objective: Objective, sizes: tuple[int, ...]) -> TwoStep:
+    """The mechanism's two steps, unless the problem is plainly beyond the method."""
+    _check_setting(mechanism.setting)
+    _check_published(mechanism.published)
+    if takes(mechanism.function, "rng"):
+        raise CannotProve("a mechanism that draws from rng")
+    if not isinstance(mechanism.function, TwoStep):
+        raise CannotProve("a plain function (it needs adversary.two_step(within, across))")
+    if objective.name not in SHAPES:
+        raise CannotProve("an objective of your own" if objective.rational else "lp(p)")
+    if len(set(sizes)) > 1:
+        raise CannotProve("unequal districts")
+    if sizes[0] > MAX_SIZE:
+        raise CannotProve(f"districts of more than {MAX_SIZE} agents")
+    return mechanism.function
+
+
+def _checked(result: Result) -> Result:
+    """The result, if no second opinion disputes it and its certificate passes as in `verify`."""
     try:
-        check_certificate(certificate, objective.name, outcome, result.distortion)
+        check_certificate(_undisputed(result))
     except Invalid as error:
         raise CannotProve(f"this mechanism: its certificate does not verify ({error})") from None
     return result
@@ -240,20 +283,10 @@ def _withdraw_if_beaten(
     sizes: tuple[int, ...],
     plan: Plan,
     searched: bool,
-    model: TracedMechanism,
+    traced: TracedMechanism,
     value: Fraction,
 ) -> None:
-    asked = problem, sizes, plan, model, value * (1 + ROUNDING)
+    asked = problem, sizes, plan, traced, value * (1 + ROUNDING)
     found = None if searched else beaten_by_search(*asked)
     if found := found or beaten_with_float_parameters(*asked):
-        raise Withdrawn(value, found, model.where)
-
-
-def _witness(runner: Runner, objective: Objective, model: TracedMechanism, proof: Proof) -> Outcome:
-    """The first of the proof's instances on which the real code does what was traced."""
-    for instance in candidates(model, proof):
-        outcome = judge(objective, instance, decide_repeatedly(runner, instance, 3))
-        if agrees(model.statement, outcome, proof.value * Fraction(999, 1000)):
-            return outcome
-    cause = "code that answers symbols and numbers differently on the worst instance"
-    raise CannotProve(cause, model.where)
+        raise Withdrawn(value, found, traced.where)

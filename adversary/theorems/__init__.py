@@ -1,1 +1,1 @@
-"""What does `prove` say about every size at once?"""
+"""The result of `prove` for all sizes: how it is asked for, derived, worded and saved."""

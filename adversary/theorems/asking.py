@@ -1,7 +1,11 @@
-"""Reads which sizes are asked about, and what is known of a mechanism at all of them."""
+"""Turns the arguments of `prove` with "all" into a question for the prover of theorems.
+
+A built-in rule is known at every size, and the user's function only at the size where it is traced.
+So a step whose input grows with a size that is "all" must be a built-in rule.
+"""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from adversary.problem.values import DEFAULT_DISTRICTS, DEFAULT_SIZE, whole
 from mechanisms.builtin.catalogue import NamedStep
@@ -9,7 +13,8 @@ from mechanisms.builtin.rules import RULES
 from mechanisms.errors import InputError, check_agents
 from mechanisms.mechanism import Mechanism
 from mechanisms.two_step import TwoStep
-from searches.proofs.checker import MAX_SIZE, SHAPES
+from searches.proofs.certificates import MAX_SIZE
+from searches.proofs.checker import SHAPES
 from searches.proofs.model import read_model
 from searches.proofs.symbolic.symbols import Unsupported
 from searches.theorems.prover import TheoremQuestion
@@ -17,7 +22,7 @@ from searches.theorems.weights import Rank, weights_of
 
 
 class Scope(NamedTuple):
-    """None stands for every size."""
+    """The sizes that a theorem is to cover. None stands for every size."""
 
     districts: int | None
     size: int | None
@@ -32,7 +37,7 @@ class Scope(NamedTuple):
 
 
 def read_scope(districts: object, size: object, sizes: str | Sequence[int] | None) -> Scope | None:
-    """None unless one of the two is "all"."""
+    """The scope that the arguments give, or None unless one of the first two is "all"."""
     every = [isinstance(n, str) and n.strip().lower() == "all" for n in (districts, size)]
     if not any(every):
         return None
@@ -48,7 +53,7 @@ def read_scope(districts: object, size: object, sizes: str | Sequence[int] | Non
 
 def read_question(
     mechanism: Mechanism, objective: str, scope: Scope
-) -> tuple[TheoremQuestion, dict[str, Any]]:
+) -> tuple[TheoremQuestion, dict[str, object]]:
     """The question, and notes on how the user's floats were read. It belongs inside `watching`.
 
     Raises `Unsupported` or `NotUnanimous` where the smallest size already does.
@@ -67,20 +72,20 @@ def read_question(
             'name a built-in rule, as in two_step("truncated-avg(1/8)", "median")'
         )
     if not scope.districts and not step_2:
-        raise InputError(_no_rank(across))
+        raise InputError(_why_not_all_districts(across))
     if step_1 and step_2:
         return TheoremQuestion(objective, *scope, step_1, step_2), {}
     if step_1:
-        model = read_model(TwoStep(NamedStep("leftmost"), across), objective, len(sizes), 1)
-        return TheoremQuestion(objective, *scope, step_1, model.statement.rank), model.notes
+        traced = read_model(TwoStep(NamedStep("leftmost"), across), objective, len(sizes), 1)
+        return TheoremQuestion(objective, *scope, step_1, traced.statement.rank), traced.notes
     if sizes[0] > MAX_SIZE:
         raise Unsupported("districts that are too large to trace")
     assert step_2
-    model = read_model(TwoStep(within, NamedStep("leftmost")), objective, 1, sizes[0])
-    return TheoremQuestion(objective, *scope, model.statement.tree, step_2), model.notes
+    traced = read_model(TwoStep(within, NamedStep("leftmost")), objective, 1, sizes[0])
+    return TheoremQuestion(objective, *scope, traced.statement.tree, step_2), traced.notes
 
 
-def _no_rank(across: object) -> str:
+def _why_not_all_districts(across: object) -> str:
     names = ", ".join(name for name, rule in RULES.items() if rule.picks_a_point)
     if isinstance(across, NamedStep):
         return (

@@ -37,12 +37,12 @@ def number(x: Real) -> str:
 
 
 def formula(text: str) -> str:
-    """Our own words, whose mathematics stands between dollar signs."""
+    """Our own words with their symbols in LaTeX. Mathematics stands between dollar signs."""
     return text.translate(_SYMBOLS)
 
 
 def theorem_page(derivation: Derivation, example: Facts, notes: Sequence[str]) -> str:
-    """`notes` say how the user's floats were read."""
+    """The text of theorem.tex. `notes` say how the user's floats were read."""
     words, value = Wording(derivation, number), derivation.value
     if isinstance(value, float):
         claim, lead = f"is unbounded. It is {words.reach()}.", "The family that shows this"

@@ -12,7 +12,7 @@ from adversary.files.writing import write_atomically
 from adversary.result import Result
 from adversary.results.facts import ROUNDING
 from adversary.results.summary import district_rows, facts, reading_notes
-from adversary.theorems.theorem_json import statement_json, witness_json
+from adversary.theorems.theorem_json import theorem_json, witness_json
 from adversary.theorems.wording import Wording, plain
 from adversary.words.page import Heading, Note, Parts, Picture, Table
 from adversary.words.text import exact, with_decimal
@@ -28,14 +28,19 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Theorem(Result):
-    """`instance`, `winner` and the costs are those of `example`, a result of one size."""
+    """A result about all sizes. `instance`, `winner` and the costs are those of its `example`.
+
+    `witness` attains the supremum or comes near it, and `counterexample` breaks the claim. Either
+    may be too large to list, so `example` is the result of running the mechanism on one that is
+    not.
+    """
 
     claim: Any = None  # a Fraction, or a number with roots
     derivation: Derivation
     example: Result
     witness: TheoremWitness
     counterexample: TheoremWitness | None
-    notes: Mapping[str, Any]
+    notes: Mapping[str, object]  # how the user's floats were read
 
     @property
     def distortion(self) -> Any:
@@ -81,7 +86,7 @@ class Theorem(Result):
             "counterexample": broken and witness_json(broken),
         }
         return self.example.to_json() | {
-            **statement_json(self.derivation),
+            **theorem_json(self.derivation),
             "instance_distortion": exact(self.example.distortion),
             "witness": witness_json(self.witness),
             "bound": self.bound and self.bound.to_json(),

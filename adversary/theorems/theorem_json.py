@@ -6,6 +6,7 @@ from typing import Any
 from adversary.results.facts import ROUNDING
 from adversary.theorems.wording import Wording, plain
 from adversary.words.text import approximate, exact
+from mechanisms.points import as_fraction
 from mechanisms.radicals import Real
 from searches.snapping import to_integers
 from searches.theorems.prover import Derivation, TheoremWitness
@@ -14,16 +15,18 @@ from searches.theorems.terms import stored
 FORMAT = 2
 
 
-def is_theorem(document: Mapping[str, Any]) -> bool:
+def is_theorem(document: Mapping[str, object]) -> bool:
+    """Whether a result file is about all sizes."""
     return "all" in (document.get("districts"), document.get("district_size"))
 
 
-def threshold(claim: Real, notes: Mapping[str, Any]) -> Real:
+def threshold(claim: Real, notes: Mapping[str, object]) -> Real:
     """What a distortion must exceed to break the claim. A rounded constant earns some room."""
     return claim / (1 - ROUNDING) if notes.get("rounded_constants") else claim
 
 
-def statement_json(derivation: Derivation) -> dict[str, Any]:
+def theorem_json(derivation: Derivation) -> dict[str, Any]:
+    """The keys that follow from the derivation alone, which `verify` computes again."""
     question, term, growth = derivation.question, derivation.term, derivation.term.growth
     points = sorted({point for line in derivation.by_size.values() for point in line})
     return {
@@ -51,11 +54,15 @@ def statement_json(derivation: Derivation) -> dict[str, Any]:
     }
 
 
-def witness_json(witness: TheoremWitness) -> dict[str, Any]:
-    kinds = to_integers(witness.instance).kinds
+def witness_json(witness: TheoremWitness) -> dict[str, object]:
+    """The instance is stored by its kinds and clusters, in the smallest whole numbers."""
+    kinds = [
+        [kind.copies, [[exact(as_fraction(c.position)), c.count] for c in kind.clusters]]
+        for kind in to_integers(witness.instance).kinds
+    ]
     return {
         "districts": witness.districts,
         "district_size": witness.size,
         "distortion": exact(witness.distortion),
-        "kinds": [[copies, [[exact(c.position), c.count] for c in runs]] for copies, runs in kinds],
+        "kinds": kinds,
     }

@@ -13,6 +13,8 @@ from searches.theorems.weights import Rank, Trimmed
 
 @dataclass(frozen=True)
 class Wording:
+    """The phrases that state a derivation's theorem. `number` writes an exact number."""
+
     derivation: Derivation
     number: Callable[[Real], str] = pretty
 
@@ -69,14 +71,16 @@ class Wording:
         return f"${j}$ agent{'s' * (j != '1')} at ${near}$ and the rest at ${end}$", others
 
     def _traced(self) -> tuple[str, str]:
+        """As `_weighted`, for a traced step 1."""
         term = self.derivation.term
         *agents, others = to_integers(lone_agents(term.agents)).positions
-        runs = [(len(list(same)), x) for x, same in groupby(agents)]
+        clusters = [(len(list(same)), x) for x, same in groupby(agents)]
         at = "arbitrarily near" if term.on_boundary else "at"
-        parts = [f"${count}$ agent{'s' * (count > 1)} {at} ${x}$" for count, x in runs]
+        parts = [f"${count}$ agent{'s' * (count > 1)} {at} ${x}$" for count, x in clusters]
         return " and ".join(filter(None, (", ".join(parts[:-1]), parts[-1]))), str(others)
 
     def _block(self) -> str:
+        """The number of agents in the block, as a number or a formula in λ."""
         term, within = self.derivation.term, self.derivation.within
         if term.size:
             return str(term.share * term.size)
@@ -87,6 +91,7 @@ class Wording:
         return "1"
 
     def _count(self, rank: Rank, n: str, side: int) -> str:
+        """`rank.count` as a formula in the variable `n`."""
         if rank.share == 1:
             return n if side > 0 else "1"
         if rank.share == 0:
@@ -114,4 +119,5 @@ class Wording:
 
 
 def plain(text: str) -> str:
+    """The text for a terminal, without its dollar signs."""
     return text.replace("$", "")

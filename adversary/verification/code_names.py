@@ -1,4 +1,7 @@
-"""Whether the code that was given is the code that a file names."""
+"""Checks that the function given to `verify` is the one that the file names.
+
+A file holds only a name, such as idea.py:trim, and the code may have moved since it was written.
+"""
 
 import inspect
 
@@ -10,14 +13,14 @@ from mechanisms.mechanism import name_of
 def check_own_name(
     report: Verification, key: str, stated: str, given: str, function: object
 ) -> None:
-    """The user's file may have moved, but a function of another name is another function."""
+    """Another path is only named as not checked, but another function's name is a problem."""
     if stated == given:
         return
     name = _bare(stated)
     aliased = getattr(function, "__globals__", {}).get(name) is function
     if name in (_bare(given), name_of(function)) or aliased:
         skip(report, [key], f"where the code was kept ({stated:.200}); {given} was run")
-    elif _is_telling(name) and (names_user_code(given) or _has_its_own_name(function)):
+    elif _is_distinctive(name) and (names_user_code(given) or _has_its_own_name(function)):
         report.compare(key, stated, given)
     else:
         skip(report, [key], f"that {given}, which was run, is {stated:.200}")
@@ -27,10 +30,10 @@ def _bare(name: str) -> str:
     return name.strip().rpartition(":")[2].removeprefix("own ").rpartition(".")[2]
 
 
-def _is_telling(name: str) -> bool:
+def _is_distinctive(name: str) -> bool:
     """A lambda, a partial or a decorator's wrapper is stored without the name that it goes by."""
     return name not in ("<lambda>", "partial", "wrapper")
 
 
 def _has_its_own_name(function: object) -> bool:
-    return inspect.isfunction(function) and _is_telling(function.__name__)
+    return inspect.isfunction(function) and _is_distinctive(function.__name__)

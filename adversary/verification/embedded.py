@@ -1,4 +1,7 @@
-"""The results inside check.json and tune.json."""
+"""Finds the results inside check.json and tune.json, so that each can be verified by itself.
+
+A place in a file is its path of keys, and is named with dots, as in objectives.sum.worst.
+"""
 
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
@@ -8,7 +11,8 @@ from adversary.results.result_file import Document
 Place = tuple[str, ...]
 
 
-def holds_results(document: Any) -> bool:
+def holds_results(document: object) -> bool:
+    """Whether it is the file of a check or of a tuning, and not a result itself."""
     if not isinstance(document, Mapping) or "instance" in document:
         return False
     return "objectives" in document or "ranges" in document
@@ -23,7 +27,7 @@ def split(document: Document, checked: Iterable[Place]) -> tuple[dict[str, Any],
 
 
 def _results(document: Document) -> Iterator[tuple[Place, Any]]:
-    holders: list[tuple[Place, Any]] = [(("result",), document)]
+    holders: list[tuple[Place, object]] = [(("result",), document)]
     holders.append((("claim", "counterexample"), document.get("claim")))
     for group, key in (("objectives", "worst"), ("games", "result")):
         holders += [((group, name, key), part) for name, part in _parts(document.get(group))]
@@ -32,7 +36,8 @@ def _results(document: Document) -> Iterator[tuple[Place, Any]]:
             yield place, holder[place[-1]]
 
 
-def _rest(value: Any, place: Place, results: set[Place]) -> Iterator[Place]:
+def _rest(value: object, place: Place, results: set[Place]) -> Iterator[Place]:
+    """The outermost places under `place` that neither are nor hold one of `results`."""
     if place and not any(result[: len(place)] == place for result in results):
         yield place
     elif place not in results:
@@ -40,6 +45,6 @@ def _rest(value: Any, place: Place, results: set[Place]) -> Iterator[Place]:
             yield from _rest(part, (*place, name), results)
 
 
-def _parts(value: Any) -> list[tuple[str, Any]]:
+def _parts(value: object) -> list[tuple[str, object]]:
     pairs = value.items() if isinstance(value, Mapping) else ()
     return [(str(k), part) for k, part in (enumerate(value) if isinstance(value, list) else pairs)]

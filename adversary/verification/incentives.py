@@ -1,6 +1,6 @@
 """The checks of what check.json says of strategyproofness: its certificates and its lies."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -13,18 +13,19 @@ from adversary.results.result_file import (
     marks_from,
     number,
 )
-from adversary.verification.proofs import untraced
+from adversary.verification.proofs import check_trace
+from adversary.verification.replay import checked_lottery
 from adversary.verification.report import Verification, reporting_errors, skip, skip_unknown
 from adversary.words.text import lottery_text
 from mechanisms.calling.decision import Decision
 from mechanisms.errors import check_agents
 from mechanisms.mechanism import Mechanism
+from mechanisms.points import Position, as_position
 from mechanisms.setting import Setting
 from mechanisms.two_step import TwoStep
-from searches.incentives.checker import NOTES, check
-from searches.proofs.checker import Invalid, Statement
-from searches.proofs.model import NotUnanimous, read_model
-from searches.proofs.symbolic.symbols import Inconclusive, Unsupported
+from searches.incentives.checker import check
+from searches.proofs.certificates import NOTE_KEYS, Invalid
+from searches.proofs.checker import Statement
 from searches.proofs.tracing import MOST_PIECES
 from searches.properties.examiner import Districts, Examiner, ListedInstance, cost_between
 from searches.properties.manipulation import profitable_lie
@@ -53,7 +54,7 @@ def _games_with_lies(document: Document) -> Iterator[tuple[int, Any]]:
 
 @dataclass(frozen=True)
 class IncentiveVerifier:
-    """The code to hold a check against. The user's mechanism may not be at hand."""
+    """Holds a check's lies and certificates against the code, if the mechanism is at hand."""
 
     mechanism: Mechanism | None
     setting: Setting
@@ -74,25 +75,20 @@ class IncentiveVerifier:
         with reporting_errors(report, f"{PLACE}.proved"):
             self._check_proofs(stored.get("proved", []), refuted)
 
-    def _check_proofs(self, proved: Any, refuted: list[list[int]]) -> None:
+    def _check_proofs(self, proved: object, refuted: list[list[int]]) -> None:
+        """`refuted` has the sizes of the districts of each lie in the file."""
         if not isinstance(proved, list):
             raise ValueError("it is not a list")
         if proved and not self.setting.is_papers:
             raise Invalid("a certificate covers districts on a line, with one facility anywhere")
-        labels = []
-        reason = "" if self.mechanism else "this rests on tracing it, which --mech repeats"
+        labels, reason = [], None
         for i, entry in enumerate(proved):
             with reporting_errors(self.report, f"{PLACE}.proved.{i}"):
                 k, n, certificate = entry["districts"], entry["district_size"], entry["certificate"]
                 check(certificate, k, n)
-                if any(len(sizes) == k and set(sizes) == {n} for sizes in refuted):
+                if any(_has_size(sizes, k, n) for sizes in refuted):
                     raise Invalid("the file also has a lie at this size")
-                _check_winners(certificate, self.results)
-                if self.mechanism:
-                    try:
-                        _check_trace(self.mechanism, certificate)
-                    except Inconclusive as error:
-                        reason = untraced(error)
+                reason = self._check_mechanism(certificate) or reason
                 known = ("districts", "district_size", "certificate")
                 skip_unknown(self.report, entry, known, f"{PLACE}.proved.{i}.")
                 labels.append(f"{k}×{n}")
@@ -110,13 +106,33 @@ class IncentiveVerifier:
         if reason:
             skip(self.report, [f"{PLACE}.proved"], f"that they are about your code: {reason}")
 
+    def _check_mechanism(self, certificate: Document) -> str | None:
+        """Hold a valid certificate against the file's results, and then as `check_trace` does."""
+        k, n = certificate["districts"], certificate["size"]
+        statement = Statement(
+            "sum", k, n, certificate["rank"], certificate["tree"]
+        )  # any objective
+        for result in self.results:
+            same = _has_size(list(map(len, result["instance"])), k, n)
+            if same and result["arithmetic"] == "exact" and not certificate.keys() & set(NOTE_KEYS):
+                winner = statement.winner(instance_from(result["instance"]))
+                if lottery_from(result["winner"]) != ((winner, 1),):
+                    raise Invalid(
+                        "the mechanism that it describes picks another winner in a result"
+                    )
+        if self.mechanism and isinstance(self.mechanism.function, TwoStep):
+            check_agents(k * n)
+            self.mechanism.check_sizes([n] * k)
+        notes = {key: certificate.get(key) for key in NOTE_KEYS}
+        return check_trace(self.mechanism, statement, notes, MOST_PIECES * (2 * n + 4))
+
     def _check_lie(self, lie: Document, place: str) -> list[int]:
-        """Returns the sizes of its districts."""
+        """Check that one false report lowers the liar's cost. Returns the districts' sizes."""
         report, changed, who = self.report, lie["changed"], (lie["district"], lie["agent"])
         if not all(type(i) is int and i >= 0 for i in who):
             raise ValueError("the liar's district and number are not whole numbers from 0")
         districts, told = self._districts(lie), self._districts(lie)
-        said = location_from(lie["report"], self.setting.geometry.dimension)
+        said = self._position(lie["report"])
         truth, told[who[0]][who[1]] = districts[who[0]][who[1]], said
         marks = marks_from(lie, self.setting)
         if (self._districts(changed), marks_from(changed, self.setting)) != (told, marks):
@@ -135,11 +151,8 @@ class IncentiveVerifier:
         if self.mechanism:
             self.mechanism.check_sizes(list(map(len, districts)))
             examiner = Examiner(self.mechanism.runner(), self.domain, False)
-            if not (
-                found := profitable_lie(
-                    examiner, ListedInstance(districts).with_marks(marks), who, said
-                )
-            ):
+            found = profitable_lie(examiner, ListedInstance(districts).with_marks(marks), who, said)
+            if not found:
                 raise Invalid(f"the lie does not pay against {self.mechanism.name}")
             for key, stated, scene in zip(
                 ("winner", "changed.winner"), (honest, lied), found.scenes
@@ -155,48 +168,18 @@ class IncentiveVerifier:
         return list(map(len, districts))
 
     def _districts(self, scene: Document) -> Districts:
-        stored, dimension = scene["instance"], self.setting.geometry.dimension
+        stored = scene["instance"]
         if not all(isinstance(part, list) and part for part in (stored, *stored)):
             raise ValueError("an instance is a list of districts, each a list of positions")
-        return [[location_from(x, dimension) for x in district] for district in stored]
+        return [list(map(self._position, district)) for district in stored]
+
+    def _position(self, stored: object) -> Position:
+        return as_position(location_from(stored, self.setting.geometry.dimension))
 
     def _decision(self, scene: Document) -> Decision:
-        lottery = lottery_from(scene["winner"], self.setting)
-        if sum(chance for _, chance in lottery) != 1 or any(chance <= 0 for _, chance in lottery):
-            raise ValueError("the winner's probabilities are not positive with sum 1")
-        return Decision(tuple(sorted(lottery)), Fraction(0), setting=self.setting)
+        lottery = checked_lottery(lottery_from(scene["winner"], self.setting))
+        return Decision(lottery, Fraction(0), setting=self.setting)
 
 
-def _statement(certificate: Mapping[str, Any]) -> Statement:
-    """The mechanism that it describes. The objective plays no part."""
-    return Statement("sum", *(certificate[key] for key in ("districts", "size", "rank", "tree")))
-
-
-def _check_winners(certificate: Mapping[str, Any], results: Iterable[Document]) -> None:
-    statement = _statement(certificate)
-    for result in results:
-        sizes = list(map(len, result["instance"]))
-        same = len(sizes) == statement.districts and set(sizes) == {statement.size}
-        if same and result["arithmetic"] == "exact" and not certificate.keys() & set(NOTES):
-            winner = statement.winner(instance_from(result["instance"]).kinds)
-            if lottery_from(result["winner"]) != ((winner, 1),):
-                raise Invalid("the mechanism that it describes picks another winner in a result")
-
-
-def _check_trace(mechanism: Mechanism, certificate: Mapping[str, Any]) -> None:
-    k, n = certificate["districts"], certificate["size"]
-    try:
-        if not isinstance(mechanism.function, TwoStep):
-            raise Unsupported("it is a plain function")
-        check_agents(k * n)
-        mechanism.check_sizes([n] * k)
-        traced = read_model(mechanism.function, "sum", k, n, MOST_PIECES * (2 * n + 4))
-    except Inconclusive:
-        raise
-    except (Unsupported, NotUnanimous) as error:
-        raise Invalid(f"it cannot be about {mechanism.name} ({error})") from None
-    if traced.statement != _statement(certificate):
-        raise Invalid(f"its pieces or its rank are not those of {mechanism.name}")
-    for key in NOTES:
-        if certificate.get(key) != traced.notes.get(key):
-            raise Invalid(f"its {key} is not what tracing {mechanism.name} gives")
+def _has_size(sizes: Sequence[int], districts: int, size: int) -> bool:
+    return len(sizes) == districts and set(sizes) == {size}

@@ -1,11 +1,14 @@
-"""A stored result, computed again from its instance."""
+"""Computes the outcome of a stored instance again, and holds the file's figures against it.
+
+The winner comes from running the mechanism, or from the file if the mechanism is not at hand. The
+costs and the optimum are always recomputed.
+"""
 
 import contextlib
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from itertools import chain
 
 from adversary.problem.given import with_marks_for
 from adversary.reading.positions import check_inside
@@ -29,7 +32,15 @@ from mechanisms.instance import Instance, magnitude, sites_of, sizes_of
 from mechanisms.intervals import rounded
 from mechanisms.mechanism import Mechanism
 from mechanisms.opinions.opinion import Opinion
-from mechanisms.points import Location, Position, facilities_of, location_of
+from mechanisms.points import (
+    Location,
+    Number,
+    Position,
+    absolute,
+    as_fraction,
+    facilities_of,
+    location_of,
+)
 from objectives.lookup import built_in_objective
 from objectives.objective import Objective
 from objectives.optimum_opinion import with_checked_optimum
@@ -52,7 +63,7 @@ class Replay:
 
     @property
     def outcome_keys(self) -> tuple[str, ...]:
-        """The last two are the winner's cost and the optimum's."""
+        """The keys that `outcome` checks. The last two are the winner's cost and the optimum's."""
         word = cost_word(self.objective.setting.maximise)
         return "instance", "winner", "optimum", "candidates", "prediction", word, f"optimal_{word}"
 
@@ -72,8 +83,17 @@ class Replay:
     def own_objective(self) -> bool:
         return not built_in_objective(self.objective.name)
 
+    @property
+    def searched(self) -> bool:
+        """Whether the file records a search, and not just the evaluation of one instance."""
+        calls, seed = self.document.get("calls", 1), self.document.get("seed")
+        return "search" in self.document or seed is not None or calls != 1 or calls is True
+
     def outcome(self, stored: Document, prefix: str = "") -> Outcome:
-        """The true outcome on the instance of `stored`, whose winner and costs are checked."""
+        """The true outcome on the instance of `stored`, whose winner and costs are checked.
+
+        `stored` is the document itself, or a part of it whose keys are reported with that `prefix`.
+        """
         setting = self.objective.setting
         instance = self._instance(stored, prefix)
         lottery = lottery_from(stored["winner"], setting)
@@ -129,9 +149,10 @@ class Replay:
             raise ValueError("a facility is outside the domain")
 
     def _numerical(self, stated: Outcome, first: Outcome, best: Outcome, key: str) -> Outcome:
-        """Any allowed answer gives a lower bound, so the file's stands unless it is behind `first`.
+        """Which outcome stands when the file's optimum is not ours and ours may not be exact.
 
-        That is what the numerical method finds before its second opinion, which is `best`.
+        `first` has the numerical method's optimum, and `best` the one after its second opinion. Any
+        allowed answer gives a lower bound, so the file's stands unless it is behind `first`.
         """
         beats_first = stated.distortion > first.distortion
         behind = stated.distortion < first.distortion and not self.lost_order
@@ -154,40 +175,38 @@ class Replay:
             return outcome
         if cost > outcome.optimal_cost * (1 + _CLOSE):
             self.report.compare(key, optimum, outcome.optimum)
-        return replace(outcome, optimum=optimum, optimal_cost=rounded(cost, COST_DIGITS, up=True))
+        return replace(
+            outcome, optimum=optimum, optimal_cost=rounded(as_fraction(cost), COST_DIGITS, up=True)
+        )
 
     def within_rounding(
-        self, instance: Instance, pairs: Iterable[tuple[Fraction, Fraction]]
+        self, instance: Instance, pairs: Iterable[tuple[Position, Position]]
     ) -> bool:
         """Whether each stated number differs from the true one by no more than floats could."""
         room = _ROUNDING * (magnitude(instance) or 1)
-        return self.may_have_rounded and all(abs(x - y) <= room for x, y in pairs)
+        return self.may_have_rounded and all(absolute(x - y) <= room for x, y in pairs)
 
     def _domain(self) -> tuple[Fraction, Fraction] | None:
-        """The mechanism is not asked about agents outside it."""
+        """The file's domain, since the mechanism must not be asked about agents outside it."""
         with contextlib.suppress(KeyError, TypeError, ValueError):  # its own check reports these
             low, high = map(number, self.document["domain"])
             return (low, high) if low < high else None
         return None
 
     def _decision(self, instance: Instance, lottery: Lottery, key: str) -> Decision:
-        if sum(chance for _, chance in lottery) != 1 or any(chance <= 0 for _, chance in lottery):
-            raise ValueError("the winner's probabilities are not positive with sum 1")
-        lottery = tuple(sorted(lottery))
+        """The decision to judge the instance by. The file's `lottery` is checked under `key`."""
+        lottery = checked_lottery(lottery)
         self._check_places(instance, (z for x, _ in lottery for z in facilities_of(x)))
         if not self.mechanism:
             return Decision(lottery, FLOAT_TOLERANCE if self.may_have_rounded else Fraction(0))
         self.mechanism.check_sizes(sizes_of(instance))
         decision = decide(self.mechanism.runner(), instance, self._domain())
-        if lottery == decision.lottery or (self.lost_order and lottery == _sorted(decision)):
+        if lottery == decision.lottery or (
+            self.lost_order and lottery == _with_sorted_facilities(decision)
+        ):
             return decision  # so the costs are those of the order that the mechanism returns
         scale = magnitude(instance) or 1
-        pairs = zip(
-            *(
-                chain(*((*facilities_of(x), p * scale) for x, p in one))
-                for one in (lottery, decision.lottery)
-            )
-        )
+        pairs = zip(_figures(lottery, scale), _figures(decision.lottery, scale))
         if len(lottery) == len(decision.lottery) and self.within_rounding(instance, pairs):
             skip(self.report, [key], "its last digits, which were rounded")
             return replace(
@@ -198,9 +217,21 @@ class Replay:
         return replace(decision, lottery=lottery)
 
 
-def _sorted(decision: Decision) -> Lottery:
+def checked_lottery(lottery: Lottery) -> Lottery:
+    """A file's lottery in sorted order. Raises ValueError unless it is a distribution."""
+    if sum(chance for _, chance in lottery) != 1 or any(chance <= 0 for _, chance in lottery):
+        raise ValueError("the winner's probabilities are not positive with sum 1")
+    return tuple(sorted(lottery))
+
+
+def _figures(lottery: Lottery, scale: Number) -> list[Position]:
+    """Its facilities and probabilities, the latter scaled so that one tolerance serves both."""
+    return [x for z, chance in lottery for x in (*facilities_of(z), chance * scale)]
+
+
+def _with_sorted_facilities(decision: Decision) -> Lottery:
     """Its lottery, with the facilities of each outcome sorted."""
-    chances: dict[Location, Fraction] = defaultdict(Fraction)
+    chances: dict[Location, Number] = defaultdict(Fraction)
     for z, chance in decision.lottery:
-        chances[location_of(z)] += chance
+        chances[location_of(facilities_of(z))] += chance
     return tuple(sorted(chances.items()))

@@ -1,4 +1,7 @@
-"""What verifying found. A line about some keys begins with them, as in ``path.move: …``."""
+"""The report that `verify` returns, and the functions with which the checks write to it.
+
+A line that is about some keys of the file begins with them, as in ``path.move: …``.
+"""
 
 import contextlib
 from collections.abc import Collection, Iterator, Mapping
@@ -7,9 +10,7 @@ from typing import Any
 
 from adversary.words.page import Heading, Parts, Shown, Table
 from mechanisms.digits import shown
-from searches.proofs.checker import Invalid
-
-_MALFORMED = (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError)
+from searches.proofs.certificates import MALFORMED, Invalid
 
 
 @dataclass
@@ -31,6 +32,7 @@ class Verification(Shown):
         return {"ok": self.ok, **vars(self)}
 
     def compare(self, what: str, stated: object, actual: object) -> None:
+        """Record a problem unless the file's value is the actual one. 1 does not pass for true."""
         if stated != actual or isinstance(stated, bool) != isinstance(actual, bool):
             self.problems.append(
                 f"{what}: the file says {shown(stated):.200}, but it is {shown(actual):.200}"
@@ -45,24 +47,40 @@ class Verification(Shown):
 
 
 def skip(report: Verification, keys: Collection[str], reason: str) -> None:
+    """Record that these keys were not checked, and why."""
     if keys and (line := f"{', '.join(keys)}: {reason}") not in report.unchecked:
         report.unchecked.append(line)
 
 
 def skip_unknown(
-    report: Verification, stored: Mapping[str, Any], known: Collection[str], prefix: str = ""
+    report: Verification, stored: Mapping[str, object], known: Collection[str], prefix: str = ""
 ) -> None:
+    """Record as not checked the keys of `stored` that are not among the `known` ones."""
     unknown = [f"{prefix}{key!s:.60}" for key in stored if key not in known]
     skip(report, unknown, "unknown to this version")
 
 
+def include(
+    report: Verification, part: Verification, place: str, only: Collection[str] | None = None
+) -> None:
+    """Add the problems and unchecked keys of a result that the file holds at `place`.
+
+    With `only`, its other keys are not its own, and are not named again.
+    """
+    report.problems += [f"{place}.{problem}" for problem in part.problems]
+    for line in part.unchecked:
+        keys, _, reason = line.partition(": ")
+        own = [key for key in keys.split(", ") if only is None or key in only]
+        skip(report, [f"{place}.{key}" for key in own], reason)
+
+
 @contextlib.contextmanager
 def reporting_errors(report: Verification, key: str) -> Iterator[None]:
-    """A value of the wrong shape is a problem of the file, and ends only its own check."""
+    """Record an invalid or malformed value as a problem of `key`, which ends only this block."""
     try:
         yield
     except Invalid as error:
         report.problems.append(f"{key}: {error}")
-    except _MALFORMED as error:
+    except MALFORMED as error:
         cause = f"it has no {error}" if isinstance(error, KeyError) else str(error)
         report.problems.append(f"{key}: malformed ({cause:.200})")

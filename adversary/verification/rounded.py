@@ -8,22 +8,24 @@ from adversary.results.outcome_json import cost_word
 from adversary.results.result_file import ratio
 from adversary.results.rounded import OWN_KEYS, rounded_document
 from adversary.verification.replay import Replay
-from adversary.verification.report import Verification, skip, skip_unknown
+from adversary.verification.report import Verification, include, skip_unknown
 from mechanisms.digits import shown
 from searches.witness.shortening import LOSS
 
 
 def check_rounded(replay: Replay, best: Facts, check: Callable[[Replay], None]) -> None:
-    """It shares the file's claim, so `check` also finds out if only one of the two breaks that."""
+    """`check` verifies a result by itself.
+
+    The rounded instance shares the file's claim, so that also shows if only one of the two breaks
+    it.
+    """
     report, document, own = replay.report, rounded_document(replay.document), Verification()
     word = cost_word(best.setting.maximise)
     for key in ("instance", "winner", "optimum", word, f"optimal_{word}", "distortion"):
         if key not in document:
             raise KeyError(key)
     check(replace(replay, document=document, report=own, answers=[]))
-    report.problems += [f"rounded.{problem}" for problem in own.problems]
-    for keys, _, reason in (line.partition(": ") for line in own.unchecked):
-        skip(report, [f"rounded.{key}" for key in keys.split(", ") if key in OWN_KEYS], reason)
+    include(report, own, "rounded", only=OWN_KEYS)
     skip_unknown(report, replay.document["rounded"], OWN_KEYS, "rounded.")
     value = ratio(document["distortion"])
     if not best.distortion * (1 - LOSS) <= value <= best.distortion:

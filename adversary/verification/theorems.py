@@ -1,29 +1,33 @@
-"""The checks of a result about all sizes."""
+"""Checks a result about all sizes: its example, its certificate, and the keys of its theorem.
+
+The supremum rests on the checker, and the witness on the definition of the objective. The other
+keys rest on running the prover again, as the table that ends docs/all-sizes.md sets out.
+"""
 
 import json
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
 
 from adversary.problem.bounds import bound_for
 from adversary.results.result_file import Document, instance_from, number
 from adversary.theorems.asking import Scope, read_question
-from adversary.theorems.theorem_json import statement_json, threshold
-from adversary.verification.proofs import untraced
+from adversary.theorems.theorem_json import theorem_json, threshold
+from adversary.verification.proofs import requiring_traceable, untraced
 from adversary.verification.replay import Replay
 from adversary.verification.report import reporting_errors, skip, skip_unknown
-from adversary.verification.result_keys import check_statements
+from adversary.verification.result_keys import check_result
 from adversary.words.text import with_decimal
 from mechanisms.builtin.catalogue import named_step
 from mechanisms.instance import instance_of
+from mechanisms.points import as_fraction
 from mechanisms.radicals import parse_real
-from searches.proofs.checker import Invalid
-from searches.proofs.model import NotUnanimous
+from searches.proofs.certificates import Invalid
 from searches.proofs.simplex import Unsolved
-from searches.proofs.symbolic.symbols import Inconclusive, Unsupported
+from searches.proofs.symbolic.symbols import Inconclusive
 from searches.snapping import to_integers
 from searches.theorems.checker import check, winner_of
 from searches.theorems.prover import Derivation, TheoremQuestion
+from searches.theorems.terms import Value
 
 _OWN_KEYS = {
     *("districts", "district_size", "distortion_float", "attained", "smallest_size", "family"),
@@ -36,7 +40,7 @@ _WITNESS_KEYS = ("districts", "district_size", "distortion", "kinds")
 def check_theorem(replay: Replay) -> None:
     document, report, value = replay.document, replay.report, None
     with reporting_errors(report, "instance_distortion"):
-        check_statements(replace(replay, document=_example(document)))
+        check_result(replace(replay, document=_example(document)))
     with reporting_errors(report, "certificate"):
         value = check(document["certificate"])
         question = _question(replay)
@@ -48,7 +52,7 @@ def check_theorem(replay: Replay) -> None:
     )
     with reporting_errors(report, "certificate"):
         try:
-            _check_statement(replay, Derivation(question), value)
+            _check_derived_keys(replay, Derivation(question), value)
         except Unsolved as error:
             keys = ["attained", "smallest_size", "family", "growth", "by_size"]
             skip(report, keys, f"they rest on the prover, which does not cover {error.cause}")
@@ -80,21 +84,18 @@ def _question(replay: Replay) -> TheoremQuestion:
     )
     if question.objective != replay.objective.name:
         raise Invalid("it is for another objective")
-    if winner_of(certificate, instance_from(document["instance"]).kinds) != number(
-        document["winner"]
-    ):
+    if winner_of(certificate, instance_from(document["instance"])) != number(document["winner"]):
         raise Invalid("the mechanism that it describes picks another winner on the instance")
     keys = ["certificate.within", "certificate.across", "reading"]
     if not replay.mechanism:
         skip(report, keys, "that they are those of your code, which is read only with --mech")
         return question
     try:
-        actual, notes = read_question(replay.mechanism, question.objective, Scope(k, size))
+        with requiring_traceable(replay.mechanism):
+            actual, notes = read_question(replay.mechanism, question.objective, Scope(k, size))
     except Inconclusive as error:
         skip(report, keys, f"that they are those of your code: {untraced(error)}")
         return question
-    except (Unsupported, NotUnanimous) as error:
-        raise Invalid(f"it cannot be about {replay.mechanism.name} ({error})") from None
     if actual != question:
         raise Invalid(f"its steps are not those of {replay.mechanism.name}")
     report.compare("reading", document["reading"], notes)
@@ -103,8 +104,8 @@ def _question(replay: Replay) -> TheoremQuestion:
     return question
 
 
-def _check_statement(replay: Replay, derivation: Derivation, value: Any) -> None:
-    report, actual = replay.report, statement_json(derivation)
+def _check_derived_keys(replay: Replay, derivation: Derivation, value: Value) -> None:
+    report, actual = replay.report, theorem_json(derivation)
     if derivation.value != value:
         raise Invalid("the prover finds another value")
     stated = {key: replay.document[key] for key in actual}
@@ -120,28 +121,30 @@ def _check_statement(replay: Replay, derivation: Derivation, value: Any) -> None
     )
 
 
-def _distortion_of(replay: Replay, stored: Any, key: str) -> Fraction:
-    """Of an instance in run-length form, from the certificate's steps and the objective."""
-    kinds = [(copies, [(number(x), n) for x, n in runs]) for copies, runs in stored["kinds"]]
-    counts = [copies for copies, _ in kinds] + [n for _, runs in kinds for _, n in runs]
+def _distortion_of(replay: Replay, stored: Document, key: str) -> Fraction:
+    """Check a stored witness, by the certificate's steps and the objective's definition."""
+    instance = instance_of(
+        (copies, [(number(x), count) for x, count in pairs]) for copies, pairs in stored["kinds"]
+    )
+    copies = [kind.copies for kind in instance.kinds]
+    counts = copies + [cluster.count for cluster in instance.clusters]
     if not all(type(n) is int and n > 0 for n in counts):
         raise ValueError("a count is not a positive whole number")
-    instance = instance_of(kinds)
     if instance != to_integers(instance):
         raise ValueError("its positions are not the smallest whole numbers from 0")
     report, objective = replay.report, replay.objective
-    report.compare(f"{key}.districts", stored["districts"], sum(copies for copies, _ in kinds))
-    for _, runs in kinds:
-        report.compare(f"{key}.district_size", stored["district_size"], sum(n for _, n in runs))
-    cost = objective.cost(instance, winner_of(replay.document["certificate"], instance.kinds))
+    report.compare(f"{key}.districts", stored["districts"], sum(copies))
+    for kind in instance.kinds:
+        report.compare(f"{key}.district_size", stored["district_size"], kind.size)
+    cost = objective.cost(instance, winner_of(replay.document["certificate"], instance))
     lowest = objective.optimum(instance)[1]
-    distortion: Fraction = cost / lowest if cost else Fraction(1)
+    distortion = as_fraction(cost / lowest) if cost else Fraction(1)
     report.compare(f"{key}.distortion", number(stored["distortion"]), distortion)
     skip_unknown(report, stored, _WITNESS_KEYS, f"{key}.")
     return distortion
 
 
-def _witness(replay: Replay, value: Any, stored: Any) -> None:
+def _witness(replay: Replay, value: Value, stored: Document) -> None:
     distortion = _distortion_of(replay, stored, "witness")
     if replay.document["attained"]:
         size = [stored["districts"], stored["district_size"]]
@@ -150,7 +153,7 @@ def _witness(replay: Replay, value: Any, stored: Any) -> None:
         replay.report.checked.append("that the witness attains the supremum")
 
 
-def _claim(replay: Replay, value: Any, stored: Any) -> None:
+def _claim(replay: Replay, value: Value, stored: Document | None) -> None:
     if stored is None:
         return
     claim, report = parse_real(stored["exact"], 4000), replay.report
@@ -166,7 +169,7 @@ def _claim(replay: Replay, value: Any, stored: Any) -> None:
     skip_unknown(report, stored, ("exact", "broken", "counterexample"), "claim.")
 
 
-def _bound(replay: Replay, value: Any, stored: Any) -> None:
+def _bound(replay: Replay, value: Value, stored: object) -> None:
     size, mechanism = replay.document["district_size"], replay.mechanism
     sizes = [1 if size == "all" else size]
     bound = bound_for(mechanism, replay.objective.name, sizes) if mechanism else None

@@ -1,8 +1,11 @@
-"""Rechecks a saved file: every statement in it is checked, or named as not checked."""
+"""`verify`: finds the code that a saved file is about, and runs the checks for its kind of file.
+
+The file is data, and nothing that it names is loaded unless it is built in.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, Unpack
+from typing import Unpack
 
 from adversary.files.writing import PathLike
 from adversary.problem.options import VerifyOptions, read_options, takes_options
@@ -23,8 +26,8 @@ from adversary.verification.code_names import check_own_name
 from adversary.verification.embedded import holds_results, split
 from adversary.verification.incentives import IncentiveVerifier, places_checked
 from adversary.verification.replay import Replay
-from adversary.verification.report import Verification, reporting_errors, skip
-from adversary.verification.result_keys import check_statements
+from adversary.verification.report import Verification, include, reporting_errors, skip
+from adversary.verification.result_keys import check_result
 from adversary.verification.theorems import check_theorem
 from mechanisms.builtin.catalogue import is_built_in
 from mechanisms.errors import InputError
@@ -42,7 +45,7 @@ class _NamedCode:
     mechanism: str | Mechanism | None
     objective: Objective | None
     objective_function: object
-    params: Mapping[str, Any] | None
+    params: Mapping[str, object] | None
     call_timeout: float | None
     maximise: bool
 
@@ -57,8 +60,30 @@ def verify(
     """Recompute every figure of a result, or of the results in a check.json or tune.json.
 
     A built-in mechanism is run again. The user's code runs only if it is passed here as `mechanism`
-    or `objective`, never because the file names it. The file says whether its objective is
-    maximised, and with `maximise` it must.
+    or `objective`, never because the file names it.
+
+    Args:
+        source: The path of a saved file, its parsed JSON, or a result itself.
+        mechanism: Your mechanism, as a function or "file.py:name". Without it, what rests on
+            running it is named as not checked.
+        objective: Your objective, in the same forms. A result about your own objective needs it.
+        params: Keywords for the mechanism, in place of those in the file.
+        optimum: Your function for the optimum of your objective.
+        maximise: Require that the file's objective is maximised. Otherwise the file says whether
+            it is.
+        call_timeout: The seconds after which a call of your code counts as hung.
+
+    Returns:
+        A `Verification`, which is true if nothing is wrong. It lists what was `checked`, the
+        `problems`, and what is `unchecked`.
+
+    Raises:
+        InputError: The source cannot be read or holds no result, or an argument is wrong.
+        MechanismError: The code that was given fails on an instance of the file.
+
+    Example:
+        >>> verify(adversary.evaluate("0 0 1 | 1 1 1", "median-of-medians")).ok
+        True
     """
     if hasattr(source, "to_json"):
         name, document = "the result", source.to_json()
@@ -104,13 +129,14 @@ def _verify_result(document: Document, given: _NamedCode) -> Verification:
         mechanism = mechanism and replace(mechanism, setting=judged)
         if report.ok:
             with watching(call_timeout_for(given.call_timeout, agents)):
-                check = check_theorem if is_theorem(document) else check_statements
+                check = check_theorem if is_theorem(document) else check_result
                 proved = document.get("certificate") is not None
                 check(Replay(document, mechanism, objective, report, proved))
     return report
 
 
 def _objective(stated: str, given: _NamedCode, report: Verification) -> Objective:
+    """The objective to recompute with. If the caller named one, it must be the `stated` one."""
     built_in, objective = built_in_objective(stated), given.objective
     if objective is None:
         if built_in:
@@ -129,6 +155,7 @@ def _objective(stated: str, given: _NamedCode, report: Verification) -> Objectiv
 def _mechanism(
     document: Document, given: _NamedCode, report: Verification, setting: Setting
 ) -> Mechanism | None:
+    """The mechanism to run again, or None if it is not at hand or is not the file's."""
     stated, stored, code = document["mechanism"], params_from(document), given.mechanism
     if is_built_in(stated, setting.flat):
         built_in = resolve(stated, setting=setting)
@@ -156,6 +183,7 @@ def _mechanism(
 
 
 def _verify_embedded(document: Document, given: _NamedCode) -> Verification:
+    """Verify a check.json or a tune.json."""
     incentives = places_checked(document)
     report, (results, rest) = Verification(), split(document, incentives)
     for place, stored in results.items():
@@ -170,10 +198,8 @@ def _verify_embedded(document: Document, given: _NamedCode) -> Verification:
             # A check has the paper's objectives beside the user's.
             own = replace(given, objective=None) if built_in and place != "result" else given
             part = _verify_result(stored, own)
-            report.problems += [f"{place}.{problem}" for problem in part.problems]
+            include(report, part, place)
             report.checked.append(f"{place}: {'; '.join(part.checked)}")
-            for keys, _, reason in (line.partition(": ") for line in part.unchecked):
-                skip(report, [f"{place}.{key}" for key in keys.split(", ")], reason)
     if incentives:
         with reporting_errors(report, "properties.strategyproof"):
             _verify_incentives(document, results, given, report)
