@@ -1,5 +1,6 @@
 """The checks of what check.json says of strategyproofness: its certificates and its lies."""
 
+from searches.proofs.certificates import require
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -108,18 +109,14 @@ class IncentiveVerifier:
 
     def _check_mechanism(self, certificate: Document) -> str | None:
         """Hold a valid certificate against the file's results, and then as `check_trace` does."""
-        k, n = certificate["districts"], certificate["size"]
-        statement = Statement(
-            "sum", k, n, certificate["rank"], certificate["tree"]
-        )  # any objective
+        k, n, rank, tree = (certificate[key] for key in ("districts", "size", "rank", "tree"))
+        statement = Statement("sum", k, n, rank, tree)  # the objective plays no part
         for result in self.results:
             same = _has_size(list(map(len, result["instance"])), k, n)
             if same and result["arithmetic"] == "exact" and not certificate.keys() & set(NOTE_KEYS):
                 winner = statement.winner(instance_from(result["instance"]))
-                if lottery_from(result["winner"]) != ((winner, 1),):
-                    raise Invalid(
-                        "the mechanism that it describes picks another winner in a result"
-                    )
+                problem = "the mechanism that it describes picks another winner in a result"
+                require(lottery_from(result["winner"]) == ((winner, 1),), problem)
         if self.mechanism and isinstance(self.mechanism.function, TwoStep):
             check_agents(k * n)
             self.mechanism.check_sizes([n] * k)

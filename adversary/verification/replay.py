@@ -175,9 +175,8 @@ class Replay:
             return outcome
         if cost > outcome.optimal_cost * (1 + _CLOSE):
             self.report.compare(key, optimum, outcome.optimum)
-        return replace(
-            outcome, optimum=optimum, optimal_cost=rounded(as_fraction(cost), COST_DIGITS, up=True)
-        )
+        bound = rounded(as_fraction(cost), COST_DIGITS, up=True)
+        return replace(outcome, optimum=optimum, optimal_cost=bound)
 
     def within_rounding(
         self, instance: Instance, pairs: Iterable[tuple[Position, Position]]
@@ -201,9 +200,7 @@ class Replay:
             return Decision(lottery, FLOAT_TOLERANCE if self.may_have_rounded else Fraction(0))
         self.mechanism.check_sizes(sizes_of(instance))
         decision = decide(self.mechanism.runner(), instance, self._domain())
-        if lottery == decision.lottery or (
-            self.lost_order and lottery == _with_sorted_facilities(decision)
-        ):
+        if lottery == decision.lottery or (self.lost_order and lottery == _unordered(decision)):
             return decision  # so the costs are those of the order that the mechanism returns
         scale = magnitude(instance) or 1
         pairs = zip(_figures(lottery, scale), _figures(decision.lottery, scale))
@@ -229,7 +226,7 @@ def _figures(lottery: Lottery, scale: Number) -> list[Position]:
     return [x for z, chance in lottery for x in (*facilities_of(z), chance * scale)]
 
 
-def _with_sorted_facilities(decision: Decision) -> Lottery:
+def _unordered(decision: Decision) -> Lottery:
     """Its lottery, with the facilities of each outcome sorted."""
     chances: dict[Location, Number] = defaultdict(Fraction)
     for z, chance in decision.lottery:

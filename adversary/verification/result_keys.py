@@ -68,9 +68,7 @@ def _recomputed(replay: Replay) -> Result:
         objective.name,
         outcome,
         representatives_of(mechanism.runner(), outcome.instance) if mechanism else None,
-        bound=bound_for(mechanism, objective.name, sizes_of(outcome.instance))
-        if mechanism
-        else None,
+        bound=mechanism and bound_for(mechanism, objective.name, sizes_of(outcome.instance)),
         numerical_optimum=objective.numerical or outcome.improved,
         limit=None if limit is None else number(limit),
         certificate=document.get("certificate"),
@@ -83,7 +81,7 @@ def _sizes(replay: Replay, result: Result, stated: object) -> None:
 
 
 def _setting(replay: Replay, result: Result, stated: Any) -> None:
-    """The figures were recomputed in it, and the marks held against it."""
+    """The figures were recomputed in this setting, so little of it is left to check."""
     if "agents" in stated:
         replay.report.compare("setting.agents", stated["agents"], sum(result.sizes))
     if result.proved and not result.setting.is_papers:
@@ -155,11 +153,9 @@ def _optimum_method(replay: Replay, result: Result, stated: object) -> None:
         if result.setting.has_candidates and replay.lost_order:
             skip(replay.report, ["optimum_method"], "the ordered answers are too many to compare")
             return
-        report = replay.report
+        report, on_candidates = replay.report, result.setting.has_candidates
         beaten = result.outcome.improved or any(x.startswith("optimum:") for x in report.unchecked)
-        if replay.own_objective and not (
-            result.setting.has_candidates or beaten or report.problems
-        ):
+        if replay.own_objective and not (on_candidates or beaten or report.problems):
             reason = "that the optimum is exact; name your function for it with --optimum"
             skip(report, ["optimum_method"], reason)
             return
@@ -171,11 +167,11 @@ def _proved(replay: Replay, result: Result, stated: object) -> None:
     replay.report.compare("proved", stated, result.proved)
 
 
-def _rounded(replay: Replay, result: Result, stated: Any) -> None:
+def _rounded(replay: Replay, result: Result, stated: object) -> None:
     check_rounded(replay, result, check_result)
 
 
-def _representatives(replay: Replay, result: Result, stated: Any) -> None:
+def _representatives(replay: Replay, result: Result, stated: object) -> None:
     if not isinstance(stated, list | None):
         raise ValueError("it is not a list")
     dimension, instance = result.setting.geometry.dimension, result.outcome.instance.without_marks
