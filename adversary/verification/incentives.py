@@ -1,6 +1,5 @@
 """The checks of what check.json says of strategyproofness: its certificates and its lies."""
 
-from searches.proofs.certificates import require
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -25,7 +24,7 @@ from mechanisms.points import Position, as_position
 from mechanisms.setting import Setting
 from mechanisms.two_step import TwoStep
 from searches.incentives.checker import check
-from searches.proofs.certificates import NOTE_KEYS, Invalid
+from searches.proofs.certificates import NOTE_KEYS, Invalid, require
 from searches.proofs.checker import Statement
 from searches.proofs.tracing import MOST_PIECES
 from searches.properties.examiner import Districts, Examiner, ListedInstance, cost_between

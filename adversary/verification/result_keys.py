@@ -63,12 +63,13 @@ def check_result(replay: Replay) -> None:
 def _recomputed(replay: Replay) -> Result:
     document, mechanism, objective = replay.document, replay.mechanism, replay.objective
     outcome, limit = replay.outcome(document), document.get("limit")
+    sizes = sizes_of(outcome.instance)
     return Result(
         document["mechanism"],
         objective.name,
         outcome,
         representatives_of(mechanism.runner(), outcome.instance) if mechanism else None,
-        bound=mechanism and bound_for(mechanism, objective.name, sizes_of(outcome.instance)),
+        bound=bound_for(mechanism, objective.name, sizes) if mechanism else None,
         numerical_optimum=objective.numerical or outcome.improved,
         limit=None if limit is None else number(limit),
         certificate=document.get("certificate"),
