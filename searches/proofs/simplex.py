@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from mechanisms.errors import InputError
-from searches.proofs.checker import Form
+from searches.proofs.forms import Form
 
 MOST_WORK = 400_000  # entries that one program's pivots may update
 
@@ -16,7 +16,7 @@ _CONSTANT = -1
 _Row = dict[int, Fraction]
 
 
-class Optimum(NamedTuple):
+class ExactSolution(NamedTuple):
     """`point` reaches `value`, and the rows times their `multipliers` add up to the gain."""
 
     value: Fraction
@@ -35,7 +35,7 @@ class Unsolved(InputError):
 
 def maximise_exactly(
     rows: Sequence[Form], limits: Sequence[Fraction | int], gain: Form, width: int
-) -> Optimum:
+) -> ExactSolution:
     """Over free variables v with ``rows[i] · v ≤ limits[i]``. Raises `Unsolved`.
 
     The program must be feasible and bounded.
@@ -50,7 +50,7 @@ def maximise_exactly(
         values[i] = sum((a * values.get(j, 0) for j, a in row.items()), Fraction(0))
     multipliers = {i - width: -a for i, a in sorted(tableau.gain.items()) if i != _CONSTANT}
     value = tableau.gain.get(_CONSTANT, Fraction(0))
-    return Optimum(value, [values[i] for i in range(width)], multipliers)
+    return ExactSolution(value, [values[i] for i in range(width)], multipliers)
 
 
 class _Tableau:
@@ -78,6 +78,7 @@ class _Tableau:
         return self.basis.pop(free)
 
     def make_feasible(self) -> None:
+        """Pivot until no basic variable is negative, with no regard to the gain."""
         while negative := [i for i, row in self.basis.items() if row.get(_CONSTANT, 0) < 0]:
             leaving = min(negative)
             self._pivot(leaving, min(_raising(self.basis[leaving])))

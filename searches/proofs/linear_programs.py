@@ -1,8 +1,11 @@
-"""Linear programs solved by HiGHS, with the primal and dual solutions then made exact.
+"""Solves the linear programs of tracing and of the provers, with exact results.
 
-Where the solver's floats do not lead to an exact solution, the program is solved in fractions.
+HiGHS solves a program in floats, which shows the constraints that are active at the optimum.
+Solving those as equations gives the primal and dual solutions in fractions, and these are checked.
+Where that fails, `simplex.py` solves the whole program in fractions.
 """
 
+import contextlib
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
@@ -11,15 +14,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from searches.proofs.checker import Form, value_of
-from searches.proofs.simplex import Optimum, maximise_exactly
+from searches.proofs.forms import Form, value_of
+from searches.proofs.simplex import ExactSolution, maximise_exactly
 from searches.vertices.equations import guess, solve_exactly
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 
-class Program:
+class LinearProgram:
     """The constraints ``rows[i] · v ≤ limits[i]`` on free variables v."""
 
     def __init__(self, rows: Sequence[Form], limits: Sequence[Fraction | int]) -> None:
@@ -34,27 +37,24 @@ class Program:
         r, i, a = zip(*entries)
         return csr_array((a, (r, i)), shape=(len(self.rows), self.width))
 
-    def maximise(self, gain: Form) -> "Solution":
+    def maximise(self, gain: Form) -> "FloatSolution":
         """The program must be feasible and bounded."""
         return self._maximise_together([gain])[0]
 
-    def maximise_each(self, gains: Sequence[Form]) -> Iterator["Solution"]:
+    def maximise_each(self, gains: Sequence[Form]) -> Iterator["FloatSolution"]:
         """Small programs are stacked into one, since calling the solver costs more than solving."""
         batch = max(1, 1500 // len(self.rows))
         for start in range(0, len(gains), batch):
             yield from self._maximise_together(gains[start : start + batch])
 
-    def _maximise_together(self, gains: Sequence[Form]) -> list["Solution"]:
-        try:
-            floats = self._in_floats(gains)
-        except OverflowError:  # a coefficient is beyond the range of floats
-            floats = None
-        if floats is None:
-            return [Solution(self, gain, [], []) for gain in gains]
-        return [Solution(self, gain, x, y) for gain, (x, y) in zip(gains, floats)]
+    def _maximise_together(self, gains: Sequence[Form]) -> list["FloatSolution"]:
+        with contextlib.suppress(OverflowError):  # a coefficient is beyond the range of floats
+            if solutions := self._in_floats(gains):
+                return solutions
+        return [FloatSolution(self, gain, [], []) for gain in gains]
 
-    def _in_floats(self, gains: Sequence[Form]) -> list[tuple[list[float], list[float]]] | None:
-        """The primal and dual solution for each gain, unless the solver fails."""
+    def _in_floats(self, gains: Sequence[Form]) -> list["FloatSolution"] | None:
+        """The solution for each gain, unless the solver fails."""
         from scipy.optimize import linprog
         from scipy.sparse import block_diag
 
@@ -73,16 +73,16 @@ class Program:
             return None
         xs = solved.x.reshape(len(gains), -1).tolist()
         ys = (-solved.ineqlin.marginals).reshape(len(gains), -1).tolist()
-        return list(zip(xs, ys))
+        return [FloatSolution(self, gain, x, y) for gain, x, y in zip(gains, xs, ys)]
 
 
-class Solution:
-    """Floats say which constraints are active; the exact values follow from those equations.
+class FloatSolution:
+    """The solver's answer for one gain, from which exact values are worked out when asked for.
 
-    `x` and `y` are the solver's primal and dual solutions, or empty if it found none.
+    `x` and `y` are its primal and dual solutions, or empty if it found none.
     """
 
-    def __init__(self, program: Program, gain: Form, x: list[float], y: list[float]) -> None:
+    def __init__(self, program: LinearProgram, gain: Form, x: list[float], y: list[float]) -> None:
         self._program, self._gain, self._x, self._y = program, gain, x, y
 
     @cached_property
@@ -117,12 +117,13 @@ class Solution:
 
     @cached_property
     def value(self) -> Fraction:
-        """An exact upper bound on the gain. Rarely, the value of `optimum` is lower."""
+        """An exact upper bound on the gain. Rarely, the value of `exact` is lower."""
         limits = self._program.limits
         return sum((y * limits[r] for r, y in self.multipliers.items() if limits[r]), Fraction(0))
 
     @cached_property
-    def optimum(self) -> Optimum:
+    def exact(self) -> ExactSolution:
+        """An optimal point, with multipliers that prove it so."""
         if not self._x:
             return self._in_fractions
         program = self._program
@@ -134,17 +135,17 @@ class Solution:
         feasible = all(value_of(row, point) <= b for row, b in zip(program.rows, program.limits))
         if not feasible or value_of(self._gain, point) != self.value:
             return self._in_fractions
-        return Optimum(self.value, point, self.multipliers)
+        return ExactSolution(self.value, point, self.multipliers)
 
     @cached_property
-    def _in_fractions(self) -> Optimum:
+    def _in_fractions(self) -> ExactSolution:
         program = self._program
         return maximise_exactly(program.rows, program.limits, self._gain, program.width)
 
     @property
     def is_positive(self) -> bool:
         """Whether the gain can exceed 0."""
-        return self.value > 0 and self.optimum.value > 0
+        return self.value > 0 and self.exact.value > 0
 
 
 @lru_cache(maxsize=4096)
@@ -153,13 +154,18 @@ def _simple(y: float) -> Fraction:
 
 
 def strictly_inside(
-    weak: Sequence[tuple[Form, Fraction | int]],
-    strict: Sequence[tuple[Form, Fraction | int]],
+    weak: Sequence[Form],
+    strict: Sequence[Form],
     width: int,
+    weak_limits: Sequence[Fraction | int] = (),
 ) -> list[Fraction] | None:
-    """A point with form ≤ limit for each of `weak`, and < for `strict`. `weak` must be feasible."""
+    """A point of `width` variables with all of `weak` ≤ 0 and all of `strict` < 0, if there is one.
+
+    `weak_limits` replaces the zeros of `weak`, which must remain feasible. The program maximises a
+    margin of at most 1 that every strict row must leave, so a point exists if that is positive.
+    """
     margin = {width: 1}
-    rows = [*(form for form, _ in weak), *({**form, width: 1} for form, _ in strict), margin]
-    limits = [limit for _, limit in (*weak, *strict)]
-    solution = Program(rows, [*limits, 1]).maximise(margin)
-    return solution.optimum.point[:width] if solution.is_positive else None
+    rows = [*weak, *({**form, **margin} for form in strict), margin]
+    limits = [*(weak_limits or [0] * len(weak)), *[0] * len(strict), 1]
+    solution = LinearProgram(rows, limits).maximise(margin)
+    return solution.exact.point[:width] if solution.is_positive else None
