@@ -24,7 +24,7 @@ from searches.properties.examiner import (
     slack,
 )
 from searches.properties.lies import Liar, Lie, with_agent
-from searches.properties.shrinking import shrunk
+from searches.properties.small_violations import shrunk
 from searches.starts import pick
 
 _NOISE = 1e-9  # of the positions' size: a smaller gain in floats is not worth an exact run

@@ -19,7 +19,7 @@ from searches.properties.examiner import (
     cost_between,
     slack,
 )
-from searches.properties.shrinking import shrunk
+from searches.properties.small_violations import shrunk
 from searches.starts import pick
 
 Test = Callable[[Examiner, Random, Sequence[int], int], Violation | None]

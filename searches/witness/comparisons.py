@@ -16,10 +16,10 @@ import numpy as np
 
 from mechanisms.points import Position, position_of
 from searches.region import Region
-from searches.witness.forecast import Numbers
+from searches.witness.estimating import Numbers
 from searches.witness.limit_path import LimitPath
 from searches.witness.rounding import flattened
-from searches.witness.steps import length
+from searches.witness.step_edits import length
 
 _NEAR = Fraction(1, 10**25)  # the ε at which distances are compared, as a share of the reach
 _MULTIPLES = (1, 2, 3, 4, 6, 8, 12, 24, 60, 200, 1000)

@@ -12,7 +12,7 @@ import numpy as np
 from mechanisms.geometries.geometry import Motion
 from mechanisms.points import Position, coordinates, position_of
 from searches.region import Region
-from searches.witness.forecast import Numbers
+from searches.witness.estimating import Numbers
 from searches.witness.rounding import flattened
 
 LARGEST = 999

@@ -13,9 +13,9 @@ from objectives.standard import Standard
 from searches.scorer import Scorer
 from searches.snapping import simplest_point
 from searches.witness.family import Family, Term
+from searches.witness.likely_limits import likely_limits
 from searches.witness.limit_path import LimitPath
-from searches.witness.neighbours import likely_limits
-from searches.witness.nudging import RESERVE, SLACK, Nudger, slack_for
+from searches.witness.path_simplifying import RESERVE, SLACK, Nudger, slack_for
 from searches.witness.rounding import Shift, flattened, rounded_sites
 
 _LONGEST_STEP = 10**5  # a family with longer numbers would explain nothing

@@ -15,7 +15,7 @@ from objectives.standard import Standard
 from searches.region import NARROWEST
 from searches.scorer import Exhausted, Scorer
 from searches.snapping import complexity
-from searches.witness.forecast import Forecast
+from searches.witness.estimating import Forecast
 from searches.witness.grids import (
     Placing,
     are_small_fractions,

@@ -12,7 +12,7 @@ from objectives.outcome import Outcome, Ratio
 from searches.scorer import Exhausted, Scorer
 from searches.snapping import complexity, shape
 from searches.witness.comparisons import Comparisons
-from searches.witness.crowds import (
+from searches.witness.crowd_edits import (
     along_one_axis,
     gatherings,
     regathered,
@@ -23,7 +23,7 @@ from searches.witness.crowds import (
 from searches.witness.limit_path import LimitPath
 from searches.witness.rounding import flattened, roundings, shift_from, spanned, tie_bases
 from searches.witness.simplifying import MOST_SITES, regroupings, renumberings
-from searches.witness.steps import aligned, in_whole_numbers, length, shortened
+from searches.witness.step_edits import aligned, in_whole_numbers, length, shortened
 
 SLACK = Fraction(1, 10**9)  # the share of a value that writing it in round numbers may cost
 RESERVE = 25  # calls, to choose ε and estimate the limit

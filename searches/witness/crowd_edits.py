@@ -11,7 +11,7 @@ from searches.snapping import complexity, to_integers
 from searches.witness.comparisons import Comparisons
 from searches.witness.limit_path import LimitPath
 from searches.witness.rounding import Shift, flattened, shift_from
-from searches.witness.steps import aligned, in_whole_numbers, length
+from searches.witness.step_edits import aligned, in_whole_numbers, length
 
 Move = tuple[Position, Position]  # the agents of one site go to another
 
