@@ -1,6 +1,8 @@
 """Builds a profitable lie against a step 1 that is not an order statistic, and makes it small.
 
-Lemmas are those of docs/strategyproofness.md.
+The prover finds two districts that no strategyproof rule could treat as this one does. A lie is
+then found between them with the traced rule alone, and no call of the mechanism. The lemmas are
+those of docs/strategyproofness.md.
 """
 
 import math
@@ -10,11 +12,13 @@ from fractions import Fraction
 from typing import Any
 
 from searches.proofs.checker import value_of
+from searches.shrinking import counting_in, moving_site, shrink
+from searches.snapping import common_unit
 
 Point = Sequence[Fraction]
 Rule = Callable[[Point], Fraction]
 
-_ATTEMPTS = 1500
+_MOST_EDITS = 1500
 
 
 def rule_of(node: Mapping[str, Any]) -> Rule:
@@ -57,8 +61,7 @@ class Lie:
     def whole(self) -> "Lie":
         """Shifted and scaled to the smallest whole numbers, which the rule follows."""
         first, *rest = self.sites
-        multiple = math.lcm(*((x - first).denominator for x in rest))
-        unit = Fraction(math.gcd(*(int((x - first) * multiple) for x in rest)) or 1, multiple)
+        unit = common_unit([x - first for x in rest])
         return self.moved(lambda x: (x - first) / unit)
 
     def among(self, rule: Rule, districts: int, rank: int) -> list[list[Fraction]]:
@@ -71,7 +74,12 @@ class Lie:
 
 
 def lie_between(rule: Rule, first: Point, second: Point) -> Lie:
-    """Lemma 2: the two districts have different representatives, and can shrink to one district."""
+    """A profitable lie, given two districts as in Lemma 2.
+
+    Their representatives differ, yet each can reach a common district by moving its agents toward
+    its own representative. Bisection finds a single such move that changes the representative, and
+    by Lemma 1 either that move or its reverse pays.
+    """
     ends = rule(first), rule(second)
     meeting = [max(min(a, ends[0]), min(b, ends[1])) for a, b in zip(first, second)]
     start, end = (first, ends[0]) if rule(meeting) != ends[0] else (second, ends[1])
@@ -83,37 +91,34 @@ def lie_between(rule: Rule, first: Point, second: Point) -> Lie:
         kept, lost = (middle, lost) if same else (kept, middle)
     others = (*meeting[:kept], *start[lost:])
     inward = Lie(others, start[kept], meeting[kept])
-    return inward if inward.profits(rule) else Lie(others, meeting[kept], start[kept])  # Lemma 1
+    return inward if inward.profits(rule) else Lie(others, meeting[kept], start[kept])
 
 
 def ever_simpler(rule: Rule, lie: Lie) -> list[Lie]:
     """Profitable lies in whole numbers, from this one to the simplest found."""
-    found, attempts = [lie.whole()], _ATTEMPTS
-    while attempts > 0:
-        weight = _weight(found[-1])
-        for other in map(Lie.whole, _variants(found[-1])):
-            attempts -= 1
-            if _weight(other) < weight and other.profits(rule):
-                found.append(other)
-                break
-        else:
-            break
-    return found
+    return shrink(
+        lie.whole(),
+        lambda simplest: map(Lie.whole, _edits(simplest)),
+        _size,
+        lambda edited: edited.profits(rule),
+        most_edits=_MOST_EDITS,
+    )
 
 
-def _weight(lie: Lie) -> tuple[Fraction, int, Fraction]:
+def _size(lie: Lie) -> tuple[Fraction, int, Fraction]:
+    """Less is simpler: the largest number, then the number of sites, then the agents' sum."""
     return lie.sites[-1], len(lie.sites), sum(lie.others, lie.truth)
 
 
-def _variants(lie: Lie) -> Iterator[Lie]:
+def _edits(lie: Lie) -> Iterator[Lie]:
     """Coarser grids, simpler proportions, and then one site at a time."""
     sites = lie.sites
     span, steps = sites[-1], 1
     while steps < span:
-        yield lie.moved(lambda x: Fraction(round(x * steps / span)))  # noqa: B023
+        yield lie.moved(counting_in(span / steps))
         yield lie.moved(lambda x: (x / span).limit_denominator(steps))  # noqa: B023
         steps += 1 + steps // 6
     for i, site in enumerate(sites):
         neighbours = sites[max(0, i - 1) : i] + sites[i + 1 : i + 2]
         for target in (*neighbours, *(Fraction((site + x) // 2) for x in neighbours)):
-            yield lie.moved(lambda x: target if x == site else x)  # noqa: B023
+            yield lie.moved(moving_site(site, target))
