@@ -1,4 +1,4 @@
-"""The shortest steps under which the sites of a family compare their distances as before.
+"""The shortest steps under which the sites of a limit path compare their distances as before.
 
 Where two distances are equal in the limit, the steps decide which is shorter, and a rule that
 ranks by distance sees no more of the steps than that. Each such comparison is a linear condition,
@@ -16,9 +16,8 @@ import numpy as np
 
 from mechanisms.points import Position, position_of
 from searches.region import Region
-from searches.witness.estimating import Numbers
 from searches.witness.limit_path import LimitPath
-from searches.witness.rounding import flattened
+from searches.witness.sites import Floats, flattened
 from searches.witness.step_edits import length
 
 _NEAR = Fraction(1, 10**25)  # the ε at which distances are compared, as a share of the reach
@@ -29,26 +28,30 @@ _ZERO = 1e-7
 class _Condition(NamedTuple):
     """`row` times the steps is 0 if `tied`, and otherwise positive."""
 
-    row: Numbers
-    tied: bool
-    far: bool  # it is about distances that stay above 0 in the limit
-    depth: int  # it is needed to know this many of a site's nearest, among those that tie
-    only_first: bool  # it is implied by others, if the whole ranking is kept
+    row: Floats
+    tied: bool = False
+    far: bool = False  # it is about distances that stay above 0 in the limit
+    depth: int = 0  # it is needed to know this many of a site's nearest, among those that tie
+    only_first: bool = False  # it is implied by others, if the whole ranking is kept
 
 
 class Comparisons:
-    """Each site ranks the candidates, or all the sites if there are no candidates."""
+    """The conditions on a path's steps under which each site keeps its ranking by distance.
 
-    def __init__(self, way: LimitPath, region: Region) -> None:
-        self._way, self._region, self._geometry = way, region, region.setting.geometry
-        self._sites, self._epsilon = way.sites, way.reach * _NEAR
-        self._at = {x: way.ends[x] + way.steps[x] * self._epsilon for x in self._sites}
+    A site ranks the candidates, or all the sites if there are no candidates.
+    """
+
+    def __init__(self, path: LimitPath, region: Region) -> None:
+        self._path, self._region, self._geometry = path, region, region.setting.geometry
+        self._sites, self._epsilon = path.sites, path.reach * _NEAR
+        self._limits, self._steps = flattened(path.site_limits), path.flat_steps
+        self._at = {x: path.limits[x] + path.steps[x] * self._epsilon for x in self._sites}
         self._conditions = list(self._keeping_apart())
         for viewer in self._sites:
-            self._conditions += self._ranking(viewer, way.skeleton.candidates or self._sites)
+            self._conditions += self._ranking(viewer, path.instance.candidates or self._sites)
 
     def shortest_steps(self, forward: bool = False) -> list[list[Fraction]]:
-        """For keeping fewer or more of the comparisons, the simplest first.
+        """Steps that keep the rankings to various depths, the simplest first.
 
         With `forward`, no step is negative.
         """
@@ -70,20 +73,20 @@ class Comparisons:
 
         One that is just short of the place where a geometry's ends meet stays short of it.
         """
-        steps = flattened(self._way.steps[x] for x in self._sites)
-        for i, end in enumerate(flattened(self._way.ends[x] for x in self._sites)):
-            if end in (self._geometry.span or ()) and steps[i] < 0:
-                yield _Condition(-np.eye(len(steps))[i], False, False, 0, False)
-        for crowd in self._way.crowds:
+        for i, (limit, step) in enumerate(zip(self._limits, self._steps)):
+            if limit in (self._geometry.span or ()) and step < 0:
+                yield _Condition(-np.eye(len(self._steps))[i])
+        for crowd in self._path.crowds:
             for a, b in combinations(crowd, 2) if self._geometry.dimension > 1 else pairwise(crowd):
                 if self._at[a] != self._at[b]:
-                    yield _Condition(self._slope(a, b), False, False, 0, False)
+                    yield _Condition(self._slope(a, b))
 
     def _ranking(self, viewer: Position, targets: Sequence[Position]) -> Iterator[_Condition]:
-        ends = self._way.ends
+        """Targets that are equally far from `viewer` in the limit keep their order near it."""
+        limits = self._path.limits
         ties: dict[Fraction, list[tuple[Fraction, Position]]] = {}
         for x in targets:
-            limit = self._remoteness(ends[viewer], ends[x])
+            limit = self._remoteness(limits[viewer], limits[x])
             ties.setdefault(limit, []).append((self._remoteness(self._at[viewer], self._at[x]), x))
         for limit, tie in ties.items():
             ranked = [(distance, self._slope(viewer, x)) for distance, x in sorted(tie)]
@@ -100,7 +103,7 @@ class Comparisons:
         wrap = self._geometry.wrap
         return Fraction(self._geometry.remoteness(wrap(a), wrap(b)))
 
-    def _slope(self, a: Position, b: Position) -> Numbers:
+    def _slope(self, a: Position, b: Position) -> Floats:
         """How the distance between two sites grows with each coordinate of each step."""
         dimension, power = self._geometry.dimension, self._geometry.remoteness_power
         row, nudge = np.zeros((len(self._sites), dimension)), self._epsilon * _NEAR
@@ -115,15 +118,14 @@ class Comparisons:
         return row.ravel()
 
     def _signs(self, forward: bool) -> Iterator[tuple[bool, bool]]:
-        """Whether each coordinate may step up, and down. One that the user named keeps its side,
-        and an axis along which nothing steps stays so.
+        """Whether each coordinate may step up, and whether it may step down.
+
+        One that the user named keeps its side, and an axis along which nothing steps stays so.
         """
-        ends = flattened(self._way.ends[x] for x in self._sites)
-        steps = flattened(self._way.steps[x] for x in self._sites)
         dimension = self._geometry.dimension
-        for i, (end, step) in enumerate(zip(ends, steps)):
-            held = end in self._region.anchors or not any(steps[i % dimension :: dimension])
-            at_seam = end in (self._geometry.span or ())
+        for i, (limit, step) in enumerate(zip(self._limits, self._steps)):
+            held = limit in self._region.anchors or not any(self._steps[i % dimension :: dimension])
+            at_seam = limit in (self._geometry.span or ())
             yield (step > 0, step < 0) if held else (True, step < 0 if at_seam else not forward)
 
     def _solve(self, conditions: list[_Condition], forward: bool) -> tuple[Fraction, ...]:
@@ -131,9 +133,8 @@ class Comparisons:
         from scipy.optimize import linprog
 
         rows, tied = np.array([c.row for c in conditions]), np.array([c.tied for c in conditions])
-        both = np.hstack(
-            [rows, -rows]
-        )  # a step is the part that goes up, less that which goes down
+        # A step is the part that goes up, less the part that goes down.
+        both = np.hstack([rows, -rows])
         up, down = zip(*self._signs(forward))
         solved = linprog(
             np.repeat([1.0, 1.01], len(up)),

@@ -1,8 +1,12 @@
-"""Edits of a family in which several sites share a limit, and so make a crowd."""
+"""Edits of a limit path in which several sites share a limit, and so make a crowd.
+
+They propose paths that read better, and `path_simplifying` keeps those that are as bad.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from typing import NamedTuple
 
 from mechanisms.instance import lone_agents, relocate, sites_of, tidy
 from mechanisms.points import Position, box, coordinates, each, position_of
@@ -10,85 +14,90 @@ from searches.region import Region
 from searches.snapping import complexity, to_integers
 from searches.witness.comparisons import Comparisons
 from searches.witness.limit_path import LimitPath
-from searches.witness.rounding import Shift, flattened, shift_from
+from searches.witness.sites import SiteMap, flattened, site_map
 from searches.witness.step_edits import aligned, in_whole_numbers, length
 
-Move = tuple[Position, Position]  # the agents of one site go to another
+
+class Gathering(NamedTuple):
+    """The agents of `site` go to `host`, where a candidate or a prediction stands."""
+
+    site: Position
+    host: Position
 
 
-def gatherings(way: LimitPath) -> list[Move]:
-    """Each site of agents alone, with the nearest candidate or prediction in its crowd."""
-    marks, moves = set(way.skeleton.marks), []
-    for crowd in way.crowds:
+def gatherings(path: LimitPath) -> list[Gathering]:
+    """For each site that holds only agents, the nearest mark in its crowd, if there is one."""
+    marks, moves = set(path.instance.marks), []
+    for crowd in path.crowds:
         hosts = [x for x in crowd if x in marks]
-        for x in crowd if hosts else ():
-            if x not in marks:
+        for x in crowd:
+            if hosts and x not in marks:
                 gaps = (
-                    (sum(a * a for a in coordinates(way.steps[y] - way.steps[x])), y) for y in hosts
+                    (sum(a * a for a in coordinates(path.steps[y] - path.steps[x])), y)
+                    for y in hosts
                 )
-                moves.append((x, min(gaps)[1]))
+                moves.append(Gathering(x, min(gaps)[1]))
     return moves
 
 
-def regathered(way: LimitPath, moves: Sequence[Move], region: Region) -> LimitPath:
+def regathered(path: LimitPath, moves: Sequence[Gathering], region: Region) -> LimitPath:
     onto = dict(moves)
-    skeleton = relocate(way.skeleton, lambda x: onto.get(x, x))
-    return replace(way, skeleton=tidy(skeleton, sort=not region.order))
+    instance = relocate(path.instance, lambda x: onto.get(x, x))
+    return replace(path, instance=tidy(instance, sort=not region.order))
 
 
-def turned_ways(way: LimitPath, region: Region) -> Iterator[LimitPath]:
+def symmetric_images(path: LimitPath, region: Region) -> Iterator[LimitPath]:
     """Images under the geometry's symmetries whose limit is simpler, such as one along an axis."""
     if region.pinned or region.domain:
         return
 
-    def limit(ends: Sequence[Position]) -> tuple[int, ...]:
-        whole = to_integers(lone_agents(ends))
-        return complexity(whole)[2], sum(map(bool, flattened(sites_of(whole))))
+    def height(limits: Sequence[Position]) -> tuple[int, int]:
+        """The size of the numbers, then how many coordinates are not 0."""
+        whole = to_integers(lone_agents(limits))
+        return complexity(whole).height, sum(map(bool, flattened(sites_of(whole))))
 
-    ends = sorted({way.ends[x] for x in way.sites})
-    images = [
-        (limit(list(map(s.move, ends))), s.move) for s in region.setting.geometry.symmetries(ends)
-    ]
-    for height, move in sorted(images, key=lambda image: image[0])[:3]:
-        if height < limit(ends):
-            moved = {x: move(way.ends[x]) for x in way.sites}
-            steps = {x: move(way.ends[x] + way.steps[x]) - moved[x] for x in way.sites}
-            yield LimitPath(way.skeleton, moved, steps)
+    limits = sorted(set(path.site_limits))
+    symmetries = region.setting.geometry.symmetries(limits)
+    images = [(height(list(map(s.move, limits))), s.move) for s in symmetries]
+    for image_height, move in sorted(images, key=lambda image: image[0])[:3]:
+        if image_height < height(limits):
+            moved = {x: move(path.limits[x]) for x in path.sites}
+            steps = {x: move(path.limits[x] + path.steps[x]) - moved[x] for x in path.sites}
+            yield LimitPath(path.instance, moved, steps)
 
 
-def along_one_axis(way: LimitPath, region: Region) -> Iterator[list[Fraction]]:
+def along_one_axis(path: LimitPath, region: Region) -> Iterator[list[Fraction]]:
     """Where the steps use several axes, short ones that put each crowd in a row along one."""
-    sites, dimension = way.sites, region.setting.geometry.dimension
-    steps = flattened(way.steps[x] for x in sites)
+    steps, dimension = path.flat_steps, region.setting.geometry.dimension
     if sum(any(steps[axis::dimension]) for axis in range(dimension)) < 2:
         return
-    low, high = map(coordinates, box(way.ends[x] for x in sites))
+    by_site = {x: coordinates(path.steps[x]) for x in path.sites}
+    low, high = map(coordinates, box(path.site_limits))
     for axis in sorted(range(dimension), key=lambda i: low[i] - high[i]):
         unit = position_of(Fraction(i == axis) for i in range(dimension))
         for tilt in (Fraction(1, 1000), Fraction(-1, 1000)):  # it parts those that would coincide
-            row = {x: unit * (way.steps[x][axis] + tilt * sum(way.steps[x])) for x in sites}
-            yield from Comparisons(replace(way, steps=row), region).shortest_steps()[:3]
+            row = {x: unit * (step[axis] + tilt * sum(step)) for x, step in by_site.items()}
+            yield from Comparisons(replace(path, steps=row), region).shortest_steps()[:3]
 
 
-def straddles(way: LimitPath) -> bool:
+def straddles(path: LimitPath) -> bool:
     """Whether some crowd has sites on both sides of its limit."""
-    corners = (box(way.steps[x] for x in crowd) for crowd in way.crowds)
+    corners = (box(path.steps[x] for x in crowd) for crowd in path.crowds)
     return any(a < 0 < b for low, high in corners for a, b in zip(*map(coordinates, (low, high))))
 
 
-def uncentred(way: LimitPath, region: Region) -> list[list[Fraction]]:
+def uncentred(path: LimitPath, region: Region) -> list[list[Fraction]]:
     """Steps with which no crowd straddles its limit, and no longer than a crowd is wide."""
-    sites = way.sites
-    steps = in_whole_numbers(flattened(way.steps[x] for x in sites))
-    whole = shift_from(sites, steps)
-    lifted: Shift = {}
-    for crowd in way.crowds:
+    sites, steps = path.sites, in_whole_numbers(path.flat_steps)
+    whole = site_map(sites, steps)
+    lifted: SiteMap = {}
+    for crowd in path.crowds:
         low = box(whole[x] for x in crowd)[0]
         lifted |= {x: whole[x] - each(lambda a: min(a, 0), low) for x in crowd}
     proposals = [
         flattened(lifted[x] for x in sites),
-        *aligned(steps, [way.ends[x] for x in sites]),
-        *Comparisons(way, region).shortest_steps(forward=True),
+        *aligned(steps, path.site_limits),
+        *Comparisons(path, region).shortest_steps(forward=True),
     ]
     fitting = (
         other

@@ -1,4 +1,7 @@
-"""Finds a small instance on which the user's code fails in the same way."""
+"""Finds a small instance on which the user's code fails in the same way.
+
+An error message shows the instance that caused it, which helps only if a person can read that.
+"""
 
 from dataclasses import replace
 
@@ -12,6 +15,7 @@ from searches.witness.simplifying import simplify
 
 
 def shrink_failure(problem: Problem, region: Region, error: MechanismError) -> MechanismError:
+    """An error of the same kind, on the simplest instance found. One that hung is not retried."""
     if error.on and not is_exact(error.on):
         error.on = snap(error.on, region)
     if error.hung or not error.on:

@@ -1,14 +1,17 @@
-"""A family of instances in a small number ε, which shows how a supremum is approached."""
+"""A family of instances in a small number ε, which shows how a supremum is approached.
+
+This is the form that results store and print, as in ``0 1 2−ε``. `limits` finds it.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from mechanisms.points import Position, coordinates
+from mechanisms.points import Position, exact_coordinates
 from searches.snapping import simplest_point
 
-_PLAIN = 1000
+_PLAIN = 1000  # the largest denominator of a direction that is worth showing
 
 
 class Term(NamedTuple):
@@ -38,7 +41,7 @@ class Family:
             limit = simplest_point(x, radius)
             direction = (x - limit) / self.epsilon
             # A fraction that is not much simpler than its nearness warrants is a coincidence.
-            evident = all(50 * radius * a.denominator**2 < 1 for a in coordinates(limit))
-            if evident and all(a.denominator <= _PLAIN for a in coordinates(direction)):
+            evident = all(50 * radius * a.denominator**2 < 1 for a in exact_coordinates(limit))
+            if evident and all(a.denominator <= _PLAIN for a in exact_coordinates(direction)):
                 return Term(limit, direction)
         return None

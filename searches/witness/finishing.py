@@ -1,4 +1,9 @@
-"""Turns the best instance of a search into its witness."""
+"""Turns the best instance of a search into its witness, with the calls that the search left.
+
+`finish` simplifies the instance, sees whether its value is only approached, and adds instances in
+short numbers where its own are long. `vouch` then asks the mechanism again, so that no witness
+rests on rounding or on an answer that does not repeat.
+"""
 
 import contextlib
 import math
@@ -21,6 +26,7 @@ from searches.starts import pick
 from searches.witness.family import Family
 from searches.witness.grids import are_small_fractions
 from searches.witness.limits import approach_near
+from searches.witness.outcomes import as_bad
 from searches.witness.shortening import LOSS, has_long_numbers, rounded_near
 from searches.witness.simplifying import drawn_together, simplify
 
@@ -34,8 +40,8 @@ class Witness:
     """`approached` means that values kept rising toward an instance where they then drop.
 
     `limit` is then the simple fraction that they seem to tend to, if there is one, and `family`
-    shows the way there. `rounded` holds instances in short numbers that are nearly as bad, if
-    the numbers of `outcome` are long.
+    shows how it is approached. `rounded` holds instances in short numbers that are nearly as bad,
+    if the numbers of `outcome` are long.
     """
 
     outcome: Outcome
@@ -46,7 +52,7 @@ class Witness:
 
 
 def finish(scorer: Scorer, rng: Random, floor: Ratio) -> Witness:
-    """The witness is at least `floor`, and within rounding of the best that the scorer has seen."""
+    """A witness whose value is at least `floor`, and within rounding of the scorer's best."""
     state, budget = scorer.state, scorer.budget
     assert state.best
     kept = min(_ROUNDING_CALLS, (budget - scorer.calls) // 3)
@@ -60,12 +66,12 @@ def finish(scorer: Scorer, rng: Random, floor: Ratio) -> Witness:
         return witness
     before, rounded = state.best, rounded_near(scorer, rng, witness.outcome)
     for i, outcome in enumerate(rounded):  # one may be as bad as any, and is then the witness
-        if outcome.distortion >= floor and _as_bad(outcome, state.best, scorer.curved):
+        if outcome.distortion >= floor and as_bad(outcome, state.best, scorer.curved):
             smaller = (
                 other for other in rounded[:i] if other.distortion >= outcome.distortion - LOSS
             )
             return Witness(outcome, rounded=tuple(smaller))
-    if state.best is not before and not _as_bad(witness.outcome, state.best, scorer.curved):
+    if state.best is not before and not as_bad(witness.outcome, state.best, scorer.curved):
         witness = Witness(state.best, witness.approached)
     return replace(witness, rounded=tuple(rounded))
 
@@ -76,6 +82,7 @@ def _has_short_family(witness: Witness) -> bool:
 
 
 def _simplest_witness(scorer: Scorer, rng: Random, floor: Ratio) -> Witness:
+    """An attained instance made simple, or a member of a family whose limit is approached."""
     state = scorer.state
     assert state.best
     witness = Witness(state.best)
@@ -89,7 +96,7 @@ def _simplest_witness(scorer: Scorer, rng: Random, floor: Ratio) -> Witness:
             leader = state.best
             approach = approach_near(scorer, best, floor)
             if not approach or approach.attained:
-                kept = approach and _as_bad(approach.outcome, state.best, scorer.curved)
+                kept = approach and as_bad(approach.outcome, state.best, scorer.curved)
                 newest = best if state.best is leader else state.best
                 start = approach.outcome if approach and kept else newest
                 witness = Witness(simplest_equal(scorer, rng, start))
@@ -97,10 +104,10 @@ def _simplest_witness(scorer: Scorer, rng: Random, floor: Ratio) -> Witness:
                     approach = approach_near(scorer, witness.outcome, floor)
             if approach and not approach.attained:
                 witness = Witness(approach.outcome, True, approach.limit, approach.family)
-            if witness.approached or _as_bad(witness.outcome, state.best, scorer.curved):
+            if witness.approached or as_bad(witness.outcome, state.best, scorer.curved):
                 break
     if witness.outcome.distortion < floor or not (
-        witness.approached or _as_bad(witness.outcome, state.best, scorer.curved)
+        witness.approached or as_bad(witness.outcome, state.best, scorer.curved)
     ):
         return Witness(state.best, witness.approached, witness.limit)
     return witness
@@ -109,7 +116,7 @@ def _simplest_witness(scorer: Scorer, rng: Random, floor: Ratio) -> Witness:
 def _drawn_together(scorer: Scorer, start: Outcome) -> Outcome:
     """An instance as bad as `start` whose clusters stand nearer to each other, or else `start`."""
     nearer = map(scorer.confirm, drawn_together(start.instance, scorer.region))
-    return next((found for found in nearer if found and _as_bad(found, start, False)), start)
+    return next((found for found in nearer if found and as_bad(found, start, False)), start)
 
 
 def vouch(scorer: Scorer, witness: Witness, state: SearchState) -> Witness:
@@ -136,20 +143,6 @@ def vouch(scorer: Scorer, witness: Witness, state: SearchState) -> Witness:
     return Witness(replace(found, doubted=True))
 
 
-def _as_bad(outcome: Outcome, other: Outcome, curved: bool) -> bool:
-    """In exact arithmetic nothing may be lost; with floats, no more than their rounding.
-
-    Beyond the paper's setting a worst case is often irrational, and then its last digits may go.
-    """
-    if outcome.doubted and not other.doubted:
-        return False
-    slack = min(other.tolerance / 10, Fraction(1, 10**5))
-    value = other.distortion
-    if curved and value < math.inf and (other.enclosed or Fraction(value).denominator > 10**12):
-        slack = max(slack, Fraction(1, 10**9))
-    return outcome.distortion >= value * (1 - slack)
-
-
 def simplest_equal(scorer: Scorer, rng: Random, start: Outcome) -> Outcome:
     """The simplest instance found that is as bad as `start`."""
     simplest, bounded = start, start.distortion < math.inf
@@ -161,7 +154,7 @@ def simplest_equal(scorer: Scorer, rng: Random, start: Outcome) -> Outcome:
             return False
         outcome = scorer.confirm(instance)
         if not outcome or not (
-            _as_bad(outcome, start, scorer.curved) and _as_bad(outcome, simplest, scorer.curved)
+            as_bad(outcome, start, scorer.curved) and as_bad(outcome, simplest, scorer.curved)
         ):
             return False
         simplest = outcome
@@ -170,14 +163,14 @@ def simplest_equal(scorer: Scorer, rng: Random, start: Outcome) -> Outcome:
     with contextlib.suppress(Exhausted):
         simplify(simplest.instance, scorer.region, keeps, scorer.literal)
         if bounded:
-            rival = _wander(scorer, rng, simplest)
+            rival = _walk_among_equals(scorer, rng, simplest)
             simpler = complexity(to_integers(rival)) < complexity(to_integers(simplest.instance))
             if simpler and keeps(rival):
                 simplify(simplest.instance, scorer.region, keeps, scorer.literal)
     return simplest
 
 
-def _wander(scorer: Scorer, rng: Random, outcome: Outcome) -> Instance:
+def _walk_among_equals(scorer: Scorer, rng: Random, outcome: Outcome) -> Instance:
     """Move among equally bad instances for a simpler one: it may need other counts."""
     region, tie = scorer.region, scorer.state.simplest
     starts = [in_floats(outcome.instance)] + ([tie.instance] if tie else [])
@@ -189,16 +182,16 @@ def _wander(scorer: Scorer, rng: Random, outcome: Outcome) -> Instance:
     bar, worst = complexity(to_integers(simplest)), to_float(outcome.distortion)
     with contextlib.suppress(Exhausted):
         for step in range(500):
-            if scorer.calls > limit or bar[:2] <= (2, 1):
+            if scorer.calls > limit or bar.shape <= (2, 1):
                 break
             draft = pick(rng, moves).propose(at) if step else at.instance
             if draft is None:
                 continue
             trial = at.ask(draft, refit=True)
-            if trial.value * BETTER < worst or shape(trial.instance) > bar[:2]:
+            if trial.value * BETTER < worst or shape(trial.instance) > bar.shape:
                 continue
             at.move_to(trial)
-            if shape(trial.instance) < bar[:2] or bar[0] > 2:
+            if shape(trial.instance) < bar.shape or bar.sites > 2:
                 exact = snap(trial.instance, region)
                 if (found := complexity(to_integers(exact))) < bar:
                     simplest, bar = exact, found

@@ -1,7 +1,10 @@
-"""The ways to lay an instance onto a grid of at most three digits, the coarsest first."""
+"""Fits the sites of an instance onto grids of at most three digits, the coarsest first.
+
+Nothing here calls the mechanism. `shortening` tries the fits, to find one that is nearly as bad.
+"""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import chain, product
 from random import Random
@@ -12,24 +15,24 @@ import numpy as np
 from mechanisms.geometries.geometry import Motion
 from mechanisms.points import Position, coordinates, position_of
 from searches.region import Region
-from searches.witness.estimating import Numbers
-from searches.witness.rounding import flattened
+from searches.witness.sites import Floats, flattened
 
 LARGEST = 999
-_BANDS = (*range(1, 24), *(round(24 * 1.1**i) for i in range(47)))  # from one to the next
+_BANDS = (*range(1, 24), *(round(24 * 1.1**i) for i in range(47)))  # of scales, by their ends
 _PER_BAND = 14
 
 
-class Placing(NamedTuple):
-    """Each site at `origin + unit × steps`, which stands for `places` in the instance's own frame.
+class GridFit(NamedTuple):
+    """The sites on a grid, each at `origin + unit × steps` for its row of `steps`.
 
+    `places` are the same points before they were shifted, scaled and turned onto the grid.
     `error` is the furthest that a coordinate has moved, as a share of the spread.
     """
 
-    steps: Numbers
+    steps: Floats
     unit: Fraction
     origin: Fraction
-    places: Numbers
+    places: Floats
     error: float
 
     def positions(self) -> list[Position]:
@@ -50,10 +53,10 @@ def are_small_fractions(positions: Sequence[Position]) -> bool:
     return all(max(abs(a.numerator), a.denominator) <= LARGEST for a in flattened(positions))
 
 
-def free_placings(
+def scaled_fits(
     sites: Sequence[Position], turns: Sequence[Motion], region: Region, rng: Random
-) -> Iterator[Placing]:
-    """For a mechanism that follows shifts, scalings and `turns`, which are linear.
+) -> Iterator[GridFit]:
+    """Fits at any scale, for a mechanism that follows shifts, scalings and the linear `turns`.
 
     Of each band of scales, only those that move the sites least are given.
     """
@@ -62,26 +65,25 @@ def free_placings(
     axes = [position_of(Fraction(i == j) for j in range(dimension)) for i in range(dimension)]
     matrices = [np.eye(dimension), *(_table([turn(axis) for axis in axes]) for turn in turns)]
     matrices = [m / np.ptp(points @ m, axis=0).max() for m in matrices]
-    anchors, place = points[:8], _place_in(region)
     for low, high in zip(_BANDS, (*_BANDS[1:], 2 * LARGEST)):
         # A scale need not be whole, since no site has to land on the grid's far edge.
         scales = [*range(low, high), *(rng.uniform(low, high) for _ in range(min(low, 24)))]
-        band: list[tuple[float, Numbers, Numbers]] = []
-        for matrix, anchor in product(matrices, anchors):
+        band: list[tuple[float, Floats, Floats]] = []
+        for matrix, anchor in product(matrices, points[:8]):
             factors = np.array(scales)[:, None, None]
             steps = np.floor((points - anchor) @ matrix * factors + 0.5)
             places = steps / factors @ np.linalg.inv(matrix) + anchor
             errors = np.ptp(places - points, axis=1).max(axis=1) / spread
             band += [(errors[i], steps[i], places[i]) for i in np.argsort(errors)[:_PER_BAND]]
-        chosen: dict[bytes, Placing] = {}
+        chosen: dict[bytes, GridFit] = {}
         for error, whole, back in sorted(band, key=lambda entry: entry[0]):
-            if len(chosen) < _PER_BAND and (placed := place(whole - whole.min(axis=0))):
-                chosen.setdefault(placed[0].tobytes(), Placing(*placed, back, error))
-        yield from sorted(chosen.values(), key=lambda placing: np.ptp(placing.steps))
+            if len(chosen) < _PER_BAND and (fit := _inside(region, whole, back, error)):
+                chosen.setdefault(fit.steps.tobytes(), fit)
+        yield from sorted(chosen.values(), key=lambda fit: np.ptp(fit.steps))
 
 
-def fixed_placings(sites: Sequence[Position], region: Region, rng: Random) -> Iterator[Placing]:
-    """For a mechanism or a setting that minds where the sites are: decimals near their own places.
+def decimal_fits(sites: Sequence[Position], region: Region, rng: Random) -> Iterator[GridFit]:
+    """Fits in decimals near the sites' own positions, for a problem in which those matter.
 
     Equal coordinates stay equal, and those that the user named stay as they are.
     """
@@ -100,10 +102,10 @@ def fixed_placings(sites: Sequence[Position], region: Region, rng: Random) -> It
             if (key := steps.tobytes()) not in seen:
                 seen.add(key)
                 places = steps * float(unit)
-                yield Placing(steps, unit, Fraction(0), places, abs(places - points).max() / spread)
+                yield GridFit(steps, unit, Fraction(0), places, abs(places - points).max() / spread)
 
 
-def _table(positions: Sequence[Position]) -> Numbers:
+def _table(positions: Sequence[Position]) -> Floats:
     return np.array([coordinates(x) for x in positions], dtype=float)
 
 
@@ -113,19 +115,15 @@ def _finest_unit(largest: Fraction) -> Fraction:
     return unit if largest <= 1000 * unit <= 1 else 10 * unit
 
 
-def _place_in(region: Region) -> Callable[[Numbers], tuple[Numbers, Fraction, Fraction] | None]:
-    """Puts whole numbers from 0 into the domain, with their unit and origin, if they fit it."""
-
-    def anywhere(steps: Numbers) -> tuple[Numbers, Fraction, Fraction] | None:
+def _inside(region: Region, whole: Floats, places: Floats, error: float) -> GridFit | None:
+    """Whole numbers, shifted and scaled into the domain. With no domain, None if they are long."""
+    steps = whole - whole.min(axis=0)
+    if not region.domain:
         tops = steps.max(axis=0)
         centred = steps - (tops > LARGEST) * (tops // 2)
-        return (centred, Fraction(1), Fraction(0)) if centred.max() <= LARGEST else None
-
-    def inside(steps: Numbers) -> tuple[Numbers, Fraction, Fraction] | None:
-        assert region.domain
-        (low, high), top = region.domain, int(steps.max())
-        unit = min(Fraction(1), Fraction(10) ** math.floor(math.log10((high - low) / (top or 1))))
-        origin = Fraction(0) if low <= 0 and top * unit <= high else math.ceil(low / unit) * unit
-        return steps, unit, origin
-
-    return inside if region.domain else anywhere
+        fit = GridFit(centred, Fraction(1), Fraction(0), places, error)
+        return fit if centred.max() <= LARGEST else None
+    (low, high), top = region.domain, int(steps.max())
+    unit = min(Fraction(1), Fraction(10) ** math.floor(math.log10((high - low) / (top or 1))))
+    origin = Fraction(0) if low <= 0 and top * unit <= high else math.ceil(low / unit) * unit
+    return GridFit(steps, unit, origin, places, error)

@@ -1,4 +1,8 @@
-"""The simpler instances that a witness may be close to, as a place for each of its sites."""
+"""Guesses the limit that an instance is close to, as a position for each of its sites.
+
+A search that climbs toward a supremum ends very near to a simpler instance: its sites are almost
+on simple fractions, or almost on each other. `limits` tests each guess with the mechanism.
+"""
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
@@ -7,24 +11,25 @@ from itertools import chain, product
 from mechanisms.points import Position, extent
 from searches.region import Region
 from searches.snapping import simplest_point
-from searches.witness.rounding import Shift, flattened, shift_from, spanned, tie_bases
+from searches.witness.rounding import spanned, tie_bases
+from searches.witness.sites import SiteMap, flattened, site_map
 
 _CROWD_WIDTHS = (Fraction(1, 500), Fraction(1, 10**5))  # as shares of the spread
 _MOST_SITES = 100
 
 
-def likely_limits(sites: Sequence[Position], region: Region) -> list[Shift]:
-    """The boldest first."""
+def likely_limits(sites: Sequence[Position], region: Region) -> list[SiteMap]:
+    """The guesses that move some site, the boldest first."""
     found = [{x: x for x in sites}]
     if extent(sites)[1]:
         coarse, fine = (_rounded(sites, region, digits) for digits in ((2, 3, 4), (5, 6, 7, 9, 11)))
-        for ends in chain(coarse, _crowds_joined(sites, region), fine):
-            if ends not in found:
-                found.append(ends)
+        for limits in chain(coarse, _crowds_joined(sites, region), fine):
+            if limits not in found:
+                found.append(limits)
     return found[1:]
 
 
-def _rounded(sites: Sequence[Position], region: Region, digits: Sequence[int]) -> Iterator[Shift]:
+def _rounded(sites: Sequence[Position], region: Region, digits: Sequence[int]) -> Iterator[SiteMap]:
     """Each site by itself at a simple fraction: as it stands, and as a share of the spread."""
     first, spread = extent(sites)
     frames = [(Fraction(0), Fraction(1))] * region.frame + [(first, spread)]
@@ -35,8 +40,8 @@ def _rounded(sites: Sequence[Position], region: Region, digits: Sequence[int]) -
         yield {x: simplest_point((x - origin) / unit, radius) * unit + origin for x in sites}
 
 
-def _crowds_joined(sites: Sequence[Position], region: Region) -> Iterator[Shift]:
-    """Sites that are close on one place, which need not be simple, with near ties made exact."""
+def _crowds_joined(sites: Sequence[Position], region: Region) -> Iterator[SiteMap]:
+    """Each crowd of close sites on one position, which need not be simple. Near ties are exact."""
     spread, offset = extent(sites)[1], region.setting.geometry.offset
     for width in _CROWD_WIDTHS if len(sites) <= _MOST_SITES else ():
         heads: list[Position] = []
@@ -50,5 +55,5 @@ def _crowds_joined(sites: Sequence[Position], region: Region) -> Iterator[Shift]
         numbers = flattened(heads)
         for basis in tie_bases(numbers)[:-3:-1]:
             tied = spanned(basis, {j: numbers[j] for j in basis})
-            places = shift_from(heads, (tied.get(i, Fraction(0)) for i in range(len(numbers))))
+            places = site_map(heads, (tied.get(i, Fraction(0)) for i in range(len(numbers))))
             yield {x: places[head_of[x]] for x in sites}

@@ -1,4 +1,11 @@
-"""Sees whether a value is a supremum that is approached, and not attained."""
+"""Sees whether a value is a supremum that is approached, and not attained.
+
+Where a mechanism breaks a tie, the distortion can rise all the way to an instance and drop at that
+instance itself. A search then ends just beside it, in long numbers. So this guesses the limit,
+and scores instances on the straight path there. If the value holds at the limit, that is simply a
+better witness. If it drops, the path is simplified and reported as a family in ε, with the fraction
+that the values seem to tend to. That fraction is an estimate; the reported instance is exact.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -11,12 +18,14 @@ from mechanisms.points import box, each, extent, facilities_of
 from objectives.outcome import Outcome, Ratio
 from objectives.standard import Standard
 from searches.scorer import Scorer
-from searches.snapping import simplest_point
+from searches.snapping import common_denominator, simplest_point
 from searches.witness.family import Family, Term
 from searches.witness.likely_limits import likely_limits
 from searches.witness.limit_path import LimitPath
-from searches.witness.path_simplifying import RESERVE, SLACK, Nudger, slack_for
-from searches.witness.rounding import Shift, flattened, rounded_sites
+from searches.witness.outcomes import SLACK, allowed_outcome, noise_of, reaches
+from searches.witness.path_simplifying import RESERVE, PathSimplifier, slack_for
+from searches.witness.rounding import rounded_sites
+from searches.witness.sites import SiteMap, flattened
 
 _LONGEST_STEP = 10**5  # a family with longer numbers would explain nothing
 _NEAR = Fraction(1, 10**5)  # how far below its limit the reported member of a family may be
@@ -25,7 +34,7 @@ _MANY_AGENTS = 400  # beyond this, calls in Fractions are too slow for a long sc
 
 @dataclass(frozen=True)
 class Approach:
-    """An instance in round numbers on the way to the limit, and the limit if it seems finite.
+    """An instance in round numbers on the path to a limit, and the limit if it seems finite.
 
     If it is `attained` there is no limit to go to, and the instance is just a simpler one.
     """
@@ -45,107 +54,96 @@ def approach_near(scorer: Scorer, start: Outcome, floor: Ratio = 0) -> Approach 
     rounder = rounded_sites(sites_of(start.instance), scorer.region.frame)
     rounder = islice(rounder, 8 if scorer.region.agents > _MANY_AGENTS else None)
     near = likely_limits(sites_of(start.instance), scorer.region)
-    for ends in chain(near, (ends for ends in rounder if ends not in near)):
-        if ends not in near and scorer.calls > until:
+    for limits in chain(near, (limits for limits in rounder if limits not in near)):
+        if limits not in near and scorer.calls > until:
             break
-        steps = {x: geometry.offset(end, x) for x, end in ends.items()}
-        way = LimitPath(start.instance, {x: geometry.wrap(end) for x, end in ends.items()}, steps)
-        nearer = way.outcome(scorer, Fraction(1, 1000))
-        promising = _reaches(nearer, start)
-        if promising or ends in near:
-            there = way.outcome(scorer, Fraction(0))
-            if there and _reaches(there, start):
+        steps = {x: geometry.offset(limit, x) for x, limit in limits.items()}
+        path = LimitPath(start.instance, {x: geometry.wrap(limits[x]) for x in limits}, steps)
+        nearer = path.outcome(scorer, Fraction(1, 1000))
+        promising = reaches(nearer, start)
+        if promising or limits in near:
+            there = path.outcome(scorer, Fraction(0))
+            if there and reaches(there, start):
                 return Approach(there, attained=True)
-        if promising and (found := _follow(scorer, start, way, floor)):
+        if promising and (found := _follow(scorer, start, path, floor)):
             return found
     return _by_scaling(scorer, start, floor)
 
 
-def _noise(outcome: Outcome) -> Fraction:
-    return max(outcome.tolerance, SLACK / 10 * outcome.enclosed)
-
-
-def _reaches(outcome: Outcome | None, other: Outcome) -> bool:
-    if not outcome or (outcome.doubted and not other.doubted):
-        return False
-    return outcome.distortion >= other.distortion * (1 - _noise(other))
-
-
-def _follow(scorer: Scorer, start: Outcome, way: LimitPath, floor: Ratio) -> Approach | None:
-    """Simplify a way on which the value does not fall, and see where it leads."""
+def _follow(scorer: Scorer, start: Outcome, path: LimitPath, floor: Ratio) -> Approach | None:
+    """Simplify a path on which the value does not fall, and see where it leads."""
     if scorer.budget - scorer.calls < RESERVE:
         return None  # or the best would be left at a probe, with numbers of 40 digits
     closeness = Fraction(1, 10**20)
     if start.tolerance:  # floats must still see the steps
-        closeness = min(max(1 / way.reach / 1000, Fraction(1, 10**11)), Fraction(1, 10**8))
-    top = way.outcome(scorer, way.reach * closeness)
-    if not top or not top.divisor or not _reaches(top, start):
+        closeness = min(max(1 / path.reach / 1000, Fraction(1, 10**11)), Fraction(1, 10**8))
+    top = path.outcome(scorer, path.reach * closeness)
+    if not top or not top.divisor or not reaches(top, start):
         return None
-    bounded = _limit(scorer, way, top) is not None
+    bounded = _limiting_value(scorer, path, top) is not None
     least = (top if bounded else start).distortion * (1 - slack_for(scorer, closeness))
-    way = Nudger(
-        scorer, way, max(least, floor, start.distortion * (1 - SLACK)), closeness, bounded
-    ).simplest()
-    top = way.outcome(scorer, way.reach * closeness)
+    floor = max(floor, start.distortion * (1 - SLACK))
+    path = PathSimplifier(scorer, path, max(least, floor), closeness, bounded).simplest()
+    top = path.outcome(scorer, path.reach * closeness)
     if not top:
         return None
-    for ends in (way.ends, _mirrored(way)):  # a tie may go the other way in the mirror image
-        there = replace(way, ends=ends).outcome(scorer, Fraction(0))
-        if there and _reaches(there, top):
+    for limits in (path.limits, _mirrored(path)):  # a tie may go the other way in the mirror image
+        there = replace(path, limits=limits).outcome(scorer, Fraction(0))
+        if there and reaches(there, top):
             return Approach(there, attained=True)
-    further = way.outcome(scorer, way.reach / 10**5)
-    if further and further.distortion >= top.distortion * (1 - start.enclosed * _noise(start)):
-        return Approach(_roomiest(scorer, way, top) or further, attained=True)
-    limit = _limit(scorer, way, top)
-    least = max(floor, start.distortion * (1 - SLACK), (limit or 0) - _NEAR)
+    further = path.outcome(scorer, path.reach / 10**5)
+    if further and further.distortion >= top.distortion * (1 - start.enclosed * noise_of(start)):
+        return Approach(_at_large_epsilon(scorer, path, top) or further, attained=True)
+    limit = _limiting_value(scorer, path, top)
+    least = max(floor, (limit or 0) - _NEAR)
     if limit and start.enclosed and limit.denominator > 1000:  # it may be irrational
         limit = None
-    shown = _in_round_numbers(scorer, way, min(least, top.distortion))
+    shown = _in_round_numbers(scorer, path, min(least, top.distortion))
     if not shown:
         return Approach(start if start.distortion >= least else top, limit)
     return replace(shown, limit=limit)
 
 
-def _mirrored(way: LimitPath) -> Shift:
-    low, high = box(way.ends[x] for x in way.sites)
-    return {x: low + high - way.ends[x] for x in way.sites}
+def _mirrored(path: LimitPath) -> SiteMap:
+    low, high = box(path.site_limits)
+    return {x: low + high - path.limits[x] for x in path.sites}
 
 
-def _roomiest(scorer: Scorer, way: LimitPath, top: Outcome) -> Outcome | None:
+def _at_large_epsilon(scorer: Scorer, path: LimitPath, top: Outcome) -> Outcome | None:
     """Where the value does not depend on a small ε, a large one gives small whole numbers."""
-    grid = math.lcm(*(a.denominator for a in flattened(way.ends[x] for x in way.sites)))
+    grid = common_denominator(flattened(path.site_limits))
     for parts in (1, 2, 3, 4, 5, 6, 8, 10, 16, 32, 100, 1000):
-        if _reaches(found := way.outcome(scorer, Fraction(1, grid * parts)), top):
+        if reaches(found := path.outcome(scorer, Fraction(1, grid * parts)), top):
             return found
     return None
 
 
-def _limit(scorer: Scorer, way: LimitPath, top: Outcome) -> Fraction | None:
+def _limiting_value(scorer: Scorer, path: LimitPath, top: Outcome) -> Fraction | None:
     """The simple fraction that the values tend to, unless they seem to grow without bound."""
     shares = (10**7, 10**9) if top.tolerance else (10**30, 10**40)
-    before, last = (way.outcome(scorer, way.reach / share) for share in shares)
+    before, last = (path.outcome(scorer, path.reach / share) for share in shares)
     if not before or not last or not last.distortion < before.distortion * Fraction(11, 10):
         return None
-    if not _reaches(last, before):
+    if not reaches(last, before):
         return None
     value = Fraction(last.distortion)
     error = abs(value - Fraction(before.distortion)) + top.tolerance * value
-    return simplest_near(value, max(error, _noise(top)))
+    return simplest_near(value, max(error, noise_of(top)))
 
 
-def _in_round_numbers(scorer: Scorer, way: LimitPath, least: Ratio) -> Approach | None:
+def _in_round_numbers(scorer: Scorer, path: LimitPath, least: Ratio) -> Approach | None:
     """The family at a power of ten, going no further than it takes to reach `least`."""
-    if max(abs(way.steps[x]) for x in way.sites) > _LONGEST_STEP:
+    if path.longest_step > _LONGEST_STEP:
         return None
-    first = 6 + max(0, -math.ceil(math.log10(way.reach) + 1))
+    first = 6 + max(0, -math.ceil(math.log10(path.reach) + 1))
     for digits in (*range(first, first + 8), first + 10, first + 14, first + 20):
         epsilon = Fraction(1, 10**digits)
-        neat = way.outcome(scorer, epsilon)
+        neat = path.outcome(scorer, epsilon)
         if neat and neat.distortion >= least:
             break
     else:
         return None
-    region, terms = scorer.region, [Term(way.ends[x], way.steps[x]) for x in way.sites]
+    region, terms = scorer.region, [Term(path.limits[x], path.steps[x]) for x in path.sites]
     wrap = region.setting.geometry.wrap
     # The setting may have put a fixed candidate or an allowed prediction in another place.
     known = Family({wrap(term.at(epsilon)): term for term in terms}, epsilon)
@@ -153,7 +151,7 @@ def _in_round_numbers(scorer: Scorer, way: LimitPath, least: Ratio) -> Approach 
     if len(own) < len(sites_of(neat.instance)):
         return Approach(neat)
     if not region.domain and not region.pinned and isinstance(scorer.objective, Standard):
-        scale = Fraction(math.lcm(10**digits, *(a.denominator for a in flattened(own))))
+        scale = Fraction(math.lcm(10**digits, common_denominator(flattened(own))))
         whole = scorer.confirm(relocate(neat.instance, lambda x: x * scale))
         scaled = {x * scale: term for x, term in own.items()}
         if (
@@ -172,8 +170,9 @@ def _by_scaling(scorer: Scorer, start: Outcome, floor: Ratio) -> Approach | None
     if not scorer.region.frame or not spread:
         return None
 
-    def beats_start(targets: Shift) -> Outcome | None:
-        found = _moved(scorer, start, targets)
+    def beats_start(targets: SiteMap) -> Outcome | None:
+        moved = relocate(start.instance, lambda x: scorer.region.setting.geometry.wrap(targets[x]))
+        found = allowed_outcome(scorer, tidy(moved, sort=False))
         better = found and found.assured > start.distortion * (1 + SLACK * start.enclosed)
         return found if better else None
 
@@ -187,11 +186,11 @@ def _by_scaling(scorer: Scorer, start: Outcome, floor: Ratio) -> Approach | None
         if not last or not last.divisor:
             continue  # a peak, then, which the scorer now holds as its best
         if factor < 1:
-            end = simplest_point(centre, spread)
-            way = LimitPath(
-                start.instance, dict.fromkeys(sites, end), {x: x - centre for x in sites}
+            point = simplest_point(centre, spread)
+            path = LimitPath(
+                start.instance, dict.fromkeys(sites, point), {x: x - centre for x in sites}
             )
-            if (shown := _follow(scorer, start, way, floor)) and shown.family:
+            if (shown := _follow(scorer, start, path, floor)) and shown.family:
                 return shown
         finite = last.distortion < further.distortion * Fraction(11, 10)
         limit = simplest_near(last.distortion, 1e-18 + last.tolerance) if finite else None
@@ -203,9 +202,3 @@ def _by_scaling(scorer: Scorer, start: Outcome, floor: Ratio) -> Approach | None
                 return Approach(found, limit)
         return Approach(further, limit)
     return None
-
-
-def _moved(scorer: Scorer, start: Outcome, targets: Shift) -> Outcome | None:
-    wrap = scorer.region.setting.geometry.wrap
-    instance = tidy(relocate(start.instance, lambda x: wrap(targets[x])), sort=False)
-    return scorer.confirm(instance) if scorer.region.holds(instance) else None

@@ -1,20 +1,23 @@
 """Rounds several numbers at once onto a common grid, keeping the ties between their differences.
 
 A worst case sits where the mechanism's comparisons are tied, and rounding each number by itself
-would break those ties.
+would break those ties. So each tie b − a = d − c that the numbers seem to have is taken as an
+equation, and solved for one of them. Only the numbers that remain free are rounded, and the others
+follow from the equations.
 """
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import accumulate, combinations, islice, pairwise
+from itertools import accumulate, combinations, pairwise
 
 import numpy as np
 
 from mechanisms.numbers import simplest_near
-from mechanisms.points import Position, coordinates, extent, position_of
+from mechanisms.points import Position, as_fraction, extent
+from searches.snapping import common_denominator
+from searches.witness.sites import SiteMap, exact_extent, flattened, site_map
 
-Shift = dict[Position, Position]
 # For each number that is still free, how every number moves when that one moves by 1.
 Basis = dict[int, dict[int, Fraction]]
 
@@ -24,35 +27,27 @@ _DECIMALS = tuple(10**digits for digits in range(3, 13))
 _FINEST = 20_000
 
 
-def flattened(positions: Iterable[Position]) -> list[Fraction]:
-    return [a for position in positions for a in coordinates(position)]
+def rounded_sites(sites: Sequence[Position], in_place: bool) -> Iterator[SiteMap]:
+    """Rounder places for the sites: as shares of their spread and, if `in_place`, as they stand."""
+    corner, spread = exact_extent(sites)
+    frames = [(corner * 0, Fraction(1))] * in_place + [(corner, spread)] * bool(spread)
 
-
-def shift_from(sites: Sequence[Position], numbers: Iterable[Fraction]) -> Shift:
-    """The inverse of `flattened`, with each position under its site."""
-    rest = iter(numbers)
-    return {x: position_of(islice(rest, len(coordinates(x)))) for x in sites}
-
-
-def rounded_sites(sites: Sequence[Position], absolute: bool) -> Iterator[Shift]:
-    """Rounder places for the sites: as shares of their spread and, if `absolute`, as they stand."""
-    corner, spread = extent(sites)
-    frames = [(corner * 0, Fraction(1))] * absolute + [(corner, spread)] * bool(spread)
-
-    def in_frame(origin: Position, unit: Fraction) -> Iterator[Shift]:
+    def in_frame(origin: Position, unit: Fraction) -> Iterator[SiteMap]:
         for numbers in roundings(flattened((x - origin) / unit for x in sites)):
-            yield {x: origin + y * unit for x, y in shift_from(sites, numbers).items()}
+            yield {x: origin + y * unit for x, y in site_map(sites, numbers).items()}
 
+    # The frames take turns, so that the most evident roundings of both come early.
     waiting = [in_frame(*frame) for frame in dict.fromkeys(frames)]
     while waiting:
-        if shift := next(turn := waiting.pop(0), None):
-            yield shift
-            waiting.append(turn)
+        source = waiting.pop(0)
+        if targets := next(source, None):
+            yield targets
+            waiting.append(source)
 
 
 def roundings(numbers: Sequence[Fraction]) -> Iterator[list[Fraction]]:
     """Nearby fractions with a smaller common denominator, the most evident first. 0 stays 0."""
-    own = math.lcm(*(x.denominator for x in numbers))
+    own = common_denominator(numbers)
     if own == 1:
         return
     given = [*numbers, Fraction(0)]
@@ -68,6 +63,7 @@ def roundings(numbers: Sequence[Fraction]) -> Iterator[list[Fraction]]:
 
 
 def spanned(basis: Basis, free: dict[int, Fraction]) -> dict[int, Fraction]:
+    """The numbers by index, given the values of the `free` ones. Those left out are 0."""
     numbers: dict[int, Fraction] = {}
     for j, amount in free.items():
         for i, share in basis[j].items() if amount else ():
@@ -76,9 +72,9 @@ def spanned(basis: Basis, free: dict[int, Fraction]) -> dict[int, Fraction]:
 
 
 def tie_bases(numbers: Sequence[Fraction]) -> list[Basis]:
-    """With no ties, and then with the differences that agree to fewer and fewer digits tied."""
+    """A basis with no ties, then bases that tie differences which agree to ever fewer digits."""
     bases: list[Basis] = [{i: {i: Fraction(1)} for i in range(len(numbers))}]
-    low, width = extent(numbers)
+    low, width = map(as_fraction, extent(numbers))
     if len(numbers) > _MOST_TIED or not width:
         return bases
     x = [float((a - low) / width) for a in numbers]
@@ -96,10 +92,10 @@ def tie_bases(numbers: Sequence[Fraction]) -> list[Basis]:
     return bases
 
 
-def _tied(basis: Basis, ends: tuple[int, int, int, int], firmness: Sequence[int]) -> Basis:
-    """With b − a = d − c as well."""
+def _tied(basis: Basis, indices: tuple[int, int, int, int], firmness: Sequence[int]) -> Basis:
+    """The basis with one more tie, b − a = d − c, for the numbers at these four indices."""
     excess = {
-        j: sum(sign * moves[i] for sign, i in zip((-1, 1, 1, -1), ends) if i in moves)
+        j: sum(sign * moves[i] for sign, i in zip((-1, 1, 1, -1), indices) if i in moves)
         for j, moves in basis.items()
     }
     involved = [j for j in basis if excess[j]]

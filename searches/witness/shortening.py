@@ -1,4 +1,9 @@
-"""Finds instances in at most three digits that are nearly as bad as a witness in long numbers."""
+"""Finds instances in at most three digits that are nearly as bad as a witness in long numbers.
+
+In the plane a worst case is often irrational, and no short instance is exactly as bad. The witness
+is then fitted onto many grids. A linear estimate picks the fits that should lose least, and those
+are scored exactly. The result shows them beside its witness, as `rounded`.
+"""
 
 import contextlib
 from collections.abc import Iterable, Iterator
@@ -15,15 +20,17 @@ from objectives.standard import Standard
 from searches.region import NARROWEST
 from searches.scorer import Exhausted, Scorer
 from searches.snapping import complexity
-from searches.witness.estimating import Forecast
+from searches.witness.estimating import LinearEstimator
 from searches.witness.grids import (
-    Placing,
+    GridFit,
     are_small_fractions,
-    fixed_placings,
-    free_placings,
+    decimal_fits,
     is_short,
+    scaled_fits,
 )
+from searches.witness.outcomes import allowed_outcome
 from searches.witness.simplifying import simplify
+from searches.witness.sites import with_sites
 
 LOSS = Fraction(1, 1000)  # the most that rounding may cost, as a share of the value
 _MOST_SITES = 60  # no one reads more
@@ -32,7 +39,7 @@ _SAME = Fraction(1, 10**7)  # values within this share are taken for the same
 
 
 def has_long_numbers(scorer: Scorer, outcome: Outcome) -> bool:
-    """Whether `rounded_near` is for it: it is in a plane, at a value that looks irrational."""
+    """Whether an outcome needs `rounded_near`: it is in the plane, long, and looks irrational."""
     if scorer.region.setting.geometry.dimension == 1 or not outcome.divisor:
         return False
     if extent(sites_of(outcome.instance))[1] <= NARROWEST * magnitude(outcome.instance):
@@ -48,10 +55,10 @@ def rounded_near(scorer: Scorer, rng: Random, best: Outcome) -> list[Outcome]:
 
     Each of the others has larger numbers and a higher value, for whoever needs that.
     """
-    rounder = _Rounder(scorer, best)
+    search = _ShortNumberSearch(scorer, best)
     with contextlib.suppress(Exhausted):
-        rounder.run(rng)
-    return rounder.close or rounder.loose
+        search.run(rng)
+    return search.close or search.loose
 
 
 def _chosen_sites(scorer: Scorer, instance: Instance) -> list[Position]:
@@ -61,8 +68,12 @@ def _chosen_sites(scorer: Scorer, instance: Instance) -> list[Position]:
     return sites_of(with_marks(instance, dict.fromkeys(dictated, ())))
 
 
-class _Rounder:
-    """`close` holds what has lost at most `LOSS` itself, and `loose` that share of the value."""
+class _ShortNumberSearch:
+    """Tries grid fits of one witness, and collects those that lose little, in rising value.
+
+    Those in `close` are at most `LOSS` below the witness. Those in `loose` are further below, but
+    by no more than that share of its value.
+    """
 
     def __init__(self, scorer: Scorer, best: Outcome) -> None:
         self.scorer, self.start, self.value = scorer, best, Fraction(best.distortion)
@@ -74,36 +85,36 @@ class _Rounder:
         scorer = self.scorer
         if not self._calls_left():
             return
-        self._draw_marks_in()
+        self._move_marks_in()
         sites, turns = sites_of(self.start.instance), self._turns()
-        placings = list(
-            fixed_placings(sites, scorer.region, rng)
+        fits = list(
+            decimal_fits(sites, scorer.region, rng)
             if turns is None
-            else free_placings(sites, turns, scorer.region, rng)
+            else scaled_fits(sites, turns, scorer.region, rng)
         )
         if isinstance(scorer.objective, Standard) and len(sites) <= 24:  # so estimates are quick
-            forecast = Forecast(scorer, self.start, self._calls_left() // 2)
-            self._try_forecast(placings, forecast)
+            estimator = LinearEstimator(scorer, self.start, self._calls_left() // 2)
+            self._try_by_estimate(fits, estimator)
         if not self.close:
-            self._try_in_turn(_ever_closer(placings))
+            self._try_in_turn(_ever_closer(fits))
         self._simplify_first()
 
     def _calls_left(self) -> int:
         return max(0, self.scorer.budget - self.scorer.calls - 5)
 
-    def _same_on(self, instance: Instance) -> Outcome | None:
-        found = self.scorer.confirm(instance) if self.scorer.region.holds(instance) else None
+    def _outcome_if_same(self, instance: Instance) -> Outcome | None:
+        found = allowed_outcome(self.scorer, instance)
         room = max(_SAME, self.start.tolerance) * self.value
         same = found and self.value - room <= found.distortion <= self.value + room
         return found if same else None
 
-    def _draw_marks_in(self) -> None:
+    def _move_marks_in(self) -> None:
         """A prediction or a candidate far from the agents would take up most of the digits."""
         whole, (low, high) = self.start.instance, box(sites_of(self.start.instance.without_marks))
         near = relocate(whole, lambda x: each(lambda a, b, c: min(max(a, b), c), x, low, high))
         near = self.scorer.literal(tidy(near, sort=False))
         if near != whole:
-            self.start = self._same_on(near) or self.start
+            self.start = self._outcome_if_same(near) or self.start
 
     def _turns(self) -> list[Motion] | None:
         """The rotations that keep the value, or None if a shift and a scaling do not keep it."""
@@ -117,7 +128,7 @@ class _Rounder:
             corner, spread = extent(sites_of(turned))
             low, high = region.domain or (Fraction(0), Fraction(97))
             fitted = relocate(turned, lambda x: (x - corner) * ((high - low) / spread / 3) + low)
-            return self._same_on(fitted) is not None
+            return self._outcome_if_same(fitted) is not None
 
         if region.frame and not follows(lambda x: x):
             return None
@@ -130,33 +141,30 @@ class _Rounder:
         ]
         return oblique[: 2 * _MOST_TURNS : 2] if oblique and follows(oblique[0]) else []
 
-    def _try_forecast(self, placings: list[Placing], forecast: Forecast) -> None:
+    def _try_by_estimate(self, fits: list[GridFit], estimator: LinearEstimator) -> None:
         until, estimates = self.scorer.calls + self._calls_left() * 2 // 3, []
-        for placing in placings:
+        for fit in fits:
             if self.scorer.calls >= until or len(self.close) > 5:
                 break
-            estimates.append(estimate := forecast.distortion(placing.places))
+            estimates.append(estimate := estimator.distortion(fit.places))
             # After the first, only what wins back most of the loss is worth a call.
             loss = (self.value - self.close[-1].distortion) / 3 if self.close else LOSS
             if loss > _SAME and estimate >= self.value - loss:
-                self._try(placing)
-        floor = self.value * (1 - LOSS)
+                self._try(fit)
         if not self.close:
-            self._try_in_turn(
-                islice(
-                    (p for p, x in zip(placings, estimates) if x >= floor), self._calls_left() // 2
-                )
-            )
+            floor = self.value * (1 - LOSS)
+            hopeful = (fit for fit, estimate in zip(fits, estimates) if estimate >= floor)
+            self._try_in_turn(islice(hopeful, self._calls_left() // 2))
 
-    def _try_in_turn(self, placings: Iterable[Placing]) -> None:
-        for placing in placings:
+    def _try_in_turn(self, fits: Iterable[GridFit]) -> None:
+        for fit in fits:
             if self.close:
                 return
-            self._try(placing)
+            self._try(fit)
 
-    def _try(self, placing: Placing) -> None:
-        moved = dict(zip(sites_of(self.start.instance), placing.positions()))
-        draft = relocate(self.start.instance, moved.__getitem__)
+    def _try(self, fit: GridFit) -> None:
+        moved = dict(zip(sites_of(self.start.instance), fit.positions()))
+        draft = with_sites(self.start.instance, moved)
         found = self._outcome(tidy(draft, sort=not self.scorer.region.order))
         if found and found.distortion >= self.value * (1 - LOSS):
             kept = self.close if found.distortion >= self.value - LOSS else self.loose
@@ -188,15 +196,15 @@ class _Rounder:
             kept[: kept.index(first[0])] = [found]
             return True
 
-        if first and complexity(first[0].instance)[2] > 20:
+        if first and complexity(first[0].instance).height > 20:
             simplify(first[0].instance, self.scorer.region, keeps, self.scorer.literal)
 
 
-def _ever_closer(placings: list[Placing]) -> Iterator[Placing]:
+def _ever_closer(fits: list[GridFit]) -> Iterator[GridFit]:
     """With no estimate to go by: each that moves the sites less than all before, then the rest."""
     least = 0.02
-    for placing in placings:
-        if placing.error < 0.85 * least:
-            least = placing.error
-            yield placing
-    yield from sorted(placings, key=lambda placing: placing.error)[:40]
+    for fit in fits:
+        if fit.error < 0.85 * least:
+            least = fit.error
+            yield fit
+    yield from sorted(fits, key=lambda fit: fit.error)[:40]

@@ -1,25 +1,37 @@
-"""Among equally bad instances, finds the one that a person would write in a proof."""
+"""Among equally bad instances, finds the one that a person would write in a proof.
+
+These are the edits of an exact instance: merging sites and kinds of district, dropping marks, and
+rounding positions. `searches.shrinking` applies them in the order of `complexity`, and the caller
+says what "equally bad" means. None has to be safe, since each edited instance is tested.
+"""
 
 import contextlib
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from functools import partial
 from itertools import accumulate, chain, combinations, islice, pairwise, permutations, product
 
-from mechanisms.instance import Cluster, Instance, magnitude, relocate, sites_of, size_of, tidy
-from mechanisms.points import Position, each, extent
+from mechanisms.instance import Cluster, Instance, magnitude, relocate, sites_of, tidy
+from mechanisms.points import Position, as_fraction, each, extent
 from searches.climber import scaled, transfer
 from searches.region import Draft, Region
 from searches.scorer import Exhausted
-from searches.snapping import complexity, simplest_point, to_integers
+from searches.shrinking import counting_in, moving_site, shrink
+from searches.snapping import (
+    common_denominator,
+    common_unit,
+    complexity,
+    simplest_point,
+    to_integers,
+)
 from searches.starts import resized
-from searches.witness.rounding import flattened, rounded_sites
+from searches.witness.rounding import rounded_sites
+from searches.witness.sites import exact_extent, flattened, with_sites
 
 MOST_SITES = 24  # beyond this, the edits of one site at a time are too many
 _LONG = 2000  # as `complexity` measures numbers: whole ones up to 1,000 are not
 _FAR = 64  # times the next narrower gap
-_WAYS = math.floor, math.ceil
 
 
 def simplify(
@@ -27,28 +39,17 @@ def simplify(
     region: Region,
     keeps: Callable[[Instance], bool],
     settle: Callable[[Instance], Instance] = lambda instance: instance,
-) -> Instance:
+) -> None:
     """Apply edits that make an exact instance simpler, for as long as `keeps` accepts them.
 
-    `keeps` may raise `Exhausted`, which ends the work with the simplest instance so far.
+    The last that `keeps` accepts is the simplest. It may raise `Exhausted` to end the work.
     `settle` makes an edited instance one that the setting allows.
     """
-    tried: set[Instance] = set()
     with contextlib.suppress(Exhausted):
-        while True:
-            bar = complexity(instance)
-            for candidate in _candidates(instance, region, settle):
-                if candidate not in tried and complexity(candidate) < bar:
-                    tried.add(candidate)
-                    if keeps(candidate):
-                        instance = candidate
-                        break
-            else:
-                break
-    return instance
+        shrink(instance, partial(_allowed_edits, region=region, settle=settle), complexity, keeps)
 
 
-def _candidates(
+def _allowed_edits(
     instance: Instance, region: Region, settle: Callable[[Instance], Instance]
 ) -> Iterator[Instance]:
     geometry = region.setting.geometry
@@ -57,12 +58,12 @@ def _candidates(
         for sort in (True, False) if region.order else (True,):
             edited = tidy(draft, sort=sort)
             edited = settle(edited) if edited.marks else edited
-            for placed in _placements(edited, region):
-                if region.holds(placed):
-                    yield region.arrange(placed)
+            for rescaled in _rescalings(edited, region):
+                if region.holds(rescaled):
+                    yield region.arrange(rescaled)
 
 
-def _placements(instance: Instance, region: Region) -> Iterator[Instance]:
+def _rescalings(instance: Instance, region: Region) -> Iterator[Instance]:
     """The instance in its smallest integers, or as near to those as the domain allows."""
     if not region.pinned:
         whole = to_integers(instance)
@@ -84,11 +85,11 @@ def _edits(instance: Instance, region: Region) -> Iterator[Draft]:
     sites, kinds, setting = sites_of(instance), instance.kinds, region.setting
     yield instance
     if not setting.simple:
-        yield from _without_marks(instance, sites)
+        yield from _mark_edits(instance, sites)
         yield from (relocate(instance, s.move) for s in setting.geometry.symmetries(sites))
     yield from _bold_roundings(instance, region)
     # Long numbers come first, since the other edits could use up the calls and leave them long.
-    long = complexity(instance)[2] > _LONG
+    long = complexity(instance).height > _LONG
     if long:
         yield from _fine_roundings(instance, region)
     yield from _merges(instance, region)
@@ -106,22 +107,25 @@ def renumberings(instance: Instance, region: Region) -> Iterator[Instance]:
     """The same clusters in the same order, at rounder positions."""
     edits = _bold_roundings(instance, region), _fine_roundings(instance, region)
     for edited in chain([instance], *edits):
-        yield from _placements(edited, region)
+        yield from _rescalings(edited, region)
 
 
 def regroupings(instance: Instance, region: Region) -> Iterator[Draft]:
     """Fewer sites or kinds of district, on positions that are there already."""
-    return chain(_without_marks(instance, sites_of(instance)), _merges(instance, region))
+    return chain(_mark_edits(instance, sites_of(instance)), _merges(instance, region))
 
 
 def _bold_roundings(instance: Instance, region: Region) -> Iterator[Instance]:
+    """All sites on a grid of up to four steps, then each at a simple share of the spread."""
     sites = sites_of(instance)
-    first, spread = extent(sites)
+    first, spread = exact_extent(sites)
     spread = spread or Fraction(1)
     for steps in (1, 2, 3, 4):
         yield _on_grid(instance, first, spread / steps)
     for digits in (2, 3, 4, 5, 6, 8, 10, 12):
-        yield _rounded(instance, first, spread, Fraction(1, 10**digits))
+        radius = Fraction(1, 10**digits)
+        near = {x: first + simplest_point((x - first) / spread, radius) * spread for x in sites}
+        yield with_sites(instance, near)
     if region.frame:
         yield from _reframings(instance, sites)
 
@@ -130,29 +134,35 @@ def _fine_roundings(instance: Instance, region: Region) -> Iterator[Instance]:
     """All sites on one grid, then one site on the grid of the others, then one gap narrower."""
     sites = sites_of(instance)
     first, spread = extent(sites)
-    shifts = rounded_sites(sites, region.frame)
-    for shift in shifts if len(sites) <= MOST_SITES else islice(shifts, 40):
-        yield relocate(instance, shift.__getitem__)
+    rounded = rounded_sites(sites, region.frame)
+    for targets in rounded if len(sites) <= MOST_SITES else islice(rounded, 40):
+        yield with_sites(instance, targets)
     if not spread or len(sites) > MOST_SITES:
         return
     shares = {x: (x - first) / spread for x in sites}
     for site in sites:
-        grid = math.lcm(*(a.denominator for a in flattened(shares[x] for x in sites if x != site)))
-        nearby = [each(way, shares[site] * grid) * Fraction(1, grid) for way in _WAYS]
+        grid = common_denominator(flattened(shares[x] for x in sites if x != site))
+        cells = (each(to_whole, shares[site] * grid) for to_whole in (math.floor, math.ceil))
+        nearby = [cell * Fraction(1, grid) for cell in cells]
         for near in (*nearby, *(simplest_point(shares[site], 10.0**-n) for n in (1, 2, 4))):
-            yield relocate(instance, lambda x, a=site, b=first + near * spread: b if x == a else x)  # type: ignore[misc]
+            yield relocate(instance, moving_site(site, first + near * spread))
     if region.setting.geometry.ordered:
         yield from _narrowings(instance, sites)
 
 
 def _narrowings(instance: Instance, sites: list[Position]) -> Iterator[Instance]:
     """One gap between neighbours made smaller, alone or with all gaps of its width."""
-    gaps = [b - a for a, b in pairwise(sites)]
-    unit = (sites[-1] - sites[0]) / (magnitude(to_integers(instance)) or 1)
+    gaps = [as_fraction(b - a) for a, b in pairwise(sites)]
+    unit = common_unit(gaps)
     for i, gap in enumerate(gaps):
         for less, alone in product((gap - unit, gap // (2 * unit) * unit, unit), (False, True)):
             cut = (g - less * (j == i if alone else g == gap) for j, g in enumerate(gaps))
-            yield relocate(instance, dict(zip(sites, accumulate([sites[0], *cut]))).__getitem__)
+            yield _with_gaps(instance, sites, cut)
+
+
+def _with_gaps(instance: Instance, sites: list[Position], gaps: Iterable[Position]) -> Instance:
+    """The first site where it is, and these gaps from each site to the next."""
+    return with_sites(instance, dict(zip(sites, accumulate([sites[0], *gaps]))))
 
 
 def drawn_together(instance: Instance, region: Region) -> Iterator[Instance]:
@@ -167,11 +177,11 @@ def drawn_together(instance: Instance, region: Region) -> Iterator[Instance]:
     gaps = [b - a for a, b in pairwise(sites)]
     below_jumps = [gap for gap, wider in pairwise(sorted(gaps)) if wider > _FAR * gap]
     for gap, factor in product(below_jumps[-3:], (4, _FAR // 2)):
-        places = accumulate([sites[0], *(min(g, factor * gap) for g in gaps)])
-        yield relocate(instance, dict(zip(sites, places)).__getitem__)
+        yield _with_gaps(instance, sites, (min(g, factor * gap) for g in gaps))
 
 
 def _merges(instance: Instance, region: Region) -> Iterator[Draft]:
+    """One kind of district made like another, two sites joined, or agents moved to a site."""
     sites, kinds = sites_of(instance), instance.kinds
     if len(kinds) <= 12:
         for i, j in permutations(range(len(kinds)), 2):
@@ -180,16 +190,16 @@ def _merges(instance: Instance, region: Region) -> Iterator[Draft]:
         return
     ordered = region.setting.geometry.ordered
     for a, b in pairwise(sites) if ordered else combinations(sites[:10], 2):
-        yield relocate(instance, lambda x, a=a, b=b: a if x == b else x)  # type: ignore[misc]
-        yield relocate(instance, lambda x, a=a, b=b: b if x == a else x)  # type: ignore[misc]
-    for i, (_, district) in enumerate(kinds[:12]):
+        yield relocate(instance, moving_site(b, a))
+        yield relocate(instance, moving_site(a, b))
+    for i, kind in enumerate(kinds[:12]):
         for site in sites:
-            yield instance.with_district(i, [Cluster(site, size_of(district))])
-            for j, cluster in enumerate(district):
-                yield instance.with_district(i, transfer(district, j, cluster.count, site))
+            yield instance.with_district(i, [Cluster(site, kind.size)])
+            for j, cluster in enumerate(kind.clusters):
+                yield instance.with_district(i, transfer(kind.clusters, j, cluster.count, site))
 
 
-def _without_marks(instance: Instance, sites: list[Position]) -> Iterator[Draft]:
+def _mark_edits(instance: Instance, sites: list[Position]) -> Iterator[Draft]:
     """Fewer candidates, and a prediction on a site that is there anyway."""
     candidates, predicted = instance.candidates, instance.prediction
     for site in candidates if 1 < len(candidates) <= MOST_SITES else ():
@@ -204,24 +214,17 @@ def _reframings(instance: Instance, sites: list[Position]) -> Iterator[Instance]
     spread = spread or abs(first) or Fraction(1)
     yield relocate(instance, lambda x: x - first)
     yield relocate(instance, lambda x: x - each(math.floor, first))
-    yield relocate(instance, partial(each, lambda x: Fraction(round(x))))
+    yield relocate(instance, partial(each, counting_in(Fraction(1))))
     for digits in (0, 1, 2, 3, 4, 6, 8):
         radius = spread / 10**digits / 3
-        yield relocate(instance, {x: simplest_point(x, radius) for x in sites}.__getitem__)
+        yield with_sites(instance, {x: simplest_point(x, radius) for x in sites})
     whole = to_integers(instance)
-    unit = spread / (magnitude(whole) or 1)
+    unit = as_fraction(spread / (magnitude(whole) or 1))
     if unit.denominator == 1:
         for halvings in range(int(unit).bit_length()):
             smaller = unit - max(1, (int(unit) * 7 // 8) >> halvings)
-            yield relocate(whole, lambda x, u=smaller: first + x * u)  # type: ignore[misc]
+            yield with_sites(whole, {x: first + x * smaller for x in sites_of(whole)})
 
 
 def _on_grid(instance: Instance, first: Position, step: Fraction) -> Instance:
-    return relocate(instance, lambda x: first + each(round, (x - first) / step) * step)
-
-
-def _rounded(instance: Instance, first: Position, spread: Fraction, radius: Fraction) -> Instance:
-    near = {
-        x: first + simplest_point((x - first) / spread, radius) * spread for x in sites_of(instance)
-    }
-    return relocate(instance, near.__getitem__)
+    return relocate(instance, lambda x: first + each(counting_in(step), x - first) * step)

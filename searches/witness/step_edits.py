@@ -1,18 +1,21 @@
-"""Shorter steps for a family, as lists of coordinates, and the order in which steps are simpler."""
+"""Edits that shorten the steps of a limit path, and the order in which steps are simpler.
 
-import math
+Steps are given as one list, with the coordinates of each site in turn. Only their direction
+matters, since ε can take up any common factor.
+"""
+
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import combinations
 
 from mechanisms.points import Position, coordinates
-from searches.witness.rounding import flattened
+from searches.snapping import common_unit
+from searches.witness.sites import flattened
 
 
 def in_whole_numbers(steps: Sequence[Fraction]) -> list[Fraction]:
     """The same direction in the smallest whole numbers."""
-    multiple = math.lcm(*(step.denominator for step in steps))
-    unit = Fraction(math.gcd(*(int(step * multiple) for step in steps)) or 1, multiple)
+    unit = common_unit(steps)
     return [step / unit for step in steps]
 
 
@@ -23,10 +26,21 @@ def length(steps: Sequence[Fraction]) -> tuple[int, int, int]:
     return sum(abs(n) + bool(n) for n in whole), outermost, sum(n < 0 for n in whole)
 
 
-def aligned(steps: Sequence[Fraction], ends: Sequence[Position]) -> Iterator[list[Fraction]]:
-    """The same family, shifted and stretched by multiples of ε so that other sites stand still."""
-    dimension = len(coordinates(ends[0]))
-    places = flattened(ends)
+def shorter_steps(
+    steps: Sequence[Fraction], limits: Sequence[Position], least: float
+) -> Iterator[tuple[Fraction, ...]]:
+    """The edits with no step below `least`. There are none for steps of more than six digits."""
+    whole = in_whole_numbers(steps)
+    if max(map(abs, whole)) < 10**6:
+        equivalent = sorted(aligned(whole, limits), key=length)[:2]
+        cut = sorted(_shortened(whole, len(coordinates(limits[0]))), key=length)
+        yield from (tuple(edit) for edit in (*equivalent, *cut) if min(edit) >= least)
+
+
+def aligned(steps: Sequence[Fraction], limits: Sequence[Position]) -> Iterator[list[Fraction]]:
+    """The same path, shifted and stretched by multiples of ε so that other sites stand still."""
+    dimension = len(coordinates(limits[0]))
+    places = flattened(limits)
     stretches = {Fraction(0)} | {
         (steps[i] - steps[j]) / (places[i] - places[j])
         for i, j in combinations(range(len(steps)), 2)
@@ -41,7 +55,7 @@ def aligned(steps: Sequence[Fraction], ends: Sequence[Position]) -> Iterator[lis
                 yield found
 
 
-def shortened(steps: Sequence[Fraction], dimension: int) -> Iterator[list[Fraction]]:
+def _shortened(steps: Sequence[Fraction], dimension: int) -> Iterator[list[Fraction]]:
     """One step dropped or shortened: alone, with its equals, or with all on one side of it."""
     for i, step in enumerate(steps):
         axis = range(i % dimension, len(steps), dimension)
