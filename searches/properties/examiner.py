@@ -1,4 +1,8 @@
-"""Small exact instances for testing a property, and the mechanism's answers to them."""
+"""What the tests of properties share: small exact instances, answers to them, and violations.
+
+A property is about single agents, as when one of them lies, so its instances list the agents one
+by one. The `Examiner` draws such instances at random and asks the mechanism about them.
+"""
 
 import contextlib
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -14,11 +18,12 @@ from mechanisms.calling.runner import Runner
 from mechanisms.errors import MechanismError
 from mechanisms.instance import Instance, compress, magnitude, named_marks, with_marks
 from mechanisms.numbers import simplest_near
-from mechanisms.points import Position, position_of
+from mechanisms.points import Position, as_fraction, as_position, position_of
 from searches.region import Region
 from searches.starts import pick
 
 Districts = list[list[Position]]
+AgentIndex = tuple[int, int]  # of a district, and of an agent in it
 
 
 class ListedInstance(NamedTuple):
@@ -45,18 +50,18 @@ class ListedInstance(NamedTuple):
         return ListedInstance(self.districts, placed.candidates, placed.prediction)
 
     def moved(self, move: Callable[[Position], Position]) -> "ListedInstance":
-        case = ListedInstance([list(map(move, district)) for district in self.districts])
-        return case.with_marks({what: map(move, sites) for what, sites in self.marks.items()})
+        agents = ListedInstance([list(map(move, district)) for district in self.districts])
+        return agents.with_marks({what: map(move, sites) for what, sites in self.marks.items()})
 
 
 @dataclass(frozen=True)
 class Scene:
-    """A case with the mechanism's decision. `moved` points out one agent: (district, agent)."""
+    """One instance of a violation, with the mechanism's decision. `moved` points out the liar."""
 
     caption: str
     case: ListedInstance
     decision: Decision
-    moved: tuple[int, int] | None = None
+    moved: AgentIndex | None = None
 
     @property
     def districts(self) -> Districts:
@@ -65,7 +70,7 @@ class Scene:
 
 @dataclass(frozen=True)
 class Violation:
-    """`scenes` show it, and `details` are the further exact facts of the witness."""
+    """The witness that a property fails. `scenes` show it, and `details` are its further facts."""
 
     explanation: str
     scenes: tuple[Scene, ...]
@@ -81,11 +86,11 @@ class Examiner:
         self.region = Region((), domain, setting=self.setting)
         self.fixed = self.setting.fixed_marks
         self.errors = 0
-        self._maps = THOROUGH
+        self._maps = THOROUGH  # how hard an answer is tested for rounding; 0 is not at all
 
-    def ask(self, case: ListedInstance) -> Decision | None:
-        """None outside the domain, if rounding may have decided, or if a failure is skipped."""
-        instance = case.instance
+    def ask(self, listed: ListedInstance) -> Decision | None:
+        """The decision. None outside the domain, if it is doubted, or if a failure is skipped."""
+        instance = listed.instance
         if not self.region.holds(instance):
             return None
         try:
@@ -98,7 +103,7 @@ class Examiner:
         return None if decision.doubted and self._maps else decision
 
     @contextlib.contextmanager
-    def hasty(self) -> Iterator[None]:
+    def trusting_floats(self) -> Iterator[None]:
         """Take float runs on trust, to find what is worth asking again."""
         maps, self._maps = self._maps, 0
         try:
@@ -106,13 +111,16 @@ class Examiner:
         finally:
             self._maps = maps
 
-    def shown(self, trial: Callable[[], Violation | None]) -> Violation | None:
-        """The trial's violation, unless rounding can explain it."""
-        with self.hasty():
+    def confirmed(self, trial: Callable[[], Violation | None]) -> Violation | None:
+        """The violation that `trial` finds, unless rounding can explain it.
+
+        Testing for rounding takes many calls, so it is done only once a first run finds something.
+        """
+        with self.trusting_floats():
             found = trial()
         return trial() if found and any(s.decision.tolerance for s in found.scenes) else found
 
-    def random_case(self, rng: Random, sizes: Sequence[int]) -> ListedInstance:
+    def random_instance(self, rng: Random, sizes: Sequence[int]) -> ListedInstance:
         """Mostly small integers, on few sites or many; sometimes at any scale and place.
 
         The prediction is anywhere: a mechanism cannot tell a good one from a bad one.
@@ -128,8 +136,8 @@ class Examiner:
             marks["candidates"] = rng.sample(spots, min(wanted, setting.candidates, len(spots)))
         if setting.prediction is not None:
             marks["prediction"] = [pick(rng, spots) for _ in range(setting.count)]
-        case = ListedInstance(regroup(sites, sizes) if len(sites) == total else districts)
-        return case.with_marks({**marks, **self.fixed})
+        listed = ListedInstance(_in_districts(sites, sizes) if len(sites) == total else districts)
+        return listed.with_marks({**marks, **self.fixed})
 
     def _random_sites(self, rng: Random, count: int) -> list[Position]:
         """Different points of a grid, as far as it has that many."""
@@ -146,22 +154,27 @@ class Examiner:
         return [self.geometry.wrap(share * (high - low) + low) for share in shares]
 
 
-def regroup(agents: Sequence[Position], sizes: Sequence[int]) -> Districts:
-    flow = iter(agents)
-    return [list(islice(flow, size)) for size in sizes]
+def _in_districts(agents: Sequence[Position], sizes: Sequence[int]) -> Districts:
+    rest = iter(agents)
+    return [list(islice(rest, size)) for size in sizes]
 
 
-def slack(case: ListedInstance, *decisions: Decision) -> Fraction:
+def slack(listed: ListedInstance, *decisions: Decision) -> Fraction:
     """The distance that rounding may account for; 0 if the decisions were exact."""
     tolerance, span = max(d.tolerance for d in decisions), decisions[0].setting.geometry.span
-    return tolerance and tolerance * (span[1] - span[0] if span else magnitude(case.instance) or 1)
+    if not tolerance:
+        return tolerance
+    return tolerance * (span[1] - span[0] if span else as_fraction(magnitude(listed.instance)) or 1)
 
 
 def cost_between(decision: Decision, x: Position) -> tuple[Fraction, Fraction]:
     """Bounds on an agent's expected distance to its nearest facility, equal if it is rational."""
     geometry = decision.setting.geometry
     if geometry.rational:
-        return (cost := decision.distance_from(x)), cost
-    bounds = [(geometry.distance_between(x, z), chance) for z, chance in decision.lottery]
+        cost = as_fraction(decision.distance_from(x))
+        return cost, cost
+    bounds = [
+        (geometry.distance_between(x, as_position(z)), chance) for z, chance in decision.lottery
+    ]
     low, high = (sum((pair[i] * chance for pair, chance in bounds), Fraction(0)) for i in (0, 1))
     return low, high

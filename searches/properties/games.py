@@ -12,6 +12,7 @@ from fractions import Fraction
 
 from mechanisms.calling.decision import Decision
 from mechanisms.instance import compress
+from mechanisms.points import Position, as_number
 from objectives.outcome import Outcome, judge
 from objectives.standard import OBJECTIVES
 from searches.properties.examiner import Districts, Examiner, ListedInstance, Violation
@@ -30,7 +31,9 @@ class Unplayable(Exception):
     """The mechanism gave an answer for which the proof has no next move."""
 
 
-class _Table:
+class _Match:
+    """One game against one mechanism. It keeps the `worst` outcome of the instances played."""
+
     def __init__(self, examiner: Examiner, objective: str, districts: int, size: int) -> None:
         self.examiner, self.objective = examiner, OBJECTIVES[objective]
         self.districts, self.size = districts, size  # the least that the mechanism needs
@@ -43,17 +46,18 @@ class _Table:
         return decision
 
     def play(self, districts: Districts) -> Fraction:
+        """Score an instance, and return its winner."""
         decision = self.decide(districts)
         outcome = judge(self.objective, compress(districts), decision)
         if not self.worst or outcome.distortion > self.worst.distortion:
             self.worst = outcome
         if len(decision.lottery) > 1:
             raise Unplayable("the proof is about deterministic mechanisms, and this is a lottery")
-        return Fraction(decision.mean)
+        return Fraction(as_number(decision.mean))
 
     def gather(
-        self, district: list[Fraction], source: Fraction, winner: Fraction
-    ) -> list[Fraction]:
+        self, district: list[Position], source: Fraction, winner: Fraction
+    ) -> list[Position]:
         """Move the agents at `source` to the winner one by one. If it moves, one can lie."""
         districts = [list(district) for _ in range(self.districts)]
         for d, agents in enumerate(districts):
@@ -67,55 +71,55 @@ class _Table:
         return districts[0]
 
 
-def _theorem_4_1(table: _Table) -> None:
-    half = (table.districts + 1) // 2
-    table.play([[x] * table.size for x in (-ONE, ONE) for _ in range(half)])
+def _theorem_4_1(match: _Match) -> None:
+    half = (match.districts + 1) // 2
+    match.play([[x] * match.size for x in (-ONE, ONE) for _ in range(half)])
 
 
-def _theorem_5_4(table: _Table) -> None:
-    size, copies = max(2, table.size), -(-table.districts // (FEW + MANY))
-    district = [ZERO] * (size // 2) + [TWO] * (size - size // 2)
-    chosen = table.play([district] * table.districts)
+def _theorem_5_4(match: _Match) -> None:
+    size, copies = max(2, match.size), -(-match.districts // (FEW + MANY))
+    district: list[Position] = [*[ZERO] * (size // 2), *[TWO] * (size - size // 2)]
+    chosen = match.play([district] * match.districts)
     if chosen not in district:  # P1: make the representative an agent
-        district = table.gather(district, TWO if chosen > 0 else ZERO, chosen)
+        district = match.gather(district, TWO if chosen > 0 else ZERO, chosen)
     middle = [(min(district) + max(district)) / 2] * size
-    if table.districts <= 2:  # P2: distortion 3, if the representative wins against the middle
-        table.play([district, middle])
+    if match.districts <= 2:  # P2: distortion 3, if the representative wins against the middle
+        match.play([district, middle])
     # The winner is the representative or the middle, on both of these alike. The first instance
     # punishes the one, and the second (P3) the other.
-    table.play([middle] * (FEW * copies) + [district] * (MANY * copies))
-    table.play([middle] * (FEW * copies) + [[chosen] * size] * (MANY * copies))
+    match.play([middle] * (FEW * copies) + [district] * (MANY * copies))
+    match.play([middle] * (FEW * copies) + [[chosen] * size] * (MANY * copies))
 
 
-def _theorem_6_2(table: _Table) -> None:
-    copies = -(-table.size // (FEW + MANY))
-    sides = [[end] * (MANY * copies) + [ONE] * (FEW * copies) for end in (ZERO, TWO)]
+def _theorem_6_2(match: _Match) -> None:
+    copies = -(-match.size // (FEW + MANY))
+    sides: Districts = [[*[end] * (MANY * copies), *[ONE] * (FEW * copies)] for end in (ZERO, TWO)]
     for district in sides:  # P1 and P2
-        chosen = table.play([sorted(district)] * table.districts)
+        chosen = match.play([sorted(district)] * match.districts)
         if chosen not in (district[0], ONE):
-            table.gather(sorted(district), ONE, chosen)
-    half = (table.districts + 1) // 2
-    table.play([sorted(district) for district in sides for _ in range(half)])
+            match.gather(sorted(district), ONE, chosen)
+    half = (match.districts + 1) // 2
+    match.play([sorted(district) for district in sides for _ in range(half)])
 
 
 @dataclass(frozen=True)
 class Game:
-    """A mechanism in the paper's model is forced to `forces`, or else shown a lie."""
+    """One proof. A mechanism in the paper's model ends with distortion `forces`, or with a lie."""
 
     theorem: str
     objective: str
     forces: Fraction
-    moves: Callable[[_Table], None]
+    moves: Callable[[_Match], None]
 
     def play(self, examiner: Examiner, districts: int = 1, size: int = 1) -> Outcome | Violation:
         """Raises `Unplayable`. `districts` and `size` are the least that the mechanism needs."""
-        table = _Table(examiner, self.objective, districts, size)
+        match = _Match(examiner, self.objective, districts, size)
         try:
-            self.moves(table)
+            self.moves(match)
         except _LieFound as found:
             return found.violation
-        assert table.worst
-        return table.worst
+        assert match.worst
+        return match.worst
 
 
 GAMES = (

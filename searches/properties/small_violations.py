@@ -1,83 +1,93 @@
-"""Brings the witness of a violated property down to few sites and small whole numbers."""
+"""Brings the witness of a violated property down to few sites and small whole numbers.
+
+A violation names single agents, so each must keep its place in the instance. The edits therefore
+change only the coordinates, which they see as one list, and `searches.shrinking` applies them.
+"""
 
 import contextlib
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
 from itertools import islice
 
 from mechanisms.errors import MechanismError
 from mechanisms.numbers import simplest_near
-from mechanisms.points import Position, coordinates, position_of
+from mechanisms.points import Position, exact_coordinates, position_of
 from searches.properties.examiner import Examiner, ListedInstance, Violation
+from searches.shrinking import counting_in, moving_site, shrink
+from searches.snapping import common_denominator
 
-_ATTEMPTS = 600
+_MOST_TESTS = 600
 _GRIDS = (1, 2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 30, 50, 100, 1000, 10**4, 10**6)
 
 
-def shrunk(
+def simplest_violation(
     examiner: Examiner,
-    case: ListedInstance,
+    listed: ListedInstance,
     trial: Callable[..., Violation | None],
     *further: Position,
 ) -> Violation | None:
-    """`trial(case, *further)` at the simplest positions found, or None if it shows nothing."""
-    best, attempts = examiner.shown(partial(trial, case, *further)), _ATTEMPTS
-    if not best:
+    """`trial(listed, *further)` at the simplest positions found, or None if it shows nothing.
+
+    The `further` positions, such as a false report, are simplified along with the instance.
+    """
+    simplest = examiner.confirmed(partial(trial, listed, *further))
+    if not simplest:
         return None
     dimension = examiner.geometry.dimension
-    free = {what: sites for what, sites in case.marks.items() if what not in examiner.fixed}
-    positions = [*case.agents, *(x for sites in free.values() for x in sites), *further]
-    values = [a for x in positions for a in coordinates(x)]
-
-    def violates(numbers: list[Fraction]) -> Violation | None:
-        flow = (position_of(numbers[i : i + dimension]) for i in range(0, len(numbers), dimension))
-        districts = [list(islice(flow, len(district))) for district in case.districts]
-        marks = {what: list(islice(flow, len(sites))) for what, sites in free.items()}
-        return trial(case._replace(districts=districts).with_marks(marks), *flow)
-
     low, high = examiner.domain or examiner.geometry.span or (-math.inf, math.inf)
-    tried = set()
-    while attempts > 0:
-        weight = _weight(values)
-        for simpler in _simpler(values, dimension):
-            inside = low <= min(simpler) and max(simpler) <= high
-            if inside and _weight(simpler) < weight and tuple(simpler) not in tried:
-                tried.add(tuple(simpler))
-                attempts -= 1
-                with contextlib.suppress(MechanismError):
-                    if found := examiner.shown(partial(violates, simpler)):
-                        best, values = found, simpler
-                        break
-        else:
-            break
-    return best
+    free = {what: sites for what, sites in listed.marks.items() if what not in examiner.fixed}
+
+    def trial_at(numbers: Sequence[Fraction]) -> Violation | None:
+        rest = (position_of(numbers[i : i + dimension]) for i in range(0, len(numbers), dimension))
+        districts = [list(islice(rest, len(district))) for district in listed.districts]
+        marks = {what: list(islice(rest, len(sites))) for what, sites in free.items()}
+        return trial(listed._replace(districts=districts).with_marks(marks), *rest)
+
+    def violates(numbers: Sequence[Fraction]) -> bool:
+        nonlocal simplest
+        with contextlib.suppress(MechanismError):
+            if found := examiner.confirmed(partial(trial_at, numbers)):
+                simplest = found
+                return True
+        return False
+
+    def allowed_edits(numbers: Sequence[Fraction]) -> Iterator[tuple[Fraction, ...]]:
+        edits = map(tuple, _edits(numbers, dimension))
+        return (edit for edit in edits if low <= min(edit) and max(edit) <= high)
+
+    positions = [*listed.agents, *(x for sites in free.values() for x in sites), *further]
+    start = tuple(a for x in positions for a in exact_coordinates(x))
+    shrink(start, allowed_edits, _size, violates, most_tests=_MOST_TESTS)
+    return simplest
 
 
-def _weight(values: list[Fraction]) -> tuple[int, int, Fraction]:
-    common = math.lcm(*(x.denominator for x in values))
-    return common, len(set(values)), sum((2 * abs(x) + (x < 0) for x in values), Fraction(0))
+def _size(numbers: Sequence[Fraction]) -> tuple[int, int, Fraction]:
+    """Less is simpler: the common denominator, then how many numbers differ, then their sizes."""
+    total = sum((2 * abs(x) + (x < 0) for x in numbers), Fraction(0))
+    return common_denominator(numbers), len(set(numbers)), total
 
 
-def _simpler(values: list[Fraction], dimension: int) -> Iterator[list[Fraction]]:
-    sites = sorted(set(values))
-    common, spread = math.lcm(*(x.denominator for x in sites)), sites[-1] - sites[0] or 1
-    corner = [min(values[axis::dimension]) for axis in range(dimension)]
-    at_zero = [x - corner[i % dimension] for i, x in enumerate(values)]
-    yield [Fraction(sites.index(x)) for x in values]
+def _edits(numbers: Sequence[Fraction], dimension: int) -> Iterator[Iterable[Fraction]]:
+    """All the numbers as ranks, on grids, shifted or scaled; then one value or one at a time."""
+    values = sorted(set(numbers))
+    common, spread = common_denominator(values), Fraction(values[-1] - values[0] or 1)
+    corner = [min(numbers[axis::dimension]) for axis in range(dimension)]
+    at_zero = [x - corner[i % dimension] for i, x in enumerate(numbers)]
+    yield [Fraction(values.index(x)) for x in numbers]
     for grid in _GRIDS:
-        yield [Fraction(round(x * grid / spread)) for x in at_zero]
+        yield map(counting_in(spread / grid), at_zero)
     yield [x * common for x in at_zero]
     yield at_zero
-    yield [x - math.floor(sites[0]) for x in values]
-    for divisor in (100, 10, 2, Fraction(3, 2)):
-        yield [Fraction(round(x / divisor)) for x in values]
+    yield [x - math.floor(values[0]) for x in numbers]
+    for divisor in map(Fraction, ("100", "10", "2", "3/2")):
+        yield map(counting_in(divisor), numbers)
     for grid in _GRIDS:
-        yield [Fraction(round(x * grid), grid) for x in values]
-    for site in sites[:12]:
-        nearest = sorted(sites, key=lambda x: abs(x - site))[1:3]
-        for target in (*nearest, Fraction(site // 2), site - 1, simplest_near(site, 0.1)):
-            yield [target if x == site else x for x in values]
-    for i in range(min(len(values), 16)):
-        yield [*values[:i], sites[0], *values[i + 1 :]]
+        yield [Fraction(round(x * grid), grid) for x in numbers]
+    for value in values[:12]:
+        nearest = sorted(values, key=lambda x: abs(x - value))[1:3]
+        for target in (*nearest, Fraction(value // 2), value - 1, simplest_near(value, 0.1)):
+            yield map(moving_site(value, target), numbers)
+    for i in range(min(len(numbers), 16)):
+        yield [*numbers[:i], values[0], *numbers[i + 1 :]]

@@ -1,4 +1,8 @@
-"""Tests of unanimity, of the geometry's symmetries, and of the paper's model."""
+"""Tests of unanimity, of the geometry's symmetries, and of the paper's model.
+
+Each test is a `Test`: it draws random instances of the given sizes for about so many calls, and
+returns the first violation, made small, or None. A trial is its check of one instance.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -10,7 +14,15 @@ from mechanisms.calling.decision import Decision, representatives_of
 from mechanisms.digits import shown
 from mechanisms.geometries.geometry import Motion, Symmetry
 from mechanisms.instance import compress
-from mechanisms.points import Position, box, facilities_of, location_of, position_of
+from mechanisms.points import (
+    Position,
+    absolute,
+    as_position,
+    box,
+    facilities_of,
+    location_of,
+    position_of,
+)
 from searches.properties.examiner import (
     Examiner,
     ListedInstance,
@@ -19,7 +31,7 @@ from searches.properties.examiner import (
     cost_between,
     slack,
 )
-from searches.properties.small_violations import shrunk
+from searches.properties.small_violations import simplest_violation
 from searches.starts import pick
 
 Test = Callable[[Examiner, Random, Sequence[int], int], Violation | None]
@@ -29,8 +41,9 @@ _Trial = Callable[[ListedInstance], Violation | None]
 def _sample(
     examiner: Examiner, rng: Random, sizes: Sequence[int], count: int, make: Callable[[], _Trial]
 ) -> Violation | None:
+    """Run a fresh trial from `make` on each of `count` random instances, until one is violated."""
     for _ in range(max(1, count)):
-        if found := shrunk(examiner, examiner.random_case(rng, sizes), make()):
+        if found := simplest_violation(examiner, examiner.random_instance(rng, sizes), make()):
             return found
     return None
 
@@ -42,30 +55,30 @@ def unanimity(
     dimension, count = examiner.geometry.dimension, examiner.setting.count
     usual = [position_of([Fraction(x)] * dimension) for x in ("0", "1", "1/2", "-1", "1/3")]
     for x in (*usual, *[None] * calls):
-        case = examiner.random_case(rng, sizes)
-        spots = [x] if x is not None else [*case.agents, *case.candidates]
+        listed = examiner.random_instance(rng, sizes)
+        spots = [x] if x is not None else [*listed.agents, *listed.candidates]
         sites = [pick(rng, spots) for _ in range(count)]
-        case = case._replace(districts=[[pick(rng, sites) for _ in range(n)] for n in sizes])
-        if found := shrunk(examiner, case, partial(_unserved, examiner)):
+        listed = listed._replace(districts=[[pick(rng, sites) for _ in range(n)] for n in sizes])
+        if found := simplest_violation(examiner, listed, partial(_unserved, examiner)):
             return found
     return None
 
 
-def _unserved(examiner: Examiner, case: ListedInstance) -> Violation | None:
-    setting, geometry, sites = examiner.setting, examiner.geometry, sorted(set(case.agents))
+def _unserved(examiner: Examiner, listed: ListedInstance) -> Violation | None:
+    """The violation, if some agent does not get the nearest place that a facility could have."""
+    setting, geometry, sites = examiner.setting, examiner.geometry, sorted(set(listed.agents))
     if len(sites) > setting.count:
         return None
-    candidates = case.candidates
+    candidates = listed.candidates
     best = [min(candidates or [x], key=partial(geometry.remoteness, x)) for x in sites]
     if setting.limits_error:
         predicted = (best * setting.count)[: setting.count]
-        case = case.with_marks({"prediction": predicted})
-    if not (decision := examiner.ask(case)):
+        listed = listed.with_marks({"prediction": predicted})
+    if not (decision := examiner.ask(listed)):
         return None
     for x, z in zip(sites, best):
-        if cost_between(decision, x)[0] > geometry.distance_between(x, z)[1] + slack(
-            case, decision
-        ):
+        deserved = geometry.distance_between(x, z)[1] + slack(listed, decision)
+        if cost_between(decision, x)[0] > deserved:
             who = f"everyone is at {' or '.join(map(shown, sites))}"
             if z != x:
                 fault = f"the candidate {shown(z)} is nearer to {shown(x)} than what is chosen"
@@ -75,25 +88,25 @@ def _unserved(examiner: Examiner, case: ListedInstance) -> Violation | None:
                 fault = f"{shown(x)} {'may get' if decision.lottery[1:] else 'gets'} no facility"
             explanation = f"{who}, but {fault}" + ": distortion is unbounded" * (best == sites)
             caption = "everyone at " + ("one point" if len(sites) == 1 else f"{len(sites)} points")
-            return Violation(explanation, (Scene(caption, case, decision),), {})
+            return Violation(explanation, (Scene(caption, listed, decision),), {})
     return None
 
 
 def _moved_along(
-    examiner: Examiner, move: Motion, factor: Fraction, how: str, case: ListedInstance
+    examiner: Examiner, move: Motion, factor: Fraction, how: str, listed: ListedInstance
 ) -> Violation | None:
-    """`move` multiplies all distances by `factor`."""
-    moved = case.moved(move)
-    before = examiner.ask(case)
+    """The violation, if the winner does not follow `move`, which scales distances by `factor`."""
+    moved = listed.moved(move)
+    before = examiner.ask(listed)
     after = before and examiner.ask(moved)
     if not before or not after:
         return None
     expected = sorted((location_of(map(move, facilities_of(z))), p) for z, p in before.lottery)
-    error = max(factor * slack(case, before, after), slack(moved, before, after))
+    error = max(factor * slack(listed, before, after), slack(moved, before, after))
     if _same(replace(before, lottery=tuple(expected)), after, error):
         return None
-    what = "everything is" if case.marks else "the agents are"
-    scenes = Scene("as given", case, before), Scene(how, moved, after)
+    what = "everything is" if listed.marks else "the agents are"
+    scenes = Scene("as given", listed, before), Scene(how, moved, after)
     return Violation(f"when {what} {how}, the winner does not follow", scenes, {})
 
 
@@ -102,7 +115,7 @@ def _same(first: Decision, second: Decision, error: Fraction) -> bool:
         return first.lottery == second.lottery
     # Two lotteries are the same if everyone's expected distance from them is.
     places = {z for location, _ in first.lottery + second.lottery for z in facilities_of(location)}
-    return all(abs(first.distance_from(z) - second.distance_from(z)) <= error for z in places)
+    return all(absolute(first.distance_from(z) - second.distance_from(z)) <= error for z in places)
 
 
 def can_shift(examiner: Examiner) -> bool:
@@ -138,7 +151,7 @@ def motions(examiner: Examiner, kind: str) -> list[Symmetry]:
     ends = [position_of([end] * geometry.dimension) for end in examiner.domain or [Fraction(0)]]
     low, high = box(fixed or ends)
     if geometry.span:  # its motions are named by the site that they take to 0
-        pivots = [low + sense * x for x in fixed for sense in (1, -1)]
+        pivots: list[Position] = [low + sense * x for x in fixed for sense in (1, -1)]
         pivots = pivots or [low + high, *(Fraction(1, n) for n in (2, 4, -10, 10))]
         found = [s for x in dict.fromkeys(pivots) for s in geometry.symmetries([geometry.wrap(x)])]
     else:
@@ -151,6 +164,7 @@ def motions(examiner: Examiner, kind: str) -> list[Symmetry]:
 
 
 def _about(centre: Position, symmetry: Symmetry) -> Symmetry:
+    """The same motion, followed by the shift that keeps `centre` in place."""
     back = centre - symmetry.move(centre)
     done = f"{symmetry.done} about {shown(centre)}" if abs(back) else symmetry.done
     return Symmetry(symmetry.kind, done, lambda x: symmetry.move(x) + back)
@@ -165,8 +179,10 @@ def _follows(
     ]
     if not (found := _sample(examiner, rng, sizes, calls // 2, lambda: pick(rng, trials))):
         return None
-    case = found.scenes[0].case  # the plainer motions come first
-    return next(filter(None, (shrunk(examiner, case, trial) for trial in trials)), found)
+    listed = found.scenes[0].case  # the plainer motions come first
+    return next(
+        filter(None, (simplest_violation(examiner, listed, trial) for trial in trials)), found
+    )
 
 
 reflection: Test = partial(_follows, "reflection")
@@ -176,12 +192,12 @@ rotation: Test = partial(_follows, "rotation")
 def order(examiner: Examiner, rng: Random, sizes: Sequence[int], calls: int) -> Violation | None:
     what = "the agents" if examiner.setting.flat else "the agents and the districts"
 
-    def trial(case: ListedInstance) -> Violation | None:
-        ordered = case._replace(districts=sorted(map(sorted, case.districts)))
-        before, after = examiner.ask(case), examiner.ask(ordered)
-        if not before or not after or _same(before, after, slack(case, before, after)):
+    def trial(listed: ListedInstance) -> Violation | None:
+        ordered = listed._replace(districts=sorted(map(sorted, listed.districts)))
+        before, after = examiner.ask(listed), examiner.ask(ordered)
+        if not before or not after or _same(before, after, slack(listed, before, after)):
             return None
-        scenes = Scene("as given", case, before), Scene("sorted", ordered, after)
+        scenes = Scene("as given", listed, before), Scene("sorted", ordered, after)
         return Violation(f"sorting {what} changes the winner", scenes, {})
 
     return _sample(examiner, rng, sizes, calls // 2, lambda: trial)
@@ -192,17 +208,18 @@ def representative(
 ) -> Violation | None:
     """In the paper's model the winner is one of the representatives. For two-step mechanisms."""
 
-    def trial(case: ListedInstance) -> Violation | None:
-        decision = examiner.ask(case)
-        chosen = representatives_of(examiner.runner, case.instance) if decision else None
+    def trial(listed: ListedInstance) -> Violation | None:
+        decision = examiner.ask(listed)
+        chosen = representatives_of(examiner.runner, listed.instance) if decision else None
         if not decision or not chosen:  # a step 1 that draws has no one representative
             return None
-        error = slack(case, decision)
-        strays = [x for x, _ in decision.lottery if all(abs(x - y) > error for y in chosen)]
+        error = slack(listed, decision)
+        winners = (as_position(z) for z, _ in decision.lottery)
+        strays = [x for x in winners if all(absolute(x - y) > error for y in chosen)]
         if not strays:
             return None
         names = ", ".join(map(shown, sorted(set(chosen))))
         explanation = f"the winner {shown(strays[0])} is none of the representatives ({names})"
-        return Violation(explanation, (Scene("the instance", case, decision),), {})
+        return Violation(explanation, (Scene("the instance", listed, decision),), {})
 
     return _sample(examiner, rng, sizes, calls, lambda: trial)
