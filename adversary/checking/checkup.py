@@ -8,12 +8,12 @@ from random import Random
 from typing import Unpack
 
 from adversary.checking.branching import too_many_branches
-from adversary.checking.climbing import Climb, OutOfTime
 from adversary.checking.findings import Played, Property, scene_text
 from adversary.checking.incentives import Incentives, lie_sizes
 from adversary.checking.ladder import Size, claim_ladder, ladder_for, sizes_at
+from adversary.checking.ladder_search import Climb, OutOfTime
 from adversary.checking.ladder_tasks import courses
-from adversary.checking.questions import Question, questions_for
+from adversary.checking.properties import Question, questions_for
 from adversary.checking.report import Checkup
 from adversary.problem.options import CheckOptions, read_options, takes_options
 from adversary.problem.task import read_plan, read_task

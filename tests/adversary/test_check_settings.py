@@ -8,7 +8,7 @@ import pytest
 
 import adversary
 from adversary.checking.ladder import ladder_for
-from adversary.checking.questions import questions_for
+from adversary.checking.properties import questions_for
 from adversary.problem.settings import read_setting
 from mechanisms.calling.chance import branches
 from mechanisms.errors import InputError

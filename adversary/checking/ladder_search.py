@@ -19,7 +19,7 @@ from adversary.checking.ladder import (
     try_to_prove,
 )
 from adversary.checking.report import Checkup
-from adversary.checking.revisiting import ROUNDS, Key, Visit, visits
+from adversary.checking.retries import ROUNDS, Key, Visit, visits
 from adversary.problem.surd import Surd
 from adversary.problem.task import Task
 from adversary.proving import Withdrawn
