@@ -39,7 +39,7 @@ class Complexity(NamedTuple):
 
 def snap(instance: Instance, region: Region) -> Instance:
     """Each float as the fraction that it evidently stands for, or else as a long decimal."""
-    axes, span = axes_of(instance), region.setting.geometry.span
+    axes, span = cast("list[list[float]]", axes_of(instance)), region.setting.geometry.span
     scale = max(max(-axis[0], axis[-1]) for axis in axes) or 1.0
     grid = Fraction(10) ** (14 - math.floor(math.log10(scale)))
     largest = 10**6 / min(1.0, scale) if len(axes[0]) <= 64 else 0

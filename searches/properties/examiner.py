@@ -177,4 +177,4 @@ def cost_between(decision: Decision, x: Position) -> tuple[Fraction, Fraction]:
         (geometry.distance_between(x, as_position(z)), chance) for z, chance in decision.lottery
     ]
     low, high = (sum((pair[i] * chance for pair, chance in bounds), Fraction(0)) for i in (0, 1))
-    return low, high
+    return as_fraction(low), as_fraction(high)
