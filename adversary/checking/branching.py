@@ -1,11 +1,14 @@
-"""How many branches a random mechanism has at each size, and so how far its ladder goes."""
+"""Counts the branches of a random mechanism at each size, which limit how far its ladder goes.
+
+A mechanism that draws from `rng` is run once for each sequence of draws, and their number can grow
+very fast with the size. One call on a typical instance shows what a search there would cost.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
 from random import Random
-from typing import Any
 
-from adversary.checking.ladder import Size, sizes_at
+from adversary.checking.sizes import Size, sizes_at
 from adversary.problem.task import Task
 from mechanisms.calling.answers import pairs_of
 from mechanisms.calling.chance.branches import MOST_BRANCHES
@@ -30,11 +33,11 @@ def branches_at(task: Task, size: Size) -> int | None:
     if task.region.setting.is_papers and not takes(function, "rng"):
         return 1
 
-    def counted(step: Callable[..., Any]) -> Callable[..., Any]:
+    def counted(step: Callable[..., object]) -> Callable[..., object]:
         if not isinstance(step, WithKeywords):
             return step
 
-        def run(*points: Any, **keywords: Any) -> Any:
+        def run(*points: object, **keywords: object) -> object:
             nonlocal runs
             runs += 1
             return step.function(*points, **keywords)

@@ -1,12 +1,15 @@
-"""One finding of a check: a property, a played proof or a claim. A violation has its witness."""
+"""The findings of a check beside its ladders: a property, a played proof, and the claim.
+
+Each gives its verdict in words for the summary, and its facts for check.json.
+"""
 
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 from adversary.checking.incentives import Incentives, lie_sizes
-from adversary.checking.ladder import size_json, size_label
-from adversary.checking.ladder_tasks import course_title
+from adversary.checking.ladder_tasks import ladder_title
+from adversary.checking.sizes import Size, size_format
 from adversary.problem.surd import Surd
 from adversary.result import Result
 from adversary.words.text import brief, exact, location_json, lottery_json, plural
@@ -19,6 +22,10 @@ from searches.properties.games import Game
 
 def scene_text(scene: Scene) -> str:
     return describe(scene.case.instance, 200)
+
+
+def _size_of(result: Result) -> Size:
+    return len(result.sizes), result.sizes[0]
 
 
 def _witness_json(violation: Violation) -> dict[str, Any]:
@@ -44,6 +51,8 @@ def _witness_json(violation: Violation) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class Property:
+    """The outcome of testing one property. With no `witness`, no violation was found."""
+
     title: str
     calls: int
     witness: Violation | None
@@ -108,6 +117,8 @@ class Played:
 
 @dataclass
 class ClaimAttack:
+    """How far the attack on a claim has got. A `counterexample` is at the first size with one."""
+
     claim: Surd
     objective: str
     sizes_tried: int = 0
@@ -117,10 +128,10 @@ class ClaimAttack:
 
     @property
     def verdict(self) -> str:
-        title = course_title(self.objective, self.setting)
+        title = ladder_title(self.objective, self.setting)
         what = f"distortion at most {self.claim.pretty()} on {title}"
         if found := self.counterexample:
-            size = size_label((len(found.sizes), found.sizes[0]), self.setting.flat)
+            size = size_format(self.setting).label(_size_of(found))
             return (
                 f"{what} is BROKEN. The smallest size found to break it is "
                 f"{size}, with {brief(found.distortion)} on {describe(found.outcome.instance, 200)}"
@@ -135,6 +146,6 @@ class ClaimAttack:
             "objective": self.objective,
             "broken": found is not None,
             "calls": self.calls,
-            "smallest": found and size_json((len(found.sizes), found.sizes[0]), self.setting.flat),
+            "smallest": found and size_format(self.setting).to_json(_size_of(found)),
             "counterexample": found and found.to_json(),
         }

@@ -5,12 +5,12 @@ series of one parity. Whatever fits neither growth nor a bound well is "unclear"
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from adversary.checking.ladder import Size
-from adversary.checking.series import SLOWING, Series
+from adversary.checking.series import SLOWING, SizeSeries
+from adversary.checking.sizes import Size
 from objectives.outcome import Ratio
 
 _HUGE = 1000  # beyond this for each agent, a value may only show where the search stopped
@@ -21,15 +21,15 @@ class Trend:
     """`shown` is the evidence. `parity` is set if the verdict is about odd or even sizes alone."""
 
     verdict: Literal["grows", "levels off", "unclear", "unbounded", "unknown"]
-    shown: tuple[Series, ...] = ()
+    shown: tuple[SizeSeries, ...] = ()
     parity: str = ""
 
-    def sentence(self, variable: str, flat: bool) -> str:
+    def sentence(self, variable: str, label: Callable[[Size], str]) -> str:
         if self.verdict == "unbounded":
             return "unbounded already at a fixed size"
         if self.verdict == "unknown":
             return f"with {variable}: too few sizes to tell"
-        evidence = "; ".join(series.evidence(flat) for series in self.shown)
+        evidence = "; ".join(series.evidence(label) for series in self.shown)
         if self.verdict == "unclear":
             evidence = (
                 evidence or "the values are so large that it may be unbounded at a fixed size"
@@ -64,25 +64,25 @@ def trend(values: Mapping[Size, Ratio], axis: int) -> Trend:
     return Trend("levels off", (longest,), _parity(judged))
 
 
-def _series(values: Mapping[Size, Ratio], axis: int) -> list[Series]:
+def _series(values: Mapping[Size, Ratio], axis: int) -> list[SizeSeries]:
     """One for each parity and each value of the other axis; both parities if each is too short."""
     found = []
     for other in sorted({size[1 - axis] for size in values}):
         line = {size: values[size] for size in sorted(values) if size[1 - axis] == other}
         halves = ({s: v for s, v in line.items() if s[axis] % 2 == odd} for odd in (0, 1))
-        apart = [Series(axis, half) for half in halves if half]
+        apart = [SizeSeries(axis, half) for half in halves if half]
         if any(series.long_enough for series in apart):
             found += apart
         elif len(line) > 1:
-            found.append(Series(axis, line))
+            found.append(SizeSeries(axis, line))
     return found
 
 
-def _ends_early(series: Series, longest: Series) -> bool:
+def _ends_early(series: SizeSeries, longest: SizeSeries) -> bool:
     return 1.5 * series.sizes[-1] < longest.sizes[-1]
 
 
-def _grows(series: Series, longest: Series) -> bool:
+def _grows(series: SizeSeries, longest: SizeSeries) -> bool:
     """A bounded value may rise at first, so a series that ends early must leave the longest."""
     if not series.grows or not _ends_early(series, longest) or longest.grows:
         return series.grows
@@ -90,7 +90,7 @@ def _grows(series: Series, longest: Series) -> bool:
     return above and series.rise(series) >= 1.5 * longest.rise(series)
 
 
-def _bounded(series: Series, longest: Series, ceiling: float) -> bool:
+def _bounded(series: SizeSeries, longest: SizeSeries, ceiling: float) -> bool:
     """A series that ends early need only keep below the longest, or rise no more than it does.
 
     One that is too short to judge may also keep below `ceiling`, the top of those that are not.
@@ -103,6 +103,6 @@ def _bounded(series: Series, longest: Series, ceiling: float) -> bool:
     return series.levels_off or excused
 
 
-def _parity(series: Sequence[Series]) -> str:
+def _parity(series: Sequence[SizeSeries]) -> str:
     first, *others = {size % 2 for one in series for size in one.sizes}
     return "" if others else ("even", "odd")[first]

@@ -1,10 +1,15 @@
-"""Strategyproofness decided at the sizes of a check, and the words for it."""
+"""Strategyproofness decided at the sizes of a check, and the words for it.
+
+For a `two_step` that can be traced, `searches.incentives` gives a certificate or a lie at each
+size. A certificate counts once the checker accepts it, and a lie once it pays in the real code.
+"""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from adversary.checking.ladder import Size, sizes_at
+from adversary.checking.entries import MOST_CASES
+from adversary.checking.sizes import WITH_DISTRICTS, Size, sizes_at
 from adversary.words.text import plural
 from mechanisms.calling.keywords import takes
 from mechanisms.errors import InputError, MechanismError
@@ -18,8 +23,6 @@ from searches.proofs.symbolic.symbols import Unsupported
 from searches.proofs.tracing import MOST_PIECES
 from searches.properties.examiner import Examiner, ListedInstance, Violation
 from searches.properties.manipulation import profitable_lie
-
-_QUICK_CASES = 400  # as for the ladder's proofs; a check of one size takes all that it needs
 
 Certificate = dict[str, Any]
 
@@ -35,7 +38,7 @@ class Incentives:
     shown: bool = False  # the first lie is at the smallest size decided to have one
 
     def settle(self, examiner: Examiner, size: Size, function: TwoStep, alone: bool) -> None:
-        """Decide one size, which may be `alone` in its check."""
+        """Decide one size. If it is `alone` in its check, it may take all the cases it needs."""
         found = _decided(function, size, alone)
         if isinstance(found, str):
             self.undecided[size] = found
@@ -93,9 +96,7 @@ class Incentives:
         return notes
 
     def to_json(self) -> dict[str, Any]:
-        def stored(size: Size) -> dict[str, Any]:
-            return {"districts": size[0], "district_size": size[1]}
-
+        stored = WITH_DISTRICTS.to_json
         proved = [stored(size) | {"certificate": one} for size, one in self.proved.items()]
         withdrawn = {"withdrawn": list(map(stored, self.withdrawn))} if self.withdrawn else {}
         return {"proved": proved, **withdrawn}
@@ -106,7 +107,7 @@ def lie_sizes(lie: Violation) -> tuple[int, ...]:
 
 
 def _labels(sizes: Iterable[Size]) -> str:
-    return ", ".join(f"{k}×{n}" for k, n in sizes)
+    return ", ".join(map(WITH_DISTRICTS.label, sizes))
 
 
 def _decided(
@@ -119,7 +120,7 @@ def _decided(
     if n > MAX_SIZE:
         return f"districts of more than {MAX_SIZE} agents"
     try:
-        most_cases = MOST_PIECES * (2 * n + 4) if alone else _QUICK_CASES
+        most_cases = MOST_PIECES * (2 * n + 4) if alone else MOST_CASES
         model = read_model(function, "sum", k, n, most_cases)
         found = decide(model.statement)
         if isinstance(found, Lie):
@@ -148,6 +149,7 @@ def _replayed(examiner: Examiner, statement: Statement, lie: Lie) -> Violation |
     for simple in reversed(ever_simpler(rule, lie)):
         districts = simple.among(rule, statement.districts, statement.rank)
         who = d, districts[d].index(simple.truth)
-        if found := profitable_lie(examiner, ListedInstance(districts), who, simple.report):
+        listed = ListedInstance([[*district] for district in districts])
+        if found := profitable_lie(examiner, listed, who, simple.report):
             return found
     return None

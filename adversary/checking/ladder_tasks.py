@@ -1,4 +1,8 @@
-"""Which ladders a check climbs: one for each objective and, with a prediction, for each error."""
+"""The objectives and prediction errors that `check` tests at growing sizes.
+
+Each objective has a ladder. With a prediction it has up to three: one for a correct prediction
+(consistency), one for any prediction (robustness), and one for what the user asked.
+"""
 
 import math
 from dataclasses import replace
@@ -11,11 +15,14 @@ from mechanisms.mechanism import Mechanism, resolve
 from mechanisms.setting import Setting
 from objectives.standard import OBJECTIVES, PAPER_OBJECTIVES
 
-_ENDS: dict[Fraction | float, str] = {Fraction(0): "consistency", math.inf: "robustness"}
+_ERROR_NAMES: dict[Fraction | float, str] = {Fraction(0): "consistency", math.inf: "robustness"}
 
 
-def courses(base: str | Mechanism, task: Task, given: SimpleNamespace) -> dict[str, Task]:
-    """By their keys in check.json. In the setting that was asked for, that is the objective."""
+def ladder_tasks(base: str | Mechanism, task: Task, given: SimpleNamespace) -> dict[str, Task]:
+    """The task of each ladder, by its name in check.json.
+
+    In the setting that was asked for, the name is the objective's. Others add the prediction.
+    """
     asked = task.mechanism.setting
     if task.objective.setting.maximise:  # the built-in objectives ask the opposite question
         return {task.objective.name: replace(task, claim=None)}
@@ -23,31 +30,30 @@ def courses(base: str | Mechanism, task: Task, given: SimpleNamespace) -> dict[s
     objectives = {name: OBJECTIVES[name] for name in names} | {task.objective.name: task.objective}
     mechanisms = {
         setting: resolve(base, given.params, given.call_timeout, setting)
-        for setting in _predictions(asked)
+        for setting in _prediction_settings(asked)
     }
-    return {
-        name if setting == asked else course_title(name, setting): Task(
-            mechanism,
-            placed,
-            replace(task.region, setting=placed.setting),
-            skip_errors=task.skip_errors,
-        )
-        for name, objective in objectives.items()
-        for setting, mechanism in mechanisms.items()
-        for placed in [objective.placed(setting)]
-    }
+    tasks = {}
+    for name, objective in objectives.items():
+        for setting, mechanism in mechanisms.items():
+            placed = objective.placed(setting)
+            region = replace(task.region, setting=placed.setting)
+            key = name if setting == asked else ladder_title(name, setting)
+            tasks[key] = Task(mechanism, placed, region, skip_errors=task.skip_errors)
+    return tasks
 
 
-def _predictions(asked: Setting) -> list[Setting]:
+def _prediction_settings(asked: Setting) -> list[Setting]:
     if not asked.has_prediction:
         return [asked]
-    correct, anywhere = (replace(asked, prediction=error, prediction_at=()) for error in _ENDS)
+    correct, anywhere = (
+        replace(asked, prediction=error, prediction_at=()) for error in _ERROR_NAMES
+    )
     return list(dict.fromkeys([correct, asked, anywhere]))
 
 
-def course_title(objective: str, setting: Setting) -> str:
+def ladder_title(objective: str, setting: Setting) -> str:
     objective = describe_objective(objective, setting.maximise)
     if setting.prediction is None:
         return objective + " (fixed prediction)" * bool(setting.prediction_at)
     error = f"prediction error ≤ {prediction_text(setting.prediction)}"
-    return f"{objective} ({_ENDS.get(setting.prediction, error)})"
+    return f"{objective} ({_ERROR_NAMES.get(setting.prediction, error)})"

@@ -1,37 +1,141 @@
-"""The properties that a check tests, and which of them have a meaning in a setting."""
+"""Tests a mechanism's properties on the sizes of a check: strategyproofness, unanimity, symmetry.
 
+The tests themselves are in `searches.properties`. This module says which of them have a meaning in
+a setting and how many calls each gets, and holds what they find against a second opinion.
+"""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from random import Random
 from typing import NamedTuple
 
+from adversary.checking.branching import too_many_branches
+from adversary.checking.findings import Property, scene_text
+from adversary.checking.incentives import Incentives
+from adversary.checking.run import CheckRun
+from adversary.checking.sizes import Size, sizes_at
 from mechanisms.calling.keywords import wants
+from mechanisms.errors import MechanismError
 from mechanisms.mechanism import Mechanism
+from mechanisms.opinions.opinion import second_opinion
 from mechanisms.two_step import TwoStep
+from objectives.standard import OBJECTIVES
 from searches.properties import symmetries
-from searches.properties.examiner import Examiner
+from searches.properties.examiner import Examiner, Violation
 from searches.properties.manipulation import find_manipulation
+from searches.scorer import Problem
+from searches.witness.failures import shrink_failure
 
 
-class Question(NamedTuple):
+class PropertyTest(NamedTuple):
     title: str
-    test: symmetries.Test
-    share: float  # its calls at one size, as a share of the budget of one search
+    find: symmetries.Test
+    effort: float = 0.08  # its calls at one size, as a share of the budget of one search
 
 
-def questions_for(mechanism: Mechanism, examiner: Examiner) -> dict[str, Question]:
-    """By their keys in check.json."""
+_STRATEGYPROOF = PropertyTest("strategyproof", find_manipulation, 3.0)
+
+
+def property_tests(
+    mechanism: Mechanism, examiner: Examiner, maximise: bool = False
+) -> dict[str, PropertyTest]:
+    """The tests that have a meaning in the mechanism's setting, by their keys in check.json."""
     papers, function = mechanism.setting.is_papers, mechanism.function
-    questions = {
-        "strategyproof": Question("strategyproof", find_manipulation, 3.0),
-        "unanimous": Question("unanimous" + " (Lemma 2.1)" * papers, symmetries.unanimity, 0.02),
-        "order_independent": Question("independent of order", symmetries.order, 0.08),
+    tests = {
+        "strategyproof": _STRATEGYPROOF,
+        "unanimous": PropertyTest(
+            "unanimous" + " (Lemma 2.1)" * papers, symmetries.unanimity, 0.02
+        ),
+        "order_independent": PropertyTest("independent of order", symmetries.order),
     }
+    if maximise:  # such an objective does not say what one agent wants
+        del tests["unanimous"]
+        tests["strategyproof"] = _STRATEGYPROOF._replace(title="strategyproof, if near is better")
     if symmetries.can_shift(examiner):
-        questions["shift_invariant"] = Question("follows a shift", symmetries.shift, 0.08)
-        questions["scale_invariant"] = Question("follows a scaling", symmetries.scale, 0.08)
-    for kind, test in (("reflection", symmetries.reflection), ("rotation", symmetries.rotation)):
+        tests["shift_invariant"] = PropertyTest("follows a shift", symmetries.shift)
+        tests["scale_invariant"] = PropertyTest("follows a scaling", symmetries.scale)
+    for kind, find in (("reflection", symmetries.reflection), ("rotation", symmetries.rotation)):
         if symmetries.motions(examiner, kind):
-            questions[f"{kind}_invariant"] = Question(f"follows a {kind}", test, 0.08)
+            tests[f"{kind}_invariant"] = PropertyTest(f"follows a {kind}", find)
     if papers and isinstance(function, TwoStep) and "rng" not in wants(function.within):
-        questions["winner_is_representative"] = Question(
+        tests["winner_is_representative"] = PropertyTest(
             "picks a representative", symmetries.representative, 0.04
         )
-    return questions
+    return tests
+
+
+def examine_properties(run: CheckRun) -> None:
+    """Search for a violation of each property, and add its verdict to the report."""
+    report, maximise = run.report, run.task.objective.setting.maximise
+    for name, test in property_tests(run.mechanism, _examiner(run), maximise).items():
+        examiner, rng = _examiner(run), Random(f"{run.plan.seed}/{name}")
+        witness = _first_violation(run, test, examiner, rng, run.ladder)
+        report.errors += examiner.errors
+        decided = Incentives([]) if name == "strategyproof" else None
+        doubt = doubt_about(run, witness)
+        witness = None if doubt else witness
+        calls = examiner.runner.calls
+        report.properties[name] = Property(test.title, calls, witness, decided, doubt)
+        if witness and name == "winner_is_representative":
+            report.outside_model.append("its winner need not be a representative")
+
+
+def decide_incentives(run: CheckRun) -> None:
+    """Where the mechanism can be traced, prove it strategyproof at each size or build a lie."""
+    report, function = run.report, run.two_step
+    if run.domain or not function:
+        return
+    searched, examiner = report.properties["strategyproof"], _examiner(run)
+    ends = (searched.witness, *(played.end for played in report.games if not played.elsewhere))
+    decided = Incentives([end for end in ends if isinstance(end, Violation)])
+    for size in run.ladder:
+        run.time_left()
+        decided.settle(examiner, size, function, alone=len(run.ladder) == 1)
+    if searched.violated and not run.mechanism.built_in and not decided.refuted:
+        # The search guards the proofs, and it ended at its first lie.
+        lie = _first_violation(run, _STRATEGYPROOF, examiner, Random(run.plan.seed), decided.proved)
+        decided.lies[:0] = [lie] if lie else []
+    doubts = [doubt_about(run, lie) for lie in decided.lies]
+    decided.lies = [lie for lie, doubt in zip(decided.lies, doubts) if not doubt]
+    doubt = max([searched.doubt, *doubts], key=bool)
+    report.errors += examiner.errors
+    calls, witness = searched.calls + examiner.runner.calls, next(iter(decided.lies), None)
+    report.properties["strategyproof"] = Property(searched.title, calls, witness, decided, doubt)
+
+
+def doubt_about(run: CheckRun, violation: Violation | None) -> str:
+    """The second opinion on a violation, if that doubts one of its answers. The report notes it."""
+    for scene in violation.scenes if violation else ():
+        opinion = second_opinion(run.mechanism.function, scene.case.instance, scene.decision)
+        if opinion.doubted:
+            run.report.doubts.append(f"on {scene_text(scene)}, {opinion.remark}")
+            return run.report.doubts[-1]
+    return ""
+
+
+def _examiner(run: CheckRun) -> Examiner:
+    return Examiner(run.mechanism.runner(), run.domain, run.skip_errors)
+
+
+def _first_violation(
+    run: CheckRun, test: PropertyTest, examiner: Examiner, rng: Random, sizes: Iterable[Size]
+) -> Violation | None:
+    """The witness at the first of these sizes that shows one."""
+    calls = test.effort * run.plan.budget * max(1, 6 / len(run.ladder))
+    for size in sizes:
+        run.time_left()
+        # A call costs about as much as it has agents or branches, so large sizes get fewer.
+        share = min(run.property_share(size), 32 / math.prod(size))
+        try:
+            if witness := test.find(examiner, rng, sizes_at(size), int(calls * share)):
+                return witness
+        except MechanismError as error:
+            if too_many_branches(error):
+                break
+            setting = run.mechanism.setting  # the prediction that failed may be any
+            setting = replace(setting, prediction=math.inf) if setting.limits_error else setting
+            problem = Problem(run.mechanism.function, OBJECTIVES["sum"].placed(setting))
+            region = replace(run.task.region, sizes=sizes_at(size), setting=setting)
+            raise shrink_failure(problem, region, error) from None
+    return None

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import jinja2
 
 from adversary.checking.findings import scene_text
+from adversary.checking.sizes import size_format
 from adversary.checking.verdicts import Verdicts
 from adversary.files.folders import check_names, replacing
 from adversary.files.writing import PathLike, to_json_text, write_atomically
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
 
 
 class Checkup(Verdicts):
-    """What `check` returns."""
+    """What `check` returns: its verdicts, which it can save as a page and as JSON."""
 
     def save(self, folder: PathLike, *, plot: bool = True) -> list[Path]:
         """Write check.json and report.html, and result.json if a claim was broken."""
@@ -80,10 +81,10 @@ def _panel(checkup: Checkup, objective: str) -> "Panel":
     from adversary.plots.charts import Level, Panel, Series, claim_level
     from adversary.plots.style import BLUE, FOUND, GREY, PROVED
 
-    rungs = list(enumerate(checkup.ladder[objective]))
+    entries = list(enumerate(checkup.ladder[objective]))
     points = {
-        "found": (FOUND, [(i, r.found.distortion) for i, r in rungs if not r.found.doubted]),
-        "proved at this size": (PROVED, [(i, r.proof.distortion) for i, r in rungs if r.proof]),
+        "found": (FOUND, [(i, e.found.distortion) for i, e in entries if not e.found.doubted]),
+        "proved at this size": (PROVED, [(i, e.proof.distortion) for i, e in entries if e.proof]),
     }
     levels = []
     looks = (("unrestricted", "_", BLUE, "--"), ("strategyproof", "x", GREY, ":"))
@@ -91,12 +92,12 @@ def _panel(checkup: Checkup, objective: str) -> "Panel":
         zip(checkup.best(objective), looks)
     ):
         style = {"marker": marker, "color": colour, "linestyle": "", "markersize": 9 - 4 * j}
-        points[f"paper's best, {kind}"] = (style, [(i, r.best[j]) for i, r in rungs if r.best])
+        points[f"paper's best, {kind}"] = (style, [(i, e.best[j]) for i, e in entries if e.best])
         line = {"color": colour, "linestyle": dash, "linewidth": 1}
         levels.append(
             Level(float(theorem.bound), theorem.bound.pretty(), f"paper's bound, {kind}", line)
         )
-    bounds = [(i, r.worst.bound) for i, r in rungs if checkup.own_bound(r)]
+    bounds = [(i, e.worst.bound) for i, e in entries if checkup.own_bound(e)]
     style = {"marker": "_", "color": BLUE, "linestyle": "", "markersize": 16}
     points["its cited bound"] = (style, [(i, Fraction(float(b.value))) for i, b in bounds if b])
     if checkup.claim and checkup.claim.objective == objective:
@@ -106,6 +107,6 @@ def _panel(checkup: Checkup, objective: str) -> "Panel":
         for label, (style, pairs) in points.items()
         if pairs
     ]
-    if checkup.setting.flat:
-        return Panel("", "agents", series, levels, [str(rung.size[1]) for _, rung in rungs])
-    return Panel("", "districts × district size", series, levels, [rung.label for _, rung in rungs])
+    written = size_format(checkup.setting)
+    ticks = [written.tick(entry.size) for _, entry in entries]
+    return Panel("", written.axis_title, series, levels, ticks)

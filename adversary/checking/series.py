@@ -1,12 +1,17 @@
-"""The distortion at sizes that differ along one axis, and what its gains say of its growth."""
+"""The distortion at sizes that differ in one variable, and the signs that it grows or levels off.
+
+A gain is what the value adds when the size doubles. Gains that hold or rise mean growth, as for
+log n or n, and gains that shrink fast mean a bound, as for 2 − 2/n. The thresholds are heuristic,
+and tests/adversary/test_growth.py holds them against formulas whose behaviour is known.
+"""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, pairwise
 
-from adversary.checking.ladder import Size, size_label
+from adversary.checking.sizes import Size
 from adversary.words.text import brief
 from mechanisms.numbers import to_float
 from objectives.outcome import Ratio
@@ -18,8 +23,8 @@ _GROWING, _STEADY, SLOWING, _LEVELLING = 0.2, -0.03, -0.15, -0.55
 
 
 @dataclass(frozen=True)
-class Series:
-    """`exact` is in rising order of size, and its sizes differ along `axis` alone."""
+class SizeSeries:
+    """Part of a ladder: the `exact` values at rising sizes that differ along `axis` alone."""
 
     axis: int
     exact: Mapping[Size, Ratio]
@@ -78,7 +83,7 @@ class Series:
                 return float(self.highest[a] ** (1 - share) * self.highest[b] ** share)
         return self.highest[self.sizes[0 if size < self.sizes[0] else -1]]
 
-    def rise(self, over: "Series") -> float:
+    def rise(self, over: "SizeSeries") -> float:
         """The factor by which the highest value rises during the last two doublings of `over`."""
         return self.at(over.sizes[-1]) / self.at(over.doublings[-3:][0])
 
@@ -128,11 +133,10 @@ class Series:
         ]
         return last > 1.1 * min(dips, default=last) or self.values[start] > 1.4 * last
 
-    def evidence(self, flat: bool) -> str:
+    def evidence(self, label: Callable[[Size], str]) -> str:
         """The values at the last three doublings, and the highest if it is elsewhere."""
         shown = [size for size in self.exact if size[self.axis] in self.doublings[-3:]]
         best = max([*shown, *self.exact], key=self.exact.__getitem__)
         return ", ".join(
-            f"{brief(self.exact[size])} at {size_label(size, flat)}"
-            for size in sorted({*shown, best})
+            f"{brief(self.exact[size])} at {label(size)}" for size in sorted({*shown, best})
         )

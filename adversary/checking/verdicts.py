@@ -1,13 +1,17 @@
-"""All that a check found, as data and in words."""
+"""All that a check found: as data, as the summary that is printed, and as check.json.
 
-from collections.abc import Iterable
+The stages of a check add to it as they go, so that it can be reported at any point.
+"""
+
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from adversary.checking.entries import LadderEntry
 from adversary.checking.findings import ClaimAttack, Played, Property
 from adversary.checking.growth import Trend, trend
-from adversary.checking.ladder import Rung
-from adversary.checking.ladder_tasks import course_title
+from adversary.checking.ladder_tasks import ladder_title
+from adversary.checking.sizes import size_format
 from adversary.problem.bounds import BEST, Theorem
 from adversary.problem.settings import describe_setting, setting_json
 from adversary.proving import disputed
@@ -29,11 +33,11 @@ def _how_found(result: Result) -> str:
 
 @dataclass(repr=False)
 class Verdicts(Shown):
-    """`ladder` has a list of rungs for each objective, and for each further prediction."""
+    """`ladder` holds the entries of each ladder under its name, which `ladder_tasks` gives."""
 
     mechanism: str
     seed: int
-    ladder: dict[str, list[Rung]] = field(default_factory=dict)
+    ladder: dict[str, list[LadderEntry]] = field(default_factory=dict)
     properties: dict[str, Property] = field(default_factory=dict)
     games: list[Played] = field(default_factory=list)
     claim: ClaimAttack | None = None
@@ -46,6 +50,11 @@ class Verdicts(Shown):
     doubts: list[str] = field(default_factory=list)  # second opinions that doubt some answer
     lost_proofs: bool = False  # some were withdrawn
 
+    @property
+    def entries(self) -> list[LadderEntry]:
+        """Those of every ladder in turn."""
+        return [entry for entries in self.ladder.values() for entry in entries]
+
     def note_doubts(self, results: Iterable[Result]) -> None:
         for result in filter(disputed, results):
             self.doubts.append(
@@ -54,16 +63,16 @@ class Verdicts(Shown):
 
     def withdraw_unsafe_proofs(self) -> None:
         """Withdraw every proof, if one was beaten or a second opinion doubts any answer."""
-        rungs = [rung for rungs in self.ladder.values() for rung in rungs]
+        entries = self.entries
         decided = [found.decided for found in self.properties.values() if found.decided]
-        beaten = any(rung.withdrawn for rung in rungs) or any(one.refuted for one in decided)
+        beaten = any(entry.withdrawn for entry in entries) or any(one.refuted for one in decided)
         if not (beaten or self.doubts):
             return
-        self.lost_proofs |= any(r.proof for r in rungs) or any(one.proved for one in decided)
+        self.lost_proofs |= any(e.proof for e in entries) or any(one.proved for one in decided)
         for one in decided:
             one.withdraw()
         for ladder in self.ladder.values():
-            ladder[:] = [replace(rung, proof=None) for rung in ladder]
+            ladder[:] = [replace(entry, proof=None) for entry in ladder]
         if self.claim and (found := self.claim.counterexample) and found.proved:
             bare = replace(found, certificate=None, approached=False, limit=None, family=None)
             self.claim.counterexample = bare if bare.claim_broken else None
@@ -79,113 +88,112 @@ class Verdicts(Shown):
 
     @property
     def bound_broken(self) -> bool:
-        return any(rung.worst.bound_broken for rungs in self.ladder.values() for rung in rungs)
+        return any(entry.worst.bound_broken for entry in self.entries)
 
     @property
     def doubted(self) -> list[Result]:
-        return [
-            rung.found for rungs in self.ladder.values() for rung in rungs if rung.found.doubted
-        ]
+        return [entry.found for entry in self.entries if entry.found.doubted]
 
-    def worst(self, objective: str) -> Rung:
-        """A doubted value is the worst only if all are doubted."""
-        rungs = self.ladder[objective]
-        return max(rungs, key=lambda rung: (not rung.worst.doubted, rung.worst.distortion))
+    def worst(self, objective: str) -> LadderEntry:
+        """The entry with the highest value. A doubted one is the worst only if all are doubted."""
+        entries = self.ladder[objective]
+        return max(entries, key=lambda entry: (not entry.worst.doubted, entry.worst.distortion))
 
     def name(self, objective: str) -> str:
+        """The title of a ladder, which says how good the prediction is if there is one."""
         found = self.ladder[objective][0].found
-        return course_title(found.objective, found.setting)
+        return ladder_title(found.objective, found.setting)
 
     def best(self, objective: str) -> tuple[Theorem, ...]:
         """The paper's best mechanisms, where they apply."""
         return BEST.get(objective, ()) if self.setting.is_papers else ()
 
-    def own_bound(self, rung: Rung) -> str:
+    def own_bound(self, entry: LadderEntry) -> str:
         """A built-in mechanism's bound at this size. The paper's stand among its best ones."""
-        bound = rung.worst.bound
+        bound = entry.worst.bound
         if not bound or self.setting.is_papers:
             return ""
         return f"{bound.value.pretty()} ({'; '.join(filter(None, (bound.source, bound.caveat)))})"
 
     def trends(self, objective: str) -> list[str]:
+        """A sentence for each variable of the size, on whether the distortion grows with it."""
+        written = size_format(self.setting)
         sentences = (
-            self._trend(objective, axis).sentence(symbol, self.setting.flat)
-            for axis, (symbol, _) in self._variables.items()
+            self._trend(objective, variable.axis).sentence(variable.symbol, written.label)
+            for variable in written.variables
         )
         return list(dict.fromkeys(sentences))
 
     def _trend(self, objective: str, axis: int) -> Trend:
-        rungs = [rung for rung in self.ladder[objective] if not rung.worst.doubted]
-        return trend({rung.size: rung.worst.distortion for rung in rungs}, axis)
-
-    @property
-    def _variables(self) -> dict[int, tuple[str, str]]:
-        """For each axis of a size that can grow, its symbol and its key in check.json."""
-        return {1: ("n", "n")} if self.setting.flat else {0: ("k", "k"), 1: ("λ", "lambda")}
+        entries = [entry for entry in self.ladder[objective] if not entry.worst.doubted]
+        return trend({entry.size: entry.worst.distortion for entry in entries}, axis)
 
     def notes(self) -> list[str]:
-        notes = []
-        rungs = [rung for rungs in self.ladder.values() for rung in rungs]
+        """What a reader must know beside the verdicts, the gravest first."""
+        return [*self._warnings(), *self._caveats()]
+
+    def _warnings(self) -> Iterator[str]:
+        """What stopped the check, broke a bound, or was doubted."""
+        entries = self.entries
         if self.stopped:
             cause = "the time limit" if self.stopped == "time" else "an interruption"
-            notes.append(f"Incomplete: stopped by {cause}.")
+            yield f"Incomplete: stopped by {cause}."
         if self.bound_broken:
             whose = "paper's" if self.setting.is_papers else "cited"
-            notes.append(f"An instance BREAKS the {whose} bound for this mechanism.")
+            yield f"An instance BREAKS the {whose} bound for this mechanism."
         if self.out_of_reach:
-            notes.append(
+            yield (
                 f"The ladder ends before {self.out_of_reach}, where the mechanism has more than "
                 f"{self.most_branches:,} random branches on one instance."
                 + " Give --agents to go further."
                 * (self.most_branches < MOST_BRANCHES)
             )
-        if beaten := next((rung for rung in rungs if rung.withdrawn), None):
-            notes.append(
+        if beaten := next((entry for entry in entries if entry.withdrawn), None):
+            yield (
                 f"Every proof is WITHDRAWN: on {beaten.found.objective} at {beaten.label} the "
                 f"search found {brief(beaten.beaten_by or 0)}, above the traced "
                 f"{brief(beaten.withdrawn or 0)}. The code treats symbols and numbers differently."
             )
         elif self.lost_proofs and self.doubts:
-            notes.append(f"Every proof is WITHDRAWN, since an answer is doubted: {self.doubts[0]}.")
+            yield f"Every proof is WITHDRAWN, since an answer is doubted: {self.doubts[0]}."
         if doubted := self.doubted:
             why = doubted[0].second_opinion or "rounding may have decided the answer"
-            notes.append(
+            yield (
                 f"Doubted, and so left out of every verdict: {plural(len(doubted), 'value')}. For "
                 f"the first, {doubted[0].title}, {why}."
             )
-        remarks = (rung.found for rung in rungs if not rung.found.doubted)
+        remarks = (entry.found for entry in entries if not entry.found.doubted)
         if remarked := next((result for result in remarks if result.second_opinion), None):
             where = describe(remarked.outcome.instance, 200)
-            notes.append(f"The second opinion on {where}: {remarked.second_opinion}.")
+            yield f"The second opinion on {where}: {remarked.second_opinion}."
+
+    def _caveats(self) -> Iterator[str]:
+        """What the values and the proofs cover, and what they do not."""
+        entries = self.entries
         for found in self.properties.values():
-            notes += found.decided.notes() if found.decided else []
+            yield from found.decided.notes() if found.decided else ()
         if self.outside_model:
             reasons = "; ".join(self.outside_model)
-            notes.append(
-                f"Outside the paper's model ({reasons}): the lower bounds need not bind it."
-            )
+            yield f"Outside the paper's model ({reasons}): the lower bounds need not bind it."
         if reasons := "; ".join(
-            dict.fromkeys(rung.why_no_proof for rung in rungs if rung.why_no_proof)
+            dict.fromkeys(entry.why_no_proof for entry in entries if entry.why_no_proof)
         ):
-            notes.append(
-                f"Values not proved are lower bounds. The prover does not cover {reasons}."
-            )
-        if rungs and not self.setting.is_papers:
-            notes.append("Each value was found by a search, and so is a lower bound.")
+            yield f"Values not proved are lower bounds. The prover does not cover {reasons}."
+        if entries and not self.setting.is_papers:
+            yield "Each value was found by a search, and so is a lower bound."
         if self.setting.limits_error and self.properties:
-            notes.append("Lies and symmetries are tested with any prediction, right or wrong.")
-        if any(rung.found.approached for rung in rungs):
-            notes.append("Some values look approached rather than attained.")
-        if any(rung.found.arithmetic == "float" for rung in rungs):
-            notes.append("Floats were involved, so differences within their rounding are ignored.")
-        if any(rung.found.arithmetic == "interval" for rung in rungs):
-            notes.append("Irrational values are rounded down, by interval arithmetic.")
-        notes += dict.fromkeys(_how_found(r.found) for r in rungs if r.found.numerical_optimum)
-        if any(rung.found.setting.maximise for rung in rungs):
-            notes.append("Lies are tested for agents who want a facility near them.")
+            yield "Lies and symmetries are tested with any prediction, right or wrong."
+        if any(entry.found.approached for entry in entries):
+            yield "Some values look approached rather than attained."
+        if any(entry.found.arithmetic == "float" for entry in entries):
+            yield "Floats were involved, so differences within their rounding are ignored."
+        if any(entry.found.arithmetic == "interval" for entry in entries):
+            yield "Irrational values are rounded down, by interval arithmetic."
+        yield from dict.fromkeys(_how_found(e.found) for e in entries if e.found.numerical_optimum)
+        if any(entry.found.setting.maximise for entry in entries):
+            yield "Lies are tested for agents who want a facility near them."
         if self.errors:
-            notes.append(f"Skipped {plural(self.errors, 'error')}.")
-        return notes
+            yield f"Skipped {plural(self.errors, 'error')}."
 
     def to_json(self) -> dict[str, Any]:
         stored = {
@@ -201,28 +209,26 @@ class Verdicts(Shown):
             "objectives": {
                 name: {
                     "trend": {
-                        key: self._trend(name, axis).verdict
-                        for axis, (_, key) in self._variables.items()
+                        variable.key: self._trend(name, variable.axis).verdict
+                        for variable in size_format(self.setting).variables
                     },
-                    "ladder": [rung.to_json() for rung in rungs],
+                    "ladder": [entry.to_json() for entry in entries],
                     "worst": self.worst(name).worst.to_json(),
                 }
-                for name, rungs in self.ladder.items()
+                for name, entries in self.ladder.items()
             },
         }
         if self.out_of_reach:
             stored["out_of_reach"] = self.out_of_reach
         results = [self.worst(name).worst for name in self.ladder]
         results += [found] if self.claim and (found := self.claim.counterexample) else []
+        if not self.setting.is_papers:
+            keywords = {k: v for k, v in setting_json(self.setting, 0).items() if k != "agents"}
+            flat = {"flat": True} if self.setting.flat else {}
+            stored |= {"format": SETTING_FORMAT, "setting": flat | keywords}
         if any(result.to_json()["format"] == OWN_OBJECTIVE_FORMAT for result in results):
             stored["format"] = OWN_OBJECTIVE_FORMAT
-        elif not self.setting.is_papers:
-            stored["format"] = SETTING_FORMAT
-        if self.setting.is_papers:
-            return stored
-        keywords = {k: v for k, v in setting_json(self.setting, 0).items() if k != "agents"}
-        flat = {"flat": True} if self.setting.flat else {}
-        return stored | {"setting": flat | keywords}
+        return stored
 
     def _parts(self) -> Parts:
         alarms = "; the claim is BROKEN" * self.claim_broken + "; incomplete" * bool(self.stopped)
@@ -232,15 +238,14 @@ class Verdicts(Shown):
     def _worst_values(self) -> Parts:
         rows, papers = [], self.setting.is_papers
         for name in self.ladder:
-            rung = self.worst(name)
-            worst = (
-                f"{brief(rung.worst.distortion)} ({'proved' if rung.proof else rung.found.status})"
-            )
+            entry = self.worst(name)
+            status = "proved" if entry.proof else entry.found.status
+            worst = f"{brief(entry.worst.distortion)} ({status})"
             bounds = ", ".join(theorem.bound.pretty() for theorem in self.best(name))
             beside = (
-                [", ".join(map(brief, rung.best)), bounds] if papers else [self.own_bound(rung)]
+                [", ".join(map(brief, entry.best)), bounds] if papers else [self.own_bound(entry)]
             )
-            rows.append([self.name(name), worst, rung.label, *beside])
+            rows.append([self.name(name), worst, entry.label, *beside])
         if papers:
             yield Table(rows, ["objective", "worst", "at", "paper's best there*", "lower bound*"])
             yield Note("* unrestricted, then strategyproof; the lower bounds are over all sizes")

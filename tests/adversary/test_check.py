@@ -136,7 +136,7 @@ def test_growth_is_noticed():
 
 def test_check_adds_the_proved_values_and_the_papers_best():
     checkup = adversary.check(adversary.two_step(clamped_mean, left_median), None, 4, 8, budget=200)
-    assert [rungs[0].proof.distortion for rungs in checkup.ladder.values()] == [
+    assert [entries[0].proof.distortion for entries in checkup.ladder.values()] == [
         F(9, 4),
         2,
         3,

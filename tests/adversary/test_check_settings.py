@@ -8,7 +8,7 @@ import pytest
 
 import adversary
 from adversary.checking.ladder import ladder_for
-from adversary.checking.properties import questions_for
+from adversary.checking.properties import property_tests
 from adversary.problem.settings import read_setting
 from mechanisms.calling.chance import branches
 from mechanisms.errors import InputError
@@ -149,7 +149,7 @@ def test_a_correct_prediction_may_be_followed_blindly():
     ],
 )
 def test_only_motions_with_a_meaning_are_tested(setting, motions):
-    keys = questions_for(flat(min, **setting), examiner(min, **setting))
+    keys = property_tests(flat(min, **setting), examiner(min, **setting))
     assert [key.removesuffix("_invariant") for key in keys if "invariant" in key] == motions.split()
 
 
@@ -164,7 +164,7 @@ def test_the_flat_ladder_starts_above_the_facilities(facilities):
 def test_growth_in_the_number_of_agents():
     checkup = adversary.check(published.two_extremes, agents="4,8,16", facilities=2, budget=150)
     sums, maxima = checkup.to_json()["objectives"].values()
-    assert [(rung["agents"], rung["found"]) for rung in sums["ladder"]] == [
+    assert [(entry["agents"], entry["found"]) for entry in sums["ladder"]] == [
         (n, str(n - 2)) for n in (4, 8, 16)
     ]
     assert (sums["trend"], maxima["trend"]) == ({"n": "grows"}, {"n": "levels off"})
@@ -211,7 +211,7 @@ def test_too_many_branches_end_the_ladder(monkeypatch):
 
     monkeypatch.setattr(branches, "MOST_BRANCHES", 10)
     checkup = adversary.check(shuffled, flat=True, budget=30, claim=2)
-    assert [rung.size[1] for rung in checkup.ladder["sum"]] == [2, 3] and not checkup.stopped
+    assert [entry.size[1] for entry in checkup.ladder["sum"]] == [2, 3] and not checkup.stopped
     assert "ends before 4 agents" in " ".join(checkup.notes())
 
 
@@ -220,5 +220,5 @@ def test_the_standard_ladder_ends_where_a_mechanism_is_slow():
         return agents[rng.randrange(1 if len(agents) < 5 else 301) % len(agents)]
 
     checkup = adversary.check(any_index, flat=True, budget=10)
-    assert [rung.size[1] for rung in checkup.ladder["sum"]] == [2, 3, 4]
+    assert [entry.size[1] for entry in checkup.ladder["sum"]] == [2, 3, 4]
     assert "Give --agents" in " ".join(checkup.notes())

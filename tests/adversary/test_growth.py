@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import adversary
 from adversary.checking.growth import trend
 from adversary.checking.ladder import ladder_for
+from adversary.checking.sizes import WITHOUT_DISTRICTS
 from adversary.problem.settings import read_setting
 from mechanisms.mechanism import resolve
 
@@ -124,7 +125,7 @@ def test_too_few_sizes(sizes):
 
 
 def test_a_ladder_of_one_parity_speaks_of_it_alone():
-    said = trend(dict.fromkeys(flat(4, 8, 16), F(2)), 1).sentence("n", flat=True)
+    said = trend(dict.fromkeys(flat(4, 8, 16), F(2)), 1).sentence("n", WITHOUT_DISTRICTS.label)
     assert said.startswith("seems to level off with n, on even n (")
 
 
@@ -134,8 +135,8 @@ def test_either_quartile_is_not_said_to_grow():
         return rng.choice([ordered[skip], ordered[-1 - skip]])
 
     checkup = adversary.check(either_quartile, flat=True, budget=40, jobs=1)
-    for rung in checkup.ladder["sum"]:
-        assert rung.found.distortion == F(rung.size[1], 2 * (rung.size[1] // 4) + 2)
+    for entry in checkup.ladder["sum"]:
+        assert entry.found.distortion == F(entry.size[1], 2 * (entry.size[1] // 4) + 2)
     assert checkup.to_json()["objectives"]["sum"]["trend"] == {"n": "unclear"}
     assert checkup.trends("sum")[0].startswith("unclear whether it grows with n (")
 

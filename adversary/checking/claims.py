@@ -1,0 +1,40 @@
+"""Attacks the user's claim about the distortion, to find the smallest size that breaks it."""
+
+from dataclasses import replace
+
+from adversary.checking.branching import too_many_branches
+from adversary.checking.findings import ClaimAttack
+from adversary.checking.ladder import claim_ladder
+from adversary.checking.run import CheckRun
+from adversary.checking.sizes import in_order
+from adversary.problem.surd import Surd
+from mechanisms.errors import MechanismError
+
+_EFFORT = 3  # times the budget of one search
+
+
+def attack_claim(run: CheckRun, claim: Surd) -> None:
+    """A size is searched again, unless it has a proof or its entry already breaks the claim."""
+    report, objective, last = run.report, run.task.objective.name, run.ladder[-1]
+    state = report.claim = ClaimAttack(claim, objective, setting=run.mechanism.setting)
+    known = {entry.size: entry for entry in report.ladder.get(objective, ())}
+    for size in claim_ladder(run.mechanism, run.ladder) if run.standard else run.ladder:
+        if report.out_of_reach and in_order([size, last])[-1] != last:
+            return
+        entry = known.get(size)
+        results = [replace(r, claim=claim) for r in ((entry.found, entry.worst) if entry else ())]
+        state.calls += entry.found.calls if entry else 0
+        if not (entry and entry.proof) and not any(r.claim_broken for r in results):
+            try:
+                results.append(run.search(objective, size, _EFFORT, claim))
+            except MechanismError as error:
+                hung = error.hung and not too_many_branches(error)
+                if hung or (entry and not run.can_skip(error, size)):
+                    raise
+                continue  # an idea need not be defined at the sizes below the ladder
+            state.calls += results[-1].calls
+            report.note_doubts(results[-1:])
+        state.sizes_tried += 1
+        state.counterexample = next((r for r in results if r.claim_broken), None)
+        if state.counterexample:
+            return

@@ -1,0 +1,64 @@
+"""One size that a check tries, and how it is written with districts and without them."""
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from adversary.words.text import plural
+from mechanisms.setting import Setting
+
+Size = tuple[int, int]  # the number of districts and their size; a flat list is one district
+
+
+def sizes_at(size: Size) -> tuple[int, ...]:
+    """The size of each district."""
+    return (size[1],) * size[0]
+
+
+def in_order(sizes: Iterable[Size]) -> list[Size]:
+    """The distinct sizes, by their number of agents and then of districts."""
+    return sorted(set(sizes), key=lambda size: (size[0] * size[1], size[0]))
+
+
+class SizeVariable(NamedTuple):
+    """A part of a size with which the distortion may grow."""
+
+    axis: int  # its index in a `Size`
+    symbol: str
+    key: str  # in check.json
+
+
+class SizeFormat(NamedTuple):
+    """All that differs in a check's output between flat agents and districts."""
+
+    label: Callable[[Size], str]
+    to_json: Callable[[Size], dict[str, int]]
+    variables: tuple[SizeVariable, ...]
+    flags: str  # those with which the user gives sizes
+    axis_title: str
+    tick: Callable[[Size], str]
+
+
+def _times(size: Size) -> str:
+    return f"{size[0]}×{size[1]}"
+
+
+WITH_DISTRICTS = SizeFormat(
+    label=_times,
+    to_json=lambda size: {"districts": size[0], "district_size": size[1]},
+    variables=(SizeVariable(0, "k", "k"), SizeVariable(1, "λ", "lambda")),
+    flags="--districts and --district-size",
+    axis_title="districts × district size",
+    tick=_times,
+)
+WITHOUT_DISTRICTS = SizeFormat(
+    label=lambda size: plural(size[1], "agent"),
+    to_json=lambda size: {"agents": size[1]},
+    variables=(SizeVariable(1, "n", "n"),),
+    flags="--agents",
+    axis_title="agents",
+    tick=lambda size: str(size[1]),
+)
+
+
+def size_format(setting: Setting) -> SizeFormat:
+    return WITHOUT_DISTRICTS if setting.flat else WITH_DISTRICTS
