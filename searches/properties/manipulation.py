@@ -155,10 +155,8 @@ class _LieSearch:
         # A lie that changes little loses little, and a climb on the bare gain would end at the
         # truth. So the gain is measured against the lie's length and the probability it moves.
         moved = sum([max(0.0, p - lied.get(z, 0.0)) for z, p in honest.items()])
-        length, best = (
-            self.examiner.geometry.distance(truth, report),
-            _ScoredLie(lie, change=change),
-        )
+        length = self.examiner.geometry.distance(truth, report)
+        best = _ScoredLie(lie, change=change)
         for tested, (before, after) in zip((lie, lie.between(report, truth)), costs):
             if before - after > noise:
                 self._confirm(tested)
@@ -172,9 +170,8 @@ class _LieSearch:
         def trial(listed: ListedInstance, report: Position) -> Violation | None:
             return profitable_lie(examiner, listed, lie.who, report)
 
-        if found := simplest_violation(
-            examiner, self._exact(lie.listed), trial, each(_meant, lie.report)
-        ):
+        listed, report = self._exact(lie.listed), each(_meant, lie.report)
+        if found := simplest_violation(examiner, listed, trial, report):
             raise _SearchEnded(found)
 
     def _exact(self, listed: ListedInstance) -> ListedInstance:

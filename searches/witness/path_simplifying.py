@@ -39,7 +39,7 @@ _SLOW_SITES = 100  # with more, a call in long fractions is slow, and no one rea
 
 
 def slack_for(scorer: Scorer, closeness: Fraction) -> Fraction:
-    """The share of the value that an edit may cost: as ε does, or more if it may be irrational."""
+    """The share of the value that an edit may cost: what ε costs, or more for a curved problem."""
     return max(SLACK * scorer.curved, 100 * closeness, Fraction(1, 10**14))
 
 
@@ -153,7 +153,7 @@ class PathSimplifier:
                     return
 
     def _round_steps(self, levels: int = 4) -> None:
-        """Round the steps together. Those that round to nothing get up to `levels` more tries."""
+        """Round the steps together, or else enlarge what that would lose, up to `levels` times."""
         largest = self.path.longest_step
         steps = [step / largest for step in self.path.flat_steps]
         for rounded in roundings(steps):

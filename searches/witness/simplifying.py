@@ -42,7 +42,7 @@ def simplify(
 ) -> None:
     """Apply edits that make an exact instance simpler, for as long as `keeps` accepts them.
 
-    The last that `keeps` accepts is the simplest. It may raise `Exhausted` to end the work.
+    The last one accepted is the simplest. `keeps` may raise `Exhausted` to end the work there.
     `settle` makes an edited instance one that the setting allows.
     """
     with contextlib.suppress(Exhausted):
