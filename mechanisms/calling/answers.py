@@ -1,106 +1,180 @@
-"""What a mechanism may return: a location, or a lottery over locations."""
+"""Reads and checks what a mechanism returns: a location, or a lottery over locations.
+
+The user's code may answer with tuples, lists, sets, dicts, iterators or arrays, of any kind of real
+number. All other code sees only an `Answer`, which holds floats and Fractions in tuples.
+"""
 
 import math
 import numbers
-from collections.abc import Iterator, Mapping, Set
+from collections.abc import Iterable, Iterator, Mapping, Set
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from mechanisms.calling.exact import notes
 from mechanisms.digits import shown
 from mechanisms.errors import BadAnswer, MechanismError
-from mechanisms.instance import Instance
+from mechanisms.instance import Instance, magnitude
 from mechanisms.numbers import DOUBLE, Narrow, Narrowest, precision_of
 from mechanisms.points import (
     Location,
     Number,
     Point,
     Position,
+    absolute,
     coordinates,
     facilities_of,
     location_of,
 )
 from mechanisms.setting import Setting
 
+# Pairs of a location and its probability.
 Lottery: TypeAlias = tuple[tuple[Location, Number], ...]
 # A plain number stands for itself. Any other answer is a lottery, perhaps with one outcome.
 Answer: TypeAlias = Number | Lottery
 
 _LARGEST = 1e150
-_NARROW = {"f": Narrow, "e": Narrowest}
+_REAL = (float, Fraction, numbers.Real, Decimal)  # the first two are quicker to recognise
+_NARROW = {"f": Narrow, "e": Narrowest}  # by NumPy's codes for float32 and float16
 
 
-def read_number(answer: Any) -> Number:
-    """`answer` as a Fraction if it is exact, else as a finite float."""
-    if type(answer) is float and -_LARGEST < answer < _LARGEST:
-        return answer
-    if getattr(answer, "shape", None) in ((), (1,)):
-        narrow = _NARROW.get(answer.dtype.char)
-        answer = narrow(answer.item()) if narrow else answer.item()
-    if isinstance(answer, bool) or not isinstance(answer, numbers.Real | Decimal):
-        raise BadAnswer(f"{_described(answer)}, which is not a number")
-    if isinstance(answer, Fraction | numbers.Integral):
-        ratio = answer.as_integer_ratio() if isinstance(answer, Fraction) else (answer, 1)
-        answer = Fraction(int(ratio[0]), int(ratio[1]))
-    elif not isinstance(answer, Narrow):
-        answer = float(answer)
-    if not -_LARGEST < answer < _LARGEST:
-        finite = isinstance(answer, Fraction) or math.isfinite(answer)
+class AnswerShape(NamedTuple):
+    """What a location consists of. Its methods raise `BadAnswer` for what does not fit."""
+
+    dimension: int = 1
+    facilities: int = 1
+    keeps_order: bool = False  # otherwise facilities are sorted, as those in a set always are
+
+    @classmethod
+    def of(cls, setting: Setting) -> "AnswerShape":
+        return cls(setting.geometry.dimension, setting.count, setting.keeps_order)
+
+    def read_answer(self, given: object) -> Answer:
+        """A location or a lottery, which are told apart by how deeply they are nested."""
+        size = self.dimension * self.facilities
+        if size == 1 and type(given) is float and -_LARGEST < given < _LARGEST:
+            return given
+        full = size > 1 and type(given) is tuple and len(given) == size
+        items: Any = given
+        if full and all(type(x) is float and -_LARGEST < x < _LARGEST for x in items):
+            location = Point(items) if self.dimension > 1 else location_of(items, self.keeps_order)
+            return ((location, 1),)
+        items = list(given.items()) if isinstance(given, Mapping) else self._listed(given)
+        lottery_depth = 2 + (self.dimension > 1) + (self.facilities > 1)
+        if _depth(items) >= lottery_depth and all(_depth(p) and len(p) == 2 for p in items):
+            return _checked(tuple([(self.read_location(x), read_number(p)) for x, p in items]))
+        location = self.read_location(given if isinstance(given, Set) else items)
+        return ((location, 1),) if isinstance(location, tuple) else location
+
+    def read_location(self, given: object) -> Location:
+        items = self._listed(given)
+        depth = _depth(items)
+        if self.facilities == 1:
+            wrapped = depth == 1 + (self.dimension > 1) and len(items) == 1
+            return self._read_position(items[0] if wrapped else items)
+        if depth != 1 or len(items) != self.facilities:
+            count = "1 facility" if not depth else f"{len(items)} facilities" if depth == 1 else ""
+            raise BadAnswer(
+                f"{_described(items)}, which is {count or 'nested too deeply'}, where "
+                f"{self.facilities} facilities are wanted; return a tuple, or a lottery "
+                "[(tuple, probability), ...]"
+            )
+        return location_of(map(read_number, items), self.keeps_order and not isinstance(given, Set))
+
+    def _read_position(self, given: Any) -> Position:
+        depth = _depth(given)
+        if self.dimension == 1 and not depth:
+            return read_number(given)
+        if self.dimension == 1:
+            several = f"; for {len(given)} facilities, give --facilities {len(given)}"
+            raise BadAnswer(
+                f"{_described(given)}, which is neither a location nor a lottery "
+                f"[(location, probability), ...]{several * (depth == 1 and len(given) > 1)}"
+            )
+        if depth != 1 or len(given) != self.dimension:
+            raise BadAnswer(
+                f"{_described(given)}, which is neither a point (x, y) nor a lottery "
+                "[((x, y), probability), ...]"
+            )
+        return Point(map(read_number, given))
+
+    def _listed(self, given: object) -> Any:
+        """A set or an iterator as a list. Facilities that coincide are one element of a set."""
+        if type(given) is tuple or type(given) is float:
+            return given
+        if isinstance(given, Set) and given:
+            return [*given, *[next(iter(given))] * (self.facilities - len(given))]
+        return list(given) if isinstance(given, Iterator) else given
+
+
+ONE_NUMBER = AnswerShape()
+
+
+def read_answer(given: object, *shape: Any) -> Answer:
+    return AnswerShape(*shape).read_answer(given)
+
+
+def read_location(given: object, *shape: Any) -> Location:
+    return AnswerShape(*shape).read_location(given)
+
+
+def read_number(given: object) -> Number:
+    """A Fraction if what is given is exact, and otherwise a finite float."""
+    if type(given) is float and -_LARGEST < given < _LARGEST:
+        return given
+    if getattr(given, "shape", None) in ((), (1,)):
+        array: Any = given
+        narrow = _NARROW.get(array.dtype.char)
+        given = narrow(array.item()) if narrow else array.item()
+    if isinstance(given, bool) or not isinstance(given, _REAL):
+        raise BadAnswer(f"{_described(given)}, which is not a number")
+    if isinstance(given, Fraction | numbers.Integral):
+        ratio = given.as_integer_ratio() if isinstance(given, Fraction) else (given, 1)
+        number: Number = Fraction(int(ratio[0]), int(ratio[1]))
+    else:
+        number = given if isinstance(given, Narrow) else float(given)
+    if not -_LARGEST < number < _LARGEST:
+        finite = isinstance(number, Fraction) or math.isfinite(number)
         raise BadAnswer(
-            f"a number beyond ±{_LARGEST:g}" if finite else f"{answer}, which is not finite"
+            f"a number beyond ±{_LARGEST:g}" if finite else f"{number}, which is not finite"
         )
-    return answer
-
-
-def read_answer(
-    answer: Any, dimension: int = 1, facilities: int = 1, keep_order: bool = False
-) -> Answer:
-    """A lottery is told from a location by how deeply it is nested.
-
-    Several facilities are sorted unless `keep_order` is set. A set has no order to keep.
-    """
-    depth = (dimension > 1) + (facilities > 1)
-    if not depth and type(answer) is float and -_LARGEST < answer < _LARGEST:
-        return answer
-    whole = depth and type(answer) is tuple and len(answer) == dimension * facilities
-    if whole and all(type(x) is float and -_LARGEST < x < _LARGEST for x in answer):
-        return ((Point(answer) if dimension > 1 else location_of(answer, keep_order), 1),)
-    unordered = keep_order and isinstance(answer, Set)
-    answer = list(answer.items()) if isinstance(answer, Mapping) else _opened(answer, facilities)
-    if _depth(answer) < depth + 2 or not all(_depth(p) and len(p) == 2 for p in answer):
-        location = read_location(answer, dimension, facilities, keep_order and not unordered)
-        return ((location, 1),) if depth else location
-    shape = dimension, facilities, keep_order
-    lottery = tuple([(read_location(x, *shape), read_number(p)) for x, p in answer])
-    if any(chance < 0 for _, chance in lottery):
-        raise BadAnswer("a lottery with a negative probability")
-    total = sum([chance for _, chance in lottery])
-    if total != 1 and abs(total - 1) > _slack(lottery):
-        raise BadAnswer(f"a lottery whose probabilities sum to {shown(total)}, not 1")
-    return lottery
+    return number
 
 
 def pairs_of(answer: Answer) -> Lottery:
+    """Any answer as a lottery."""
     return answer if isinstance(answer, tuple) else ((answer, 1),)
 
 
-def read_location(
-    answer: Any, dimension: int = 1, facilities: int = 1, keep_order: bool = False
-) -> Location:
-    keep_order = keep_order and not isinstance(answer, Set)
-    answer = _opened(answer, facilities)
-    depth = _depth(answer)
-    if facilities == 1:
-        alone = depth == 1 + (dimension > 1) and len(answer) == 1
-        return _position(answer[0] if alone else answer, dimension)
-    if depth != 1 or len(answer) != facilities:
-        count = "1 facility" if not depth else f"{len(answer)} facilities" if depth == 1 else ""
-        raise BadAnswer(
-            f"{_described(answer)}, which is {count or 'nested too deeply'}, where {facilities} "
-            "facilities are wanted; return a tuple, or a lottery [(tuple, probability), ...]"
-        )
-    return location_of(map(read_number, answer), keep_order)
+def mixture(weighted: Iterable[tuple[Answer, Number]]) -> Lottery:
+    """The lottery of drawing an answer by its weight. It has each possible location once."""
+    chances: dict[Location, Number] = {}
+    for answer, weight in weighted:
+        for location, chance in pairs_of(answer):
+            if chance:
+                chances[location] = chances.get(location, 0) + weight * chance
+    return tuple(chances.items())
+
+
+def check_on_sites(setting: Setting, instance: Instance, pairs: Lottery, precision: float) -> None:
+    """Fail if a facility is off the candidates, or off the geometry, by more than rounding.
+
+    `precision` is that of any floats which the run used, but which do not show in its answer.
+    """
+    candidates, span = instance.candidates, setting.geometry.span
+    for z in {z for location, chance in pairs if chance for z in facilities_of(location)}:
+        if z in candidates or (not candidates and span and span[0] <= z < span[1]):
+            continue
+        room = 10 * coarsest(coordinates(z), precision) * (magnitude(instance) if candidates else 1)
+        if candidates and all(absolute(z - site) > room for site in candidates):
+            problem = "which is not a candidate"
+        elif span and not candidates and not span[0] - room <= z < span[1] + room:
+            where = setting.geometry.title
+            problem = f"which is off {where}, whose positions lie in [{span[0]}, {span[1]})"
+        else:
+            continue
+        cause = f"the mechanism returned {shown(z)}, {problem}"
+        raise MechanismError(cause, instance, kind="off the sites")
 
 
 def check_in_domain(what: str, setting: Setting, instance: Instance, pairs: Lottery) -> None:
@@ -109,8 +183,7 @@ def check_in_domain(what: str, setting: Setting, instance: Instance, pairs: Lott
     for z in (z for location, chance in pairs if chance for z in facilities_of(location)):
         if setting.in_domain(z):
             continue
-        floats = [precision_of(a) for a in coordinates(z) if isinstance(a, float)]
-        if not setting.in_domain(z, 10 * max([DOUBLE, *floats]) * max(-low, high)):
+        if not setting.in_domain(z, 10 * coarsest(coordinates(z), DOUBLE) * max(-low, high)):
             cause = (
                 f"{what} returned {shown(z)}, which is outside the domain {low}:{high}; with "
                 "--maximise, the domain binds facilities as well as agents"
@@ -118,48 +191,33 @@ def check_in_domain(what: str, setting: Setting, instance: Instance, pairs: Lott
             raise MechanismError(cause, instance, kind="off the sites")
 
 
-def _position(answer: Any, dimension: int) -> Position:
-    depth = _depth(answer)
-    if dimension == 1 and not depth:
-        return read_number(answer)
-    if dimension == 1:
-        several = f"; for {len(answer)} facilities, give --facilities {len(answer)}"
-        raise BadAnswer(
-            f"{_described(answer)}, which is neither a location nor a lottery "
-            f"[(location, probability), ...]{several * (depth == 1 and len(answer) > 1)}"
-        )
-    if depth != 1 or len(answer) != dimension:
-        raise BadAnswer(
-            f"{_described(answer)}, which is neither a point (x, y) nor a lottery "
-            "[((x, y), probability), ...]"
-        )
-    return Point(map(read_number, answer))
+def coarsest(values: Iterable[Number], precision: float = 0.0) -> float:
+    """The coarsest of `precision` and the precisions of the floats among `values`."""
+    return max([precision, *[precision_of(x) for x in values if isinstance(x, float)]])
 
 
-def _opened(answer: Any, facilities: int) -> Any:
-    """Facilities that coincide are one element of a set."""
-    if type(answer) is tuple or type(answer) is float:
-        return answer
-    if isinstance(answer, Set) and answer:
-        return [*answer, *[next(iter(answer))] * (facilities - len(answer))]
-    return list(answer) if isinstance(answer, Iterator) else answer
+def _checked(lottery: Lottery) -> Lottery:
+    chances = [chance for _, chance in lottery]
+    if min(chances) < 0:
+        raise BadAnswer("a lottery with a negative probability")
+    if (total := sum(chances)) != 1:
+        precision = coarsest(chances, notes.rounding)
+        if absolute(total - 1) > (1e-9 if precision == DOUBLE else 10 * precision):
+            raise BadAnswer(f"a lottery whose probabilities sum to {shown(total)}, not 1")
+    return lottery
 
 
-def _depth(answer: Any) -> int:
-    if type(answer) is float:
+def _depth(given: Any) -> int:
+    """How many containers lie around its first number."""
+    if type(given) is float:
         return 0
-    if isinstance(answer, list | tuple | Set) or getattr(answer, "ndim", False):
-        return 1 + _depth(next(iter(answer), 0.0))
+    if isinstance(given, list | tuple | Set) or getattr(given, "ndim", False):
+        return 1 + _depth(next(iter(given), 0.0))
     return 0
 
 
-def _slack(lottery: Lottery) -> float:
-    rounding = max([notes.rounding, *(precision_of(p) for _, p in lottery if isinstance(p, float))])
-    return 1e-9 if rounding == DOUBLE else 10 * rounding
-
-
-def _described(answer: Any) -> str:
+def _described(given: object) -> str:
     try:
-        return f"{answer!r:.80}"
+        return f"{given!r:.80}"
     except ValueError:  # it holds a number too long for repr
-        return f"a {type(answer).__name__}"
+        return f"a {type(given).__name__}"

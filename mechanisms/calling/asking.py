@@ -1,11 +1,15 @@
-"""Puts one instance to the user's function, with all that the setting tells it."""
+"""Puts one instance to the user's function, with the keywords that the function asks for.
+
+These methods run the user's code, and so belong inside `guarded`. They are on the path of every
+call of a search, so whatever does not depend on the instance is worked out once, beforehand.
+"""
 
 import math
 from collections.abc import Callable, Iterable, Iterator
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple, cast
 
-from mechanisms.calling.answers import Answer, Lottery, pairs_of, read_answer
+from mechanisms.calling.answers import Answer, AnswerShape, Lottery, mixture
 from mechanisms.calling.chance.branches import (
     MOST_BRANCHES,
     Branch,
@@ -18,158 +22,165 @@ from mechanisms.calling.exact import Exact, constants_read, exact, notes
 from mechanisms.calling.keywords import fresh_copy, wants
 from mechanisms.errors import Unscorable
 from mechanisms.guarding.watchdog import renew
-from mechanisms.instance import (
-    Cluster,
-    District,
-    Instance,
-    agents_of,
-    district_of,
-    is_exact,
-    relocate,
-)
+from mechanisms.instance import District, Instance, agents_of, is_exact, relocate
 from mechanisms.numbers import Narrow
-from mechanisms.points import Location, Number, Position, coordinates, each
+from mechanisms.points import Number, Position, as_position, coordinates, each
 from mechanisms.setting import Setting
 from mechanisms.two_step import TwoStep
 
-_REMEMBERED = 20_000
+_MOST_REMEMBERED = 20_000  # districts
+_MOST_CLUSTERS = 8  # of a district that is remembered
 _SEARCHED_WAYS = 2_000
 
 Chances = list[tuple[Position, Number]]  # a district's possible representatives
 
+# The user's code gets a plain tuple for a `Point`. It travels in the same containers.
+_as_tuple = cast(Callable[[Position], Position], tuple)
+
 
 class Asker:
-    """Its methods run the user's code, and so belong inside `guarded`."""
+    """Calls one function, which is a whole mechanism or one of two steps, and reads its answer."""
 
-    def __init__(self, function: Callable[..., Any], setting: Setting) -> None:
-        self.function, self.setting = function, setting
-        self.steps = function if isinstance(function, TwoStep) else None
+    def __init__(self, function: Callable[..., object], setting: Setting, shape: AnswerShape):
+        self._function, self._setting, self._read = function, setting, shape.read_answer
+        self._wanted, self._has_points = wants(function), shape.dimension > 1
+
+    def ask(self, instance: Instance) -> Answer:
+        """The answer of a whole mechanism."""
+        given = relocate(instance, _as_tuple) if self._has_points else instance
+        return self.ask_with(self._setting.agents(given), instance)
+
+    def ask_with(self, agents: list[Any], instance: Instance) -> Answer:
+        """The answer for this first argument. For a function that draws, it is the lottery."""
+        if not self._wanted:
+            return self._read(self._function(agents))
+        if "rng" not in self._wanted:
+            return self._with_keywords(agents, instance)
+        return self._over_branches(agents, instance)
+
+    def _over_branches(self, agents: list[Any], instance: Instance) -> Lottery:
+        def run(branch: Branch) -> Answer:
+            return self._with_keywords(fresh_copy(agents), instance, rng=BranchingRandom(branch))
+
+        return mixture(branches(run, is_exact(instance)))
+
+    def _with_keywords(self, agents: list[Any], instance: Instance, **rng: object) -> Answer:
+        renew()
+        told = {key: self._value_of(key, instance) for key in self._wanted if key != "rng"}
+        return self._read(self._function(agents, **told, **rng))
+
+    def _value_of(self, keyword: str, instance: Instance) -> object:
+        if keyword == "facilities":
+            return self._setting.count
+        marks = instance.candidates if keyword == "candidates" else instance.prediction
+        sites = list(map(_as_tuple, marks) if self._has_points else marks)
+        return sites if keyword == "candidates" else tuple(sites) if len(sites) > 1 else sites[0]
+
+
+class _DrawingKind(NamedTuple):
+    """A kind of district whose representative is drawn at random."""
+
+    chances: Chances
+    copies: int
+
+
+class TwoStepAsker:
+    """Calls step 1 once for each kind of district, and step 2 on their representatives.
+
+    A search's move changes few districts, so representatives are remembered from call to call.
+    """
+
+    def __init__(self, steps: TwoStep, setting: Setting) -> None:
+        shape = AnswerShape.of(setting)
+        self._within = Asker(steps.within, setting, shape._replace(facilities=1))
+        self._across = Asker(steps.across, setting, shape)
+        self._has_points = shape.dimension > 1
+        self.remembered: dict[object, Position | Chances] = {}
         self.narrowest = 0.0  # the precision of any narrow float that step 1 has returned
-        self.known: dict[object, Position | Chances] = {}  # representatives
-        self._dimension = setting.geometry.dimension
-        self.ask = self._in_two_steps if self.steps else self._whole
 
-    def representatives(self, instance: Instance) -> list[Position | Chances]:
-        return [self._represent(district, instance) for _, district in instance.kinds]
-
-    def _whole(self, instance: Instance) -> Answer:
-        given = instance if self._dimension == 1 else relocate(instance, tuple)
-        agents = self.setting.agents
-        return self._call(self.function, lambda: agents(given), instance, self.setting.count)
-
-    def _in_two_steps(self, instance: Instance) -> Answer:
-        assert self.steps
+    def ask(self, instance: Instance) -> Answer:
+        exactly = is_exact(instance)
         # Exact instances always ask afresh; Fractions would also hash like their floats.
-        known = {} if is_exact(instance) else self.known
-        if len(known) > _REMEMBERED:
+        known = {} if exactly else self.remembered
+        if len(known) > _MOST_REMEMBERED:
             known.clear()
-        chosen: list[Cluster] = []  # the representatives, which are the agents of step 2
-        drawn: list[tuple[Chances, int]] = []
-        for copies, district in instance.kinds:
-            key = (district, instance.candidates, instance.prediction)
+        marks = instance.candidates or instance.prediction
+        chosen: list[tuple[Position, int]] = []
+        drawing: list[_DrawingKind] = []
+        for kind in instance.kinds:
+            district = kind.clusters
+            key = (district, instance.candidates, instance.prediction) if marks else district
             y = known.get(key)
             if y is None:
-                y = self._represent(district, instance)
-                if len(district) <= 8:
+                y = self._step_1(district, instance, exactly)
+                if len(district) <= _MOST_CLUSTERS:
                     known[key] = y
             if isinstance(y, list):
-                drawn.append((y, copies))
+                drawing.append(_DrawingKind(y, kind.copies))
             else:
-                chosen.append(Cluster(y, copies))
-        if drawn:
-            return _merged(self._over_draws(chosen, drawn, instance))
-        return self._across(chosen, instance)
+                chosen.append((y, kind.copies))
+        if drawing:
+            return mixture(self._over_draws(chosen, drawing, instance))
+        return self._step_2(chosen, instance)
 
-    def _across(self, chosen: Iterable[Cluster], instance: Instance) -> Answer:
-        assert self.steps
-        return self._call(self.steps.across, self._sorted(chosen), instance, self.setting.count)
+    def representatives(self, instance: Instance) -> list[Position | Chances]:
+        """One for each kind of district."""
+        exactly = is_exact(instance)
+        return [self._step_1(kind.clusters, instance, exactly) for kind in instance.kinds]
+
+    def _step_1(self, district: District, instance: Instance, exactly: bool) -> Position | Chances:
+        clusters = _with_tuples(district) if self._has_points else district
+        answer = self._within.ask_with(agents_of(sorted(clusters)), instance)
+        if type(answer) is float and not exactly:
+            return answer
+        return self._representative(answer, exactly)
+
+    def _representative(self, answer: Answer, exactly: bool) -> Position | Chances:
+        """Step 1's answer, in the numbers that step 2 is to get."""
+        chances = [(as_position(y), chance) for y, chance in mixture([(answer, 1)])]
+        for number in coordinates(chances[0][0]):
+            if isinstance(number, Narrow):
+                self.narrowest = max(self.narrowest, number.precision)
+        if exactly:
+            chances = chances if notes.rounding else constants_read(chances)
+            chances = [(each(_exact_unless_float, y), chance) for y, chance in chances]
+        return chances[0][0] if len(chances) == 1 else chances
+
+    def _step_2(self, chosen: Iterable[tuple[Position, int]], instance: Instance) -> Answer:
+        """`chosen` has each representative with the number of districts that it stands for."""
+        agents: list[Position] = []
+        for y, copies in sorted(chosen):
+            agents += [_as_tuple(y) if self._has_points else y] * copies
+        return self._across.ask_with(agents, instance)
 
     def _over_draws(
-        self,
-        chosen: list[Cluster],
-        drawn: list[tuple[Chances, int]],
-        instance: Instance,
+        self, chosen: list[tuple[Position, int]], drawing: list[_DrawingKind], instance: Instance
     ) -> Iterator[tuple[Answer, Number]]:
-        """Districts draw independently. Among copies of one, only the counts matter."""
-        ways = math.prod([math.comb(c + len(y) - 1, c) for y, c in drawn])
+        """Step 2's answer for each way in which the districts' draws fall, with its probability.
+
+        Districts draw independently. Among the copies of one kind, only the counts matter.
+        """
+        ways = math.prod([math.comb(k.copies + len(k.chances) - 1, k.copies) for k in drawing])
         if ways > _SEARCHED_WAYS and not is_exact(instance):
             problem = f"has over {_SEARCHED_WAYS:,} ways for the districts' draws to fall here"
             raise Unscorable(f"{problem}, which is more than a search tries", "ways")
         if ways > MOST_BRANCHES:
             raise too_many_branches()
         asked: dict[object, Answer] = {}
-        for way in product(*(independent(*kind) for kind in drawn)):
+        for way in product(*(independent(kind.chances, kind.copies) for kind in drawing)):
             counts: dict[Position, int] = {}
-            fallen = district_of(pair for pairs, _ in way for pair in pairs if pair[1])
-            for cluster in (*chosen, *fallen):
-                counts[cluster.position] = counts.get(cluster.position, 0) + cluster.count
+            drawn = [(y, count) for pairs, _ in way for y, count in pairs if count]
+            for y, count in chosen + drawn:
+                counts[y] = counts.get(y, 0) + count
             if (key := frozenset(counts.items())) not in asked:
                 renew()
-                asked[key] = self._across(district_of(counts.items()), instance)
+                asked[key] = self._step_2(counts.items(), instance)
             yield asked[key], math.prod([chance for _, chance in way])
 
-    def _represent(self, district: District, instance: Instance) -> Position | Chances:
-        assert self.steps
-        answer = self._call(self.steps.within, self._sorted(district), instance, 1)
-        if type(answer) is float and not is_exact(instance):
-            return answer
-        pairs = _merged([(answer, 1)])
-        for number in coordinates(pairs[0][0]):
-            if isinstance(number, Narrow):
-                self.narrowest = max(self.narrowest, number.precision)
-        if is_exact(instance):
-            pairs = pairs if notes.rounding else constants_read(pairs)
-            pairs = tuple((each(_for_step_2, y), chance) for y, chance in pairs)
-        return pairs[0][0] if len(pairs) == 1 else list(pairs)
 
-    def _sorted(self, clusters: Iterable[Cluster]) -> Callable[[], list[Position]]:
-        ordered = sorted(
-            clusters if self._dimension == 1 else [c.at(tuple(c.position)) for c in clusters]
-        )
-        return lambda: agents_of(ordered)
-
-    def _call(
-        self,
-        function: Callable[..., Any],
-        points: Callable[[], Any],
-        instance: Instance,
-        count: int,
-    ) -> Answer:
-        """`points` makes the function's first argument afresh."""
-        wanted, shape = wants(function), (self._dimension, count, self.setting.keeps_order)
-        if not wanted:
-            return read_answer(function(points()), *shape)
-
-        def run(agents: list[Any], **rng: BranchingRandom) -> Answer:
-            renew()
-            told = {key: self._told(key, instance) for key in wanted if key != "rng"}
-            return read_answer(function(agents, **told, **rng), *shape)
-
-        if "rng" not in wanted:
-            return run(points())
-        agents = points()
-
-        def run_on(branch: Branch) -> Answer:
-            return run(fresh_copy(agents), rng=BranchingRandom(branch))
-
-        return _merged(branches(run_on, is_exact(instance)))
-
-    def _told(self, keyword: str, instance: Instance) -> Any:
-        if keyword == "facilities":
-            return self.setting.count
-        sites = list(instance.candidates if keyword == "candidates" else instance.prediction)
-        sites = sites if self._dimension == 1 else list(map(tuple, sites))
-        return sites if keyword == "candidates" else tuple(sites) if len(sites) > 1 else sites[0]
+def _with_tuples(district: District) -> District:
+    return tuple([cluster.at(_as_tuple(cluster.position)) for cluster in district])
 
 
-def _merged(answers: Any) -> Lottery:
-    chances: dict[Location, Number] = {}
-    for answer, weight in answers:
-        for location, chance in pairs_of(answer):
-            if chance:
-                chances[location] = chances.get(location, 0) + weight * chance
-    return tuple(chances.items())
-
-
-def _for_step_2(number: Number) -> Number:
+def _exact_unless_float(number: Number) -> Number:
     return number if isinstance(number, float | Exact) else exact(number)

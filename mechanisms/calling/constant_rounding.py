@@ -7,9 +7,10 @@ What the best quadratic leaves over is rounding, whatever the size of the number
 from collections.abc import Callable
 from fractions import Fraction
 from itertools import takewhile
-from random import Random
 
 import numpy as np
+
+from mechanisms.calling.affine_maps import random_shares
 
 _SHIFTS = 10
 # Both are shares of the instance's size, or of 1 if that is more.
@@ -27,13 +28,12 @@ def rounding_seen(shifted: Callable[[Fraction], list[float]], size: Fraction) ->
 
     `shifted` gives no figures where it cannot, as beyond the domain. The other side is then tried.
     """
-    rng, unit = Random(0), max(size, Fraction(1))
-    shares = [Fraction(rng.randrange(1, 10_007), 10_007) for _ in range(_SHIFTS)]
+    shares, unit = random_shares(_SHIFTS), max(size, Fraction(1))
     for side in (1, -1):
         answers = (shifted(side * share * _LONGEST_SHIFT * unit) for share in shares)
         if len(rows := list(takewhile(bool, answers))) == _SHIFTS:
             terms, figures = np.vander(list(map(float, shares)), 3), np.array(rows) - rows[0]
-            left = figures - terms @ np.linalg.lstsq(terms, figures, rcond=None)[0]
-            seen = 8 * float(np.abs(left).max())
+            residuals = figures - terms @ np.linalg.lstsq(terms, figures, rcond=None)[0]
+            seen = 8 * float(np.abs(residuals).max())
             return seen if seen <= most_rounding(size) else 0.0
     return 0.0

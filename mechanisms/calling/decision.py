@@ -1,21 +1,27 @@
-"""A mechanism's answer on an exact instance, and how far rounding may have moved it."""
+"""A mechanism's answer on an exact instance, and how far rounding may have moved it.
+
+A mechanism may compute in floats even when it is given exact numbers. Each float in its answer is
+then read back as the fraction that it most likely stands for: a nearby position of the instance if
+there is one, and otherwise the simplest fraction within the float's rounding.
+"""
 
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
+from typing import NamedTuple, cast
 
-from mechanisms.calling.answers import Lottery
+from mechanisms.calling.answers import Lottery, coarsest, mixture, pairs_of
 from mechanisms.calling.lookups import MIXED_KEYS
 from mechanisms.calling.runner import Runner, two_answers
 from mechanisms.errors import MechanismError
 from mechanisms.instance import Instance, axes_of, magnitude, relocate, sizes_of
 from mechanisms.numbers import DOUBLE, HALF, SINGLE, narrowed, precision_of, simplest_near, to_float
 from mechanisms.points import (
-    Location,
     Number,
     Position,
+    absolute,
     coordinates,
     each,
     facilities_of,
@@ -24,6 +30,13 @@ from mechanisms.points import (
 from mechanisms.setting import PAPER, Setting
 
 FLOAT_TOLERANCE = Fraction(1, 10**9)
+
+
+class RawAnswer(NamedTuple):
+    """An answer on an exact instance as it came, with any floats still in it."""
+
+    lottery: Lottery
+    precision: float  # of the coarsest floats in the run, or 0 if there were none
 
 
 @dataclass(frozen=True)
@@ -43,7 +56,6 @@ class Decision:
 
     @property
     def mean(self) -> Position:
-        """Of the facilities' positions."""
         return mean_of(self.lottery)
 
     def distance_from(self, x: Position) -> Number:
@@ -53,15 +65,17 @@ class Decision:
 
 
 def mean_of(lottery: Lottery) -> Position:
+    """The expected mean of the facilities' positions."""
     places = [(facilities_of(location), chance) for location, chance in lottery]
     return sum([z * (chance / len(zs)) for zs, chance in places for z in zs])
 
 
 def tolerance_for(precision: float) -> Fraction:
+    """The relative difference that proves nothing, after a run on floats of this precision."""
     return max(FLOAT_TOLERANCE, Fraction(1, 10**4) if precision > DOUBLE else Fraction(0))
 
 
-def nearest_within(x: Number, error: float, sites: Sequence[Fraction] = ()) -> Fraction:
+def _nearest_within(x: Number, error: float, sites: Sequence[Fraction]) -> Fraction:
     """The nearest of the sorted `sites` if it is within `error` of x, or else the simplest."""
     exact = Fraction(x)
     i = bisect_left(sites, exact)
@@ -73,7 +87,7 @@ def recover(x: Number, scale: Number, sites: Sequence[Fraction] = ()) -> Fractio
     """The fraction that a float, computed from numbers as large as `scale`, stands for."""
     if not isinstance(x, float):
         return Fraction(x)
-    return nearest_within(x, precision_of(x) * max(abs(x), float(scale)), sites)
+    return _nearest_within(x, precision_of(x) * max(abs(x), float(scale)), sites)
 
 
 def representatives_of(runner: Runner, instance: Instance) -> tuple[Position, ...] | None:
@@ -81,18 +95,15 @@ def representatives_of(runner: Runner, instance: Instance) -> tuple[Position, ..
     chosen = runner.representatives(instance)
     if chosen is None:
         return None
-    scale, axes = magnitude(instance) or 1, axes_of(instance)
+    scale, axes = magnitude(instance) or 1, _exact_axes(instance)
     return tuple(
         position_of(recover(x, scale, axis) for x, axis in zip(coordinates(y), axes))
         for y in chosen
     )
 
 
-def run_once(runner: Runner, instance: Instance) -> tuple[Lottery, float]:
-    """The answer as it came, and the precision of the floats in the run: 0 if there were none.
-
-    A mechanism that refuses Fractions gets floats.
-    """
+def run_once(runner: Runner, instance: Instance) -> RawAnswer:
+    """The answer on an exact instance. A mechanism that refuses Fractions gets floats."""
     try:
         answer = runner(instance)
         precision = runner.rounding
@@ -104,51 +115,42 @@ def run_once(runner: Runner, instance: Instance) -> tuple[Lottery, float]:
         except MechanismError as failure:
             failure.on = instance
             raise failure from None
-    pairs = answer if isinstance(answer, tuple) else ((answer, Fraction(1)),)
-    numbers = (n for location, chance in pairs for n in (*_numbers_in(location), chance))
-    floats = [precision_of(n) for n in numbers if isinstance(n, float)]
-    return pairs, max([precision, *floats, runner.narrowest if precision or floats else 0.0])
-
-
-def _numbers_in(location: Location) -> tuple[Number, ...]:
-    return location if isinstance(location, tuple) else (location,)
+    pairs = pairs_of(answer)
+    numbers = [a for location, _ in pairs for z in facilities_of(location) for a in coordinates(z)]
+    precision = coarsest([*numbers, *(chance for _, chance in pairs)], precision)
+    return RawAnswer(pairs, max(precision, runner.narrowest) if precision else 0.0)
 
 
 def read_back(
     setting: Setting, instance: Instance, pairs: Lottery, precision: float, error: float = 0.0
 ) -> Decision:
-    """The decision that `pairs` stand for. `error` is any rounding that was measured."""
-    tolerance, axes = Fraction(0), []
-    if precision:
-        axes, agents = axes_of(instance), sum(sizes_of(instance))
-        places = [z for location, _ in pairs for z in facilities_of(location)]
-        casts = (_cast_from(*pair) for z in places[:20] for pair in zip(coordinates(z), axes))
-        precision = max(precision, *casts)
-        scale = max(magnitude(instance), *map(abs, places)) or 1
-        error = max(error, precision * scale * max(1, agents // 400))  # a long sum rounds more
-        tolerance = tolerance_for(precision)
-        if spread := max(axis[-1] - axis[0] for axis in axes) or magnitude(instance):
-            # Agents close together and far from 0 magnify the rounding.
-            magnified = Fraction(min(100, 2 * agents) * error) / spread
-            tolerance = min(max(tolerance, simplest_near(magnified, magnified / 10)), Fraction(1))
-    candidates = instance.candidates
+    """The decision that a `RawAnswer` stands for. `error` is any rounding that was measured."""
+    if not precision:
+        return Decision(_normalised(pairs), Fraction(0), error, setting=setting)
+    axes, agents = _exact_axes(instance), sum(sizes_of(instance))
+    places = [z for location, _ in pairs for z in facilities_of(location)]
+    casts = (_cast_from(x, axis) for z in places[:20] for x, axis in zip(coordinates(z), axes))
+    precision = max(precision, *casts)
+    scale = max(magnitude(instance), *map(absolute, places)) or 1
+    error = max(error, precision * scale * max(1, agents // 400))  # a long sum rounds more
+    tolerance = tolerance_for(precision)
+    if spread := max(axis[-1] - axis[0] for axis in axes) or magnitude(instance):
+        # Agents close together and far from 0 magnify the rounding.
+        magnified = Fraction(min(100, 2 * agents) * error) / spread
+        tolerance = min(max(tolerance, simplest_near(magnified, magnified / 10)), Fraction(1))
 
     def meant_by(z: Position) -> Position:
-        if candidates:
-            return min(candidates, key=lambda site: abs(site - z))
-        near = position_of(nearest_within(x, error, axis) for x, axis in zip(coordinates(z), axes))
+        if instance.candidates:
+            return min(instance.candidates, key=lambda site: absolute(site - z))
+        near = position_of(_nearest_within(x, error, axis) for x, axis in zip(coordinates(z), axes))
         return setting.confined(near)
 
-    chances: dict[Location, Fraction] = {}
-    for location, chance in pairs:
-        if chance:
-            if precision:
-                location = setting.location(map(meant_by, facilities_of(location)))
-                chance = simplest_near(chance, precision * chance)
-            chances[location] = chances.get(location, Fraction(0)) + chance
-    total = sum(chances.values())
-    lottery = tuple(sorted((x, chance / total) for x, chance in chances.items()))
-    return Decision(lottery, tolerance, error, setting=setting)
+    meant = tuple(
+        (setting.location(map(meant_by, facilities_of(z))), simplest_near(p, precision * p))
+        for z, p in pairs
+        if p
+    )
+    return Decision(_normalised(meant), tolerance, error, setting=setting)
 
 
 def check_replays(runner: Runner, instance: Instance, before: Decision) -> None:
@@ -157,9 +159,20 @@ def check_replays(runner: Runner, instance: Instance, before: Decision) -> None:
     room = 2 * before.tolerance * magnitude(instance)
     # The earlier run may have kept an order of the facilities that this runner does not.
     earlier = tuple((runner.setting.location(facilities_of(z)), p) for z, p in before.lottery)
-    same = again.lottery == read_back(runner.setting, instance, earlier, 0).lottery
-    if not same and (not room or abs(again.mean - before.mean) > room):
+    same = again.lottery == _normalised(earlier)
+    if not same and (not room or absolute(again.mean - before.mean) > room):
         raise two_answers(instance, before.lottery, again.lottery)
+
+
+def _normalised(pairs: Lottery) -> Lottery:
+    """Each possible location once and in order, with probabilities that sum to exactly 1."""
+    merged = mixture([(pairs, 1)])
+    total = sum([chance for _, chance in merged], Fraction(0))
+    return tuple(sorted((location, chance / total) for location, chance in merged))
+
+
+def _exact_axes(instance: Instance) -> list[list[Fraction]]:
+    return cast("list[list[Fraction]]", axes_of(instance))
 
 
 def _cast_from(x: Number, sites: list[Fraction]) -> float:

@@ -1,7 +1,7 @@
 """The numbers that the user's code gets for every reported figure.
 
-They are Fractions that stay exact beside a float constant, and that take note whenever the code
-leaves exact arithmetic. So a run is known to be exact, rather than assumed to be.
+An `Exact` is a Fraction that stays exact beside a float constant, and that writes in `notes`
+whenever the code leaves exact arithmetic. So a run is known to be exact, rather than assumed to be.
 """
 
 import contextlib
@@ -16,18 +16,20 @@ from collections.abc import Callable, Iterator
 from decimal import Decimal
 from fractions import Fraction
 from types import FrameType
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from mechanisms.calling.lookups import current, hash_of, note_equal
 from mechanisms.numbers import DOUBLE, meant, nearest_float, precision_of, to_float
 
+T = TypeVar("T")
+
 _MOST_CONSTANTS = 100
 
 
-class Notes(threading.local):
-    """What the current exact run has done."""
+class RoundingNotes(threading.local):
+    """Where the current exact run has left exact arithmetic. `noting` starts them afresh."""
 
     rounding = 0.0  # the coarsest precision that it used, or 0
     unwrapped = False  # it took a number apart, and may have gone on with a plain Fraction
@@ -45,7 +47,7 @@ class Notes(threading.local):
             self.rounded_constants.add(str(value))
 
 
-notes = Notes()
+notes = RoundingNotes()
 
 
 def _make(top: int, bottom: int) -> "Exact":
@@ -56,8 +58,8 @@ def _make(top: int, bottom: int) -> "Exact":
     return made  # type: ignore[no-any-return]
 
 
-def _ratio(value: Any) -> tuple[int, int] | None:
-    """None for what is no finite number."""
+def _ratio(value: object) -> tuple[int, int] | None:
+    """The numerator and denominator of an operand, or None if it is no finite number."""
     if type(value) is int:
         return value, 1
     if isinstance(value, Fraction):
@@ -78,31 +80,34 @@ def constant(value: Any) -> Fraction:
     return fraction
 
 
-def constants_read(answer: Any) -> Any:
+def constants_read(answer: T) -> T:
     """The same numbers in the same tuples and lists, with each float as its `constant`."""
     if isinstance(answer, tuple | list):
-        return type(answer)(map(constants_read, answer))
-    return constant(answer) if isinstance(answer, float) else answer
+        return cast(T, type(answer)(map(constants_read, answer)))
+    return cast(T, constant(answer)) if isinstance(answer, float) else answer
 
 
 def _operator(
-    combine: Callable[[int, int, int, int], Any], fallback: Callable[[Any, Any], Any]
+    combine: Callable[[int, int, int, int], object], fallback: Callable[[float, float], object]
 ) -> tuple[Callable[[Any, Any], Any], Callable[[Any, Any], Any]]:
-    """A method and its reflection, from what they do with a/b and c/d."""
+    """A method and its reflection, from what they do with a/b and c/d.
 
-    def beside_infinity(self: Any, other: Any, flip: int) -> Any:
+    Beside an infinity or a NaN, they apply `fallback` to floats.
+    """
+
+    def beside_infinity(self: Any, other: object, flip: int) -> object:
         if not isinstance(other, numbers.Real):
             return NotImplemented
         return fallback(*(self._numerator / self._denominator, float(other))[::flip])
 
-    def forward(self: Any, other: Any) -> Any:
+    def forward(self: Any, other: Any) -> object:
         ours: bool = type(other) is Exact
         pair = (other._numerator, other._denominator) if ours else _ratio(other)
         if pair is None:
             return beside_infinity(self, other, 1)
         return combine(self._numerator, self._denominator, *pair)
 
-    def backward(self: Any, other: Any) -> Any:
+    def backward(self: Any, other: object) -> object:
         pair = _ratio(other)
         if pair is None:
             return beside_infinity(self, other, -1)
@@ -117,7 +122,7 @@ def _quotient(a: int, b: int, c: int, d: int) -> "Exact":
     return _make(a * d, b * c)
 
 
-def _power(a: int, b: int, c: int, d: int) -> Any:
+def _power(a: int, b: int, c: int, d: int) -> object:
     if d != 1:
         notes.round_to(DOUBLE)
         return (a / b) ** (c / d)
@@ -125,6 +130,7 @@ def _power(a: int, b: int, c: int, d: int) -> Any:
 
 
 _equal, _ = _operator(lambda a, b, c, d: a == c and b == d, operator.eq)
+_less, _greater = _operator(lambda a, b, c, d: a * d < c * b, operator.lt)
 
 
 class Exact(Fraction):
@@ -139,12 +145,19 @@ class Exact(Fraction):
     __floordiv__, __rfloordiv__ = _operator(lambda a, b, c, d: a * d // (c * b), operator.floordiv)
     __mod__, __rmod__ = _operator(lambda a, b, c, d: _make(a * d % (c * b), b * d), operator.mod)
     __pow__, __rpow__ = _operator(_power, operator.pow)
-    __lt__, __gt__ = _operator(lambda a, b, c, d: a * d < c * b, operator.lt)
     __le__, __ge__ = _operator(lambda a, b, c, d: a * d <= c * b, operator.le)
+    __gt__ = _greater
+
+    def __lt__(self: Any, other: Any) -> Any:
+        """Sorting is most of the work of many exact runs, so two of our numbers skip `_less`."""
+        ours: bool = type(other) is Exact
+        if ours:
+            return self._numerator * other._denominator < other._numerator * self._denominator
+        return _less(self, other)
 
     def __eq__(self, other: object) -> bool:
         equal: bool = _equal(self, other)
-        if equal is True and current.seen and current.seen.hashed:
+        if equal is True and current.log and current.log.hashed:
             note_equal(self, plain(self), other, isinstance(other, Exact))
         return equal
 
@@ -199,6 +212,7 @@ def exact(x: Fraction | int) -> Exact:
 
 
 def plain(x: Fraction) -> Fraction:
+    """An ordinary Fraction, which notes nothing."""
     return Fraction(*x.as_integer_ratio())
 
 
@@ -221,8 +235,11 @@ def compared_in(frame: FrameType) -> tuple[Fraction, object]:
     return a, b
 
 
-def _spy(frame: FrameType, event: str, _: object) -> None:
-    """A plain Fraction rounds when it becomes a float, and takes 0.9 for the float's own value."""
+def _note_plain_fractions(frame: FrameType, event: str, _: object) -> None:
+    """A profiling hook that notes where a plain Fraction meets floats.
+
+    It rounds when it becomes a float, and in a comparison it takes 0.9 for the float's own value.
+    """
     if event != "call":
         return
     if frame.f_code is Fraction.__float__.__code__:
@@ -238,13 +255,12 @@ def noting(closely: bool = False) -> Iterator[None]:
     """Take fresh notes. `closely` also sees a plain Fraction become a float, but is slower."""
     notes.rounding, notes.unwrapped, notes.rounded_constants = 0.0, False, set()
     notes.overgrown = False
-    profiler = sys.getprofile()
-    spying = closely and profiler is None
+    profiling = closely and sys.getprofile() is None
     with np.errstate(over="log", call=_Overflows()):
         try:
-            if spying:
-                sys.setprofile(_spy)
+            if profiling:
+                sys.setprofile(_note_plain_fractions)
             yield
         finally:
-            if spying:
+            if profiling:
                 sys.setprofile(None)

@@ -1,4 +1,8 @@
-"""Gives a function its parameters, and finds what it asks of the setting."""
+"""Binds a function to its keywords, and finds which ones it asks for.
+
+Parameters such as ``share=0.3`` are fixed once, by `bind`. The candidates, the prediction, the
+number of facilities and `rng` come with each call, if the function's signature names them.
+"""
 
 import inspect
 import sys
@@ -39,7 +43,8 @@ class WithKeywords:
     @cached_property
     def _for_floats(self) -> Mapping[str, object] | None:
         """The keywords in a run on floats, or None if they are the same in every run."""
-        return converted(self.keywords, FloatParameter) if has_fractions(self.keywords) else None
+        fractional = any(map(has_fractions, self.keywords.values()))
+        return converted(self.keywords, FloatParameter) if fractional else None
 
     def __call__(self, points: list[Any], *more: object, **told: Any) -> Any:
         if self._for_floats is None:
@@ -58,7 +63,7 @@ class WithKeywords:
 
 
 def fresh_copy(points: list[Any]) -> list[Any]:
-    """Of a list of agents or of districts."""
+    """A copy of a list of agents or of districts, which the user's code may change freely."""
     return list(map(list.copy, points)) if type(points[0]) is list else points.copy()
 
 
@@ -69,23 +74,27 @@ def _first_number(points: object) -> object:
 
 
 def wants(function: object) -> frozenset[str]:
+    """The keywords that each call of a bound function must bring."""
     return function.wants if isinstance(function, WithKeywords) else frozenset()
 
 
 def has_fractional_parameters(function: object) -> bool:
     """Whether a mechanism, or either of its steps, has a parameter such as 0.3 or 1/3."""
-    parts = (function.within, function.across) if isinstance(function, TwoStep) else (function,)
-    return any(isinstance(part, WithKeywords) and has_fractions(part.keywords) for part in parts)
+    return any(has_fractions(v) for step in _bound_steps(function) for v in step.keywords.values())
 
 
 def takes(function: object, keyword: str) -> bool:
     """Whether a mechanism, or either of its steps, is given `rng` or a keyword of the setting."""
-    parts = (function.within, function.across) if isinstance(function, TwoStep) else (function,)
-    return any(keyword in wants(part) for part in parts)
+    return any(keyword in step.wants for step in _bound_steps(function))
+
+
+def _bound_steps(function: object) -> list[WithKeywords]:
+    steps = (function.within, function.across) if isinstance(function, TwoStep) else (function,)
+    return [step for step in steps if isinstance(step, WithKeywords)]
 
 
 def bind(
-    functions: list[Callable[..., Any]], params: Mapping[str, Any], name: str, setting: Setting
+    functions: list[Callable[..., Any]], params: Mapping[str, object], name: str, setting: Setting
 ) -> list[Callable[..., Any]]:
     """Give each function the keywords that it takes, and check that every keyword has a taker."""
     offered = [_parameters(function) for function in functions]
@@ -103,7 +112,7 @@ def bind(
 def _bound(
     function: Callable[..., Any],
     offered: list[inspect.Parameter],
-    keywords: dict[str, Any],
+    keywords: dict[str, object],
     name: str,
     setting: Setting,
 ) -> Callable[..., Any]:
@@ -133,7 +142,7 @@ def _bound(
 
 
 def with_defaults(function: Callable[..., Any], given: int) -> Callable[..., Any]:
-    """For a function that gets no parameters, and `given` arguments after the agents."""
+    """A function bound to its own defaults. Each call brings `given` arguments after the agents."""
     if defaults := _fractional_defaults(function, 1 + given):
         return WithKeywords(function, defaults, defaulted=frozenset(defaults))
     return function
@@ -142,7 +151,7 @@ def with_defaults(function: Callable[..., Any], given: int) -> Callable[..., Any
 def _fractional_defaults(function: object, positional: int) -> dict[str, object]:
     """A default of 0.3 is to mean what a given 0.3 means. A dict there is often a cache."""
     defaults = _own_defaults(function, positional).items()
-    return {k: v for k, v in defaults if type(v) is not dict and has_fractions({k: v})}
+    return {k: v for k, v in defaults if type(v) is not dict and has_fractions(v)}
 
 
 def _own_defaults(function: object, positional: int) -> dict[str, object]:

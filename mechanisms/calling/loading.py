@@ -1,4 +1,8 @@
-"""Loads the user's own functions from ``file.py:name`` and ``module:name``."""
+"""Loads the user's own functions from ``file.py:name`` and ``module:name``.
+
+One process may load many times, as in a notebook. So modules that an earlier load imported are
+dropped if their file has been edited since, or if the new folder has another of the same name.
+"""
 
 import contextlib
 import hashlib
@@ -8,14 +12,22 @@ import sys
 import types
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from mechanisms.errors import OWN_PACKAGES, InputError, MechanismError, is_ours, unknown
 from mechanisms.guarding.origins import remember_folder, source_of
 from mechanisms.guarding.watchdog import DEFAULT_TIMEOUT, guarded, watching
 
-# The user's modules that our loading brought in, with the folder loaded from and their text.
-_brought: dict[str, tuple[types.ModuleType, Path, bytes | None]] = {}
+
+class _Imported(NamedTuple):
+    """One of the user's modules, as it was when loading a function imported it."""
+
+    module: types.ModuleType
+    folder: Path
+    text: bytes | None
+
+
+_imported: dict[str, _Imported] = {}
 
 
 def names_user_code(spec: str) -> bool:
@@ -31,10 +43,12 @@ def load(spec: str, timeout: float | None = None) -> Callable[..., Any]:
     try:
         # Importing a large library can take longer than any one call should.
         with watching(3 * (timeout or DEFAULT_TIMEOUT) + 5):
-            module = guarded(f"loading {source}", None, _file if is_file else _module, source)
+            module = guarded(
+                f"loading {source}", None, _run_file if is_file else _import_module, source
+            )
     except MechanismError as error:
         raise InputError(str(error)) from None
-    found: Any = module
+    found: object = module
     for part in name.split("."):
         if not hasattr(found, part):
             callables = [k for k, v in vars(module).items() if callable(v) and k[0] != "_"]
@@ -42,11 +56,10 @@ def load(spec: str, timeout: float | None = None) -> Callable[..., Any]:
         found = getattr(found, part)
     if not callable(found):
         raise InputError(f"{spec} is a {type(found).__name__}, not a function")
-    function: Callable[..., Any] = found
-    return function
+    return found
 
 
-def _file(source: str) -> types.ModuleType:
+def _run_file(source: str) -> types.ModuleType:
     path = Path(source).expanduser().resolve()
     try:
         code = compile(path.read_bytes(), str(path), "exec", dont_inherit=True)
@@ -64,7 +77,7 @@ def _file(source: str) -> types.ModuleType:
     return module
 
 
-def _module(source: str) -> types.ModuleType:
+def _import_module(source: str) -> types.ModuleType:
     with _importing_from(Path.cwd()):
         try:
             return importlib.import_module(source)
@@ -105,7 +118,7 @@ def _importing_from(folder: Path) -> Iterator[None]:
         for name in set(sys.modules) - before:
             source = source_of(sys.modules.get(name))
             if source and source.is_relative_to(folder):
-                _brought[name] = sys.modules[name], folder, _text(source)
+                _imported[name] = _Imported(sys.modules[name], folder, _text(source))
         for name, module in ours.items():
             sys.modules.setdefault(name, module)
 
@@ -113,16 +126,16 @@ def _importing_from(folder: Path) -> Iterator[None]:
 def _forget_outdated(folder: Path) -> None:
     """An earlier load must not leave this one an edited module, or another folder's namesake."""
     outdated = set()
-    for name, (module, home, text) in list(_brought.items()):
+    for name, (module, home, text) in list(_imported.items()):
         top = folder / name.partition(".")[0]
         shadowed = home != folder and (top.with_suffix(".py").exists() or top.is_dir())
         if sys.modules.get(name) is not module:
-            _brought.pop(name, None)
+            _imported.pop(name, None)
         elif shadowed or _text(source_of(module)) != text:
             outdated.add(home)
-    for name, (_, home, _) in list(_brought.items()):
-        if home in outdated:  # its neighbours may have copied values from it
-            _brought.pop(name, None)
+    for name, entry in list(_imported.items()):
+        if entry.folder in outdated:  # its neighbours may have copied values from it
+            _imported.pop(name, None)
             sys.modules.pop(name, None)
 
 

@@ -1,9 +1,13 @@
 """Makes our numbers find the right keys in the sets, dicts and caches of the user's code.
 
+"Our numbers" are those that we hand to that code in place of floats: `Exact` and `FloatParameter`.
 Python finds a key by its hash, and 1/10 cannot hash like both `0.1` and `Fraction(1, 10)`. So code
 that hashes such a number is run both ways. The run with the hashes of floats counts, unless the
-other found a Fraction among the keys. A cache has the opposite need, and is set aside. For one that
-is out of reach, the last resort is to salt the hashes, which then miss all other keys too.
+other found a Fraction among the keys.
+
+A cache has the opposite need: it must not give an exact run what was computed in floats. One that
+we can reach is set aside (caches.py). For any other, the last resort is to salt the hashes, which
+then miss all other keys too.
 """
 
 import contextlib
@@ -27,13 +31,13 @@ MIXED_KEYS = "mixed keys"  # the kind of error for keys that no one hash can fin
 
 _OUR_MODULES = ("mechanisms.calling.", "mechanisms.builtin.", "mechanisms.opinions.")
 _TESTS_FOR_A_CACHE = 3  # that find none, before the code is taken to have none
-_salts = itertools.count(1)
+_salts = itertools.count(1)  # with a new salt, a run finds nothing that earlier runs left
 
 
-class _Seen:
-    """What one run did with hashes."""
+class HashLog:
+    """How our numbers hash in one run, and which keys they were found equal to."""
 
-    def __init__(self, hashing: Hashing = "fraction", earlier: "_Seen | None" = None) -> None:
+    def __init__(self, hashing: Hashing = "fraction", earlier: "HashLog | None" = None) -> None:
         self.hashing, self.earlier = hashing, earlier
         self.hashed: dict[int, object] = {}  # our numbers, by id
         self.ambiguous = False  # one of them hashes differently as a float
@@ -42,59 +46,45 @@ class _Seen:
         self.remembered = False  # any of them was equal to one from the `earlier` run
 
 
-class _Current(threading.local):
-    seen: _Seen | None = None
+class _CurrentRun(threading.local):
+    log: HashLog | None = None
 
 
-current = _Current()
-
-
-def new_salt() -> int:
-    """Numbers that hash with it find nothing that any earlier run has left in a cache."""
-    return next(_salts)
+current = _CurrentRun()
 
 
 def hash_of(number: object, value: Fraction) -> int:
     """For the `__hash__` of one of our numbers, which stands for `value`."""
-    seen, usual = current.seen, hash(value)
-    if seen is None:
+    log, usual = current.log, hash(value)
+    if log is None:
         return usual
     as_float = hash(nearest_float(value))
     if not sys._getframe(2).f_globals.get("__name__", "").startswith(_OUR_MODULES):
-        seen.hashed[id(number)] = number
-        seen.ambiguous |= as_float != usual
-    if isinstance(seen.hashing, int):
-        return hash((seen.hashing, usual))
-    return as_float if seen.hashing == "float" else usual
+        log.hashed[id(number)] = number
+        log.ambiguous |= as_float != usual
+    if isinstance(log.hashing, int):
+        return hash((log.hashing, usual))
+    return as_float if log.hashing == "float" else usual
 
 
 def note_equal(number: object, value: Fraction, other: object, ours: bool) -> None:
     """For the `__eq__` of one of our numbers that has found `other` equal, which may be `ours`."""
-    seen = current.seen
-    if seen is None or not (id(number) in seen.hashed or id(other) in seen.hashed):
+    log = current.log
+    if log is None or not (id(number) in log.hashed or id(other) in log.hashed):
         return
     if ours:
-        earlier = seen.earlier.hashed if seen.earlier else {}
-        seen.remembered |= id(number) in earlier or id(other) in earlier
-        seen.foreign |= not (id(number) in seen.hashed and id(other) in seen.hashed)
+        earlier = log.earlier.hashed if log.earlier else {}
+        log.remembered |= id(number) in earlier or id(other) in earlier
+        log.foreign |= not (id(number) in log.hashed and id(other) in log.hashed)
         return
-    seen.foreign = True
+    log.foreign = True
     if hash(value) != hash(nearest_float(value)):
-        seen.matches[Fraction if isinstance(other, Fraction) else float] += 1
-
-
-@contextlib.contextmanager
-def hashing_as(hashing: Hashing, earlier: _Seen | None = None) -> Iterator[_Seen]:
-    outer, current.seen = current.seen, _Seen(hashing, earlier)
-    try:
-        yield current.seen
-    finally:
-        current.seen = outer
+        log.matches[Fraction if isinstance(other, Fraction) else float] += 1
 
 
 class _Attempt(NamedTuple, Generic[T]):
     answer: T | MechanismError
-    seen: _Seen
+    log: HashLog
 
 
 class Lookups:
@@ -119,15 +109,15 @@ class Lookups:
         Code that hashes none of them is run only once.
         """
         if self.salted:
-            chosen = self._attempt(run, new_salt())
+            chosen = self._attempt(run, next(_salts))
         else:
             memos = len(self.caches.memos)
             chosen = self._by_keys(run, instance)
-            salted = self._past_a_cache(run) if chosen.seen.foreign and self._tests_left else None
+            salted = self._past_a_cache(run) if chosen.log.foreign and self._tests_left else None
             if not salted and len(self.caches.memos) > memos:  # it may have read the new one
                 chosen = self._by_keys(run, instance)
             chosen = salted or chosen
-            self.hashing = chosen.seen.hashing
+            self.hashing = chosen.log.hashing
         if isinstance(chosen.answer, MechanismError):
             raise chosen.answer
         return chosen.answer
@@ -148,15 +138,16 @@ class Lookups:
         return self.salted
 
     def _by_keys(self, run: Callable[[], T], instance: Instance | None) -> _Attempt[T]:
+        """The run whose hashes suit the code's keys: those of Fractions, or those of floats."""
         usual = self._attempt(run, "fraction")
-        if not usual.seen.ambiguous:
+        if not usual.log.ambiguous:
             return usual
         as_floats = self._attempt(run, "float")
         # A plain comparison matches in both runs, and a key in only one.
-        if usual.seen.matches[Fraction] <= as_floats.seen.matches[Fraction]:
+        if usual.log.matches[Fraction] <= as_floats.log.matches[Fraction]:
             return as_floats
         self.found_fractions = True
-        if as_floats.seen.matches[float] > usual.seen.matches[float]:
+        if as_floats.log.matches[float] > usual.log.matches[float]:
             cause = "the code has both floats and Fractions as keys of sets or dicts; use one kind"
             raise MechanismError(cause, instance, kind=MIXED_KEYS)
         return usual
@@ -164,27 +155,31 @@ class Lookups:
     def _past_a_cache(self, run: Callable[[], T]) -> _Attempt[T] | None:
         """A run that finds no key, if the code turns out to keep numbers from run to run."""
         self._tests_left -= 1
-        salted = self._attempt(run, salt := new_salt())
-        again = self._attempt(run, salt, salted.seen)
-        return salted if again.seen.remembered else None
+        salted = self._attempt(run, salt := next(_salts))
+        again = self._attempt(run, salt, salted.log)
+        return salted if again.log.remembered else None
 
     def _attempt(
-        self, run: Callable[[], T], hashing: Hashing, earlier: _Seen | None = None
+        self, run: Callable[[], T], hashing: Hashing, earlier: HashLog | None = None
     ) -> _Attempt[T]:
-        with self.apart(hashing, earlier) as seen:
+        with self.apart(hashing, earlier) as log:
             try:
-                return _Attempt(run(), seen)
+                return _Attempt(run(), log)
             except MechanismError as error:  # as for a key that is missing
                 if error.hung:
                     raise
-                return _Attempt(error, seen)
+                return _Attempt(error, log)
 
     @contextlib.contextmanager
     def apart(
-        self, hashing: Hashing | None = None, earlier: _Seen | None = None
-    ) -> Iterator[_Seen]:
+        self, hashing: Hashing | None = None, earlier: HashLog | None = None
+    ) -> Iterator[HashLog]:
         """For one run that shares no cache with others. By default it hashes as the last did."""
-        hashing = hashing or (new_salt() if self.salted else self.hashing)
-        # Our keys leave a memo while they still hash as they did when they entered it.
-        with hashing_as(hashing, earlier) as seen, self.caches.set_aside():
-            yield seen
+        hashing = hashing or (next(_salts) if self.salted else self.hashing)
+        outer, current.log = current.log, HashLog(hashing, earlier)
+        try:
+            # Our keys leave a memo while they still hash as they did when they entered it.
+            with self.caches.set_aside():
+                yield current.log
+        finally:
+            current.log = outer

@@ -10,7 +10,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 from mechanisms.numbers import simplest_near
-from mechanisms.points import Position, each, extent, rough
+from mechanisms.points import Point, Position, as_point, each, extent, rough
 
 _ROUNDING = 2.0**-50
 _AFRESH = 2.0**-45  # a smaller step is itself rounded, and so anew in each scaling
@@ -19,10 +19,11 @@ _FINE = 256  # steps up to this many times the lost one are lengthened with it
 _VIEWPOINTS = 32
 
 
-def opened(sites: Sequence[Position]) -> dict[Position, Position] | None:
+def with_longer_steps(sites: Sequence[Position]) -> dict[Position, Position] | None:
     """The sites of the plane with their finest steps lengthened, or None if no step is lost."""
     corner, spread = extent(sites)
-    if not spread or not (lost := _lost_step([rough((x - corner) / spread) for x in sites])):
+    lost = spread and _lost_step([rough(as_point((x - corner) / spread)) for x in sites])
+    if not lost:
         return None
     step = Fraction(lost)
 
@@ -33,15 +34,15 @@ def opened(sites: Sequence[Position]) -> dict[Position, Position] | None:
     return {x: corner + each(lengthened, (x - corner) / spread) * spread for x in sites}
 
 
-def _lost_step(sites: Sequence[Position]) -> float:
-    """The least by which two ways from one site differ on one axis, unseen in their lengths."""
-    steps = []
+def _lost_step(sites: Sequence[Point]) -> float:
+    """The least gap on one axis between two offsets from a site that are equally long in floats."""
+    steps: list[float] = []
     for x in sites[:: 1 + len(sites) // _VIEWPOINTS]:
-        sides = (sorted(map(abs, site - x), reverse=True) for site in sites)
-        ways = sorted((round(long / _AFRESH) * _AFRESH, short) for long, short in sides)
+        sides = (sorted(map(math.fabs, site - x), reverse=True) for site in sites)
+        offsets = sorted((round(long / _AFRESH) * _AFRESH, short) for long, short in sides)
         steps += [
             b - a
-            for (long, a), (other, b) in pairwise(ways)
+            for (long, a), (other, b) in pairwise(offsets)
             if long == other and b - a > _AFRESH
             if math.hypot(long, b) - math.hypot(long, a) <= _ROUNDING * long
         ]

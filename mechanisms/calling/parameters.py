@@ -1,10 +1,14 @@
-"""A mechanism's parameters as its code gets them, so that 0.3 is three tenths in every run."""
+"""A mechanism's parameters as its code gets them, so that 0.3 is three tenths in every run.
+
+An exact run gets each as an `ExactParameter`, and a run on floats as a `FloatParameter`. Both keep
+the fraction, so that a search and its exact confirmation agree on ranks and thresholds.
+"""
 
 import math
 import operator
 from collections.abc import Callable, Mapping
 from fractions import Fraction
-from typing import Self
+from typing import Any, Self
 
 from mechanisms.calling.exact import Exact, notes
 from mechanisms.calling.lookups import current, hash_of, note_equal
@@ -22,7 +26,9 @@ def bits_of(x: Fraction) -> int:
     return max(map(int.bit_length, x.as_integer_ratio()))
 
 
-def converted(parameters: Mapping[str, object], convert: Convert) -> dict[str, object]:
+def converted(
+    parameters: Mapping[str, object], convert: Callable[[Fraction], object]
+) -> dict[str, object]:
     """With `convert` applied to each fraction or decimal, also inside lists, tuples and dicts.
 
     Whole numbers stay as they are, and so does a float such as ``math.sqrt(2)`` that is only
@@ -31,12 +37,12 @@ def converted(parameters: Mapping[str, object], convert: Convert) -> dict[str, o
     return {name: _converted(value, convert) for name, value in parameters.items()}
 
 
-def has_fractions(parameters: Mapping[str, object]) -> bool:
-    changed = converted(parameters, lambda _: None)
-    return any(changed[name] is not value for name, value in parameters.items())
+def has_fractions(value: object) -> bool:
+    """Whether `converted` would change this parameter."""
+    return _converted(value, lambda _: None) is not value
 
 
-def _converted(value: object, convert: Convert) -> object:
+def _converted(value: object, convert: Callable[[Fraction], object]) -> object:
     if isinstance(value, Fraction):
         return convert(value)
     if isinstance(value, float) and math.isfinite(value):
@@ -60,10 +66,11 @@ def _rounded(value: float) -> float:
     return value
 
 
-def _capped(name: str) -> Callable[..., Number]:
+def _capped(name: str) -> Callable[..., Any]:
+    """The operator of `Exact` with this name, but with a limit on the length of its result."""
     apply = getattr(Exact, f"__{name}__")
 
-    def method(self: "ExactParameter", *others: Number) -> Number:
+    def method(self: "ExactParameter", *others: object) -> object:
         result = apply(self, *others)
         if not isinstance(result, Exact) or Exact in map(type, others):
             return result
@@ -88,16 +95,18 @@ class ExactParameter(Exact):
     __truediv__, __rtruediv__ = map(_capped, ("truediv", "rtruediv"))
     __neg__, __abs__, __rpow__, _power = map(_capped, ("neg", "abs", "rpow", "pow"))
 
-    def __pow__(self, other: Number) -> Number:
+    def __pow__(self, other: object) -> Any:
         if isinstance(other, int) and abs(other) * (bits_of(self) - 1) > MOST_BITS:
             return _rounded(nearest_float(self) ** other)
         return self._power(other)
 
 
-_Method = Callable[["FloatParameter", Number], Number]
+_Method = Callable[[Any, Any], Any]  # Python passes an operator's method any operand
 
 
 def _arithmetic(apply: Callable[[Number, Number], Number]) -> tuple[_Method, _Method]:
+    """A method of `FloatParameter` and its reflection, which are exact except beside a float."""
+
     def combine(a: Number, b: Number) -> Number:
         x, y = (n.fraction if type(n) is FloatParameter else n for n in (a, b))
         if isinstance(x, int | Fraction) and isinstance(y, int | Fraction):
@@ -117,7 +126,9 @@ def _arithmetic(apply: Callable[[Number, Number], Number]) -> tuple[_Method, _Me
 
 
 def _comparison(apply: Callable[[Number, Number], bool]) -> _Method:
-    def method(self: "FloatParameter", other: Number) -> Number:
+    """A method of `FloatParameter`, for which a number within rounding of it is equal to it."""
+
+    def method(self: "FloatParameter", other: Number) -> bool:
         tied = isinstance(other, float | Fraction) and math.isclose(self, other, rel_tol=1e-14)
         return apply(0, 0) if tied else apply(self.real, other)
 
@@ -154,9 +165,9 @@ class FloatParameter(float):
 
     def __eq__(self, other: object) -> bool:
         equal: bool = self._equal(other)
-        if equal is True and current.seen:
+        if equal is True and current.log:
             note_equal(self, self.fraction, other, isinstance(other, Exact | FloatParameter))
         return equal
 
     def __hash__(self) -> int:
-        return hash_of(self, self.fraction) if current.seen else hash(self.real)
+        return hash_of(self, self.fraction) if current.log else hash(self.real)

@@ -1,4 +1,7 @@
-"""Sends the user's code to processes that lack its files."""
+"""Sends the user's code to processes that lack its files: spawned workers, and a cluster's.
+
+Pickle would send a function as its name alone. Here the user's own modules are pickled by value.
+"""
 
 import contextlib
 import functools
@@ -12,8 +15,6 @@ from typing import Any
 
 from mechanisms.errors import OWN_PACKAGES, InputError
 from mechanisms.guarding.origins import folders, is_users, module_of, remember_folder, source_of
-
-__all__ = ["Parcel", "is_users"]
 
 _packing = threading.RLock()  # cloudpickle's registry belongs to the whole process
 
@@ -57,7 +58,7 @@ def _pickled(content: object) -> bytes:
     import cloudpickle
 
     class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
-        def reducer_override(self, thing: Any) -> Any:
+        def reducer_override(self, thing: object) -> object:
             """Left alone, a cached function is pickled as its name, which a worker lacks."""
             if isinstance(thing, functools._lru_cache_wrapper):
                 code = getattr(thing.__wrapped__, "__code__", None)
@@ -85,7 +86,7 @@ def _settle_annotations(function: types.FunctionType) -> None:
             function.__annotations__ = get_annotations(function, format=Format.STRING)
 
 
-def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Any:
+def _cached(function: Callable[..., object], parameters: dict[str, Any]) -> object:
     return functools.lru_cache(**parameters)(function)
 
 

@@ -1,4 +1,8 @@
-"""Warnings from the user's code: held while it runs, carried out of workers, and given once."""
+"""Warnings from the user's code: held while it runs, carried out of workers, and given once.
+
+A search calls that code thousands of times, often in several processes. Left to Python, a warning
+that quotes its instance would be shown on every call, and an "error" filter would end the search.
+"""
 
 import contextlib
 import pickle
@@ -8,12 +12,14 @@ import threading
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from types import FrameType
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from mechanisms.guarding.origins import is_users
 
 
 class Notice(NamedTuple):
+    """One warning, as the arguments of `warnings.warn_explicit`."""
+
     text: str
     category: type[Warning]
     filename: str
@@ -38,19 +44,19 @@ class Notice(NamedTuple):
 Held = dict[tuple[object, ...], Notice]
 
 
-class _State(threading.local):
+class _ThreadWarnings(threading.local):
     held: Held | None = None
     # As in Python, what has been shown is forgotten on entering `warnings.catch_warnings`.
     filters: object = None
     shown: set[tuple[object, ...]]
 
 
-_state = _State()
+_state = _ThreadWarnings()
 
 
 @contextlib.contextmanager
 def holding() -> Iterator[Held]:
-    """Gathers this thread's notices, and passes on those still there at the end."""
+    """Gather this thread's warnings, and pass on those still there at the end."""
     held: Held = {}
     outer, _state.held = _state.held, held
     try:
@@ -61,18 +67,19 @@ def holding() -> Iterator[Held]:
 
 
 def stop_holding() -> None:
-    """For a worker that speaks to the user itself."""
+    """Show warnings at once, in a worker that prints to the user itself."""
     _state.held = None
 
 
 def take(held: Held) -> list[Notice]:
-    """Empties `held`, for sending to another process."""
+    """Empty `held`, and return its warnings for sending to another process."""
     taken = [notice.portable() for notice in held.values()]
     held.clear()
     return taken
 
 
 def pass_on(notices: Iterable[Notice]) -> None:
+    """Hold these if this thread is holding warnings. Otherwise show those that are new."""
     for notice in notices:
         if _state.held is not None:
             _state.held.setdefault(notice.key, notice)
@@ -87,7 +94,7 @@ def pass_on(notices: Iterable[Notice]) -> None:
                 warnings.showwarning(notice.text, notice.category, notice.filename, notice.line)
 
 
-def hold(message: Any, category: type[Warning], filename: str, line: int, *_: Any) -> None:
+def hold(message: object, category: type[Warning], filename: str, line: int, *_: object) -> None:
     """A `warnings.showwarning` for warnings that are shown later, or by another process."""
     pass_on([_at_users_line(Notice(str(message), category, filename, line, filename))])
 
@@ -102,7 +109,9 @@ def _at_users_line(notice: Notice) -> Notice:
         frame = frame.f_back
     if not (frame and frames):  # not from within a call of the user's code
         return notice
-    named = [f for f in frames if (f.f_code.co_filename, f.f_lineno) == notice[2:4]]
+    named = [
+        f for f in frames if (f.f_code.co_filename, f.f_lineno) == (notice.filename, notice.line)
+    ]
     frame = (named or frames)[0]
     module = str(frame.f_globals.get("__name__"))
     return notice._replace(
@@ -113,8 +122,8 @@ def _at_users_line(notice: Notice) -> Notice:
 
 
 @contextlib.contextmanager
-def ruling(action: Any, category: type[Warning]) -> Iterator[None]:
-    """One more filter. `warnings.catch_warnings` would undo what other threads do meanwhile."""
+def ruling(action: Literal["always", "ignore"], category: type[Warning]) -> Iterator[None]:
+    """Add one filter. `warnings.catch_warnings` would undo what other threads do meanwhile."""
     filters, entry = warnings.filters, (action, None, category, None, 0)
     if entry in filters:
         yield
@@ -131,7 +140,11 @@ def ruling(action: Any, category: type[Warning]) -> Iterator[None]:
 
 @contextlib.contextmanager
 def intercepted(in_call: Callable[[], bool]) -> Iterator[None]:
-    """Holds the warnings of threads that are `in_call`, and leaves all others as they were."""
+    """Hold the warnings of threads that are `in_call`, and leave all others as they were.
+
+    Filters belong to the whole process. Ours still acts on those threads alone, because its
+    category claims every warning as a subclass only while the thread that asks is in a call.
+    """
 
     class WhileInCall(type):
         def __subclasscheck__(cls, subclass: type) -> bool:
@@ -142,7 +155,9 @@ def intercepted(in_call: Callable[[], bool]) -> Iterator[None]:
 
     before = warnings.showwarning
 
-    def show(message: Any, category: type[Warning], filename: str, line: int, *more: Any) -> None:
+    def show(
+        message: Warning | str, category: type[Warning], filename: str, line: int, *more: Any
+    ) -> None:
         if in_call() and _state.held is not None:
             hold(message, category, filename, line)
         else:

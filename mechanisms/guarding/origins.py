@@ -1,4 +1,4 @@
-"""Which code is the user's own, and where the modules beside their files are found."""
+"""Tells the user's own code from ours and from libraries, and finds the modules beside it."""
 
 import contextlib
 import functools
@@ -18,6 +18,7 @@ folders: list[str] = []  # of the files that were loaded, the latest first
 
 @functools.lru_cache(maxsize=4096)
 def is_users(filename: str) -> bool:
+    """Whether a file is neither ours, nor Python's, nor that of an installed library."""
     installed = "site-packages" in filename or "dist-packages" in filename
     return not (installed or filename.startswith((_LIBRARY, "<frozen")) or is_ours(filename))
 
@@ -40,15 +41,15 @@ def remember_folder(folder: str) -> None:
     folders[:] = [folder, *(other for other in folders if other != folder)]
 
 
-class _Beside:
+class _UserFolderFinder:
     def find_spec(self, name: str, path: object, target: object = None) -> ModuleSpec | None:
         return PathFinder.find_spec(name, list(folders)) if path is None else None
 
 
 @contextlib.contextmanager
 def late_imports() -> Iterator[None]:
-    """A function may import a file beside its own, which must not shadow any library."""
-    finder = _Beside()
+    """Let a running function import the files beside its own. They come after every library."""
+    finder = _UserFolderFinder()
     sys.meta_path.append(finder)
     try:
         yield

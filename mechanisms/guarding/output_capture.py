@@ -1,4 +1,8 @@
-"""Drops what the user's code prints, and nothing else."""
+"""Drops what the user's code prints, and nothing else.
+
+Other threads may print meanwhile, so the streams are not redirected. Each is wrapped in one that
+asks, on every use, whether its thread is in a call of the user's code.
+"""
 
 import contextlib
 import functools
@@ -22,7 +26,7 @@ class _DroppingStream:
     def write(self, text: str) -> int:
         return len(text) if self._in_call() else self._stream.write(text)
 
-    def __getattr__(self, name: str) -> Any:
+    def __getattr__(self, name: str) -> object:
         if name in ("_stream", "_in_call"):  # a copy that is still being built
             raise AttributeError(name)
         return getattr(_nowhere() if self._in_call() else self._stream, name)

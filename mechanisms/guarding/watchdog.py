@@ -1,21 +1,28 @@
-"""Runs the user's code under watch: hangs are cut off, prints dropped, exceptions explained."""
+"""Runs the user's code under watch: hangs are cut off, prints dropped, exceptions explained.
+
+A command enters `watching` once, which installs a timer and the hooks for output and warnings.
+Each call of the user's code then goes through `guarded`, which only records when the call began.
+The timer and the hooks read that record, so a call costs almost nothing extra.
+"""
 
 import contextlib
 import ctypes
-import pickle
 import signal
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import TypeVar
 
 from mechanisms.errors import BadAnswer, InputError, MechanismError, Unscorable, user_trace
+from mechanisms.guarding.call_timing import SharedCall, Stopwatch
 from mechanisms.guarding.held_warnings import holding, intercepted
 from mechanisms.guarding.origins import late_imports
 from mechanisms.guarding.output_capture import output_dropped
 from mechanisms.guarding.shared_context import SharedContext
 from mechanisms.instance import Instance
+
+T = TypeVar("T")
 
 DEFAULT_TIMEOUT = 10.0
 _TICK = 0.05
@@ -25,67 +32,24 @@ class Hang(BaseException):
     """Raised inside the user's code. It is no Exception, so ``except Exception`` lets it by."""
 
 
-class Stopwatch:
-    """Times a call by looking at it often, and leaves out the time for which we were suspended.
-
-    A long gap between two looks counts only as far as this process was computing in it.
-    """
-
-    def __init__(self, tick: float) -> None:
-        self._longest_gap, self._call, self._lasted = 2 * tick, 0.0, 0.0
-        self._wall, self._cpu = time.monotonic(), time.process_time()
-
-    def lasted(self, since: float) -> float:
-        """The running time of the call that began at `since`, which is 0 between calls."""
-        wall, cpu = time.monotonic(), time.process_time()
-        gap = min(wall - max(self._wall, since), max(cpu - self._cpu, self._longest_gap))
-        self._lasted = gap + (self._lasted if since == self._call else 0.0)
-        self._wall, self._cpu, self._call = wall, cpu, since
-        return self._lasted if since else 0.0
-
-
-class Beacon:
-    """Shared memory through which a worker shows its supervisor the call that it is in.
-
-    A signal cannot stop a loop inside C, and nothing in a process survives a crash, so the
-    supervisor reads the instance from here.
-    """
-
-    SIZE = 1 << 14
-
-    def __init__(self, context: Any) -> None:
-        self.since = context.RawValue("d", 0.0)  # when the call began; 0 between calls
-        self.timeout = context.RawValue("d", float("inf"))
-        self._instance = context.RawArray("c", self.SIZE)
-
-    def enter(self, instance: Instance | None) -> None:
-        data = pickle.dumps(instance)
-        self._instance.raw = data if len(data) <= self.SIZE else pickle.dumps(None)
-        self.since.value = time.monotonic()
-
-    def leave(self) -> None:
-        self.since.value = 0.0
-
-    def instance(self) -> Instance | None:
-        instance: Instance | None = pickle.loads(self._instance.raw)
-        return instance
-
-
 class _Watch(threading.local):
+    """What each thread knows of its call of the user's code."""
+
     timeout = float("inf")
     since = 0.0  # when the current call began; 0 between calls
-    beacon: Beacon | None = None
+    shared: SharedCall | None = None
     pending: type[BaseException] | None = None  # raised into the call, which may have caught it
 
 
 _watch = _Watch()
-_reporting = False  # whether this process is a worker
+_is_worker = False
 
 
-def report_to(beacon: Beacon) -> None:
-    global _reporting
-    _reporting = True
-    _watch.beacon = beacon
+def report_to(shared: SharedCall) -> None:
+    """Make this process a worker, whose parent sees each of its calls in `shared`."""
+    global _is_worker
+    _is_worker = True
+    _watch.shared = shared
     _watch.timeout = float("inf")
 
 
@@ -93,29 +57,32 @@ def interrupt_once(*_: object) -> None:
     """A signal handler. Further signals are ignored, so that they cannot spoil the saving."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_IGN)
-    _break_in(KeyboardInterrupt)
+    _raise_in_call(KeyboardInterrupt)
 
 
-def _break_in(reason: type[BaseException]) -> None:
+def _raise_in_call(reason: type[BaseException]) -> None:
     if _watch.since and _watch.pending is not KeyboardInterrupt:
         _watch.pending = reason
     raise reason
 
 
-def guarded(what: str, instance: Instance | None, function: Callable[..., Any], *args: Any) -> Any:
-    """``function(*args)``, with every failure turned into a MechanismError about `instance`."""
+def guarded(what: str, instance: Instance | None, function: Callable[..., T], *args: object) -> T:
+    """``function(*args)``, with every failure turned into a MechanismError about `instance`.
+
+    `what` names the code in messages. Walks up the stack stop at this function, by its name.
+    """
     watch = _watch
-    beacon = watch.beacon
-    if beacon:
-        beacon.enter(instance)
+    shared = watch.shared
+    if shared:
+        shared.enter(instance)
     try:
         try:
             watch.since = time.monotonic()
             return function(*args)
         finally:
             watch.since = 0.0
-            if beacon:
-                beacon.leave()
+            if shared:
+                shared.leave()
             if watch.pending:
                 pending, watch.pending = watch.pending, None
                 if not isinstance(sys.exception(), pending):
@@ -144,23 +111,23 @@ def renew() -> None:
     """Within a `guarded` call, give the next run of the user's code the whole timeout."""
     if _watch.since:
         _watch.since = time.monotonic()
-        if _watch.beacon:
-            _watch.beacon.since.value = _watch.since
+        if _watch.shared:
+            _watch.shared.since.value = _watch.since
 
 
 def _in_call() -> bool:
     return bool(_watch.since)
 
 
-def _users_output() -> bool:
+def _is_users_output() -> bool:
     """In a worker, any thread but the one that reports was started by the user's code."""
-    return bool(_watch.since or (_reporting and not _watch.beacon))
+    return bool(_watch.since or (_is_worker and not _watch.shared))
 
 
 @contextlib.contextmanager
 def _hooks() -> Iterator[None]:
     """Each asks whether its thread is in a call, so that `guarded` has nothing to switch."""
-    with output_dropped(_users_output), intercepted(_in_call), late_imports():
+    with output_dropped(_is_users_output), intercepted(_in_call), late_imports():
         yield
 
 
@@ -186,19 +153,19 @@ def watching(timeout: float) -> Iterator[None]:
     """
     outer = _watch.timeout
     try:
-        _allow(timeout)
+        _set_timeout(timeout)
         with interruptible(), holding(), _hooked, contextlib.ExitStack() as stack:
             if outer == float("inf"):
-                stack.enter_context(_by_signal() if _has_alarm() else _by_thread())
+                stack.enter_context(_timer_by_signal() if _has_alarm() else _timer_by_thread())
             yield
     finally:
-        _allow(outer)
+        _set_timeout(outer)
 
 
-def _allow(timeout: float) -> None:
+def _set_timeout(timeout: float) -> None:
     _watch.timeout = timeout
-    if _watch.beacon:
-        _watch.beacon.timeout.value = timeout
+    if _watch.shared:
+        _watch.shared.timeout.value = timeout
 
 
 def _has_alarm() -> bool:
@@ -208,12 +175,12 @@ def _has_alarm() -> bool:
 
 
 @contextlib.contextmanager
-def _by_signal() -> Iterator[None]:
+def _timer_by_signal() -> Iterator[None]:
     stopwatch, began = Stopwatch(_TICK), time.monotonic()
 
     def check(*_: object) -> None:
         if stopwatch.lasted(_watch.since) > _watch.timeout:
-            _break_in(Hang)
+            _raise_in_call(Hang)
 
     handler = signal.signal(signal.SIGALRM, check)
     delay, interval = signal.setitimer(signal.ITIMER_REAL, _TICK, _TICK)
@@ -228,7 +195,7 @@ def _by_signal() -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def _by_thread() -> Iterator[None]:
+def _timer_by_thread() -> Iterator[None]:
     """Where signals are not to be had. This stops Python loops, but not a blocking call."""
     watched, state, done = threading.get_ident(), vars(_watch), threading.Event()
 

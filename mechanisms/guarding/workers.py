@@ -1,7 +1,7 @@
 """Worker processes that outlive a bad task: a crash or a hang costs that one task alone.
 
 The standard pools lose every pending task when a worker dies, cannot see a single call hang, and
-leave workers behind after ``kill -9``. Here each worker shows its current call through a beacon,
+leave workers behind after ``kill -9``. Here each worker shows its current call in shared memory,
 and exits as soon as its parent is gone.
 """
 
@@ -16,13 +16,13 @@ import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from multiprocessing.connection import Connection, wait
-from types import TracebackType
 from typing import Any, Generic, Self, TypeVar
 
 from mechanisms.errors import InputError, MechanismError
+from mechanisms.guarding.call_timing import SharedCall, Stopwatch
 from mechanisms.guarding.code_transfer import Parcel
 from mechanisms.guarding.held_warnings import hold, holding, pass_on, take
-from mechanisms.guarding.watchdog import Beacon, Stopwatch, interrupt_once, report_to
+from mechanisms.guarding.watchdog import interrupt_once, report_to
 
 Task = TypeVar("Task")
 Done = TypeVar("Done")
@@ -30,7 +30,8 @@ Done = TypeVar("Done")
 START_METHOD = "fork" if sys.platform == "linux" else "spawn"
 _GRACE = 1.5  # seconds for a worker to stop by itself before it is killed
 _POLL = 0.1
-_NAME, _UNGUARDED = "adversary-worker", 86  # a worker's name, and an exit status
+_NAME = "adversary-worker"
+_UNGUARDED = 86  # the exit status of a worker whose script has no `if __name__ == "__main__"`
 
 
 class WorkerDied(MechanismError):
@@ -38,17 +39,18 @@ class WorkerDied(MechanismError):
 
 
 def stop_if_rerun() -> None:
-    """A spawned worker first imports the user's script. If that gets here, it has no guard."""
+    """Exit if this is a spawned worker, whose import of the user's script ran that script again."""
     process = multiprocessing.current_process()
     if process.name == _NAME and getattr(process, "_inheriting", False):
         os._exit(_UNGUARDED)
 
 
-def _serve(work: Any, pipe: Connection, beacon: Beacon) -> None:
+def _serve(work: Callable[[Any], object] | None, pipe: Connection, call: SharedCall) -> None:
+    """A worker's main loop. Unless it was forked with its `work`, that is the first message."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent passes Ctrl-C on as SIGTERM
     signal.signal(signal.SIGTERM, interrupt_once)
     exit_with_parent()
-    report_to(beacon)
+    report_to(call)
     warnings.showwarning = hold  # type: ignore[assignment]
     with contextlib.suppress(KeyboardInterrupt, EOFError, OSError):
         function = work or _attempt(Parcel.open, pipe.recv())
@@ -77,6 +79,7 @@ def _attempt(work: Callable[[Task], Done], task: Task) -> Done | Exception:
 
 
 def exit_with_parent() -> None:
+    """Start a thread that ends this process as soon as its parent is gone."""
     # On Windows the parent's id outlives it. After a fork, siblings hold its sentinel open.
     parent, parent_id = multiprocessing.parent_process(), os.getppid()
 
@@ -91,19 +94,21 @@ def exit_with_parent() -> None:
 
 
 class _Worker:
-    def __init__(self, work: Callable[[Any], Any]) -> None:
+    """The parent's end of one worker process."""
+
+    def __init__(self, work: Callable[[Any], object]) -> None:
         stop_if_rerun()
         context: Any = multiprocessing.get_context(START_METHOD)
-        parcel = None if START_METHOD == "fork" else Parcel(work)
+        pickled = None if START_METHOD == "fork" else Parcel(work)
         self.pipe, far_end = context.Pipe()
-        self.beacon, self._stopwatch = Beacon(context), Stopwatch(_POLL)
-        arguments = None if parcel else work, far_end, self.beacon
+        self._call, self._stopwatch = SharedCall(context), Stopwatch(_POLL)
+        arguments = None if pickled else work, far_end, self._call
         self.process = context.Process(target=_serve, args=arguments, name=_NAME)
         self.process.start()
         far_end.close()
-        if parcel:  # as an argument, a large one would block for ever if the worker died early
+        if pickled:  # as an argument, a large one would block for ever if the worker died early
             with contextlib.suppress(OSError):
-                self.pipe.send(parcel)
+                self.pipe.send(pickled)
 
     def answer(self) -> Any:
         """The task's result or exception. If the worker is dead, it is a `WorkerDied`."""
@@ -118,8 +123,8 @@ class _Worker:
         self.process.join(_GRACE)
         code = self.process.exitcode
         how = f"signal {-code}" if code and code < 0 else f"exit status {code}"
-        if self.beacon.since.value:
-            return WorkerDied(f"the mechanism ended its process ({how})", self.beacon.instance())
+        if self._call.since.value:
+            return WorkerDied(f"the mechanism ended its process ({how})", self._call.instance())
         if code == _UNGUARDED:
             raise InputError(
                 "each worker process imports your script, and so ran it again; "
@@ -127,12 +132,13 @@ class _Worker:
             )
         return WorkerDied(f"a worker process died ({how})")
 
-    def stuck(self) -> MechanismError | None:
-        since = 0.0 if self._is_suspended() else self.beacon.since.value
-        if self._stopwatch.lasted(since) < self.beacon.timeout.value + _GRACE:
+    def overdue(self) -> MechanismError | None:
+        """The error to report if its call has outlasted the timeout, and not stopped by itself."""
+        since = 0.0 if self._is_suspended() else self._call.since.value
+        if self._stopwatch.lasted(since) < self._call.timeout.value + _GRACE:
             return None
         cause = "the mechanism did not answer in time (--call-timeout sets this), and was killed"
-        return MechanismError(cause, self.beacon.instance(), hung=True)
+        return MechanismError(cause, self._call.instance(), hung=True)
 
     def _is_suspended(self) -> bool:
         if not hasattr(os, "waitid"):
@@ -160,7 +166,7 @@ class Workers(Generic[Task, Done]):
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: type[BaseException] | BaseException | TracebackType | None) -> None:
+    def __exit__(self, *_: object) -> None:
         for worker in (*self._idle, *self._busy):
             worker.kill()
 
@@ -191,7 +197,7 @@ class Workers(Generic[Task, Done]):
             if worker.pipe in ready or not worker.process.is_alive():
                 answer = worker.answer()
                 reusable = not isinstance(answer, WorkerDied)
-            elif answer := worker.stuck():
+            elif answer := worker.overdue():
                 reusable = False
             else:
                 continue

@@ -127,7 +127,8 @@ def test_everyone_at_a_point_that_a_narrow_float_misses(dtype):
         (lambda a: np.round(np.median(a)), math.inf),
         (lambda a: a.min() if np.ptp(a) > 100 else np.median(a), 4),
         (lambda a: a.min() if np.ptp(a) < 0.01 else np.median(a), 4),
-        (lambda a: a[np.argmin(np.abs(a - (a[0] + a[-1]) / 2))], F(3, 2)),
+        # On 0 1 1 1 1 all tie and the first wins. No agent costs over n − 1 times the optimum.
+        (lambda a: a[np.argmin(np.abs(a - (a[0] + a[-1]) / 2))], 4),
         (np.mean, F(8, 5)),
     ],
 )
@@ -137,7 +138,7 @@ def test_a_float_rule_still_gets_its_counterexample(rule, answer):
 
     result = adversary.worst_case(idea, "sum", 1, 5, claim="1.4", search="moves", budget=1500)
     assert result.distortion >= answer * (1 - 1e-9) and result.claim_broken
-    assert result.distortion <= answer or answer == F(3, 2)
+    assert result.distortion <= answer
     assert result.arithmetic == "float"
 
 

@@ -10,7 +10,7 @@ import numbers
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from random import Random
-from typing import NamedTuple, TypeVar, cast
+from typing import NamedTuple, SupportsFloat, TypeVar, cast
 
 from mechanisms.calling.exact import constant, plain
 from mechanisms.errors import Unscorable
@@ -41,13 +41,18 @@ def too_many_branches() -> Unscorable:
 
 
 class _Draw(NamedTuple):
+    """One node of the tree. An outcome's probability is its weight over the total."""
+
     outcomes: Sequence[object]
     weight: Callable[[int], Number]  # by the outcome's index
     total: Number
 
 
 class Branch:
-    """How each draw of one run falls. New draws take their first outcome, or one by `probe`."""
+    """How each draw of one run falls: a path from the root of the tree, which `advance` moves on.
+
+    A new draw takes its first outcome, or a random one if `probe` is given.
+    """
 
     def __init__(self, exact: bool, probe: Random | None = None) -> None:
         self._exact, self._probe = exact, probe
@@ -61,6 +66,7 @@ class Branch:
         return self._depth == len(self._taken)
 
     def chance(self) -> Number:
+        """The probability that the draws so far fall as they did."""
         taken = zip(self._draws[: self._depth], self._taken)
         chances = [self.number(draw.weight(i)) / draw.total for draw, i in taken]
         return math.prod(chances, start=self.number(1))
@@ -91,7 +97,7 @@ class Branch:
     def rewind(self) -> None:
         self._depth = self._forks = 0
 
-    def number(self, value: Number) -> Number:
+    def number(self, value: SupportsFloat) -> Number:
         """A weight or a threshold from the user's code, in the arithmetic of this run."""
         if isinstance(value, str | bytes):
             raise TypeError(f"{value!r:.40} is text, where rng needs a number")
@@ -115,7 +121,7 @@ class Branch:
         return cast(T, self._next())
 
     def among(self, outcomes: range, chance: Callable[[int], Number]) -> int:
-        """The same for positive chances with a sum of 1. Of many, each is found when needed."""
+        """As `draw`, for positive chances that sum to 1. Of many, each is computed when needed."""
         if outcomes[MOST_BRANCHES:]:  # `len` may overflow
             raise too_many_branches()
         if len(outcomes) <= _FEW_BRANCHES:

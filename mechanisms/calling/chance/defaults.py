@@ -1,4 +1,7 @@
-"""Whether a function whose `rng` has a default is to be given ours all the same."""
+"""Decides whether a function whose `rng` has a default is to be given ours all the same.
+
+It is if the function would otherwise draw from a real generator, whose lottery we could not list.
+"""
 
 import dis
 import inspect

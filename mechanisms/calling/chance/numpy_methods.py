@@ -5,9 +5,9 @@ Each first passes its arguments to a real `Generator`, so that it raises what th
 
 import functools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 import numpy as np
 
@@ -21,10 +21,10 @@ if TYPE_CHECKING:
     from numpy.typing import DTypeLike, NDArray
 
 Size: TypeAlias = int | Sequence[int] | None
-Array: TypeAlias = "NDArray[Number]"
+Array: TypeAlias = "NDArray[Any]"
 
 
-def floats_of(value: Number) -> Number:
+def floats_of(value: object) -> object:
     """Exact numbers, alone or in an array or list, as a real generator takes them."""
     if isinstance(value, Fraction):
         return nearest_float(value)
@@ -45,7 +45,7 @@ def count_of(size: Size) -> int:
     return int(count)
 
 
-def filled(draw: Callable[..., Number], size: Size, dtype: "DTypeLike", *args: Number) -> Number:
+def filled(draw: Callable[..., object], size: Size, dtype: "DTypeLike", *args: Any) -> Any:
     """One draw for each element of `size`, or of the arguments broadcast together."""
     if size is None and not any(isinstance(arg, list | tuple | np.ndarray) for arg in args):
         return draw(*args)
@@ -59,10 +59,12 @@ def filled(draw: Callable[..., Number], size: Size, dtype: "DTypeLike", *args: N
 
 
 class NumpyMethods:
+    """The part of `BranchingRandom` that follows NumPy. Arguments are named as they are there."""
+
     def __init__(self, branch: Branch) -> None:
         self._branch = branch
 
-    def _validate(self, name: str, size: Size, /, *args: Number, **keywords: Number) -> None:
+    def _validate(self, name: str, size: Size, /, *args: object, **keywords: object) -> None:
         count_of(size)
         if self._branch.is_new:
             given = {key: floats_of(value) for key, value in keywords.items()}
@@ -70,12 +72,12 @@ class NumpyMethods:
 
     def integers(
         self,
-        low: Number,
-        high: Number = None,
+        low: object,
+        high: object = None,
         size: Size = None,
         dtype: "DTypeLike" = np.int64,
         endpoint: bool = False,
-    ) -> Number:
+    ) -> object:
         self._validate("integers", size, low, high, dtype=dtype, endpoint=endpoint)
 
         def draw(first: Number, last: Number) -> int:
@@ -88,17 +90,15 @@ class NumpyMethods:
 
     def _choice(
         self,
-        a: Number,
+        a: Any,
         size: Size = None,
         replace: bool = True,
-        p: Number = None,
+        p: Iterable[Number] | None = None,
         axis: int = 0,
         shuffle: bool = True,
-    ) -> Number:
+    ) -> object:
         array = _as_array(a)
-        options: Number = array
-        if array.ndim != 1:
-            options = range(array.shape[axis] if array.ndim else a)
+        options = _options(array, axis) if array.ndim else range(a)
         self._validate("choice", size, size_of_population(options), replace=replace, p=p)
         weights, count = None if p is None else list(p), count_of(size)
         if replace:
@@ -115,16 +115,15 @@ class NumpyMethods:
         indices = picked[0] if size is None else np.array(picked, np.int64).reshape(size)
         return array.take(indices, axis) if array.ndim else indices
 
-    def permutation(self, x: Number, axis: int = 0) -> Array:
+    def permutation(self, x: object, axis: int = 0) -> Array:
         if isinstance(x, int | np.integer):
             return np.array(self._order(range(x)), np.int64)
         array = _as_array(x)
         if not array.ndim:
             raise np.exceptions.AxisError(axis, 0)
-        rows: Number = array if array.ndim == 1 else range(array.shape[axis])
-        return array.take(np.array(self._order(rows), np.int64), axis)
+        return array.take(np.array(self._order(_options(array, axis)), np.int64), axis)
 
-    def permuted(self, x: Number, *, axis: int | None = None, out: Number = None) -> Array:
+    def permuted(self, x: object, *, axis: int | None = None, out: "Array | None" = None) -> Array:
         array = np.asarray(x)
         if axis is None:
             mixed = self.permutation(array.ravel()).reshape(array.shape)
@@ -138,7 +137,7 @@ class NumpyMethods:
     def _order(self, options: Sequence[object]) -> list[int]:
         return pick_distinct(self._branch, options, size_of_population(options))
 
-    def binomial(self, n: Number, p: Number, size: Size = None) -> Number:
+    def binomial(self, n: object, p: object, size: Size = None) -> object:
         self._validate("binomial", size, n, p)
         return filled(self._successes, size, np.int64, n, p)
 
@@ -148,7 +147,7 @@ class NumpyMethods:
             return int(n * p)
         return self._branch.among(range(n + 1), lambda k: binomial_chance(n, k, p, 1 - p))
 
-    def multinomial(self, n: int, pvals: Number, size: Size = None) -> Array:
+    def multinomial(self, n: int, pvals: Sequence[Number], size: Size = None) -> Array:
         self._validate("multinomial", size, n, pvals)
 
         def draw() -> list[int]:
@@ -162,8 +161,8 @@ class NumpyMethods:
         return _rows(draw, size)
 
     def hypergeometric(
-        self, ngood: Number, nbad: Number, nsample: Number, size: Size = None
-    ) -> Number:
+        self, ngood: object, nbad: object, nsample: object, size: Size = None
+    ) -> object:
         self._validate("hypergeometric", size, ngood, nbad, nsample)
         return filled(self._good_ones, size, np.int64, ngood, nbad, nsample)
 
@@ -190,10 +189,15 @@ class NumpyMethods:
         return _rows(draw, size)
 
 
-def _as_array(population: Number) -> Array:
+def _as_array(population: object) -> Array:
     if isinstance(population, range):
         size_of_population(population)  # which refuses a long one before it is listed
     return np.asarray(population)
+
+
+def _options(array: Array, axis: int) -> Sequence[object]:
+    """What to draw among: the items of a flat array, and the indices of any other's rows."""
+    return cast("Sequence[object]", array) if array.ndim == 1 else range(array.shape[axis])
 
 
 def _rows(draw: Callable[[], list[int]], size: Size) -> Array:

@@ -25,6 +25,7 @@ def count_orders(draws: frozenset[int], pairs: Pairs) -> int:
 
 
 def among(draws: frozenset[int], pairs: Pairs) -> Pairs:
+    """The pairs that lie wholly among these draws."""
     return frozenset(pair for pair in pairs if draws.issuperset(pair))
 
 

@@ -1,4 +1,8 @@
-"""Draws from a population. Options that no code could tell apart make one branch."""
+"""Draws from a population, for `choice`, `sample`, `shuffle` and the like.
+
+Options that no code could tell apart make one branch. So choosing among a million agents on three
+positions takes three runs.
+"""
 
 import math
 from collections import Counter
@@ -79,15 +83,15 @@ def _grouped(
     keys: Sequence[Hashable] = range(size_of_population(population))
     if _may_merge(population):
         keys = population if set(map(type, population)) == {float} else _keys(population)
-    totals: dict[Hashable, Number] = Counter(keys)
-    if weights is not None:
-        totals = dict.fromkeys(totals, 0)
-        for key, weight in zip(keys, weights):
-            weight = branch.number(weight) if branch else weight
-            if weight < 0:
-                raise ValueError("weights must not be negative")
-            totals[key] += weight
     places = dict(zip(keys, range(len(keys))))
+    if weights is None:
+        return [(places[key], count) for key, count in Counter(keys).items()]
+    totals: dict[Hashable, Number] = dict.fromkeys(places, 0)
+    for key, weight in zip(keys, weights):
+        weight = branch.number(weight) if branch else weight
+        if weight < 0:
+            raise ValueError("weights must not be negative")
+        totals[key] += weight
     return [(places[key], total) for key, total in totals.items()]
 
 

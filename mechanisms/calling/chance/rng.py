@@ -9,14 +9,14 @@ import numbers
 import operator
 from collections.abc import Iterable, MutableSequence, Sequence
 from itertools import pairwise
-from typing import NoReturn, TypeVar
+from typing import Any, NoReturn, TypeVar
 
 import numpy as np
 
 from mechanisms.calling.chance.branches import MOST_BRANCHES, Branch, too_many_branches
 from mechanisms.calling.chance.numpy_methods import NumpyMethods, Size, filled
 from mechanisms.calling.chance.picking import check_draws, pick, pick_distinct, size_of_population
-from mechanisms.calling.chance.uniform import FINITE, UniformDraws
+from mechanisms.calling.chance.uniform import FINITE, UniformDraws, UniformOrNumber
 from mechanisms.errors import Unscorable
 from mechanisms.points import Number
 
@@ -47,7 +47,7 @@ class BranchingRandom(NumpyMethods):
         self._branch.rewind()
         self._uniforms = UniformDraws(self._branch)
 
-    def choice(self, *args: Number, **keywords: Number) -> Number:
+    def choice(self, *args: Any, **keywords: Any) -> object:
         if is_numpys_choice(args, keywords):
             return self._choice(*args, **keywords)
         return self._element(*args, **keywords)
@@ -137,17 +137,17 @@ class BranchingRandom(NumpyMethods):
         for i, item in enumerate([x[i] for i in self._order(x)] if len(x) > 1 else ()):
             x[i] = item
 
-    def random(self, size: Size = None) -> Number:
+    def random(self, size: Size = None) -> object:
         return filled(self._uniforms.new, size, object)
 
-    def uniform(self, *args: Number, **keywords: Number) -> Number:
+    def uniform(self, *args: Any, **keywords: Any) -> object:
         named = {{"a": "low", "b": "high"}.get(key, key): end for key, end in keywords.items()}
         return self._uniform(*args, **named)
 
-    def _uniform(self, low: Number = 0, high: Number = 1, size: Size = None) -> Number:
+    def _uniform(self, low: object = 0, high: object = 1, size: Size = None) -> object:
         number = self._branch.number
 
-        def draw(a: Number, b: Number) -> Number:
+        def draw(a: Number, b: Number) -> UniformOrNumber:
             return self._uniforms.new() * (number(b) - number(a)) + a
 
         return filled(draw, size, object, low, high)

@@ -8,7 +8,7 @@ import math
 import numbers
 from collections.abc import Iterator
 from decimal import Decimal
-from typing import NoReturn
+from typing import NoReturn, TypeAlias
 
 import numpy as np
 
@@ -23,7 +23,10 @@ FINITE = (
     "compared or cut to a whole number"
 )
 _MOST_LINKED = 16  # draws that are compared with each other; each one more doubles the branches
-_NUMBERS = (numbers.Real, Decimal)
+_NUMBERS = (float, numbers.Real, Decimal)
+
+# A draw, or the plain number that is left of one, as of 0 × U or U − U.
+UniformOrNumber: TypeAlias = "Uniform | Number"
 
 
 def _infinite(*_: object, **__: object) -> NoReturn:
@@ -54,6 +57,7 @@ class UniformDraws:
         return b in linked(a, self._pairs)
 
     def is_below(self, draw: int, cut: Number) -> bool:
+        """Fork on whether the draw is below `cut`, and narrow it and those linked to it."""
         low, high = self.intervals[draw]
         if not low < cut < high:
             return bool(cut >= high)
@@ -74,6 +78,7 @@ class UniformDraws:
     def _splits(
         self, group: frozenset[int], share: Number
     ) -> Iterator[tuple[frozenset[int], Number]]:
+        """Each part of a linked group that may lie in the lowest `share`, with its weight."""
         pairs = among(group, self._pairs)
         for lower in lower_sets(group, pairs):
             upper, orders = group - lower, math.comb(len(group), len(lower))
@@ -114,12 +119,12 @@ class Uniform:
     def _ends(self) -> list[Number]:
         return sorted(self._scale * end + self._shift for end in self._draws.intervals[self._draw])
 
-    def _with(self, scale: Number, shift: Number) -> Number:
+    def _with(self, scale: Number, shift: Number) -> UniformOrNumber:
         if not scale:
             return shift if isinstance(shift, float) else exact(shift)
         return Uniform(self._draws, self._draw, scale, shift)
 
-    def __lt__(self, other: Number) -> bool:
+    def __lt__(self, other: UniformOrNumber) -> bool:
         if isinstance(other, Uniform):
             return self._below_draw(other)
         if not isinstance(other, _NUMBERS):
@@ -150,7 +155,7 @@ class Uniform:
                 return each is other
         return self._draws.precedes(self._draw, other._draw) == bool(self._scale > 0)
 
-    def __gt__(self, other: Number) -> bool:
+    def __gt__(self, other: UniformOrNumber) -> bool:
         return -self < -other if isinstance(other, (Uniform, *_NUMBERS)) else NotImplemented
 
     def __eq__(self, other: object) -> bool:
@@ -160,13 +165,13 @@ class Uniform:
     def __hash__(self) -> int:
         return self._draw
 
-    def __le__(self, other: Number) -> bool:
+    def __le__(self, other: UniformOrNumber) -> bool:
         return self.__eq__(other) is True or self.__lt__(other)
 
-    def __ge__(self, other: Number) -> bool:
+    def __ge__(self, other: UniformOrNumber) -> bool:
         return self.__eq__(other) is True or self.__gt__(other)
 
-    def __add__(self, other: Number) -> Number:
+    def __add__(self, other: object) -> UniformOrNumber:
         if isinstance(other, Uniform):
             if other._draw != self._draw:
                 _infinite()
@@ -175,38 +180,41 @@ class Uniform:
             return NotImplemented
         return self._with(self._scale, self._shift + self._draws.branch.number(other))
 
-    def __mul__(self, other: Number) -> Number:
+    def __mul__(self, other: object) -> UniformOrNumber:
+        if isinstance(other, Uniform):
+            _infinite()
         if not isinstance(other, _NUMBERS):
-            return _infinite() if isinstance(other, Uniform) else NotImplemented
+            return NotImplemented
         factor = self._draws.branch.number(other)
         return self._with(self._scale * factor, self._shift * factor)
 
-    def __truediv__(self, other: Number) -> Number:
+    def __truediv__(self, other: object) -> UniformOrNumber:
+        if isinstance(other, Uniform):
+            _infinite()
         if not isinstance(other, _NUMBERS):
-            return _infinite() if isinstance(other, Uniform) else NotImplemented
+            return NotImplemented
         return self * (1 / self._draws.branch.number(other))
 
-    def __neg__(self) -> Number:
+    def __neg__(self) -> UniformOrNumber:
         return self._with(-self._scale, -self._shift)
 
     def __pos__(self) -> "Uniform":
         return self
 
-    def __abs__(self) -> Number:
+    def __abs__(self) -> UniformOrNumber:
         return -self if self < 0 else self
 
-    def __sub__(self, other: Number) -> Number:
+    def __sub__(self, other: UniformOrNumber) -> UniformOrNumber:
         return self + -other
 
-    def __rsub__(self, other: Number) -> Number:
+    def __rsub__(self, other: UniformOrNumber) -> UniformOrNumber:
         return -self + other
 
     def __floor__(self) -> int:
         low, high = self._ends()
         if high - low > MOST_BRANCHES:
             raise too_many_branches()
-        below: int = math.floor(low)
-        above: int = math.ceil(high)
+        below, above = math.floor(low), math.ceil(high)
         while above - below > 1:
             middle = (below + above) // 2
             below, above = (below, middle) if self < middle else (middle, above)
@@ -219,19 +227,19 @@ class Uniform:
         whole = math.floor(self)
         return whole + (whole < 0)
 
-    def __round__(self, digits: int | None = None) -> Number:
+    def __round__(self, digits: int | None = None) -> UniformOrNumber:
         number = self._draws.branch.number
         unit = number(10) ** -(digits or 0)
         whole = math.floor(self / unit + number(1) / 2)
         return whole if digits is None else self._with(0, whole * unit)
 
-    def __floordiv__(self, other: Number) -> Number:
+    def __floordiv__(self, other: UniformOrNumber) -> int:
         return math.floor(self / other)
 
-    def __mod__(self, other: Number) -> Number:
+    def __mod__(self, other: UniformOrNumber) -> UniformOrNumber:
         return self - self // other * other
 
-    def __divmod__(self, other: Number) -> Number:
+    def __divmod__(self, other: Number) -> tuple[int, UniformOrNumber]:
         return self // other, self % other
 
     def __getattr__(self, name: str) -> NoReturn:
