@@ -144,8 +144,12 @@ class _MappedRuns:
         self.distances = self._distances(pairs, AffineMap())
 
     def error(self, decision: Decision, maps: int) -> float | None:
-        """The rounding seen under the first family that the answer follows, if there is one."""
-        known = 8 * decision.error
+        """The rounding seen under the first family that the answer follows, if there is one.
+
+        A rule without constants follows some family to within rounding. A rule with constants may
+        follow none, and then passes if far slighter maps move its answer only slightly.
+        """
+        known = 8 * decision.error  # the rounding that is to be expected in any case
         if self.geometry.dimension == 2 and not self._follows_longer_steps(known):
             return None
         # Powers of two change no rounding, so they show whether scaling is harmless on paper.
@@ -176,7 +180,7 @@ class _MappedRuns:
         return self._distances(pairs, move) if pairs else []
 
     def _follows_longer_steps(self, known: float) -> bool:
-        """No map brings back a step that every distance absorbs. See `lost_differences.py`."""
+        """Whether the answer stays when the gaps that floats lose in a distance are widened."""
         if not (moved := with_longer_steps(self.sites)):
             return True
         if domain := self.domain:
@@ -202,9 +206,8 @@ class _MappedRuns:
         # What follows rounds less afresh, so it is tried only if no nudge at all keeps the answer.
         inside = next((family for family in nudges if all(map(self._fits, family))), [])
         self.has_threshold = all(self._strays([move], known) is None for move in inside)
-        ends = {*exact_coordinates(self.low), *exact_coordinates(self.high)} & set(
-            self.domain or ()
-        )
+        ends = {*exact_coordinates(self.low), *exact_coordinates(self.high)}
+        ends &= set(self.domain or ())
         # The rule's own threshold may lie at an end of the domain, so scale about that end.
         for end in sorted(ends) if self.has_threshold and self.scalable else ():
             yield [AffineMap(m.factor, end * (1 - m.factor)) for m in nudges[0] if m.factor != 1]

@@ -45,7 +45,7 @@ class Runner:
         self.quickest = 0.0  # seconds, among the first calls
         self.rounding = 0.0  # the precision of the floats in the last exact run, or 0
         self.lookups, self._float_lookups = Lookups(function), Lookups()
-        self._unwraps = False  # it takes exact numbers apart, so its runs are noted closely
+        self._unwraps = False  # the code makes plain Fractions of ours, so those are watched too
         self._has_fractions = has_fractional_parameters(function)
         self._has_sites = setting.has_candidates or setting.geometry.span is not None
         self._steps = TwoStepAsker(function, setting) if isinstance(function, TwoStep) else None

@@ -3,9 +3,9 @@
 import math
 import pickle
 import time
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING
 
-from mechanisms.instance import Instance
+from mechanisms.instance import Cluster, Instance, Kind
 
 if TYPE_CHECKING:
     from multiprocessing.context import BaseContext
@@ -45,7 +45,7 @@ class SharedCall:
         self._instance = context.RawArray("c", _MOST_BYTES)
 
     def enter(self, instance: Instance | None) -> None:
-        data = pickle.dumps(instance)
+        data = pickle.dumps(instance and _in_columns(instance))
         self._instance.raw = data if len(data) <= _MOST_BYTES else pickle.dumps(None)
         self.since.value = time.monotonic()
 
@@ -53,4 +53,14 @@ class SharedCall:
         self.since.value = 0.0
 
     def instance(self) -> Instance | None:
-        return cast("Instance | None", pickle.loads(self._instance.raw))
+        if not (stored := pickle.loads(self._instance.raw)):
+            return None
+        in_columns, *marks = stored
+        kinds = [Kind(n, tuple(map(Cluster._make, zip(*columns)))) for n, *columns in in_columns]
+        return Instance(tuple(kinds), *marks)
+
+
+def _in_columns(instance: Instance) -> tuple[object, ...]:
+    """In few and plain tuples, which halves the time that each call spends on pickling."""
+    kinds = [(kind.copies, *zip(*kind.clusters)) for kind in instance.kinds]
+    return kinds, instance.candidates, instance.prediction

@@ -69,7 +69,7 @@ def _raise_in_call(reason: type[BaseException]) -> None:
 def guarded(what: str, instance: Instance | None, function: Callable[..., T], *args: object) -> T:
     """``function(*args)``, with every failure turned into a MechanismError about `instance`.
 
-    `what` names the code in messages. Walks up the stack stop at this function, by its name.
+    `what` names the code in messages. Code that inspects the stack looks for this function's name.
     """
     watch = _watch
     shared = watch.shared
@@ -126,7 +126,7 @@ def _is_users_output() -> bool:
 
 @contextlib.contextmanager
 def _hooks() -> Iterator[None]:
-    """Each asks whether its thread is in a call, so that `guarded` has nothing to switch."""
+    """The hooks for output and warnings act only on a thread that is in a `guarded` call."""
     with output_dropped(_is_users_output), intercepted(_in_call), late_imports():
         yield
 
