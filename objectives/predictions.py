@@ -13,7 +13,7 @@ from mechanisms.instance import Instance, is_exact
 from mechanisms.intervals import rounded
 from mechanisms.numbers import simplest_between
 from mechanisms.points import Location, Number, Position, facilities_of, location_of
-from objectives.ascending import ascending_ranges, is_ascending, order_refusal, sorted_if_optimal
+from objectives.prediction_order import ascending_ranges, is_ascending, order_refusal, sorted_if_optimal
 from objectives.facilities import shared_sites, subsets
 from objectives.objective import Objective
 from objectives.outcome import LOOSE_PREDICTION
