@@ -1,13 +1,19 @@
-"""Which of two locations costs less, decided exactly although the costs are irrational."""
+"""Which of two locations costs less, decided exactly although the costs are irrational.
+
+A cost is written as a weighted sum of powers of fractions. The difference of two is another such
+sum, whose sign `sign_of_powers` finds.
+"""
 
 from collections import defaultdict
 from fractions import Fraction
 from functools import cmp_to_key, partial
+from typing import cast
 
-from mechanisms.geometries.geometry import Costs, Geometry
-from mechanisms.instance import Instance, size_of
+from mechanisms.geometries.aggregation import Costs, weighted_districts
+from mechanisms.geometries.geometry import Geometry
+from mechanisms.instance import Instance
 from mechanisms.intervals import sign_of_powers
-from mechanisms.points import Location, facilities_of
+from mechanisms.points import Location, as_fraction, facilities_of
 
 _Terms = dict[Fraction, Fraction]  # each remoteness of an agent, and the weight of its power
 
@@ -29,18 +35,14 @@ def _terms(
     costs: Costs, geometry: Geometry, agents: Instance, z: Location, power: Fraction
 ) -> _Terms:
     """A sum of powers that rises and falls with the cost."""
-    largest = costs.across == "max"
     sums: list[_Terms] = []
-    for copies, district in agents.kinds:
-        if largest or not sums:
+    for weight, clusters in weighted_districts(costs, agents):
+        if costs.across == "max" or not sums:
             sums.append(defaultdict(Fraction))
-        runs = [
+        terms = [
             (min([geometry.remoteness(c.position, f) for f in facilities_of(z)]), c.count)
-            for c in district
+            for c in clusters
         ]
-        weight = Fraction(
-            1 if largest else copies, size_of(district) if costs.within == "avg" else 1
-        )
-        for remoteness, count in [(max(runs)[0], 1)] if costs.within == "max" else runs:
-            sums[-1][remoteness] += weight * count
+        for remoteness, count in [(max(terms)[0], 1)] if costs.within == "max" else terms:
+            sums[-1][cast(Fraction, remoteness)] += as_fraction(weight) * count
     return max(sums, key=cmp_to_key(partial(_compare, power)))

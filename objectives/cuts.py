@@ -1,4 +1,8 @@
-"""The best way to cut the sites on a line into groups, when each group has a cost of its own."""
+"""The best way to cut the sorted sites of a line into groups, with one facility for each.
+
+This is the optimum for several facilities where each group has a cost of its own, as under `sum`,
+`max` and `lp(p)`. A cut is given by the number of sites to its left.
+"""
 
 import math
 from bisect import bisect_left, bisect_right
@@ -9,29 +13,32 @@ from functools import cache, partial
 from heapq import heappop, heappush
 from itertools import accumulate, pairwise
 from operator import add, itemgetter
+from typing import TypeAlias, TypeVar
 
-from mechanisms.geometries.balance import Group, Pulls, balance_point, compare_groups
+from mechanisms.geometries.aggregation import WeightedSites
+from mechanisms.geometries.balance import Group, balance_point, compare_groups
 from mechanisms.points import Location, Number, location_of
 
 _FEW_SITES = 30  # for which narrowing the cuts first saves no time
 
+_Cost = TypeVar("_Cost", Number, "_SumOfPowers")
 # The cost and the facility of sites i to j − 1, or None if they are too far apart to share one.
-_Serve = Callable[[int, int], tuple[Number, Number] | None]
+_Serve: TypeAlias = Callable[[int, int], tuple[_Cost, Number] | None]
 
 
-def least_sum(pulls: Pulls, power: Fraction | int, count: int) -> Location:
-    """The facilities with the least sum of distances to the power, for more sites than those."""
-    cuts = _any_cuts(len(pulls), count)
+def least_sum(weighted: WeightedSites, power: Fraction | int, count: int) -> Location:
+    """The facilities with the least sum of distances to the power, for over `count` sites."""
+    cuts = _any_cuts(len(weighted), count)
     if power == 1:
-        return _best_cuts(cuts, _medians(pulls), add)[1]
-    if power == 2 and not isinstance(pulls[0][0], float):
-        return _best_cuts(cuts, _means(pulls), add)[1]
-    if len(pulls) > _FEW_SITES:
-        cuts = _possible_cuts(pulls, power, count)
+        return _best_cuts(cuts, _medians(weighted), add)[1]
+    if power == 2 and not isinstance(weighted[0][0], float):
+        return _best_cuts(cuts, _means(weighted), add)[1]
+    if len(weighted) > _FEW_SITES:
+        cuts = _possible_cuts(weighted, power, count)
         if count == 2:
-            cut = _best_single_cut(pulls, power, cuts[0])
+            cut = _best_single_cut(weighted, power, cuts[0])
             cuts[0] = range(cut, cut + 1)
-    return _best_cuts(cuts, _balanced(pulls, power, count), add)[1]
+    return _best_cuts(cuts, _balanced(weighted, power, count), add)[1]
 
 
 def least_radius(sites: list[Number], count: int) -> tuple[Number, Location]:
@@ -43,23 +50,24 @@ def least_radius(sites: list[Number], count: int) -> tuple[Number, Location]:
     return _best_cuts(_any_cuts(len(sites), count), middle, max)
 
 
-def _medians(pulls: Pulls) -> _Serve:
-    mass = [0, *accumulate(w for _, w in pulls)]
-    moment = [0, *accumulate(x * w for x, w in pulls)]
+def _medians(weighted: WeightedSites) -> _Serve[Number]:
+    """Serves each group from its weighted median, whose cost running sums give."""
+    mass = [0, *accumulate(w for _, w in weighted)]
+    moment = [0, *accumulate(x * w for x, w in weighted)]
     twice = [2 * m for m in mass]
 
     def group(i: int, j: int) -> tuple[Number, Number]:
         m = bisect_left(twice, mass[i] + mass[j], i + 1, j) - 1
-        z = pulls[m][0]
+        z = weighted[m][0]
         left = z * (mass[m] - mass[i]) - (moment[m] - moment[i])
         return left + moment[j] - moment[m + 1] - z * (mass[j] - mass[m + 1]), z
 
     return group
 
 
-def _means(pulls: Pulls) -> _Serve:
-    """For Fractions only, since in floats the difference of these sums loses its digits."""
-    mass, moment, square = ([0, *accumulate(w * x**k for x, w in pulls)] for k in range(3))
+def _means(weighted: WeightedSites) -> _Serve[Number]:
+    """Serves each group from its mean. In floats, the difference of sums would lose its digits."""
+    mass, moment, square = ([0, *accumulate(w * x**k for x, w in weighted)] for k in range(3))
 
     def group(i: int, j: int) -> tuple[Number, Number]:
         total = moment[j] - moment[i]
@@ -82,15 +90,16 @@ class _SumOfPowers:
         return compare_groups(self.groups, other.groups) < 0
 
 
-def _balanced(pulls: Pulls, power: Fraction | int, count: int) -> _Serve:
+def _balanced(weighted: WeightedSites, power: Fraction | int, count: int) -> _Serve[_SumOfPowers]:
+    """Serves each group from its balance point."""
     # One end of a wider group would alone cost more than all agents do at the optimum of `max`.
-    radius = least_radius([x for x, _ in pulls], count)[0]
-    widest = 3 * radius * math.ceil(sum([w for _, w in pulls]) ** (1 / power))
+    radius = least_radius([x for x, _ in weighted], count)[0]
+    widest = 3 * radius * math.ceil(sum([w for _, w in weighted]) ** (1 / power))
 
     def group(i: int, j: int) -> tuple[_SumOfPowers, Number] | None:
-        if pulls[j - 1][0] - pulls[i][0] > widest:
+        if weighted[j - 1][0] - weighted[i][0] > widest:
             return None
-        agents = Group(pulls, power, i, j)
+        agents = Group(weighted, power, i, j)
         return _SumOfPowers((agents,)), agents.centre
 
     return group
@@ -101,17 +110,17 @@ def _any_cuts(sites: int, count: int) -> list[range]:
     return [*(range(k, sites - count + k + 1) for k in range(1, count)), range(sites, sites + 1)]
 
 
-def _possible_cuts(pulls: Pulls, power: Fraction | int, count: int) -> list[range]:
+def _possible_cuts(weighted: WeightedSites, power: Fraction | int, count: int) -> list[range]:
     """`_any_cuts`, narrowed from both sides by Lloyd's method.
 
     An optimum's cuts lie halfway between its facilities, and no facility moves left when cuts move
     right. So cuts that are all left of an optimum's stay so in each round, and likewise right.
     """
-    sites, cuts = [x for x, _ in pulls], _any_cuts(len(pulls), count)
+    sites, cuts = [x for x, _ in weighted], _any_cuts(len(weighted), count)
 
     def halfway(ends: list[int], side: int) -> list[Number]:
         centres = [
-            balance_point(pulls[i:j], power) + side * (sites[j - 1] - sites[i]) / 10**9
+            balance_point(weighted[i:j], power) + side * (sites[j - 1] - sites[i]) / 10**9
             for i, j in pairwise([0, *ends])
         ]
         return [(a + b) / 2 for a, b in pairwise(centres)]
@@ -128,12 +137,12 @@ def _possible_cuts(pulls: Pulls, power: Fraction | int, count: int) -> list[rang
     return [range(a, b + 1) for a, b in zip(low, high)]
 
 
-def _best_single_cut(pulls: Pulls, power: Fraction | int, cuts: range) -> int:
+def _best_single_cut(weighted: WeightedSites, power: Fraction | int, cuts: range) -> int:
     """The rightmost of the best, by branch and bound.
 
     No cut from a to b costs less than leaving out the sites between those two.
     """
-    group = cache(partial(Group, pulls, power))
+    group = cache(partial(Group, weighted, power))
 
     def bounded(a: int, b: int) -> tuple[_SumOfPowers, int, int]:
         return _SumOfPowers((group(0, a), group(b, None))), a, b
@@ -151,9 +160,14 @@ def _best_single_cut(pulls: Pulls, power: Fraction | int, cuts: range) -> int:
 
 
 def _best_cuts(
-    cuts: list[range], serve: _Serve, combine: Callable[[Number, Number], Number]
-) -> tuple[Number, Location]:
-    """A dynamic program. With more sites the last cut never moves left, which allows halving."""
+    cuts: list[range], serve: _Serve[_Cost], combine: Callable[[_Cost, _Cost], _Cost]
+) -> tuple[_Cost, Location]:
+    """The least cost and its facilities, by a dynamic program that adds one group at a time.
+
+    `best[j]` is the best way to serve the first j sites with the groups so far. As j grows, its
+    last cut never moves left. So the cut for a middle j limits the cuts on both sides of it.
+    """
+    before: dict[int, tuple[_Cost, list[Number]]]
     best = {j: (first[0], [first[1]]) for j in cuts[0] if (first := serve(0, j))}
     for ends in cuts[1:]:
         before, best = best, {}
@@ -166,7 +180,7 @@ def _best_cuts(
                 for i in range(min(rightmost, j - 1), leftmost - 1, -1)
                 if (last := serve(i, j))
             ]
-            cut = rightmost
+            cut: int = rightmost
             if options:  # if there is none, there is none for more sites either
                 total, cut, z = min(options, key=itemgetter(0))
                 best[j] = total, [*before[cut][1], z]

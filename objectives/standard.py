@@ -1,19 +1,28 @@
-"""The paper's four objectives, the three averages and lp(p), each with an optimum in any setting.
+"""The built-in objectives: the paper's four, the three averages, and lp(p).
 
-Everything here works on clusters of agents, and Fractions give exact answers or close bounds.
+Each has an optimum in every setting. It comes from the geometry for one facility, and from
+facilities.py for several or among candidates. Fractions give exact answers or close bounds.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cmp_to_key, partial
+from typing import cast
 
-from mechanisms.geometries.geometry import Aggregate
-from mechanisms.geometries.line import weights
+from mechanisms.geometries.aggregation import Aggregate, aggregate, weights
 from mechanisms.instance import Instance, is_exact
 from mechanisms.intervals import power_between
-from mechanisms.points import Location, Number, Position, facilities_of
+from mechanisms.points import (
+    Location,
+    Number,
+    Position,
+    as_fraction,
+    as_number,
+    as_position,
+    facilities_of,
+)
 from mechanisms.setting import PAPER, Setting
 from objectives.comparing import compare_costs
 from objectives.facilities import best_facilities, facilities_beside, subsets
@@ -48,7 +57,7 @@ class Standard:
 
     @property
     def piecewise_linear(self) -> bool:
-        """In the sites of an instance, as the lemma moves and the vertices need."""
+        """Whether the cost is piecewise linear on the line, as lemma moves and vertices need."""
         return self.power == 1 and self.setting.simple
 
     @property
@@ -61,8 +70,8 @@ class Standard:
 
     @property
     def quick_sites(self) -> int:
-        setting, mixed = self.setting, (self.across == "max") != (self.within == "max")
-        count = setting.count
+        setting, count = self.setting, self.setting.count
+        mixed = (self.across == "max") != (self.within == "max")
         if setting.has_candidates:
             sites = setting.candidates or len(setting.candidates_at) + count
             return _QUICK // math.comb(sites, min(sites, count))
@@ -75,27 +84,30 @@ class Standard:
 
     def cost(self, instance: Instance, z: Location) -> Number:
         if self.power == 1:
-            return self._combined(instance, z, self.setting.distance)
+            return aggregate(self, instance, z, self.setting.distance)
+        # In units of the largest distance, no power is beyond the range of floats.
         pairs = [(self.setting.distance(x, z), n) for x, n in weights(self, instance)]
         unit, power = max(pairs)[0] or 1, float(self.power)
-        return unit * sum([n * float(d / unit) ** power for d, n in pairs]) ** (1 / power)
+        root: float = sum([n * float(d / unit) ** power for d, n in pairs]) ** (1 / power)
+        return unit * root
 
     def cost_between(self, instance: Instance, z: Location) -> tuple[Number, Number]:
+        """A cost grows with each distance, so bounds on those give bounds on it."""
         if self.rational:
             cost = self.cost(instance, z)
             return cost, cost
-        setting = self.setting
-
-        def bounds(x: Position) -> tuple[Fraction, ...]:
-            if setting.geometry.rational:
-                return power_between(setting.distance(x, z), self.power)
-            ends = setting.geometry.distance_between(x, z)
-            return tuple(power_between(end, self.power)[i] for i, end in enumerate(ends))
-
-        # A cost grows with each distance, so bounds on those give bounds on it.
-        known = {x: bounds(x) for x in instance.without_marks.positions}
-        low, high = (self._combined(instance, i, lambda x, i: known[x][i]) for i in (0, 1))
+        bounds = {x: self._power_between(x, z) for x in instance.without_marks.positions}
+        low = aggregate(self, instance, z, lambda x, _: bounds[x][0])
+        high = aggregate(self, instance, z, lambda x, _: bounds[x][1])
         return self._root_between(low, high)
+
+    def _power_between(self, x: Position, z: Location) -> tuple[Fraction, Fraction]:
+        """Bounds on an agent's distance to the power."""
+        geometry = self.setting.geometry
+        if geometry.rational:
+            return power_between(cast(Fraction, self.setting.distance(x, z)), self.power)
+        low, high = geometry.distance_between(x, cast(Position, z))
+        return power_between(low, self.power)[0], power_between(high, self.power)[1]
 
     def costs_between(
         self, instance: Instance, locations: Sequence[Location]
@@ -108,40 +120,16 @@ class Standard:
         # The circle is a line on which each facility stands again one turn to either side.
         turns = (-1, 0, 1) if geometry.span else (0,)
         total = total_for(self, agents, self.setting.count * len(turns) == 1)
-        totals = (total(sorted(f + t for f in facilities_of(z) for t in turns)) for z in locations)
+        totals = (
+            total(sorted(as_number(f) + turn for f in facilities_of(z) for turn in turns))
+            for z in locations
+        )
         return [(t, t) if self.power == 1 else self._root_between(t, t) for t in totals]
 
-    def _root_between(self, low: Fraction, high: Fraction) -> tuple[Fraction, Fraction]:
+    def _root_between(self, low: Number, high: Number) -> tuple[Fraction, Fraction]:
         root = 1 / Fraction(self.power)
-        bounds = power_between(low, root)
-        return bounds if low == high else (bounds[0], power_between(high, root)[1])
-
-    def _combined(
-        self, instance: Instance, z: Location, distance: Callable[[Position, Location], Number]
-    ) -> Number:
-        within, largest = self.within, self.across == "max"
-        total: Number = 0
-        if within == self.across == "sum":  # the commonest case, without the branches below
-            for kind in instance.kinds:
-                for cluster in kind.clusters:
-                    total += kind.copies * cluster.count * distance(cluster.position, z)
-            return total
-        for kind in instance.kinds:
-            if within == "max":
-                own = max([distance(cluster.position, z) for cluster in kind.clusters])
-            else:
-                own = 0
-                for cluster in kind.clusters:
-                    own += cluster.count * distance(cluster.position, z)
-                if within == "avg":
-                    own = own / kind.size
-            if not largest:
-                total += kind.copies * own
-            elif own >= total:
-                total = own
-        return (
-            total / sum([kind.copies for kind in instance.kinds]) if self.across == "avg" else total
-        )
+        bounds = power_between(as_fraction(low), root)
+        return bounds if low == high else (bounds[0], power_between(as_fraction(high), root)[1])
 
     def optimum(self, instance: Instance) -> tuple[Location, Number]:
         setting, agents = self.setting, instance.without_marks
@@ -154,6 +142,7 @@ class Standard:
         return z, self.cost(agents, z)
 
     def _cheapest(self, agents: Instance, choices: Sequence[Location]) -> Location:
+        """Floats choose among irrational costs, and exact comparison settles their near ties."""
         if self.rational or not is_exact(agents):
             return min(choices, key=partial(self.cost, agents))
         costs = sorted([(self.cost(agents, z), z) for z in choices])
@@ -180,7 +169,7 @@ class Standard:
             return found if exact and self.compare(agents, z, found) > 0 else z
         if setting.count > 1:
             return facilities_beside(self, agents, z, found)
-        return setting.geometry.optimum_beside(self, agents, z, found)
+        return setting.geometry.optimum_beside(self, agents, as_position(z), as_position(found))
 
 
 OBJECTIVES = {

@@ -1,4 +1,9 @@
-"""Where a sum of distances to a power above 1 is least on the line, and which such sum is less."""
+"""The optimum of `lp(p)` on the line, and the exact comparison of such optima.
+
+A sum of distances to a power above 1 is strictly convex, so it is least at the one point where its
+slope is 0, the balance point. Several facilities cut the agents into groups, each served from its
+own balance point, and `compare_groups` says which of two such cuts is cheaper.
+"""
 
 import math
 from bisect import bisect_left
@@ -7,23 +12,30 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from typing import cast
 
+from mechanisms.geometries.aggregation import WeightedSites, merged
 from mechanisms.numbers import simplest_near
-from mechanisms.points import Number
+from mechanisms.points import Number, Position
 
-Pulls = list[tuple[Number, Number]]  # positions and their weights
 _Shape = tuple[tuple[Fraction, int], ...]
+_Shares = list[tuple[float, Number]]  # weighted sites, rescaled and in floats
 
 _FIRST_DIGITS = 40
 
 
-def balance_point(points: Pulls, power: Fraction | int) -> Number:
+def centre_of_mass(points: Sequence[tuple[Position, Number]]) -> Position:
+    """Where the sum of the squared Euclidean distances is least, in any dimension."""
+    return sum([x * weight for x, weight in points]) / sum([weight for _, weight in points])
+
+
+def balance_point(points: WeightedSites, power: Fraction | int) -> Number:
     """Where the sum of the distances to a power above 1 is least.
 
     For Fractions, the point is right to about 1e-12 of their range, and its cost to 1e-11.
     """
     if power == 2:
-        return sum([x * weight for x, weight in points]) / sum([weight for _, weight in points])
+        return cast(Number, centre_of_mass(points))
     low, high = min(points)[0], max(points)[0]
     if low == high:
         return low
@@ -31,8 +43,8 @@ def balance_point(points: Pulls, power: Fraction | int) -> Number:
     shares = _shares(points, low, width)
 
     def slope(z: float) -> float:
-        pulls = [w * abs(z - x) ** exponent * (1 if z > x else -1) for x, w in shares]
-        return float(sum(pulls))
+        terms = [w * abs(z - x) ** exponent * (1 if z > x else -1) for x, w in shares]
+        return float(sum(terms))
 
     share = _root(slope, 0, 1, 1e-14)
     if isinstance(low, float):
@@ -49,7 +61,7 @@ def balance_point(points: Pulls, power: Fraction | int) -> Number:
     return anchor + width * simplest_near(share, tolerance)
 
 
-def _shares(points: Pulls, origin: Number, unit: Number) -> list[tuple[float, Number]]:
+def _shares(points: WeightedSites, origin: Number, unit: Number) -> _Shares:
     """(x − origin) / unit for each position. A Fraction is rounded once, and never reduced."""
     if isinstance(origin, float):
         return [((x - origin) / unit, w) for x, w in points]
@@ -64,31 +76,31 @@ def _root(slope: Callable[[float], float], low: float, high: float, tolerance: f
     return float(brentq(slope, low, high, xtol=tolerance, maxiter=5000))
 
 
-def _fine_slope(shares: Pulls, exponent: float) -> Callable[[float], float]:
-    """For a power near 1 each pull is nearly its weight, so the weights are added up apart."""
+def _fine_slope(shares: _Shares, exponent: float) -> Callable[[float], float]:
+    """For a power near 1 each term is nearly its weight, so the weights are added up apart."""
 
     def slope(z: float) -> float:
-        pulls = [(w if z > x else -w, abs(z - x)) for x, w in shares if x != z]
+        terms = [(w if z > x else -w, abs(z - x)) for x, w in shares if x != z]
         if exponent >= 0.01:
-            return math.fsum([w * distance**exponent for w, distance in pulls])
-        rest = math.fsum([w * math.expm1(exponent * math.log(distance)) for w, distance in pulls])
-        return float(sum([w for w, _ in pulls]) + rest)
+            return math.fsum([w * distance**exponent for w, distance in terms])
+        rest = math.fsum([w * math.expm1(exponent * math.log(distance)) for w, distance in terms])
+        return float(sum([w for w, _ in terms]) + rest)
 
     return slope
 
 
 @dataclass(frozen=True, eq=False)
 class Group:
-    """The agents `pulls[start:stop]`, who share one facility at their balance point."""
+    """The agents `sites[start:stop]`, who share one facility at their balance point."""
 
-    pulls: Pulls
+    sites: WeightedSites
     power: Fraction | int
     start: int = 0
     stop: int | None = None
 
     @property
-    def points(self) -> Pulls:
-        return self.pulls[self.start : self.stop]
+    def points(self) -> WeightedSites:
+        return self.sites[self.start : self.stop]
 
     @cached_property
     def centre(self) -> Number:
@@ -106,10 +118,7 @@ class Group:
 
     def shape(self) -> _Shape:
         """A value that is the same for groups that are shifts or mirror images of each other."""
-        masses: Counter[Fraction] = Counter()
-        for x, weight in self.points:
-            masses[x] += weight
-        ordered = sorted(masses.items())
+        ordered = cast(_Shape, merged(self.points))
         low, high = ordered[0][0], ordered[-1][0]
         mirrored = tuple([(high - x, w) for x, w in reversed(ordered)])
         return min(tuple([(x - low, w) for x, w in ordered]), mirrored)
@@ -120,7 +129,7 @@ def compare_groups(first: Sequence[Group], second: Sequence[Group]) -> int:
 
     What both sides have is taken out first, so a large group hides no difference of small ones.
     """
-    power, exact = first[0].power, not isinstance(first[0].pulls[0][0], float)
+    power, exact = first[0].power, not isinstance(first[0].sites[0][0], float)
     first, second = [g for g in first if g not in second], [g for g in second if g not in first]
     a, b = _log_total(first), _log_total(second)
     if not exact or -math.inf in (a, b) or abs(a - b) > 1e-9 * power:
@@ -137,9 +146,9 @@ def _log_total(groups: Sequence[Group]) -> float:
 
 
 def _sign_of_costs(shapes: dict[_Shape, int], power: Fraction) -> int:
-    """Of the sum of count × least cost, with more and more digits.
+    """The sign of the sum of each shape's least cost times its count, with ever more digits.
 
-    It counts as 0 once there are digits to spare for the least distance to the power.
+    It counts as 0 once the digits would show the least distance to the power, with some to spare.
     """
     from mpmath import MPContext
 
@@ -160,29 +169,33 @@ def _sign_of_costs(shapes: dict[_Shape, int], power: Fraction) -> int:
         digits = min(4 * digits, math.ceil(enough))
 
 
-def _least_cost(shape: _Shape, power: Fraction, error: Number) -> Number:
-    """To a relative `error`, in that mpmath number's precision, by Newton's method or halving."""
+def _least_cost(shape: _Shape, power: Fraction, error: float) -> float:
+    """A group's cost at its balance point, to a relative `error`, by Newton's method or halving.
 
-    def real(x: Fraction) -> Number:
+    All that is typed as a float here is an mpmath number, with the precision of `error`.
+    """
+
+    def real(x: Fraction) -> float:
         return type(error)(x.numerator) / x.denominator
 
     points, p = [(real(x), w) for x, w in shape], real(power)
 
-    def at(z: Number) -> tuple[Number, Number, Number]:
+    def at(z: float) -> tuple[float, float, float]:
+        """The cost, its slope and its curvature."""
         terms = [(z - x, w * abs(z - x) ** p) for x, w in points if x != z]
         slope = p * sum([term / d for d, term in terms])
         return sum([t for _, t in terms]), slope, p * (p - 1) * sum([t / d**2 for d, t in terms])
 
     sites = [x for x, _ in points]
-    i = bisect_left(sites, 0, 1, len(sites) - 1, key=lambda x: at(x)[1])
-    z, hair = (sites[i - 1] + sites[i]) / 2, sites[-1] * error / 10**10
+    i = bisect_left(sites, 0.0, 1, len(sites) - 1, key=lambda x: at(x)[1])
+    z, margin = (sites[i - 1] + sites[i]) / 2, sites[-1] * error / 10**10
     # For a power near 1 the least cost is often very near an agent. So the distance from that
-    # agent is halved in its logarithm, down to a hair that no longer changes the cost.
+    # agent is halved in its logarithm, down to a margin that no longer changes the cost.
     site, side = (sites[i - 1], 1) if at(z)[1] > 0 else (sites[i], -1)
-    cost, slope, _ = at(site + side * hair)
-    if side * slope >= 0 or abs(z - site) <= hair:
+    cost, slope, _ = at(site + side * margin)
+    if side * slope >= 0 or abs(z - site) <= margin:
         return cost
-    (low, high), last_step = sorted([site + side * hair, z]), sites[-1]
+    (low, high), last_step = sorted([site + side * margin, z]), sites[-1]
     while True:
         cost, slope, curvature = at(z)
         low, high = (low, z) if slope > 0 else (z, high)

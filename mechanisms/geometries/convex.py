@@ -1,15 +1,20 @@
-"""The lowest point of a convex cost, from its tangents."""
+"""The lowest point of a convex cost, by cutting planes.
+
+A convex cost lies above each of its tangents, so a tangent shows on which side no better point
+can be. This serves the objectives whose optimum has no formula.
+"""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
-from mechanisms.geometries.geometry import Costs
+from mechanisms.geometries.aggregation import Costs
 from mechanisms.instance import Instance, size_of
-from mechanisms.points import Number, Position
+from mechanisms.points import Number, Point, Position
 
 Vector = Sequence[Number]
 # An agent's distance from a point, and that distance's slope in each coordinate of the point.
 Slope = Callable[[Position, Vector], tuple[Number, Vector]]
+_Corner = TypeVar("_Corner", complex, Point)
 
 
 class Tangent(NamedTuple):
@@ -19,14 +24,17 @@ class Tangent(NamedTuple):
 
 
 def tangent_at(costs: Costs, instance: Instance, slope: Slope, point: Vector) -> Tangent:
-    """A tangent of the objective, or of something that rises and falls with it."""
-    linear, flat = costs.power == 1, [0] * len(point)
+    """A tangent of the objective, without its last root or division, which move no optimum."""
+    linear = costs.power == 1
+    flat: Vector = [0] * len(point)
     # A power is taken in the point's own numbers, which are then floats or Decimals.
     (top, bottom), number = costs.power.as_integer_ratio(), type(point[0])
     power, exponent = (1, 0) if linear else (number(top) / bottom, number(top - bottom) / bottom)
-    total, slopes = 0, flat
+    total: Number = 0
+    slopes = flat
     for copies, district in instance.kinds:
-        own, rises = 0, flat
+        own: Number = 0
+        rises = flat
         for cluster in district:
             distance, rise = slope(cluster.position, point)
             if costs.within != "max":
@@ -34,9 +42,9 @@ def tangent_at(costs: Costs, instance: Instance, slope: Slope, point: Vector) ->
                 own += weight * distance
                 rises = [r + weight * power * s for r, s in zip(rises, rise)]
             elif distance > own:
-                own, rises = distance, list(rise)
+                own, rises = distance, rise
         if costs.within == "avg":
-            size = type(point[0])(size_of(district))
+            size = number(size_of(district))
             own, rises = own / size, [r / size for r in rises]
         if costs.across != "max":
             total, slopes = total + copies * own, [s + copies * r for s, r in zip(slopes, rises)]
@@ -50,11 +58,11 @@ def lowest_vertex(
     ranges: Sequence[tuple[Number, Number]],
     fixed: Vector = (),
 ) -> Tangent:
-    """For a piecewise linear cost that is lowest within `ranges`, one for each coordinate.
+    """The tangent at the lowest point of a piecewise linear cost, given each coordinate's range.
 
     Tangents from both sides are cut until they meet on the cost. Each round finds a new linear
     piece, so in Fractions this ends at the exact optimum. With more coordinates, each tangent
-    comes from minimising over the later ones.
+    comes from minimising over the later ones, while the earlier ones are `fixed`.
     """
     axis = len(fixed)
     if axis == len(ranges):
@@ -92,13 +100,18 @@ def lowest_in_square(tangent: Callable[[Vector], Tangent], accuracy: float) -> V
         rises = [(slope * (corner - centre)).real - level for corner in region]
         if min(rises) >= -accuracy * best.cost:
             break
-        kept, previous, before = [], region[-1], rises[-1]
-        for corner, rise in zip(region, rises):
-            if before * rise < 0:
-                kept.append(previous + (corner - previous) * (before / (before - rise)))
-            if rise <= 0:
-                kept.append(corner)
-            previous, before = corner, rise
-        region = kept
+        region = clipped(region, rises)
     assert best
     return best.point
+
+
+def clipped(polygon: list[_Corner], rises: Sequence[Number]) -> list[_Corner]:
+    """The part of a convex polygon where a linear function, `rises` at its corners, is ≤ 0."""
+    kept, previous, before = [], polygon[-1], rises[-1]
+    for corner, rise in zip(polygon, rises):
+        if before * rise < 0:
+            kept.append(previous + (corner - previous) * (before / (before - rise)))
+        if rise <= 0:
+            kept.append(corner)
+        previous, before = corner, rise
+    return kept

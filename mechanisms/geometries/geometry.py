@@ -1,38 +1,21 @@
-"""What a geometry says. The searches, the scorer and the commands know no more of it than this."""
+"""The base class of the spaces in which agents stand.
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+The searches and the commands know a space only through the methods of `Geometry`, so a new one
+needs only a subclass and an entry in registry.py.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from random import Random
-from typing import ClassVar, Literal, NamedTuple, Protocol
+from typing import ClassVar, NamedTuple, cast
 
+from mechanisms.geometries.aggregation import Costs
 from mechanisms.instance import Instance, sites_of
-from mechanisms.points import Location, Number, Position, position_of
+from mechanisms.points import Number, Position, position_of
 
-Aggregate = Literal["sum", "max", "avg"]
 Motion = Callable[[Position], Position]
-
-
-class Costs(Hashable, Protocol):
-    """A built-in objective: distances to the `power` are combined `within` and then `across`."""
-
-    @property
-    def across(self) -> Aggregate: ...
-
-    @property
-    def within(self) -> Aggregate: ...
-
-    @property
-    def power(self) -> Fraction | int: ...
-
-    @property
-    def place_matters(self) -> bool:
-        """Whether a close optimum must be near a true one, besides costing nearly as little."""
-
-    def cost(self, instance: Instance, z: Location) -> Number: ...
-
-    def compare(self, instance: Instance, first: Location, second: Location) -> int:
-        """The exact sign of the first location's cost less the second's, on an exact instance."""
 
 
 class Symmetry(NamedTuple):
@@ -59,7 +42,7 @@ class Geometry:
 
     @property
     def keywords(self) -> dict[str, str]:
-        """Those that ask for this geometry."""
+        """The keywords of the public functions that ask for this geometry."""
         return {"space": self.name}
 
     @property
@@ -68,12 +51,12 @@ class Geometry:
 
     @property
     def rational(self) -> bool:
-        """Whether distances between rational points are. If not, it needs `distance_between`."""
+        """Whether distances between rational points are. If not, override `distance_between`."""
         return True
 
     @property
     def axes(self) -> tuple[tuple[float, ...], ...]:
-        """Vectors such that a distance is the sum of the `offset`'s sizes along them, if any are.
+        """Vectors such that a distance is the sum of the `offset`'s sizes along them, or ().
 
         With them, distances are piecewise linear, and a linear program can finish a climb.
         """
@@ -83,20 +66,24 @@ class Geometry:
         raise NotImplementedError
 
     def distance_between(self, a: Position, b: Position) -> tuple[Fraction, Fraction]:
-        """Close bounds on the distance of exact points."""
-        distance = self.distance(a, b)
+        """A lower and an upper bound on the distance of exact points."""
+        distance = cast(Fraction, self.distance(a, b))
         return distance, distance
 
     def remoteness(self, a: Position, b: Position) -> Number:
-        """The distance to the `remoteness_power`, which is exact for exact points."""
+        """The distance to the `remoteness_power`: in the same order, but exact on Fractions."""
         return self.distance(a, b)
 
     @property
     def remoteness_power(self) -> int:
         return 1
 
+    def nearest(self, z: Position, sites: Sequence[Position]) -> Position:
+        """The first of the sites that are nearest to z, or z itself if there are none."""
+        return min(sites, key=partial(self.remoteness, z)) if sites else z
+
     def optimum(self, costs: Costs, instance: Instance) -> Position:
-        """A best place for one facility."""
+        """A best place for one facility, on an instance without candidates or a prediction."""
         raise NotImplementedError
 
     def optimum_beside(
@@ -104,13 +91,13 @@ class Geometry:
     ) -> Position:
         """An optimum at or beside z, or else `found`, which is the answer of `optimum`.
 
-        This is asked where that answer is only close, and floats cannot tell its cost from z's.
-        The default suits a geometry in which such an optimum is the only one.
+        A prediction is measured to the nearest optimum. This is asked where `found` is inexact, and
+        floats cannot tell its cost from z's. The default suits a geometry with only one optimum.
         """
         return found
 
     def corners(self, instance: Instance) -> list[Position]:
-        """Where a stretch of equally good optima may end."""
+        """The points at which a stretch of equally good optima may end."""
         return sites_of(instance)
 
     def wrap(self, position: Position) -> Position:
@@ -122,7 +109,7 @@ class Geometry:
         return b - a
 
     def landmarks(self, a: Position, b: Position) -> Sequence[Position]:
-        """Points that two others single out, where ties lie. Moves aim for them."""
+        """Points that make distances tie, such as the middle of a and b. Moves aim for them."""
         return 2 * a - b, (a + b) / 2
 
     def step(self, rng: Random) -> Position:

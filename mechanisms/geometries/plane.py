@@ -1,15 +1,23 @@
-"""The plane, under the Euclidean norm, the 1-norm or the ∞-norm."""
+"""The plane, under the Euclidean norm, the 1-norm or the ∞-norm.
+
+Under the last two, distances are piecewise linear and most optima are exact. Euclidean optima are
+irrational in general, so an exact instance gets a simple point that is very nearly as good.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 from functools import partial
 from itertools import permutations
 from random import Random
+from typing import cast
 
-from mechanisms.geometries.balance import balance_point
+from mechanisms.geometries.aggregation import Costs, weights
+from mechanisms.geometries.balance import centre_of_mass
 from mechanisms.geometries.convex import (
+    Slope,
     Tangent,
     Vector,
     lowest_in_square,
@@ -23,12 +31,12 @@ from mechanisms.geometries.euclidean import (
     weber_point,
 )
 from mechanisms.geometries.fine_optimum import FineOptimum, fine_optimum
-from mechanisms.geometries.geometry import Costs, Geometry, Symmetry
-from mechanisms.geometries.line import LINE, weighted_median, weights
+from mechanisms.geometries.geometry import Geometry, Symmetry
+from mechanisms.geometries.line import LINE, weighted_median
 from mechanisms.instance import Instance, is_exact, relocate, sites_of
 from mechanisms.intervals import power_between
 from mechanisms.numbers import simplest_near
-from mechanisms.points import Number, Point, box, each, extent, rough
+from mechanisms.points import Number, Point, Position, absolute, as_point, box, each, extent, rough
 
 NORMS = ("2", "1", "inf")
 _HALF = Fraction(1, 2)
@@ -57,86 +65,97 @@ class Plane(Geometry):
     def axes(self) -> tuple[tuple[float, ...], ...]:
         return _AXES.get(self.norm, ())
 
-    def distance(self, a: Point, b: Point) -> Number:
+    def distance(self, a: Position, b: Position) -> Number:
+        across, up = a[0] - b[0], a[1] - b[1]  # type: ignore[index]  # a cast would cost a call
         if self.norm == "2":
-            return math.hypot(a[0] - b[0], a[1] - b[1])
-        across, up = abs(a[0] - b[0]), abs(a[1] - b[1])
-        return across + up if self.norm == "1" else across if across > up else up
+            return math.hypot(across, up)
+        width, height = absolute(across), absolute(up)
+        return width + height if self.norm == "1" else width if width > height else height
 
-    def distance_between(self, a: Point, b: Point) -> tuple[Fraction, Fraction]:
+    def distance_between(self, a: Position, b: Position) -> tuple[Fraction, Fraction]:
         if self.rational:
             return super().distance_between(a, b)
-        return power_between(squared_distance(a, b), _HALF)
+        return power_between(cast(Fraction, self.remoteness(a, b)), _HALF)
 
-    def remoteness(self, a: Point, b: Point) -> Number:
-        return self.distance(a, b) if self.rational else squared_distance(a, b)
+    def remoteness(self, a: Position, b: Position) -> Number:
+        if self.norm != "2":
+            return self.distance(a, b)
+        return squared_distance(cast(Point, a), cast(Point, b))
 
     @property
     def remoteness_power(self) -> int:
         return 1 if self.rational else 2
 
-    def optimum(self, costs: Costs, instance: Instance) -> Point:
+    def optimum(self, costs: Costs, instance: Instance) -> Position:
         if costs.power == 1 and self.rational:
             return self._exact_optimum(costs, instance)
         if costs.across == costs.within == "max":
-            return enclosing_centre(sites_of(instance))
+            return enclosing_centre(_sites(instance))
         if costs.power == 2 and not self.rational:
-            return Point(balance_point(weights(costs, instance), 2))
+            return centre_of_mass(weights(costs, instance))
         return self._close_optimum(costs, instance)
 
-    def _exact_optimum(self, costs: Costs, instance: Instance) -> Point:
-        """Turned by 45°, either norm is the other. One splits a sum, and the other a maximum."""
-        plain = (costs.across == "max") == (costs.within == "max")
-        if plain and (costs.within == "max") == (self.norm == "1"):
+    def _exact_optimum(self, costs: Costs, instance: Instance) -> Position:
+        """For the 1-norm and the ∞-norm, each of which is the other turned by 45°.
+
+        A sum under the 1-norm, and a maximum under the ∞-norm, are solved for each coordinate
+        apart. An objective that mixes sums and maxima needs cutting planes.
+        """
+        mixed = (costs.across == "max") != (costs.within == "max")
+        if not mixed and (costs.within == "max") == (self.norm == "1"):
             other = Plane("inf" if self.norm == "1" else "1")
             return _diagonal(other.optimum(costs, relocate(instance, _diagonal))) / 2
-        if plain and self.norm == "1":
-            pulls = weights(costs, instance)
-            return Point(weighted_median([(x[i], w) for x, w in pulls]) for i in (0, 1))
-        low, high = box(sites_of(instance))
-        if plain:
-            return Point((low + high) / 2)
-        tangent = partial(tangent_at, costs, instance, self._slope)
+        if not mixed and self.norm == "1":
+            sites = cast("list[tuple[Point, Number]]", weights(costs, instance))
+            medians = [
+                weighted_median([(x[i], w) for x, w in sites]) for i in range(self.dimension)
+            ]
+            return Point(cast("list[Number]", medians))
+        low, high = cast("tuple[Point, Point]", box(sites_of(instance)))
+        if not mixed:
+            return (low + high) / 2
+        tangent = partial(tangent_at, costs, instance, _SLOPES[self.norm])
         return Point(lowest_vertex(tangent, list(zip(low, high))).point)
 
-    def _close_optimum(self, costs: Costs, instance: Instance) -> Point:
+    def _close_optimum(self, costs: Costs, instance: Instance) -> Position:
         """Solved in floats. For an exact instance, a simple point that is as good to 1e-10.
 
         Decimals take over if its place matters, or if a crowd magnifies the floats' rounding.
         """
-        sites, exact = sites_of(instance), is_exact(instance)
+        sites, exact = _sites(instance), is_exact(instance)
         if len(sites) == 1:
-            return Point(sites[0])
+            return sites[0]
         first, way = sites[0], sites[-1] - sites[0]
         if all((x - first[0]) * way[1] == (y - first[1]) * way[0] for x, y in sites):
-            axis = int(abs(way[1]) > abs(way[0]))  # on one line, as two sites always are
-            shares = relocate(instance, lambda x: (x[axis] - first[axis]) / way[axis])
-            return Point(first + way * LINE.optimum(costs, shares))
+            axis = int(absolute(way[1]) > absolute(way[0]))  # on one line, as two sites always are
+            shares = relocate(instance, lambda x: (cast(Point, x)[axis] - first[axis]) / way[axis])
+            return first + way * LINE.optimum(costs, shares)
         low, side = extent(sites)
         unit = relocate(instance, lambda x: rough((x - low) / side))
-        tangent: Callable[[Vector], Tangent] = partial(tangent_at, costs, unit, self._slope)
-        if not self.rational:
-            tangent = euclidean_tangent(costs, unit)
+        tangent: Callable[[Vector], Tangent] = (
+            partial(tangent_at, costs, unit, _SLOPES[self.norm])
+            if self.rational
+            else euclidean_tangent(costs, unit)
+        )
         weber = costs.power == 1 and "max" not in (costs.across, costs.within) and len(sites) < 40
-        found = weber_point(weights(costs, unit)) if weber else None
+        found = weber_point(costs, unit) if weber else None
         z = Point(found or lowest_in_square(tangent, 1e-13 if exact else 1e-7))
         if not exact:
-            return Point(low + z * side)
-        if found:  # Newton's method can stop early beside agents who are a hair apart
+            return low + z * side
+        if found:  # Newton's method can stop early beside agents who almost coincide
             other = Point(lowest_in_square(tangent, 1e-13))
             z = other if tangent(other).cost < tangent(z).cost * (1 - 1e-12) else z
-        nearest = (min(sites, key=lambda x: abs(rough((x - low) / side) - z)) - low) / side
-        simple = (each(partial(simplest_near, tolerance=10.0**-n), z) for n in (2, 4, 6, 9, 12))
-        bar = tangent(z).cost * (1 + 1e-12)
-        good = (share for share in (nearest, *simple) if tangent(rough(share)).cost <= bar)
-        share = next(good, each(Fraction, z))
-        if costs.place_matters or self._mean_distance(costs, unit, z) < 1e-3:
-            fine = self._fine_optimum(costs, instance, Point(low + share * side))
+        nearest = min([(x - low) / side for x in sites], key=lambda x: abs(rough(x) - z))
+        share = _simplest_as_good(tangent, z, nearest)
+        if costs.place_matters or _mean_distance(costs, unit, z) < 1e-3:
+            fine = self._fine_optimum(costs, instance, low + share * side)
             close = each(partial(simplest_near, tolerance=fine.tolerance), fine.point)
-            share = next(filter(fine.is_matched_by, (nearest, share)), close)
-        return Point(low + share * side)
+            return low + next(filter(fine.is_matched_by, (nearest, share)), close) * side
+        return low + share * side
 
-    def optimum_beside(self, costs: Costs, instance: Instance, z: Point, found: Point) -> Point:
+    def optimum_beside(
+        self, costs: Costs, instance: Instance, z: Position, found: Position
+    ) -> Position:
         if not is_exact(instance):
             return z
         if costs.compare(instance, z, found) > 0:
@@ -145,29 +164,15 @@ class Plane(Geometry):
         fine = self._fine_optimum(costs, instance, found)
         return z if fine.is_matched_by((z - low) / side) else found
 
-    def _fine_optimum(self, costs: Costs, instance: Instance, guess: Point) -> FineOptimum:
-        """In the unit square around the agents, to about 1e-11 of their mean distance."""
+    def _fine_optimum(self, costs: Costs, instance: Instance, guess: Position) -> FineOptimum:
+        """The optimum in the unit square around the agents, to 1e-11 of their mean distance."""
         low, side = extent(sites_of(instance))
         unit, guess = relocate(instance, lambda x: (x - low) / side), (guess - low) / side
-        digits = 11 - round(math.log10(self._mean_distance(costs, unit, guess)))
-        return fine_optimum(costs, unit, self._slope, guess, Fraction(1, 10**digits))
+        digits = 11 - round(math.log10(_mean_distance(costs, unit, guess)))
+        return fine_optimum(costs, unit, _SLOPES[self.norm], guess, Fraction(1, 10**digits))
 
-    def _mean_distance(self, costs: Costs, instance: Instance, z: Point) -> float:
-        """A step of δ from z changes the cost by a share of at most δ over this."""
-        all_at_one = relocate(instance, lambda _: Point((1.0, 0.0)))
-        return float(costs.cost(instance, z) / costs.cost(all_at_one, Point((0.0, 0.0))))
-
-    def _slope(self, x: Point, z: Vector) -> tuple[Number, Vector]:
-        across, up = z[0] - x[0], z[1] - x[1]
-        if not self.rational:  # only in Decimals, since floats have `euclidean_tangent`
-            length = (across * across + up * up).sqrt()
-            return length, (across / length, up / length) if length else (0, 0)
-        signs = (across > 0) - (across < 0), (up > 0) - (up < 0)
-        if self.norm == "1":
-            return abs(across) + abs(up), signs
-        return (abs(across), (signs[0], 0)) if abs(across) > abs(up) else (abs(up), (0, signs[1]))
-
-    def landmarks(self, a: Point, b: Point) -> Sequence[Point]:
+    def landmarks(self, a: Position, b: Position) -> Sequence[Position]:
+        a, b = cast("tuple[Point, Point]", (a, b))
         middle, (across, up) = (a + b) / 2, b - a
         return (
             *[Point((a[0], b[1]))] * 2,
@@ -188,26 +193,78 @@ class Plane(Geometry):
             ((a, 0.0), (0.0, a), (a, b), (a, b), (a, a if b > 0 else -a))[rng.randrange(5)]
         )
 
-    def symmetries(self, sites: Sequence[Point]) -> Iterator[Symmetry]:
-        yield Symmetry("reflection", "reflected left to right", lambda p: Point((-p[0], p[1])))
-        yield Symmetry("reflection", "reflected top to bottom", lambda p: Point((p[0], -p[1])))
-        yield Symmetry("reflection", "reflected in the diagonal", lambda p: Point(p[::-1]))
+    def symmetries(self, sites: Sequence[Position]) -> Iterator[Symmetry]:
+        yield Symmetry("reflection", "reflected left to right", lambda p: p * Point((-1, 1)))
+        yield Symmetry("reflection", "reflected top to bottom", lambda p: p * Point((1, -1)))
+        yield Symmetry("reflection", "reflected in the diagonal", _swapped)
         for turn, degrees in (((0, 1), 90), ((-1, 0), 180), ((0, -1), 270)):
             yield Symmetry("rotation", f"turned by {degrees}°", partial(_times, turn))
         if self.rational:
             return
         oblique = Fraction(3, 5), Fraction(4, 5)
         yield Symmetry("rotation", "turned by the angle of (3, 4)", partial(_times, oblique))
-        for a, b in permutations(sites[:4], 2):
+        for a, b in permutations(map(as_point, sites[:4]), 2):
             back = Point((b[0] - a[0], a[1] - b[1])) / abs(b - a)
             done = f"turned and scaled to level {a} with {b}"
             yield Symmetry("rotation", done, partial(_times, back))
 
 
-def _diagonal(p: Point) -> Point:
-    return Point((p[0] + p[1], p[0] - p[1]))
+def _sites(instance: Instance) -> list[Point]:
+    return cast("list[Point]", sites_of(instance))
 
 
-def _times(turn: Vector, p: Point) -> Point:
+def _simplest_as_good(tangent: Callable[[Vector], Tangent], z: Point, site: Point) -> Point:
+    """An exact point that costs as little as z in floats: the `site`, or else z rounded."""
+    simple = (Point(simplest_near(a, 10.0**-n) for a in z) for n in (2, 4, 6, 9, 12))
+    bar = tangent(z).cost * (1 + 1e-12)
+    good = (point for point in (site, *simple) if tangent(rough(point)).cost <= bar)
+    return next(good, Point(Fraction(a) for a in z))
+
+
+def _mean_distance(costs: Costs, instance: Instance, z: Position) -> float:
+    """The distance that would give z's cost if every agent stood that far from z.
+
+    A step of δ from z changes the cost by a share of at most δ over this.
+    """
+    all_at_one = relocate(instance, lambda _: Point((1.0, 0.0)))
+    return float(costs.cost(instance, z) / costs.cost(all_at_one, Point((0.0, 0.0))))
+
+
+def _euclidean_slope(x: Point, z: Vector) -> tuple[Number, Vector]:
+    """Only for Decimals, since floats have `euclidean_tangent`."""
+    across, up = z[0] - x[0], z[1] - x[1]
+    length = cast(Number, cast(Decimal, across * across + up * up).sqrt())
+    return length, (across / length, up / length) if length else (0, 0)
+
+
+def _manhattan_slope(x: Point, z: Vector) -> tuple[Number, Vector]:
+    across, up = z[0] - x[0], z[1] - x[1]
+    return absolute(across) + absolute(up), ((across > 0) - (across < 0), (up > 0) - (up < 0))
+
+
+def _maximum_slope(x: Point, z: Vector) -> tuple[Number, Vector]:
+    across, up = z[0] - x[0], z[1] - x[1]
+    if absolute(across) > absolute(up):
+        return absolute(across), ((across > 0) - (across < 0), 0)
+    return absolute(up), (0, (up > 0) - (up < 0))
+
+
+_SLOPES = cast(
+    "dict[str, Slope]", {"2": _euclidean_slope, "1": _manhattan_slope, "inf": _maximum_slope}
+)
+
+
+def _diagonal(p: Position) -> Point:
+    """The point in axes that are turned by 45°. Doing this twice doubles it."""
+    x, y = cast(Point, p)
+    return Point((x + y, x - y))
+
+
+def _swapped(p: Position) -> Point:
+    return Point(reversed(cast(Point, p)))
+
+
+def _times(turn: Vector, p: Position) -> Point:
     """Their product as complex numbers."""
-    return Point((p[0] * turn[0] - p[1] * turn[1], p[0] * turn[1] + p[1] * turn[0]))
+    x, y = cast(Point, p)
+    return Point((x * turn[0] - y * turn[1], x * turn[1] + y * turn[0]))

@@ -1,4 +1,4 @@
-"""The geometries by name."""
+"""The geometries by the names that `--space` and `--norm` give them."""
 
 from mechanisms.errors import InputError, unknown
 from mechanisms.geometries.circle import Circle
