@@ -1,8 +1,13 @@
-"""The two ways in which a run goes wrong through no fault of ours."""
+"""The errors that are the user's to mend, and their wording.
 
+`InputError` is for what the user typed, and `MechanismError` for what the user's code did. The
+second shows a traceback without our own frames.
+"""
+
+import contextlib
 import difflib
 import traceback
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from mechanisms.instance import MAX_AGENTS, Instance, Kind, describe, instance_of
@@ -12,11 +17,19 @@ _ROOT = Path(__file__).resolve().parent.parent
 
 
 class InputError(ValueError):
-    """A name, number, file or setting cannot be used. The message says what to type instead."""
+    """A name, number, file or setting cannot be used. The message says what to type instead.
+
+    It is a `ValueError`, and any public function may raise it::
+
+        try:
+            adversary.worst_case("median-of-medains")
+        except adversary.InputError as error:
+            print(error)  # unknown mechanism 'median-of-medains'. Did you mean …
+    """
 
 
 class Located(InputError):
-    """Its message begins with a line or a district, and so follows a file's name after a comma."""
+    """An error in a file. Its message begins with a line or a district, to follow the name."""
 
 
 class TooLarge(InputError):
@@ -24,11 +37,22 @@ class TooLarge(InputError):
 
 
 class MechanismError(Exception):
-    """The user's code failed `on` an instance, if one is known.
+    """The user's code raised an error, gave an answer that cannot be used, or did not return.
 
-    `trace` is its traceback, without our frames. A failure that is not `repeatable` may not show
-    again on the same instance. `kind` is the name of the exception that the code raised, or else a
-    word or two for what went wrong.
+    Attributes:
+        cause: What went wrong, in one line.
+        on: The instance on which it happened, or None. `instance` gives it as plain tuples.
+        trace: The traceback, without our frames.
+        hung: Whether the call was stopped for taking too long.
+        repeatable: False if the failure may not show again on the same instance.
+        kind: The name of the exception that the code raised, or a word or two for what went wrong.
+
+    Example::
+
+        try:
+            adversary.worst_case(lambda districts: districts[99][0])
+        except adversary.MechanismError as error:
+            print(error.kind)  # IndexError
     """
 
     def __init__(
@@ -62,17 +86,30 @@ class MechanismError(Exception):
 
 
 class BadAnswer(Exception):
-    """The message completes the sentence "the mechanism returned …"."""
+    """An answer that cannot be used. The message completes "the mechanism returned …"."""
 
     kind = "bad answer"
 
 
 class Unscorable(BaseException):
-    """The message completes "the mechanism …". No ``except Exception`` in its code catches this."""
+    """A call whose expected cost cannot be worked out. The message completes "the mechanism …".
+
+    It is raised inside the user's code, where no ``except Exception`` may catch it.
+    """
 
     def __init__(self, problem: str, kind: str = "draws") -> None:
         super().__init__(problem)
         self.kind = kind
+
+
+@contextlib.contextmanager
+def ignoring_failure() -> Iterator[None]:
+    """Suppress a `MechanismError`, unless the call hung: another call might hang again."""
+    try:
+        yield
+    except MechanismError as error:
+        if error.hung:
+            raise
 
 
 def check_agents(count: int) -> None:
@@ -81,6 +118,7 @@ def check_agents(count: int) -> None:
 
 
 def nearest(name: str, known: Iterable[str]) -> str | None:
+    """The known name that is spelled most like this one, if any is close."""
     return next(iter(difflib.get_close_matches(name, list(known), n=1, cutoff=0.5)), None)
 
 
@@ -99,13 +137,13 @@ def is_ours(filename: str) -> bool:
     return any(path.is_relative_to(_ROOT / package) for package in OWN_PACKAGES)
 
 
-def user_frames(frames: Iterable[traceback.FrameSummary]) -> list[traceback.FrameSummary]:
-    return [f for f in frames if not f.filename.startswith("<frozen") and not is_ours(f.filename)]
-
-
 def user_trace(error: BaseException, *, with_cause: bool = True) -> str:
     """The traceback of `error` as the user's own program would have printed it."""
-    frames = user_frames(traceback.extract_tb(error.__traceback__))
+    frames = [
+        frame
+        for frame in traceback.extract_tb(error.__traceback__)
+        if not frame.filename.startswith("<frozen") and not is_ours(frame.filename)
+    ]
     if not frames:
         return ""
     lines = ["Traceback (most recent call last):\n", *traceback.format_list(frames)]

@@ -1,10 +1,14 @@
-"""The user's own objective: a function of the agents and a location."""
+"""The user's own objective: a function of the agents and a location.
+
+`Custom` calls it as carefully as a mechanism is called: under the watchdog, and on exact numbers
+wherever it accepts them. The user may also give a function for the optimum.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from mechanisms.calling.answers import check_in_domain, read_location, read_number
 from mechanisms.calling.decision import tolerance_for
@@ -13,7 +17,7 @@ from mechanisms.calling.keywords import bind, wants, with_defaults
 from mechanisms.calling.lookups import Lookups
 from mechanisms.calling.parameters import Convert
 from mechanisms.digits import shown
-from mechanisms.errors import BadAnswer, MechanismError
+from mechanisms.errors import BadAnswer, MechanismError, ignoring_failure
 from mechanisms.guarding.watchdog import guarded
 from mechanisms.instance import Instance, in_floats, is_exact, magnitude, relocate
 from mechanisms.numbers import precision_of, simplest_near
@@ -21,6 +25,8 @@ from mechanisms.opinions.direct import keywords_in
 from mechanisms.points import (
     Location,
     Number,
+    Position,
+    absolute,
     coordinates,
     each,
     each_facility,
@@ -32,13 +38,16 @@ from objectives.minimising import MAXIMISE_HINT, numerical_optimum
 from objectives.trying import best_on_candidates, compares_all_choices, directions, moved
 
 BEATEN = "beaten optimum"  # the kind of error for an optimum function that is wrong
+_Value = TypeVar("_Value", bound=Location)
+_as_tuple = cast("Callable[[Position], Position]", tuple)
 
 
 @dataclass(frozen=True)
 class Custom:
-    """Without `best` or candidates to compare, the optimum is found numerically.
+    """The user's `function`, and perhaps `best`, the user's function for its optimum.
 
-    A numerical optimum is still a real location, so its error can only understate distortion.
+    Without `best` or candidates to compare, the optimum is found numerically. That is still a real
+    location, so its error can only understate distortion.
     """
 
     name: str
@@ -89,7 +98,7 @@ class Custom:
         function = partial(self.function, **keywords_in(defaults, self._function))
         given = relocate(instance, convert), each_facility(convert, z)
         with noting():
-            return guarded("the objective", instance, self._cost_by, function, *given)
+            return cast(Number, guarded("the objective", instance, self._cost_by, function, *given))
 
     def cost_between(self, instance: Instance, z: Location) -> tuple[Number, Number]:
         cost = self.cost(instance, z)
@@ -140,14 +149,16 @@ class Custom:
         if not (floats := [precision_of(x) for x in numbers if isinstance(x, float)]):
             return 0
         share = tolerance_for(max(floats))
-        reach = max(magnitude(instance), *map(abs, facilities_of(optimum))) or Fraction(1)
+        reach = max(magnitude(instance), *map(absolute, facilities_of(optimum))) or Fraction(1)
         signs = directions(self.setting)
 
-        def change(step: Fraction) -> Number:
-            total = 0
+        def change(step: Number) -> Number:
+            total: Number = 0
             for i, z in enumerate(facilities_of(optimum)):
                 near = (moved(optimum, i, self.setting.confined(z + s * step)) for s in signs)
-                total += max(abs(self._cost_or(costs[0], instance, x) - costs[0]) for x in near)
+                total += max(
+                    absolute(self._cost_or(costs[0], instance, x) - costs[0]) for x in near
+                )
             return total
 
         # A cost in floats may be the small difference of terms as large as a far answer's cost.
@@ -155,16 +166,14 @@ class Custom:
         return share * max(costs) + change(share * reach) + max(floats) * terms
 
     def _cost_or(self, default: Number, instance: Instance, z: Location) -> Number:
-        try:
+        with ignoring_failure():
             return self.cost(instance, z)
-        except MechanismError as error:
-            if error.hung:
-                raise
-            return default
+        return default
 
     def _agents(self, instance: Instance) -> list[Any]:
+        """As the user's functions take them, with points as plain tuples."""
         plain = self.setting.geometry.dimension == 1
-        return self.setting.agents(instance if plain else relocate(instance, tuple))
+        return self.setting.agents(instance if plain else relocate(instance, _as_tuple))
 
     def _cost(self, instance: Instance, z: Location) -> Number:
         return self._cost_by(self._function, instance, z)
@@ -196,27 +205,25 @@ def _fraction(error: float, number: Number) -> Number:
 
 
 def _ask(
-    what: str, users: object, function: Callable[..., Any], instance: Instance, *z: Location
-) -> Any:
-    """Call the `users` code through `function`, on floats if it refuses Fractions.
+    what: str, original: object, function: Callable[..., _Value], instance: Instance, *z: Location
+) -> _Value:
+    """Call `function`, which wraps the user's code `original`, on floats if it refuses Fractions.
 
-    A float in the answer means rounding.
+    On an exact instance, a float in the answer means that something was rounded.
     """
     if not is_exact(instance):
-        return guarded(what, instance, function, instance, *z)
+        answer: _Value = guarded(what, instance, function, instance, *z)
+        return answer
     convert = partial(each, exact)
 
-    def exactly() -> Any:
+    def exactly() -> _Value:
         with noting():
             given = relocate(instance, convert), *(each_facility(convert, place) for place in z)
             value = guarded(what, instance, function, *given)
         rounded = notes.rounding and not isinstance(value, float)
-        return each_facility(rough, value) if rounded else value
+        return cast(_Value, each_facility(rough, value) if rounded else value)
 
-    try:
-        return Lookups(users).run(exactly, instance)
-    except MechanismError as error:
-        if error.hung:
-            raise
+    with ignoring_failure():
+        return Lookups(original).run(exactly, instance)
     places = (each_facility(rough, place) for place in z)
-    return guarded(what, instance, function, in_floats(instance), *places)
+    return cast(_Value, guarded(what, instance, function, in_floats(instance), *places))

@@ -1,4 +1,8 @@
-"""Whether a prediction's error is the least, or may be overstated."""
+"""Whether a prediction's reported error is exact, or only a bound from above.
+
+The error is measured to the nearest of the optima that predictions.py looks at. Where that may not
+be all of them, summaries and figures say so.
+"""
 
 import math
 

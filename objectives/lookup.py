@@ -1,4 +1,4 @@
-"""An objective from whatever the user gave."""
+"""Turns what the user gave as an objective, a name or a function, into an `Objective`."""
 
 import re
 from collections.abc import Callable
@@ -20,6 +20,7 @@ ObjectiveLike = UserFunction | Objective
 
 
 def built_in_objective(name: str) -> Standard | None:
+    """The objective of this name, or None if the name is not a built-in one."""
     plain = normalise(name)
     match = re.fullmatch(r"lp\s*\((?:\s*p\s*=)?([^()]*)\)", plain)
     if not match:
@@ -33,6 +34,7 @@ def built_in_objective(name: str) -> Standard | None:
 
 
 def resolve_objective(objective: ObjectiveLike, optimum: UserFunction | None = None) -> Objective:
+    """Look up a name, load a file or wrap a function. `optimum` goes with the user's own."""
     if isinstance(objective, Standard | Custom):
         return objective
     if isinstance(objective, str) and not names_user_code(objective):

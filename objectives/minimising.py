@@ -1,10 +1,13 @@
-"""A good location for an objective that comes without its optimum.
+"""A numerical optimum, for an objective of the user's that comes without one.
 
-One that is maximised is minimised with its sign turned, within the domain.
+One facility on the line is found by Brent's method, and anything else by Nelder and Mead's. An
+objective that is maximised is minimised with its sign turned, within the domain.
 """
 
+from collections.abc import Iterable
+from functools import partial
 from itertools import pairwise
-from typing import Any
+from typing import Any, cast
 
 from mechanisms.errors import InputError
 from mechanisms.instance import Instance, describe, in_floats, is_exact, sites_of
@@ -12,6 +15,7 @@ from mechanisms.numbers import precision_of, simplest_near
 from mechanisms.points import (
     Location,
     Number,
+    absolute,
     coordinates,
     each,
     each_facility,
@@ -32,25 +36,23 @@ _FINE = 1e-9  # the accuracy of a search for the optimum of an exact instance
 def numerical_optimum(objective: Objective, instance: Instance) -> tuple[Location, Number]:
     """For an exact instance, the simplest location found that is as good as the floats' one."""
     setting, instance = objective.setting, instance.without_marks
-    one_number = setting.geometry.ordered and setting.count == 1 and not setting.maximise
+    on_line = setting.geometry.ordered and setting.count == 1 and not setting.maximise
     if not is_exact(instance):
-        return _on_the_line(objective, instance) if one_number else _by_simplex(objective, instance)
+        return _on_the_line(objective, instance) if on_line else _by_simplex(objective, instance)
     floats, sites = in_floats(instance), sites_of(instance)
-    if one_number:
+    if on_line:
         _check_convex(objective, floats)
-    z, _ = _on_the_line(objective, floats) if one_number else _by_simplex(objective, floats, _FINE)
+    z, _ = _on_the_line(objective, floats) if on_line else _by_simplex(objective, floats, _FINE)
     spread = extent(sites)[1] or 1
     if setting.maximise:
         sites = likely_places(setting, instance, _grid_steps(objective, _FINE))
 
     def simple(digits: int) -> Location:
-        def near(x: Any) -> Any:
-            return setting.confined(each(lambda a: simplest_near(a, spread / 10**digits), x))
-
-        return each_facility(near, z)
+        near = partial(simplest_near, tolerance=spread / 10**digits)
+        return each_facility(lambda x: setting.confined(each(near, x)), z)
 
     on_sites = each_facility(lambda x: min(sites, key=lambda site: abs(rough(site) - x)), z)
-    known = [] if one_number else _usual_optima(objective, instance)
+    known = [] if on_line else _usual_optima(objective, instance)
     candidates = dict.fromkeys([on_sites, *known, *map(simple, range(3, 13))])
     costs = [(z, objective.cost(instance, z)) for z in candidates]
     lowest = min(setting.sign * cost for _, cost in costs)
@@ -65,7 +67,7 @@ def numerical_optimum(objective: Objective, instance: Instance) -> tuple[Locatio
 def _on_the_line(objective: Objective, instance: Instance) -> tuple[float, float]:
     from scipy.optimize import minimize_scalar
 
-    sites = sites_of(instance)
+    sites = cast("list[float]", sites_of(instance))
     centre, reach = (sites[0] + sites[-1]) / 2, (sites[-1] - sites[0]) or 1.0
 
     def cost(t: float) -> float:
@@ -83,12 +85,13 @@ def _on_the_line(objective: Objective, instance: Instance) -> tuple[float, float
 
 
 def _check_convex(objective: Objective, instance: Instance) -> None:
-    sites = sites_of(instance)
+    """Refuse an objective that bends the wrong way, since only a local minimum would be found."""
+    sites = cast("list[float]", sites_of(instance))
     spread = (sites[-1] - sites[0]) or 1.0
     costs = [objective.cost(instance, sites[0] + spread * i / 12) for i in range(-3, 16)]
     slopes = [b - a for a, b in pairwise(costs)]
     # Floats round each cost, and each position, which moves the cost by as much times its slope.
-    steepest, largest = max(map(abs, slopes)) * 12 / spread, max(map(abs, sites)) + spread
+    steepest, largest = max(map(absolute, slopes)) * 12 / spread, max(map(abs, sites)) + spread
     rounding = 4 * max(map(precision_of, costs)) * (max(costs) + steepest * largest)
     if any(b < a - max(1e-7 * max(costs), rounding) for a, b in pairwise(slopes)):
         raise InputError(
@@ -99,6 +102,7 @@ def _check_convex(objective: Objective, instance: Instance) -> None:
 
 
 def _usual_optima(objective: Objective, instance: Instance) -> list[Location]:
+    """Those of `sum` and `max`, which are often near the optimum of the user's objective."""
     usual = (OBJECTIVES[name].placed(objective.setting) for name in ("sum", "max"))
     optima = [built_in.optimum(instance)[0] for built_in in usual]
     return [each_facility(objective.setting.confined, z) for z in optima]
@@ -111,39 +115,39 @@ def _by_simplex(
     from scipy.optimize import minimize
 
     setting, sites = objective.setting, sites_of(instance)
-    start, first = _start(objective, instance, accuracy)
+    start, first_cost = _start(objective, instance, accuracy)
     origin = [a for z in facilities_of(start) for a in coordinates(z)]
     step, n = setting.geometry.dimension, len(origin)
     reach = max(setting.distance(x, start) for x in sites)
     if setting.maximise:
         low, high = setting.limits
         reach = float(high - low) / _grid_steps(objective, accuracy)
-        if _is_peak(objective, instance, start, first, reach * accuracy):
-            return start, first
+        if _is_peak(objective, instance, start, first_cost, reach * accuracy):
+            return start, first_cost
     elif setting.keeps_order:
         reach = reach or extent(sites)[1]
 
-    def location(moves: Any) -> Location:
+    def location(moves: Iterable[float]) -> Location:
         numbers = [a + reach * float(move) for a, move in zip(origin, moves)]
         points = (position_of(numbers[i : i + step]) for i in range(0, n, step))
         return setting.location(map(setting.confined, points))
 
-    if not first or not reach:
-        return start, first
+    if not first_cost or not reach:
+        return start, first_cost
     # From the upper end of a domain, a step upward would lead nowhere.
     sides = [0.2 if setting.in_domain(a + 0.2 * reach) else -0.2 for a in origin]
     simplex = [[sides[j] * (i == j) for j in range(n)] for i in range(-1, n)]
     options: Any = {"initial_simplex": simplex, "xatol": accuracy, "fatol": accuracy**2}
     solve: Any = minimize
     found = solve(
-        lambda moves: setting.sign * float(objective.cost(instance, location(moves))) / first,
+        lambda moves: setting.sign * float(objective.cost(instance, location(moves))) / first_cost,
         simplex[0],
         method="Nelder-Mead",
         options=options,
     )
     if found.fun >= setting.sign:
-        return start, first
-    return location(found.x), abs(float(found.fun)) * first
+        return start, first_cost
+    return location(found.x), abs(float(found.fun)) * first_cost
 
 
 def _start(objective: Objective, instance: Instance, accuracy: float) -> tuple[Location, float]:
@@ -151,8 +155,8 @@ def _start(objective: Objective, instance: Instance, accuracy: float) -> tuple[L
     setting, starts = objective.setting, _usual_optima(objective, instance)
     if setting.count == 1 and not setting.maximise:
         starts += sites_of(instance)[:12]
-        cost, z = min((float(objective.cost(instance, z)), z) for z in starts)
-        return z, cost
+        lowest, z = min((float(objective.cost(instance, z)), z) for z in starts)
+        return z, lowest
     places = likely_places(setting, instance, _grid_steps(objective, accuracy))
     together = [location_of([x] * setting.count) for x in places]
     z, cost = improve(objective, instance, starts + together * setting.maximise, places)
@@ -160,7 +164,7 @@ def _start(objective: Objective, instance: Instance, accuracy: float) -> tuple[L
 
 
 def _grid_steps(objective: Objective, accuracy: float) -> int:
-    """Along each axis of the domain. An exact instance is rare, and gets a finer grid."""
+    """The steps along each axis of the domain. An exact instance is rare, and gets more."""
     coarse, fine = (8, 64) if objective.setting.geometry.dimension == 1 else (2, 12)
     return fine if accuracy <= _FINE else coarse
 

@@ -1,6 +1,7 @@
-"""What a search needs of an objective. An instance may come with its marks.
+"""What the searches and the commands need of an objective, whether built in or the user's.
 
-Where the setting maximises, a "cost" here is the objective's value, and more of it is better.
+An instance may come with its candidates and its prediction. Where the setting maximises, a "cost"
+here is the objective's value, and more of it is better.
 """
 
 from collections.abc import Sequence
@@ -39,7 +40,8 @@ class Objective(Protocol):
 
     def cost(self, instance: Instance, z: Location) -> Number: ...
 
-    def cost_between(self, instance: Instance, z: Location) -> tuple[Number, Number]: ...
+    def cost_between(self, instance: Instance, z: Location) -> tuple[Number, Number]:
+        """A lower and an upper bound on the cost, for an exact instance."""
 
     def costs_between(
         self, instance: Instance, locations: Sequence[Location]

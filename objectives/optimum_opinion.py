@@ -1,4 +1,4 @@
-"""Holds the optimum of a reported outcome against other answers, whatever method found it.
+"""The second opinion on a reported optimum: it is compared with other answers, its rivals.
 
 The rivals are the winner, the agents' positions and the optimum's near neighbours. Floats only
 choose among them: a rival is better if exact or interval arithmetic says so.
@@ -12,11 +12,12 @@ from itertools import product
 from random import Random
 
 from mechanisms.calling.decision import FLOAT_TOLERANCE, Decision
-from mechanisms.errors import MechanismError
+from mechanisms.errors import ignoring_failure
 from mechanisms.instance import Instance, in_floats, sizes_of
 from mechanisms.points import (
     Location,
     Number,
+    absolute,
     each_facility,
     extent,
     facilities_of,
@@ -43,11 +44,10 @@ def with_checked_optimum(objective: Objective, outcome: Outcome) -> Outcome:
     """
     setting, instance = objective.setting, outcome.instance
     for rival in _promising(objective, outcome):
-        try:
+        cost = None
+        with ignoring_failure():  # the user's objective need not be defined everywhere
             cost = objective.cost_between(instance, rival)[0 if setting.maximise else 1]
-        except MechanismError as error:  # the user's objective need not be defined everywhere
-            if error.hung:
-                raise
+        if cost is None:
             continue
         rounding = max(outcome.tolerance, FLOAT_TOLERANCE) if isinstance(cost, float) else 0
         if not is_clearly_better(objective, cost, outcome.optimal_cost, rounding):
@@ -75,17 +75,14 @@ def _promising(objective: Objective, outcome: Outcome) -> list[Location]:
     if affordable := (_IN_FRACTIONS if objective.rational else _IN_INTERVALS) // size:
         return rivals[:affordable]
     bar = _loss(objective, floats, outcome.optimum)
-    return [z for z in rivals[:1] if losses[z] < bar - 1e-12 * abs(bar)]
+    return [z for z in rivals[:1] if losses[z] < bar - 1e-12 * absolute(bar)]
 
 
 def _loss(objective: Objective, floats: Instance, z: Location) -> Number:
     """A number that is lower for a better answer, and infinite where the objective fails."""
-    try:
+    with ignoring_failure():
         return objective.setting.sign * objective.cost(floats, each_facility(rough, z))
-    except MechanismError as error:
-        if error.hung:
-            raise
-        return math.inf
+    return math.inf
 
 
 def _rivals(setting: Setting, outcome: Outcome, floats: Instance) -> Iterator[Location]:

@@ -1,15 +1,19 @@
-"""What a decision costs, in Fractions: the only source of a reported figure."""
+"""What a mechanism's answer costs, in Fractions, beside the optimum.
+
+The search scores instances in floats, but every reported figure is an `Outcome` made by `judge`.
+"""
 
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from operator import mul
 
 from mechanisms.calling.answers import Lottery
 from mechanisms.calling.decision import Decision, recover, tolerance_for
 from mechanisms.instance import Instance, magnitude, sizes_of
 from mechanisms.intervals import rounded
 from mechanisms.numbers import precision_of
-from mechanisms.points import Location, Number, each_facility
+from mechanisms.points import Location, Number, as_fraction, each_facility
 from objectives.custom import Custom
 from objectives.objective import Objective
 from objectives.standard import Standard
@@ -25,8 +29,9 @@ _INEXACT = Fraction(1, 2 * 10**9)  # the share by which an optimum that is only 
 
 @dataclass(frozen=True)
 class Outcome:
-    """If the costs are `enclosed`, `cost` is a bound from below and `optimal_cost` from above.
+    """An instance with the mechanism's lottery on it, an optimum, and the costs of both.
 
+    If the costs are `enclosed`, `cost` is a bound from below and `optimal_cost` from above.
     If the objective is `maximised`, the two are its values, and more is better.
     """
 
@@ -35,7 +40,7 @@ class Outcome:
     optimum: Location
     cost: Fraction
     optimal_cost: Fraction
-    tolerance: Fraction
+    tolerance: Fraction  # the share of the distortion that rounding could account for
     doubted: bool = False  # rounding or a stand-in may have decided the mechanism's answer
     enclosed: bool = False
     loose: bool = False  # the prediction was measured from an optimum that is only close
@@ -69,33 +74,26 @@ class Outcome:
 def judge(
     objective: Objective, instance: Instance, decision: Decision, optimum: Location | None = None
 ) -> Outcome:
-    """The costs of a decision and of the optimum, which is the objective's own unless given."""
-    setting, tolerance, improved = objective.setting, decision.tolerance, False
+    """The costs of a decision and of the optimum, which is the objective's own unless given.
+
+    An outcome of the lottery that is at least as good takes the optimum's place, so the distortion
+    is never below 1.
+    """
+    setting, improved = objective.setting, False
     if optimum is None:
-        optimum, best = objective.optimum(instance)
+        optimum, lowest = objective.optimum(instance)
     else:
-        best = objective.cost(instance, optimum)
+        lowest = objective.cost(instance, optimum)
     if not objective.rational:
-        best = objective.cost_between(instance, optimum)[1]
+        lowest = objective.cost_between(instance, optimum)[1]
     bounds = objective.costs_between(instance, [z for z, _ in decision.lottery])
-    costs = [low for low, _ in bounds]
-    rounding = Fraction(0)
-    if floats := [precision_of(cost) for cost in (best, *costs) if isinstance(cost, float)]:
-        if setting.maximise:
-            divisor = sum(cost * chance for cost, (_, chance) in zip(costs, decision.lottery))
-            noise = max(floats) * (best if divisor else magnitude(instance))
-            only_noise = not divisor and best <= noise
-        else:
-            divisor, noise = best, max(floats) * _far_cost(objective, instance, optimum)
-            only_noise = max(costs) <= noise
-        if only_noise:
-            costs = [best if best <= noise else max(costs)] * len(costs)
-        elif divisor:
-            rounding = min(Fraction(1), Fraction(noise / divisor))
-        rounding = max(rounding, tolerance_for(max(floats)))
-    tolerance = max(tolerance, rounding)
-    best, *costs = (recover(cost, 0) for cost in (best, *costs))
-    above = costs if objective.rational else [high for _, high in bounds]
+    chances = [chance for _, chance in decision.lottery]
+    below, rounding = _without_noise(
+        objective, instance, optimum, lowest, [low for low, _ in bounds], chances
+    )
+    tolerance = max(decision.tolerance, rounding)
+    best, *costs = (recover(cost, 0) for cost in (lowest, *below))
+    above = costs if objective.rational else [as_fraction(high) for _, high in bounds]
     drawn = max(above) if setting.maximise else min(above)
     winner = decision.lottery[above.index(drawn)][0]
     if setting.sign * (drawn - best) <= 0 and not _dearer(objective, instance, winner, optimum):
@@ -104,7 +102,7 @@ def judge(
             objective.check_optimum(instance, winner)
             improved = False
         optimum, best = winner, drawn
-    expected = Fraction(sum(cost * chance for cost, (_, chance) in zip(costs, decision.lottery)))
+    expected = Fraction(sum(map(mul, costs, chances)))
     if decision.error and expected and (setting.maximise or not setting.simple):
         # The costs can be far below the spread, as when each cluster has its own facility.
         agents = sum(sizes_of(instance))
@@ -118,12 +116,42 @@ def judge(
         expected,
         best,
         tolerance,
-        decision.doubted,
-        not objective.rational,
-        setting.limits_error and not (objective.exact_optimum or setting.has_candidates),
-        setting.maximise,
-        improved and not objective.numerical,
+        doubted=decision.doubted,
+        enclosed=not objective.rational,
+        loose=setting.limits_error and not (objective.exact_optimum or setting.has_candidates),
+        maximised=setting.maximise,
+        improved=improved and not objective.numerical,
     )
+
+
+def _without_noise(
+    objective: Objective,
+    instance: Instance,
+    optimum: Location,
+    best: Number,
+    costs: list[Number],
+    chances: list[Number],
+) -> tuple[list[Number], Fraction]:
+    """A lottery's costs, and the share of the distortion that their rounding could account for.
+
+    Only the user's own objective gives floats on an exact instance. Costs that are all as small as
+    their rounding are made equal, so that no ratio is taken of noise.
+    """
+    floats = [precision_of(cost) for cost in (best, *costs) if isinstance(cost, float)]
+    if not floats:
+        return costs, Fraction(0)
+    if objective.setting.maximise:
+        divisor = sum(map(mul, costs, chances))
+        noise = max(floats) * (best if divisor else magnitude(instance))
+        only_noise = not divisor and best <= noise
+    else:
+        divisor, noise = best, max(floats) * _far_cost(objective, instance, optimum)
+        only_noise = max(costs) <= noise
+    least = tolerance_for(max(floats))
+    if only_noise:
+        return [best if best <= noise else max(costs)] * len(costs), least
+    share = Fraction(noise / divisor) if divisor else Fraction(0)
+    return costs, max(min(Fraction(1), share), least)
 
 
 def _dearer(objective: Objective, instance: Instance, winner: Location, optimum: Location) -> bool:

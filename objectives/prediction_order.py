@@ -1,10 +1,9 @@
-"""A prediction is in ascending order, while the user's objective may tell facilities apart.
+"""Predictions for an objective of the user's that tells its facilities apart.
 
-The optimum of such an objective can be in another order, and then its sorted tuple may be no
-optimum at all. Several facilities stand on the line only.
+A prediction is always in ascending order. The optimum of such an objective can be in another
+order, and may cost more when sorted. Several facilities stand on the line only.
 """
 
-from collections.abc import Sequence
 from itertools import accumulate
 
 from mechanisms.calling.decision import tolerance_for
@@ -12,7 +11,7 @@ from mechanisms.digits import shown
 from mechanisms.errors import InputError
 from mechanisms.instance import Instance, describe, magnitude
 from mechanisms.numbers import precision_of
-from mechanisms.points import Location, Number, facilities_of, location_of
+from mechanisms.points import Location, Number, as_number, facilities_of, location_of
 from objectives.objective import Objective
 
 
@@ -32,22 +31,26 @@ def sorted_if_optimal(
     floats = [precision_of(x) for x in (cost, lowest) if isinstance(x, float)]
     if floats and cost > lowest:
         # A cost in floats may be the small difference of terms as large as a far answer's cost.
-        far = objective.cost(instance, tuple(x + magnitude(instance) for x in in_order))
+        far = objective.cost(
+            instance, tuple(x + magnitude(instance) for x in facilities_of(in_order))
+        )
         rounding = tolerance_for(max(floats)) * lowest + max(floats) * far
     return in_order if cost - lowest <= rounding else optimum
 
 
-def ascending_ranges(optimum: Sequence[Number], distance: Number) -> list[tuple[Number, Number]]:
+def ascending_ranges(optimum: Location, distance: Number) -> list[tuple[Number, Number]]:
     """Where each entry may lie in an ascending tuple that is within `distance` of the optimum.
 
     There is no such tuple if some range ends before it starts.
     """
-    lows = accumulate((x - distance for x in optimum), max)
-    highs = list(accumulate((x + distance for x in reversed(optimum)), min))
+    places = [as_number(x) for x in facilities_of(optimum)]
+    lows = accumulate((x - distance for x in places), max)
+    highs = list(accumulate((x + distance for x in reversed(places)), min))
     return list(zip(lows, reversed(highs)))
 
 
 def order_refusal(objective: Objective, instance: Instance, optimum: Location) -> InputError:
+    """The error for an optimum that no allowed prediction in ascending order comes near."""
     allowed = objective.setting.prediction
     wanted = f"has an error of at most {allowed}" if allowed else "is correct"
     return InputError(

@@ -7,23 +7,28 @@ order, and an optimum that costs more when sorted keeps its own order.
 
 import math
 from fractions import Fraction
-from functools import partial
 
 from mechanisms.instance import Instance, is_exact
 from mechanisms.intervals import rounded
 from mechanisms.numbers import simplest_between
-from mechanisms.points import Location, Number, Position, facilities_of, location_of
-from objectives.prediction_order import ascending_ranges, is_ascending, order_refusal, sorted_if_optimal
+from mechanisms.points import Location, Number, Position, as_fraction, facilities_of, location_of
+from mechanisms.setting import Setting
 from objectives.facilities import shared_sites, subsets
 from objectives.objective import Objective
 from objectives.outcome import LOOSE_PREDICTION
+from objectives.prediction_order import (
+    ascending_ranges,
+    is_ascending,
+    order_refusal,
+    sorted_if_optimal,
+)
 from objectives.standard import Standard
 
 MOST_CORNERS = 64
 
 
 def prediction_error(objective: Objective, instance: Instance) -> Fraction | float:
-    """Of an exact instance. Where costs are irrational, a close bound from above."""
+    """The error on an exact instance. Where costs are irrational, a close bound from above."""
     optimum, lowest = _nearest_optimum(objective, instance)
     distance = max(_distances(objective, instance, optimum))
     if not lowest:
@@ -62,7 +67,8 @@ def with_allowed_prediction(objective: Objective, instance: Instance) -> Instanc
             return p
         share = allowed / distance
         if exact and not objective.rational:
-            share = simplest_between(share * (1 - Fraction(1, 10**11)), share)
+            most = as_fraction(share)
+            share = simplest_between(most * (1 - Fraction(1, 10**11)), most)
         return geometry.wrap(o + geometry.offset(o, p) * share)
 
     distances = _distances(objective, instance, optimum)
@@ -70,10 +76,9 @@ def with_allowed_prediction(objective: Objective, instance: Instance) -> Instanc
 
 
 def _distances(objective: Objective, instance: Instance, optimum: Location) -> list[Number]:
-    geometry, pairs = (
-        objective.setting.geometry,
-        zip(instance.prediction, facilities_of(optimum)),
-    )
+    """From each predicted facility to the optimum's, rounded up where that is irrational."""
+    geometry = objective.setting.geometry
+    pairs = zip(instance.prediction, facilities_of(optimum))
     if is_exact(instance):
         return [geometry.distance_between(p, o)[1] for p, o in pairs]
     return [geometry.distance(p, o) for p, o in pairs]
@@ -82,32 +87,18 @@ def _distances(objective: Objective, instance: Instance, optimum: Location) -> l
 def _nearest_optimum(
     objective: Objective, instance: Instance, ascending: bool = False
 ) -> tuple[Location, Number]:
-    """Among the optima that the geometry or the candidates suggest, and the optimal cost.
+    """The optimum nearest to the prediction among `_possible_optima`, and the optimal cost.
 
     With `ascending`, any optimum in ascending order goes before one that is not.
     """
     setting, exact = objective.setting, is_exact(instance)
     optimum, lowest = objective.optimum(instance)
     optimum = sorted_if_optimal(objective, instance, optimum, lowest)
-    predicted = instance.prediction
-    if setting.has_candidates:
-        sites = instance.candidates
-        others = subsets(sites, setting.count) + shared_sites(sites, setting.count)
-        if setting.count > 1:  # the nearest sites, in case the shared ones were too many to list
-            nearest = (min(sites, key=partial(setting.geometry.distance, p)) for p in predicted)
-            others.append(location_of(nearest))
-    else:
-        corners = setting.geometry.corners(instance.without_marks)
-        corners = corners if len(corners) <= MOST_CORNERS else []
-        best = facilities_of(optimum)
-        others = [location_of(predicted)] + [
-            location_of([*best[:i], x, *best[i + 1 :]]) for i in range(len(best)) for x in corners
-        ]
     slack, found = 1e-13 if isinstance(lowest, float) else 0, optimum
     far = max(_distances(objective, instance, optimum))
     if ascending and not is_ascending(optimum):
         far = math.inf
-    for z in others:
+    for z in _possible_optima(setting, instance, found):
         if max(_distances(objective, instance, z)) >= far:
             continue
         if isinstance(objective, Standard) and not objective.rational:
@@ -117,3 +108,22 @@ def _nearest_optimum(
         if (near := max(_distances(objective, instance, z))) < far:
             optimum, far = z, near
     return optimum, objective.cost_between(instance, optimum)[0] if exact else lowest
+
+
+def _possible_optima(setting: Setting, instance: Instance, optimum: Location) -> list[Location]:
+    """Answers that may tie with the optimum.
+
+    Without candidates, these are the prediction, and the optimum with one facility on a corner.
+    """
+    predicted, sites = instance.prediction, instance.candidates
+    if setting.has_candidates:
+        choices = subsets(sites, setting.count) + shared_sites(sites, setting.count)
+        if setting.count > 1:  # the nearest sites, in case the shared ones were too many to list
+            choices.append(location_of(setting.geometry.nearest(p, sites) for p in predicted))
+        return choices
+    corners = setting.geometry.corners(instance.without_marks)
+    corners = corners if len(corners) <= MOST_CORNERS else []
+    best = facilities_of(optimum)
+    return [location_of(predicted)] + [
+        location_of([*best[:i], x, *best[i + 1 :]]) for i in range(len(best)) for x in corners
+    ]

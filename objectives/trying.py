@@ -1,4 +1,8 @@
-"""Good answers for the user's own objective, found by trying facilities on a list of places."""
+"""Good answers for the user's own objective, by local search over a list of places.
+
+Nothing is known of such an objective but its values. Among few candidates, every answer is
+compared. Otherwise facilities are swapped and moved one at a time, which may miss the optimum.
+"""
 
 import heapq
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -58,7 +62,7 @@ def improve(
     for _ in range(_ROUNDS * (objective.setting.count > 1)):
         before = z
         z, cost = best_of(objective, instance, [z, *swaps(z)])
-        for i in range(len(z)):
+        for i in range(objective.setting.count):
             z, cost = best_of(objective, instance, [z, *(moved(z, i, x) for x in places)])
         if z == before:
             break
