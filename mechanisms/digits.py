@@ -6,7 +6,6 @@
 import math
 from decimal import MAX_EMAX, MIN_EMIN, Context
 from fractions import Fraction
-from typing import Any
 
 MAX_FILE_DIGITS = 300_000  # in a numerator or a denominator
 
@@ -36,15 +35,16 @@ def digits_in(x: Fraction | int) -> int:
     return fewest + int(n >= 10**fewest)
 
 
-def is_long(x: Any) -> bool:
+def is_long(x: object) -> bool:
+    """Whether x is an exact number that `shown` abbreviates."""
     return isinstance(x, Fraction | int) and max(abs(x.numerator), x.denominator) >= _SHOWN_WHOLE
 
 
-def shown(x: Any) -> str:
+def shown(x: object) -> str:
     """A value for people to read: in full, unless it is a very long number."""
     if isinstance(x, tuple):  # a point, or several facilities
         return f"({', '.join(map(shown, x))})"
-    if not is_long(x):
+    if not isinstance(x, Fraction | int) or not is_long(x):
         return str(x)
     context = Context(prec=30, Emax=MAX_EMAX, Emin=MIN_EMIN, traps=[])
     cuts = [max(0, n.bit_length() - 128) for n in (x.numerator, x.denominator)]

@@ -1,4 +1,8 @@
-"""Irrational powers between two close fractions, and the exact sign of a sum of such powers."""
+"""Irrational powers between two close fractions, and the exact sign of a sum of such powers.
+
+Euclidean distances and `lp(p)` costs are irrational. With these bounds, a reported distortion is
+still certainly reached.
+"""
 
 import math
 from collections.abc import Mapping

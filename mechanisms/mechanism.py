@@ -1,4 +1,8 @@
-"""A mechanism with its name, from whatever the user gave."""
+"""Turns what the user gave as a mechanism into a `Mechanism`: a function with a name.
+
+That may be a built-in name, ``file.py:name`` or a callable. `resolve` gives it its parameters, and
+refuses a built-in one that does not suit the setting.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -94,14 +98,16 @@ def resolve(
     if not base.built_in and is_built_in(name, setting.flat):
         name = f"own {name}"
     if not isinstance(function, TwoStep):
-        function = _placed(bind([function], params, name, setting)[0], name, setting)
+        function = _in_setting(bind([function], params, name, setting)[0], name, setting)
     elif setting.flat:
         raise InputError(
             f"{name} has two steps, so it needs districts; leave out --agents or --flat"
         )
     else:
         within, across = bind([function.within, function.across], params, name, setting)
-        function = TwoStep(_placed(within, name, setting, True), _placed(across, name, setting))
+        function = TwoStep(
+            _in_setting(within, name, setting, first=True), _in_setting(across, name, setting)
+        )
     return Mechanism(name, function, base.built_in, params, setting)
 
 
@@ -123,6 +129,7 @@ def unbound(mechanism: MechanismLike, timeout: float | None = None) -> str | Mec
 
 
 def titled(name: str, params: Mapping[str, Any]) -> str:
+    """A name with its parameters, as in ``idea (cut=1/4)``."""
     keywords = ", ".join(f"{key}={value}" for key, value in params.items())
     return f"{name} ({keywords})" if keywords else name
 
@@ -135,14 +142,14 @@ def name_of(function: object) -> str:
     return str(getattr(function, "__name__", type(function).__name__))
 
 
-def _placed(
+def _in_setting(
     step: Callable[..., Any], name: str, setting: Setting, first: bool = False
 ) -> Callable[..., Any]:
-    """A built-in rule with its argument filled in, and fit for the setting."""
+    """A built-in step with its argument filled in, and fit for the setting, or the user's own."""
     bare = step.function if isinstance(step, WithKeywords) else step
     if isinstance(bare, PublishedStep):
         bare.check(setting, first)
-        return bind([bare.placed(setting.geometry)], {}, name, setting)[0]
+        return bind([bare.in_geometry(setting.geometry)], {}, name, setting)[0]
     if isinstance(step, WithKeywords) and isinstance(step.function, OpenStep):
         step = step.function.closed(**step.keywords)
     elif isinstance(step, OpenStep):

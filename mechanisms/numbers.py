@@ -1,4 +1,8 @@
-"""Reading numbers exactly, and recovering the fraction behind a float."""
+"""Reading numbers exactly, and recovering the fraction behind a float.
+
+What the user types is read without rounding. A float from the search or from the user's code is
+taken for the simplest fraction within its rounding, which depends on how many bits it had.
+"""
 
 import functools
 import math
@@ -56,6 +60,8 @@ class Narrow(float):
 
 
 class Narrowest(Narrow):
+    """A float that came from one of 16 bits."""
+
     precision = HALF
 
 
@@ -68,8 +74,8 @@ def narrowed(x: float, precision: float) -> float:
         return math.inf
 
 
-def precision_of(x: Any) -> float:
-    """By its type, or by its bits: a double that fills a single's and no more has been one."""
+def precision_of(x: SupportsFloat) -> float:
+    """The relative rounding in x. A double that fills just a single's bits was once a single."""
     if isinstance(x, Narrow):
         return x.precision
     if (size := getattr(x, "itemsize", 8)) < 8:
@@ -121,7 +127,7 @@ def simplest_near(x: float | Fraction, tolerance: float | Fraction) -> Fraction:
 
 
 def nearest_float(x: Fraction) -> float:
-    """For our own use within an exact run, where `float(x)` would count as rounding."""
+    """`float(x)` for our own use during an exact run, where that would count as rounding."""
     top, bottom = x.as_integer_ratio()
     try:
         return top / bottom

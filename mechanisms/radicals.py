@@ -1,4 +1,8 @@
-"""Exact real numbers made of fractions and square roots, such as 1+√2 or √(2+√2)."""
+"""Exact real numbers made of fractions and square roots, such as 1+√2 or √(2+√2).
+
+Claims, bounds and theorems about all sizes need them. A `Real` is a Fraction or a `Radical`, and
+the two mix in arithmetic and compare exactly. `parse_real` reads one, and `written` writes one.
+"""
 
 import ast
 import functools
@@ -8,7 +12,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from mechanisms.errors import InputError
 from mechanisms.numbers import parse_number, to_float
@@ -32,6 +36,7 @@ class Radical:
 
     @functools.cached_property
     def place(self) -> tuple[int, str]:
+        """Where √d comes among all roots: by the depth of its nesting, and then by its text."""
         return 1 + _place(self.d)[0], str(self.d)
 
     def __add__(self, other: "Real | int") -> Real:
@@ -46,11 +51,8 @@ class Radical:
         a, b, c, e, d = _split(self, other)
         return _join(a * c + b * e * d, a * e + b * c, d)
 
-    def __radd__(self, other: Fraction | int) -> Real:
-        return self + other
-
-    def __rmul__(self, other: Fraction | int) -> Real:
-        return self * other
+    __radd__ = __add__
+    __rmul__ = __mul__
 
     def __neg__(self) -> "Radical":
         return Radical(-self.a, -self.b, self.d)
@@ -72,12 +74,13 @@ class Radical:
 
     @functools.cached_property
     def sign(self) -> int:
+        """If a and b differ in sign, the larger of a² and b²·d decides."""
         first, second = _sign(self.a), _sign(self.b)
         if first * second >= 0:
             return first or second
         return first * _sign(self.a * self.a - self.b * self.b * self.d)
 
-    def _compare(self, other: Any, relation: Callable[[Any, Any], bool]) -> bool:
+    def _compare(self, other: object, relation: Callable[[float, float], bool]) -> bool:
         if isinstance(other, float):
             if not math.isfinite(other):
                 return relation(0, other)
@@ -133,8 +136,7 @@ class Radical:
     def __str__(self) -> str:
         return written(self, "sqrt({})".format, "*", "{}/{}".format)
 
-    def __repr__(self) -> str:
-        return str(self)
+    __repr__ = __str__
 
     def pretty(self) -> str:
         return pretty(self)
@@ -160,6 +162,7 @@ def _sign(x: Real) -> int:
 
 
 def _enclose(x: Real, bits: int) -> tuple[Fraction, Fraction]:
+    """Bounds on x, with each root worked out to that many binary places."""
     if not isinstance(x, Radical):
         return x, x
     low, high = (math.isqrt(max(0, math.floor(end * 4**bits))) for end in _enclose(x.d, bits))
@@ -232,7 +235,7 @@ def parse_real(
     try:
         if len(str(given)) > room:
             raise ValueError
-        return _Reader(text, root).read(ast.parse(text, mode="eval").body)
+        return _RealParser(text, root).read(ast.parse(text, mode="eval").body)
     except (SyntaxError, ValueError, ZeroDivisionError, RecursionError, MemoryError):
         raise InputError(
             f"cannot read the {what} {str(given)[:60]!r}; write it like 2, 7/3 or 1+sqrt(2). "
@@ -250,7 +253,7 @@ _OPERATIONS: dict[type[ast.operator], Callable[[Real, Real], Real]] = {
 
 
 @dataclass
-class _Reader:
+class _RealParser:
     """Works out a syntax tree. Whatever is not allowed, or is too large, is a `ValueError`."""
 
     text: str

@@ -4,15 +4,18 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from mechanisms.points import Number
+from mechanisms.points import Position
 
-Step = Callable[[list[Number]], Any]
+# A rule of sorted positions. The user's may take keywords too, and return a lottery.
+Step = Callable[..., Any]
 
 
 @dataclass(frozen=True)
 class TwoStep:
+    """`within` picks each district's representative, and `across` picks the winner from those."""
+
     within: Step
     across: Step
 
-    def __call__(self, districts: Sequence[Sequence[Number]]) -> Any:
+    def __call__(self, districts: Sequence[Sequence[Position]]) -> Any:
         return self.across(sorted(self.within(sorted(district)) for district in districts))

@@ -1,8 +1,13 @@
-"""The bounds of Filos-Ratsikas, Kanellopoulos, Voudouris and Zhang, and which bound applies."""
+"""The known upper bounds on distortion, and which of them applies to a result.
+
+Those of the paper, by Filos-Ratsikas, Kanellopoulos, Voudouris and Zhang, are listed here, and
+those of other papers in citations.py. A bound is only shown beside a result: no search sees one.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 from adversary.problem.citations import CITATIONS, Citation
 from adversary.problem.surd import Surd
@@ -17,7 +22,10 @@ _EARLIER = "Filos-Ratsikas and Voudouris 2021"
 
 @dataclass(frozen=True)
 class Bound:
-    """`caveat` is set where the paper only asserts it, or where it was not seen in its source."""
+    """An upper bound on distortion, and where it is from.
+
+    `caveat` is set where the paper only asserts it, or where it was not seen in its source.
+    """
 
     value: Surd
     source: str
@@ -47,6 +55,8 @@ class Bound:
 
 @dataclass(frozen=True)
 class Theorem:
+    """One of the paper's upper bounds, which holds at all sizes."""
+
     mechanism: str
     objective: str
     bound: Surd
@@ -79,7 +89,13 @@ BEST = {
 _AS_SUMS = {"avg-of-avg": "sum", "avg-of-max": "sum-of-max", "max-of-avg": "max-of-sum"}
 
 
+class CitedValue(NamedTuple):
+    citation: Citation
+    value: Surd
+
+
 def default_objective(mechanism: Mechanism) -> str:
+    """The objective that a built-in mechanism is known for, or else `sum`."""
     steps = mechanism.steps
     if mechanism.built_in and mechanism.name in THEOREMS:
         return THEOREMS[mechanism.name].objective
@@ -94,7 +110,7 @@ def bound_for(mechanism: Mechanism, objective: str, sizes: Sequence[int]) -> Bou
     steps = mechanism.steps
     if not steps:
         cited = citation_for(mechanism, objective, sizes)
-        return cited and Bound(cited[1], cited[0].cited, cited[0].caveat)
+        return cited and Bound(cited.value, cited.citation.cited, cited.citation.caveat)
     if objective == "max" and all(RULES[step.rule].picks_a_point for step in steps):
         return Bound(STATISTICS.bound, STATISTICS.source)
     theorem = THEOREMS.get(mechanism.name)
@@ -110,13 +126,11 @@ def bound_for(mechanism: Mechanism, objective: str, sizes: Sequence[int]) -> Bou
     return Bound(theorem.bound, theorem.source, caveat)
 
 
-def citation_for(
-    mechanism: Mechanism, objective: str, sizes: Sequence[int]
-) -> tuple[Citation, Surd] | None:
+def citation_for(mechanism: Mechanism, objective: str, sizes: Sequence[int]) -> CitedValue | None:
     """A bound from outside the paper, with its value here."""
     for citation in CITATIONS if mechanism.built_in else ():
         about = (citation.mechanism, citation.objective) == (mechanism.name, objective)
         covered = about and citation.covers(mechanism.setting)
         if covered and (value := citation.value(mechanism.setting, sizes)):
-            return citation, value
+            return CitedValue(citation, value)
     return None

@@ -7,6 +7,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 
 from adversary.problem.surd import Surd, parse_surd
 from mechanisms.builtin.published import PUBLISHED
@@ -23,19 +24,23 @@ _PLANE = "Goel and Hann-Caruthers, arXiv:2007.00903"
 _LEARNING = "Agrawal, Balkanski, Gkatzelis, Ou and Tan 2022"
 GOLDEN_QUANTILE = "quantile(3/2-sqrt(5)/2)-of-rightmost"
 
-Error = Fraction | float  # the furthest that the prediction may be from an optimum
+PredictionError = Fraction | float  # the furthest that the prediction may be from an optimum
 
 
 @dataclass(frozen=True)
 class Citation:
-    """`formula` is as the source has it. `at` works it out, or gives None where it is silent."""
+    """A bound whose `formula` is as the source has it.
+
+    If that is no constant, `at` works it out from the number of agents and the prediction's error,
+    or gives None where the source is silent.
+    """
 
     mechanism: str
     objective: str
     formula: str
     source: str
     caveat: str = ""
-    at: Callable[[int, Error], object] | None = None  # of the agents' number; None for a constant
+    at: Callable[[int, PredictionError], object] | None = None
     space: str = "line"
     norm: str | None = None
     candidates: bool = False
@@ -46,6 +51,7 @@ class Citation:
 
     @property
     def flags(self) -> str:
+        """The flags that ask for its setting."""
         entry = PUBLISHED.get(self.mechanism)
         flags = [f"--facilities {entry.facilities}"] if entry and entry.facilities > 1 else []
         flags += ["--candidates M"] * self.candidates
@@ -69,37 +75,28 @@ class Citation:
         return None if value is None else parse_surd(value)
 
 
-def _linear(slope: int, less: int) -> Callable[[int, Error], int]:
+def _linear(slope: int, less: int) -> Callable[[int, PredictionError], int]:
     """No distortion is below 1, as these formulas are for the fewest agents."""
     return lambda n, _: max(1, slope * n - less)
 
 
-def _dictator(n: int, _: Error) -> Surd:
+def _dictator(n: int, _: PredictionError) -> Surd:
     return Surd(max(Fraction(1), 2 - Fraction(2, n)))
 
 
-def _clamped(_: int, error: Error) -> Surd:
+def _clamped(_: int, error: PredictionError) -> Surd:
     return Surd(1 + Fraction(min(1, error)))
 
 
-def _box(_: int, error: Error) -> Surd | str:
+def _box(_: int, error: PredictionError) -> Surd | str:
     return Surd(1 + Fraction(error)) if error < 2 and error**2 < 2 else "1+√2"
 
 
-def _odd_median(n: int, _: Error) -> str | None:
+def _odd_median(n: int, _: PredictionError) -> str | None:
     return f"√{(n * n + 1) // 2}/{(n + 1) // 2}" if n % 2 else None
 
 
-def _in_plane(
-    mechanism: str,
-    objective: str,
-    formula: str,
-    source: str,
-    caveat: str = "",
-    at: Callable[[int, Error], object] | None = None,
-) -> Citation:
-    return Citation(mechanism, objective, formula, source, caveat, at, "plane", "2")
-
+_in_plane = partial(Citation, space="plane", norm="2")
 
 # A mechanism's first entry gives its default objective.
 CITATIONS = (

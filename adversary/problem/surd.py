@@ -1,4 +1,8 @@
-"""A claim or a bound: an exact number such as 7/3, 1+√2 or √2+√3, and how it is written."""
+"""A claim or a bound as the user sees it: an exact number such as 1+√2, and how it is written.
+
+All arithmetic is that of mechanisms/radicals.py. This only wraps such a number in the notation of
+result files, and gives it the same attributes whether or not it is a fraction.
+"""
 
 import contextlib
 import math
@@ -8,12 +12,14 @@ from fractions import Fraction
 from mechanisms.errors import InputError
 from mechanisms.numbers import to_float
 from mechanisms.radicals import Radical, Real, parse_real, pretty, rational_part
-from objectives.outcome import Ratio
 
 
 @dataclass(frozen=True)
 class Surd:
-    """`number` does the arithmetic, and is a + b·√c. With at most one root, c is a whole number."""
+    """The `number` a + b·√c. With at most one root, c is a whole number.
+
+    Unlike a Fraction, it is true even when it is 0, so ``if claim`` asks whether there is one.
+    """
 
     number: Real
 
@@ -61,7 +67,7 @@ class Surd:
         top = pretty(self.number * common)
         return top if common == 1 else f"({top})/{common}" if self.a else f"{top}/{common}"
 
-    def is_below(self, x: Ratio) -> bool:
+    def is_below(self, x: Fraction | float) -> bool:
         """Whether this number is less than x, decided exactly."""
         return self.number < x
 

@@ -1,12 +1,16 @@
-"""Built-in mechanisms: ``STEP2-of-STEP1`` names over the rules and the published mechanisms."""
+"""Reads the names of built-in mechanisms, and makes the functions that they stand for.
+
+A name is ``STEP2-of-STEP1``, or one step alone for agents without districts. A step is a rule,
+perhaps with an argument as in ``quantile(1/3)``, or a published mechanism.
+"""
 
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache, partial
-from typing import Any
+from functools import lru_cache
+from typing import Any, cast
 
 from mechanisms.builtin.published import PUBLISHED
 from mechanisms.builtin.published_step import PublishedStep
@@ -15,7 +19,7 @@ from mechanisms.errors import InputError, nearest, unknown
 from mechanisms.geometries.geometry import Geometry
 from mechanisms.numbers import looks_like_number, to_fraction
 from mechanisms.points import Number, Position
-from mechanisms.radicals import Radical, parse_real, sqrt
+from mechanisms.radicals import Radical, parse_real
 from mechanisms.setting import PAPER, Setting
 from mechanisms.two_step import TwoStep
 
@@ -53,17 +57,20 @@ class NamedStep:
 
 @dataclass(frozen=True)
 class Placed:
-    """A rule in any setting: on each coordinate, and then to the nearest candidate."""
+    """A rule outside the paper's setting.
+
+    It is applied to each coordinate apart, and its answer moves to the nearest candidate, if any.
+    """
 
     step: NamedStep
     geometry: Geometry
 
     def __call__(self, points: Sequence[Position], candidates: Sequence[Position] = ()) -> Position:
         if self.geometry.dimension == 1:
-            z = self.step(sorted(points))
-        else:
-            z = tuple(self.step(sorted(axis)) for axis in zip(*points))
-        return min(candidates, key=partial(self.geometry.remoteness, z), default=z)
+            z: Position = self.step(sorted(cast("Sequence[Number]", points)))
+        else:  # a plain tuple, since the next step may be the user's
+            z = cast(Position, tuple([self.step(sorted(axis)) for axis in zip(*points)]))
+        return self.geometry.nearest(z, candidates)
 
     @property
     def fewest_points(self) -> int:
@@ -106,7 +113,7 @@ def published_in(name: str) -> list[str]:
 
 
 def _parsed(name: str, params: Mapping[str, object]) -> tuple[str, list[NamedStep | PublishedStep]]:
-    """Step 2 and step 1, or one rule alone."""
+    """The canonical name, with step 2 and step 1, or with one step alone."""
     plain = normalise(name)
     parts = (ALIASES.get(plain, plain)).split("-of-")
     if len(parts) > 2:
@@ -124,6 +131,7 @@ def _parsed(name: str, params: Mapping[str, object]) -> tuple[str, list[NamedSte
 
 
 def published_step(text: str) -> PublishedStep | None:
+    """The published mechanism of this name, or None if there is none."""
     name, bracket, _ = (part.strip() for part in normalise(text).partition("("))
     if name in PUBLISHED and bracket:
         raise InputError(f"{name} takes no argument; write it without brackets")
@@ -131,6 +139,7 @@ def published_step(text: str) -> PublishedStep | None:
 
 
 def _step(text: str, name: str, values: dict[str, object], used: set[str], step: int) -> NamedStep:
+    """One rule of the mechanism `name`. If its argument is among `values`, the key joins `used`."""
     match = _STEP.fullmatch(text.strip())
     rule = _RULE_ALIASES.get(match[1], match[1]) if match else ""
     if not match or rule not in RULES:
@@ -154,8 +163,7 @@ def _step(text: str, name: str, values: dict[str, object], used: set[str], step:
         return NamedStep(rule)
     if not parameter.accepts(value):
         raise InputError(f"{rule}: {own_name} must be {parameter.meaning}, not {value}")
-    default = 1 - 1 / sqrt(Fraction(2)) if rule == "quantile" else parameter.default
-    return NamedStep(rule, None if value == default else value)
+    return NamedStep(rule, None if value == parameter.default else value)
 
 
 def _has_root(given: object) -> bool:

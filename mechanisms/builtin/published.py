@@ -1,10 +1,11 @@
 """Well-known mechanisms from outside the paper, one entry each.
 
 Each takes sorted points, and works on floats and on Fractions. A random one returns a weight for
-each outcome, so that its work grows with the sites and not with the agents.
+each outcome, so that its work grows with the sites and not with the agents. Their docstrings are
+what `adversary list` prints.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -12,7 +13,7 @@ from itertools import pairwise
 from typing import Any
 
 from mechanisms.errors import TooLarge
-from mechanisms.points import Location, Number, Position
+from mechanisms.points import Location, Number, Position, absolute
 
 MOST_SITES = 150  # for `proportional`, whose lottery has an outcome for each pair of them
 
@@ -29,12 +30,12 @@ def proportional(points: Sequence[Number]) -> Weights:
     counts = Counter(points)
     if len(counts) > MOST_SITES:
         raise TooLarge(f"proportional takes at most {MOST_SITES} different positions")
-    weights: Weights = Counter()
+    weights: Weights = defaultdict(int)
     for first, count in counts.items():
-        pulls = {x: n * abs(x - first) for x, n in counts.items() if x != first} or {first: 1}
-        total = sum(pulls.values())
-        for second, pull in pulls.items():
-            weights[min(first, second), max(first, second)] += count * pull / total
+        odds = {x: n * absolute(x - first) for x, n in counts.items() if x != first} or {first: 1}
+        total = sum(odds.values())
+        for second, own in odds.items():
+            weights[min(first, second), max(first, second)] += count * own / total
     return weights
 
 
@@ -56,7 +57,8 @@ def spike(points: Sequence[Number]) -> Weights:
     def among_first(j: int) -> Fraction:
         return Fraction(j, 2 * (n - j)) if 2 * j <= n else 1 - Fraction(n - j, 2 * j)
 
-    weights, passed = {}, 0
+    weights: Weights = {}
+    passed = 0
     for x, count in Counter(points).items():
         weights[x] = among_first(passed + count) - among_first(passed)
         passed += count
@@ -65,8 +67,8 @@ def spike(points: Sequence[Number]) -> Weights:
 
 def nearest_to_extremes(points: Sequence[Number], candidates: Sequence[Number]) -> Location:
     """the candidates nearest to the extreme agents; a tie goes outward"""
-    left = min((abs(c - points[0]), c) for c in candidates)
-    right = max((-abs(c - points[-1]), c) for c in candidates)
+    left = min((absolute(c - points[0]), c) for c in candidates)
+    right = max((-absolute(c - points[-1]), c) for c in candidates)
     return left[1], right[1]
 
 
@@ -75,14 +77,14 @@ def clamped_prediction(points: Sequence[Number], prediction: Number) -> Number:
     return sorted([points[0], prediction, points[-1]])[1]
 
 
-def bounding_box(points: Sequence[Position], prediction: Position) -> Position:
+def bounding_box(points: Sequence[Sequence[Number]], prediction: Sequence[Number]) -> Location:
     """the prediction, kept in the smallest axis-parallel box around the agents"""
     return tuple(map(clamped_prediction, map(sorted, zip(*points)), prediction))
 
 
 def opposite_arc(points: Sequence[Number]) -> Weights:
     """an agent, with the length of the arc that faces it as its probability"""
-    weights: Weights = Counter()
+    weights: Weights = defaultdict(int)
     for i, (start, end) in enumerate(pairwise([*points, points[0] + 1])):
         if start != end:
             weights[points[i - len(points) // 2]] += end - start
@@ -91,6 +93,8 @@ def opposite_arc(points: Sequence[Number]) -> Weights:
 
 @dataclass(frozen=True)
 class Published:
+    """A mechanism with the setting that it needs. If it is `random`, it returns `Weights`."""
+
     function: Callable[..., Any]
     space: str | None = "line"  # None for any
     facilities: int = 1

@@ -1,17 +1,19 @@
-"""A published mechanism as a callable, alone or as either step, and the setting that it needs."""
+"""A published mechanism as a callable, alone or as either step of a mechanism with districts.
 
-from collections import Counter
+It also words the advice for a setting that the mechanism does not suit.
+"""
+
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import partial
-from typing import Any
+from typing import Any, cast
 
 from mechanisms.builtin.published import PUBLISHED, Published, Weights
 from mechanisms.errors import InputError
 from mechanisms.geometries.geometry import Geometry
 from mechanisms.geometries.line import LINE
-from mechanisms.points import Location, Position
+from mechanisms.points import Location, Point, Position, facilities_of
 from mechanisms.setting import Setting
 
 _FLAGS = {"candidates": "--candidates M", "prediction": "--prediction correct|any|ERROR"}
@@ -19,7 +21,7 @@ _FLAGS = {"candidates": "--candidates M", "prediction": "--prediction correct|an
 
 @dataclass(frozen=True)
 class PublishedStep:
-    """Like a rule, it moves each facility to the nearest candidate, where there are any."""
+    """An entry of `PUBLISHED`. Like a rule, it moves each facility to the nearest candidate."""
 
     name: str
     geometry: Geometry = LINE
@@ -35,8 +37,8 @@ class PublishedStep:
         answer = entry.function(ordered, *told)
         if not entry.random:
             return self._on_candidates(answer, candidates)
-        weights: Weights = Counter()
-        first = ordered[0][0] if self.geometry.dimension > 1 else ordered[0]
+        weights: Weights = defaultdict(int)
+        first = cast(Point, ordered[0])[0] if self.geometry.dimension > 1 else ordered[0]
         number = float if isinstance(first, float) else Fraction
         for location, weight in answer.items():
             weights[self._on_candidates(location, candidates)] += number(weight)
@@ -50,14 +52,15 @@ class PublishedStep:
     def entry(self) -> Published:
         return PUBLISHED[self.name]
 
-    def placed(self, geometry: Geometry) -> "PublishedStep":
+    def in_geometry(self, geometry: Geometry) -> "PublishedStep":
         return (_RandomStep if self.entry.random else PublishedStep)(self.name, geometry)
 
     def _on_candidates(self, location: Location, candidates: Sequence[Position]) -> Location:
-        def nearest(z: Position) -> Position:
-            return min(candidates, key=partial(self.geometry.remoteness, z), default=z)
-
-        return nearest(location) if self.entry.facilities == 1 else tuple(map(nearest, location))
+        if not candidates:
+            return location
+        if self.entry.facilities == 1:
+            return self.geometry.nearest(cast(Position, location), candidates)
+        return tuple([self.geometry.nearest(z, candidates) for z in facilities_of(location)])
 
     def check(self, setting: Setting, first: bool = False, alone: bool = False) -> None:
         """Refuse a setting that does not suit it as the `first` of two steps, or as the last."""
@@ -99,7 +102,10 @@ class PublishedStep:
 
 
 class _RandomStep(PublishedStep):
-    """It returns its whole lottery. Naming `rng` tells a search that its work grows with sites."""
+    """A random one, which returns its whole lottery and so draws nothing from `rng`.
+
+    It names `rng` all the same, which tells a search that its work grows with the sites.
+    """
 
     def __call__(  # type: ignore[override]
         self,

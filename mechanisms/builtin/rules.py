@@ -1,6 +1,7 @@
-"""Rules: each turns a sorted list of points into one location, in either step.
+"""The paper's rules. Each turns a sorted list of points into one location, in either step.
 
-They use indexing and rational arithmetic alone, so floats, Fractions and symbols all work.
+They use indexing and rational arithmetic alone, so floats, Fractions and symbols all work. Their
+docstrings are what `adversary list` prints.
 """
 
 import functools
@@ -10,7 +11,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from mechanisms.points import Number
-from mechanisms.radicals import Radical
+from mechanisms.radicals import Radical, Real, sqrt
 
 QUARTER = Fraction(1, 4)
 
@@ -74,24 +75,30 @@ def truncated_avg(points: Sequence[Number], cut: Fraction = QUARTER) -> Number:
 
 @dataclass(frozen=True)
 class Parameter:
+    """A rule's argument. An error says that it "must be" its `meaning`."""
+
     name: str
     meaning: str
-    accepts: Callable[[Number], bool]
-    default: Fraction | None = None
+    accepts: Callable[[Real], bool]
+    default: Fraction | Radical | None = None
     required: bool = False
 
 
 @dataclass(frozen=True)
 class Rule:
+    """If a rule `picks_a_point`, its answer is always one of the points, chosen by rank."""
+
     function: Callable[..., Number]
     picks_a_point: bool
     parameter: Parameter | None = None
 
 
 _RANK = Parameter(
-    "q", "a whole number from 1", lambda q: q.denominator == 1 and q >= 1, required=True
+    "q", "a whole number from 1", lambda q: q >= 1 and q == math.floor(q), required=True
 )
-_SHARE = Parameter("share", "between 0 and 1", lambda share: 0 <= share <= 1)
+_SHARE = Parameter(
+    "share", "between 0 and 1", lambda share: 0 <= share <= 1, 1 - 1 / sqrt(Fraction(2))
+)
 _CUT = Parameter("cut", "between 0 and 1/2", lambda cut: 0 <= 2 * cut <= 1, QUARTER)
 
 RULES = {

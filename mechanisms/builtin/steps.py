@@ -1,8 +1,7 @@
-"""`two_step`, whose steps are functions or the names of built-in rules."""
+"""The public function `two_step`, which makes a mechanism from two functions or rules' names."""
 
 import inspect
 from dataclasses import dataclass
-from typing import Any
 
 from mechanisms.builtin.catalogue import NamedStep, free_name, named_step, published_step
 from mechanisms.errors import InputError
@@ -18,10 +17,11 @@ class OpenStep:
     step: int
     key: str
 
-    def closed(self, **keywords: Any) -> NamedStep:
+    def closed(self, **keywords: object) -> NamedStep:
+        """The rule with its argument filled in."""
         return named_step(self.text, self.step, keywords)
 
-    def __call__(self, points: list[Number], **keywords: Any) -> Number:
+    def __call__(self, points: list[Number], **keywords: object) -> Number:
         return self.closed(**keywords)(points)
 
     def __str__(self) -> str:
@@ -36,13 +36,26 @@ class OpenStep:
 
 
 def two_step(within: Step | str, across: Step | str) -> TwoStep:
-    """A mechanism from two rules, each of which takes a sorted list and returns a location.
+    """Make a mechanism from one rule within each district and one across the districts.
 
-    `within` picks a district's representative and `across` picks the winner from those. The result
-    is a plain callable on districts, which can also be searched at any size and proved. Either may
-    be a built-in rule's name, such as ``"median"``, ``"quantile(1/3)"``, or ``"quantile(share)"``
-    with `share` left to `params`. Such a step is known at every size. The name of a published
-    mechanism, such as ``"two-extremes"``, serves too, but cannot be proved.
+    Each rule takes a sorted list and returns a location. It may be a function, or a built-in rule's
+    name such as ``"median"``, ``"quantile(1/3)"``, or ``"quantile(share)"`` with `share` left to
+    `params`. Such a step is known at every size. The name of a published mechanism, such as
+    ``"two-extremes"``, serves too, but cannot be proved.
+
+    Args:
+        within: Step 1, which picks a district's representative from its agents.
+        across: Step 2, which picks the winner from the representatives.
+
+    Returns:
+        A plain callable on a list of districts, which can also be searched at any size and proved.
+
+    Raises:
+        InputError: If a rule is neither a function nor a known name with a valid argument.
+
+    Example:
+        >>> two_step(max, "median")([[0, 1], [2, 5], [3, 4]])
+        4
     """
     return TwoStep(_read("within", within, 1), _read("across", across, 2))
 
