@@ -18,13 +18,7 @@ from typing import cast
 from mechanisms.geometries.aggregation import Costs
 from mechanisms.geometries.convex import Slope, Tangent, Vector, clipped, tangent_at
 from mechanisms.instance import Instance, relocate, sites_of
-from mechanisms.points import (
-    Number,
-    Point,
-    Position,
-    absolute,
-    each,
-    exact_coordinates)
+from mechanisms.points import Number, Point, Position, absolute, each, exact_coordinates
 
 _FIRST_DIGITS, _MOST_DIGITS = 40, 300
 _SPARE_DIGITS = 12  # for the rounding in a sum over millions of agents
