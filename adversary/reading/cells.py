@@ -6,8 +6,8 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from adversary.reading.doubts import doubt
-from adversary.reading.printed_floats import shortened
+from adversary.reading.doubts import warn
+from adversary.reading.printed_floats import shortest_decimals
 from mechanisms.errors import InputError, Located
 from mechanisms.numbers import looks_like_number, to_fraction
 
@@ -79,7 +79,7 @@ def unpadded(rows: list[list[Any]]) -> list[list[Any]]:
     return trimmed
 
 
-def read_position(cell: object) -> Fraction:
+def read_number(cell: object) -> Fraction:
     """Like `to_fraction`, but quicker on plain decimals, which fill large files."""
     text = repr(cell) if type(cell) is float else cell
     if isinstance(text, str) and _PLAIN.fullmatch(text):
@@ -117,10 +117,10 @@ def read_numbers(lines: dict[str, int], delimiter: str) -> dict[str, Fraction]:
                 raise _ambiguous(line, text, group)
             whole = whole.replace(group, "")
         plain[text] = (whole + ("." if mark else "") + rest).replace("−", "-")
-    short, values = shortened(plain.values()), {}
+    short, values = shortest_decimals(plain.values()), {}
     for text, number in plain.items():
         try:
-            values[text] = read_position(short.get(number, number))
+            values[text] = read_number(short.get(number, number))
         except InputError as error:
             gap = f"{text} is a missing position; remove it, or fill it in"
             raise Located(f"line {lines[text]}: {gap if is_missing(text) else error}") from None
@@ -130,11 +130,11 @@ def read_numbers(lines: dict[str, int], delimiter: str) -> dict[str, Fraction]:
 def _decimal_mark(lines: dict[str, int], delimiter: str) -> str:
     """0,5 shows that the comma is the decimal mark. 1,234 does not, and needs such a neighbour."""
     shown: dict[str, str] = {}
-    doubtful: dict[str, str] = {}
+    ambiguous: dict[str, str] = {}
     for text in sorted(lines, key=lines.__getitem__):
         last = max(".,", key=text.rfind)
         if last not in shown and last in text and is_numeric(text):
-            (doubtful if _GROUPED[last].fullmatch(text) else shown).setdefault(last, text)
+            (ambiguous if _GROUPED[last].fullmatch(text) else shown).setdefault(last, text)
     if len(shown) == 2:
         comma, point = shown[","], shown["."]
         raise Located(
@@ -143,11 +143,11 @@ def _decimal_mark(lines: dict[str, int], delimiter: str) -> str:
         )
     usual = "," if delimiter == ";" else "."
     decimal = next(iter(shown), usual)
-    for mark, text in doubtful.items():
+    for mark, text in ambiguous.items():
         if mark != decimal and decimal not in shown:
             raise _ambiguous(lines[text], text, mark)
         if mark != decimal and not any(_shows_grouping(other, mark) for other in lines):
-            doubt(
+            warn(
                 f"{text} on line {lines[text]} was read as {text.replace(mark, '')}, since "
                 f"{shown[decimal]} has {decimal!r} as its decimal mark",
                 f"if it is a decimal, write {text.replace(mark, decimal)}; to confirm this "

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from adversary.files.writing import PathLike
-from adversary.reading.printed_floats import shortened
+from adversary.reading.printed_floats import shortest_decimals
 from mechanisms.errors import InputError
 
 MAX_JSON_BYTES = 100_000_000  # a result with the most agents that we allow
@@ -92,6 +92,6 @@ def _with_numbers_as_text(text: str) -> Any:
         )
 
     document = load()
-    changed = {long: short for long, short in shortened(decimals).items() if long != short}
+    changed = {long: short for long, short in shortest_decimals(decimals).items() if long != short}
     decimals.update(changed)
     return load() if changed else document

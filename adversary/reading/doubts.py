@@ -15,7 +15,7 @@ class ReadingWarning(UserWarning):
     """An instance could be read in two ways. The message names the one taken."""
 
 
-def doubt(taken: str, otherwise: str) -> None:
+def warn(taken: str, otherwise: str) -> None:
     _PENDING.get([]).append(f"{taken}; {otherwise}")
 
 

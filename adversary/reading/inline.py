@@ -6,7 +6,7 @@ In the plane a position is a pair: ``(0,0) (1,2)×3 | (4,4)``.
 import re
 
 from adversary.reading.positions import coordinates_in
-from adversary.reading.printed_floats import shortened
+from adversary.reading.printed_floats import shortest_decimals
 from mechanisms.errors import InputError, Located
 from mechanisms.instance import District, Kind, district_of, size_of
 from mechanisms.numbers import parse_number
@@ -40,7 +40,7 @@ def is_inline(text: str) -> bool:
 
 def parse_inline(text: str, setting: Setting) -> list[Kind]:
     parts = re.split(r"[|\n;]", re.sub(r"\|\s*\n|\n\s*\||\n\s*\n", "|", text.strip()))
-    short = shortened(dict.fromkeys(re.split(r"[\s|;,()\[\]×x*]+", text)))
+    short = shortest_decimals(dict.fromkeys(re.split(r"[\s|;,()\[\]×x*]+", text)))
     if not setting.flat or "|" in text:
         return _kinds(parts, short, setting.geometry.dimension)
     if setting.geometry.dimension > 1:  # here a part may be a bare pair

@@ -6,17 +6,17 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
-from adversary.reading.cells import read_numbers, read_position
+from adversary.reading.cells import read_number, read_numbers
 from adversary.reading.inline import parse_inline
-from adversary.reading.positions import check_inside, coordinates_in, read_point, read_positions
+from adversary.reading.positions import check_inside, coordinates_in, read_position, read_positions
 from adversary.reading.sources import InstanceLike, Source, open_source, reading
 from adversary.reading.structures import districts_in
 from adversary.reading.tables.agent_rows import agent_grid, find_header
 from adversary.reading.tables.bare_rows import implied_header
 from adversary.reading.tables.columns import may_omit_district
 from adversary.reading.tables.district_rows import district_grid
-from adversary.reading.tables.rows import Grid, doubt_mixed_fractions, sheet_of
-from adversary.reading.tsplib import doubt_distances, is_tsplib, parse_tsplib, tsplib_grid
+from adversary.reading.tables.rows import Grid, table_text, warn_of_mixed_fractions
+from adversary.reading.tsplib import _warn_of_distances, is_tsplib, parse_tsplib, tsplib_grid
 from mechanisms.errors import InputError, Located, check_agents
 from mechanisms.instance import (
     Instance,
@@ -31,7 +31,7 @@ from mechanisms.instance import (
 from mechanisms.points import Point, Position, coordinates
 from mechanisms.setting import PAPER, Setting
 
-MAX_RUNS = 200_000
+MAX_CLUSTERS = 200_000
 _FARTHEST = 10**100
 _PAIR_FIRST = re.compile(r"\s*\([^(),]*,[^(),]*\)")
 
@@ -64,25 +64,25 @@ def _check_flat(instance: Instance, dimension: int) -> None:
 
 
 def _from_text(text: str, is_file: bool, setting: Setting) -> Instance:
-    sheet = sheet_of(text)
-    if is_tsplib(sheet.text):
-        file = parse_tsplib(sheet.text)
+    table = table_text(text)
+    if is_tsplib(table.text):
+        file = parse_tsplib(table.text)
         instance = _from_grid(tsplib_grid(file, setting))
-        doubt_distances(file, [c.position for c in instance.kinds[0].clusters], setting.geometry)
+        _warn_of_distances(file, [c.position for c in instance.kinds[0].clusters], setting.geometry)
         return instance
     if is_file:
-        doubt_mixed_fractions(sheet.text)
-    if is_file and (header := find_header(sheet, setting)):
-        return _from_grid(agent_grid(sheet, header, setting))
-    if not is_file or re.search(r"\||[\d)]×|\)x\d|^\s*[\d./-]+x\d+(\s+[\d./x-]+)*\s*$", sheet.text):
-        return _checked(parse_inline(sheet.text, setting))
-    if _PAIR_FIRST.match(sheet.text):
+        warn_of_mixed_fractions(table.text)
+    if is_file and (header := find_header(table, setting)):
+        return _from_grid(agent_grid(table, header, setting))
+    if not is_file or re.search(r"\||[\d)]×|\)x\d|^\s*[\d./-]+x\d+(\s+[\d./x-]+)*\s*$", table.text):
+        return _checked(parse_inline(table.text, setting))
+    if _PAIR_FIRST.match(table.text):
         if setting.geometry.dimension == 1:
             raise InputError("it holds points, which need --space plane")
-        return _checked(parse_inline(sheet.text, setting))
-    if may_omit_district(setting) and (header := implied_header(sheet, setting)):
-        return _from_grid(agent_grid(sheet, header, setting))
-    return _from_grid(district_grid(sheet))
+        return _checked(parse_inline(table.text, setting))
+    if may_omit_district(setting) and (header := implied_header(table, setting)):
+        return _from_grid(agent_grid(table, header, setting))
+    return _from_grid(district_grid(table))
 
 
 def _from_data(data: Any, setting: Setting) -> Instance:
@@ -91,7 +91,7 @@ def _from_data(data: Any, setting: Setting) -> Instance:
     if counts is None:
         return from_lists(districts, dimension)
     districts = [_comparable(district, dimension) for district in districts]
-    return _counted(districts, counts, functools.partial(read_point, dimension=dimension))
+    return _counted(districts, counts, functools.partial(read_position, dimension=dimension))
 
 
 def _comparable(agents: Iterable[Any], dimension: int) -> list[Any]:
@@ -110,7 +110,7 @@ def _comparable(agents: Iterable[Any], dimension: int) -> list[Any]:
 
 def _from_grid(grid: Grid) -> Instance:
     check_agents(sum(map(len, grid.districts)))
-    if len(grid.lines) > 2 * MAX_RUNS:  # a point has two
+    if len(grid.lines) > 2 * MAX_CLUSTERS:  # a point has two
         raise _too_varied()
     values = read_numbers(grid.lines, grid.delimiter)
 
@@ -137,8 +137,8 @@ def _counted(
 def from_lists(districts: Any, dimension: int = 1) -> Instance:
     if isinstance(districts, str | Mapping) or not isinstance(districts, Iterable):
         raise InputError("an instance is a list of districts, such as [[0, 0, 1], [1, 1, 1]]")
-    parse = functools.lru_cache(maxsize=MAX_RUNS, typed=True)(
-        read_position if dimension == 1 else functools.partial(read_point, dimension=dimension)
+    parse = functools.lru_cache(maxsize=MAX_CLUSTERS, typed=True)(
+        read_number if dimension == 1 else functools.partial(read_position, dimension=dimension)
     )
     lists = []
     for number, agents in enumerate(districts, 1):
@@ -166,13 +166,13 @@ def from_lists(districts: Any, dimension: int = 1) -> Instance:
 
 
 def _within_limit(instance: Instance) -> Instance:
-    if len(instance.clusters) > MAX_RUNS:
+    if len(instance.clusters) > MAX_CLUSTERS:
         raise _too_varied()
     return instance
 
 
 def _too_varied() -> InputError:
-    return InputError(f"more than {MAX_RUNS:,} positions differ from the one before them")
+    return InputError(f"more than {MAX_CLUSTERS:,} positions differ from the one before them")
 
 
 def _checked(kinds: Sequence[Kind]) -> Instance:

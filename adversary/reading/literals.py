@@ -6,9 +6,9 @@ import warnings
 from fractions import Fraction
 from typing import Any
 
-from adversary.reading.cells import read_position
+from adversary.reading.cells import read_number
 from adversary.reading.decoding import parse_json
-from adversary.reading.printed_floats import shortened
+from adversary.reading.printed_floats import shortest_decimals
 from mechanisms.errors import InputError, Located, check_agents
 
 MAX_VALUES = 250_000  # a syntax tree takes about a kilobyte for each
@@ -55,7 +55,7 @@ def parse_literal(text: str) -> Any:
     try:
         with warnings.catch_warnings(action="ignore"):
             tree = ast.parse(source, mode="eval").body
-        return _Reader(source).value(tree)
+        return _ExpressionReader(source).value(tree)
     except SyntaxError as error:
         if "nested" in error.msg:
             raise InputError("the list is nested too deeply") from None
@@ -77,11 +77,11 @@ def _size(value: Any) -> int:
     return max(sum(map(_size, value)), 1) if isinstance(value, list) else 1
 
 
-class _Reader:
+class _ExpressionReader:
     def __init__(self, source: str) -> None:
         self.lines = source.encode("utf-8", "replace").split(b"\n")  # columns count bytes
         self.made = 0
-        self.short = shortened(dict.fromkeys(_FLOAT.findall(source.replace("_", ""))))
+        self.short = shortest_decimals(dict.fromkeys(_FLOAT.findall(source.replace("_", ""))))
 
     def text(self, node: ast.expr) -> str:
         end = node.end_col_offset if node.end_lineno == node.lineno else None
@@ -114,7 +114,7 @@ class _Reader:
         value = self.value(node)
         if isinstance(value, list | dict):
             raise self.refusal(node)
-        return read_position(value)
+        return read_number(value)
 
     def quotient(self, top: ast.expr, bottom: ast.expr) -> Fraction:
         if not (divisor := self.number(bottom)):

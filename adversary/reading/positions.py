@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from adversary.reading.cells import read_position
+from adversary.reading.cells import read_number
 from mechanisms.digits import shown
 from mechanisms.errors import InputError
 from mechanisms.geometries.geometry import Geometry
@@ -25,9 +25,9 @@ def coordinates_in(given: Any, dimension: int) -> list[Any]:
     return numbers
 
 
-def read_point(given: Any, dimension: int) -> Position:
+def read_position(given: Any, dimension: int) -> Position:
     """A number, or a point as a pair of numbers."""
-    return position_of(map(read_position, coordinates_in(given, dimension)))
+    return position_of(map(read_number, coordinates_in(given, dimension)))
 
 
 def _is_several(given: Any) -> bool:
@@ -58,7 +58,7 @@ def read_positions(given: Any, geometry: Geometry, flag: str) -> tuple[Position,
             items = [items]  # one point
         if not items:
             raise InputError("it has no positions")
-        sites = tuple(read_point(item, dimension) for item in items)
+        sites = tuple(read_position(item, dimension) for item in items)
         check_inside(sites, geometry)
     except InputError as error:
         raise InputError(f"{flag}: {error}") from None

@@ -5,13 +5,13 @@ import struct
 from collections.abc import Collection
 from decimal import Decimal
 
-from adversary.reading.doubts import doubt
+from adversary.reading.doubts import warn
 from mechanisms.numbers import MAX_DIGITS
 
 _DECIMAL = re.compile(r"[+-]?(\d*)\.(\d*)(?:[eE][+-]?\d{1,3})?", re.ASCII)
 
 
-def shortened(texts: Collection[str]) -> dict[str, str]:
+def shortest_decimals(texts: Collection[str]) -> dict[str, str]:
     """The shortest decimal of each text that is exactly how a float prints. Others are left out."""
     long = [text for text in texts if len(text) > 9]
     if singles := _single_precision(texts) if long else {}:
@@ -55,7 +55,7 @@ def _single_precision(texts: Collection[str]) -> dict[str, str]:
     singles = {text: str(np.float32(text)) for text in decimals}
     for text, short in singles.items():
         if _was_rounded(text, short):
-            doubt(
+            warn(
                 f"the numbers look like printed float32 values, so {text} was read as {short}",
                 "to keep every digit, write them as fractions",
             )

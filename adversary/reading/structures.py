@@ -12,27 +12,27 @@ from adversary.reading.cells import (
     unpadded,
     whole_numbers,
 )
-from adversary.reading.doubts import doubt
+from adversary.reading.doubts import warn
 from adversary.reading.tables.columns import (
     COUNT,
     DISTRICT,
     NOTE,
     POSITION,
-    are_agents,
-    doubt_amount,
-    doubt_numbered,
+    are_agent_names,
+    columns_matching,
+    columns_named,
+    is_agent_header,
     is_amount,
-    label_columns,
-    lists_agents,
-    matching,
+    label_count,
     may_omit_district,
-    named,
     unknown_columns,
+    warn_of_amount,
+    warn_of_numbered_columns,
 )
 from adversary.reading.tables.counts import holds_counts
 from adversary.reading.tables.roles import roles_of, sample_size
-from adversary.reading.tables.summaries import doubt_summaries
-from adversary.reading.tables.unused import doubt_ignored, doubt_unused
+from adversary.reading.tables.summaries import warn_of_summaries
+from adversary.reading.tables.unused import warn_of_ignored, warn_of_unused_columns
 from mechanisms.errors import InputError, check_agents
 from mechanisms.setting import Setting
 
@@ -109,37 +109,39 @@ def _from_series(series: Any, setting: Setting) -> Districts:
     levels, index = _index_of(series, even_default=name == "count")
     if levels and _is_only_labelled(name, list(values), levels, index[-1]):
         return districts_in(values, setting)
-    if levels and (may_omit_district(setting) or named(levels, DISTRICT)):
-        if not (may_omit_district(setting) or lists_agents([*levels, name])):
+    if levels and (may_omit_district(setting) or columns_named(levels, DISTRICT)):
+        if not (may_omit_district(setting) or is_agent_header([*levels, name])):
             raise unknown_columns([*levels, name])
-        if name != "count" and matching([name], COUNT) and not any(levels):
-            doubt(
+        if name != "count" and columns_matching([name], COUNT) and not any(levels):
+            warn(
                 f"the index was read as positions, and {name!r} as the number of agents at each",
                 "call the Series count to confirm that, or position for one agent a row",
             )
         return _grouped([*levels, name], [*index, list(values)], setting, len(levels))
     if is_amount(name):
-        doubt_amount(name)
+        warn_of_amount(name)
     return districts_in(values, setting)
 
 
 def _is_only_labelled(name: str, values: Cells, levels: list[str], labels: Cells) -> bool:
     """Whether a Series holds the positions, though its name may suggest something else."""
-    if name in ("0", "count", "proportion") or named(levels, (*DISTRICT, *POSITION)):
+    if name in ("0", "count", "proportion") or columns_named(levels, (*DISTRICT, *POSITION)):
         return False
     if name in levels:  # as from s.groupby(s).size()
         return False
     numbers_rows = len(levels) == 1 and are_row_numbers(labels)
-    if matching([name], COUNT):
+    if columns_matching([name], COUNT):
         return numbers_rows or not (holds_counts(values) and holds_numbers(labels))
     if is_amount(name) and whole_numbers(labels) == list(range(len(labels))):
         return False  # perhaps the sums of groups at 0, 1, 2, …
-    return (numbers_rows and levels == [""]) or label_columns([name]) > 0
+    return (numbers_rows and levels == [""]) or label_count([name]) > 0
 
 
 def _from_frame(frame: Any, setting: Setting) -> Districts:
     heading = str(getattr(frame.columns, "name", ""))
-    if named([heading], DISTRICT) and not named([str(frame.index.name)], (*DISTRICT, *POSITION)):
+    if columns_named([heading], DISTRICT) and not columns_named(
+        [str(frame.index.name)], (*DISTRICT, *POSITION)
+    ):
         return _from_frame(frame.T, setting)  # a pivot with a column for each district
     names = [str(name) for name in frame.columns]
     columns = [list(column.to_numpy()) for _, column in frame.items()]
@@ -153,7 +155,8 @@ def _from_frame(frame: Any, setting: Setting) -> Districts:
         [index[i] for i in kept] + columns,
         setting,
         len(kept),
-        under_positions=bool(named([heading], POSITION)) or heading == "col_0",  # a crosstab
+        under_positions=bool(columns_named([heading], POSITION))
+        or heading == "col_0",  # a crosstab
     )
 
 
@@ -170,10 +173,10 @@ def _index_of(table: Any, even_default: bool) -> tuple[list[str], list[list[Any]
 
 def _from_mapping(data: Mapping[Any, Any], setting: Setting) -> Districts:
     fields = {str(key).strip().lower(): value for key, value in data.items()}
-    is_table = lists_agents([*fields], setting)
+    is_table = is_agent_header([*fields], setting)
     for key in ("instance",) if is_table else ("instance", "districts", "agents", "points"):
         if _is_list(fields.get(key)):
-            _doubt_other_keys(fields, key)
+            _warn_of_other_keys(fields, key)
             return districts_in(fields[key], setting)
     names, rows = fields.get("columns"), fields.get("data")
     if isinstance(names, list) and isinstance(rows, list):  # pandas' orient="split"
@@ -193,17 +196,17 @@ def _from_mapping(data: Mapping[Any, Any], setting: Setting) -> Districts:
     )
 
 
-def _doubt_other_keys(fields: Mapping[str, Any], read: str) -> None:
+def _warn_of_other_keys(fields: Mapping[str, Any], read: str) -> None:
     """A list of numbers beside the agents may be their weights, or more agents."""
     others = [key for key in fields if key != read and _is_list(fields[key])]
     ignored = [
         repr(key[:40])
         for key in others
-        if not matching([key], f"(.* )?(id|name|label)s?|{NOTE}")
+        if not columns_matching([key], f"(.* )?(id|name|label)s?|{NOTE}")
         and any(map(_has_number, fields[key]))
     ]
     if ignored:
-        doubt_ignored("key", ignored)
+        warn_of_ignored("key", ignored)
 
 
 def _has_number(item: object) -> bool:
@@ -230,29 +233,31 @@ def _from_columns(
     names, columns = [str(title) for title in titles], [list(column) for column in given]
     if len(set(map(len, columns))) > 1:
         raise InputError("its columns differ in length")
-    skip = index + label_columns(names[index:])
+    skip = index + label_count(names[index:])
     one_row = bool(columns) and len(columns[0]) == 1 < len(names) - skip
-    if lists_agents(names, setting) or setting.geometry.dimension > 1:
+    if is_agent_header(names, setting) or setting.geometry.dimension > 1:
         return _grouped(names, columns, setting, index)
-    if setting.flat and not (one_row and are_agents(names[skip:])):
+    if setting.flat and not (one_row and are_agent_names(names[skip:])):
         return _grouped(names, columns, setting, index)
-    if not are_agents(names[skip:]) or (len(names) == skip + 1 and named(names, POSITION)):
+    if not are_agent_names(names[skip:]) or (
+        len(names) == skip + 1 and columns_named(names, POSITION)
+    ):
         raise unknown_columns(names)
-    doubt_numbered(names[skip:], under_positions)
-    unread = [i for i in range(index) if not label_columns([names[i]])]
+    warn_of_numbered_columns(names[skip:], under_positions)
+    unread = [i for i in range(index) if not label_count([names[i]])]
     if ignored := [repr(names[i][:40]) for i in unread if holds_numbers(columns[i])]:
-        doubt_ignored("index level", ignored)
-    for i in named(names[:skip], DISTRICT):
+        warn_of_ignored("index level", ignored)
+    for i in columns_named(names[:skip], DISTRICT):
         if len(set(map(str, columns[i]))) < len(columns[i]):
             raise unknown_columns(names)
-    doubt_summaries([cell for column in columns[:skip] for cell in column])
+    warn_of_summaries([cell for column in columns[:skip] for cell in column])
     return unpadded([list(row) for row in zip(*columns[skip:])]), None
 
 
 def _grouped(names: list[str], columns: list[list[Any]], setting: Setting, index: int) -> Districts:
     sample = [column[: sample_size(names)] for column in columns]
     district, axes, count = roles = roles_of(names, sample, setting, index)
-    doubt_unused(names, columns, roles)
+    warn_of_unused_columns(names, columns, roles)
     places = columns[axes[0]] if len(axes) == 1 else list(zip(*(columns[i] for i in axes)))
     labels = [""] * len(places) if district is None else columns[district]
     needs = 'a "district" and ' * (district is not None) + 'a "position"'
@@ -262,7 +267,7 @@ def _grouped(names: list[str], columns: list[list[Any]], setting: Setting, index
     for label, rows in groups.items():
         if labels[rows[0]] is None or label in ("nan", "NaN", "<NA>"):
             raise InputError(f"record {rows[0] + 1} needs {needs}")
-    doubt_summaries(list(groups))
+    warn_of_summaries(list(groups))
     districts = [[places[row] for row in rows] for rows in groups.values()]
     if count is None:
         return districts, None

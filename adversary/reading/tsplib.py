@@ -10,9 +10,9 @@ from dataclasses import dataclass, field
 from itertools import combinations
 
 from adversary.reading.cells import read_count
-from adversary.reading.doubts import doubt
-from adversary.reading.tables.roles import doubt_one_district
-from adversary.reading.tables.rows import Grid, Row
+from adversary.reading.doubts import warn
+from adversary.reading.tables.roles import warn_of_one_district
+from adversary.reading.tables.rows import Grid, TextRow
 from mechanisms.errors import InputError, Located
 from mechanisms.geometries.geometry import Geometry
 from mechanisms.points import Position
@@ -34,11 +34,11 @@ _MAX_COMPARED = 50  # more points than this are taken to have a distance that is
 
 
 @dataclass
-class Tsplib:
+class _TsplibFile:
     """A file's keywords and sections, under their names in capitals."""
 
     keywords: dict[str, str] = field(default_factory=dict)
-    sections: dict[str, list[Row]] = field(default_factory=dict)
+    sections: dict[str, list[TextRow]] = field(default_factory=dict)
 
     @property
     def weight_type(self) -> str:
@@ -51,9 +51,9 @@ def is_tsplib(text: str) -> bool:
     return _SIGN.search(text, 0, 20_000) is not None
 
 
-def parse_tsplib(text: str) -> Tsplib:
-    file, ended = Tsplib(), False
-    rows: list[Row] | None = None
+def parse_tsplib(text: str) -> _TsplibFile:
+    file, ended = _TsplibFile(), False
+    rows: list[TextRow] | None = None
     for number, line in enumerate(map(str.strip, text.split("\n")), 1):
         if not line:
             continue
@@ -71,13 +71,13 @@ def parse_tsplib(text: str) -> Tsplib:
                 raise Located(f"line {number}: there is a second {name}; keep one")
             rows = None
         elif rows is not None:
-            rows.append(Row(number, line.split()))
+            rows.append(TextRow(number, line.split()))
         elif not re.search(r"[^\W\d]{2}", line):
             raise Located(f"line {number} is in no section; put NODE_COORD_SECTION above the nodes")
     return file
 
 
-def tsplib_grid(file: Tsplib, setting: Setting) -> Grid:
+def tsplib_grid(file: _TsplibFile, setting: Setting) -> Grid:
     """One district, with an agent at each node, or as many as the node's demand."""
     _check_kind(file, setting)
     nodes = _by_node(file, "NODE_COORD_SECTION", "x", "y")
@@ -87,19 +87,19 @@ def tsplib_grid(file: Tsplib, setting: Setting) -> Grid:
             "is complete, correct DIMENSION"
         )
     if not setting.flat:
-        doubt_one_district()
+        warn_of_one_district()
     used = {"NODE_COORD_SECTION", "DISPLAY_DATA_SECTION"}
     counts = None
     if "DEMAND_SECTION" in file.sections:
         counts = [_demands(file, nodes)]
         used |= {"DEMAND_SECTION", "DEPOT_SECTION"}
     if ignored := [name for name in file.sections if name not in used]:
-        doubt(f"{', '.join(ignored)[:200]} was ignored", "remove it to confirm that")
+        warn(f"{', '.join(ignored)[:200]} was ignored", "remove it to confirm that")
     lines = {text: line for line, point in reversed(nodes.values()) for text in point}
     return Grid([[tuple(point) for _, point in nodes.values()]], lines, " ", counts)
 
 
-def _check_kind(file: Tsplib, setting: Setting) -> None:
+def _check_kind(file: _TsplibFile, setting: Setting) -> None:
     kind = file.weight_type
     if kind and kind not in _NORMS:
         meaning = _NOT_IN_THE_PLANE.get(kind, "distances that are not known here")
@@ -113,21 +113,21 @@ def _check_kind(file: Tsplib, setting: Setting) -> None:
         raise InputError("a TSPLIB file holds points, which need --space plane")
 
 
-def _by_node(file: Tsplib, section: str, *columns: str) -> dict[str, Row]:
+def _by_node(file: _TsplibFile, section: str, *columns: str) -> dict[str, TextRow]:
     """The cells that follow each node's number in a section."""
-    nodes: dict[str, Row] = {}
+    nodes: dict[str, TextRow] = {}
     for line, (node, *cells) in file.sections[section]:
         if len(cells) != len(columns) or not node.isdecimal():
             raise Located(
                 f"line {line}: {section} needs a node's number and its {' and '.join(columns)}, "
                 "with spaces between them and nothing else"
             )
-        if nodes.setdefault(node.lstrip("0") or "0", Row(line, cells)).line != line:
+        if nodes.setdefault(node.lstrip("0") or "0", TextRow(line, cells)).line != line:
             raise Located(f"line {line}: node {node[:40]} is listed twice in {section}; keep one")
     return nodes
 
 
-def _demands(file: Tsplib, nodes: dict[str, Row]) -> list[int]:
+def _demands(file: _TsplibFile, nodes: dict[str, TextRow]) -> list[int]:
     demands = _by_node(file, "DEMAND_SECTION", "demand")
     if odd := demands.keys() ^ nodes.keys():
         raise InputError(
@@ -143,14 +143,14 @@ def _demands(file: Tsplib, nodes: dict[str, Row]) -> list[int]:
                 f"line {line}: the demand {demand[:40]} is not a whole number of agents; scale the "
                 "demands to whole numbers from 0 up, or remove DEMAND_SECTION"
             ) from None
-    doubt(
+    warn(
         "each demand was read as that many agents, so a depot with demand 0 has none",
         "for one agent at every node, remove DEMAND_SECTION",
     )
     return counts
 
 
-def doubt_distances(file: Tsplib, points: Sequence[Position], geometry: Geometry) -> None:
+def _warn_of_distances(file: _TsplibFile, points: Sequence[Position], geometry: Geometry) -> None:
     """Warns where the file's distances are not ours, unless the user has asked for another norm."""
     kind, norm = file.weight_type, geometry.keywords["norm"]
     confirm = "to confirm that, remove the EDGE_WEIGHT_TYPE line"
@@ -158,14 +158,14 @@ def doubt_distances(file: Tsplib, points: Sequence[Position], geometry: Geometry
         return
     if _NORMS[kind] != norm:
         if norm == "2":  # the default
-            doubt(
+            warn(
                 f"distances were measured in the Euclidean norm, though the file says {kind}",
                 f"add --norm {_NORMS[kind]}, or {confirm}",
             )
     elif kind == "ATT":
-        doubt("distances were not divided by √10 and rounded up, as TSPLIB's ATT has it", confirm)
+        warn("distances were not divided by √10 and rounded up, as TSPLIB's ATT has it", confirm)
     elif len(points) > _MAX_COMPARED or not _are_whole_apart(points, geometry):
-        doubt(f"distances were not rounded to whole numbers, as TSPLIB's {kind} has it", confirm)
+        warn(f"distances were not rounded to whole numbers, as TSPLIB's {kind} has it", confirm)
 
 
 def _are_whole_apart(points: Sequence[Position], geometry: Geometry) -> bool:

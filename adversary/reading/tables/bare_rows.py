@@ -4,54 +4,54 @@ import re
 from itertools import islice
 
 from adversary.reading.cells import is_numeric, whole_numbers
-from adversary.reading.doubts import doubt
-from adversary.reading.tables.agent_rows import Header, doubt_decimal_commas, with_decimal_commas
+from adversary.reading.doubts import warn
+from adversary.reading.tables.agent_rows import Header, warn_of_decimal_commas, with_decimal_commas
 from adversary.reading.tables.columns import (
     AXES,
     COUNT,
-    are_agents,
-    is_one_name,
-    label_columns,
-    matching,
+    are_agent_names,
+    columns_matching,
+    is_column_name,
+    label_count,
 )
-from adversary.reading.tables.rows import Row, Sheet, counts_from, delimiter_of, rows_of
-from adversary.reading.tables.titles import doubt_first_label, heading_and_agents
+from adversary.reading.tables.rows import TableText, TextRow, counts_from, delimiter_of, rows_of
+from adversary.reading.tables.titles import heading_and_agents, warn_of_first_label
 from mechanisms.errors import InputError, Located
 from mechanisms.setting import Setting
 
 _DECIMAL_COMMA = re.compile(r"[-+−]?(\d*|\d{1,3}([.'’\s]\d{3})+)(,\d+)?([eE][-+]?\d+)?")
 
 
-def implied_header(sheet: Sheet, setting: Setting) -> Header | None:
+def implied_header(table: TableText, setting: Setting) -> Header | None:
     """The header that the table would have. None if its agents stand side by side in a row."""
-    dimension, delimiter = setting.geometry.dimension, delimiter_of(sheet.text)
-    rows = list(islice(rows_of(sheet.text, delimiter), 1000))
+    dimension, delimiter = setting.geometry.dimension, delimiter_of(table.text)
+    rows = list(islice(rows_of(table.text, delimiter), 1000))
     heading, body = heading_and_agents(rows, dimension)
     if not body:
         return None
     names, width = heading.cells, max(len(row.cells) for row in body)
-    if dimension == 1 == len(body) and (len(names) != width or are_agents(_unlabelled(names))):
+    if dimension == 1 == len(body) and (len(names) != width or are_agent_names(_unlabelled(names))):
         return None
-    if dimension == 1 and heading.line and (header := _of_decimal_commas(sheet, heading, body)):
+    if dimension == 1 and heading.line and (header := _of_decimal_commas(table, heading, body)):
         return header
     firsts = [row.cells[0] for row in body]
     numbered = counts_from(0, firsts) or counts_from(1, firsts)
     if numbered and dimension <= len(names) == width - 1:  # R leaves the row names out
-        if not (sheet.quotes_first_cell(body[0]) or sheet.line(heading.line).startswith(" ")):
-            _doubt_identifiers(firsts, dimension)
+        if not (table.quotes_first_cell(body[0]) or table.line(heading.line).startswith(" ")):
+            _warn_of_row_numbers(firsts, dimension)
         names = ["", *names]
-    if len(names) < width or (len(names) > width and not matching(names[width:], COUNT)):
-        names = _names_without_header(sheet, body, width, dimension)
+    if len(names) < width or (len(names) > width and not columns_matching(names[width:], COUNT)):
+        names = _names_without_header(table, body, width, dimension)
     return Header(heading.line, names, delimiter)
 
 
 def _unlabelled(names: list[str]) -> list[str]:
-    return names[label_columns(names) :]
+    return names[label_count(names) :]
 
 
-def _of_decimal_commas(sheet: Sheet, heading: Row, body: list[Row]) -> Header | None:
+def _of_decimal_commas(table: TableText, heading: TextRow, body: list[TextRow]) -> Header | None:
     """Under one name, lines such as 0,5 are one column."""
-    lines = sheet.text.split("\n", body[-1].line)
+    lines = table.text.split("\n", body[-1].line)
     name, texts = lines[heading.line - 1].strip(), [lines[row.line - 1].strip() for row in body]
     split = [text for text, row in zip(texts, body) if len(row.cells) > 1]
     if not any("," in text for text in split) or all(" " in text for text in texts):
@@ -60,52 +60,54 @@ def _of_decimal_commas(sheet: Sheet, heading: Row, body: list[Row]) -> Header | 
         return None
     if not all(map(_DECIMAL_COMMA.fullmatch, split)):
         return None
-    if len(split) == len(body) and not is_one_name(name):  # perhaps a title above two columns
-        doubt_decimal_commas(split[0])
-    return with_decimal_commas(sheet, heading.line, [name.strip('"')])
+    if len(split) == len(body) and not is_column_name(name):  # perhaps a title above two columns
+        warn_of_decimal_commas(split[0])
+    return with_decimal_commas(table, heading.line, [name.strip('"')])
 
 
-def _names_without_header(sheet: Sheet, body: list[Row], width: int, dimension: int) -> list[str]:
+def _names_without_header(
+    table: TableText, body: list[TextRow], width: int, dimension: int
+) -> list[str]:
     """The coordinates, perhaps after a column that names or numbers the agents."""
     firsts, axes = [row.cells[0] for row in body], list(AXES[:dimension])
     if width == dimension:
-        _doubt_first_row(body, dimension)
+        _warn_of_first_row(body, dimension)
         return axes
     if width != dimension + 1:
         raise _unnamed(body[0], width, dimension)
     numbers = whole_numbers(firsts) or [-1]
     numbered = numbers[0] >= 0 and numbers == list(range(numbers[0], numbers[0] + len(body)))
-    quoted = sheet.quotes_first_cell(body[0]) and sheet.line(body[0].line).count('"') == 2
+    quoted = table.quotes_first_cell(body[0]) and table.line(body[0].line).count('"') == 2
     worded = len(set(firsts)) == len(firsts) and not any(map(is_numeric, firsts))
     if worded:
-        doubt_first_label(body)
+        warn_of_first_label(body)
     elif not (numbered and quoted):
         if not numbered or len(body) < (3 if dimension == 1 else 2):  # fewer may be chance
             raise _unnamed(body[0], width, dimension)
-        _doubt_identifiers(firsts, dimension)
+        _warn_of_row_numbers(firsts, dimension)
     return ["id", *axes]
 
 
-def _doubt_identifiers(firsts: list[str], dimension: int) -> None:
+def _warn_of_row_numbers(firsts: list[str], dimension: int) -> None:
     names = "x,y" if dimension > 1 else "position"
-    doubt(
+    warn(
         f"the first column, {', '.join(firsts[:3])}, …, was read as row numbers",
         f"to confirm that, write the header id,{names}; if the last column counts agents, "
         f"{names},count" + "; if these are decimal commas, position" * (dimension == 1),
     )
 
 
-def _doubt_first_row(body: list[Row], dimension: int) -> None:
+def _warn_of_first_row(body: list[TextRow], dimension: int) -> None:
     top = body[0]
     if len(body) > 1 and counts_from(0, top.cells):
-        doubt(
+        warn(
             f"line {top.line}, {','.join(top.cells)}, was read as an agent",
             "if it is the header that pandas writes, remove it or pass header=False; to confirm "
             f"this reading, add the header {','.join(AXES[:dimension])}",
         )
 
 
-def _unnamed(top: Row, width: int, dimension: int) -> InputError:
+def _unnamed(top: TextRow, width: int, dimension: int) -> InputError:
     if dimension > 1:
         return Located(
             f"line {top.line}: a point needs two columns, and this table has {width}; write one "

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 
 from adversary.reading.cells import is_numeric, whole_numbers
-from adversary.reading.doubts import doubt
+from adversary.reading.doubts import warn
 from mechanisms.errors import InputError
 from mechanisms.setting import PAPER, Setting
 
@@ -25,21 +25,21 @@ _UNNAMED = re.compile(r"|#|unnamed: \d+(\.\d+)?|\.\.\.1|index|level_\d", re.I)
 _LABEL = re.compile("id|row(name)?|name|label", re.I)
 
 
-def named(names: Sequence[str], wanted: tuple[str, ...]) -> list[int]:
+def columns_named(names: Sequence[str], wanted: tuple[str, ...]) -> list[int]:
     """The columns with the most fitting name, such as Position, position (km) or district_id."""
     for name in wanted:
         for ending in ("", " ?(id|name|no|number)"):
-            if found := matching(names, f"(agent ?)?{name}s?{ending}"):
+            if found := columns_matching(names, f"(agent ?)?{name}s?{ending}"):
                 return found
     return []
 
 
 def axis_columns(names: Sequence[str], axis: str) -> list[int]:
     word = "(coord(inate)?|pos(ition)?|loc(ation)?|agent|point)"
-    return matching(names, f"({word} ?)?{axis}s?( ?{word})?")
+    return columns_matching(names, f"({word} ?)?{axis}s?( ?{word})?")
 
 
-def holds_points(names: Sequence[str]) -> bool:
+def names_coordinates(names: Sequence[str]) -> bool:
     return bool(axis_columns(names, "x") and axis_columns(names, "y"))
 
 
@@ -47,14 +47,16 @@ def may_omit_district(setting: Setting) -> bool:
     return setting.flat or setting.geometry.dimension > 1
 
 
-def lists_agents(names: Sequence[str], setting: Setting = PAPER) -> bool:
-    placed = may_omit_district(setting) or named(names, DISTRICT)
-    return holds_points(names) or bool(placed and named(names, POSITION))
+def is_agent_header(names: Sequence[str], setting: Setting = PAPER) -> bool:
+    placed = may_omit_district(setting) or columns_named(names, DISTRICT)
+    return names_coordinates(names) or bool(placed and columns_named(names, POSITION))
 
 
-def is_one_name(line: str) -> bool:
+def is_column_name(line: str) -> bool:
     """Whether a line looks like the name of one column, such as "km", and not like a title."""
-    return " " not in _title(line) and not matching([line], "points|coord(inate)?s|districts")
+    return " " not in _title(line) and not columns_matching(
+        [line], "points|coord(inate)?s|districts"
+    )
 
 
 def is_unnamed_index(name: str) -> bool:
@@ -62,29 +64,29 @@ def is_unnamed_index(name: str) -> bool:
     return _UNNAMED.fullmatch(name) is not None
 
 
-def label_columns(names: Sequence[str]) -> int:
+def label_count(names: Sequence[str]) -> int:
     """How many columns at the left hold an index or a name, in a table of one district a row."""
     for i, name in enumerate(names):
         reread_by_r = name == "X" and i + 1 < len(names) and names[i + 1][:1] in ("V", "X")
         is_label = is_unnamed_index(name) or _LABEL.fullmatch(name) or reread_by_r
-        if not (is_label or named([name], DISTRICT)):
+        if not (is_label or columns_named([name], DISTRICT)):
             return i
     return len(names)
 
 
-def are_agents(names: Sequence[str]) -> bool:
+def are_agent_names(names: Sequence[str]) -> bool:
     """Whether they are agent1, agent2, … or the like. Columns of two kinds are not."""
     given = [name for name in names if name]
     kinds = {re.sub("[^a-z]", "", name.lower()) for name in given}
     return len(kinds) < 2 and all(map(_AGENT.fullmatch, given))
 
 
-def doubt_numbered(names: Sequence[str], are_positions: bool = False) -> None:
+def warn_of_numbered_columns(names: Sequence[str], are_positions: bool = False) -> None:
     """Columns named by numbers may hold counts, as in pandas' crosstab and group sizes."""
     numbers = whole_numbers(names)
     in_order = any(numbers == list(range(start, start + len(names))) for start in (0, 1))
     if names and all(map(is_numeric, names)) and (are_positions or not in_order or numbers == [0]):
-        doubt(
+        warn(
             f"the numbers under {', '.join(names)[:40]} were read as positions",
             "if they count agents, write the columns district,position,count; to confirm this "
             "reading, write the header agent1,agent2,…",
@@ -93,11 +95,11 @@ def doubt_numbered(names: Sequence[str], are_positions: bool = False) -> None:
 
 def is_amount(name: str) -> bool:
     """Whether it suggests how much there is at a place, and not where the place is."""
-    return bool(matching([name], f"(total )?({_AMOUNT})"))
+    return bool(columns_matching([name], f"(total )?({_AMOUNT})"))
 
 
-def doubt_amount(name: str) -> None:
-    doubt(
+def warn_of_amount(name: str) -> None:
+    warn(
         f"the column {name[:40]!r} was read as positions",
         "if it counts agents, call it count and their places position; to confirm this reading, "
         "call it position",
@@ -117,6 +119,6 @@ def _title(name: str) -> str:
     return " ".join(re.findall(r"[a-z]+|\d+", re.split(r"[(\[]", name.lower())[0]))
 
 
-def matching(names: Sequence[str], pattern: str) -> list[int]:
+def columns_matching(names: Sequence[str], pattern: str) -> list[int]:
     """The columns whose name fits, apart from letter case, punctuation and a unit in brackets."""
     return [i for i, name in enumerate(names) if re.fullmatch(pattern, _title(name))]

@@ -5,15 +5,15 @@ from collections import Counter
 from collections.abc import Sequence
 
 from adversary.reading.cells import Cells, holds_numbers, is_missing, read_count
-from adversary.reading.doubts import doubt
+from adversary.reading.doubts import warn
 from adversary.reading.tables.columns import (
     COUNT,
     DEMAND,
     POSITION,
     WEIGHT,
-    holds_points,
-    matching,
-    named,
+    columns_matching,
+    columns_named,
+    names_coordinates,
 )
 from mechanisms.errors import InputError, check_agents
 
@@ -25,7 +25,7 @@ def count_column(
 ) -> int | None:
     """A count or a weight is taken even if its numbers will be refused. A demand is not."""
     sure, weights, demands = (
-        [i for i in matching(names, pattern) if i not in position]
+        [i for i in columns_matching(names, pattern) if i not in position]
         for pattern in (COUNT, _PERHAPS_COUNT, DEMAND)
     )
     found = sure or [i for i in weights if not _are_words(columns[i])]
@@ -35,12 +35,12 @@ def count_column(
     if not found:
         labels = None if district is None else columns[district]
         found = [i for i in demands if holds_counts(columns[i], labels)]
-    if not (found or named(names, POSITION) or holds_points(names)):
+    if not (found or columns_named(names, POSITION) or names_coordinates(names)):
         found = [i for i in demands if are_shares(names[i], columns[i])]  # to be refused
     if len(found) != 1:
         return None
     if not sure:
-        doubt(
+        warn(
             f"the column {names[found[0]]!r} was read as the number of agents at each position",
             "call it count to confirm that, or note for one agent a row",
         )

@@ -3,42 +3,42 @@
 import re
 
 from adversary.reading.cells import is_missing, is_numeric, unpadded
-from adversary.reading.doubts import doubt
+from adversary.reading.doubts import warn
 from adversary.reading.tables.columns import (
     COUNT,
     DEMAND,
     DISTRICT,
     POSITION,
     WEIGHT,
-    are_agents,
-    doubt_numbered,
-    is_one_name,
-    label_columns,
-    matching,
-    named,
+    are_agent_names,
+    columns_matching,
+    columns_named,
+    is_column_name,
+    label_count,
     unknown_columns,
+    warn_of_numbered_columns,
 )
 from adversary.reading.tables.rows import (
     HEADER_HINT,
     Grid,
-    Row,
-    Sheet,
+    TableText,
+    TextRow,
     counts_from,
     delimiter_of,
     names_in,
     numbers_columns,
     rows_of,
 )
-from adversary.reading.tables.summaries import SUMMARIES, doubt_summaries
-from adversary.reading.tables.titles import doubt_first_label, from_agent_header, is_dated
+from adversary.reading.tables.summaries import SUMMARIES, warn_of_summaries
+from adversary.reading.tables.titles import from_agent_header, is_dated, warn_of_first_label
 from mechanisms.errors import Located
 
 _CONFIRM = "to confirm this reading, add the header agent1,agent2,…"
 
 
-def district_grid(sheet: Sheet) -> Grid:
-    delimiter = delimiter_of(sheet.text)
-    rows = list(rows_of(sheet.text, delimiter))
+def district_grid(table: TableText) -> Grid:
+    delimiter = delimiter_of(table.text)
+    rows = list(rows_of(table.text, delimiter))
     if not rows:
         return Grid([], {}, delimiter)
     rows, labelled = from_agent_header(rows), not is_numeric(rows[-1].cells[0])
@@ -46,16 +46,16 @@ def district_grid(sheet: Sheet) -> Grid:
     heading, rows = _last_heading(rows[:start]), rows[start:]
     if not rows:
         return Grid([], {}, delimiter)
-    if len(rows) > 1 and _is_numbered_header(sheet, rows, delimiter):
+    if len(rows) > 1 and _is_numbered_header(table, rows, delimiter):
         heading, rows = rows[0], rows[1:]
-    heading = heading or _heading_in_comment(sheet, rows)
-    skip = _labels_under(sheet, heading, rows, delimiter) if heading else None
+    heading = heading or _heading_in_comment(table, rows)
+    skip = _labels_under(table, heading, rows, delimiter) if heading else None
     if labelled and skip is None:
-        doubt_first_label(rows)
+        warn_of_first_label(rows)
     if not skip and labelled:
         skip = 1
     elif skip is None:
-        skip = _labels_without_header(sheet, rows)
+        skip = _labels_without_header(table, rows)
     districts = unpadded([row.cells[skip:] for row in rows])
     lines: dict[str, int] = {}
     for (line, cells), district in zip(rows, districts):
@@ -69,13 +69,13 @@ def district_grid(sheet: Sheet) -> Grid:
             raise Located(f"line {line} has an empty cell; remove it, or fill in the position")
         for text in district:
             lines.setdefault(text, line)
-    if skip == 1 and (labelled or (heading and named(heading.cells, DISTRICT))):
+    if skip == 1 and (labelled or (heading and columns_named(heading.cells, DISTRICT))):
         _check_labels(rows)
-    doubt_summaries([cell for row in rows for cell in row.cells[:skip]])
+    warn_of_summaries([cell for row in rows for cell in row.cells[:skip]])
     return Grid(districts, lines, delimiter)
 
 
-def _is_heading(row: Row, labelled: bool) -> bool:
+def _is_heading(row: TextRow, labelled: bool) -> bool:
     """A title or a header: no number in it, or words first where the rows have no labels."""
     if not any(map(is_numeric, row.cells)):
         return not all(map(is_missing, row.cells))
@@ -87,128 +87,134 @@ def _is_heading(row: Row, labelled: bool) -> bool:
     return bool(re.match(r"[^\W\d]{3}", first)) and not is_missing(first) and first.lower() != "inf"
 
 
-def _last_heading(headings: list[Row]) -> Row | None:
+def _last_heading(headings: list[TextRow]) -> TextRow | None:
     """A printed DataFrame gives the name of its index a line of its own, below the header."""
     if len(headings) > 1:
         above, last = headings[-2:]
-        if len(last.cells) == 1 == label_columns(last.cells) and are_agents(above.cells):
-            return Row(above.line, last.cells + above.cells)
+        if len(last.cells) == 1 == label_count(last.cells) and are_agent_names(above.cells):
+            return TextRow(above.line, last.cells + above.cells)
     return headings[-1] if headings else None
 
 
-def _is_numbered_header(sheet: Sheet, rows: list[Row], delimiter: str) -> bool:
+def _is_numbered_header(table: TableText, rows: list[TextRow], delimiter: str) -> bool:
     """pandas numbers the columns that have no name: ``,0,1``."""
     first = rows[0]
-    skip = label_columns(first.cells)
+    skip = label_count(first.cells)
     names = first.cells[skip:]
     if skip:
         return numbers_columns(names)
     if not counts_from(0, names) or any(len(row.cells) > len(names) + 1 for row in rows):
         return False
-    if sheet.quotes_first_cell(first) and '"' not in sheet.line(rows[1].line)[-1:]:
+    if table.quotes_first_cell(first) and '"' not in table.line(rows[1].line)[-1:]:
         return True
     # Spaces hide the empty name of the index, but for an indent.
-    indented = [sheet.line(row.line).startswith(" ") for row in rows[:2]] == [True, False]
+    indented = [table.line(row.line).startswith(" ") for row in rows[:2]] == [True, False]
     return delimiter == " " and indented and _is_short(names, rows[1:])
 
 
-def _heading_in_comment(sheet: Sheet, rows: list[Row]) -> Row | None:
+def _heading_in_comment(table: TableText, rows: list[TextRow]) -> TextRow | None:
     width = max(len(row.cells) for row in rows)
-    for line, comment in reversed(sheet.comments):
+    for line, comment in reversed(table.comments):
         names = names_in(comment)
-        skip = label_columns(names)
-        if skip < len(names) == width and are_agents(names[skip:]) and not is_numeric(names[0]):
-            return Row(line, names)
+        skip = label_count(names)
+        if (
+            skip < len(names) == width
+            and are_agent_names(names[skip:])
+            and not is_numeric(names[0])
+        ):
+            return TextRow(line, names)
     return None
 
 
-def _is_short(names: list[str], rows: list[Row]) -> bool:
+def _is_short(names: list[str], rows: list[TextRow]) -> bool:
     """Whether the header leaves out a first column that could hold the rows' names."""
     width = max(len(row.cells) for row in rows)
     return width == len(names) + 1 and len({row.cells[0] for row in rows}) == len(rows)
 
 
-def _labels_under(sheet: Sheet, header: Row, rows: list[Row], delimiter: str) -> int | None:
+def _labels_under(
+    table: TableText, header: TextRow, rows: list[TextRow], delimiter: str
+) -> int | None:
     """How many columns the header makes labels; None for a title. It must hide no other column."""
-    skip = label_columns(header.cells)
+    skip = label_count(header.cells)
     names, width = header.cells[skip:], max(len(row.cells) for row in rows)
     if len(names) == 1 and names[0].lower() in POSITION and width == len(header.cells):
         raise Located(
             f"line {header.line}: there is no district column; {HEADER_HINT}, or without "
             "districts, --flat"
         )
-    if _is_short(header.cells, rows) and _names_rows(sheet, header, rows):
+    if _is_short(header.cells, rows) and _names_rows(table, header, rows):
         skip, as_wide = skip + 1, True
     elif len(header.cells) == 1:
-        _doubt_one_name(header, rows, delimiter)
+        _warn_of_one_name(header, rows, delimiter)
         return None
     else:
         as_wide = len(header.cells) == width and (delimiter != " " or not header.cells[0])
-    if names and (are_agents(names) or numbers_columns(names)):
-        doubt_numbered(names)
+    if names and (are_agent_names(names) or numbers_columns(names)):
+        warn_of_numbered_columns(names)
         return skip
     if as_wide and not is_dated(header):
         raise Located(f"line {header.line}: {unknown_columns(header.cells)}")
-    fits = len(header.cells) == width and sheet.line(header.line + 1).strip()
-    if fits or matching(header.cells, f"{COUNT}|{WEIGHT}|{DEMAND}"):
-        doubt(
+    fits = len(header.cells) == width and table.line(header.line + 1).strip()
+    if fits or columns_matching(header.cells, f"{COUNT}|{WEIGHT}|{DEMAND}"):
+        warn(
             f"line {header.line}, {' '.join(header.cells)[:40]!r}, was read as a title, above one "
             "district a row",
             f"{HEADER_HINT}; {_CONFIRM}",
         )
-    return 1 if named(header.cells, DISTRICT) == [0] else None
+    return 1 if columns_named(header.cells, DISTRICT) == [0] else None
 
 
-def _doubt_one_name(header: Row, rows: list[Row], delimiter: str) -> None:
+def _warn_of_one_name(header: TextRow, rows: list[TextRow], delimiter: str) -> None:
     """Under one name, a row such as 0,5 may be one number."""
     pairs = [row.cells for row in rows if len(row.cells) > 1]
     decimals = all(re.fullmatch(r"[-−]?\d+,\d+", delimiter.join(cells)) for cells in pairs)
-    if pairs and decimals and is_one_name(header.cells[0]):
-        doubt(
+    if pairs and decimals and is_column_name(header.cells[0]):
+        warn(
             f"{','.join(pairs[0])[:40]} was read as two agents",
             f"if the comma is a decimal mark, write the header position and add --flat; {_CONFIRM}",
         )
 
 
-def _names_rows(sheet: Sheet, header: Row, rows: list[Row]) -> bool:
+def _names_rows(table: TableText, header: TextRow, rows: list[TextRow]) -> bool:
     """R's write.table and a printed DataFrame leave the row names out of the header."""
-    if sheet.quotes_first_cell(header) and _quotes_only_first(sheet, rows[0]):
+    if table.quotes_first_cell(header) and _quotes_only_first(table, rows[0]):
         return True
-    skip = label_columns(header.cells)
+    skip = label_count(header.cells)
     names = header.cells[skip:]
-    if skip and not sheet.line(header.line).startswith(" "):
+    if skip and not table.line(header.line).startswith(" "):
         return False
-    numbered = names and are_agents(names) and all(name[-1:].isdigit() for name in names)
+    numbered = names and are_agent_names(names) and all(name[-1:].isdigit() for name in names)
     if not numbered or not all(row.cells[0].isdecimal() for row in rows):
         return False
-    doubt(
+    warn(
         f"line {header.line} names one column too few, so the first was read as row numbers",
         "if it holds agents, add a name for it",
     )
     return True
 
 
-def _quotes_only_first(sheet: Sheet, row: Row) -> bool:
-    line = sheet.line(row.line)
-    return len(row.cells) > 1 and sheet.quotes_first_cell(row) and line.count('"') == 2
+def _quotes_only_first(table: TableText, row: TextRow) -> bool:
+    line = table.line(row.line)
+    return len(row.cells) > 1 and table.quotes_first_cell(row) and line.count('"') == 2
 
 
-def _labels_without_header(sheet: Sheet, rows: list[Row]) -> int:
+def _labels_without_header(table: TableText, rows: list[TextRow]) -> int:
     """With no header every number is an agent, except for R's quoted row numbers."""
     top, firsts = rows[0], [row.cells[0] for row in rows]
-    if counts_from(1, firsts) and _quotes_only_first(sheet, top):
-        doubt("the quoted first column was read as row numbers", "for agents, remove the quotes")
+    if counts_from(1, firsts) and _quotes_only_first(table, top):
+        warn("the quoted first column was read as row numbers", "for agents, remove the quotes")
         return 1
     _refuse_if_agent_rows(rows)
     width = max(len(row.cells) for row in rows)
     fits = len(top.cells) == width or counts_from(0, firsts[1:])
     if len(rows) > 1 and fits and counts_from(0, top.cells):
-        doubt(
+        warn(
             f"line {top.line}, {','.join(top.cells)[:40]}, was read as a district",
             f"if it is the header that pandas writes, remove it or pass header=False; {_CONFIRM}",
         )
     elif width > 1 and _may_be_index(firsts, rows):
-        doubt(
+        warn(
             f"the first column, {', '.join(firsts[:3])}, …, was read as agents",
             "if it numbers the rows, remove it or add the header district,agent1,agent2,…; "
             + _CONFIRM,
@@ -216,7 +222,7 @@ def _labels_without_header(sheet: Sheet, rows: list[Row]) -> int:
     return 0
 
 
-def _may_be_index(firsts: list[str], rows: list[Row]) -> bool:
+def _may_be_index(firsts: list[str], rows: list[TextRow]) -> bool:
     if len(rows) > 2:
         return counts_from(0, firsts) or counts_from(1, firsts)
     # Two districts often start at 0 and at 1, but then other agents tend to stand there too.
@@ -224,7 +230,7 @@ def _may_be_index(firsts: list[str], rows: list[Row]) -> bool:
     return counting and not any(set(firsts) & set(row.cells[1:]) for row in rows)
 
 
-def _check_labels(rows: list[Row]) -> None:
+def _check_labels(rows: list[TextRow]) -> None:
     seen = set()
     for line, (label, *_) in rows:
         if label in seen:
@@ -232,7 +238,7 @@ def _check_labels(rows: list[Row]) -> None:
         seen.add(label)
 
 
-def _refuse_if_agent_rows(rows: list[Row]) -> None:
+def _refuse_if_agent_rows(rows: list[TextRow]) -> None:
     """Two columns, of which the first counts 1, 1, 2, 2, …, may be agents without their header."""
     if len(rows) < 4 or any(len(row.cells) != 2 for row in rows):
         return

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from adversary.reading.cells import Cells, are_counts, are_row_numbers, holds_numbers, holds_pairs
-from adversary.reading.doubts import doubt
+from adversary.reading.doubts import warn
 from adversary.reading.tables.columns import (
     COUNT,
     DEMAND,
@@ -14,14 +14,14 @@ from adversary.reading.tables.columns import (
     POSITION,
     WEIGHT,
     axis_columns,
-    doubt_amount,
-    holds_points,
+    columns_matching,
+    columns_named,
+    is_agent_header,
     is_amount,
     is_unnamed_index,
-    label_columns,
-    lists_agents,
-    matching,
-    named,
+    label_count,
+    names_coordinates,
+    warn_of_amount,
 )
 from adversary.reading.tables.counts import are_shares, count_column, holds_counts
 from mechanisms.errors import InputError
@@ -30,7 +30,7 @@ from mechanisms.setting import Setting
 _DEGREES = "lat(itude)?|lon(g(itude)?)?|lng"
 
 
-class Roles(NamedTuple):
+class ColumnRoles(NamedTuple):
     """The numbers of the columns that are read."""
 
     district: int | None
@@ -44,31 +44,31 @@ class Roles(NamedTuple):
 
 def sample_size(names: Sequence[str]) -> int | None:
     """How many rows `roles_of` needs. None is all, since any cell can show a demand is no count."""
-    return None if matching(names, DEMAND) else 1000
+    return None if columns_matching(names, DEMAND) else 1000
 
 
 def roles_of(
     names: Sequence[str], columns: Sequence[Cells], setting: Setting, index: int = 0
-) -> Roles:
+) -> ColumnRoles:
     """The first `index` of the `columns` are a DataFrame's index."""
-    dimension, district = setting.geometry.dimension, _only(names, named(names, DISTRICT))
+    dimension, district = setting.geometry.dimension, _only(names, columns_named(names, DISTRICT))
     if district is None and not setting.flat:
-        doubt_one_district()
+        warn_of_one_district()
     if dimension == 1 and _are_group_sizes(names, columns):
-        doubt(
+        warn(
             f"the second column {names[1]!r} was read as the number of agents at each position",
             "call it count to confirm that, or note for one agent a row",
         )
-        return Roles(None, (0,), 1)
-    if lists_agents(names, setting):
+        return ColumnRoles(None, (0,), 1)
+    if is_agent_header(names, setting):
         position = _named_position(names, dimension)
     else:
         position = _implied_position(names, columns, dimension, index)
-    return Roles(district, position, count_column(names, columns, position, district))
+    return ColumnRoles(district, position, count_column(names, columns, position, district))
 
 
-def doubt_one_district() -> None:
-    doubt(
+def warn_of_one_district() -> None:
+    warn(
         "there is no district column, so all agents were read as one district",
         "if the mechanism takes one list of agents, add --flat",
     )
@@ -86,8 +86,8 @@ def _are_group_sizes(names: Sequence[str], columns: Sequence[Cells]) -> bool:
 
 
 def _named_position(names: Sequence[str], dimension: int) -> tuple[int, ...]:
-    if not holds_points(names) or (dimension == 1 and named(names, POSITION[:-1])):
-        axes = [named(names, POSITION)]
+    if not names_coordinates(names) or (dimension == 1 and columns_named(names, POSITION[:-1])):
+        axes = [columns_named(names, POSITION)]
     elif dimension == 1:
         raise InputError(
             "the columns x and y hold points, which need --space plane; to read x alone, call it "
@@ -104,20 +104,24 @@ def _implied_position(
     names: Sequence[str], columns: Sequence[Cells], dimension: int, index: int
 ) -> tuple[int, ...]:
     """Whatever is no label, district or count is the position, if that leaves no choice."""
-    known = {*range(label_columns(names)), *named(names, DISTRICT), *matching(names, COUNT)}
+    known = {
+        *range(label_count(names)),
+        *columns_named(names, DISTRICT),
+        *columns_matching(names, COUNT),
+    }
     rest = [i for i in range(len(names)) if i not in known]
     numeric = [i for i in rest if holds_numbers(columns[i])]
     if position := _index_as_position(names, columns, dimension, numeric):
         return position
     needed = 1 if any(holds_pairs(columns[i]) for i in rest) else dimension
-    weights = matching(names, f"{WEIGHT}|{DEMAND}")
+    weights = columns_matching(names, f"{WEIGHT}|{DEMAND}")
     sizes = [i for i in rest[-1:] if names[i] == "0" and are_counts(columns[i])]
     plain = [i for i in numeric if i >= index and i not in weights + sizes]
     uncounted = index > 0 and needed == 1 and not _counts_index(names, columns, index)
     has_choice = sum(i >= index for i in rest) > needed
     for unlikely in (
         range(index if uncounted or len(plain) >= needed else 0),
-        matching(names, f"{IDENTIFIER}|{NOTE}"),
+        columns_matching(names, f"{IDENTIFIER}|{NOTE}"),
         set(rest) - set(numeric),
         weights,
         sizes,
@@ -131,15 +135,19 @@ def _implied_position(
             f"the header {', '.join(names)[:80]!r} does not say where the agents stand; write one "
             f"agent a row, and of the columns call {wanted}{other * (dimension == 1)}"
         )
-    if matching([names[rest[0]]], "agents|0") and matching(names, "node( id)?") and needed == 1:
-        doubt_amount(names[rest[0]])  # a node is a place, so these may be the agents at each
-    _doubt_position([names[i] for i in rest], partly_index=rest[0] < index <= rest[-1])
+    if (
+        columns_matching([names[rest[0]]], "agents|0")
+        and columns_matching(names, "node( id)?")
+        and needed == 1
+    ):
+        warn_of_amount(names[rest[0]])  # a node is a place, so these may be the agents at each
+    _warn_of_position_names([names[i] for i in rest], partly_index=rest[0] < index <= rest[-1])
     return tuple(rest)
 
 
 def _counts_index(names: Sequence[str], columns: Sequence[Cells], index: int) -> bool:
     """Whether some column may say how many agents stand at each value of the index."""
-    if matching(names, COUNT) or are_shares(names[-1], columns[-1]):
+    if columns_matching(names, COUNT) or are_shares(names[-1], columns[-1]):
         return True
     numbers_rows = index == 1 and are_row_numbers(columns[0])
     return not numbers_rows and any(map(holds_counts, columns[index:]))
@@ -149,16 +157,18 @@ def _index_as_position(
     names: Sequence[str], columns: Sequence[Cells], dimension: int, rest: list[int]
 ) -> tuple[int, ...]:
     """The unnamed index of pandas' `value_counts` and `size`, beside nothing but their counts."""
-    unnamed = (i for i in range(label_columns(names)) if is_unnamed_index(names[i]))
+    unnamed = (i for i in range(label_count(names)) if is_unnamed_index(names[i]))
     levels = [i for i in unnamed if holds_numbers(columns[i])]
     if not levels or len(rest) > 1:
         return ()
     needed = 1 if holds_pairs(columns[levels[-1]]) else dimension
     if not rest:
-        counted = bool(matching(names, COUNT))
+        counted = bool(columns_matching(names, COUNT))
     elif are_shares(names[rest[0]], columns[rest[0]]):
         counted = True
-    elif rest == matching(names, f"{WEIGHT}|{DEMAND}|0"):  # these may be the positions themselves
+    elif rest == columns_matching(
+        names, f"{WEIGHT}|{DEMAND}|0"
+    ):  # these may be the positions themselves
         numbers_rows = dimension == 1 and are_counts(columns[levels[-1]])
         counted = holds_counts(columns[rest[0]]) and not numbers_rows
     else:
@@ -168,18 +178,22 @@ def _index_as_position(
     return tuple(levels[-needed:]) if counted and len(levels) >= needed and len(kinds) == 1 else ()
 
 
-def _doubt_position(names: list[str], partly_index: bool) -> None:
+def _warn_of_position_names(names: list[str], partly_index: bool) -> None:
     """Warns of columns whose names do not suggest a position."""
     if len(names) == 1:
         if is_amount(names[0]):
-            doubt_amount(names[0])
+            warn_of_amount(names[0])
         return
     confirm = "to confirm this reading, call them x and y"
-    if matching(names, _DEGREES):
-        doubt(
+    if columns_matching(names, _DEGREES):
+        warn(
             f"{names[0]!r} and {names[1]!r} were read as x and y, so distances are not those on "
             "the globe",
             f"project the points first; {confirm}",
         )
-    elif partly_index or any(map(is_amount, names)) or matching(names, f"{IDENTIFIER}|{NOTE}"):
-        doubt(f"{names[0]!r} and {names[1]!r} were read as x and y", confirm)
+    elif (
+        partly_index
+        or any(map(is_amount, names))
+        or columns_matching(names, f"{IDENTIFIER}|{NOTE}")
+    ):
+        warn(f"{names[0]!r} and {names[1]!r} were read as x and y", confirm)

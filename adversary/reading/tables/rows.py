@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from adversary.reading.doubts import doubt
+from adversary.reading.doubts import warn
 from mechanisms.errors import Located
 
 DELIMITERS = ("\t", ";", ",", "|", " ")
@@ -18,13 +18,13 @@ _END_COMMENT = re.compile(r'(?<=\d)[ \t]+#[ A-Za-z][^"\n]*$', re.MULTILINE)
 _MIXED = re.compile(r'(?:^|[,"]) *([-−]?[1-9]\d* +(\d{1,3})/(\d{1,3})) *(?=$|[,"])', re.MULTILINE)
 
 
-class Row(NamedTuple):
+class TextRow(NamedTuple):
     line: int
     cells: list[str]
 
 
 @dataclass(frozen=True)
-class Sheet:
+class TableText:
     """A text whose comments are blanked, so that its lines keep their numbers."""
 
     text: str
@@ -33,7 +33,7 @@ class Sheet:
     def line(self, number: int) -> str:
         return self.text.split("\n", number)[number - 1]
 
-    def quotes_first_cell(self, row: Row) -> bool:
+    def quotes_first_cell(self, row: TextRow) -> bool:
         return self.line(row.line).lstrip().startswith('"')
 
 
@@ -47,25 +47,25 @@ class Grid:
     counts: list[list[int]] | None = None
 
 
-def sheet_of(text: str) -> Sheet:
+def table_text(text: str) -> TableText:
     """A line that starts with # is a comment, unless every district has a name such as #1."""
     if "#" not in text:
-        return Sheet(text)
+        return TableText(text)
     body = _COMMENT.sub("", text)
     if not re.search(r"""(?m)(^|[\t;, ])["']?[-−.]?\d""", body):
         body = _COMMENT.sub(lambda found: found[0] if _HASH_LABEL.match(found[0]) else "", text)
     elif skipped := next((c for c in _COMMENT.findall(text) if re.match(r"#\d+[\t;,]", c)), None):
-        doubt(f"{skipped[:40]!r} was skipped as a comment", "if it holds agents, remove the #")
+        warn(f"{skipped[:40]!r} was skipped as a comment", "if it holds agents, remove the #")
     comments = []
     for number, (line, kept) in enumerate(zip(io.StringIO(text), io.StringIO(body)), 1):
         if re.search(r"\d", kept) or number > 1000:
             break
         if line.strip() and not kept.strip():
             comments.append((number, line.strip("\n").lstrip("# ")))
-    return Sheet(_END_COMMENT.sub("", body), tuple(comments))
+    return TableText(_END_COMMENT.sub("", body), tuple(comments))
 
 
-def rows_of(text: str, delimiter: str) -> Iterator[Row]:
+def rows_of(text: str, delimiter: str) -> Iterator[TextRow]:
     """The rows that hold something, trimmed. Excel's ``sep=`` line is left out."""
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:
@@ -74,7 +74,7 @@ def rows_of(text: str, delimiter: str) -> Iterator[Row]:
             while cells and not cells[-1]:
                 cells.pop()
             if cells and not cells[0].lower().startswith("sep="):
-                yield Row(reader.line_num, cells)
+                yield TextRow(reader.line_num, cells)
     except csv.Error as error:
         raise Located(f"line {reader.line_num}: {error}") from None
 
@@ -97,11 +97,11 @@ def delimiter_of(text: str) -> str:
     return " " if decimal_commas else delimiter
 
 
-def doubt_mixed_fractions(text: str) -> None:
+def warn_of_mixed_fractions(text: str) -> None:
     """A spreadsheet's fraction format writes 7/2 as 3 1/2, whose space then parts two cells."""
     proper = (found[1] for found in _MIXED.finditer(text) if int(found[2]) < int(found[3]))
     if "/" in text and (mixed := next(proper, None)) and delimiter_of(text) == " ":
-        doubt(
+        warn(
             f"{mixed[:40]} was read as two cells",
             "if it is one number, write it as a decimal or a plain fraction, such as 3.5 or 7/2; "
             "to confirm this reading, put a tab between the cells",

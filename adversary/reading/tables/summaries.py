@@ -3,7 +3,7 @@
 import re
 
 from adversary.reading.cells import Cells
-from adversary.reading.doubts import doubt
+from adversary.reading.doubts import warn
 
 SUMMARIES = ("total", "sum", "mean", "average", "grand total", "subtotal")  # refused in a file
 _WORD = r"(sub-?)?totals?|sum|mean|average|avg|overall"
@@ -13,12 +13,12 @@ _PERHAPS_SUMMARY = re.compile(
 )
 
 
-def doubt_summaries(labels: Cells) -> None:
+def warn_of_summaries(labels: Cells) -> None:
     """Warns of names such as "All" and "A Total", which a real district or agent may have too."""
     names = dict.fromkeys(label[:100] for label in labels if isinstance(label, str))
     if found := [repr(str(name)) for name in names if _PERHAPS_SUMMARY.fullmatch(name)]:
         listed = ", ".join(found[:3]) + ", …" * (len(found) > 3)
-        doubt(
+        warn(
             f"what stands beside {listed} was read as agents",
             "if it is a summary row, remove it (in pandas, leave out margins=True); to confirm "
             "this reading, rename it",

@@ -3,20 +3,20 @@
 import re
 
 from adversary.reading.cells import is_missing, is_numeric
-from adversary.reading.doubts import doubt
-from adversary.reading.tables.columns import are_agents, label_columns
-from adversary.reading.tables.rows import Row, numbers_columns
+from adversary.reading.doubts import warn
+from adversary.reading.tables.columns import are_agent_names, label_count
+from adversary.reading.tables.rows import TextRow, numbers_columns
 
 _WORD = re.compile(r"[^\W\d_]{2,}")
 _YEAR = re.compile(r"(19|20)\d\d")
 _MAX_TITLES = 10  # with numbers in them
 
 
-def _is_heading(row: Row) -> bool:
+def _is_heading(row: TextRow) -> bool:
     """Words, or the numbers that pandas gives to columns without a name."""
     if _is_no_value(row.cells[0]) or (len(row.cells) > 1 and all(map(is_missing, row.cells[1:]))):
         return False
-    skip = label_columns(row.cells)
+    skip = label_count(row.cells)
     if skip and numbers_columns(row.cells[skip:]):
         return True
     is_sizes = row.cells[0] == "" and row.cells[-1] == "0"  # as in ",km,0"
@@ -24,27 +24,27 @@ def _is_heading(row: Row) -> bool:
     return not any(is_numeric(cell) or cell[:1].isdigit() for cell in words)
 
 
-def heading_and_agents(rows: list[Row], dimension: int) -> tuple[Row, list[Row]]:
+def heading_and_agents(rows: list[TextRow], dimension: int) -> tuple[TextRow, list[TextRow]]:
     """The last line above a table of one agent a row, and the rest. Its cells may be a header."""
     heading, agents = _split(rows, dimension)
     if dimension == 1 == len(heading.cells) and all(len(row.cells) == 1 for row in agents):
         words = re.sub(r"[(\[].*", "", heading.cells[0]).split()
         numbers = [word for word in words if is_numeric(word) and not _YEAR.fullmatch(word)]
         if (numbers and len(words) < 3) or re.fullmatch(r"[-–?]+", heading.cells[0]):
-            _doubt_title(heading)  # such as "about 2"
+            _warn_of_title(heading)  # such as "about 2"
     return heading, agents
 
 
-def _doubt_title(row: Row) -> None:
-    doubt(
+def _warn_of_title(row: TextRow) -> None:
+    warn(
         f"line {row.line}, {', '.join(row.cells)[:40]!r}, was read as a title",
         "if it is an agent, correct it; to confirm this reading, put # before it",
     )
 
 
-def _split(rows: list[Row], dimension: int) -> tuple[Row, list[Row]]:
+def _split(rows: list[TextRow], dimension: int) -> tuple[TextRow, list[TextRow]]:
     start = next((i for i, row in enumerate(rows) if not _is_heading(row)), len(rows))
-    plain = rows[start - 1] if start else Row(0, []), rows[start:]
+    plain = rows[start - 1] if start else TextRow(0, []), rows[start:]
     if all(len(row.cells) == len(plain[0].cells) for row in rows[start : start + _MAX_TITLES]):
         return plain
     for i in range(start, min(start + _MAX_TITLES, len(rows) - 1)):
@@ -54,7 +54,7 @@ def _split(rows: list[Row], dimension: int) -> tuple[Row, list[Row]]:
         if _is_heading(below[0]):
             continue
         unlabelled = not any(map(_starts_with_word, below))
-        if _is_heading(last) and (unlabelled or label_columns(last.cells)):
+        if _is_heading(last) and (unlabelled or label_count(last.cells)):
             return last, below
         if unlabelled and _starts_with_word(last):
             if last.cells[dimension:] == ["0"] and len(below[0].cells) == dimension + 1:
@@ -63,50 +63,50 @@ def _split(rows: list[Row], dimension: int) -> tuple[Row, list[Row]]:
             if as_wide and i > start:
                 break
             if not (is_dated(last) if as_wide else _is_title(last)):
-                _doubt_title(last)
-            return Row(last.line, []), below
+                _warn_of_title(last)
+            return TextRow(last.line, []), below
     return plain
 
 
-def from_agent_header(rows: list[Row]) -> list[Row]:
+def from_agent_header(rows: list[TextRow]) -> list[TextRow]:
     """Lines such as "Homes, 2023, 2024" are titles if a header such as agent1,agent2 follows."""
     for i, row in enumerate(rows[:_MAX_TITLES]):
-        names = row.cells[label_columns(row.cells) :]
-        if names and are_agents(names) and not any(map(is_numeric, names)):
+        names = row.cells[label_count(row.cells) :]
+        if names and are_agent_names(names) and not any(map(is_numeric, names)):
             return rows[i:]
         if not _is_title(row):
             break
     return rows
 
 
-def _is_title(row: Row) -> bool:
+def _is_title(row: TextRow) -> bool:
     """Whether a line that holds a number has several words, or a word and then a year."""
     return is_dated(row) or (any(map(is_numeric, row.cells)) and _words_in(row) > 1)
 
 
-def is_dated(row: Row) -> bool:
+def is_dated(row: TextRow) -> bool:
     """Whether a line has words and then a year."""
     return _words_in(row) > 0 and _YEAR.fullmatch(row.cells[-1]) is not None
 
 
-def doubt_first_label(rows: list[Row]) -> None:
+def warn_of_first_label(rows: list[TextRow]) -> None:
     """Above rows that start with a name, a title with a number in it looks like one of them."""
     top, others = rows[0], rows[1:1000]
     if not _is_title(top):
         return
     dated = is_dated(top) and not any(_YEAR.fullmatch(row.cells[-1]) for row in others)
     if dated or _words_in(top) > 1 + max(map(_words_in, others), default=1):
-        doubt(
+        warn(
             f"line {top.line}, {', '.join(top.cells)[:40]!r}, was read as a row of the table",
             "if it is a title, put # before it; to confirm this reading, add a header",
         )
 
 
-def _words_in(row: Row) -> int:
+def _words_in(row: TextRow) -> int:
     return sum(len(_WORD.findall(cell)) for cell in row.cells if not _is_no_value(cell))
 
 
-def _starts_with_word(row: Row) -> bool:
+def _starts_with_word(row: TextRow) -> bool:
     return not (re.match(r"[-+−.(\[]*\d", row.cells[0]) or _is_no_value(row.cells[0]))
 
 
