@@ -1,4 +1,4 @@
-"""Runs a mechanism on the user's own instance."""
+"""`evaluate`: the exact distortion of a mechanism on the user's own instance, with no search."""
 
 from typing import Unpack
 
@@ -6,7 +6,7 @@ from adversary.problem.given import read_evaluated, with_marks_for
 from adversary.problem.options import EvaluateOptions, read_options, takes_options
 from adversary.problem.task import read_task
 from adversary.problem.values import call_timeout_for
-from adversary.reading.sources import InstanceLike
+from adversary.reading.forms import InstanceLike
 from adversary.result import Result, result_for
 from adversary.results.opinions import opinion_on
 from mechanisms.calling.rounding_test import decide_repeatedly
@@ -25,21 +25,41 @@ def evaluate(
     objective: ObjectiveLike | None = None,
     **options: Unpack[EvaluateOptions],
 ) -> Result:
-    """The exact distortion on one instance: lists, an array, a table, inline text, or a file.
+    """Work out a mechanism's exact distortion on one instance.
 
-    A result, saved or not, brings its setting, its candidates and its prediction. It does not
-    bring its objective, `maximise` or `domain`.
+    Args:
+        instance: Lists, an array, a table, inline text, a `Result` or the path of a file, as
+            docs/instances.md describes them. A result, saved or not, brings its setting, its
+            candidates and its prediction. It does not bring its objective, `maximise` or `domain`.
+        mechanism: As `worst_case` takes it.
+        objective: As `worst_case` takes it.
+        **options: Those of `worst_case` for the setting and for your own code, and `claim` and
+            `domain`. An instance that does not fit them is refused.
+
+    Returns:
+        A `Result` for this instance, with its `winner`, `optimum` and `distortion`.
+
+    Raises:
+        InputError: An argument is wrong, or the instance cannot be read.
+        MechanismError: Your own code failed on the instance.
+
+    Warns:
+        ReadingWarning: The instance could be read in two ways.
+
+    Example:
+        >>> evaluate([[0, 1], [1, 1]], "median-of-medians", "sum").distortion
+        Fraction(3, 1)
     """
-    districts, keywords = read_evaluated(instance, options)
+    read, keywords = read_evaluated(instance, options)
     given = read_options(keywords)
-    task = read_task(mechanism, objective, sizes_of(districts), given)
+    task = read_task(mechanism, objective, sizes_of(read), given)
     runner, agents, domain = task.judged.runner(), task.region.agents, task.region.domain
     with watching(call_timeout_for(given.call_timeout, agents)):
-        whole = with_marks_for(districts, task.objective)
-        if domain and not task.region.holds(whole):
+        marked = with_marks_for(read, task.objective)
+        if domain and not task.region.holds(marked):
             raise InputError("the instance does not lie in the domain; widen --domain")
-        decision = decide_repeatedly(runner, whole, 2, domain)
-        outcome = judge(task.objective, whole, decision)
+        decision = decide_repeatedly(runner, marked, 2, domain)
+        outcome = judge(task.objective, marked, decision)
         opinion = opinion_on(task.judged, outcome, repeat=not task.mechanism.built_in)
         return result_for(
             task.judged, task.objective, outcome, opinion, claim=task.claim, domain=domain

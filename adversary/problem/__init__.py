@@ -1,1 +1,1 @@
-"""What was asked? The options, their values, and the bounds that apply."""
+"""What the user asked for: the options, the setting and task made from them, and known bounds."""

@@ -1,4 +1,8 @@
-"""The user's own instance, with the candidates and the prediction that its setting needs."""
+"""The user's own instance, for `evaluate` or as the start of a search, together with its setting.
+
+The instance and the options both have a say: a saved result brings a setting that the options may
+amend, and candidates and a prediction may come from either. docs/instances.md has the rules.
+"""
 
 from collections.abc import Mapping
 from fractions import Fraction
@@ -6,11 +10,11 @@ from typing import Any
 
 from adversary.problem.settings import KEYWORDS, read_setting, setting_json
 from adversary.problem.values import parse_value, whole
-from adversary.reading.instances import read_instance
+from adversary.reading.forms import InstanceLike
 from adversary.reading.positions import read_positions
-from adversary.reading.sources import InstanceLike, Source, open_source
 from adversary.words.text import plural, with_decimal
 from mechanisms.errors import InputError
+from mechanisms.geometries.registry import geometry_named
 from mechanisms.instance import MARKS, Instance, named_marks, sites_of, sizes_of, with_marks
 from mechanisms.points import facilities_of
 from mechanisms.setting import Setting
@@ -23,25 +27,24 @@ Keywords = dict[str, Any]
 
 
 def read_start(options: Mapping[str, Any], districted: bool) -> tuple[Instance | None, Keywords]:
-    """The start of a search, and the options with the setting that it brings."""
+    """The start of a search, if it has one, and the options with the setting that it brings.
+
+    `districted` says that the user gave sizes of districts, which overrule a saved flat setting.
+    """
     if options.get("start") is None:
         return None, dict(options)
-    source = open_source(options["start"])
-    keywords = _with_saved_setting(source, options)
-    if districted:
-        keywords["flat"] = options.get("flat")
-    return read_instance(source, read_setting(keywords)), keywords
+    kept = {"flat": options.get("flat")} if districted else {}
+    instance, keywords = _read(options["start"], options, kept)
+    return instance, keywords | kept
 
 
 def read_evaluated(given: InstanceLike, options: Mapping[str, Any]) -> tuple[Instance, Keywords]:
     """An instance with its marks, and the options with a setting that has those marks."""
-    source = open_source(given)
-    keywords = _with_saved_setting(source, options)
-    setting = read_setting(keywords | {f"{key}_at": None for key in MARKS})
-    instance = read_instance(source, setting)
+    instance, keywords = _read(given, options, {f"{key}_at": None for key in MARKS})
+    geometry = geometry_named(keywords.get("space"), keywords.get("norm"))
     for key in MARKS:
         if (fixed := keywords.get(f"{key}_at")) is not None:
-            sites = read_positions(fixed, setting.geometry, f"--{key}-at")
+            sites = read_positions(fixed, geometry, f"--{key}-at")
             instance = with_marks(instance, {key: sites})
         # Beside --candidates M or --prediction ERROR, the sites are only checked against it.
         free = keywords.get(key) is not None
@@ -54,10 +57,21 @@ def read_evaluated(given: InstanceLike, options: Mapping[str, Any]) -> tuple[Ins
     return instance, keywords
 
 
-def _with_saved_setting(source: Source, options: Mapping[str, Any]) -> Keywords:
+def _read(
+    given: InstanceLike, options: Mapping[str, Any], changes: Keywords
+) -> tuple[Instance, Keywords]:
+    """The instance, and the options with its saved setting. `changes` apply only to reading it."""
+    # Most searches have no start, and need not wait for the readers to load.
+    from adversary.reading.sources import open_source, read_instance
+
+    source = open_source(given)
+    keywords = _with_saved_setting(source.setting, options)
+    return read_instance(source, read_setting(keywords | changes)), keywords
+
+
+def _with_saved_setting(saved: object, options: Mapping[str, Any]) -> Keywords:
     """Marks and a norm amend a saved setting. Any other of its options replaces it."""
     typed = {k for k in KEYWORDS if options.get(k) is not None and options[k] is not False}
-    saved = source.setting
     if isinstance(saved, Setting):
         saved = setting_json(saved, 1)
     if not isinstance(saved, Mapping) or typed & {"agents", "flat", "facilities", "space"}:
@@ -74,34 +88,38 @@ def _with_saved_setting(source: Source, options: Mapping[str, Any]) -> Keywords:
 
 
 def with_marks_for(instance: Instance, objective: Objective, guess: bool = False) -> Instance:
-    """Fixed marks come from the setting, and others from the instance. A start may `guess` them."""
+    """The instance with just the candidates and the prediction that the objective's setting needs.
+
+    Fixed ones come from the setting, and others from the instance. With `guess`, missing candidates
+    are put on agents, and a missing prediction on an optimum.
+    """
     setting, agents = objective.setting, instance.without_marks
-    whole = agents
+    marked = agents
     if setting.has_candidates:
         sites = setting.candidates_at or instance.candidates
         if not sites and not guess:
             raise InputError("the instance has no candidates; give them with --candidates-at")
         if setting.candidates and len(sites) > setting.candidates:
             raise InputError(f"the instance has {len(sites)} candidates, not {setting.candidates}")
-        whole = whole.with_candidates(sites or sites_of(agents)[: setting.candidates])
+        marked = marked.with_candidates(sites or sites_of(agents)[: setting.candidates])
     if setting.has_prediction:
         predicted = setting.prediction_at or instance.prediction
         if not predicted and (guess or setting.prediction == 0):
-            predicted = facilities_of(objective.optimum(whole)[0])
+            predicted = facilities_of(objective.optimum(marked)[0])
             if list(predicted) != sorted(predicted):  # sorted, it may be no optimum
-                guessed = whole.with_prediction(predicted)
+                guessed = marked.with_prediction(predicted)
                 predicted = with_allowed_prediction(objective, guessed).prediction
         if len(predicted) != setting.count:
             raise InputError(
                 f"the prediction needs one position for each facility: {setting.count}, not "
                 f"{len(predicted)}; give it with --prediction-at"
             )
-        whole = whole.with_prediction(predicted)
-        check_prediction(objective, whole)
-    return whole
+        marked = marked.with_prediction(predicted)
+        _check_prediction_error(objective, marked)
+    return marked
 
 
-def check_prediction(objective: Objective, instance: Instance) -> None:
+def _check_prediction_error(objective: Objective, instance: Instance) -> None:
     setting, allowed = objective.setting, objective.setting.prediction
     if allowed is not None and setting.limits_error:
         error = prediction_error(objective, instance)

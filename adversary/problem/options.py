@@ -1,6 +1,8 @@
-"""Every option, declared once with its type, default, check and help.
+"""Every option of the public functions and commands, declared once with its type, check and help.
 
-A public function takes a group of them as its keywords, and its command shows them as flags.
+The options are grouped in TypedDicts, each key annotated with an `Option`. A public function takes
+a group as its keywords (`takes_options`) and has their values checked (`read_options`). Its command
+makes flags of the same group (`adversary.cli.flags`).
 """
 
 import functools
@@ -8,11 +10,12 @@ import inspect
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from types import SimpleNamespace
-from typing import Annotated, Any, ParamSpec, TypedDict, TypeVar, get_args
+from typing import Annotated, Any, ParamSpec, TypedDict, TypeVar, get_args, get_origin
 
 from adversary.problem.settings import read_maximise, read_setting
-from adversary.problem.surd import parse_surd
+from adversary.problem.surd import Surd, parse_surd
 from adversary.problem.values import (
     Claim,
     Domain,
@@ -23,25 +26,28 @@ from adversary.problem.values import (
     seconds,
     whole,
 )
-from adversary.reading.sources import InstanceLike
+from adversary.reading.forms import InstanceLike
+from mechanisms.geometries.registry import GEOMETRIES
 from mechanisms.mechanism import MechanismLike
+from mechanisms.setting import Setting
 from objectives.lookup import ObjectiveLike, UserFunction
 from searches.schedule import CAP
 
 P = ParamSpec("P")
 R = TypeVar("R")
-Values = int | str | Sequence[int]
+Values = int | str | Sequence[int]  # one, a list, or a range such as "2..20"
+_FLAGS = {"mechanism": "mech", "params": "param", "as_json": "json"}
 
 
 @dataclass(frozen=True)
 class Option:
-    """`check` turns a given value into the one that is used. None is checked only if `always`."""
+    """How an option is shown on the command line, and how its value is checked."""
 
     metavar: str | None  # None for a switch
     help: str
-    check: Callable[[Any], Any] = lambda value: value
-    default: Any = None
-    always: bool = False
+    check: Callable[[Any], object] = lambda value: value  # gives the value that is used, or raises
+    default: object = None
+    checks_none: bool = False  # otherwise None stands for "not given", and stays None
     kind: type = str  # on the command line
 
 
@@ -52,10 +58,12 @@ def _whole(
 
 
 def _seconds(text: str, name: str, default: float | None) -> Option:
-    return Option("SECONDS", text, lambda s: seconds(name, s, default), always=True, kind=float)
+    return Option(
+        "SECONDS", text, lambda s: seconds(name, s, default), checks_none=True, kind=float
+    )
 
 
-class Leading(TypedDict):
+class LeadingOptions(TypedDict):
     """Those that most functions also take by position, and so spell out."""
 
     mechanism: Annotated[
@@ -76,14 +84,14 @@ class Leading(TypedDict):
     ]
 
 
-class Params(TypedDict, total=False):
+class ParamOptions(TypedDict, total=False):
     params: Annotated[
         Mapping[str, Any] | None,
         Option("NAME=VALUE", "A keyword for the mechanism. Repeat it for more."),
     ]
 
 
-class Timeout(TypedDict, total=False):
+class TimeoutOptions(TypedDict, total=False):
     call_timeout: Annotated[
         float | None,
         _seconds(
@@ -94,7 +102,7 @@ class Timeout(TypedDict, total=False):
     ]
 
 
-class OwnCode(Timeout, total=False):
+class OwnCodeOptions(TimeoutOptions, total=False):
     optimum: Annotated[
         UserFunction | None,
         Option(
@@ -109,26 +117,26 @@ class OwnCode(Timeout, total=False):
             "Your own objective is a value, of which more is better. The distortion is the "
             "optimum's over the winner's, and the domain binds facilities too.",
             read_maximise,
-            False,
+            default=False,
         ),
     ]
 
 
-class Agents(TypedDict, total=False):
+class AgentOptions(TypedDict, total=False):
     agents: Annotated[
         int | None,
         Option("N", "No districts: the function takes one list of N agents.", kind=int),
     ]
 
 
-class Sizes(Agents, total=False):
+class SizeOptions(AgentOptions, total=False):
     sizes: Annotated[
         str | Sequence[int] | None,
         Option("3,5,8", "Unequal districts, in place of --districts and --district-size."),
     ]
 
 
-class Settings(TypedDict, total=False):
+class SettingOptions(TypedDict, total=False):
     """`read_setting` checks these together."""
 
     flat: Annotated[
@@ -142,7 +150,7 @@ class Settings(TypedDict, total=False):
         int | None,
         Option("M", "Facilities stand on at most M sites, which the search places.", kind=int),
     ]
-    candidates_at: Annotated[Any, Option('"0 2 5"', "The same, with the sites fixed.")]
+    candidates_at: Annotated[object, Option('"0 2 5"', "The same, with the sites fixed.")]
     prediction: Annotated[
         Claim | None,
         Option(
@@ -151,12 +159,12 @@ class Settings(TypedDict, total=False):
             "anywhere, or within ERROR × the optimal cost of one.",
         ),
     ]
-    prediction_at: Annotated[Any, Option("X", "The same, with the prediction fixed.")]
-    space: Annotated[str | None, Option("line|plane|circle", "Where agents stand. Default: line.")]
+    prediction_at: Annotated[object, Option("X", "The same, with the prediction fixed.")]
+    space: Annotated[str | None, Option("|".join(GEOMETRIES), "Where agents stand. Default: line.")]
     norm: Annotated[str | float | None, Option("2|1|inf", "Distance in the plane. Default: 2.")]
 
 
-class Claimed(TypedDict, total=False):
+class ClaimOptions(TypedDict, total=False):
     claim: Annotated[
         Claim | None,
         Option(
@@ -167,7 +175,7 @@ class Claimed(TypedDict, total=False):
     ]
 
 
-class Confined(TypedDict, total=False):
+class DomainOptions(TypedDict, total=False):
     domain: Annotated[
         Domain | None,
         Option(
@@ -178,11 +186,15 @@ class Confined(TypedDict, total=False):
     ]
 
 
-class Effort(OwnCode, Confined, total=False):
+class EffortOptions(OwnCodeOptions, DomainOptions, total=False):
     search: Annotated[
         str,
         Option(
-            "NAME", "auto (the default), moves, de, optuna or random.", search_name, "auto", True
+            "NAME",
+            "auto (the default), moves, de, optuna or random.",
+            search_name,
+            default="auto",
+            checks_none=True,
         ),
     ]
     budget: Annotated[
@@ -203,9 +215,9 @@ class Effort(OwnCode, Confined, total=False):
             "N",
             "Processes to use; the result does not depend on it. Default: 1.",
             jobs_for,
-            1,
-            True,
-            int,
+            default=1,
+            checks_none=True,
+            kind=int,
         ),
     ]
     skip_errors: Annotated[
@@ -214,13 +226,13 @@ class Effort(OwnCode, Confined, total=False):
     ]
 
 
-class Seeded(TypedDict, total=False):
+class SeedOptions(TypedDict, total=False):
     seed: Annotated[
         int, _whole("N", "The same seed gives the same result. Default: 0.", "the seed", 0, 0)
     ]
 
 
-class Paced(TypedDict, total=False):
+class PaceOptions(TypedDict, total=False):
     pace: Annotated[
         str | None,
         Option(
@@ -231,7 +243,16 @@ class Paced(TypedDict, total=False):
     ]
 
 
-class SearchOptions(Params, Sizes, Settings, Claimed, Effort, Seeded, Paced, total=False):
+class SearchOptions(
+    ParamOptions,
+    SizeOptions,
+    SettingOptions,
+    ClaimOptions,
+    EffortOptions,
+    SeedOptions,
+    PaceOptions,
+    total=False,
+):
     start: Annotated[
         InstanceLike | None,
         Option("INSTANCE", "Begin from this instance (as for evaluate), and never end below it."),
@@ -241,55 +262,57 @@ class SearchOptions(Params, Sizes, Settings, Claimed, Effort, Seeded, Paced, tot
     ]
 
 
-class VerifyOptions(Params, OwnCode): ...
+class VerifyOptions(ParamOptions, OwnCodeOptions): ...
 
 
-class EvaluateOptions(VerifyOptions, Agents, Settings, Claimed, Confined): ...
+class EvaluateOptions(VerifyOptions, AgentOptions, SettingOptions, ClaimOptions, DomainOptions): ...
 
 
-class ProveOptions(Params, Sizes, Settings, Claimed, Timeout): ...
+class ProveOptions(ParamOptions, SizeOptions, SettingOptions, ClaimOptions, TimeoutOptions): ...
 
 
-class CheckOptions(Params, Settings, Claimed, Effort, Seeded, total=False):
-    agents: Annotated[int | str | Sequence[int] | None, "a ladder of what Sizes has one of"]
+class CheckOptions(
+    ParamOptions, SettingOptions, ClaimOptions, EffortOptions, SeedOptions, total=False
+):
+    agents: Values | None  # several, where a search takes one
 
 
-class SweepOptions(Params, Claimed, Effort, Paced, total=False):
-    """`Settings` and `agents`, some of which here take lists or ranges."""
+class SweepOptions(ParamOptions, ClaimOptions, EffortOptions, PaceOptions, total=False):
+    """`SettingOptions` and `agents`, some of which here take lists or ranges."""
 
-    agents: Annotated[Values | None, "several"]
-    flat: Annotated[bool, "one"]
-    facilities: Annotated[Values | None, "several"]
-    candidates: Annotated[Values | None, "several"]
-    candidates_at: Annotated[Any, "one"]
-    prediction: Annotated[Claim | Sequence[Claim] | None, "several"]
-    prediction_at: Annotated[Any, "one"]
-    space: Annotated[str | None, "one"]
-    norm: Annotated[str | float | Sequence[str | float] | None, "several"]
+    agents: Values | None
+    flat: bool
+    facilities: Values | None
+    candidates: Values | None
+    candidates_at: object
+    prediction: Claim | Sequence[Claim] | None
+    prediction_at: object
+    space: str | None
+    norm: str | float | Sequence[str | float] | None
 
 
-class TuneOptions(Sizes, Settings, Effort, Seeded, total=False):
+class TuneOptions(SizeOptions, SettingOptions, EffortOptions, SeedOptions, total=False):
     trials: Annotated[
         int,
         Option(
             "N",
             "Candidates to try. Default: 60.",
             lambda n: whole("the number of trials", n, 1, 10_000),
-            60,
-            True,
-            int,
+            default=60,
+            checks_none=True,
+            kind=int,
         ),
     ]
 
 
 OPTIONS: dict[str, Option] = {
     name: get_args(annotation)[1]
-    for group in (Leading, SearchOptions, TuneOptions)
+    for group in (LeadingOptions, SearchOptions, TuneOptions)
     for name, annotation in group.__annotations__.items()
 }
 
 
-def takes_options(**defaults: Any) -> Callable[[Callable[P, R]], Callable[P, R]]:
+def takes_options(**defaults: object) -> Callable[[Callable[P, R]], Callable[P, R]]:
     """Spell out a function's ``**options: Unpack[…]`` as keywords, and fill in their defaults."""
 
     def decorate(function: Callable[P, R]) -> Callable[P, R]:
@@ -300,9 +323,9 @@ def takes_options(**defaults: Any) -> Callable[[Callable[P, R]], Callable[P, R]]
                 name,
                 inspect.Parameter.KEYWORD_ONLY,
                 default=defaults.get(name, OPTIONS[name].default),
-                annotation=get_args(annotation)[0],
+                annotation=get_args(hint)[0] if get_origin(hint) is Annotated else hint,
             )
-            for name, annotation in get_args(rest.annotation)[0].__annotations__.items()
+            for name, hint in get_args(rest.annotation)[0].__annotations__.items()
         ]
         spelled = signature.replace(parameters=[*own, *keywords])
 
@@ -321,13 +344,29 @@ def takes_options(**defaults: Any) -> Callable[[Callable[P, R]], Callable[P, R]]
     return decorate
 
 
-def read_options(options: Mapping[str, Any]) -> SimpleNamespace:
-    """Each option's checked value, and `setting`. One that is not taken has its default."""
+class CheckedOptions(SimpleNamespace):
+    """An attribute for each of `OPTIONS`, and the `setting` that some of them make together.
+
+    Only those are declared here whose check gives them another type than their group has.
+    """
+
+    setting: Setting
+    claim: Surd | None
+    domain: tuple[Fraction, Fraction] | None
+    time_limit: float
+    jobs: int
+
+
+def read_options(options: Mapping[str, Any]) -> CheckedOptions:
+    """Check the value of each option. One that the caller does not take has its default."""
     given = {name: options.get(name, option.default) for name, option in OPTIONS.items()}
-    return SimpleNamespace(
-        setting=read_setting(given),
-        **{
-            name: None if value is None and not OPTIONS[name].always else OPTIONS[name].check(value)
-            for name, value in given.items()
-        },
-    )
+    checked = CheckedOptions(setting=read_setting(given), **given)
+    for name, option in OPTIONS.items():
+        if given[name] is not None or option.checks_none:
+            setattr(checked, name, option.check(given[name]))
+    return checked
+
+
+def flag_of(name: str) -> str:
+    """How an option is spelled on the command line."""
+    return "--" + _FLAGS.get(name, name).replace("_", "-")

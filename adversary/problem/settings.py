@@ -1,4 +1,7 @@
-"""A setting from its keywords, and back. What has no meaning is refused here."""
+"""Makes a `Setting` from the user's keywords, and writes one out as keywords or in words.
+
+Combinations that have no meaning are refused here, so the lower packages can trust a setting.
+"""
 
 import math
 from collections.abc import Mapping
@@ -11,11 +14,11 @@ from adversary.reading.positions import read_positions
 from adversary.words.text import location_json, plural
 from mechanisms.digits import shown
 from mechanisms.errors import InputError
-from mechanisms.geometries.line import LINE
 from mechanisms.geometries.registry import geometry_named
 from mechanisms.instance import describe_sizes
 from mechanisms.numbers import to_fraction
-from mechanisms.setting import Setting
+from mechanisms.points import Number
+from mechanisms.setting import PAPER, Setting
 from objectives.facilities import check_subsets
 
 MAX_FACILITIES, MAX_CANDIDATES = 20, 1_000
@@ -30,7 +33,7 @@ KEYWORDS = (
     "space",
     "norm",
 )
-_ERRORS: dict[str, Fraction | float] = {"correct": Fraction(0), "any": math.inf, "inf": math.inf}
+_NAMED_ERRORS: dict[str, Number] = {"correct": Fraction(0), "any": math.inf, "inf": math.inf}
 
 
 def read_setting(keywords: Mapping[str, Any]) -> Setting:
@@ -50,18 +53,17 @@ def read_setting(keywords: Mapping[str, Any]) -> Setting:
         facilities,
         candidates,
         tuple(sorted(set(sites))),
-        prediction_error_from(given["prediction"]) if "prediction" in given else None,
+        _read_prediction_error(given["prediction"]) if "prediction" in given else None,
         tuple(sorted(predicted)),
     )
     _check_meaning(setting)
     return setting
 
 
-def prediction_error_from(given: Any) -> Fraction | float:
+def _read_prediction_error(given: object) -> Fraction | float:
+    word = str(given).strip().lower()
     try:
-        error = (
-            _ERRORS[key] if (key := str(given).strip().lower()) in _ERRORS else to_fraction(given)
-        )
+        error = _NAMED_ERRORS[word] if word in _NAMED_ERRORS else to_fraction(given)
     except InputError:
         error = -1
     if error < 0:
@@ -136,7 +138,7 @@ def prediction_text(error: Fraction | float) -> str:
 
 
 def setting_json(setting: Setting, agents: int) -> dict[str, Any]:
-    """The keywords that ask for it, as result.json holds them."""
+    """The keywords that ask for the setting with so many agents, as result.json holds them."""
     stored = {
         "agents": agents if setting.flat else None,
         "facilities": setting.facilities,
@@ -144,7 +146,7 @@ def setting_json(setting: Setting, agents: int) -> dict[str, Any]:
         "candidates_at": list(map(location_json, setting.candidates_at)) or None,
         "prediction": None if setting.prediction is None else prediction_text(setting.prediction),
         "prediction_at": list(map(location_json, setting.prediction_at)) or None,
-        **({} if setting.geometry == LINE else setting.geometry.keywords),
+        **({} if setting.geometry == PAPER.geometry else setting.geometry.keywords),
     }
     return {key: value for key, value in stored.items() if value is not None}
 
@@ -155,6 +157,7 @@ def describe_problem(setting: Setting, sizes: tuple[int, ...]) -> str:
 
 
 def describe_setting(setting: Setting) -> list[str]:
+    """A phrase for each way in which it differs from the default, apart from `flat`."""
     parts = [f"{setting.count} facilities"] * (setting.count > 1)
     if setting.has_candidates:
         fixed = len(setting.candidates_at)
@@ -168,7 +171,7 @@ def describe_setting(setting: Setting) -> list[str]:
         parts.append(
             f"prediction error ≤ {words}" if 0 < error < math.inf else f"{words} prediction"
         )
-    parts += [setting.geometry.title] * (setting.geometry != LINE)
+    parts += [setting.geometry.title] * (setting.geometry != PAPER.geometry)
     if setting.domain:
         parts.append("domain {}:{}".format(*map(shown, setting.domain)))
     return parts

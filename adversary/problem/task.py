@@ -1,9 +1,12 @@
-"""A problem as the commands read it from their options: all that a run is about."""
+"""Turns checked options into what a search runs on: its `Task`, its sizes and its `Plan`.
+
+The task says what is asked, and the plan how much effort to spend on it.
+"""
 
 from dataclasses import dataclass, replace
-from types import SimpleNamespace
 
 from adversary.problem.bounds import default_objective
+from adversary.problem.options import CheckedOptions
 from adversary.problem.settings import maximising
 from adversary.problem.surd import Surd
 from adversary.problem.values import budget_for, call_timeout_for, district_sizes, whole
@@ -19,7 +22,10 @@ from searches.schedule import CAP
 
 @dataclass(frozen=True)
 class Task:
-    """The objective's setting is the mechanism's, with what the user's own objective adds to it."""
+    """A mechanism, the objective that judges it, and the instances on which it is judged.
+
+    The objective's setting is the mechanism's, with what the user's own objective adds to it.
+    """
 
     mechanism: Mechanism
     objective: Objective
@@ -37,9 +43,9 @@ def read_task(
     mechanism: MechanismLike,
     objective: ObjectiveLike | None,
     sizes: tuple[int, ...],
-    given: SimpleNamespace,
+    given: CheckedOptions,
 ) -> Task:
-    """This loads the user's code. `given` comes from `read_options`."""
+    """Look up the mechanism and the objective, which loads the user's code if they name any."""
     resolved = resolve(mechanism, given.params, given.call_timeout, given.setting)
     resolved.check_sizes(sizes)
     wanted = default_objective(resolved) if objective is None else objective
@@ -58,7 +64,7 @@ def read_task(
 
 
 def read_sizes(
-    districts: int | str | None, district_size: int | str | None, given: SimpleNamespace
+    districts: int | str | None, district_size: int | str | None, given: CheckedOptions
 ) -> tuple[int, ...]:
     """The size of each district. A flat list is one."""
     if not given.setting.flat:
@@ -71,8 +77,8 @@ def read_sizes(
     return (given.agents,)
 
 
-def read_plan(given: SimpleNamespace, agents: int, budget: int | None = None) -> Plan:
-    """`budget` is the command's own default, if it has one."""
+def read_plan(given: CheckedOptions, agents: int, budget: int | None = None) -> Plan:
+    """The effort for a search with so many agents. `budget` is the command's own default."""
     return Plan(
         given.search,
         budget_for(given.search, given.budget or budget),

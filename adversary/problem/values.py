@@ -1,4 +1,4 @@
-"""Checks the values of options, and turns text into values."""
+"""Checks the values of single options, and parses the values, lists and ranges that flags take."""
 
 import math
 import numbers
@@ -18,11 +18,12 @@ DEFAULT_DISTRICTS, DEFAULT_SIZE = 4, 8
 MAX_JOBS = 256
 MAX_VALUES = 100_000
 
-Domain = str | tuple[Any, Any]
+Domain = str | tuple[object, object]
 Claim = str | int | float | Fraction
 
 
 def whole(name: str, value: object, least: int = 1, most: float = math.inf) -> int:
+    """The value as an int, if it is a whole number within the limits. Errors call it `name`."""
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
         raise InputError(f"{name} must be a whole number, not {value!s:.40}")
     if not least <= int(value) <= most:
@@ -40,7 +41,7 @@ def seconds(name: str, value: float | None, default: float | None) -> float | No
 
 
 def jobs_for(given: int | None) -> int:
-    """By default, one process for each core."""
+    """The number of processes to use: by default, one for each core."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return whole(
         "the number of jobs", min(cores or 1, MAX_JOBS) if given is None else given, 1, MAX_JOBS
@@ -54,6 +55,7 @@ def call_timeout_for(given: float | None, agents: int) -> float:
 def district_sizes(
     districts: object, district_size: object, sizes: str | Sequence[int] | None = None
 ) -> tuple[int, ...]:
+    """The size of each district: from `sizes`, or else from the other two and their defaults."""
     if sizes is None:
         k = whole("the number of districts", DEFAULT_DISTRICTS if districts is None else districts)
         size = whole("the district size", DEFAULT_SIZE if district_size is None else district_size)
@@ -110,7 +112,7 @@ def parse_value(text: str) -> Any:
     return {"true": True, "false": False, "none": None}.get(text.lower(), text)
 
 
-def parse_values(name: str, given: Any) -> list[Any]:
+def parse_values(name: str, given: object) -> list[Any]:
     """A list from ``2..20``, ``0..1/2:1/8`` (with a step), ``1,2,5``, one value or an iterable."""
     if isinstance(given, str):
         values = [value for part in given.split(",") for value in _expand(name, part)]
@@ -123,7 +125,7 @@ def parse_values(name: str, given: Any) -> list[Any]:
     return list({repr(value): value for value in values}.values())
 
 
-def _expand(name: str, part: str) -> list[Any]:
+def _expand(name: str, part: str) -> list[object]:
     first, dots, rest = part.partition("..")
     if not dots or not looks_like_number(first):
         return [parse_value(part)]

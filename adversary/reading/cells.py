@@ -1,32 +1,35 @@
-"""The numbers in a table's cells, under whichever decimal mark the table uses."""
+"""Says what the cells of a table hold: numbers, points, counts or missing values.
+
+The readers use these tests to work out the layout of a table, before any position is read.
+"""
 
 import re
 from collections.abc import Sequence
-from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import TypeVar
 
-from adversary.reading.doubts import warn
-from adversary.reading.printed_floats import shortest_decimals
-from mechanisms.errors import InputError, Located
+from adversary.reading.positions import PLAIN_DECIMAL
+from mechanisms.errors import InputError
 from mechanisms.numbers import looks_like_number, to_fraction
 
-_PLAIN = re.compile(r"-?\d{1,40}(\.\d{1,40})?([eE][+-]?\d\d?)?", re.ASCII)
 _MISSING = frozenset(("na", "nan", "n/a", "#n/a", "<na>", "null", "none"))
-_GROUPED = {mark: re.compile(rf"[+−-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
-_SPACED = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(\D|$))")
+# For each mark, a whole number whose thousands it may group: 1,234 or 1.234.567.
+GROUPED = {mark: re.compile(rf"[+−-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
+GROUPING_SPACE = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(\D|$))")  # 1 234
 # A number with any marks in it, perhaps with a unit: 1,234.5, 1/3, 40%, $5, 3 km.
 _QUANTITY = re.compile(r"[-+−~<>$€£\s]*+[.,]?\d[\d.,/'’\s]*+([eE][-+]?\d++)?\s*+[^\d\s]*+")
 _PAIR = re.compile(r"[(\[]\D*+\d[^, ]*+[, ]\D*+\d")
 _WHOLE = re.compile(r"-?\d{1,18}(?=([.,]0+)?$)")
 
+Content = TypeVar("Content")
 Cells = Sequence[object]  # of one column: text from a file, or values from Python
 
 
 def is_numeric(text: str) -> bool:
-    if _PLAIN.fullmatch(text):
+    """Whether the text is a number, under some choice of decimal mark and grouping."""
+    if PLAIN_DECIMAL.fullmatch(text):
         return True
-    plain = _SPACED.sub("", text)
+    plain = GROUPING_SPACE.sub("", text)
     return looks_like_number(plain) or looks_like_number(plain.replace(".", "").replace(",", ""))
 
 
@@ -60,12 +63,7 @@ def are_counts(cells: Cells) -> bool:
     return min(whole_numbers(cells) or [-1]) >= 0
 
 
-def are_row_numbers(cells: Cells) -> bool:
-    """Whether the cells are 0, 1, 2, … in any order."""
-    return sorted(whole_numbers(cells) or [-1]) == list(range(len(cells)))
-
-
-def unpadded(rows: list[list[Any]]) -> list[list[Any]]:
+def unpadded(rows: list[list[Content]]) -> list[list[Content]]:
     """Without the NaNs that fill short rows up to the longest. Others stay, to be refused."""
     width = max(map(len, rows), default=0)
     if not any(len(row) == width > 0 and not is_missing(row[-1]) for row in rows):
@@ -79,20 +77,12 @@ def unpadded(rows: list[list[Any]]) -> list[list[Any]]:
     return trimmed
 
 
-def read_number(cell: object) -> Fraction:
-    """Like `to_fraction`, but quicker on plain decimals, which fill large files."""
-    text = repr(cell) if type(cell) is float else cell
-    if isinstance(text, str) and _PLAIN.fullmatch(text):
-        return Fraction(*Decimal(text).as_integer_ratio())
-    return to_fraction(cell)
-
-
 def read_count(cell: object, delimiter: str = ",") -> int:
     """A number of agents, which NumPy or a spreadsheet may write as 3.0."""
     if isinstance(cell, str):
-        if any(_GROUPED[mark].fullmatch(cell) for mark in ("," if delimiter in ", " else ".,")):
+        if any(GROUPED[mark].fullmatch(cell) for mark in ("," if delimiter in ", " else ".,")):
             raise InputError(f"the count {cell} is ambiguous; write it with digits alone")
-        cell = _SPACED.sub("", cell).replace(",", ".")
+        cell = GROUPING_SPACE.sub("", cell).replace(",", ".")
     try:
         count = to_fraction(cell)
     except InputError:
@@ -103,66 +93,3 @@ def read_count(cell: object, delimiter: str = ",") -> int:
             "column to whole numbers from 0 up, or call it note to have it ignored"
         )
     return int(count)
-
-
-def read_numbers(lines: dict[str, int], delimiter: str) -> dict[str, Fraction]:
-    """The value of each text, given with its line."""
-    decimal = _decimal_mark(lines, delimiter)
-    group = "," if decimal == "." else "."
-    plain = {}
-    for text, line in sorted(lines.items(), key=lambda pair: pair[1]):
-        whole, mark, rest = _SPACED.sub("", text).partition(decimal)
-        if _GROUPED[group].fullmatch(whole):
-            if not mark and group == "." and delimiter != ";":
-                raise _ambiguous(line, text, group)
-            whole = whole.replace(group, "")
-        plain[text] = (whole + ("." if mark else "") + rest).replace("−", "-")
-    short, values = shortest_decimals(plain.values()), {}
-    for text, number in plain.items():
-        try:
-            values[text] = read_number(short.get(number, number))
-        except InputError as error:
-            gap = f"{text} is a missing position; remove it, or fill it in"
-            raise Located(f"line {lines[text]}: {gap if is_missing(text) else error}") from None
-    return values
-
-
-def _decimal_mark(lines: dict[str, int], delimiter: str) -> str:
-    """0,5 shows that the comma is the decimal mark. 1,234 does not, and needs such a neighbour."""
-    shown: dict[str, str] = {}
-    ambiguous: dict[str, str] = {}
-    for text in sorted(lines, key=lines.__getitem__):
-        last = max(".,", key=text.rfind)
-        if last not in shown and last in text and is_numeric(text):
-            (ambiguous if _GROUPED[last].fullmatch(text) else shown).setdefault(last, text)
-    if len(shown) == 2:
-        comma, point = shown[","], shown["."]
-        raise Located(
-            f"line {lines[comma]} has a decimal comma ({comma}) and line {lines[point]} a decimal "
-            f"point ({point}); use one of them throughout"
-        )
-    usual = "," if delimiter == ";" else "."
-    decimal = next(iter(shown), usual)
-    for mark, text in ambiguous.items():
-        if mark != decimal and decimal not in shown:
-            raise _ambiguous(lines[text], text, mark)
-        if mark != decimal and not any(_shows_grouping(other, mark) for other in lines):
-            warn(
-                f"{text} on line {lines[text]} was read as {text.replace(mark, '')}, since "
-                f"{shown[decimal]} has {decimal!r} as its decimal mark",
-                f"if it is a decimal, write {text.replace(mark, decimal)}; to confirm this "
-                f"reading, remove the {mark!r} from such numbers",
-            )
-    return decimal
-
-
-def _shows_grouping(text: str, mark: str) -> bool:
-    """In 1.234,5 and 1.234.567 the point can only group thousands."""
-    return mark in text and text.count(".") + text.count(",") > 1
-
-
-def _ambiguous(line: int, text: str, mark: str) -> InputError:
-    return Located(
-        f"line {line}: {text} is ambiguous, as its {mark!r} may group thousands or mark decimals; "
-        f"write {text.replace(mark, '')} or {text.replace(mark, '.')}0"
-    )

@@ -1,4 +1,7 @@
-"""From a file's bytes to text, and from text to JSON."""
+"""Turns a file's bytes into text, and text into JSON, within limits of size.
+
+Instances and saved results are both opened here.
+"""
 
 import codecs
 import json
@@ -14,7 +17,7 @@ from mechanisms.errors import InputError
 MAX_JSON_BYTES = 100_000_000  # a result with the most agents that we allow
 MAX_TABLE_BYTES = 20_000_000
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -52,7 +55,10 @@ def read_text(path: PathLike) -> str:
 
 
 def _decode(data: bytes, name: str) -> str:
-    encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+    """Without a byte-order mark, UTF-16 shows in its many zero bytes."""
+    encoding = next(
+        (encoding for mark, encoding in _BYTE_ORDER_MARKS if data.startswith(mark)), None
+    )
     sample = data[:200]
     if not encoding and sample.count(0) > len(sample) // 4:
         encoding = "utf-16-le" if sample[1::2].count(0) > sample[::2].count(0) else "utf-16-be"

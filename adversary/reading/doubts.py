@@ -1,4 +1,7 @@
-"""Input that has two readings is read one way, with a warning that says how to get the other."""
+"""The warnings and errors of the readers, which all begin with the name of what was being read.
+
+Input that has two readings is read one way, with a warning that says how to get the other.
+"""
 
 import contextlib
 import traceback
@@ -6,9 +9,9 @@ import warnings
 from collections.abc import Iterator
 from contextvars import ContextVar
 
-from mechanisms.errors import is_ours
+from mechanisms.errors import InputError, Located, is_ours
 
-_PENDING: ContextVar[list[str]] = ContextVar("doubts")
+_PENDING: ContextVar[list[str]] = ContextVar("pending_warnings")
 
 
 class ReadingWarning(UserWarning):
@@ -16,23 +19,34 @@ class ReadingWarning(UserWarning):
 
 
 def warn(taken: str, otherwise: str) -> None:
+    """Within `reading`, warn of the reading that was `taken`, and say what to do `otherwise`."""
     _PENDING.get([]).append(f"{taken}; {otherwise}")
 
 
 @contextlib.contextmanager
-def warning_of_doubts(name: str) -> Iterator[None]:
-    """Warns at the end, since an input that is refused was not read in either way."""
+def reading(name: str | None) -> Iterator[None]:
+    """Put `name` before each error and warning. A Python object has no name.
+
+    Warnings wait until the end, since an input that is refused was not read in either way.
+    """
     pending: list[str] = []
     token = _PENDING.set(pending)
     try:
         yield
+    except InputError as error:
+        if name is None:
+            raise
+        joint = ", " if isinstance(error, Located) else ": "
+        raise InputError(f"{name}{joint}{error}") from None
     finally:
         _PENDING.reset(token)
     for message in dict.fromkeys(pending):
-        warnings.warn(f"{name}: {message}", ReadingWarning, stacklevel=_level_of_user())
+        warnings.warn(
+            f"{name or 'the instance'}: {message}", ReadingWarning, _stack_level_of_user()
+        )
 
 
-def _level_of_user() -> int:
+def _stack_level_of_user() -> int:
     files = [frame.filename for frame in reversed(traceback.extract_stack())]
     inner = (is_ours(file) or "contextlib" in file for file in files)
     return next((level for level, ours in enumerate(inner) if not ours), 1)

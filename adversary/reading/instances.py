@@ -1,148 +1,56 @@
-"""An instance from whatever the user gave: lists, inline text, JSON, a saved result or a table."""
+"""Makes an instance from the districts that a reader found, and holds it to the limits of size.
+
+Equal neighbours are grouped while they are still raw text or Python values. So a million agents on
+one spot cost one parse, and an input that is too varied is refused before any of it is parsed.
+"""
 
 import functools
 import math
-import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any
+from itertools import groupby
+from operator import itemgetter
+from typing import Generic, NamedTuple, TypeAlias, TypeVar
 
-from adversary.reading.cells import read_number, read_numbers
-from adversary.reading.inline import parse_inline
-from adversary.reading.positions import check_inside, coordinates_in, read_position, read_positions
-from adversary.reading.sources import InstanceLike, Source, open_source, reading
-from adversary.reading.structures import districts_in
-from adversary.reading.tables.agent_rows import agent_grid, find_header
-from adversary.reading.tables.bare_rows import implied_header
-from adversary.reading.tables.columns import may_omit_district
-from adversary.reading.tables.district_rows import district_grid
-from adversary.reading.tables.rows import Grid, table_text, warn_of_mixed_fractions
-from adversary.reading.tsplib import _warn_of_distances, is_tsplib, parse_tsplib, tsplib_grid
-from mechanisms.errors import InputError, Located, check_agents
-from mechanisms.instance import (
-    Instance,
-    Kind,
-    compress,
-    instance_of,
-    relocate,
-    size_of,
-    tidy,
-    with_marks,
+from adversary.reading.decimal_marks import read_numbers
+from adversary.reading.forms import is_list
+from adversary.reading.positions import (
+    FARTHEST,
+    TOO_FAR,
+    coordinates_in,
+    read_number,
+    read_position,
 )
-from mechanisms.points import Point, Position, coordinates
-from mechanisms.setting import PAPER, Setting
+from mechanisms.errors import InputError, Located, check_agents
+from mechanisms.instance import Instance, Kind, district_of, tidy
+from mechanisms.points import Point, Position, exact_coordinates
 
 MAX_CLUSTERS = 200_000
-_FARTHEST = 10**100
-_PAIR_FIRST = re.compile(r"\s*\([^(),]*,[^(),]*\)")
+
+Raw = TypeVar("Raw")
+PositionText: TypeAlias = str | tuple[str, ...]  # one cell, or a cell for each coordinate
+Counts: TypeAlias = Sequence[Sequence[int]]  # district by district, the agents at each position
 
 
-def read_instance(given: InstanceLike | Source, setting: Setting = PAPER) -> Instance:
-    """Positions are read exactly, and stay in the order given. Any marks come along."""
-    source, geometry = open_source(given), setting.geometry
-    with reading(source.name):
-        if isinstance(source.agents, str):
-            instance = _from_text(source.agents, source.is_file, setting)
-        else:
-            instance = _from_data(source.agents, setting)
-        if setting.flat:
-            _check_flat(instance, geometry.dimension)
-        if geometry.span:
-            check_inside(instance.positions, geometry)
-        marks = {
-            key: read_positions(xs, geometry, f"its {key}") for key, xs in source.marks.items()
-        }
-    return with_marks(instance, marks)
+class _RawKind(NamedTuple, Generic[Raw]):
+    """A `Kind` whose positions are still as the user gave them, each with its count."""
+
+    copies: int
+    clusters: list[tuple[Raw, int]]
+
+    def parsed(self, parse: Callable[[Raw], Position]) -> Kind:
+        return Kind(self.copies, district_of([(parse(raw), n) for raw, n in self.clusters]))
 
 
-def _check_flat(instance: Instance, dimension: int) -> None:
-    if (districts := sum(kind.copies for kind in instance.kinds)) > 1:
-        pairs = dimension == 1 and all(kind.size == 2 for kind in instance.kinds)
-        raise InputError(
-            f"it has {districts:,} districts, but --flat and --agents mean one list of agents; "
-            f"join the districts, or leave that flag out{'. For points, add --space plane' * pairs}"
-        )
-
-
-def _from_text(text: str, is_file: bool, setting: Setting) -> Instance:
-    table = table_text(text)
-    if is_tsplib(table.text):
-        file = parse_tsplib(table.text)
-        instance = _from_grid(tsplib_grid(file, setting))
-        _warn_of_distances(file, [c.position for c in instance.kinds[0].clusters], setting.geometry)
-        return instance
-    if is_file:
-        warn_of_mixed_fractions(table.text)
-    if is_file and (header := find_header(table, setting)):
-        return _from_grid(agent_grid(table, header, setting))
-    if not is_file or re.search(r"\||[\d)]×|\)x\d|^\s*[\d./-]+x\d+(\s+[\d./x-]+)*\s*$", table.text):
-        return _checked(parse_inline(table.text, setting))
-    if _PAIR_FIRST.match(table.text):
-        if setting.geometry.dimension == 1:
-            raise InputError("it holds points, which need --space plane")
-        return _checked(parse_inline(table.text, setting))
-    if may_omit_district(setting) and (header := implied_header(table, setting)):
-        return _from_grid(agent_grid(table, header, setting))
-    return _from_grid(district_grid(table))
-
-
-def _from_data(data: Any, setting: Setting) -> Instance:
-    districts, counts = districts_in(data, setting)
-    dimension = setting.geometry.dimension
-    if counts is None:
-        return from_lists(districts, dimension)
-    districts = [_comparable(district, dimension) for district in districts]
-    return _counted(districts, counts, functools.partial(read_position, dimension=dimension))
-
-
-def _comparable(agents: Iterable[Any], dimension: int) -> list[Any]:
-    """Points as tuples, which unlike arrays and lists can be compared and looked up."""
-    given = list(agents)
-    kinds = set(map(type, given))
-    if dimension == 1 and not any(
-        issubclass(k, Iterable) and not issubclass(k, str) for k in kinds
-    ):
-        return given
-    return [
-        x if type(x) is tuple and len(x) == dimension > 1 else tuple(coordinates_in(x, dimension))
-        for x in given
-    ]
-
-
-def _from_grid(grid: Grid) -> Instance:
-    check_agents(sum(map(len, grid.districts)))
-    if len(grid.lines) > 2 * MAX_CLUSTERS:  # a point has two
-        raise _too_varied()
-    values = read_numbers(grid.lines, grid.delimiter)
-
-    def position(cell: Any) -> Position:
-        return values[cell] if type(cell) is str else Point(values[text] for text in cell)
-
-    if grid.counts is not None:
-        return _counted(grid.districts, grid.counts, position)
-    return _checked(relocate(_within_limit(compress(grid.districts)), position).kinds)
-
-
-def _counted(
-    districts: list[list[Any]], counts: list[list[int]], position: Callable[[Any], Position]
-) -> Instance:
-    """Counts stay counts, so that a huge one is refused before any list of that length is made."""
-    check_agents(sum(map(sum, counts)))
-    for number, district in enumerate(counts, 1):
-        if not any(district):
-            raise Located(f"district {number} has no agents: its counts are all 0")
-    runs = tidy(instance_of((1, zip(*pair)) for pair in zip(districts, counts)), sort=False)
-    return _checked(relocate(_within_limit(runs), position).kinds)
-
-
-def from_lists(districts: Any, dimension: int = 1) -> Instance:
-    if isinstance(districts, str | Mapping) or not isinstance(districts, Iterable):
+def from_lists(districts: object, dimension: int = 1) -> Instance:
+    """From a list of districts, each a list of numbers, points or their texts."""
+    if not is_list(districts):
         raise InputError("an instance is a list of districts, such as [[0, 0, 1], [1, 1, 1]]")
     parse = functools.lru_cache(maxsize=MAX_CLUSTERS, typed=True)(
         read_number if dimension == 1 else functools.partial(read_position, dimension=dimension)
     )
     lists = []
     for number, agents in enumerate(districts, 1):
-        if isinstance(agents, str | Mapping) or not isinstance(agents, Iterable):
+        if not is_list(agents):
             raise Located(
                 f"district {number} is not a list; write [[0, 0, 1], [1, 1, 1]], or for one list "
                 "of agents, add --flat"
@@ -156,35 +64,95 @@ def from_lists(districts: Any, dimension: int = 1) -> Instance:
     check_agents(sum(map(len, lists)))
     kinds, number = [], 1
     try:
-        for copies, district in _within_limit(compress(lists)).kinds:
-            kinds.append(Kind(copies, tuple(c.at(parse(c.position)) for c in district)))
-            number += copies
+        for kind in _raw_kinds(lists):
+            kinds.append(kind.parsed(parse))
+            number += kind.copies
     except (InputError, TypeError, ValueError) as error:
         problem = error if isinstance(error, InputError) else "a position is not a number"
         raise Located(f"district {number}: {problem}") from None
-    return _checked(kinds)
+    return from_kinds(kinds)
 
 
-def _within_limit(instance: Instance) -> Instance:
-    if len(instance.clusters) > MAX_CLUSTERS:
-        raise _too_varied()
-    return instance
+def from_counts(districts: Iterable[Iterable[object]], counts: Counts, dimension: int) -> Instance:
+    """From Python values, with the number of agents at each."""
+    lists = [_comparable(district, dimension) for district in districts]
+    parse = functools.partial(read_position, dimension=dimension)
+    return from_kinds([kind.parsed(parse) for kind in _raw_kinds(lists, counts)])
 
 
-def _too_varied() -> InputError:
-    return InputError(f"more than {MAX_CLUSTERS:,} positions differ from the one before them")
+def from_cells(
+    districts: Sequence[Sequence[PositionText]],
+    lines: Mapping[str, int],
+    delimiter: str,
+    counts: Counts | None = None,
+) -> Instance:
+    """From the cells of a file. `lines` has the line on which each distinct text first stands."""
+    check_agents(sum(map(len, districts)))
+    _check_clusters(math.ceil(len(lines) / 2))  # a point has two texts
+    numbers = read_numbers(lines, delimiter)
+
+    def parse(cell: PositionText) -> Position:
+        return numbers[cell] if isinstance(cell, str) else Point(numbers[text] for text in cell)
+
+    return from_kinds([kind.parsed(parse) for kind in _raw_kinds(districts, counts)])
 
 
-def _checked(kinds: Sequence[Kind]) -> Instance:
+def from_kinds(kinds: Sequence[Kind]) -> Instance:
+    """From districts whose positions have been parsed. Every reader ends here."""
     if not kinds:
         raise InputError("there are no agents in it")
-    check_agents(sum(copies * size_of(district) for copies, district in kinds))
-    instance = _within_limit(tidy(Instance(tuple(kinds)), sort=False))
-    sites, common = [a for x in instance.positions for a in coordinates(x)], 1
-    for denominator in {x.denominator for x in sites}:
+    check_agents(sum(kind.copies * kind.size for kind in kinds))
+    instance = tidy(Instance(tuple(kinds)), sort=False)
+    _check_clusters(len(instance.clusters))
+    numbers, common = [a for x in instance.positions for a in exact_coordinates(x)], 1
+    for denominator in {a.denominator for a in numbers}:
         common = math.lcm(common, denominator)
         if common > 10**300:
             raise InputError("the positions have a common denominator of over 300 digits")
-    if any(abs(x.numerator) > _FARTHEST * x.denominator for x in sites):
-        raise InputError("a position is beyond ±1e100")
+    if any(abs(a.numerator) > FARTHEST * a.denominator for a in numbers):
+        raise InputError(TOO_FAR)
     return instance
+
+
+def _comparable(agents: Iterable[object], dimension: int) -> list[object]:
+    """Points as tuples, which unlike arrays and lists can be compared and looked up."""
+    given = list(agents)
+    types = set(map(type, given))
+    if dimension == 1 and all(issubclass(t, str) or not issubclass(t, Iterable) for t in types):
+        return given
+    return [
+        x if type(x) is tuple and len(x) == dimension > 1 else tuple(coordinates_in(x, dimension))
+        for x in given
+    ]
+
+
+def _raw_kinds(
+    districts: Sequence[Sequence[Raw]], counts: Counts | None = None
+) -> list[_RawKind[Raw]]:
+    """Group equal neighbours: first the agents of each district, and then the districts."""
+    clustered: Iterable[list[tuple[Raw, int]]]
+    if counts is None:
+        clustered = ([(x, len(list(same))) for x, same in groupby(xs)] for xs in districts)
+    else:
+        _check_counts(counts)
+        clustered = map(_counted_clusters, districts, counts)
+    kinds = [_RawKind(len(list(same)), clusters) for clusters, same in groupby(clustered)]
+    _check_clusters(sum(len(kind.clusters) for kind in kinds))
+    return kinds
+
+
+def _counted_clusters(positions: Sequence[Raw], counts: Sequence[int]) -> list[tuple[Raw, int]]:
+    occupied = filter(itemgetter(1), zip(positions, counts))
+    return [(x, sum(n for _, n in same)) for x, same in groupby(occupied, itemgetter(0))]
+
+
+def _check_counts(counts: Counts) -> None:
+    check_agents(sum(map(sum, counts)))
+    for number, district in enumerate(counts, 1):
+        if not any(district):
+            raise Located(f"district {number} has no agents: its counts are all 0")
+
+
+def _check_clusters(count: int) -> None:
+    if count > MAX_CLUSTERS:
+        raise InputError(f"more than {MAX_CLUSTERS:,} positions differ from the one before them")

@@ -1,13 +1,15 @@
-"""JSON, and lists as Python and NumPy print them. The text is parsed, and never run."""
+"""Parses JSON, and lists as Python and NumPy print them, into the values that `structures` reads.
+
+The text is never run. What is not JSON goes to `ast`, and only nodes of plain data are accepted.
+"""
 
 import ast
 import re
 import warnings
 from fractions import Fraction
-from typing import Any
 
-from adversary.reading.cells import read_number
 from adversary.reading.decoding import parse_json
+from adversary.reading.positions import read_number
 from adversary.reading.printed_floats import shortest_decimals
 from mechanisms.errors import InputError, Located, check_agents
 
@@ -18,6 +20,7 @@ _START = re.compile(
     r"(?:\s*+#.*+)*+\s*+(?P<prompt>(?:>>> |Out ?\[\d+\]:\s*)?(?:[A-Za-z_]\w*+ *(?:=|<-)\s*)?)"
     r"(?:[\[{]|\(\s*[\[(]|(?:\w+\.)?(?:array|asarray|matrix|tensor|list|tuple)\()"
 )
+# The gaps that need a comma: in a text that has none, and in one that has some.
 _SPACE = re.compile(r"""(?<=[\w.\])'"])(?=\s++(?:[\w.\[('"]|[-+]\S))""")
 _SPACE_BY_CALL = re.compile(r"(?<=\))(?=\s++-?\w)|(?<=\d)(?=\s++[A-Za-z])|(?<=\])(?=\s++\[)")
 _FLOAT = re.compile(r"(?<![\d.])\d*+\.\d*+(?:[eE][+-]?\d+)?")
@@ -30,10 +33,11 @@ _MISSING = ("nan", "NaN", "NA", "null")
 
 
 def is_literal(text: str) -> bool:
+    """Whether the text opens like a list or a dict, perhaps after a prompt or an assignment."""
     return _START.match(text) is not None
 
 
-def parse_literal(text: str) -> Any:
+def parse_literal(text: str) -> object:
     """Lists and dicts, whose numbers are Fractions or still text."""
     start = _START.match(text)
     assert start
@@ -71,23 +75,26 @@ def _too_many_values(text: str) -> bool:
     return (text.count(",") or len(text.split(maxsplit=MAX_VALUES))) > MAX_VALUES
 
 
-def _size(value: Any) -> int:
+def _size(value: object) -> int:
+    """The number of values in nested lists and dicts."""
     if isinstance(value, dict):
         value = list(value.values())
     return max(sum(map(_size, value)), 1) if isinstance(value, list) else 1
 
 
 class _ExpressionReader:
+    """Works out the value of a syntax tree. Decimals are taken from the source, to stay exact."""
+
     def __init__(self, source: str) -> None:
         self.lines = source.encode("utf-8", "replace").split(b"\n")  # columns count bytes
-        self.made = 0
+        self.repeated = 0  # the values that repeating lists has added
         self.short = shortest_decimals(dict.fromkeys(_FLOAT.findall(source.replace("_", ""))))
 
     def text(self, node: ast.expr) -> str:
         end = node.end_col_offset if node.end_lineno == node.lineno else None
         return self.lines[node.lineno - 1][node.col_offset : end].decode("utf-8", "replace")
 
-    def value(self, node: ast.expr) -> Any:
+    def value(self, node: ast.expr) -> object:
         match node:
             case ast.Constant(value=float()):
                 text = self.text(node).replace("_", "")
@@ -121,7 +128,7 @@ class _ExpressionReader:
             raise Located(f"line {bottom.lineno}: a fraction divides by zero")
         return self.number(top) / divisor
 
-    def joined(self, node: ast.BinOp) -> list[Any]:
+    def joined(self, node: ast.BinOp) -> list[object]:
         """``[0] * 4 + [1]``. Sizes are counted first, nested lists too."""
         if isinstance(node.left, ast.Call) or isinstance(node.right, ast.Call):
             raise self.refusal(node)  # on an array, these signs mean arithmetic
@@ -133,11 +140,11 @@ class _ExpressionReader:
             raise self.refusal(node)
         if not 0 <= copies < 10**18:
             raise self.refusal(node)
-        self.made += _size(items) * max(copies - 1, 0)
-        check_agents(self.made)
+        self.repeated += _size(items) * max(copies - 1, 0)
+        check_agents(self.repeated)
         return items * copies
 
-    def called(self, name: str, node: ast.Call) -> Any:
+    def called(self, name: str, node: ast.Call) -> object:
         if all(keyword.arg in ("dtype", "shape") for keyword in node.keywords):
             if len(node.args) == 2 and _FRACTION.fullmatch(name):
                 return self.quotient(*node.args)

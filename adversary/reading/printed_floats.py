@@ -1,4 +1,9 @@
-"""Decimals that are printed floats: NumPy writes 0.1 as ``1.000000000000000056e-01``."""
+"""Recovers the decimals behind printed floats: NumPy writes 0.1 as ``1.000000000000000056e-01``.
+
+Read exactly, that text is not 1/10, and ties that the user meant would be broken. A long decimal
+that is just how some float prints is hardly ever typed by hand, so it is taken for that float's
+shortest decimal. Every other number keeps all its digits.
+"""
 
 import re
 import struct
@@ -14,7 +19,7 @@ _DECIMAL = re.compile(r"[+-]?(\d*)\.(\d*)(?:[eE][+-]?\d{1,3})?", re.ASCII)
 def shortest_decimals(texts: Collection[str]) -> dict[str, str]:
     """The shortest decimal of each text that is exactly how a float prints. Others are left out."""
     long = [text for text in texts if len(text) > 9]
-    if singles := _single_precision(texts) if long else {}:
+    if long and (singles := _single_precision(texts)):
         return singles
     longer = (text for text in long if _digits(text) > 15 and text != repr(float(text)))
     printed = filter(_is_printed, longer)
@@ -22,12 +27,13 @@ def shortest_decimals(texts: Collection[str]) -> dict[str, str]:
 
 
 def _digits(text: str) -> int:
-    """Zero for a whole number or a fraction, which is always exact."""
+    """The significant digits of a decimal. Zero for a whole number or a fraction."""
     match = _DECIMAL.fullmatch(text) if len(text) <= MAX_DIGITS else None
     return len((match[1] + match[2]).lstrip("0")) if match else 0
 
 
 def _is_printed(text: str) -> bool:
+    """Whether the nearest double, printed to as many digits, gives the same decimal."""
     return Decimal(text) == Decimal(f"{float(text):.{max(_digits(text), 16) - 1}e}")
 
 
@@ -40,7 +46,10 @@ def _is_binary_fraction(text: str) -> bool:
 
 
 def _single_precision(texts: Collection[str]) -> dict[str, str]:
-    """Judged on all the numbers, since one double such as 513/1024 is also a float32."""
+    """The shortest decimals if the numbers are printed float32 values, and otherwise nothing.
+
+    This is judged on all of them, since one double such as 513/1024 is also a float32.
+    """
     decimals = []
     for text in texts:
         if _digits(text):

@@ -1,62 +1,53 @@
-"""What the user gave, opened once: a pipe cannot be read twice, and a result brings its setting."""
+"""The entry point of the readers: opens what the user gave, and picks the reader for its form.
 
-import contextlib
+Opening is a step of its own because a saved result brings its setting, which must be known before
+its positions are read, and a pipe cannot be opened twice.
+"""
+
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
-from typing import Any, Protocol, runtime_checkable
+from collections.abc import Mapping
+from dataclasses import dataclass
 
 from adversary.reading.decoding import read_text
-from adversary.reading.doubts import warning_of_doubts
-from adversary.reading.inline import is_inline, split_marks
+from adversary.reading.doubts import reading
+from adversary.reading.forms import HasInstance, InstanceLike, is_frame, is_series, with_plain_keys
+from adversary.reading.inline import is_inline, read_inline, split_marks
 from adversary.reading.literals import is_literal, parse_literal
-from adversary.reading.structures import is_frame, is_series
-from mechanisms.errors import InputError, Located
+from adversary.reading.positions import check_inside, read_positions
+from adversary.reading.structures import read_structure
+from adversary.reading.tables.agent_rows import read_agent_rows
+from adversary.reading.tables.bare_rows import implied_header
+from adversary.reading.tables.columns import may_omit_district
+from adversary.reading.tables.district_rows import read_district_rows
+from adversary.reading.tables.headers import find_header
+from adversary.reading.tables.rows import table_text, warn_of_mixed_fractions
+from adversary.reading.tsplib import is_tsplib, read_tsplib
+from mechanisms.errors import InputError
+from mechanisms.instance import MARKS, Instance, with_marks
+from mechanisms.setting import PAPER, Setting
 
-MARKS = ("candidates", "prediction")
-
-
-@runtime_checkable
-class HasInstance(Protocol):
-    @property
-    def instance(self) -> Any: ...
-
-
-InstanceLike = str | os.PathLike[str] | Iterable[Any] | HasInstance
+# A bar between districts, or a count such as 0×4, (0 1)x2 or 0x4.
+_INLINE_SIGN = re.compile(r"\||[\d)]×|\)x\d|^\s*[\d./-]+x\d+(\s+[\d./x-]+)*\s*$")
+_PAIR_FIRST = re.compile(r"\s*\([^(),]*,[^(),]*\)")
 
 
 @dataclass(frozen=True)
 class Source:
-    """`agents` is text, or else data. `setting` is a `Setting`, or its keywords from a file."""
+    """What the user gave, opened and split into its parts. No position has been read yet."""
 
-    agents: Any
-    marks: Mapping[str, Any] = field(default_factory=dict)
-    setting: Any = None
-    name: str | None = None  # of a file or of text
+    agents: object  # text, or else lists, dicts, arrays or DataFrames
+    marks: Mapping[str, object]  # the candidates and the prediction, as far as it has them
+    name: str | None  # for messages; a Python object has none
+    setting: object = None  # a result's `Setting`, or the keywords for it in a saved result
     is_file: bool = False
 
 
-@contextlib.contextmanager
-def reading(name: str | None) -> Iterator[None]:
-    """Errors and warnings say what was being read."""
-    try:
-        with warning_of_doubts(name or "the instance"):
-            yield
-    except InputError as error:
-        if name is None:
-            raise
-        joint = ", " if isinstance(error, Located) else ": "
-        raise InputError(f"{name}{joint}{error}") from None
-
-
-def open_source(given: InstanceLike | Source) -> Source:
-    if isinstance(given, Source):
-        return given
+def open_source(given: InstanceLike) -> Source:
     if not isinstance(given, str | os.PathLike):
         if isinstance(given, HasInstance) and not (is_frame(given) or is_series(given)):
             given = {key: getattr(given, key, None) for key in ("instance", "setting", *MARKS)}
-        return _of_data(given, None)
+        return _source_of_data(given, {}, None)
     if isinstance(given, str) and not _names_a_file(given):
         name, text, is_file = "the instance", given, False
     else:
@@ -64,14 +55,15 @@ def open_source(given: InstanceLike | Source) -> Source:
     with reading(name):
         text, marks = split_marks(text)
         if is_literal(text) and not is_inline(text):
-            return _of_data(parse_literal(text), name, marks)
-    return Source(text, marks, None, name, is_file)
+            return _source_of_data(parse_literal(text), marks, name)
+    return Source(text, marks, name, is_file=is_file)
 
 
-def _of_data(data: Any, name: str | None, marks: Mapping[str, Any] | None = None) -> Source:
+def _source_of_data(data: object, marks: Mapping[str, object], name: str | None) -> Source:
+    """A dict may hold marks and a setting beside its agents. The given `marks` replace its own."""
     if not isinstance(data, Mapping):
-        return Source(data, marks or {}, None, name)
-    fields = {str(key).strip().lower(): value for key, value in data.items()}
+        return Source(data, marks, name)
+    fields = with_plain_keys(data)
     is_saved = "format" in fields
     if isinstance(fields.get("result"), Mapping):  # tune.json
         fields = dict(fields["result"])
@@ -82,12 +74,61 @@ def _of_data(data: Any, name: str | None, marks: Mapping[str, Any] | None = None
     stored = {k: v for k, v in stored.items() if v is not None and not (type(v) is list and not v)}
     if is_saved and "instance" in fields:  # its other keys are results, and not unread input
         fields = {"instance": fields["instance"]}
-    return Source(fields, stored | dict(marks or {}), setting, name)
+    return Source(fields, {**stored, **marks}, name, setting)
 
 
 def _names_a_file(text: str) -> bool:
+    """Whether there is such a file, or the text looks like the path of a missing one."""
     if os.path.exists(os.path.expanduser(text.replace("\x00", ""))):
         return True
     return not ("|" in text or is_literal(text)) and bool(
         re.search(r"\.[A-Za-z]{2,5}$|^(?!\.\d)[A-Za-z_./~\\]\S*[A-Za-z]\S*$", text)
     )
+
+
+def read_instance(given: InstanceLike | Source, setting: Setting = PAPER) -> Instance:
+    """The exact instance, with its agents in the order given and any marks that it carries."""
+    source, geometry = given if isinstance(given, Source) else open_source(given), setting.geometry
+    with reading(source.name):
+        if isinstance(source.agents, str):
+            instance = _read_text(source.agents, source.is_file, setting)
+        else:
+            instance = read_structure(source.agents, setting)
+        if setting.flat:
+            _check_flat(instance, geometry.dimension)
+        if geometry.span:
+            check_inside(instance.positions, geometry)
+        marks = {
+            key: read_positions(xs, geometry, f"its {key}") for key, xs in source.marks.items()
+        }
+    return with_marks(instance, marks)
+
+
+def _read_text(text: str, is_file: bool, setting: Setting) -> Instance:
+    """The forms are tried from the most recognisable to the least. Only a file can be a table."""
+    table = table_text(text)
+    if is_tsplib(table.text):
+        return read_tsplib(table.text, setting)
+    if not is_file:
+        return read_inline(table.text, setting)
+    warn_of_mixed_fractions(table)
+    if header := find_header(table, setting):
+        return read_agent_rows(table, header, setting)
+    if _INLINE_SIGN.search(table.text):
+        return read_inline(table.text, setting)
+    if _PAIR_FIRST.match(table.text):
+        if setting.geometry.dimension == 1:
+            raise InputError("it holds points, which need --space plane")
+        return read_inline(table.text, setting)
+    if may_omit_district(setting) and (header := implied_header(table, setting)):
+        return read_agent_rows(table, header, setting)
+    return read_district_rows(table)
+
+
+def _check_flat(instance: Instance, dimension: int) -> None:
+    if (districts := sum(kind.copies for kind in instance.kinds)) > 1:
+        pairs = dimension == 1 and all(kind.size == 2 for kind in instance.kinds)
+        raise InputError(
+            f"it has {districts:,} districts, but --flat and --agents mean one list of agents; "
+            f"join the districts, or leave that flag out{'. For points, add --space plane' * pairs}"
+        )

@@ -1,11 +1,14 @@
-"""The districts in lists, dicts, records, NumPy arrays and pandas DataFrames."""
+"""Reads instances from Python values: lists, dicts, records, NumPy arrays and pandas objects.
+
+JSON and pasted lists come here too, once `literals` has parsed them. Whatever has named columns is
+a table, whose columns are given their roles just as those of a file are.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from adversary.reading.cells import (
     Cells,
-    are_row_numbers,
     holds_numbers,
     is_missing,
     read_count,
@@ -13,6 +16,8 @@ from adversary.reading.cells import (
     whole_numbers,
 )
 from adversary.reading.doubts import warn
+from adversary.reading.forms import is_frame, is_list, is_series, with_plain_keys
+from adversary.reading.instances import from_counts, from_lists
 from adversary.reading.tables.columns import (
     COUNT,
     DISTRICT,
@@ -30,25 +35,17 @@ from adversary.reading.tables.columns import (
     warn_of_numbered_columns,
 )
 from adversary.reading.tables.counts import holds_counts
+from adversary.reading.tables.numbering import are_consecutive, is_shuffled_numbering
 from adversary.reading.tables.roles import roles_of, sample_size
 from adversary.reading.tables.summaries import warn_of_summaries
 from adversary.reading.tables.unused import warn_of_ignored, warn_of_unused_columns
 from mechanisms.errors import InputError, check_agents
+from mechanisms.instance import Instance
 from mechanisms.setting import Setting
 
-Districts = tuple[Any, list[list[int]] | None]  # positions, and perhaps how many stand at each
 
-
-def is_frame(data: object) -> bool:
-    return hasattr(type(data), "columns") and hasattr(type(data), "reset_index")
-
-
-def is_series(data: object) -> bool:
-    return hasattr(type(data), "to_frame") and hasattr(type(data), "reset_index")
-
-
-def districts_in(data: Any, setting: Setting) -> Districts:
-    """What has no known shape is passed on as it is, to be refused with the rest."""
+def read_structure(data: Any, setting: Setting) -> Instance:
+    """What has no known shape is left for `from_lists` to refuse."""
     if is_frame(data):
         return _from_frame(data, setting)
     if is_series(data):
@@ -57,33 +54,35 @@ def districts_in(data: Any, setting: Setting) -> Districts:
         return _from_array(data, setting)
     if isinstance(data, Mapping):
         return _from_mapping(data, setting)
-    if not _is_list(data):
-        return data, None
-    rows = list(data)
-    if rows and all(isinstance(row, Mapping) for row in rows):
-        return _from_records(rows, setting)
-    if not all(map(_is_list, rows)):
-        return [rows] if may_omit_district(setting) else rows, None
-    rows = [list(row) for row in rows]
-    if rows and all(row and all(isinstance(x, Mapping) for x in row) for row in rows):
+    return _from_list(list(data), setting) if is_list(data) else from_lists(data)
+
+
+def _from_list(items: list[Any], setting: Setting) -> Instance:
+    """A list of records, of agents, or of districts that hold either."""
+    dimension = setting.geometry.dimension
+    if _are_records(items):
+        return _from_records(items, setting)
+    if not all(map(is_list, items)):
+        return from_lists([items] if may_omit_district(setting) else items, dimension)
+    rows = [list(item) for item in items]
+    if rows and all(map(_are_records, rows)):
         if any(len({str(x.get("district")) for x in row}) > 1 for row in rows):
             raise InputError('the records in one list differ in "district"; join all the lists')
         records = [{**x, "district": i} for i, row in enumerate(rows) for x in row]
         return _from_records(records, setting)
-    if setting.geometry.dimension > 1 and rows and rows[0] and _is_coordinate(rows[0][0]):
-        return [rows], None
-    return unpadded(rows), None
+    are_points = dimension > 1 and rows and rows[0] and _is_coordinate(rows[0][0])
+    return from_lists([rows] if are_points else unpadded(rows), dimension)
+
+
+def _are_records(items: Sequence[object]) -> bool:
+    return bool(items) and all(isinstance(item, Mapping) for item in items)
 
 
 def _is_coordinate(data: object) -> bool:
     return "(" not in data if isinstance(data, str) else not isinstance(data, Iterable)
 
 
-def _is_list(data: object) -> bool:
-    return isinstance(data, Iterable) and not isinstance(data, str | Mapping)
-
-
-def _from_array(array: Any, setting: Setting) -> Districts:
+def _from_array(array: Any, setting: Setting) -> Instance:
     import numpy as np
 
     check_agents(array.size // setting.geometry.dimension)
@@ -93,22 +92,23 @@ def _from_array(array: Any, setting: Setting) -> Districts:
     if setting.flat and array.shape[1:] == (1,):
         array = np.ravel(array)
     if np.ma.is_masked(array):
-        return districts_in(np.where(array.mask, None, array.data.astype(str)), setting)
+        return read_structure(np.where(array.mask, None, array.data.astype(str)), setting)
     # Python's floats are quicker, but would give a float32 more digits than it has.
     narrow = array.dtype.kind == "f" and array.itemsize < 8 and array.ndim > 0
-    return districts_in(list(np.asarray(array)) if narrow else array.tolist(), setting)
+    return read_structure(list(np.asarray(array)) if narrow else array.tolist(), setting)
 
 
-def _from_series(series: Any, setting: Setting) -> Districts:
+def _from_series(series: Any, setting: Setting) -> Instance:
+    """The values are the positions, unless the index holds districts, or positions to count."""
     values, dimension = series.to_numpy(), setting.geometry.dimension
     first = next(iter(values), values)
-    is_point = dimension > 1 and _is_list(first) and all(map(_is_coordinate, first))
-    if isinstance(first, Mapping) or (_is_list(first) and not is_point):  # records, or districts
-        return districts_in(values, setting)
+    is_point = dimension > 1 and is_list(first) and all(map(_is_coordinate, first))
+    if isinstance(first, Mapping) or (is_list(first) and not is_point):  # records, or districts
+        return read_structure(values, setting)
     name = "0" if series.name is None else str(series.name)
     levels, index = _index_of(series, even_default=name == "count")
     if levels and _is_only_labelled(name, list(values), levels, index[-1]):
-        return districts_in(values, setting)
+        return read_structure(values, setting)
     if levels and (may_omit_district(setting) or columns_named(levels, DISTRICT)):
         if not (may_omit_district(setting) or is_agent_header([*levels, name])):
             raise unknown_columns([*levels, name])
@@ -117,10 +117,10 @@ def _from_series(series: Any, setting: Setting) -> Districts:
                 f"the index was read as positions, and {name!r} as the number of agents at each",
                 "call the Series count to confirm that, or position for one agent a row",
             )
-        return _grouped([*levels, name], [*index, list(values)], setting, len(levels))
+        return _from_agent_rows([*levels, name], [*index, list(values)], setting, len(levels))
     if is_amount(name):
         warn_of_amount(name)
-    return districts_in(values, setting)
+    return read_structure(values, setting)
 
 
 def _is_only_labelled(name: str, values: Cells, levels: list[str], labels: Cells) -> bool:
@@ -129,15 +129,15 @@ def _is_only_labelled(name: str, values: Cells, levels: list[str], labels: Cells
         return False
     if name in levels:  # as from s.groupby(s).size()
         return False
-    numbers_rows = len(levels) == 1 and are_row_numbers(labels)
+    numbers_rows = len(levels) == 1 and is_shuffled_numbering(labels)
     if columns_matching([name], COUNT):
         return numbers_rows or not (holds_counts(values) and holds_numbers(labels))
-    if is_amount(name) and whole_numbers(labels) == list(range(len(labels))):
+    if is_amount(name) and are_consecutive(whole_numbers(labels), start=0):
         return False  # perhaps the sums of groups at 0, 1, 2, …
     return (numbers_rows and levels == [""]) or label_count([name]) > 0
 
 
-def _from_frame(frame: Any, setting: Setting) -> Districts:
+def _from_frame(frame: Any, setting: Setting) -> Instance:
     heading = str(getattr(frame.columns, "name", ""))
     if columns_named([heading], DISTRICT) and not columns_named(
         [str(frame.index.name)], (*DISTRICT, *POSITION)
@@ -160,7 +160,7 @@ def _from_frame(frame: Any, setting: Setting) -> Districts:
     )
 
 
-def _index_of(table: Any, even_default: bool) -> tuple[list[str], list[list[Any]]]:
+def _index_of(table: Any, even_default: bool) -> tuple[list[str], list[list[object]]]:
     """The names and values of the index's levels. pandas' own row numbers say nothing."""
     index = table.index
     bounds = getattr(index, "start", None), getattr(index, "step", None)
@@ -171,13 +171,14 @@ def _index_of(table: Any, even_default: bool) -> tuple[list[str], list[list[Any]
     return names, [list(level.to_numpy()) for level in levels]
 
 
-def _from_mapping(data: Mapping[Any, Any], setting: Setting) -> Districts:
-    fields = {str(key).strip().lower(): value for key, value in data.items()}
+def _from_mapping(data: Mapping[object, object], setting: Setting) -> Instance:
+    """A dict that holds the instance under one key, or the columns of a table."""
+    fields = with_plain_keys(data)
     is_table = is_agent_header([*fields], setting)
     for key in ("instance",) if is_table else ("instance", "districts", "agents", "points"):
-        if _is_list(fields.get(key)):
+        if is_list(fields.get(key)):
             _warn_of_other_keys(fields, key)
-            return districts_in(fields[key], setting)
+            return read_structure(fields[key], setting)
     names, rows = fields.get("columns"), fields.get("data")
     if isinstance(names, list) and isinstance(rows, list):  # pandas' orient="split"
         if not all(isinstance(row, list) and len(row) == len(names) for row in rows):
@@ -189,7 +190,7 @@ def _from_mapping(data: Mapping[Any, Any], setting: Setting) -> Districts:
         return _from_columns(names, columns, setting)
     if is_table:
         columns = [[*c.values()] if isinstance(c, Mapping) else c for c in fields.values()]
-        if all(map(_is_list, columns)):
+        if all(map(is_list, columns)):
             return _from_columns([*fields], columns, setting)
     raise InputError(
         'it has no "instance" key with a list of districts, such as [[0, 0, 1], [1, 1, 1]]'
@@ -198,7 +199,7 @@ def _from_mapping(data: Mapping[Any, Any], setting: Setting) -> Districts:
 
 def _warn_of_other_keys(fields: Mapping[str, Any], read: str) -> None:
     """A list of numbers beside the agents may be their weights, or more agents."""
-    others = [key for key in fields if key != read and _is_list(fields[key])]
+    others = [key for key in fields if key != read and is_list(fields[key])]
     ignored = [
         repr(key[:40])
         for key in others
@@ -214,8 +215,8 @@ def _has_number(item: object) -> bool:
     return holds_numbers(item if isinstance(item, list | tuple) else [item])
 
 
-def _from_records(records: Sequence[Mapping[Any, Any]], setting: Setting) -> Districts:
-    rows = [{str(key).strip().lower(): value for key, value in r.items()} for r in records]
+def _from_records(records: Sequence[Mapping[object, object]], setting: Setting) -> Instance:
+    rows = [with_plain_keys(record) for record in records]
     names = list(dict.fromkeys(name for row in rows for name in row))
     if len(names) > 100 and any(len(row) < len(names) for row in rows):
         raise InputError('the records need the same keys, such as "district" and "position"')
@@ -223,22 +224,25 @@ def _from_records(records: Sequence[Mapping[Any, Any]], setting: Setting) -> Dis
 
 
 def _from_columns(
-    titles: Iterable[Any],
-    given: list[Any],
+    titles: Iterable[object],
+    given: Iterable[Iterable[object]],
     setting: Setting,
     index: int = 0,
     under_positions: bool = False,
-) -> Districts:
-    """The first `index` columns are a DataFrame's index. Others may be named after positions."""
+) -> Instance:
+    """A table of one agent a row, or else of one district a row.
+
+    The first `index` columns are a DataFrame's index. `under_positions` says that pandas calls the
+    names of the others positions, as it does in a crosstab.
+    """
     names, columns = [str(title) for title in titles], [list(column) for column in given]
     if len(set(map(len, columns))) > 1:
         raise InputError("its columns differ in length")
     skip = index + label_count(names[index:])
     one_row = bool(columns) and len(columns[0]) == 1 < len(names) - skip
-    if is_agent_header(names, setting) or setting.geometry.dimension > 1:
-        return _grouped(names, columns, setting, index)
-    if setting.flat and not (one_row and are_agent_names(names[skip:])):
-        return _grouped(names, columns, setting, index)
+    flat_agent_rows = setting.flat and not (one_row and are_agent_names(names[skip:]))
+    if is_agent_header(names, setting) or setting.geometry.dimension > 1 or flat_agent_rows:
+        return _from_agent_rows(names, columns, setting, index)
     if not are_agent_names(names[skip:]) or (
         len(names) == skip + 1 and columns_named(names, POSITION)
     ):
@@ -251,10 +255,12 @@ def _from_columns(
         if len(set(map(str, columns[i]))) < len(columns[i]):
             raise unknown_columns(names)
     warn_of_summaries([cell for column in columns[:skip] for cell in column])
-    return unpadded([list(row) for row in zip(*columns[skip:])]), None
+    return from_lists(unpadded([list(row) for row in zip(*columns[skip:])]))
 
 
-def _grouped(names: list[str], columns: list[list[Any]], setting: Setting, index: int) -> Districts:
+def _from_agent_rows(
+    names: list[str], columns: list[list[object]], setting: Setting, index: int
+) -> Instance:
     sample = [column[: sample_size(names)] for column in columns]
     district, axes, count = roles = roles_of(names, sample, setting, index)
     warn_of_unused_columns(names, columns, roles)
@@ -270,8 +276,9 @@ def _grouped(names: list[str], columns: list[list[Any]], setting: Setting, index
     warn_of_summaries(list(groups))
     districts = [[places[row] for row in rows] for rows in groups.values()]
     if count is None:
-        return districts, None
+        return from_lists(districts, setting.geometry.dimension)
     for row, cell in enumerate(places, 1):
         if is_missing(cell):
             raise InputError(f"record {row} needs {needs}")
-    return districts, [[read_count(columns[count][i]) for i in rows] for rows in groups.values()]
+    counts = [[read_count(columns[count][row]) for row in rows] for rows in groups.values()]
+    return from_counts(districts, counts, setting.geometry.dimension)

@@ -1,4 +1,4 @@
-"""TSPLIB's files of points in the plane, with or without the demands of a routing problem.
+"""Reads TSPLIB's files of points in the plane, with or without the demands of a routing problem.
 
 Such a file has lines ``KEYWORD : value``, and then sections with one node a line.
 """
@@ -11,10 +11,12 @@ from itertools import combinations
 
 from adversary.reading.cells import read_count
 from adversary.reading.doubts import warn
+from adversary.reading.instances import from_cells
 from adversary.reading.tables.roles import warn_of_one_district
-from adversary.reading.tables.rows import Grid, TextRow
+from adversary.reading.tables.rows import TextRow
 from mechanisms.errors import InputError, Located
 from mechanisms.geometries.geometry import Geometry
+from mechanisms.instance import Instance
 from mechanisms.points import Position
 from mechanisms.setting import Setting
 
@@ -51,7 +53,32 @@ def is_tsplib(text: str) -> bool:
     return _SIGN.search(text, 0, 20_000) is not None
 
 
-def parse_tsplib(text: str) -> _TsplibFile:
+def read_tsplib(text: str, setting: Setting) -> Instance:
+    """One district, with an agent at each node, or as many as the node's demand."""
+    file = _parse(text)
+    _check_has_points(file, setting)
+    nodes = _by_node(file, "NODE_COORD_SECTION", "x", "y")
+    if (stated := file.keywords.get("DIMENSION")) and stated.lstrip("0") != str(len(nodes)):
+        raise InputError(
+            f"DIMENSION is {stated[:40]}, but NODE_COORD_SECTION lists {len(nodes):,}; if the file "
+            "is complete, correct DIMENSION"
+        )
+    if not setting.flat:
+        warn_of_one_district()
+    used = {"NODE_COORD_SECTION", "DISPLAY_DATA_SECTION"}
+    counts = None
+    if "DEMAND_SECTION" in file.sections:
+        counts = [_demands(file, nodes)]
+        used |= {"DEMAND_SECTION", "DEPOT_SECTION"}
+    if ignored := [name for name in file.sections if name not in used]:
+        warn(f"{', '.join(ignored)[:200]} was ignored", "remove it to confirm that")
+    lines = {cell: row.line for row in reversed(nodes.values()) for cell in row.cells}
+    instance = from_cells([[tuple(row.cells) for row in nodes.values()]], lines, " ", counts)
+    _warn_of_distances(file.weight_type, instance.positions, setting.geometry)
+    return instance
+
+
+def _parse(text: str) -> _TsplibFile:
     file, ended = _TsplibFile(), False
     rows: list[TextRow] | None = None
     for number, line in enumerate(map(str.strip, text.split("\n")), 1):
@@ -77,35 +104,13 @@ def parse_tsplib(text: str) -> _TsplibFile:
     return file
 
 
-def tsplib_grid(file: _TsplibFile, setting: Setting) -> Grid:
-    """One district, with an agent at each node, or as many as the node's demand."""
-    _check_kind(file, setting)
-    nodes = _by_node(file, "NODE_COORD_SECTION", "x", "y")
-    if (stated := file.keywords.get("DIMENSION")) and stated.lstrip("0") != str(len(nodes)):
+def _check_has_points(file: _TsplibFile, setting: Setting) -> None:
+    weights = file.weight_type
+    if weights and weights not in _NORMS:
+        meaning = _NOT_IN_THE_PLANE.get(weights, "distances that are not known here")
         raise InputError(
-            f"DIMENSION is {stated[:40]}, but NODE_COORD_SECTION lists {len(nodes):,}; if the file "
-            "is complete, correct DIMENSION"
-        )
-    if not setting.flat:
-        warn_of_one_district()
-    used = {"NODE_COORD_SECTION", "DISPLAY_DATA_SECTION"}
-    counts = None
-    if "DEMAND_SECTION" in file.sections:
-        counts = [_demands(file, nodes)]
-        used |= {"DEMAND_SECTION", "DEPOT_SECTION"}
-    if ignored := [name for name in file.sections if name not in used]:
-        warn(f"{', '.join(ignored)[:200]} was ignored", "remove it to confirm that")
-    lines = {text: line for line, point in reversed(nodes.values()) for text in point}
-    return Grid([[tuple(point) for _, point in nodes.values()]], lines, " ", counts)
-
-
-def _check_kind(file: _TsplibFile, setting: Setting) -> None:
-    kind = file.weight_type
-    if kind and kind not in _NORMS:
-        meaning = _NOT_IN_THE_PLANE.get(kind, "distances that are not known here")
-        raise InputError(
-            f"its EDGE_WEIGHT_TYPE, {kind[:40]}, means {meaning}; give points of the plane in a "
-            f"NODE_COORD_SECTION, under one of {', '.join(_NORMS)}"
+            f"its EDGE_WEIGHT_TYPE, {weights[:40]}, means {meaning}; give points of the plane "
+            f"in a NODE_COORD_SECTION, under one of {', '.join(_NORMS)}"
         )
     if not file.sections.get("NODE_COORD_SECTION"):
         raise InputError("it lists no points; a TSPLIB file needs them in a NODE_COORD_SECTION")
@@ -150,22 +155,25 @@ def _demands(file: _TsplibFile, nodes: dict[str, TextRow]) -> list[int]:
     return counts
 
 
-def _warn_of_distances(file: _TsplibFile, points: Sequence[Position], geometry: Geometry) -> None:
+def _warn_of_distances(weights: str, points: Sequence[Position], geometry: Geometry) -> None:
     """Warns where the file's distances are not ours, unless the user has asked for another norm."""
-    kind, norm = file.weight_type, geometry.keywords["norm"]
+    norm = geometry.keywords.get("norm")
     confirm = "to confirm that, remove the EDGE_WEIGHT_TYPE line"
-    if not kind:
+    if not weights:
         return
-    if _NORMS[kind] != norm:
+    if _NORMS[weights] != norm:
         if norm == "2":  # the default
             warn(
-                f"distances were measured in the Euclidean norm, though the file says {kind}",
-                f"add --norm {_NORMS[kind]}, or {confirm}",
+                f"distances were measured in the Euclidean norm, though the file says {weights}",
+                f"add --norm {_NORMS[weights]}, or {confirm}",
             )
-    elif kind == "ATT":
+    elif weights == "ATT":
         warn("distances were not divided by √10 and rounded up, as TSPLIB's ATT has it", confirm)
     elif len(points) > _MAX_COMPARED or not _are_whole_apart(points, geometry):
-        warn(f"distances were not rounded to whole numbers, as TSPLIB's {kind} has it", confirm)
+        warn(
+            f"distances were not rounded to whole numbers, as TSPLIB's {weights} has it",
+            confirm,
+        )
 
 
 def _are_whole_apart(points: Sequence[Position], geometry: Geometry) -> bool:

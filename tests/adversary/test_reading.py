@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from adversary import InputError
-from adversary.reading.instances import read_instance
+from adversary.reading.sources import read_instance
 from mechanisms.instance import compress, describe, expand
 
 EXPECTED = [[0, F(1, 10), F(-5, 4)], [F(3001, 2), 3]]

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import adversary
 from adversary import InputError, ReadingWarning
 from adversary.problem.settings import read_setting
-from adversary.reading.instances import read_instance
+from adversary.reading.sources import read_instance
 from mechanisms.instance import expand
 
 LINE, FLAT = read_setting({}), read_setting({"flat": True})

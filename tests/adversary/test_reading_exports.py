@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import adversary
 from adversary import InputError
 from adversary.reading.doubts import ReadingWarning
-from adversary.reading.instances import read_instance
+from adversary.reading.sources import read_instance
 from mechanisms.instance import expand
 
 SQUARE = [[5, 6], [6, 6]]

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import adversary
 from adversary import InputError, ReadingWarning
 from adversary.problem.settings import read_setting
-from adversary.reading.instances import read_instance
+from adversary.reading.sources import read_instance
 from mechanisms.instance import compress, describe, expand, with_marks
 from mechanisms.points import Point
 from tests.reference import PUBLISHED, published

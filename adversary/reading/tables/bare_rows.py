@@ -1,21 +1,32 @@
-"""Tables of one agent a row whose header, if there is one, does not say which is the position."""
+"""Makes up a header for a table of one agent a row whose own, if any, does not name the position.
+
+This is possible only where a table needs no district column: for a flat list, or for points.
+"""
 
 import re
 from itertools import islice
 
 from adversary.reading.cells import is_numeric, whole_numbers
 from adversary.reading.doubts import warn
-from adversary.reading.tables.agent_rows import Header, warn_of_decimal_commas, with_decimal_commas
 from adversary.reading.tables.columns import (
     AXES,
     COUNT,
     are_agent_names,
     columns_matching,
     is_column_name,
-    label_count,
+    without_labels,
 )
-from adversary.reading.tables.rows import TableText, TextRow, counts_from, delimiter_of, rows_of
-from adversary.reading.tables.titles import heading_and_agents, warn_of_first_label
+from adversary.reading.tables.headers import Header, warn_of_decimal_commas, with_decimal_commas
+from adversary.reading.tables.numbering import (
+    are_consecutive,
+    is_numbering,
+)
+from adversary.reading.tables.rows import TableText, TextRow, first_column, width_of
+from adversary.reading.tables.titles import (
+    heading_and_agents,
+    warn_of_first_label,
+    warn_of_pandas_header,
+)
 from mechanisms.errors import InputError, Located
 from mechanisms.setting import Setting
 
@@ -24,29 +35,25 @@ _DECIMAL_COMMA = re.compile(r"[-+−]?(\d*|\d{1,3}([.'’\s]\d{3})+)(,\d+)?([eE]
 
 def implied_header(table: TableText, setting: Setting) -> Header | None:
     """The header that the table would have. None if its agents stand side by side in a row."""
-    dimension, delimiter = setting.geometry.dimension, delimiter_of(table.text)
-    rows = list(islice(rows_of(table.text, delimiter), 1000))
+    dimension, delimiter = setting.geometry.dimension, table.delimiter
+    rows = list(islice(table.rows(delimiter), 1000))
     heading, body = heading_and_agents(rows, dimension)
     if not body:
         return None
-    names, width = heading.cells, max(len(row.cells) for row in body)
-    if dimension == 1 == len(body) and (len(names) != width or are_agent_names(_unlabelled(names))):
+    names, width = heading.cells, width_of(body)
+    side_by_side = len(names) != width or are_agent_names(without_labels(names))
+    if dimension == 1 == len(body) and side_by_side:
         return None
     if dimension == 1 and heading.line and (header := _of_decimal_commas(table, heading, body)):
         return header
-    firsts = [row.cells[0] for row in body]
-    numbered = counts_from(0, firsts) or counts_from(1, firsts)
-    if numbered and dimension <= len(names) == width - 1:  # R leaves the row names out
-        if not (table.quotes_first_cell(body[0]) or table.line(heading.line).startswith(" ")):
+    firsts = first_column(body)
+    if is_numbering(firsts) and dimension <= len(names) == width - 1:  # R leaves row names out
+        if not (table.quotes_first_cell(body[0]) or table.is_indented(heading)):
             _warn_of_row_numbers(firsts, dimension)
         names = ["", *names]
     if len(names) < width or (len(names) > width and not columns_matching(names[width:], COUNT)):
         names = _names_without_header(table, body, width, dimension)
     return Header(heading.line, names, delimiter)
-
-
-def _unlabelled(names: list[str]) -> list[str]:
-    return names[label_count(names) :]
 
 
 def _of_decimal_commas(table: TableText, heading: TextRow, body: list[TextRow]) -> Header | None:
@@ -69,21 +76,21 @@ def _names_without_header(
     table: TableText, body: list[TextRow], width: int, dimension: int
 ) -> list[str]:
     """The coordinates, perhaps after a column that names or numbers the agents."""
-    firsts, axes = [row.cells[0] for row in body], list(AXES[:dimension])
+    firsts, axes = first_column(body), list(AXES[:dimension])
     if width == dimension:
-        _warn_of_first_row(body, dimension)
+        if len(body) > 1 and is_numbering(body[0].cells, start=0):
+            warn_of_pandas_header(body[0], "an agent", ",".join(axes))
         return axes
     if width != dimension + 1:
-        raise _unnamed(body[0], width, dimension)
+        raise _unnamed_columns_error(body[0], width, dimension)
     numbers = whole_numbers(firsts) or [-1]
-    numbered = numbers[0] >= 0 and numbers == list(range(numbers[0], numbers[0] + len(body)))
-    quoted = table.quotes_first_cell(body[0]) and table.line(body[0].line).count('"') == 2
+    numbered = numbers[0] >= 0 and are_consecutive(numbers, start=numbers[0])
     worded = len(set(firsts)) == len(firsts) and not any(map(is_numeric, firsts))
     if worded:
         warn_of_first_label(body)
-    elif not (numbered and quoted):
+    elif not (numbered and table.quotes_only_first_cell(body[0])):
         if not numbered or len(body) < (3 if dimension == 1 else 2):  # fewer may be chance
-            raise _unnamed(body[0], width, dimension)
+            raise _unnamed_columns_error(body[0], width, dimension)
         _warn_of_row_numbers(firsts, dimension)
     return ["id", *axes]
 
@@ -97,17 +104,7 @@ def _warn_of_row_numbers(firsts: list[str], dimension: int) -> None:
     )
 
 
-def _warn_of_first_row(body: list[TextRow], dimension: int) -> None:
-    top = body[0]
-    if len(body) > 1 and counts_from(0, top.cells):
-        warn(
-            f"line {top.line}, {','.join(top.cells)}, was read as an agent",
-            "if it is the header that pandas writes, remove it or pass header=False; to confirm "
-            f"this reading, add the header {','.join(AXES[:dimension])}",
-        )
-
-
-def _unnamed(top: TextRow, width: int, dimension: int) -> InputError:
+def _unnamed_columns_error(top: TextRow, width: int, dimension: int) -> InputError:
     if dimension > 1:
         return Located(
             f"line {top.line}: a point needs two columns, and this table has {width}; write one "

@@ -1,4 +1,8 @@
-"""What a table's columns hold, judged by their names."""
+"""Says what the columns of a table hold, judging by their names alone.
+
+The constants are the names that are understood. Those that are not tuples are patterns for
+`columns_matching`.
+"""
 
 import functools
 import re
@@ -6,6 +10,7 @@ from collections.abc import Sequence
 
 from adversary.reading.cells import is_numeric, whole_numbers
 from adversary.reading.doubts import warn
+from adversary.reading.tables.numbering import are_consecutive
 from mechanisms.errors import InputError
 from mechanisms.setting import PAPER, Setting
 
@@ -35,6 +40,7 @@ def columns_named(names: Sequence[str], wanted: tuple[str, ...]) -> list[int]:
 
 
 def axis_columns(names: Sequence[str], axis: str) -> list[int]:
+    """The columns that name one coordinate, such as "x", "X (km)" or "coord_x"."""
     word = "(coord(inate)?|pos(ition)?|loc(ation)?|agent|point)"
     return columns_matching(names, f"({word} ?)?{axis}s?( ?{word})?")
 
@@ -48,13 +54,14 @@ def may_omit_district(setting: Setting) -> bool:
 
 
 def is_agent_header(names: Sequence[str], setting: Setting = PAPER) -> bool:
+    """Whether the names are those of a table of one agent a row."""
     placed = may_omit_district(setting) or columns_named(names, DISTRICT)
     return names_coordinates(names) or bool(placed and columns_named(names, POSITION))
 
 
 def is_column_name(line: str) -> bool:
     """Whether a line looks like the name of one column, such as "km", and not like a title."""
-    return " " not in _title(line) and not columns_matching(
+    return " " not in _normalised(line) and not columns_matching(
         [line], "points|coord(inate)?s|districts"
     )
 
@@ -74,6 +81,10 @@ def label_count(names: Sequence[str]) -> int:
     return len(names)
 
 
+def without_labels(names: Sequence[str]) -> Sequence[str]:
+    return names[label_count(names) :]
+
+
 def are_agent_names(names: Sequence[str]) -> bool:
     """Whether they are agent1, agent2, … or the like. Columns of two kinds are not."""
     given = [name for name in names if name]
@@ -84,8 +95,8 @@ def are_agent_names(names: Sequence[str]) -> bool:
 def warn_of_numbered_columns(names: Sequence[str], are_positions: bool = False) -> None:
     """Columns named by numbers may hold counts, as in pandas' crosstab and group sizes."""
     numbers = whole_numbers(names)
-    in_order = any(numbers == list(range(start, start + len(names))) for start in (0, 1))
-    if names and all(map(is_numeric, names)) and (are_positions or not in_order or numbers == [0]):
+    may_be_counts = are_positions or not are_consecutive(numbers) or numbers == [0]
+    if names and all(map(is_numeric, names)) and may_be_counts:
         warn(
             f"the numbers under {', '.join(names)[:40]} were read as positions",
             "if they count agents, write the columns district,position,count; to confirm this "
@@ -115,10 +126,10 @@ def unknown_columns(names: Sequence[str]) -> InputError:
 
 
 @functools.lru_cache(maxsize=4096)
-def _title(name: str) -> str:
+def _normalised(name: str) -> str:
     return " ".join(re.findall(r"[a-z]+|\d+", re.split(r"[(\[]", name.lower())[0]))
 
 
 def columns_matching(names: Sequence[str], pattern: str) -> list[int]:
     """The columns whose name fits, apart from letter case, punctuation and a unit in brackets."""
-    return [i for i, name in enumerate(names) if re.fullmatch(pattern, _title(name))]
+    return [i for i, name in enumerate(names) if re.fullmatch(pattern, _normalised(name))]

@@ -1,4 +1,4 @@
-"""Which column of a table of one agent a row, if any, gives the number of agents in each row."""
+"""Finds the column, if any, that gives the number of agents in each row of a table."""
 
 import math
 from collections import Counter
@@ -23,7 +23,10 @@ _PERHAPS_COUNT = f"{WEIGHT}|agents|0"  # pandas calls a group's size 0
 def count_column(
     names: Sequence[str], columns: Sequence[Cells], position: tuple[int, ...], district: int | None
 ) -> int | None:
-    """A count or a weight is taken even if its numbers will be refused. A demand is not."""
+    """The column of counts, with a warning unless its name leaves no other reading.
+
+    A count or a weight is taken even if its numbers will be refused. A demand is not.
+    """
     sure, weights, demands = (
         [i for i in columns_matching(names, pattern) if i not in position]
         for pattern in (COUNT, _PERHAPS_COUNT, DEMAND)
@@ -40,11 +43,15 @@ def count_column(
     if len(found) != 1:
         return None
     if not sure:
-        warn(
-            f"the column {names[found[0]]!r} was read as the number of agents at each position",
-            "call it count to confirm that, or note for one agent a row",
-        )
+        warn_of_counts(f"the column {names[found[0]]!r}")
     return found[0]
+
+
+def warn_of_counts(column: str) -> None:
+    warn(
+        f"{column} was read as the number of agents at each position",
+        "call it count to confirm that, or note for one agent a row",
+    )
 
 
 def holds_counts(cells: Cells, districts: Cells | None = None) -> bool:

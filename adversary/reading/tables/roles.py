@@ -1,9 +1,13 @@
-"""Which columns of a table of one agent a row hold the district, the position and the count."""
+"""Decides which columns of a table of one agent a row hold the district, position and count.
+
+Their names decide where they can. Otherwise the position is found by ruling out other columns,
+from their names and a sample of their cells.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from adversary.reading.cells import Cells, are_counts, are_row_numbers, holds_numbers, holds_pairs
+from adversary.reading.cells import Cells, are_counts, holds_numbers, holds_pairs
 from adversary.reading.doubts import warn
 from adversary.reading.tables.columns import (
     COUNT,
@@ -23,7 +27,8 @@ from adversary.reading.tables.columns import (
     names_coordinates,
     warn_of_amount,
 )
-from adversary.reading.tables.counts import are_shares, count_column, holds_counts
+from adversary.reading.tables.counts import are_shares, count_column, holds_counts, warn_of_counts
+from adversary.reading.tables.numbering import is_shuffled_numbering
 from mechanisms.errors import InputError
 from mechanisms.setting import Setting
 
@@ -55,10 +60,7 @@ def roles_of(
     if district is None and not setting.flat:
         warn_of_one_district()
     if dimension == 1 and _are_group_sizes(names, columns):
-        warn(
-            f"the second column {names[1]!r} was read as the number of agents at each position",
-            "call it count to confirm that, or note for one agent a row",
-        )
+        warn_of_counts(f"the second column {names[1]!r}")
         return ColumnRoles(None, (0,), 1)
     if is_agent_header(names, setting):
         position = _named_position(names, dimension)
@@ -103,7 +105,11 @@ def _named_position(names: Sequence[str], dimension: int) -> tuple[int, ...]:
 def _implied_position(
     names: Sequence[str], columns: Sequence[Cells], dimension: int, index: int
 ) -> tuple[int, ...]:
-    """Whatever is no label, district or count is the position, if that leaves no choice."""
+    """The columns that are no label, district or count, if that leaves no choice.
+
+    While too many are left, the less likely go: the index, identifiers and notes, words, weights,
+    and last the column that pandas calls 0.
+    """
     known = {
         *range(label_count(names)),
         *columns_named(names, DISTRICT),
@@ -149,7 +155,7 @@ def _counts_index(names: Sequence[str], columns: Sequence[Cells], index: int) ->
     """Whether some column may say how many agents stand at each value of the index."""
     if columns_matching(names, COUNT) or are_shares(names[-1], columns[-1]):
         return True
-    numbers_rows = index == 1 and are_row_numbers(columns[0])
+    numbers_rows = index == 1 and is_shuffled_numbering(columns[0])
     return not numbers_rows and any(map(holds_counts, columns[index:]))
 
 

@@ -1,9 +1,11 @@
-"""Rows that may sum up the others, as spreadsheets and pandas add them to a table."""
+"""Refuses, or warns of, rows that may sum up the others, as spreadsheets and pandas add them."""
 
 import re
 
 from adversary.reading.cells import Cells
 from adversary.reading.doubts import warn
+from adversary.reading.tables.rows import TextRow
+from mechanisms.errors import Located
 
 SUMMARIES = ("total", "sum", "mean", "average", "grand total", "subtotal")  # refused in a file
 _WORD = r"(sub-?)?totals?|sum|mean|average|avg|overall"
@@ -11,6 +13,15 @@ _PERHAPS_SUMMARY = re.compile(
     rf"\W*(({_WORD})(\W.*)?|.*\W({_WORD})|all( (agents|districts|groups))?|median)\W*",
     re.IGNORECASE,
 )
+
+
+def refuse_summary(row: TextRow, meaning: str) -> None:
+    """Refuse a row that is called "Total" or the like. `meaning` is what it might be otherwise."""
+    if row.cells[0].lower().rstrip(":") in SUMMARIES:
+        raise Located(
+            f"line {row.line}: {row.cells[0]!r} may be {meaning} or a summary row; rename or "
+            "remove it"
+        )
 
 
 def warn_of_summaries(labels: Cells) -> None:

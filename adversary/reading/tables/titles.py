@@ -1,11 +1,18 @@
-"""Where a table's titles end. A title may hold commas and numbers, as "Homes, 2024" does."""
+"""Tells a table's titles from its header and its first row, and warns where that is uncertain.
+
+A title may hold commas and numbers, as "Homes, 2024" does, and so look like either of the others.
+A heading is a line above the rows that may be a title or a header.
+"""
 
 import re
 
 from adversary.reading.cells import is_missing, is_numeric
 from adversary.reading.doubts import warn
-from adversary.reading.tables.columns import are_agent_names, label_count
-from adversary.reading.tables.rows import TextRow, numbers_columns
+from adversary.reading.tables.columns import are_agent_names, label_count, without_labels
+from adversary.reading.tables.numbering import (
+    is_formatted_numbering,
+)
+from adversary.reading.tables.rows import TextRow
 
 _WORD = re.compile(r"[^\W\d_]{2,}")
 _YEAR = re.compile(r"(19|20)\d\d")
@@ -17,7 +24,7 @@ def _is_heading(row: TextRow) -> bool:
     if _is_no_value(row.cells[0]) or (len(row.cells) > 1 and all(map(is_missing, row.cells[1:]))):
         return False
     skip = label_count(row.cells)
-    if skip and numbers_columns(row.cells[skip:]):
+    if skip and is_formatted_numbering(row.cells[skip:]):
         return True
     is_sizes = row.cells[0] == "" and row.cells[-1] == "0"  # as in ",km,0"
     words = row.cells[:-1] if is_sizes else row.cells
@@ -26,7 +33,7 @@ def _is_heading(row: TextRow) -> bool:
 
 def heading_and_agents(rows: list[TextRow], dimension: int) -> tuple[TextRow, list[TextRow]]:
     """The last line above a table of one agent a row, and the rest. Its cells may be a header."""
-    heading, agents = _split(rows, dimension)
+    heading, agents = _split_below_titles(rows, dimension)
     if dimension == 1 == len(heading.cells) and all(len(row.cells) == 1 for row in agents):
         words = re.sub(r"[(\[].*", "", heading.cells[0]).split()
         numbers = [word for word in words if is_numeric(word) and not _YEAR.fullmatch(word)]
@@ -42,14 +49,18 @@ def _warn_of_title(row: TextRow) -> None:
     )
 
 
-def _split(rows: list[TextRow], dimension: int) -> tuple[TextRow, list[TextRow]]:
+def _split_below_titles(rows: list[TextRow], dimension: int) -> tuple[TextRow, list[TextRow]]:
+    """The agents begin at the first row with numbers, unless that does not fit the heading.
+
+    In that case the next few rows may be titles with numbers in them, and are passed over.
+    """
     start = next((i for i, row in enumerate(rows) if not _is_heading(row)), len(rows))
-    plain = rows[start - 1] if start else TextRow(0, []), rows[start:]
-    if all(len(row.cells) == len(plain[0].cells) for row in rows[start : start + _MAX_TITLES]):
-        return plain
+    heading = rows[start - 1] if start else TextRow(0, [])
+    if all(len(row.cells) == len(heading.cells) for row in rows[start : start + _MAX_TITLES]):
+        return heading, rows[start:]
     for i in range(start, min(start + _MAX_TITLES, len(rows) - 1)):
         last, below = rows[i], rows[i + 1 :]
-        if not _words_in(last) or last.cells == plain[0].cells:
+        if not _words_in(last) or last.cells == heading.cells:
             break
         if _is_heading(below[0]):
             continue
@@ -65,13 +76,13 @@ def _split(rows: list[TextRow], dimension: int) -> tuple[TextRow, list[TextRow]]
             if not (is_dated(last) if as_wide else _is_title(last)):
                 _warn_of_title(last)
             return TextRow(last.line, []), below
-    return plain
+    return heading, rows[start:]
 
 
-def from_agent_header(rows: list[TextRow]) -> list[TextRow]:
+def without_titles(rows: list[TextRow]) -> list[TextRow]:
     """Lines such as "Homes, 2023, 2024" are titles if a header such as agent1,agent2 follows."""
     for i, row in enumerate(rows[:_MAX_TITLES]):
-        names = row.cells[label_count(row.cells) :]
+        names = without_labels(row.cells)
         if names and are_agent_names(names) and not any(map(is_numeric, names)):
             return rows[i:]
         if not _is_title(row):
@@ -100,6 +111,15 @@ def warn_of_first_label(rows: list[TextRow]) -> None:
             f"line {top.line}, {', '.join(top.cells)[:40]!r}, was read as a row of the table",
             "if it is a title, put # before it; to confirm this reading, add a header",
         )
+
+
+def warn_of_pandas_header(top: TextRow, meaning: str, header: str) -> None:
+    """A first row 0,1,… was read with that `meaning`, which adding `header` would confirm."""
+    warn(
+        f"line {top.line}, {','.join(top.cells)[:40]}, was read as {meaning}",
+        "if it is the header that pandas writes, remove it or pass header=False; to confirm this "
+        f"reading, add the header {header}",
+    )
 
 
 def _words_in(row: TextRow) -> int:

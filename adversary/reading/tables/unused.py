@@ -1,4 +1,4 @@
-"""Warnings for the columns that were not read, if reading them might have changed the instance."""
+"""Warns of the columns that were not read, if reading them might have changed the instance."""
 
 from collections.abc import Sequence
 
@@ -14,6 +14,7 @@ from adversary.reading.tables.columns import (
     is_unnamed_index,
     label_count,
 )
+from adversary.reading.tables.numbering import are_consecutive
 from adversary.reading.tables.roles import ColumnRoles
 from adversary.reading.tables.summaries import warn_of_summaries
 
@@ -68,9 +69,8 @@ def _may_be_positions(
         return False
     name, values = names[roles.position[0]], whole_numbers(columns[roles.position[0]])
     labels = whole_numbers(columns[index]) or []
-    row_numbers = [list(range(start, start + len(labels))) for start in (0, 1)]
-    if labels in row_numbers:  # groups may stand at 0, 1, 2, …, but none of them is empty
+    if are_consecutive(labels):  # groups may stand at 0, 1, 2, …, but none of them is empty
         return name == "0" and values is not None and min(values) > 0
     if values is not None and min(values) >= 0:
         return True
-    return sorted(labels) not in row_numbers and not columns_named([name], POSITION)
+    return not are_consecutive(sorted(labels)) and not columns_named([name], POSITION)
