@@ -20,6 +20,7 @@ _ours: dict[str, ModuleType] = {}
 
 @contextlib.contextmanager
 def unshadowed() -> Iterator[None]:
+    """While this lasts, the names of our lower packages mean ours."""
     taken = [name for name in ("mechanisms", "objectives", "searches") if _is_taken(name)]
     theirs = {name: sys.modules[name] for name in taken if name in sys.modules}
     for name in taken:
@@ -44,6 +45,7 @@ def reclaim() -> None:
 
 
 def _is_taken(name: str) -> bool:
+    """Whether importing this name would give anything but our package."""
     if name in sys.modules:
         origin = getattr(sys.modules[name], "__file__", None)
     else:

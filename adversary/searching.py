@@ -1,4 +1,8 @@
-"""The search for a mechanism's worst instance: read the problem, search, finish, report."""
+"""`worst_case`: the search for a mechanism's worst instance, from the arguments to the result.
+
+It reads the options into a task and a plan, has `searches.portfolio` search, and gets a second
+opinion on the instance found. Checks, sweeps and tunings enter at `attack`, with their own tasks.
+"""
 
 from collections import Counter
 from dataclasses import replace
@@ -24,7 +28,7 @@ from searches.scorer import Problem
 from searches.search_state import SearchState
 from searches.witness.finishing import Witness
 
-_RUNNERS_UP = 8
+_RUNNERS_UP = 8  # the earlier bests that may replace a doubted witness
 
 
 @takes_options()
@@ -37,12 +41,55 @@ def worst_case(
     progress: Progress | None = None,
     **options: Unpack[SearchOptions],
 ) -> Result:
-    """Find the instance on which `mechanism` does worst. Its distortion is a lower bound.
+    """Find the instance on which a mechanism does worst. Its distortion is a lower bound.
 
-    `mechanism` is a built-in name, ``"file.py:name"``, ``"module:name"`` or a callable. The size is
-    4×8 unless given, or that of `start`. The other arguments are the flags of ``adversary search``;
-    `progress` is called with the calls made and the best value so far. On Ctrl-C the best so far
-    is returned, with `interrupted` set.
+    The keywords are the flags of ``adversary search``.
+
+    Args:
+        mechanism: A built-in name, ``"file.py:name"``, ``"module:name"`` or a callable.
+        objective: The same for the objective. By default the mechanism's own in the paper, or else
+            ``"sum"``.
+        districts: The number of districts. By default 4, or as many as `start` has.
+        district_size: The number of agents in each. By default 8, or as in `start`.
+        progress: Called with the number of calls made and the best value so far.
+        sizes: In place of `districts` and `district_size`, the size of each district.
+        agents: No districts: the mechanism takes one list of so many agents.
+        flat: No districts, and the number of agents is that of `start`.
+        params: Keywords for the mechanism.
+        facilities: The number of locations that the mechanism returns. Agents use the nearest.
+        candidates: Facilities stand on at most so many sites, which the search places.
+        candidates_at: The same, with these sites fixed.
+        prediction: The mechanism gets a predicted optimum, which the search places: ``"correct"``,
+            ``"any"``, or within so many optimal costs of an optimum.
+        prediction_at: The same, with the prediction fixed.
+        space: Where agents stand, such as ``"plane"`` or ``"circle"``. By default the line.
+        norm: The distance in the plane: 2, 1 or ``"inf"``.
+        domain: An interval that holds the agents, as ``(0, 1)`` or ``"0:1"``.
+        claim: A conjectured bound, such as ``"1+sqrt(2)"``. The result says if it is broken.
+        optimum: A function for the optimum of your own objective, which is otherwise numerical.
+        maximise: Your own objective is a value, of which more is better.
+        call_timeout: The seconds after which a call of your code is cut off.
+        skip_errors: Count the instances on which your code fails, and search on.
+        start: An instance to begin from, as `evaluate` takes it. The result is never below it.
+        explain: Keep the accepted moves, each with its lemma.
+        search: ``"auto"``, ``"moves"``, ``"de"``, ``"optuna"`` or ``"random"``.
+        budget: The most instances to try. Without it, an unsettled search goes beyond the default.
+        time_limit: The seconds after which to stop.
+        jobs: The number of processes, on which the result does not depend.
+        seed: The same seed gives the same result.
+        pace: Whether ``"auto"`` treats the mechanism as ``"fast"`` or ``"slow"``. Else it is timed.
+
+    Returns:
+        A `Result` with the worst `instance` found and its exact `distortion`. On Ctrl-C it holds
+        the best so far, and `interrupted` is set.
+
+    Raises:
+        InputError: An argument is wrong.
+        MechanismError: Your own code failed.
+
+    Example:
+        >>> worst_case("median-of-medians", "sum", 2, 2, search="moves", budget=300).distortion
+        Fraction(3, 1)
     """
     districted = any(size is not None for size in (districts, district_size, options.get("sizes")))
     start, keywords = read_start(options, districted)

@@ -1,1 +1,1 @@
-"""The commands. Each parses its flags, calls one function of the API, and prints."""
+"""The command line. `main` is its entry point, and commands/ has a module for each command."""

@@ -1,17 +1,12 @@
-"""A command's flags, made from the options that its function takes, and its output folder."""
+"""Makes a command's flags from the options that its function takes."""
 
-import contextlib
 import inspect
-import os
-from collections.abc import Callable, Iterator, Sequence
-from pathlib import Path
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 import click
 
-from adversary.files.folders import require_free
-from adversary.files.writing import RUNS, new_run_folder, writable_folder
-from adversary.problem.options import OPTIONS, Option
+from adversary.problem.options import OPTIONS, Option, flag_of
 from adversary.problem.values import parse_value
 from mechanisms.errors import InputError
 
@@ -23,10 +18,10 @@ _OUTPUT = {
     "as_json": Option(None, "Print only JSON on standard output.", default=False),
     "no_plot": Option(None, "Skip the figures.", default=False),
 }
-_SPELLING = {"mechanism": "mech", "params": "param", "as_json": "json"}
 
 
 def as_text(_: click.Context, __: click.Parameter, given: Sequence[str]) -> dict[str, str]:
+    """The values of ``--param NAME=VALUE`` by name, unparsed."""
     pairs: dict[str, str] = {}
     for text in given:
         name, equals, value = text.partition("=")
@@ -38,11 +33,11 @@ def as_text(_: click.Context, __: click.Parameter, given: Sequence[str]) -> dict
     return pairs
 
 
-def _as_values(context: click.Context, flag: click.Parameter, given: Sequence[str]) -> Any:
+def _as_values(context: click.Context, flag: click.Parameter, given: Sequence[str]) -> object:
     return {name: parse_value(text) for name, text in as_text(context, flag, given).items()}
 
 
-def _size_or_all(_: click.Context, __: click.Parameter, given: str | None) -> Any:
+def _size_or_all(_: click.Context, __: click.Parameter, given: str | None) -> object:
     return None if given is None else parse_value(given)
 
 
@@ -61,7 +56,10 @@ def flags(
     output: str = "out as_json no_plot",
     **changes: dict[str, Any],
 ) -> Callable[[Command], Command]:
-    """A flag for each option of `function`, each of `output`, and each that `changes` adjusts."""
+    """A decorator that adds a flag for each option of `function`, and for each named in `output`.
+
+    `changes` holds keywords for `click.option`, for flags that are to differ from their `Option`.
+    """
     taken = inspect.signature(function).parameters if function else {}
     wanted = {*taken, *changes} - _OUTPUT.keys() | set(output.split())
 
@@ -73,23 +71,7 @@ def flags(
                 if option.default is not None:
                     settings["default"] = taken[name].default if name in taken else option.default
                 settings |= _USUAL.get(name, {}) | changes.get(name, {})
-                flag = "--" + _SPELLING.get(name, name).replace("_", "-")
-                command = click.option(flag, name, **settings)(command)
+                command = click.option(flag_of(name), name, **settings)(command)
         return command
 
     return decorate
-
-
-@contextlib.contextmanager
-def output_folder(out: str | None, label: str, names: Sequence[str]) -> Iterator[Path]:
-    """A folder in which `names` can be written. If made here and left empty, it goes again."""
-    wanted = Path(out).expanduser() if out else RUNS
-    missing = [path for path in (wanted, *wanted.parents) if not os.path.exists(path)]
-    folder = writable_folder(wanted) if out else new_run_folder(label)
-    try:
-        require_free(folder, names)
-        yield folder
-    finally:
-        for path in missing if out else [folder, *missing]:
-            with contextlib.suppress(OSError):
-                path.rmdir()

@@ -1,6 +1,10 @@
-"""The entry point: exit statuses, signals, and a second process for the user's code."""
+"""The entry point: picks the command, and turns errors and signals into exit statuses.
+
+A command that names the user's code runs in a second process, which this one watches.
+"""
 
 import gc
+import importlib
 import io
 import os
 import signal
@@ -11,13 +15,15 @@ from typing import NoReturn
 import click
 
 from adversary._own_packages import reclaim
-from adversary.cli import batches, judging, listing, single
-from adversary.cli.terminal import BAD_INPUT, FAILED, INTERRUPTED, complain, outlet, plain_warnings
+from adversary.cli.streams import pipe_safe, plain_warnings
+from adversary.cli.terminal import BAD_INPUT, FAILED, INTERRUPTED, complain
 from mechanisms.calling.loading import names_user_code
 from mechanisms.errors import InputError, MechanismError
 from mechanisms.guarding.held_warnings import stop_holding
 from mechanisms.guarding.watchdog import interrupt_once
 from mechanisms.guarding.workers import Workers
+
+COMMANDS = ("search", "evaluate", "prove", "check", "verify", "sweep", "tune", "reproduce", "list")
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -32,28 +38,15 @@ def adversary() -> None:
     """
 
 
-for _command in (
-    single.search,
-    single.evaluate,
-    single.prove,
-    judging.check,
-    judging.verify,
-    batches.sweep,
-    batches.tune,
-    batches.reproduce,
-    listing.list_names,
-):
-    adversary.add_command(_command)
-
-
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    """Set this process up for a command, run it, and exit with its status."""
     reclaim()
     gc.set_threshold(200_000)  # imports and caches make many objects and hardly any cycles
     words = tuple(sys.argv[1:] if arguments is None else arguments)
     signal.signal(signal.SIGINT, interrupt_once)
     signal.signal(signal.SIGTERM, interrupt_once)
     sys.stdout, sys.stderr = (
-        outlet(stream) if stream is real and stream and not stream.isatty() else stream
+        pipe_safe(stream) if stream is real and stream and not stream.isatty() else stream
         for stream, real in ((sys.stdout, sys.__stdout__), (sys.stderr, sys.__stderr__))
     )
     status = _supervised(words) if any(map(names_user_code, words)) else run(words)
@@ -67,6 +60,7 @@ def run(words: Sequence[str]) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
     try:
+        _add_commands(words)
         with plain_warnings():
             return int(adversary.main(list(words), "adversary", standalone_mode=False) or 0)
     except click.ClickException as error:
@@ -80,9 +74,15 @@ def run(words: Sequence[str]) -> int:
         return complain("interrupted", INTERRUPTED)
 
 
+def _add_commands(words: Sequence[str]) -> None:
+    """Load only the command that is named, for a quick start. Help and errors need them all."""
+    for name in [word for word in words[:1] if word in COMMANDS] or COMMANDS:
+        adversary.add_command(importlib.import_module(f"adversary.cli.commands.{name}").command)
+
+
 def _supervised(words: tuple[str, ...]) -> int:
-    """A crash, or a hang inside C, can only be reported by a process that did not suffer it."""
-    with Workers(_run_apart, 1) as child:
+    """Run in a child: a crash, or a hang inside C, can only be reported from outside."""
+    with Workers(_run_in_child, 1) as child:
         try:
             answers = list(child.run([words]))
         except KeyboardInterrupt:
@@ -95,10 +95,10 @@ def _supervised(words: tuple[str, ...]) -> int:
     return status
 
 
-def _run_apart(words: tuple[str, ...]) -> int:
+def _run_in_child(words: tuple[str, ...]) -> int:
     """Keep standard output for ourselves: even what C code or a subprocess prints is dropped."""
     reclaim()
     stop_holding()
-    sys.stdout = outlet(sys.stdout)
+    sys.stdout = pipe_safe(sys.stdout)
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     return run(words)

@@ -1,1 +1,1 @@
-"""Where does it go? Whole files, and folders that are reused safely."""
+"""Writes output files so that none is left half written, and none of the user's is lost."""

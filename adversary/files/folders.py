@@ -1,4 +1,9 @@
-"""Reusing an output folder: our files are replaced or removed, and the user's are left alone."""
+"""Lets an output folder be used again: our files are replaced or removed, and the user's are kept.
+
+A file counts as ours only while it has the digest that the last run recorded for it. So a figure
+that the user has edited since is never overwritten. A folder may have no record, and our files are
+then known by their form.
+"""
 
 import contextlib
 import hashlib
@@ -7,11 +12,18 @@ import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from adversary.files.writing import to_json_text, write_atomically
+from adversary.files.writing import (
+    RUNS,
+    new_run_folder,
+    to_json_text,
+    writable_folder,
+    write_atomically,
+)
 from mechanisms.errors import InputError
 
 RECORD = ".adversary-files"  # the digest of each file that the last run wrote
 
+# Each JSON file that we write, with a key by which it is known.
 _DOCUMENTS = {"result.json": "instance", "check.json": "objectives", "tune.json": "candidates"}
 _MATPLOTLIB_PDF = b"%PDF-1.4\n%\xac\xdc \xab\xba"
 _PNG_AT_150_DPI = b"pHYs\x00\x00\x17\x12"
@@ -24,6 +36,7 @@ def _figure(stem: str) -> list[str]:
 def result_names(
     plot: bool, searched: bool = False, explained: bool = False, theorem: bool = False
 ) -> list[str]:
+    """The files that a result is saved as."""
     figures = [*_figure("instance"), "instance.tex"]
     figures += _figure("progress") * searched + _figure("moves") * explained
     figures += [*_figure("by-size"), "theorem.tex"] * theorem
@@ -41,7 +54,25 @@ def tune_names(plot: bool, theorem: bool = False) -> list[str]:
 _NAMES = {*result_names(True, True, True, True), *check_names(True), *tune_names(True)}
 
 
-def require_free(folder: Path, names: Sequence[str]) -> set[str]:
+@contextlib.contextmanager
+def output_folder(out: str | None, label: str, names: Sequence[str]) -> Iterator[Path]:
+    """A command's folder, in which `names` can be written: `out`, or else a new one for `label`.
+
+    If it was made here and is left empty, it is removed again.
+    """
+    wanted = Path(out).expanduser() if out else RUNS
+    missing = [path for path in (wanted, *wanted.parents) if not os.path.exists(path)]
+    folder = writable_folder(wanted) if out else new_run_folder(label)
+    try:
+        _require_free(folder, names)
+        yield folder
+    finally:
+        for path in missing if out else [folder, *missing]:
+            with contextlib.suppress(OSError):
+                path.rmdir()
+
+
+def _require_free(folder: Path, names: Sequence[str]) -> set[str]:
     """Refuse if writing `names` would replace a file of the user's. Returns our files there."""
     ours = _ours(folder)
     for name in names:
@@ -55,8 +86,8 @@ def require_free(folder: Path, names: Sequence[str]) -> set[str]:
 
 @contextlib.contextmanager
 def replacing(folder: Path, names: Sequence[str], *, record: bool = True) -> Iterator[None]:
-    """Around the writing of some of `names`. Once one is written, the earlier run's files go."""
-    ours = require_free(folder, names)
+    """Wraps the writing of some of `names`. Once one is written, the earlier run's files go."""
+    ours = _require_free(folder, names)
     before = {name: _stamp(folder / name) for name in names}
     try:
         yield
@@ -128,6 +159,7 @@ def _digest(content: bytes) -> str:
 
 
 def _stamp(path: Path) -> tuple[int, int] | None:
+    """A value that changes whenever the file is replaced, or None if there is none."""
     try:
         status = path.lstat()
     except OSError:

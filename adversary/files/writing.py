@@ -1,6 +1,5 @@
-"""Output folders, and files that are either whole or absent."""
+"""Makes output folders, and writes files so that each is either whole or absent."""
 
-import itertools
 import json
 import os
 import re
@@ -46,19 +45,17 @@ def writable_folder(path: PathLike) -> Path:
 
 
 def new_run_folder(label: str) -> Path:
-    stem = writable_folder(RUNS) / f"{time.strftime('%Y%m%d-%H%M%S')}-{slug(label)}"
-    for attempt in itertools.count(1):
-        folder = stem if attempt == 1 else Path(f"{stem}-{attempt}")
+    """A folder under `RUNS`, named after the time and the label, and numbered if that is taken."""
+    words = re.sub(r"[^a-z0-9]+", "-", label.lower())[-50:].strip("-") or "run"
+    stem = writable_folder(RUNS) / f"{time.strftime('%Y%m%d-%H%M%S')}-{words}"
+    folder, attempt = stem, 1
+    while True:
         try:
             folder.mkdir()
+            return folder
         except FileExistsError:
-            continue
-        break
-    return folder
-
-
-def slug(text: str) -> str:
-    return re.sub(r"[^a-z0-9]+", "-", text.lower())[-50:].strip("-") or "run"
+            attempt += 1
+            folder = Path(f"{stem}-{attempt}")
 
 
 def to_json_text(document: dict[str, Any]) -> str:

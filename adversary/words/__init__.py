@@ -1,1 +1,1 @@
-"""How is it said? Numbers and users' text, and the parts of a page."""
+"""How results are put to the user: numbers and names as text, and the parts of a page."""

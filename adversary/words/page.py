@@ -1,17 +1,21 @@
-"""The parts of a page, which the terminal prints and a notebook shows as a cell's value."""
+"""The parts of a page: headings, notes, tables and pictures.
+
+A result describes itself once, as a list of these parts. A notebook shows their HTML, and
+`adversary.cli.terminal` prints the same parts.
+"""
 
 import base64
 import html
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
 from adversary.words.text import printable
 
-_ROOM = 400  # characters in one cell
-ALARMS = ("VIOLATED", "BROKEN", "BREAKS", "NOT verify")
-_CELL = "text-align:left;vertical-align:top;padding:0.3em 0.6em;white-space:pre-line"
+_MAX_CHARACTERS = 400  # in one cell
+_ALARMS = ("VIOLATED", "BROKEN", "BREAKS", "NOT verify")
+_CELL_STYLE = "text-align:left;vertical-align:top;padding:0.3em 0.6em;white-space:pre-line"
 
 
 @dataclass(frozen=True)
@@ -87,25 +91,26 @@ class Shown:
         return f"<{type(self).__name__}: {_clipped(''.join(headings))}>"
 
     def _repr_html_(self) -> str:
-        return _page(self._parts())
+        body = "\n".join(part.html() for part in self._parts())
+        # These classes keep a notebook from setting a user's $x_1$ as mathematics.
+        return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
 
 
-def _page(parts: Iterable[Part]) -> str:
-    body = "\n".join(part.html() for part in parts)
-    return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'  # a user's $x_1$ stays text
+def is_alarming(text: str) -> bool:
+    """Whether it reports a failure, and so is to be shown in colour."""
+    return any(word in text for word in _ALARMS)
 
 
 def _cell(tag: str, text: str) -> str:
-    return f'<{tag} style="{_CELL}">{_escaped(text)}</{tag}>'
+    return f'<{tag} style="{_CELL_STYLE}">{_escaped(text)}</{tag}>'
 
 
 def _escaped(text: str) -> str:
     escaped = html.escape(_clipped(text)).replace("$", "<span>$</span>")
-    alarming = any(word in text for word in ALARMS)
-    return f'<span style="color:#D55E00">{escaped}</span>' if alarming else escaped
+    return f'<span style="color:#D55E00">{escaped}</span>' if is_alarming(text) else escaped
 
 
 def _clipped(text: str) -> str:
     """Both ends are kept, since a verdict follows its number."""
-    half = _ROOM // 2
-    return printable(text if len(text) <= _ROOM else f"{text[:half]} … {text[-half:]}")
+    half = _MAX_CHARACTERS // 2
+    return printable(text if len(text) <= _MAX_CHARACTERS else f"{text[:half]} … {text[-half:]}")

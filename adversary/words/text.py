@@ -1,4 +1,7 @@
-"""How numbers and users' text are written, in every medium."""
+"""Writes numbers and users' text for the terminal, for JSON files and for LaTeX.
+
+Files hold exact numbers in full. Text for people shortens them, and marks with ≈ what it rounded.
+"""
 
 import math
 import re
@@ -9,7 +12,7 @@ from typing import Any
 from mechanisms.calling.answers import Lottery
 from mechanisms.digits import MAX_FILE_DIGITS, digits_in, is_long, read_exact, shown, write_exact
 from mechanisms.errors import InputError
-from mechanisms.instance import Instance, agents_of
+from mechanisms.instance import Instance
 from mechanisms.numbers import to_float
 from mechanisms.points import Location
 from mechanisms.radicals import Radical
@@ -39,7 +42,7 @@ _LATEX = {
 
 
 def exact(x: Ratio | Radical) -> str:
-    """As files hold a number."""
+    """The number in full, as files hold it."""
     if isinstance(x, float | Radical):
         return str(x)
     if is_long(x) and digits_in(x) > MAX_FILE_DIGITS:
@@ -56,11 +59,13 @@ def abbreviated(stored: str | None) -> str:
 
 
 def approximate(x: Ratio | Radical) -> float | None:
+    """The nearest float, or None if that is infinite, which JSON cannot hold."""
     value = to_float(x)
     return value if math.isfinite(value) else None
 
 
 def with_decimal(x: Ratio | Radical) -> str:
+    """Such as ``4/3 ≈ 1.33333``."""
     if isinstance(x, Radical):
         return f"{x.pretty()} ≈ {float(x):.6g}"
     if x == math.inf:
@@ -100,7 +105,7 @@ def lottery_text(lottery: Lottery) -> str:
 
 def location_json(location: Location) -> Any:
     """A number as text. A point, or several facilities, is a list of those."""
-    return list(map(exact, location)) if isinstance(location, tuple) else exact(location)
+    return list(map(location_json, location)) if isinstance(location, tuple) else exact(location)
 
 
 def lottery_json(lottery: Lottery) -> Any:
@@ -110,8 +115,12 @@ def lottery_json(lottery: Lottery) -> Any:
 
 
 def instance_json(instance: Instance) -> list[list[Any]]:
-    kinds = [(n, agents_of(c.at(location_json(c.position)) for c in d)) for n, d in instance.kinds]
-    return [agents for copies, agents in kinds for _ in range(copies)]
+    """A list for each district, with the position of each of its agents."""
+    districts = []
+    for kind in instance.kinds:
+        agents = [x for c in kind.clusters for x in [location_json(c.position)] * c.count]
+        districts += [agents] * kind.copies
+    return districts
 
 
 def plural(count: int, noun: str) -> str:
@@ -124,6 +133,7 @@ def printable(text: str) -> str:
 
 
 def shortened(text: str, room: int) -> str:
+    """The text on one line, cut at its start to fit in `room` characters."""
     text = " ".join(printable(text).split())
     return text if len(text) <= room else "…" + text[1 - room :]
 

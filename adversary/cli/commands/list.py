@@ -1,4 +1,4 @@
-"""The `list` command."""
+"""``adversary list``: shows the names that the other commands take."""
 
 import click
 
@@ -21,7 +21,7 @@ _SPACES = {
 
 @click.command("list")
 @flags(None, "as_json")
-def list_names(as_json: bool) -> int:
+def command(as_json: bool) -> int:
     """Show the mechanisms, rules, bounds, objectives, spaces and searches."""
     tables = {
         "mechanisms": (

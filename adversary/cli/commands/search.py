@@ -1,0 +1,36 @@
+"""``adversary search``: finds a mechanism's worst instance."""
+
+from typing import Any
+
+import click
+
+from adversary.cli.flags import flags
+from adversary.cli.progress import progress_bar
+from adversary.cli.saving import save_and_print
+from adversary.files.folders import output_folder, result_names
+from adversary.problem.values import budget_for
+from adversary.searching import worst_case
+from searches.schedule import CAP
+
+
+@click.command("search")
+@flags(worst_case)
+def command(out: str | None, as_json: bool, no_plot: bool, **options: Any) -> int:
+    """Find and draw a mechanism's worst instance.
+
+    The distortion found is exact for that instance, and so a lower bound on the worst case.
+    """
+    budget = budget_for(options["search"], options["budget"])
+    names = result_names(not no_plot, searched=True, explained=options["explain"])
+    with output_folder(out, options["mechanism"], names) as folder:
+        with progress_bar("searching", as_json) as update:
+
+            def show(calls: int, best: float) -> None:
+                note = f"best {best:.6g}" if best else ""
+                if calls > budget and not options["budget"]:
+                    update(calls, CAP, f"{note}; unsettled, so going on")
+                else:
+                    update(calls, budget, note)
+
+            result = worst_case(**options, progress=show)
+        return save_and_print(result, folder, out, as_json, no_plot)
