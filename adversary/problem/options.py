@@ -347,7 +347,7 @@ def takes_options(**defaults: object) -> Callable[[Callable[P, R]], Callable[P, 
 class CheckedOptions(SimpleNamespace):
     """An attribute for each of `OPTIONS`, and the `setting` that some of them make together.
 
-    Only those are declared here whose check gives them another type than their group has.
+    The options declared here are those to which the check gives a new type.
     """
 
     setting: Setting

@@ -45,7 +45,7 @@ def is_inline(text: str) -> bool:
 
 
 def read_inline(text: str, setting: Setting) -> Instance:
-    """Bars part districts. So do semicolons and line ends, but in a flat list they part agents."""
+    """Bars, semicolons and line ends part districts. A flat list may have one position a line."""
     dimension, one_list = setting.geometry.dimension, setting.flat and "|" not in text
     parts = re.split(r"[|\n;]", re.sub(r"\|\s*\n|\n\s*\||\n\s*\n", "|", text.strip()))
     short = shortest_decimals(dict.fromkeys(re.split(r"[\s|;,()\[\]×x*]+", text)))

@@ -7,12 +7,7 @@ import click
 from adversary.checking.checkup import DEFAULT_BUDGET, check
 from adversary.cli.flags import EVERY_CORE, flags
 from adversary.cli.progress import progress_bar
-from adversary.cli.terminal import (
-    print_json,
-    print_parts,
-    print_saved,
-    status_of,
-)
+from adversary.cli.terminal import print_json, print_parts, print_saved, status_of
 from adversary.files.folders import check_names, output_folder
 from adversary.words.page import Heading
 

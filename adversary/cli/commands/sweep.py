@@ -6,14 +6,7 @@ import click
 
 from adversary.cli.flags import EVERY_CORE, as_text, flags
 from adversary.cli.progress import progress_bar
-from adversary.cli.terminal import (
-    FAILED,
-    print_json,
-    print_saved,
-    print_table,
-    say,
-    status_of,
-)
+from adversary.cli.terminal import FAILED, print_json, print_saved, print_table, say, status_of
 from adversary.sweeps.running import Sweep, sweep
 from adversary.sweeps.view import first_rows, headline
 

@@ -5,12 +5,7 @@ from typing import Any
 import click
 
 from adversary.cli.flags import flags
-from adversary.cli.terminal import (
-    print_json,
-    print_table,
-    say,
-    status_of,
-)
+from adversary.cli.terminal import print_json, print_table, say, status_of
 from adversary.verification.verifying import verify
 
 

@@ -12,9 +12,7 @@ from adversary.reading.instances import PositionText, from_cells
 from adversary.reading.positions import coordinates_in
 from adversary.reading.tables.headers import Header, has_row_names, rows_under
 from adversary.reading.tables.roles import roles_of, sample_size
-from adversary.reading.tables.rows import (
-    TableText,
-)
+from adversary.reading.tables.rows import TableText
 from adversary.reading.tables.summaries import SUMMARIES, refuse_summary, warn_of_summaries
 from adversary.reading.tables.unused import warn_of_unused_columns
 from mechanisms.errors import InputError, Located

@@ -1,4 +1,4 @@
-"""Makes up a header for a table of one agent a row whose own, if any, does not name the position.
+"""Infers the header of a table of one agent a row, where none names the column of positions.
 
 This is possible only where a table needs no district column: for a flat list, or for points.
 """
@@ -17,10 +17,7 @@ from adversary.reading.tables.columns import (
     without_labels,
 )
 from adversary.reading.tables.headers import Header, warn_of_decimal_commas, with_decimal_commas
-from adversary.reading.tables.numbering import (
-    are_consecutive,
-    is_numbering,
-)
+from adversary.reading.tables.numbering import are_consecutive, is_numbering
 from adversary.reading.tables.rows import TableText, TextRow, first_column, width_of
 from adversary.reading.tables.titles import (
     heading_and_agents,

@@ -23,10 +23,7 @@ from adversary.reading.tables.columns import (
     unknown_columns,
     warn_of_numbered_columns,
 )
-from adversary.reading.tables.numbering import (
-    is_formatted_numbering,
-    is_numbering,
-)
+from adversary.reading.tables.numbering import is_formatted_numbering, is_numbering
 from adversary.reading.tables.rows import (
     HEADER_HINT,
     TableText,
@@ -126,11 +123,8 @@ def _heading_in_comment(table: TableText, rows: list[TextRow]) -> TextRow | None
     for line, comment in reversed(table.comments.items()):
         names = names_in(comment)
         skip = label_count(names)
-        if (
-            skip < len(names) == width
-            and are_agent_names(names[skip:])
-            and not is_numeric(names[0])
-        ):
+        fits = skip < len(names) == width
+        if fits and are_agent_names(names[skip:]) and not is_numeric(names[0]):
             return TextRow(line, names)
     return None
 

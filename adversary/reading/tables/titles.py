@@ -9,9 +9,7 @@ import re
 from adversary.reading.cells import is_missing, is_numeric
 from adversary.reading.doubts import warn
 from adversary.reading.tables.columns import are_agent_names, label_count, without_labels
-from adversary.reading.tables.numbering import (
-    is_formatted_numbering,
-)
+from adversary.reading.tables.numbering import is_formatted_numbering
 from adversary.reading.tables.rows import TextRow
 
 _WORD = re.compile(r"[^\W\d_]{2,}")
