@@ -1,7 +1,7 @@
 """`worst_case`: the search for a mechanism's worst instance, from the arguments to the result.
 
 It reads the options into a task and a plan, has `searches.portfolio` search, and gets a second
-opinion on the instance found. Checks, sweeps and tunings enter at `attack`, with their own tasks.
+opinion on the instance found. Checks, sweeps and tunings enter at `attack`.
 """
 
 from collections import Counter

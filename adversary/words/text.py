@@ -118,7 +118,9 @@ def instance_json(instance: Instance) -> list[list[Any]]:
     """A list for each district, with the position of each of its agents."""
     districts = []
     for kind in instance.kinds:
-        agents = [x for c in kind.clusters for x in [location_json(c.position)] * c.count]
+        agents = []
+        for cluster in kind.clusters:
+            agents += [location_json(cluster.position)] * cluster.count
         districts += [agents] * kind.copies
     return districts
 
