@@ -1,19 +1,19 @@
-"""Which column of a table of one agent a row, if any, gives the number of agents in each row."""
+"""Finds the column, if any, that gives the number of agents in each row of a table."""
 
 import math
 from collections import Counter
 from collections.abc import Sequence
 
 from adversary.reading.cells import Cells, holds_numbers, is_missing, read_count
-from adversary.reading.doubts import doubt
+from adversary.reading.doubts import warn
 from adversary.reading.tables.columns import (
     COUNT,
     DEMAND,
     POSITION,
     WEIGHT,
-    holds_points,
-    matching,
-    named,
+    columns_matching,
+    columns_named,
+    names_coordinates,
 )
 from mechanisms.errors import InputError, check_agents
 
@@ -23,9 +23,12 @@ _PERHAPS_COUNT = f"{WEIGHT}|agents|0"  # pandas calls a group's size 0
 def count_column(
     names: Sequence[str], columns: Sequence[Cells], position: tuple[int, ...], district: int | None
 ) -> int | None:
-    """A count or a weight is taken even if its numbers will be refused. A demand is not."""
+    """The column of counts, with a warning unless its name leaves no other reading.
+
+    A count or a weight is taken even if its numbers will be refused. A demand is not.
+    """
     sure, weights, demands = (
-        [i for i in matching(names, pattern) if i not in position]
+        [i for i in columns_matching(names, pattern) if i not in position]
         for pattern in (COUNT, _PERHAPS_COUNT, DEMAND)
     )
     found = sure or [i for i in weights if not _are_words(columns[i])]
@@ -35,16 +38,20 @@ def count_column(
     if not found:
         labels = None if district is None else columns[district]
         found = [i for i in demands if holds_counts(columns[i], labels)]
-    if not (found or named(names, POSITION) or holds_points(names)):
+    if not (found or columns_named(names, POSITION) or names_coordinates(names)):
         found = [i for i in demands if are_shares(names[i], columns[i])]  # to be refused
     if len(found) != 1:
         return None
     if not sure:
-        doubt(
-            f"the column {names[found[0]]!r} was read as the number of agents at each position",
-            "call it count to confirm that, or note for one agent a row",
-        )
+        warn_of_counts(f"the column {names[found[0]]!r}")
     return found[0]
+
+
+def warn_of_counts(column: str) -> None:
+    warn(
+        f"{column} was read as the number of agents at each position",
+        "call it count to confirm that, or note for one agent a row",
+    )
 
 
 def holds_counts(cells: Cells, districts: Cells | None = None) -> bool:
