@@ -17,10 +17,10 @@ from adversary.problem.values import parse_values, whole
 from adversary.sweeps.axes import district_shapes, flat_shapes, read_settings
 from adversary.sweeps.backends import run_jobs
 from adversary.sweeps.grid import MAX_CELLS, Grid, listed
+from adversary.sweeps.output_files import drafts, publish
+from adversary.sweeps.sharing.files import Shelf
 from adversary.sweeps.sharing.rounds import SharingProgress, share
-from adversary.sweeps.sharing.shelf import Shelf
 from adversary.sweeps.store import Store
-from adversary.sweeps.summaries import drafts, publish
 from adversary.sweeps.table import Row, rows_of, write_tables
 from adversary.sweeps.view import details, headline, remarks
 from adversary.words.page import Heading, Note, Parts, Shown

@@ -10,8 +10,8 @@ from adversary.files.writing import to_json_text, write_atomically
 from adversary.results.facts import FORMAT, FORMATS, OWN_OBJECTIVE_FORMAT, SETTING_FORMAT
 from adversary.sweeps.digests.first_digest import answers_otherwise
 from adversary.sweeps.grid import Cell, Grid, Stored
-from adversary.sweeps.rechecking import is_wrong
-from adversary.sweeps.summaries import start_ledger
+from adversary.sweeps.output_files import start_ledger
+from adversary.sweeps.resuming import is_wrong
 from adversary.words.text import plural
 from mechanisms.errors import InputError
 from mechanisms.guarding.watchdog import watching

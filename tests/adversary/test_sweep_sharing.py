@@ -14,7 +14,7 @@ import pytest
 import adversary
 from adversary.searching import attack
 from adversary.sweeps.grid import Grid
-from adversary.sweeps.sharing.lenders import Lenders
+from adversary.sweeps.sharing.neighbours import Lenders
 from mechanisms.errors import InputError
 from mechanisms.instance import compress
 from tests.support import ROOT

@@ -15,10 +15,10 @@ from adversary.results.result_file import (
     ratio,
 )
 from adversary.sweeps.grid import Cell, Grid, Stored, error_line
-from adversary.sweeps.sharing.lenders import Lenders
-from adversary.sweeps.sharing.loans import Held, Loan
+from adversary.sweeps.sharing.files import Shelf
 from adversary.sweeps.sharing.log import after_turns
-from adversary.sweeps.sharing.shelf import Shelf
+from adversary.sweeps.sharing.neighbours import Lenders
+from adversary.sweeps.sharing.turns import Held, Loan
 from adversary.words.text import plural
 from mechanisms.instance import Instance
 
