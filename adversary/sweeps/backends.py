@@ -1,4 +1,8 @@
-"""Where cells run: in local processes, or on a Dask cluster. Both call `do_job`."""
+"""Runs a sweep's jobs in local processes, or on a Dask cluster.
+
+A job never runs in the sweep's own process, so that a crash costs one cell. The Dask worker's side
+is in `remote.py`.
+"""
 
 import contextlib
 import pickle
@@ -6,38 +10,26 @@ import uuid
 from collections.abc import Generator, Iterable, Iterator
 from functools import partial
 from itertools import islice
-from typing import Any, TypeVar
+from typing import Any
 
-from adversary.sweeps.grid import Grid, Stored, failed
-from adversary.sweeps.jobs import Job, do_job
+from adversary.sweeps.grid import Grid
+from adversary.sweeps.jobs import J, as_stored, do_job, run_with_retry
+from adversary.sweeps.stored import Stored
 from mechanisms.errors import InputError
 from mechanisms.guarding.code_transfer import Parcel
 from mechanisms.guarding.held_warnings import pass_on
-from mechanisms.guarding.workers import WorkerDied, Workers
+from mechanisms.guarding.workers import Workers
 
-J = TypeVar("J", bound=Job)
 Finished = Generator[tuple[J, Stored], None, None]
 
 
-def run_jobs(grid: Grid, cells: Iterable[J], cluster: str | None, processes: int) -> Finished[J]:
-    return on_cluster(grid, cells, cluster) if cluster else locally(grid, cells, processes)
-
-
-def locally(grid: Grid, cells: Iterable[J], processes: int) -> Finished[J]:
-    """Always in other processes, so that a crash costs one cell. That cell gets a second try."""
-    with Workers[J, Stored](partial(do_job, grid), processes) as workers:
-        again = []
-        for cell, answer in workers.run(cells):
-            if isinstance(answer, WorkerDied):
-                again.append(cell)
-            else:
-                yield cell, _stored(answer)
-        for cell, answer in workers.run(again):
-            yield cell, _stored(answer)
-
-
-def _stored(answer: Stored | BaseException) -> Stored:
-    return failed(answer) if isinstance(answer, BaseException) else answer
+def run_jobs(grid: Grid, jobs: Iterable[J], cluster: str | None, processes: int) -> Finished[J]:
+    """Each job with its answer, as they finish. Closing the generator ends the workers."""
+    if cluster:
+        yield from _on_cluster(grid, jobs, cluster)
+    else:
+        with Workers[J, Stored](partial(do_job, grid), processes) as workers:
+            yield from run_with_retry(workers, jobs)
 
 
 @contextlib.contextmanager
@@ -60,7 +52,7 @@ def _check_installed(client: Any, address: str) -> None:
     def problem() -> str:  # nested, so that it is sent whole and needs nothing of ours
         try:
             __import__("adversary.sweeps.remote")
-            __import__("adversary.sweeps.jobs")  # which earlier releases lack
+            __import__("adversary.sweeps.sharing.turns")  # which earlier releases lack
         except Exception as error:
             return f"{type(error).__name__}: {error}"
         return ""
@@ -82,8 +74,8 @@ def _check_installed(client: Any, address: str) -> None:
             )
 
 
-def on_cluster(grid: Grid, cells: Iterable[J], address: str) -> Finished[J]:
-    """Dask runs a dead worker's cells again. Only a window of cells is out at any time."""
+def _on_cluster(grid: Grid, jobs: Iterable[J], address: str) -> Finished[J]:
+    """Dask runs a dead worker's jobs again. Only a few jobs a thread are submitted at a time."""
     with _connected(address) as client:
         from distributed import as_completed
 
@@ -91,15 +83,15 @@ def on_cluster(grid: Grid, cells: Iterable[J], address: str) -> Finished[J]:
 
         _check_installed(client, address)
         sweep, parcel = uuid.uuid4().hex, Parcel(grid)
-        waiting = iter(cells)
-        out: dict[Any, J] = {}
+        waiting = iter(jobs)
+        submitted: dict[Any, J] = {}
         finishing: Any = as_completed(loop=client.loop)  # type: ignore[no-untyped-call]
 
         def top_up() -> None:
             window = 4 * max(2, sum(client.nthreads().values()))
-            for cell in islice(waiting, max(0, window - len(out))):
-                future = client.submit(run_apart, sweep, parcel, pickle.dumps(cell), pure=False)
-                out[future] = cell
+            for job in islice(waiting, max(0, window - len(submitted))):
+                future = client.submit(run_apart, sweep, parcel, pickle.dumps(job), pure=False)
+                submitted[future] = job
                 finishing.add(future)
 
         top_up()
@@ -115,5 +107,5 @@ def on_cluster(grid: Grid, cells: Iterable[J], address: str) -> Finished[J]:
                         f"lost the scheduler at {address}; the same command resumes"
                     ) from None
                 answer = error
-            yield out.pop(future), _stored(answer)
+            yield submitted.pop(future), as_stored(answer)
             top_up()

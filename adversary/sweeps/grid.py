@@ -1,12 +1,14 @@
-"""The cells of a sweep, and the work of one cell."""
+"""The grid of a sweep: its axes, its numbered cells, and the search of one cell.
+
+A worker is sent the whole grid once, and then only the numbers of cells.
+"""
 
 import math
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from adversary.problem.options import read_options
 from adversary.problem.settings import setting_json
@@ -15,7 +17,7 @@ from adversary.problem.task import Task, read_task
 from adversary.searching import attack
 from adversary.sweeps.digests.fingerprint import fingerprint
 from adversary.sweeps.digests.first_digest import first_digest
-from mechanisms.calling.loading import names_user_code
+from adversary.sweeps.stored import Stored, failed
 from mechanisms.errors import InputError, MechanismError
 from mechanisms.guarding.watchdog import guarded, watching
 from mechanisms.mechanism import Mechanism
@@ -25,19 +27,18 @@ from objectives.standard import OBJECTIVES
 from searches.portfolio import Plan
 
 MAX_CELLS = 100_000
-_READING_TIME = 600.0
+_READING_TIME = 600.0  # seconds for a digest of the user's code
 
-Stored = dict[str, Any]
-Shape = tuple[tuple[int, int], ...]  # (copies, size) for each stretch of districts
+Shape = tuple[tuple[int, int], ...]  # (copies, size) for each block of equally large districts
 
 
 class Cell(NamedTuple):
-    """`mechanism` and `objective` index the grid's lists."""
+    """One search. Cells are numbered from 1, and `mechanism` and `objective` index the grid."""
 
     number: int
     mechanism: int
     objective: int
-    params: dict[str, Any]
+    params: dict[str, object]
     shape: Shape
     setting: Setting
     seed: int
@@ -49,11 +50,15 @@ class Cell(NamedTuple):
 
 @dataclass(frozen=True)
 class Grid:
-    """A built-in mechanism is kept as its name, since its parameters are part of that."""
+    """The values of each axis, and the options that all cells share.
+
+    A built-in mechanism is kept as its name, since its parameters are part of that. An objective of
+    None stands for each mechanism's own.
+    """
 
     mechanisms: Sequence[str | Mechanism]
     objectives: Sequence[Objective | None]
-    params: Mapping[str, Sequence[Any]]
+    params: Mapping[str, Sequence[object]]
     shapes: Sequence[Shape]
     settings: Sequence[Setting]
     seeds: Sequence[int]
@@ -65,7 +70,7 @@ class Grid:
 
     @property
     def lengths(self) -> list[int]:
-        """Of the axes, from the one that changes least often as the cells go by."""
+        """The length of each axis. The last axis changes with every cell, the first least often."""
         first = self.mechanisms, self.objectives, *self.params.values()
         return list(map(len, (*first, self.shapes, self.settings, self.seeds)))
 
@@ -98,13 +103,13 @@ class Grid:
         return list(self.settings) == [PAPER]
 
     def to_json(self) -> Stored:
-        """All that decides the results, but for the user's code and the plan's cap."""
+        """The `settings` of sweep.json: all that decides the results but the code and the cap."""
         settings = [{"flat": s.flat, **keywords_of(s)} for s in self.settings]
         return {
             "mechanisms": [m if isinstance(m, str) else m.name for m in self.mechanisms],
             "objectives": [objective and objective.name for objective in self.objectives],
             "params": {name: list(map(_written, values)) for name, values in self.params.items()},
-            "sizes": [[list(stretch) for stretch in shape] for shape in self.shapes],
+            "sizes": [[list(block) for block in shape] for shape in self.shapes],
             "seeds": list(self.seeds),
             "search": self.plan.search,
             "budget": self.plan.budget,
@@ -135,6 +140,7 @@ class Grid:
             raise InputError(str(error)) from None
 
     def first_digests(self) -> dict[str, str]:
+        """The digests that the first release stored in place of `reads`."""
         return {key: first_digest(code) for key, code in self._users_code().items()}
 
     def task(self, cell: Cell) -> Task:
@@ -159,37 +165,11 @@ class Grid:
 
 
 def keywords_of(setting: Setting) -> Stored:
-    """Without the number of agents, which belongs to a cell's shape."""
+    """The setting as JSON, without the number of agents, which belongs to a cell's shape."""
     return {key: value for key, value in setting_json(setting, 0).items() if key != "agents"}
 
 
 def _written(value: object) -> str:
-    """An address, or the order of a set, would differ in the next process."""
+    """A parameter as text. Its digest stands in where `repr` would differ in the next process."""
     text = repr(value)
     return fingerprint(value) if " at 0x" in text or isinstance(value, set | frozenset) else text
-
-
-def failed(error: BaseException) -> Stored:
-    ours = isinstance(error, InputError | MechanismError)
-    return {"status": "failed", "error": str(error) if ours else f"{type(error).__name__}: {error}"}
-
-
-def error_line(error: str) -> str:
-    """The cause and, if the error has one, its instance."""
-    cause, *rest = error.split("\n")
-    return "; ".join([cause, *(line for line in rest[:1] if line.startswith("instance: "))])
-
-
-def listed(given: Any) -> list[Any]:
-    """One or several mechanisms or objectives. Built-in names may be joined by commas."""
-    items = given if isinstance(given, list | tuple) else [given]
-    parts = [
-        part.strip() if isinstance(part, str) else part
-        for item in items
-        for part in (
-            re.split(r",(?![^(]*\))", item)
-            if isinstance(item, str) and not names_user_code(item)
-            else [item]
-        )
-    ]
-    return [part for i, part in enumerate(parts) if part not in parts[:i]]

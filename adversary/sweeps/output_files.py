@@ -1,26 +1,30 @@
-"""Replaces the tables and charts in a sweep's folder, and tells ours from the user's."""
+"""Replaces the tables and charts in a sweep's folder, without losing a file of the user's.
+
+A manifest lists each file that we wrote with its digest. A file that is not listed, or whose digest
+has changed, is the user's.
+"""
 
 import contextlib
 import hashlib
 import itertools
-import json
 import re
 import shutil
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from adversary.files.writing import to_json_text, write_atomically
+from adversary.sweeps.stored import read_stored
 from mechanisms.errors import InputError
 
-_LEDGER, _DRAFTS = ".sweep-files.json", ".sweep-drafts"
+_MANIFEST, _DRAFTS = ".sweep-files.json", ".sweep-drafts"
 _NAME = re.compile(r"sweep\.(csv|tex)|sweep(-\d+)?\.(png|pdf|svg)")
 
 
-def start_ledger(folder: Path, *, adopt: bool) -> None:
-    """With `adopt`, a sweep has written here without keeping one."""
-    if not (folder / _LEDGER).exists():
+def start_manifest(folder: Path, *, adopt: bool) -> None:
+    """With `adopt`, an earlier release wrote here and kept none, so our files are told by name."""
+    if not (folder / _MANIFEST).exists():
         ours = [path for path in folder.iterdir() if adopt and _looks_ours(path)]
-        write_atomically(folder / _LEDGER, to_json_text({p.name: _digest(p) for p in ours}))
+        write_atomically(folder / _MANIFEST, to_json_text({p.name: _digest(p) for p in ours}))
 
 
 def _looks_ours(path: Path) -> bool:
@@ -29,7 +33,8 @@ def _looks_ours(path: Path) -> bool:
 
 
 @contextlib.contextmanager
-def drafts(folder: Path) -> Iterator[Path]:
+def drafts_folder(folder: Path) -> Iterator[Path]:
+    """A place to write new files before they are published, which is removed afterwards."""
     shutil.rmtree(folder / _DRAFTS, ignore_errors=True)
     try:
         yield folder / _DRAFTS
@@ -38,10 +43,10 @@ def drafts(folder: Path) -> Iterator[Path]:
 
 
 def publish(written: Sequence[Path], folder: Path) -> list[Path]:
-    """Move drafts into place. Charts of other rows go, and a file of the user's is renamed."""
-    ledger, new = _ledger(folder), {path.name: _digest(path) for path in written}
-    ours = {name: digest for name, digest in ledger.items() if _digest(folder / name) == digest}
-    same_rows = ledger.get("sweep.csv") == new.get("sweep.csv")
+    """Move drafts into place. Outdated charts go, and a user's file in the way is renamed."""
+    manifest, new = _read_manifest(folder), {path.name: _digest(path) for path in written}
+    ours = {name: digest for name, digest in manifest.items() if _digest(folder / name) == digest}
+    same_rows = manifest.get("sweep.csv") == new.get("sweep.csv")
     redrawn = "sweep.png" in new
     kept = ours if same_rows and not redrawn else {}
     try:
@@ -54,7 +59,7 @@ def publish(written: Sequence[Path], folder: Path) -> list[Path]:
             path.replace(target)
     except OSError as error:
         raise InputError(f"cannot write {error.filename}: {error.strerror}") from None
-    write_atomically(folder / _LEDGER, to_json_text(kept | new))
+    write_atomically(folder / _MANIFEST, to_json_text(kept | new))
     return [folder / path.name for path in written]
 
 
@@ -63,11 +68,8 @@ def _set_aside(path: Path) -> None:
     path.rename(next(name for name in names if not name.exists()))
 
 
-def _ledger(folder: Path) -> dict[str, str | None]:
-    try:
-        entries = json.loads((folder / _LEDGER).read_bytes()).items()
-    except (OSError, ValueError, AttributeError):
-        return {}
+def _read_manifest(folder: Path) -> dict[str, str | None]:
+    entries = (read_stored(folder / _MANIFEST) or {}).items()
     return {name: digest for name, digest in entries if _NAME.fullmatch(name) and digest}
 
 

@@ -5,25 +5,29 @@ A Dask worker is threaded and usually a daemon, so it can neither fork safely no
 """
 
 import contextlib
+import functools
 import os
 import pickle
 import subprocess
 import sys
 import threading
-from functools import cached_property
+from typing import cast
 
-from adversary.sweeps.grid import Grid, Stored, failed
-from adversary.sweeps.jobs import Job, do_job
+from adversary.sweeps.grid import Grid
+from adversary.sweeps.jobs import Job, do_job, run_with_retry
+from adversary.sweeps.stored import Stored, failed
 from mechanisms.guarding.code_transfer import Parcel
 from mechanisms.guarding.held_warnings import Notice, holding, take
 from mechanisms.guarding.workers import WorkerDied, Workers, exit_with_parent
 
-Answer = tuple[Stored, list[Notice]]
+Reply = tuple[Stored, list[Notice]]  # a job's answer, and the warnings that it gave
 
 _LINGER = 3.0  # seconds for which a supervisor waits for another cell of its sweep
 
 
 class _Supervisor:
+    """The Dask worker's handle on a process that runs `serve`."""
+
     def __init__(self, parcel: Parcel) -> None:
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
@@ -33,14 +37,13 @@ class _Supervisor:
         )
         self.unsent = [parcel]
 
-    def ask(self, job: Job) -> Answer:
+    def ask(self, job: Job) -> Reply:
         assert self.process.stdin and self.process.stdout
         for message in (*self.unsent, job):
             pickle.dump(message, self.process.stdin)
         self.unsent = []
         self.process.stdin.flush()
-        answer: Answer = pickle.load(self.process.stdout)
-        return answer
+        return cast(Reply, pickle.load(self.process.stdout))
 
     def close(self) -> None:
         with contextlib.suppress(OSError), self.process:
@@ -50,12 +53,15 @@ class _Supervisor:
 _idle: dict[object, tuple[str, _Supervisor]] = {}  # whoever pops an entry owns its supervisor
 
 
-def run_apart(sweep: str, grid: Parcel, job: bytes) -> Answer:
-    """`job` is pickled, or Dask would search its tuples for tasks of its own."""
+def run_apart(sweep: str, grid: Parcel, job: bytes) -> Reply:
+    """Run a job in an idle supervisor of the same sweep, or else in a new one.
+
+    `job` is pickled, or Dask would search its tuples for tasks of its own.
+    """
     waiting = (_idle.pop(key, None) for key, entry in _idle.copy().items() if entry[0] == sweep)
     _, supervisor = next(filter(None, waiting), None) or (sweep, _Supervisor(grid))
     try:
-        answer = supervisor.ask(pickle.loads(job))
+        reply = supervisor.ask(pickle.loads(job))
     except (OSError, EOFError, pickle.UnpicklingError):
         supervisor.close()
         return failed(WorkerDied("the cell's process on the Dask worker died")), []
@@ -64,7 +70,7 @@ def run_apart(sweep: str, grid: Parcel, job: bytes) -> Answer:
     timer = threading.Timer(_LINGER, _dismiss, [key])
     timer.daemon = True
     timer.start()
-    return answer
+    return reply
 
 
 def _dismiss(key: object) -> None:
@@ -72,17 +78,14 @@ def _dismiss(key: object) -> None:
         entry[1].close()
 
 
-class _Work:
-    def __init__(self, parcel: Parcel) -> None:
-        self.parcel = parcel
+@functools.cache
+def _opened(parcel: Parcel) -> Grid:
+    return cast(Grid, parcel.open())
 
-    @cached_property
-    def opened(self) -> Grid:
-        grid: Grid = self.parcel.open()
-        return grid
 
-    def __call__(self, job: Job) -> Stored:
-        return do_job(self.opened, job)
+def _do_job(parcel: Parcel, job: Job) -> Stored:
+    """The grid is unpickled here, so that the user's code never runs in the supervisor."""
+    return do_job(_opened(parcel), job)
 
 
 def serve() -> None:
@@ -91,12 +94,12 @@ def serve() -> None:
     asked, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     for descriptor in (0, 1):
         os.dup2(os.open(os.devnull, os.O_RDWR), descriptor)
-    with contextlib.suppress(EOFError, OSError), Workers(_Work(pickle.load(asked)), 1) as workers:
+    with (
+        contextlib.suppress(EOFError, OSError),
+        Workers[Job, Stored](functools.partial(_do_job, pickle.load(asked)), 1) as workers,
+    ):
         while job := pickle.load(asked):
             with holding() as held:
-                [(_, answer)] = workers.run([job])
-                if isinstance(answer, WorkerDied):
-                    [(_, answer)] = workers.run([job])
-                stored = failed(answer) if isinstance(answer, Exception) else answer
+                [(_, stored)] = run_with_retry(workers, [job])
                 pickle.dump((stored, take(held)), answers)
                 answers.flush()

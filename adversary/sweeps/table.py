@@ -1,4 +1,4 @@
-"""A sweep's rows: one for each cell, as CSV and as LaTeX."""
+"""A sweep's table: a row for each stored cell, written as sweep.csv and sweep.tex."""
 
 import csv
 import io
@@ -12,9 +12,9 @@ from adversary.files.writing import write_atomically
 from adversary.problem.settings import describe_objective
 from adversary.problem.surd import parse_surd
 from adversary.results.result_file import ratio
-from adversary.sweeps.grid import Cell, Grid, Stored, error_line, keywords_of
-from adversary.sweeps.sharing.log import search_log
+from adversary.sweeps.grid import Cell, Grid, keywords_of
 from adversary.sweeps.store import Store
+from adversary.sweeps.stored import Stored, error_line, search_log
 from adversary.words.text import abbreviated, latex_table, printable
 from mechanisms.digits import shown
 
@@ -30,7 +30,7 @@ def rows_of(grid: Grid, store: Store) -> Iterator[Row]:
 
 
 def place_of(cell: Cell) -> Row:
-    """Its size, its setting and its parameters, in the columns that apply."""
+    """The columns for a cell's size, setting and parameters, as far as they apply."""
     (_, size), *others = cell.shape
     districts = {
         "districts": sum(copies for copies, _ in cell.shape),
@@ -49,12 +49,17 @@ def objective_of(grid: Grid, cell: Cell, stored: Stored) -> str:
     return describe_objective(name, grid.maximise)
 
 
+def naming_columns(row: Row) -> list[str]:
+    """The columns that say which cell a row is, as opposed to what was found in it."""
+    return list(row)[: list(row).index("status")]
+
+
 def heading(key: str) -> str:
     return key.removeprefix("param_").replace("_", " ")
 
 
 def found_text(row: Row) -> str:
-    """A lower bound from intervals is no exact value, so it is a decimal, rounded down."""
+    """The value for people to read. A lower bound from intervals is a decimal, rounded down."""
     if row["arithmetic"] == "doubted":
         return f"{abbreviated(row['distortion'])} (doubted)"
     if row["arithmetic"] == "interval" and "/" in row["distortion"]:
@@ -97,12 +102,13 @@ def spreadsheet_text(value: object) -> str:
 
 
 def write_tables(rows: Iterable[Row], folder: Path) -> list[Path]:
+    """The CSV has every column, and the LaTeX those that fit a page. No rows give no files."""
     buffer, short = io.StringIO(), []
     writer, header = csv.writer(buffer, lineterminator="\n"), None
     for row in rows:
         if header is None:
             writer.writerow(map(spreadsheet_text, row))
-            header = [*list(row)[: list(row).index("status")], "distortion", "bound", "settled"]
+            header = [*naming_columns(row), "distortion", "bound", "settled"]
         writer.writerow(map(spreadsheet_text, row.values()))
         brief = row | {"distortion": found_text(row)}
         brief["bound"] = parse_surd(row["bound"]).pretty() if row["bound"] else ""

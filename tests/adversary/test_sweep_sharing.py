@@ -14,7 +14,7 @@ import pytest
 import adversary
 from adversary.searching import attack
 from adversary.sweeps.grid import Grid
-from adversary.sweeps.sharing.neighbours import Lenders
+from adversary.sweeps.sharing.neighbours import Neighbours
 from mechanisms.errors import InputError
 from mechanisms.instance import compress
 from tests.support import ROOT
@@ -100,7 +100,7 @@ def test_a_verdict_by_the_weaker_rule_of_an_earlier_release_is_left_out(planted)
     assert [row["settled"] for row in planted(["only"], [POOR]).rows()] == [None]
 
 
-def test_a_cell_that_borrows_an_infinite_value_is_settled(planted):
+def test_a_cell_that_gains_an_infinite_value_is_settled(planted):
     done = planted(["only", "far"], [[613] * 5, POOR])
     assert values(done)[1] == "inf" and not done.unsettled
 
@@ -161,7 +161,7 @@ def test_a_stop_at_any_write_resumes_to_the_same_files(planted, monkeypatch):
     assert stop > 8
 
 
-def test_a_cell_that_failed_at_first_lends_later(planted):
+def test_a_cell_that_failed_at_first_shares_later(planted):
     assert values(planted(["only", "too"], [None, POOR])) == ["failed", "1"]
     assert values(planted(["only", "too"], [NEEDLE, POOR])) == ["4", "4"]
 
@@ -169,14 +169,14 @@ def test_a_cell_that_failed_at_first_lends_later(planted):
 @pytest.mark.parametrize(
     ("how", "said"), [("raises", "not here"), ("exits", "ended its process"), ("doubted", None)]
 )
-def test_a_lent_instance_that_goes_wrong_costs_no_other(planted, how, said):
+def test_a_shared_witness_that_goes_wrong_costs_no_other(planted, how, said):
     """On the last instance the leftmost agent costs 3 × 613, and the median 2 × 613."""
     done = planted(["only", how, "too"], [NEEDLE, POOR, [0, 0, 613, 613, 613]], budget=1)
     assert values(done) == ["4", "3/2", "4"] and done.counts == {"ok": 3}
     assert said in done.sharing_failure if said else not done.sharing_failure
 
 
-def test_the_witnesses_of_an_earlier_release_stay_but_are_lent(planted):
+def test_the_witnesses_of_an_earlier_release_stay_but_are_shared(planted):
     def stop(done, total):
         if done == 2:
             raise KeyboardInterrupt
@@ -215,15 +215,15 @@ def test_no_cell_is_below_what_a_final_witness_gives_in_it(tmp_path):
             assert F(row["distortion"]) >= 1 + abs(winner - middle) / radius
 
 
-def test_the_lenders_of_a_large_sweep_are_few_and_near(planted):
+def test_the_neighbours_of_a_large_sweep_are_few_and_near(planted):
     grid = planted(["only"], [POOR])._grid
-    assert sorted(Lenders(replace(grid, seeds=range(200))).of(1)) == list(range(2, 201))
-    assert sorted(Lenders(replace(grid, seeds=range(201))).of(50)) == [
+    assert sorted(Neighbours(replace(grid, seeds=range(200))).of(1)) == list(range(2, 201))
+    assert sorted(Neighbours(replace(grid, seeds=range(201))).of(50)) == [
         *range(38, 50),
         *range(51, 63),
     ]
     shapes = [((k, size),) for k in range(1, 101) for size in range(1, 101)]
     large = replace(grid, shapes=shapes, params={"how": "ab"})
-    lenders = Lenders(large).of(5050)
-    assert lenders[:5] == [5049, 5051, 4950, 5150, 15050] and len(lenders) == 24
+    neighbours = Neighbours(large).of(5050)
+    assert neighbours[:5] == [5049, 5051, 4950, 5150, 15050] and len(neighbours) == 24
     assert list(large)[::997] == [large.cell(n) for n in range(1, 20_001, 997)]

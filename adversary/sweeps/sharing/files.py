@@ -6,19 +6,24 @@ own results can be read at any moment, and whatever was interrupted can be done 
 
 import hashlib
 import shutil
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from pathlib import Path
 
 from adversary.files.writing import to_json_text, write_atomically
-from adversary.sweeps.grid import Cell, Grid, Stored
-from adversary.sweeps.sharing.log import is_beaten, is_borrowed
-from adversary.sweeps.store import Store, read_stored
+from adversary.sweeps.grid import Cell, Grid
+from adversary.sweeps.sharing.log import is_beaten, is_from_sharing
+from adversary.sweeps.store import Store
+from adversary.sweeps.stored import Stored, read_stored
 
 _RECORD, _TURNS = ".sweep-sharing.json", ".sweep-turns"
 
 
-class Shelf:
-    """Made before any cell is searched: a folder with no record is from an earlier release."""
+class SharingFiles:
+    """`kept` has the cells that a release without sharing wrote, which are never replaced.
+
+    Those are the `finished` cells of a folder that has no record yet, so this must be made before
+    any cell is searched.
+    """
 
     def __init__(self, grid: Grid, store: Store, finished: set[int]) -> None:
         self._grid, self._store = grid, store
@@ -35,7 +40,7 @@ class Shelf:
 
     @property
     def failure(self) -> str | None:
-        """What went wrong on lent instances, in the sharing that was last finished."""
+        """What went wrong on shared witnesses, in the sharing that was last finished."""
         return self._record.get("failure")
 
     def _own_path(self, cell: Cell) -> Path:
@@ -43,15 +48,15 @@ class Shelf:
 
     def own(self, cell: Cell) -> Stored | None:
         """The result of the cell's own search, if that gave one."""
-        stored = self._store.read(cell) or {}
-        if is_borrowed(stored) and cell.number not in self.kept:
+        stored = self._store.read(cell)
+        if is_from_sharing(stored) and cell.number not in self.kept:
             stored = read_stored(self._own_path(cell)) or stored
         return stored if "distortion" in stored else None
 
     def rose(self, cell: Cell) -> bool:
         """Whether another cell's witness raised this cell's value."""
-        stored = self._store.read(cell) or {}
-        own = self.own(cell) if is_borrowed(stored) else None
+        stored = self._store.read(cell)
+        own = self.own(cell) if is_from_sharing(stored) else None
         return bool(own and is_beaten(own, stored))
 
     def _digest(self, read: Callable[[Cell], Stored | None]) -> str:
@@ -62,27 +67,32 @@ class Shelf:
         return digest.hexdigest()
 
     def begin(self) -> bool:
-        """Whether there is anything to share. Turns taken from other own results do not count."""
+        """Whether any result has changed since sharing last finished.
+
+        If so, turns are kept under a digest of the own results, so that those of an interrupted
+        run count only if it started from the same ones.
+        """
         if self._record.get("witnesses") == self._digest(self._store.read):
             shutil.rmtree(self._store.folder / _TURNS, ignore_errors=True)
             return False
         self._turns = self._store.folder / _TURNS / self._digest(self.own)[:16]
         return True
 
-    def turn(self, round_: int, number: int) -> Stored | None:
-        return read_stored(self._turns / f"{round_}-{number}.json")
+    def read_turn(self, round_: int, cell: int) -> Stored | None:
+        return read_stored(self._turns / f"{round_}-{cell}.json")
 
-    def note_turn(self, round_: int, number: int, turn: Stored) -> None:
-        write_atomically(self._turns / f"{round_}-{number}.json", to_json_text(turn))
+    def write_turn(self, round_: int, cell: int, answer: Stored) -> None:
+        write_atomically(self._turns / f"{round_}-{cell}.json", to_json_text(answer))
 
-    def finish(self, results: Iterable[tuple[Cell, Stored, Stored]], failure: str | None) -> None:
-        """`results` has each cell with its own result and its final one."""
-        for cell, own, final in results:
-            if final != own:
-                write_atomically(self._own_path(cell), to_json_text(own))
-            if final != self._store.read(cell):
-                self._store.write(cell, final)
-            if final == own:
-                self._own_path(cell).unlink(missing_ok=True)
+    def write_final(self, cell: Cell, own: Stored, final: Stored) -> None:
+        """Store a cell's final result. At each step, its own result is in one of the two files."""
+        if final != own:
+            write_atomically(self._own_path(cell), to_json_text(own))
+        if final != self._store.read(cell):
+            self._store.write(cell, final)
+        if final == own:
+            self._own_path(cell).unlink(missing_ok=True)
+
+    def finish(self, failure: str | None) -> None:
         self._save({"witnesses": self._digest(self._store.read), "failure": failure})
         shutil.rmtree(self._store.folder / _TURNS, ignore_errors=True)

@@ -1,4 +1,8 @@
-"""The record of the search in a borrowed result: the cell's own, with its turns at sharing."""
+"""Makes a cell's final result from its own and from its turns at sharing.
+
+The instance is that of the last turn that gained. The search log is the cell's own, with the calls
+of all turns added, and no longer counts as settled if the cell's own value was clearly beaten.
+"""
 
 import math
 from collections.abc import Sequence
@@ -6,7 +10,7 @@ from fractions import Fraction
 
 from adversary.result import result_from
 from adversary.results.result_file import ratio
-from adversary.sweeps.grid import Stored
+from adversary.sweeps.stored import Stored, search_log
 from mechanisms.instance import sites_of
 from objectives.outcome import Ratio
 from searches.settling import SAME
@@ -15,12 +19,7 @@ from searches.witness.grids import are_small_fractions, is_short
 _FINDER = "the witness of cell "
 
 
-def search_log(stored: Stored) -> Stored:
-    log = stored.get("search")
-    return log if isinstance(log, dict) else {}
-
-
-def is_borrowed(stored: Stored) -> bool:
+def is_from_sharing(stored: Stored) -> bool:
     return str(search_log(stored).get("found_by")).startswith(_FINDER)
 
 
@@ -40,23 +39,29 @@ def after_turns(own: Stored, turns: Sequence[Stored]) -> Stored:
     gains = [turn for turn in turns if "result" in turn]
     if not gains:
         return own
-    final, log, calls = gains[-1]["result"], search_log(own), own["calls"]
-    spent = log["calls_by_search"].get("sharing", 0) + sum(turn["calls"] for turn in turns)
+    final, log = gains[-1]["result"], search_log(own)
+    turn_calls = sum(turn["calls"] for turn in turns)
+    spent = log["calls_by_search"].get("sharing", 0) + turn_calls
     log = log | {
         "found_by": f"{_FINDER}{gains[-1]['lender']}",
         "calls_by_search": log["calls_by_search"] | {"sharing": spent},
         "errors": log["errors"] + sum(turn["errors"] for turn in turns),
     }
     value = ratio(final["distortion"])
-    beaten = is_beaten(own, final)
-    if beaten:
+    if is_beaten(own, final):
         log |= {"restarts_at_best": 0, "kinds_at_best": 0, "settled": value == math.inf}
-    for turn in turns:
-        if beaten and "result" in turn and not is_rise(ratio(turn["result"]["distortion"]), value):
-            log |= {"last_rise": calls + turn["last_rise"], "climbs_since": turn["climbs_since"]}
-            beaten = False
-        calls += turn["calls"]
+        log |= _last_rise(turns, value, own["calls"])
+    calls = own["calls"] + turn_calls
     return {**_with_rounded(final, own), "seed": own["seed"], "calls": calls, "search": log}
+
+
+def _last_rise(turns: Sequence[Stored], value: Ratio, calls: int) -> Stored:
+    """The log's keys for the first turn that reached `value`, after `calls` earlier ones."""
+    for turn in turns:
+        if "result" in turn and not is_rise(ratio(turn["result"]["distortion"]), value):
+            return {"last_rise": calls + turn["last_rise"], "climbs_since": turn["climbs_since"]}
+        calls += turn["calls"]
+    return {}
 
 
 def _with_rounded(final: Stored, own: Stored) -> Stored:

@@ -1,4 +1,7 @@
-"""Whose witnesses a cell tries. Their number is bounded, so that sharing takes linear time."""
+"""The neighbours of a cell: those whose witnesses it tries.
+
+Their number is bounded, so that the time for sharing is linear in the number of cells.
+"""
 
 import math
 from collections import defaultdict
@@ -7,11 +10,13 @@ from itertools import islice, product
 
 from adversary.sweeps.grid import Grid, Shape
 
-MOST_ALIKE = 200  # up to this many cells of one size all lend to each other
-NEAREST = 24
+_MOST_ALIKE = 200  # up to this many cells of one size are all neighbours of each other
+_NEAREST = 24
 
 
-class Lenders:
+class Neighbours:
+    """Shapes and settings count as several axes where they are products, such as k by λ."""
+
     def __init__(self, grid: Grid) -> None:
         sizes = [shape if shape[1:] else shape[0] for shape in grid.shapes]
         settings = [(s.facilities, s.candidates, s.prediction, s.geometry) for s in grid.settings]
@@ -20,22 +25,23 @@ class Lenders:
         of_size: dict[Shape, list[int]] = defaultdict(list)
         for cell in grid:
             of_size[cell.shape].append(cell.number)
-        self._alike = {n: same for same in of_size.values() for n in same[: MOST_ALIKE + 1]}
+        self._alike = {n: same for same in of_size.values() for n in same[: _MOST_ALIKE + 1]}
 
     def of(self, number: int) -> list[int]:
         """The nearest cells along the axes, and then the others of its size if they are few."""
         alike = self._alike.get(number, [])
-        nearest = islice(self._along_axes(number), NEAREST)
-        lenders = dict.fromkeys([*nearest, *(alike if len(alike) <= MOST_ALIKE else ())])
-        return [other for other in lenders if other != number]
+        nearest = islice(self._along_axes(number), _NEAREST)
+        cells = dict.fromkeys([*nearest, *(alike if len(alike) <= _MOST_ALIKE else ())])
+        return [other for other in cells if other != number]
 
     def _along_axes(self, number: int) -> Iterator[int]:
+        """The cells that differ from this one along a single axis, the nearest first."""
         axes, stride = [], 1
         for length in reversed(self._lengths):
             if length > 1:
                 axes.append(((number - 1) // stride % length, length, stride))
             stride *= length
-        for distance in range(1, NEAREST + 1):
+        for distance in range(1, _NEAREST + 1):
             for (place, length, stride), step in product(axes, (-distance, distance)):
                 if 0 <= place + step < length:
                     yield number + step * stride

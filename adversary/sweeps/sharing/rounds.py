@@ -1,12 +1,13 @@
 """The rounds of sharing. In each, a cell tries the witnesses that are new since the one before.
 
-No cell sees what another finds in the same round, so the order in which they finish is of no
-account. The last round only copies witnesses, so it leaves none that is new and untried.
+No cell sees what another finds in the same round, so the order in which they finish does not
+matter. The last round only copies witnesses, so it leaves none that is new and untried.
 """
 
 import contextlib
 import math
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Generator, Iterable
 
 from adversary.results.result_file import (
     marked_instance_from,
@@ -14,113 +15,115 @@ from adversary.results.result_file import (
     objective_setting_from,
     ratio,
 )
-from adversary.sweeps.grid import Cell, Grid, Stored, error_line
-from adversary.sweeps.sharing.files import Shelf
+from adversary.sweeps.grid import Grid
+from adversary.sweeps.sharing.files import SharingFiles
 from adversary.sweeps.sharing.log import after_turns
-from adversary.sweeps.sharing.neighbours import Lenders
-from adversary.sweeps.sharing.turns import Held, Loan
+from adversary.sweeps.sharing.neighbours import Neighbours
+from adversary.sweeps.sharing.turns import CellBest, SharedWitness, Turn
+from adversary.sweeps.stored import Stored, error_line
 from adversary.words.text import plural
 from mechanisms.instance import Instance
 
-ROUNDS = 4
+_ROUNDS = range(1, 5)
 
-Backend = Callable[[Iterable[Loan]], Generator[tuple[Loan, Stored], None, None]]
-SharingProgress = Callable[[int, int, int], None]  # the round, the cells done and those to do
+Backend = Callable[[Iterable[Turn]], Generator[tuple[Turn, Stored], None, None]]
+SharingProgress = Callable[[int, int, int], None]  # the round, the cells done and their total
 
 
-def share(grid: Grid, shelf: Shelf, backend: Backend, progress: SharingProgress) -> None:
+def share(grid: Grid, files: SharingFiles, backend: Backend, progress: SharingProgress) -> None:
     """Let the cells try each other's witnesses, unless they have done so already."""
-    if shelf.begin():
-        sharing = _Sharing(grid, shelf, backend, progress)
-        for round_ in range(1, ROUNDS + 1):
-            sharing.do_round(round_)
-        shelf.finish(sharing.results(), sharing.failure())
+    if not files.begin():
+        return
+    sharing = _Sharing(grid, files, backend, progress)
+    for round_ in _ROUNDS:
+        sharing.do_round(round_)
+    for cell in grid:
+        if cell.number in sharing.best and cell.number not in files.kept:
+            own = files.own(cell)
+            assert own
+            answers = (files.read_turn(round_, cell.number) for round_ in _ROUNDS)
+            files.write_final(cell, own, after_turns(own, list(filter(None, answers))))
+    files.finish(sharing.failure())
 
 
 class _Sharing:
-    def __init__(self, grid: Grid, shelf: Shelf, backend: Backend, report: SharingProgress) -> None:
-        self.grid, self.shelf, self.backend, self.report = grid, shelf, backend, report
-        self.lenders = Lenders(grid)
-        self.held: dict[int, Held] = {}
+    """What is known between the rounds. Cells go by their numbers."""
+
+    def __init__(
+        self, grid: Grid, files: SharingFiles, backend: Backend, progress: SharingProgress
+    ) -> None:
+        self.files, self.backend, self.progress = files, backend, progress
+        self.neighbours = Neighbours(grid)
+        self.best: dict[int, CellBest] = {}
         self.failures: dict[int, str] = {}
-        # Equal witnesses are one entry of `instances`, and a cell has the indices of all it held.
-        self.instances: list[Instance] = []
-        self.index: dict[Instance, int] = {}
-        self.history: dict[int, list[int]] = {}
-        self.fresh: set[int] = set()  # the cells whose witness has not been lent yet
+        # Equal witnesses have one id, since hashing an instance for each pair of cells is slow.
+        self.ids: dict[Instance, int] = {}
+        self.history: dict[int, list[int]] = defaultdict(list)  # the ids of a cell's witnesses
+        self.changed: set[int] = set()  # the cells whose latest witness has not been shared yet
         for cell in grid:
-            if own := shelf.own(cell):
+            if own := files.own(cell):
                 with contextlib.suppress(ValueError, KeyError, TypeError):  # a damaged file
-                    self._hold(cell.number, own)
+                    self._set_best(cell.number, own)
 
-    def _hold(self, cell: int, stored: Stored) -> None:
-        setting, limit = objective_setting_from(stored), stored["limit"]
-        held = Held(ratio(stored["distortion"]), stored["approached"], limit and number(limit))
-        instance = marked_instance_from(stored, setting)
-        index = self.index.setdefault(instance, len(self.instances))
-        if index == len(self.instances):
-            self.instances.append(instance)
-        self.held[cell] = held
-        self.history.setdefault(cell, []).append(index)
-        self.fresh.add(cell)
+    def _set_best(self, cell: int, result: Stored) -> None:
+        instance = marked_instance_from(result, objective_setting_from(result))
+        limit = result["limit"] and number(result["limit"])
+        self.best[cell] = CellBest(
+            instance, ratio(result["distortion"]), result["approached"], limit
+        )
+        self.history[cell].append(self.ids.setdefault(instance, len(self.ids)))
+        self.changed.add(cell)
 
-    def _offers(self, cell: int) -> dict[int, int]:
-        """The index of each instance that is new to the cell, with its nearest lender."""
-        known, offers = set(self.history[cell]), dict[int, int]()
-        for lender in self.lenders.of(cell):
-            if history := self.history.get(lender):
-                known.update(history[:-1] if lender in self.fresh else history)
-                offers.setdefault(history[-1], lender)
-        return {index: lender for index, lender in offers.items() if index not in known}
-
-    def _loan(self, cell: int, last: bool) -> Loan:
-        offers = tuple((lender, self.instances[i]) for i, lender in self._offers(cell).items())
-        return Loan(cell, self.held[cell], offers, adapts=not last, climbs=not last)
+    def _untried(self, cell: int) -> tuple[SharedWitness, ...]:
+        """The witnesses that are new to a cell, each from the nearest neighbour that has it."""
+        tried, sources = set(self.history[cell]), dict[int, int]()
+        for neighbour in self.neighbours.of(cell):
+            if history := self.history.get(neighbour):
+                tried.update(history[:-1] if neighbour in self.changed else history)
+                sources.setdefault(history[-1], neighbour)
+        new = (source for witness_id, source in sources.items() if witness_id not in tried)
+        return tuple(SharedWitness(source, self.best[source].instance) for source in new)
 
     def do_round(self, round_: int) -> None:
-        borrowers = [
+        """Take the turns that an interrupted run has not stored, and then apply them all."""
+        cells = [
             cell
-            for cell, held in (self.held.items() if self.fresh else ())
-            if cell not in self.shelf.kept and held.value < math.inf and self._offers(cell)
+            for cell, best in (self.best.items() if self.changed else ())
+            if cell not in self.files.kept and best.value < math.inf and self._untried(cell)
         ]
-        if todo := [cell for cell in borrowers if self.shelf.turn(round_, cell) is None]:
-            done = len(borrowers) - len(todo)
-            self.report(round_, done, len(borrowers))
-            loans = (self._loan(cell, round_ == ROUNDS) for cell in todo)
-            with contextlib.closing(self._turns(loans)) as turns:
-                for count, (cell, turn) in enumerate(turns, done + 1):
-                    self.shelf.note_turn(round_, cell, turn)
-                    self.report(round_, count, len(borrowers))
-        self.fresh = set()
-        for cell in borrowers:
-            turn = self.shelf.turn(round_, cell) or {}
-            if "result" in turn:
-                self._hold(cell, turn["result"])
-            if turn.get("failure"):
-                self.failures.setdefault(cell, error_line(turn["failure"]))
+        if todo := [cell for cell in cells if self.files.read_turn(round_, cell) is None]:
+            done, last = len(cells) - len(todo), round_ == _ROUNDS[-1]
+            self.progress(round_, done, len(cells))
+            turns = (
+                Turn(cell, self.best[cell], self._untried(cell), adapts=not last, climbs=not last)
+                for cell in todo
+            )
+            with contextlib.closing(self._answers(turns)) as answers:
+                for count, (turn, answer) in enumerate(answers, done + 1):
+                    self.files.write_turn(round_, turn.cell, answer)
+                    self.progress(round_, count, len(cells))
+        self.changed = set()
+        for cell in cells:
+            answer = self.files.read_turn(round_, cell) or {}
+            if "result" in answer:
+                self._set_best(cell, answer["result"])
+            if answer.get("failure"):
+                self.failures.setdefault(cell, error_line(answer["failure"]))
 
-    def _turns(self, loans: Iterable[Loan]) -> Generator[tuple[int, Stored], None, None]:
-        """A turn that ends its process is taken again piece by piece, without the climb."""
+    def _answers(self, turns: Iterable[Turn]) -> Generator[tuple[Turn, Stored], None, None]:
+        """A turn that ends its process is taken again one witness at a time, without the climb."""
         lost = []
-        with contextlib.closing(self.backend(loans)) as answers:
-            for loan, answer in answers:
+        with contextlib.closing(self.backend(turns)) as answers:
+            for turn, answer in answers:
                 if "calls" in answer:
-                    yield loan.cell, answer
+                    yield turn, answer
                 else:
-                    lost.append((loan, answer["error"]))
-        for loan, error in lost:
-            pieces = [loan._replace(offers=(offer,), climbs=False) for offer in loan.offers]
-            with contextlib.closing(self.backend(pieces)) as answers:
-                by_offer = {piece.offers[0]: answer for piece, answer in answers}
-            yield loan.cell, _joined([by_offer[o] for o in loan.offers]) | {"failure": error}
-
-    def results(self) -> Iterator[tuple[Cell, Stored, Stored]]:
-        for cell in self.grid:
-            if cell.number in self.held and cell.number not in self.shelf.kept:
-                own = self.shelf.own(cell)
-                assert own
-                turns = (self.shelf.turn(round_, cell.number) for round_ in range(1, ROUNDS + 1))
-                yield cell, own, after_turns(own, list(filter(None, turns)))
+                    lost.append((turn, answer["error"]))
+        for turn, error in lost:
+            singles = [turn._replace(witnesses=(one,), climbs=False) for one in turn.witnesses]
+            with contextlib.closing(self.backend(singles)) as answers:
+                by_witness = {single.witnesses[0]: answer for single, answer in answers}
+            yield turn, _joined([by_witness[one] for one in turn.witnesses]) | {"failure": error}
 
     def failure(self) -> str | None:
         if not self.failures:
@@ -132,14 +135,14 @@ class _Sharing:
         )
 
 
-def _joined(pieces: list[Stored]) -> Stored:
-    """One turn from several, as if they had been taken in this order."""
+def _joined(answers: list[Stored]) -> Stored:
+    """The answer of one turn from those of several, as if they had been taken in this order."""
     best: Stored = {}
     calls = 0
-    for piece in pieces:
-        if "result" in piece and (
-            not best or ratio(piece["result"]["distortion"]) > ratio(best["result"]["distortion"])
+    for answer in answers:
+        if "result" in answer and (
+            not best or ratio(answer["result"]["distortion"]) > ratio(best["result"]["distortion"])
         ):
-            best = piece | {"last_rise": calls + piece["last_rise"]}
-        calls += piece.get("calls", 0)
-    return best | {"calls": calls, "errors": sum(piece.get("errors", 0) for piece in pieces)}
+            best = answer | {"last_rise": calls + answer["last_rise"]}
+        calls += answer.get("calls", 0)
+    return best | {"calls": calls, "errors": sum(answer.get("errors", 0) for answer in answers)}

@@ -1,4 +1,8 @@
-"""One cell's turn at sharing: it tries what it is lent, and makes a result of the worst."""
+"""One cell's turn at sharing, which runs in a worker.
+
+The cell tries its neighbours' witnesses as warm starts. If one beats the cell's best, a short
+search climbs from it, and the outcome becomes a full result with its second opinions.
+"""
 
 import time
 from dataclasses import replace
@@ -9,8 +13,9 @@ from adversary.problem.task import Task
 from adversary.result import Result, result_for
 from adversary.results.opinions import opinion_on
 from adversary.searching import attack
-from adversary.sweeps.grid import Grid, Stored
+from adversary.sweeps.grid import Grid
 from adversary.sweeps.sharing.log import is_rise
+from adversary.sweeps.stored import Stored
 from mechanisms.calling.decision import Decision, check_replays
 from mechanisms.calling.rounding_test import THOROUGH
 from mechanisms.errors import InputError, MechanismError
@@ -21,96 +26,107 @@ from searches.portfolio import Plan
 from searches.scorer import Problem, Scorer
 from searches.warm_starts import WarmStart, beats, try_warm_starts
 
-CLIMB = 1_200  # calls for the search from a lent instance, unless a cell's own budget is less
+_CLIMB_BUDGET = 1_200  # calls for the search from a warm start, unless a cell's own budget is less
 
 
-class Held(NamedTuple):
+class CellBest(NamedTuple):
     """What a cell's best result so far states."""
 
+    instance: Instance
     value: Ratio
     approached: bool
     limit: Fraction | None
 
 
-class Loan(NamedTuple):
-    """`offers` are instances, each with the number of the cell that lends it."""
+class SharedWitness(NamedTuple):
+    source: int  # the number of the cell that it comes from
+    instance: Instance
+
+
+class Turn(NamedTuple):
+    """The witnesses that one cell is to try in one round."""
 
     cell: int
-    held: Held
-    offers: tuple[tuple[int, Instance], ...]
-    adapts: bool = True  # instances that the cell does not allow as they are
-    climbs: bool = True
+    best: CellBest
+    witnesses: tuple[SharedWitness, ...]
+    adapts: bool  # whether a witness that the cell does not allow is made to fit
+    climbs: bool
 
 
-def take_up(grid: Grid, loan: Loan) -> Stored:
-    """The calls made, the first `failure` if any, and the `result` if it beats the one held.
+def take_turn(grid: Grid, turn: Turn) -> Stored:
+    """The turn's `calls`, `errors` and first `failure`, and a `result` if one beats the cell.
 
-    A result comes with its `lender`, and with the call at which its value was reached.
+    A result comes with the number of the cell whose witness led to it, under the key `lender`, and
+    with `last_rise`, the call of this turn at which its value was reached.
     """
-    cell = grid.cell(loan.cell)
-    turn = _Turn(grid.task(cell), replace(grid.plan, seed=cell.seed), loan)
-    return turn.take() | {"calls": turn.calls, "errors": turn.errors, "failure": turn.failure}
+    cell = grid.cell(turn.cell)
+    runner = _TurnRunner(grid.task(cell), replace(grid.plan, seed=cell.seed), turn)
+    gain = runner.run()
+    return gain | {"calls": runner.calls, "errors": runner.errors, "failure": runner.failure}
 
 
 def _short_plan(plan: Plan, start: Instance) -> Plan:
     search = "moves" if plan.search == "auto" else plan.search
-    budget = min(plan.budget, CLIMB)
+    budget = min(plan.budget, _CLIMB_BUDGET)
     return Plan(
         search, budget, plan.seed, plan.call_timeout, plan.time_limit, pace="fast", starts=[start]
     )
 
 
-class _Turn:
-    def __init__(self, task: Task, plan: Plan, loan: Loan) -> None:
-        self.task, self.plan, self.loan = task, plan, loan
+class _TurnRunner:
+    """It counts the calls and errors of all of a turn's steps, also of those that fail."""
+
+    def __init__(self, task: Task, plan: Plan, turn: Turn) -> None:
+        self.task, self.plan, self.turn = task, plan, turn
         self.problem = Problem(task.mechanism.function, task.objective, task.skip_errors)
         self.calls = self.errors = 0
         self.failure: str | None = None
 
-    def take(self) -> Stored:
-        loan, plan = self.loan, self.plan
+    def run(self) -> Stored:
+        """Only the worst warm start gets a climb. The others stand in if its result fails."""
+        turn, plan = self.turn, self.plan
         with watching(plan.call_timeout):
             tried = try_warm_starts(
                 self.problem,
                 self.task.region,
-                [instance for _, instance in loan.offers],
-                loan.held.value,
-                plan.budget if loan.adapts else 0,
+                [witness.instance for witness in turn.witnesses],
+                turn.best.value,
+                plan.budget if turn.adapts else 0,
                 time.monotonic() + plan.time_limit,
             )
         self.calls, self.errors = tried.calls, tried.skipped
         self.failure = str(tried.failure) if tried.failure else None
-        for rank, lent in enumerate(tried.worse):
+        for rank, start in enumerate(tried.worse):
             before = self.calls
-            climbed = self._climbed(lent) if not rank and self._worth_a_climb(lent) else None
-            result = climbed or self._as_it_is(lent.outcome)
-            if result and beats(result.outcome, loan.held.value):
+            climbed = self._climb_from(start) if not rank and self._worth_a_climb(start) else None
+            result = climbed or self._confirm(start.outcome)
+            if result and beats(result.outcome, turn.best.value):
                 settling = result.log.settling if result.log else None
-                rose = is_rise(lent.outcome.distortion, result.distortion)
+                rose = is_rise(start.outcome.distortion, result.distortion)
                 return {
-                    "lender": loan.offers[lent.place][0],
-                    "last_rise": before + settling.last_rise if settling and rose else lent.call,
+                    "lender": turn.witnesses[start.place].source,
+                    "last_rise": before + settling.last_rise if settling and rose else start.call,
                     "climbs_since": settling.climbs_since if settling else 0,
                     "result": result.to_json(),
                 }
         return {}
 
-    def _worth_a_climb(self, lent: WarmStart) -> bool:
+    def _worth_a_climb(self, start: WarmStart) -> bool:
         """A finished witness that only adds last digits is taken as it is, unless near a limit."""
         if self.plan.budget == 1:  # such a search asks for no second opinion
             return False
-        held = self.loan.held
-        slight = lent.unchanged and not is_rise(held.value, lent.outcome.distortion)
-        return self.loan.climbs and (held.approached or not slight)
+        best = self.turn.best
+        slight = start.unchanged and not is_rise(best.value, start.outcome.distortion)
+        return self.turn.climbs and (best.approached or not slight)
 
-    def _climbed(self, lent: WarmStart) -> Result | None:
+    def _climb_from(self, start: WarmStart) -> Result | None:
         before = self.calls
 
         def count(calls: int, _: float) -> None:  # a search that fails leaves no log
             self.calls = before + calls
 
         try:
-            result = attack(self.task, _short_plan(self.plan, lent.outcome.instance), count)
+            result = attack(self.task, _short_plan(self.plan, start.outcome.instance), count)
         except (InputError, MechanismError) as error:
             self.failure = self.failure or str(error)
             return None
@@ -119,12 +135,15 @@ class _Turn:
         assert result.log
         self.calls = before + result.calls
         self.errors += result.log.errors
-        kept = result.distortion >= lent.outcome.distortion
-        return result if kept and beats(result.outcome, self.loan.held.value) else None
+        kept = result.distortion >= start.outcome.distortion
+        return result if kept and beats(result.outcome, self.turn.best.value) else None
 
-    def _as_it_is(self, found: Outcome) -> Result | None:
-        """It is asked again, tested thoroughly if floats took part, and given second opinions."""
-        task, held = self.task, self.loan.held
+    def _confirm(self, found: Outcome) -> Result | None:
+        """The result of a warm start as it is, without a climb.
+
+        The mechanism must repeat its answer, and pass the thorough test if floats took part.
+        """
+        task, best = self.task, self.turn.best
         scorer = Scorer(self.problem, task.region, self.plan.budget + 10 * THOROUGH)
         try:
             with watching(self.plan.call_timeout):
@@ -149,7 +168,7 @@ class _Turn:
             return None
         finally:
             self.calls += scorer.calls
-        if held.limit and result.distortion < held.limit and not result.outcome.improved:
+        if best.limit and result.distortion < best.limit and not result.outcome.improved:
             # The cell's own estimate of the limit still stands.
-            return replace(result, approached=held.approached, limit=held.limit)
+            return replace(result, approached=best.approached, limit=best.limit)
         return result

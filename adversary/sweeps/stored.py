@@ -1,0 +1,37 @@
+"""The JSON objects that a sweep's workers return and its folder holds.
+
+A cell's object is its result.json, or else a `status` of "invalid" or "failed" with an `error`.
+"""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from mechanisms.errors import InputError, MechanismError
+
+Stored = dict[str, Any]
+
+
+def read_stored(path: Path) -> Stored | None:
+    """The object in a file, or None if the file is missing or damaged."""
+    try:
+        stored = json.loads(path.read_bytes())
+    except (OSError, ValueError):
+        return None
+    return stored if isinstance(stored, dict) else None
+
+
+def failed(error: BaseException) -> Stored:
+    ours = isinstance(error, InputError | MechanismError)
+    return {"status": "failed", "error": str(error) if ours else f"{type(error).__name__}: {error}"}
+
+
+def error_line(error: str) -> str:
+    """A stored error on one line: the cause and, if the error has one, its instance."""
+    cause, *rest = error.split("\n")
+    return "; ".join([cause, *(line for line in rest[:1] if line.startswith("instance: "))])
+
+
+def search_log(stored: Stored) -> Stored:
+    log = stored.get("search")
+    return log if isinstance(log, dict) else {}
