@@ -1,1 +1,5 @@
-"""The `tune` command: parameters that minimise the worst case."""
+"""The `tune` command: the parameters of a mechanism that minimise its worst case.
+
+A candidate is here one choice of the parameters. `minimax.py` is the place to start: it judges each
+candidate by a search, and `all_sizes.py` by a proof.
+"""

@@ -1,8 +1,7 @@
-"""The candidates that were tried, and the best of them."""
+"""What `tune` returns: the candidates that were tried, the best of them, and their chart."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,10 +10,11 @@ from adversary.files.writing import PathLike, to_json_text, write_atomically
 from adversary.problem.settings import describe_objective, describe_problem
 from adversary.result import Result
 from adversary.theorems.theorem import Theorem
-from adversary.tuning.ranges import Range
+from adversary.tuning.ranges import ParamValues, Range
 from adversary.words.page import Heading, Parts, Picture, Shown, Table
 from adversary.words.text import approximate, brief, exact, plural
 from mechanisms.numbers import to_float
+from objectives.outcome import Ratio
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -22,9 +22,11 @@ if TYPE_CHECKING:
 
 @dataclass
 class Candidate:
-    params: dict[str, Any]
+    """One choice of the parameters, with the worst case found or proved for it."""
+
+    params: ParamValues
     result: Result
-    confirmed: bool = False  # attacked with the larger budget
+    confirmed: bool = False  # attacked with the larger budget, or proved
 
 
 @dataclass(repr=False)
@@ -43,7 +45,7 @@ class Tuning(Shown):
         A doubted value may be too low, so it is the best only if all are doubted.
         """
 
-        def rank(candidate: Candidate) -> tuple[Any, ...]:
+        def rank(candidate: Candidate) -> tuple[bool, Ratio, int, bool]:
             size = sum(getattr(value, "denominator", 1) for value in candidate.params.values())
             result = candidate.result
             return result.doubted, result.distortion, size, not candidate.confirmed
@@ -51,7 +53,7 @@ class Tuning(Shown):
         return min(self.candidates, key=rank)
 
     @property
-    def params(self) -> dict[str, Any]:
+    def params(self) -> ParamValues:
         return self.best.params
 
     @property
@@ -59,11 +61,12 @@ class Tuning(Shown):
         return self.best.result
 
     @property
-    def distortion(self) -> Fraction | float:
+    def distortion(self) -> Ratio:
         return self.result.distortion
 
     @property
     def assurance(self) -> str:
+        """In words, how far the best value can be trusted."""
         if self.result.proved:
             return "each with its value proved"
         return (
@@ -71,6 +74,8 @@ class Tuning(Shown):
         )
 
     def to_json(self) -> dict[str, Any]:
+        """The content of tune.json."""
+
         def stored(candidate: Candidate) -> dict[str, Any]:
             value = candidate.result.distortion
             return {
@@ -111,7 +116,7 @@ class Tuning(Shown):
                 place = values.choices.index if values.choices else float
                 groups = (
                     (
-                        f"candidates: worst {'case, ' * self.result.proved}{self._status}",
+                        f"candidates: worst {'case, ' * self.result.proved}{self.result.status}",
                         [c for c in self.candidates if c.result.doubted == self.result.doubted],
                         FOUND,
                     ),
@@ -138,10 +143,6 @@ class Tuning(Shown):
         objective = describe_objective(result.objective, result.setting.maximise)
         return chart(f"{self.mechanism} on {objective}, {sizes}", panels)
 
-    @property
-    def _status(self) -> str:
-        return self.result.status
-
     def save(self, folder: PathLike, *, plot: bool = True) -> list[Path]:
         """Write tune.json, the best candidate's result.json, and the figures."""
         target = Path(folder)
@@ -159,7 +160,7 @@ class Tuning(Shown):
         yield Heading(
             f"The best of {plural(len(self.candidates), 'candidate')}, {self.assurance}: "
             f"{', '.join(row[0] for row in values)}; "
-            f"distortion {brief(self.distortion)} {self._status}"
+            f"distortion {brief(self.distortion)} {self.result.status}"
         )
         yield Table(values)
         yield Picture.of(self.plot(), "The worst case against each parameter")

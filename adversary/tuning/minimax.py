@@ -1,10 +1,14 @@
-"""Optuna picks parameters, and the adversary attacks each choice."""
+"""Tunes at one size: Optuna picks the parameters, and a short search finds their worst case.
+
+A short search can miss the worst case, and a minimiser favours exactly those candidates. So the
+best is searched again with a larger budget, until the best is one that has been.
+"""
 
 import math
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any, Unpack
+from typing import Unpack
 
 from adversary.problem.options import TuneOptions, read_options, takes_options
 from adversary.problem.task import read_plan, read_sizes, read_task
@@ -13,23 +17,22 @@ from adversary.searching import attack
 from adversary.theorems.asking import read_scope
 from adversary.tuning.all_sizes import tune_all_sizes
 from adversary.tuning.candidates import Candidate, Tuning
-from adversary.tuning.ranges import checked_ranges
-from adversary.tuning.trials import run_trials
+from adversary.tuning.ranges import ParamValues, checked_ranges, first_values
+from adversary.tuning.trials import Trials
 from mechanisms.errors import InputError
 from mechanisms.instance import Instance
 from mechanisms.mechanism import MechanismLike, resolve, unbound
-from mechanisms.numbers import to_float
 from objectives.lookup import ObjectiveLike
 from searches.portfolio import Plan
 
 DEFAULT_BUDGET = 1_000
-_POOL = 30
+_MOST_STARTS = 30  # witnesses of earlier candidates that a search tries first
 
 
 @takes_options()
 def tune(
     mechanism: MechanismLike,
-    params: Mapping[str, Any],
+    params: Mapping[str, object],
     objective: ObjectiveLike | None = None,
     districts: int | str | None = None,
     district_size: int | str | None = None,
@@ -37,58 +40,67 @@ def tune(
     progress: Callable[[int, int], None] | None = None,
     **options: Unpack[TuneOptions],
 ) -> Tuning:
-    """Minimise the worst case found over parameters.
+    """Find the parameters of `mechanism` with the least worst case.
 
-    In `params`, ``(1, 17)`` is a range of whole numbers, ``(0, 0.5)`` a real range, and a list
-    holds choices. `budget` is for each candidate; the best is attacked again with 20 times that.
-    With "all" for a size, each candidate is proved instead, and its supremum is minimised.
+    Args:
+        mechanism: As for `worst_case`, with keywords to tune.
+        params: The values of each keyword. ``(1, 17)`` is a range of whole numbers, ``(0, 0.5)`` a
+            real range, a list holds choices, and a single value is fixed.
+        objective: As for `worst_case`.
+        districts: The number of districts. With "all", here or for `district_size`, each candidate
+            is proved instead of searched, and its supremum is minimised.
+        district_size: The number of agents in each.
+        progress: Called with the number of trials done, and a total that is one more than theirs.
+        **options: `trials` is the number of candidates to try, by default 60. `budget` is for each
+            candidate, and the best is attacked again with 20 times that. After `time_limit`, no new
+            candidate is started. The others are as for `worst_case`.
+
+    Returns:
+        A `Tuning`, with the best `params`, their `distortion` and `result`, and all `candidates`.
+        On Ctrl-C it has those tried so far, and `interrupted` is set.
+
+    Raises:
+        InputError: An argument is wrong, or `params` has no range.
+        MechanismError: The user's code failed.
+
+    Example:
+        >>> rule = "rightmost-of-statistic(q)"
+        >>> adversary.tune(rule, {"q": (3, 7)}, "max-of-sum", 2, 17, budget=300).params
+        {'q': 5}
     """
     given = read_options(options)
     if scope := read_scope(districts, district_size, given.sizes):
         if not given.setting.is_papers:
             raise InputError("all sizes at once are proved only for districts on a line")
         return tune_all_sizes(mechanism, params, objective, scope, given, progress)
-    sizes, trials = read_sizes(districts, district_size, given), given.trials
+    sizes = read_sizes(districts, district_size, given)
     deadline = time.monotonic() + given.time_limit
     plan = read_plan(given, sum(sizes), DEFAULT_BUDGET)
     plan = replace(plan, time_limit=math.inf, jobs=1, pace="fast")
     base = unbound(mechanism, given.call_timeout)
     ranges = checked_ranges(base, params, lambda _: sizes, given.setting)
-    given.params = {name: values.value(0) for name, values in ranges.items()}
+    given.params = first_values(ranges)
     task = read_task(base, objective, sizes, given)
     tuning = Tuning(base if isinstance(base, str) else base.name, ranges)
-    pool: dict[Instance, None] = {}  # instances that beat a candidate, the latest last
+    witnesses: dict[Instance, None] = {}  # of the candidates so far, the latest last
 
-    def worst(values: dict[str, Any], effort: Plan) -> Result:
-        starts = list(pool)[::-1][: min(_POOL, max(1, effort.budget // 10))]
+    def search(values: ParamValues, effort: Plan) -> Result:
+        starts = list(witnesses)[::-1][: min(_MOST_STARTS, max(1, effort.budget // 10))]
         candidate = replace(task, mechanism=resolve(base, values, setting=given.setting))
         candidate.mechanism.check_sizes(sizes)
         found = attack(candidate, replace(effort, starts=starts))
         if found.interrupted:
             raise KeyboardInterrupt
-        pool.pop(found.outcome.instance, None)
-        pool[found.outcome.instance] = None
+        witnesses.pop(found.outcome.instance, None)
+        witnesses[found.outcome.instance] = None
         return found
 
-    def try_out(values: dict[str, Any]) -> float:
-        candidate = next((c for c in tuning.candidates if c.params == values), None)
-        if not candidate:
-            candidate = Candidate(values, worst(values, plan))
-            tuning.candidates.append(candidate)
-        return min(to_float(candidate.result.distortion), 1e100)
-
-    try:
-        run_trials(tuning, try_out, trials, plan.seed, deadline, progress)
-        # A minimiser favours whatever the search missed, so the best must stand a harder attack.
+    trials = Trials(tuning, lambda values: Candidate(values, search(values, plan)))
+    thorough = replace(plan, budget=20 * plan.budget, seed=plan.seed + 1, jobs=given.jobs)
+    with trials.until_interrupted():
+        trials.explore(given.trials, plan.seed, deadline, progress)
         while not (best := tuning.best).confirmed:
-            harder = worst(
-                best.params,
-                replace(plan, budget=20 * plan.budget, seed=plan.seed + 1, jobs=given.jobs),
-            )
-            best.result = max(harder, best.result, key=lambda result: result.distortion)
+            again = search(best.params, thorough)
+            best.result = max(again, best.result, key=lambda result: result.distortion)
             best.confirmed = True
-    except KeyboardInterrupt:
-        if not tuning.candidates:
-            raise
-        tuning.interrupted = True
     return tuning

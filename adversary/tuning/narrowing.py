@@ -4,19 +4,26 @@ import itertools
 import math
 from collections.abc import Callable, Iterable
 from fractions import Fraction
-from typing import Any
 
 from mechanisms.numbers import simplest_between
 from mechanisms.radicals import Real, sqrt
+from objectives.outcome import Ratio
 
 _NARROWEST = Fraction(1, 10**7)  # of the range
 _LARGEST_COEFFICIENT = 24
 
 
 def narrowed(
-    value_at: Callable[[Fraction], Any], best: Fraction, tried: Iterable[Fraction], ends: Any
+    value_at: Callable[[Fraction], Ratio],
+    best: Fraction,
+    tried: Iterable[Fraction],
+    ends: tuple[Fraction, Fraction],
 ) -> tuple[Fraction, Fraction]:
-    """A short interval around a local minimum, by a section search on simple fractions."""
+    """A short interval around a local minimum, by a section search on simple fractions.
+
+    As in a golden-section search, `best` always lies between two points that are no better, and
+    each probe goes into the wider side. Simple fractions keep the proofs short.
+    """
     points = {*tried, *ends}
     low = max((x for x in points if x < best), default=best)
     high = min((x for x in points if x > best), default=best)
@@ -30,7 +37,10 @@ def narrowed(
 
 
 def quadratic_between(low: Fraction, high: Fraction) -> "Real | None":
-    """A root of ax² + bx + c in the interval, with whole coefficients as small as can be."""
+    """A root of ax² + bx + c in the interval, with whole coefficients as small as can be.
+
+    An optimal share is often where two rational bounds cross, and so is such a root.
+    """
     x, span = float(low + high) / 2, range(-_LARGEST_COEFFICIENT, _LARGEST_COEFFICIENT + 1)
     pairs = itertools.product(range(1, _LARGEST_COEFFICIENT + 1), span)
     for a, b in sorted(pairs, key=lambda pair: pair[0] + abs(pair[1])):

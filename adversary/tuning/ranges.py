@@ -1,4 +1,7 @@
-"""The values that a parameter may take."""
+"""The values that a tuned parameter may take.
+
+Optuna only ever picks an index into a range, so each value is exact and can be tried again.
+"""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -15,6 +18,8 @@ from mechanisms.setting import PAPER, Setting
 if TYPE_CHECKING:
     from optuna.distributions import BaseDistribution
 
+ParamValues = dict[str, Any]  # a value for each of the mechanism's keywords
+
 _STEPS = 2520  # a real range is cut this finely; every number up to 10 divides it
 
 
@@ -26,9 +31,9 @@ class Range:
     low: Fraction = Fraction(0)
     high: Fraction = Fraction(0)
     real: bool = False
-    choices: Sequence[Any] = ()
+    choices: Sequence[object] = ()
 
-    def value(self, index: int) -> Any:
+    def value(self, index: int) -> object:
         if self.choices:
             return self.choices[index]
         return (
@@ -50,8 +55,14 @@ class Range:
         return f"{'real' if self.real else 'whole'} numbers from {self.low} to {self.high}"
 
 
-def rounder(params: dict[str, Any], ranges: Mapping[str, Range], share: Fraction) -> dict[str, Any]:
-    """The simplest fractions nearby: the best constants usually are simple."""
+def first_values(ranges: Mapping[str, Range]) -> ParamValues:
+    return {name: values.value(0) for name, values in ranges.items()}
+
+
+def simpler_values(
+    params: ParamValues, ranges: Mapping[str, Range], share: Fraction
+) -> ParamValues:
+    """The simplest fractions within `share` of each real range. The best is often one."""
     return {
         name: min(max(simplest_near(params[name], share * (r.high - r.low)), r.low), r.high)
         if r.real
@@ -62,31 +73,30 @@ def rounder(params: dict[str, Any], ranges: Mapping[str, Range], share: Fraction
 
 def checked_ranges(
     base: str | Mechanism,
-    params: Mapping[str, Any],
+    params: Mapping[str, object],
     sizes: Callable[[Mechanism], Sequence[int]],
     setting: Setting = PAPER,
 ) -> dict[str, Range]:
+    """Read the ranges, and check that the mechanism accepts each choice and each end."""
     ranges = {name: _range(name, given) for name, given in params.items()}
     if not any(values.count > 1 for values in ranges.values()):
         raise InputError("tune needs a range, such as --param cut=0..1/2 or --param q=1..17")
     for name, values in ranges.items():
         for index in range(values.count) if values.choices else (0, values.count - 1):
-            ends = {n: r.value(0) for n, r in ranges.items()} | {name: values.value(index)}
+            ends = first_values(ranges) | {name: values.value(index)}
             mechanism = resolve(base, ends, setting=setting)
             mechanism.check_sizes(sizes(mechanism))
     return ranges
 
 
-def _range(name: str, given: Any) -> Range:
+def _range(name: str, given: object) -> Range:
     """Whole ends mean whole numbers, except for 0..1. Write 0.0..3 for a real range."""
     ends, real = given, False
     if isinstance(given, str):
         parts = re.split(r"\.\.|:", given)
         if len(parts) == 2 and all(map(looks_like_number, parts)):
-            ends, real = (
-                tuple(parts),
-                not all(re.fullmatch(r"\s*[-+−]?\d+\s*", part) for part in parts),
-            )
+            ends = tuple(parts)
+            real = not all(re.fullmatch(r"\s*[-+−]?\d+\s*", part) for part in parts)
     elif isinstance(given, tuple):
         real = not all(isinstance(end, int) for end in given)
     if not isinstance(ends, tuple) or len(ends) != 2:
