@@ -1,4 +1,8 @@
-"""What `worst_case`, `evaluate` and `prove` return: the facts, able to draw and save themselves."""
+"""`Result`, which `worst_case`, `evaluate` and `prove` return, and the ways to make one.
+
+Every new result is made by `result_for`, so none is reported without its second opinions. Its
+figures, summary and file are in `adversary/results/`.
+"""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -37,8 +41,22 @@ if TYPE_CHECKING:
 class Result(Facts, Shown):
     """An instance with its exact figures. Unless `proved`, `distortion` is only a lower bound.
 
-    If a search in the plane ends on long numbers, `rounded` is the result of an instance in at most
-    three digits that is nearly as bad, and the summary and the figures show that one.
+    Attributes:
+        distortion: A Fraction, or `math.inf` if it is unbounded.
+        instance: A list of districts, each a list of positions. Flat agents are one district.
+        representatives: One for each district, if the mechanism is given in two steps.
+        winner: A location, or for a lottery its (location, probability) pairs.
+        optimum: An optimal location.
+        cost: That of the winner. `optimal_cost` is that of the optimum.
+        status: "proved", "found", or "doubted" if the answer may be due to rounding.
+        claim_broken: Whether the distortion is above the `claim`. Likewise `bound_broken`.
+        rounded: If a search in the plane ends on long numbers, the result of an instance in at
+            most three digits that is nearly as bad. The summary and the figures show that one.
+
+    Example:
+        >>> result = adversary.evaluate("0 0 1 | 1 1 1", "median-of-medians")
+        >>> result.winner, result.optimum, result.distortion
+        (Fraction(0, 1), Fraction(1, 1), Fraction(2, 1))
     """
 
     rounded: "Result | None"
@@ -93,8 +111,9 @@ def result_for(
     opinion: Opinion | None = None,
     **more: Any,
 ) -> Result:
-    """Complete an outcome, and get its second opinions. That on the answer may be given.
+    """The result of an outcome, with its second opinions, its representatives and its bound.
 
+    `opinion` is that on the answer, if the caller has it already. `more` are fields of `Facts`.
     This calls the user's code, so it belongs inside `watching`.
     """
     setting, opinion = mechanism.setting, opinion or opinion_on(mechanism, outcome)
@@ -124,7 +143,7 @@ def result_for(
 def with_rounded(
     result: Result, mechanism: Mechanism, objective: Objective, outcomes: Sequence[Outcome]
 ) -> Result:
-    """A search's result with the first of `outcomes` that can be shown for it.
+    """A search's result, with the first of `outcomes` that is fit to be its rounded instance.
 
     That one gets its own second opinions, so this belongs inside `watching`.
     """
@@ -143,5 +162,6 @@ def with_rounded(
 
 
 def result_from(document: Document) -> Result:
+    """The result that a parsed result.json states. None of it is checked."""
     rounded = result_from(rounded_document(document)) if document.get("rounded") else None
     return replace(Result(**vars(facts_from(document))), rounded=rounded)

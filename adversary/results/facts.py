@@ -1,10 +1,14 @@
-"""The figures of a result, what follows from them, and how they are stored."""
+"""The exact figures of a result, the verdicts that follow from them, and their form in JSON.
+
+`Result` adds drawing and saving to `Facts`. The two are apart so that the code for summaries and
+figures, which `Result` calls, can take `Facts` without an import circle.
+"""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from adversary.problem.bounds import Bound
 from adversary.problem.settings import describe_objective, describe_problem, setting_json
@@ -18,7 +22,7 @@ from adversary.results.rounded import own_part
 from adversary.words.text import approximate, exact, location_json
 from mechanisms.instance import expand, relocate, sizes_of
 from mechanisms.mechanism import titled
-from mechanisms.points import Location, Position, facilities_of, location_of
+from mechanisms.points import Location, Position, as_fraction, facilities_of, location_of
 from mechanisms.setting import PAPER, Setting
 from objectives.lookup import built_in_objective
 from objectives.outcome import Outcome, Ratio
@@ -28,11 +32,24 @@ from searches.settling import Settling
 from searches.witness.family import Family
 from searches.witness.shortening import LOSS
 
+L = TypeVar("L", bound=Location)
+
 FORMAT = 1  # a file that this format can hold is written in it
 SETTING_FORMAT = 2  # for another setting, or costs between bounds
 OWN_OBJECTIVE_FORMAT = 3  # for a maximised objective, or facilities that are not sorted
 FORMATS = FORMAT, SETTING_FORMAT, OWN_OBJECTIVE_FORMAT
 ROUNDING = Fraction(1, 10**9)  # the share of a proved value that a rounded constant is allowed
+# The fields of `SearchLog` that result.json has under `search`.
+LOG_KEYS = (
+    "search",
+    "budget",
+    "found_by",
+    "ended_by",
+    "pace",
+    "calls_by_search",
+    "errors",
+    "first_error",
+)
 
 
 @dataclass(frozen=True)
@@ -57,6 +74,8 @@ class SearchLog:
 
 @dataclass(frozen=True, repr=False)
 class Facts:
+    """All that is known of one instance: what was asked, the outcome, and how it was found."""
+
     mechanism: str
     objective: str
     outcome: Outcome
@@ -86,7 +105,7 @@ class Facts:
             object.__setattr__(self, "rounded", rounded if self.can_show(rounded) else None)
 
     def can_show(self, other: "Facts") -> bool:
-        """Whether `other` is nearly as bad, and all that is said of both is true of it too."""
+        """Whether `other` can be shown in its place: nearly as bad, and with the same verdicts."""
 
         def verdicts(x: Facts) -> tuple[object, ...]:
             return x.claim_broken, x.bound_broken, x.numerical_optimum, x._format()
@@ -141,7 +160,7 @@ class Facts:
     @property
     def winner(self) -> Location | list[tuple[Location, Fraction]]:
         """A location, or for a lottery its (location, probability) pairs."""
-        lottery = [(_plain(z), chance) for z, chance in self.outcome.lottery]
+        lottery = [(_plain(z), as_fraction(chance)) for z, chance in self.outcome.lottery]
         return lottery[0][0] if len(lottery) == 1 else lottery
 
     @property
@@ -203,6 +222,7 @@ class Facts:
         return f"{name} on {objective}, {describe_problem(self.setting, self.sizes)}"
 
     def _exceeds(self, value: Surd) -> bool:
+        """Whether the distortion is above `value` by more than rounding could account for."""
         if self.certificate and self.certificate.get("rounded_constants"):
             return value.is_below(self.distortion * (1 - ROUNDING))
         return value.is_below(self.distortion if self.proved else self.outcome.assured)
@@ -277,18 +297,6 @@ class Facts:
         return document
 
 
-LOG_KEYS = (
-    "search",
-    "budget",
-    "found_by",
-    "ended_by",
-    "pace",
-    "calls_by_search",
-    "errors",
-    "first_error",
-)
-
-
 def format_for(setting: Setting, enclosed: bool, answers: Iterable[Location]) -> int:
     """The lowest format that holds a result. A reader of format 2 sorts every answer."""
     unsorted = setting.keeps_order and any(z != location_of(facilities_of(z)) for z in answers)
@@ -297,6 +305,6 @@ def format_for(setting: Setting, enclosed: bool, answers: Iterable[Location]) ->
     return SETTING_FORMAT if setting != PAPER or enclosed else FORMAT
 
 
-def _plain(location: Location) -> Location:
-    """A point as the user's code has it."""
-    return tuple(location) if isinstance(location, tuple) else location
+def _plain(location: L) -> L:
+    """A location as the user's code has it: a `Point` becomes a plain tuple, despite its type."""
+    return cast(L, tuple(location)) if isinstance(location, tuple) else location

@@ -1,21 +1,24 @@
-"""A family in ε, as people read it and as result.json holds it."""
+"""Writes the family of instances that approaches a supremum, in words and in result.json.
+
+Each position of such a family is a term in a small number ε, such as 2−3ε.
+"""
 
 from typing import Any
 
 from adversary.words.text import exact, location_json
 from mechanisms.digits import shown
-from mechanisms.instance import Cluster, District, Instance, district_of, named_marks
-from mechanisms.points import coordinates
+from mechanisms.instance import Cluster, District, Instance, lone_agents, named_marks
+from mechanisms.points import exact_coordinates
 from searches.witness.family import Family, Term
 
 SITE_KEYS = ("site", "limit", "direction")
-_MOST_KINDS, _MOST_RUNS = 20, 40
+_MOST_KINDS, _MOST_CLUSTERS = 20, 40
 
 
 def term_text(term: Term) -> str:
     """Such as ``2−3ε``, or ``(1, 1+ε)`` in the plane."""
     parts = []
-    for limit, step in zip(coordinates(term.limit), coordinates(term.direction)):
+    for limit, step in zip(exact_coordinates(term.limit), exact_coordinates(term.direction)):
         top, bottom = abs(step.numerator), step.denominator
         nudge = f"{'' if top == 1 else shown(top)}ε{'' if bottom == 1 else f'/{shown(bottom)}'}"
         sign = "−" if step < 0 else "+" if limit else ""
@@ -26,7 +29,7 @@ def term_text(term: Term) -> str:
 def family_text(family: Family, instance: Instance) -> str:
     """The instance on one line, with each site as its term."""
 
-    def run(cluster: Cluster) -> str:
+    def cluster_text(cluster: Cluster) -> str:
         text, count = term_text(family.terms[cluster.position]), cluster.count
         if count <= 3:
             return " ".join([text] * count)
@@ -34,14 +37,17 @@ def family_text(family: Family, instance: Instance) -> str:
         return f"({text})×{count}" if compound else f"{text}×{count}"
 
     def agents(district: District) -> str:
-        shown_runs = " ".join(map(run, district[:_MOST_RUNS]))
-        return shown_runs + " …" * (len(district) > _MOST_RUNS)
+        text = " ".join(map(cluster_text, district[:_MOST_CLUSTERS]))
+        return text + " …" * (len(district) > _MOST_CLUSTERS)
 
     kinds = instance.kinds
-    parts = [agents(d) if c == 1 else f"({agents(d)})×{c}" for c, d in kinds[:_MOST_KINDS]]
+    parts = [
+        agents(kind.clusters) if kind.copies == 1 else f"({agents(kind.clusters)})×{kind.copies}"
+        for kind in kinds[:_MOST_KINDS]
+    ]
     line = " | ".join(parts) + " | …" * (len(kinds) > _MOST_KINDS)
     for what, sites in named_marks(instance).items():
-        line += f", with {what} at {agents(district_of((x, 1) for x in sites))}"
+        line += f", with {what} at {agents(lone_agents(sites).kinds[0].clusters)}"
     return line
 
 

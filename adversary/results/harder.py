@@ -1,4 +1,7 @@
-"""The command, and the Python call, that run the same search with more effort."""
+"""Spells out the command, and the Python call, that run the same search with more effort.
+
+The summary of a search that does not look settled ends with one of them.
+"""
 
 import json
 import shlex
@@ -11,7 +14,7 @@ from adversary.problem.options import OPTIONS
 from adversary.problem.values import budget_for
 from mechanisms.two_step import TwoStep
 
-_FACTOR = 5
+_FACTOR = 5  # times the budget and the time limit
 _FLAGS = {"mechanism": "mech", "params": "param"}
 _LONGEST = 200  # characters of a value; a longer one goes by its keyword's name
 
@@ -40,7 +43,7 @@ def harder(asked: Mapping[str, Any], budget: int) -> Harder:
     return Harder(command, f"adversary.worst_case({', '.join(arguments)})")
 
 
-def _is_default(value: Any, default: Any) -> bool:
+def _is_default(value: object, default: object) -> bool:
     return (isinstance(value, Mapping) and not value) or (
         type(value) is type(default) and value == default
     )
@@ -55,7 +58,7 @@ def _words(options: Mapping[str, Any]) -> Iterator[str]:
             yield from [flag] if value is True else [flag, str(value)]
 
 
-def _source(value: Any, name: str) -> str:
+def _source(value: object, name: str) -> str:
     """Python that stands for a value. What has no spelling goes by the name of its keyword."""
     if isinstance(value, TwoStep):
         steps = _source(value.within, "within"), _source(value.across, "across")

@@ -1,4 +1,8 @@
-"""All the second opinions on an outcome that is about to be reported. They run the user's code."""
+"""Asks for the second opinions on an outcome that is about to be reported.
+
+One is on the mechanism's answer, and one on the costs. Both run the user's code again in another
+way, and an outcome that either disagrees with is doubted. See docs/second-opinions.md.
+"""
 
 from dataclasses import replace
 

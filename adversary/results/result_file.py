@@ -1,4 +1,7 @@
-"""Reads result.json back. The file is data: nothing that it names is loaded or run."""
+"""Reads result.json back, whole or one key at a time, as `verify` and sweeps need it.
+
+The file is data: nothing that it names is loaded or run, and nothing here checks that it is true.
+"""
 
 import functools
 import math
@@ -6,14 +9,13 @@ import re
 from collections.abc import Mapping
 from dataclasses import fields, replace
 from fractions import Fraction
+from itertools import accumulate
 from typing import Any, cast
 
-from adversary.files.writing import PathLike
 from adversary.problem.bounds import Bound
 from adversary.problem.settings import KEYWORDS, maximising, read_maximise, read_setting
 from adversary.problem.surd import parse_surd
 from adversary.problem.values import parse_value
-from adversary.reading.decoding import parse_json, read_text
 from adversary.reading.instances import from_lists
 from adversary.results.facts import FORMATS, LOG_KEYS, Facts, SearchLog
 from adversary.results.family import SITE_KEYS
@@ -24,7 +26,7 @@ from mechanisms.digits import MAX_FILE_DIGITS, read_exact
 from mechanisms.errors import InputError
 from mechanisms.instance import Instance, with_marks
 from mechanisms.numbers import parse_number
-from mechanisms.points import Location, Point, Position, facilities_of, location_of
+from mechanisms.points import Location, Point, Position, as_position, facilities_of, location_of
 from mechanisms.setting import PAPER, Setting
 from objectives.lookup import built_in_objective
 from objectives.outcome import Outcome, Ratio
@@ -38,11 +40,7 @@ _FRACTION = re.compile(r"-?([0-9]+)(?:/([1-9][0-9]*))?")
 _REQUIRED = ("mechanism", "objective", "instance", "winner", "optimum", "distortion")
 
 
-def read_document(path: PathLike) -> Document:
-    return checked(parse_json(read_text(path), str(path), exact=False), str(path))
-
-
-def check_format(document: Any, name: str) -> None:
+def check_format(document: object, name: str) -> None:
     if not isinstance(document, Mapping) or "format" not in document:
         raise InputError(f'{name} is not a result file: it has no "format" key')
     if document["format"] not in FORMATS or document["format"] is True:
@@ -52,15 +50,18 @@ def check_format(document: Any, name: str) -> None:
         )
 
 
-def checked(document: Any, name: str) -> Document:
+def checked(document: object, name: str) -> Document:
+    """The parsed file, if it has a known format and the keys of a result."""
     check_format(document, name)
+    stored = cast(Document, document)
     for key in _REQUIRED:
-        if key not in document:
+        if key not in stored:
             raise InputError(f'{name} is not a result file: it has no "{key}" key')
-    return cast(Document, document)
+    return stored
 
 
-def number(text: Any) -> Fraction:
+def number(text: object) -> Fraction:
+    """A stored number. As a plain fraction, it may be far longer than one that is typed."""
     match = _FRACTION.fullmatch(str(text))
     if not match:
         return parse_number(str(text), max_digits=600)
@@ -69,7 +70,7 @@ def number(text: Any) -> Fraction:
     return read_exact(match[0])
 
 
-def ratio(text: Any) -> Ratio:
+def ratio(text: object) -> Ratio:
     return math.inf if text == "inf" else number(text)
 
 
@@ -101,13 +102,13 @@ def domain_from(document: Document) -> tuple[Fraction, Fraction] | None:
     return (number(ends[0]), number(ends[1])) if ends else None
 
 
-def answer_from(stored: Any, setting: Setting) -> Location:
+def answer_from(stored: object, setting: Setting) -> Location:
     """A winner or an optimum."""
     return location_from(stored, setting.geometry.dimension, setting.count, setting.keeps_order)
 
 
 def location_from(
-    stored: Any, dimension: int = 1, facilities: int = 1, keep_order: bool = False
+    stored: object, dimension: int = 1, facilities: int = 1, keep_order: bool = False
 ) -> Location:
     if dimension == facilities == 1:
         return number(stored)
@@ -117,24 +118,28 @@ def location_from(
     return Point(numbers) if dimension > 1 else location_of(numbers, keep_order)
 
 
-def instance_from(districts: Any, dimension: int = 1) -> Instance:
-    """Written as fractions, positions may be longer than any that can be typed."""
+def position_from(stored: object, dimension: int) -> Position:
+    return as_position(location_from(stored, dimension))
+
+
+def instance_from(districts: object, dimension: int = 1) -> Instance:
+    """The agents of a stored instance. Each distinct position is parsed once."""
     if not isinstance(districts, list) or not all(isinstance(d, list) for d in districts):
         raise InputError("an instance is a list of districts, each a list of positions")
-    position = functools.cache(functools.partial(location_from, dimension=dimension))
+    position = functools.cache(functools.partial(position_from, dimension=dimension))
 
-    def key(x: Any) -> object:
+    def key(x: object) -> object:
         return tuple(map(str, x)) if isinstance(x, list) else str(x)
 
     return from_lists([[position(key(x)) for x in district] for district in districts], dimension)
 
 
 def marks_from(stored: Document, setting: Setting) -> dict[str, list[Position]]:
-    """Those that the file states, whether or not the setting has them."""
+    """The candidates and the prediction that the file states, even if its setting has none."""
     dimension, predicted = setting.geometry.dimension, stored.get("prediction")
     if not isinstance(sites := stored.get("candidates") or [], list):
         raise InputError("the candidates are not a list")
-    candidates = sorted({location_from(x, dimension) for x in sites})
+    candidates = sorted({position_from(x, dimension) for x in sites})
     places = () if predicted is None else location_from(predicted, dimension, setting.count)
     return {"candidates": candidates, "prediction": sorted(facilities_of(places))}
 
@@ -144,7 +149,7 @@ def marked_instance_from(stored: Document, setting: Setting) -> Instance:
     return with_marks(agents, marks_from(stored, setting))
 
 
-def lottery_from(winner: Any, setting: Setting = PAPER) -> Lottery:
+def lottery_from(winner: object, setting: Setting = PAPER) -> Lottery:
     shape = setting.geometry.dimension, setting.count
     if isinstance(winner, list) and (shape == (1, 1) or any(isinstance(x, list) for x in winner)):
         return tuple((answer_from(x, setting), number(chance)) for x, chance in winner)
@@ -154,7 +159,7 @@ def lottery_from(winner: Any, setting: Setting = PAPER) -> Lottery:
 def family_from(stored: Document, dimension: int) -> Family:
     terms = {}
     for row in stored["sites"]:
-        site, *term = (location_from(row[key], dimension) for key in SITE_KEYS)
+        site, *term = (position_from(row[key], dimension) for key in SITE_KEYS)
         terms[site] = Term(*term)
     if len(terms) < len(stored["sites"]):
         raise InputError("the family lists a site twice")
@@ -172,16 +177,19 @@ def tolerance_from(document: Document) -> Fraction:
     return FLOAT_TOLERANCE if document.get("arithmetic") == "float" else Fraction(0)
 
 
-def _settling_from(log: Document) -> Settling | None:
+def _log_from(document: Document) -> SearchLog:
+    """Older files lack the keys of `Settling`, or only its last."""
+    log = document["search"]
     *keys, newest = [field.name for field in fields(Settling)]
-    if not all(key in log for key in keys):
-        return None
-    return replace(Settling(*(log[key] for key in keys)), kinds_at_best=log.get(newest))
+    settling = None
+    if all(key in log for key in keys):
+        settling = replace(Settling(*(log[key] for key in keys)), kinds_at_best=log.get(newest))
+    stored = {key: log[key] for key in LOG_KEYS}
+    return SearchLog(seed=document["seed"], calls=document["calls"], settling=settling, **stored)
 
 
 def facts_from(document: Document) -> Facts:
     """The result as the file states it. `verify` is what checks it."""
-
     setting = objective_setting_from(document)
     dimension, word = setting.geometry.dimension, cost_word(setting.maximise)
 
@@ -199,35 +207,27 @@ def facts_from(document: Document) -> Facts:
         )
 
     main, bound, chosen = outcome(document), document["bound"], document["representatives"]
-    representatives, first = [], 0
-    for copies, _ in main.instance.kinds if chosen else ():
-        representatives.append(location_from(chosen[first], dimension))
-        first += copies
-    log = document.get("search")
+    firsts = accumulate((kind.copies for kind in main.instance.kinds[:-1]), initial=0)
     return Facts(
-        document["mechanism"],
-        document["objective"],
-        main,
-        tuple(representatives) or None,
-        params_from(document),
-        bound and Bound(parse_surd(bound["exact"]), bound["source"], bound.get("caveat", "")),
-        document["claim"] and parse_surd(document["claim"]["exact"]),
-        domain_from(document),
-        document["optimum_method"] == "numerical",
-        document["approached"],
-        document["limit"] and number(document["limit"]),
-        log
-        and SearchLog(
-            seed=document["seed"],
-            calls=document["calls"],
-            settling=_settling_from(log),
-            **{k: log[k] for k in LOG_KEYS},
-        ),
-        [
+        mechanism=document["mechanism"],
+        objective=document["objective"],
+        outcome=main,
+        kind_representatives=tuple(position_from(chosen[i], dimension) for i in firsts)
+        if chosen
+        else None,
+        params=params_from(document),
+        bound=bound and Bound(parse_surd(bound["exact"]), bound["source"], bound.get("caveat", "")),
+        claim=document["claim"] and parse_surd(document["claim"]["exact"]),
+        domain=domain_from(document),
+        numerical_optimum=document["optimum_method"] == "numerical",
+        approached=document["approached"],
+        limit=document["limit"] and number(document["limit"]),
+        log=_log_from(document) if document.get("search") else None,
+        path=[
             ClimbStep(step["move"], step["lemma"], outcome(step))
             for step in document.get("path", ())
         ],
-        document.get("certificate"),
+        certificate=document.get("certificate"),
         setting=setting,
         prediction_error=ratio(error) if (error := document.get("prediction_error")) else None,
         family=family_from(document["family"], dimension) if document.get("family") else None,

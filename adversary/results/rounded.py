@@ -1,14 +1,18 @@
-"""A rounded instance, as people read it and as result.json holds it."""
+"""Writes the rounded instance of a result, in words and in result.json.
+
+A search in the plane may end on long numbers. Its result then also has an instance in short
+decimals that is nearly as bad, which is stored under `rounded` with only the keys that differ.
+"""
 
 from collections.abc import Mapping
 from typing import Any
 
 from mechanisms.digits import shown
-from mechanisms.points import Location
+from mechanisms.points import Location, as_fraction
 
 _PLACES = 9
 
-# The keys that it has for itself, and those that it shares with the best instance.
+# The keys that the rounded instance has for itself, and those that it shares with the best one.
 OWN_KEYS = (
     "distortion",
     "distortion_float",
@@ -45,6 +49,7 @@ def decimal_text(x: Location) -> str:
     """A position with its coordinates as decimals, where those are exact and short."""
     if isinstance(x, tuple):
         return f"({', '.join(map(decimal_text, x))})"
+    x = as_fraction(x)
     if 10**_PLACES % x.denominator or x.denominator == 1:
         return shown(x)
     whole, part = divmod(int(abs(x) * 10**_PLACES), 10**_PLACES)

@@ -1,4 +1,8 @@
-"""A result in words, for the terminal and the report. It says "proved" only with a certificate."""
+"""A result in words, for the terminal, a notebook and the report of `check`.
+
+Each line is a label and its text, and a line without a label goes on from the one above. A value
+is called "proved" only if it has a certificate.
+"""
 
 import math
 from collections.abc import Callable
@@ -19,8 +23,9 @@ from objectives.minimising import MAXIMISE_HINT
 from searches.settling import Settling, vast_level
 
 Writer = Callable[[Location], str]
+Line = tuple[str, str]  # a label and its text
 
-_MOST_KINDS = 20
+_MOST_KINDS, _MOST_SITES = 20, 40
 _LARGE = 100  # a lower value without a limit is no sign of an unbounded one
 _BETTER_OPTIMUM = (
     "a lower bound: the built-in optimum was beaten here, and a still better one may exist"
@@ -55,9 +60,10 @@ def district_rows(result: Facts, text: Writer = shown) -> list[list[str]]:
     """Copies, agents and, if known, the representative, for each kind of district."""
     kinds, chosen = result.outcome.instance.kinds, result.kind_representatives
     rows = []
-    for i, (copies, district) in enumerate(kinds[:_MOST_KINDS]):
-        agents = describe_district(district[:40], text) + (" …" if len(district) > 40 else "")
-        rows.append([f"{copies:,}", agents, *([text(chosen[i])] if chosen else [])])
+    for i, kind in enumerate(kinds[:_MOST_KINDS]):
+        agents = describe_district(kind.clusters[:_MOST_SITES], text)
+        agents += " …" * (len(kind.clusters) > _MOST_SITES)
+        rows.append([f"{kind.copies:,}", agents, *([text(chosen[i])] if chosen else [])])
     if len(kinds) > _MOST_KINDS:
         rows.append(
             [f"{sum(kind.copies for kind in kinds[_MOST_KINDS:]):,}", "more, in result.json"]
@@ -65,7 +71,7 @@ def district_rows(result: Facts, text: Writer = shown) -> list[list[str]]:
     return rows
 
 
-def facts(result: Facts) -> list[tuple[str, str]]:
+def facts(result: Facts) -> list[Line]:
     """The lines on the instance that is shown, and then those on the result as a whole."""
     lines = _instance_lines(result.rounded or result, decimal_text if result.rounded else shown)
     if result.rounded:
@@ -83,7 +89,7 @@ def _value_text(result: Facts) -> str:
     return with_decimal(result.distortion)
 
 
-def _instance_lines(result: Facts, text: Writer) -> list[tuple[str, str]]:
+def _instance_lines(result: Facts, text: Writer) -> list[Line]:
     outcome = result.outcome
     word, own = cost_word(outcome.maximised), not built_in_objective(result.objective)
     cost = word if len(outcome.lottery) == 1 else f"expected {word}"
@@ -96,7 +102,7 @@ def _instance_lines(result: Facts, text: Writer) -> list[tuple[str, str]]:
     if text is not shown and len(outcome.lottery) == 1:
         winner = text(outcome.lottery[0][0])
     lines = [
-        *_told(result, text),
+        *_mark_lines(result, text),
         ("winner", f"{winner}, {cost} {below}{figure(outcome.cost)}"),
         ("optimum", f"{text(outcome.optimum)}, {word} {above}{figure(outcome.optimal_cost)}{how}"),
         ("distortion", _value_text(result) + status),
@@ -125,13 +131,13 @@ def _instance_lines(result: Facts, text: Writer) -> list[tuple[str, str]]:
             )
         )
     if outcome.doubted:
-        lines.append(("doubted", doubt_text(result)))
+        lines.append(("doubted", _doubt_text(result)))
     if result.second_opinion:
         lines.append(("second opinion", result.second_opinion))
     return lines + reading_notes(result)
 
 
-def _verdict_lines(result: Facts) -> list[tuple[str, str]]:
+def _verdict_lines(result: Facts) -> list[Line]:
     lines = [("approached", _approach(result))] if result.rounded and result.approached else []
     if bound := result.bound:
         caveat = f" ({bound.caveat})" if bound.caveat else ""
@@ -154,7 +160,7 @@ def _verdict_lines(result: Facts) -> list[tuple[str, str]]:
     return lines
 
 
-def doubt_text(result: Facts) -> str:
+def _doubt_text(result: Facts) -> str:
     cause = (
         "the second opinion disagrees with"
         if result.second_opinion
@@ -163,29 +169,31 @@ def doubt_text(result: Facts) -> str:
     return f"{cause} this answer, so it breaks no claim or bound"
 
 
-def _told(result: Facts, text: Writer) -> list[tuple[str, str]]:
+def _mark_lines(result: Facts, text: Writer) -> list[Line]:
+    """The lines on the candidates and the prediction."""
     lines = []
     if sites := result.candidates:
-        lines.append(("candidates", " ".join(map(text, sites[:40])) + " …" * (len(sites) > 40)))
-    if result.prediction_error is not None:
-        error = result.prediction_error
+        more = " …" * (len(sites) > _MOST_SITES)
+        lines.append(("candidates", " ".join(map(text, sites[:_MOST_SITES])) + more))
+    error, prediction = result.prediction_error, result.prediction
+    if error is not None and prediction is not None:
         least = is_least_error(error, result.objective, result.setting, result.outcome.instance)
         size = f"error {'at most ' * (not least)}{brief(error)} × the optimal cost"
         size = size if error else "on an optimum"
         size = "off the optimum, which costs 0" if error == math.inf else size
         loose = "; measured from an optimum that is only close" * result.outcome.loose
-        lines.append(("prediction", f"{text(result.prediction)}, {size}{loose}"))
+        lines.append(("prediction", f"{text(prediction)}, {size}{loose}"))
         if result.setting.keeps_order:
             lines.append(("", "a prediction is put in ascending order, however it was given"))
     return lines
 
 
-def reading_notes(result: Facts) -> list[tuple[str, str]]:
+def reading_notes(result: Facts) -> list[Line]:
     """Where a proof is of the code as meant on paper, and not as the machine runs it."""
     notes, lines = result.certificate or {}, []
     if rounded := notes.get("rounded_constants"):
-        shown = ", ".join(map(str, rounded[:4])) + (" …" if len(rounded) > 4 else "")
-        lines.append(("rounded", f"the proof reads each rounded constant as its decimal: {shown}"))
+        some = ", ".join(map(str, rounded[:4])) + (" …" if len(rounded) > 4 else "")
+        lines.append(("rounded", f"the proof reads each rounded constant as its decimal: {some}"))
     if notes.get("floats_read_as_exact"):
         lines.append(
             ("floats", "the code turns positions into floats; the proof reads them as exact")
@@ -219,6 +227,7 @@ def claim_verdict(result: Facts) -> str:
 
 
 def _approach(result: Facts) -> str:
+    """Why the worst case is more than the instance's own distortion."""
     own = with_decimal(result.outcome.distortion)
     if result.proved and result.approached:
         return f"the supremum is approached, not attained; this instance has {own}"
