@@ -1,18 +1,17 @@
-"""results/all-sizes.md: every built-in mechanism that can be proved, under every objective."""
+"""Writes results/all-sizes.md: each built-in mechanism that can be proved, at all sizes."""
 
-import json
 from pathlib import Path
 
 from adversary.files.writing import write_atomically
 from adversary.problem.bounds import THEOREMS
-from adversary.proving import prove as prove_worst_case
-from adversary.reading.decoding import parse_json, read_text
-from adversary.results.result_file import Document, checked
-from adversary.verification.verifying import verify
+from adversary.reproduction.experiment import Experiment, load_verified
+from adversary.reproduction.tables import as_markdown
+from adversary.results.result_file import Document
+from adversary.theorems.latex import formula, number
+from adversary.words.page import Table
 from adversary.words.text import latex, latex_table
 from mechanisms.builtin.catalogue import built_in
 from mechanisms.builtin.rules import RULES
-from mechanisms.errors import InputError
 from mechanisms.radicals import parse_real, pretty
 from objectives.standard import PAPER_OBJECTIVES
 
@@ -28,6 +27,13 @@ _MECHANISMS = [
     if rule.picks_a_point
     for within in _RULES
 ]
+ALL_SIZES_EXPERIMENTS = {
+    PROOFS: [
+        Experiment(name, objective, None, proof=True)
+        for name in _MECHANISMS
+        for objective in PAPER_OBJECTIVES
+    ]
+}
 _PAGE = """\
 # Every size at once
 
@@ -48,39 +54,22 @@ that mechanism in the paper's Table 1.
 """
 
 
-def write_all_sizes(folder: Path, *, prove: bool) -> list[Path]:
-    """Without `prove`, the saved results are read. Nothing is tabulated that does not verify."""
-    cells = [(name, objective) for name in _MECHANISMS for objective in PAPER_OBJECTIVES]
-    if prove:
-        proved = (prove_worst_case(*cell, "all", "all").to_json() for cell in cells)
-        lines = (json.dumps(document, separators=(",", ":")) + "\n" for document in proved)
-        write_atomically(folder / PROOFS, "".join(lines))
-    documents = _load(folder / PROOFS, cells)
-    header = ["mechanism", *PAPER_OBJECTIVES]
-    rows = [[name, *(_cell(documents[name, o]) for o in PAPER_OBJECTIVES)] for name in _MECHANISMS]
-    table = "\n".join(f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows))
+def write_all_sizes(folder: Path) -> list[Path]:
+    documents = load_verified(folder / PROOFS, ALL_SIZES_EXPERIMENTS[PROOFS])
+    proved = {(document["mechanism"], document["objective"]): document for document in documents}
+    header, rows, latex_rows = ["mechanism", *PAPER_OBJECTIVES], [], []
+    for name in _MECHANISMS:
+        own = [proved[name, objective] for objective in PAPER_OBJECTIVES]
+        rows.append([name, *map(_markdown_entry, own)])
+        latex_rows.append([latex(name), *map(_latex_entry, own)])
+    page = _PAGE.format(proofs=PROOFS, table=as_markdown(Table(rows, header)))
     return [
-        write_atomically(folder / "all-sizes.md", _PAGE.format(proofs=PROOFS, table=table)),
-        write_atomically(folder / "all-sizes.tex", _latex(header, documents)),
+        write_atomically(folder / "all-sizes.md", page),
+        write_atomically(folder / "all-sizes.tex", latex_table(header, latex_rows, escape=False)),
     ]
 
 
-def _load(path: Path, cells: list[tuple[str, str]]) -> dict[tuple[str, str], Document]:
-    advice = "run `adversary reproduce` without --plots-only"
-    if not path.is_file():
-        raise InputError(f"{path} is missing; {advice}")
-    lines = read_text(path).splitlines()
-    documents = [checked(parse_json(line, str(path), exact=False), str(path)) for line in lines]
-    keys = ("mechanism", "objective", "districts", "district_size")
-    if [tuple(map(d.get, keys)) for d in documents] != [(*cell, "all", "all") for cell in cells]:
-        raise InputError(f"{path} holds other results than expected; {advice}")
-    for document in documents:
-        if problems := verify(document).problems:
-            raise InputError(f"{path} does not verify ({problems[0]}); {advice}")
-    return dict(zip(cells, documents))
-
-
-def _cell(document: Document) -> str:
+def _markdown_entry(document: Document) -> str:
     if growth := document["growth"]:
         return f"∞, Θ({growth['order']})"
     value, size = parse_real(document["distortion"]), document["smallest_size"]
@@ -91,13 +80,7 @@ def _cell(document: Document) -> str:
     return f"{mark}{pretty(value)}{mark}, " + (f"{size[0]}×{size[1]}" if size else "*limit*")
 
 
-def _latex(header: list[str], documents: dict[tuple[str, str], Document]) -> str:
-    from adversary.theorems.latex import formula, number
-
-    def cell(document: Document) -> str:
-        growth = document["growth"]
-        text = f"Θ({growth['order']})" if growth else number(parse_real(document["distortion"]))
-        return formula(f"${text}$")
-
-    rows = [[latex(m), *(cell(documents[m, o]) for o in PAPER_OBJECTIVES)] for m in _MECHANISMS]
-    return latex_table(header, rows, escape=False)
+def _latex_entry(document: Document) -> str:
+    growth = document["growth"]
+    text = f"Θ({growth['order']})" if growth else number(parse_real(document["distortion"]))
+    return formula(f"${text}$")

@@ -1,11 +1,9 @@
-"""The searches behind results/, by the name of the file that holds each group."""
+"""The experiments behind results/README.md, which are those in the paper's setting."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from adversary.problem.bounds import BEST, THEOREMS
-from adversary.proving import prove
-from adversary.searching import worst_case
+from adversary.reproduction.experiment import Experiment, Size
 from objectives.standard import PAPER_OBJECTIVES
 
 CLASSES = ("unrestricted", "strategyproof")
@@ -15,27 +13,14 @@ MATRIX_SIZE = (4, 8)
 _NEAR_TIGHT = {"quantile-of-rightmost": (239, 2), "rightmost-of-quantile": (2, 239)}
 
 
-@dataclass(frozen=True)
-class Experiment:
-    mechanism: str
-    objective: str
-    districts: int
-    size: int
-    budget: int = 20_000
-    claim: str | None = None
-    explain: bool = False
-    proof: bool = False
-
-    def run(self) -> dict[str, Any]:
-        problem = self.mechanism, self.objective, self.districts, self.size
-        if self.proof:
-            return prove(*problem).to_json()
-        options: dict[str, Any] = {"claim": self.claim, "explain": self.explain, "pace": "fast"}
-        return worst_case(*problem, budget=self.budget, seed=0, **options).to_json()
+def _search(
+    mechanism: str, objective: str, size: Size, budget: int = 20_000, **options: object
+) -> Experiment:
+    return Experiment(mechanism, objective, size, {"budget": budget, "pace": "fast", **options})
 
 
 @dataclass(frozen=True)
-class Slip:
+class Misreading:
     """A natural misreading of the paper, and the built-in mechanism that it comes to."""
 
     title: str
@@ -44,23 +29,24 @@ class Slip:
 
 
 SLIPS = {
-    "median": Slip(
+    "median": Misreading(
         "The median as the ⌊n/2⌋-th point",
         "Section 3 calls the median of medians ⌊λ/2⌋-Statistic-of-⌊k/2⌋-Statistic. At 3×3 that "
         "picks the leftmost point twice.",
-        Experiment("statistic(1)-of-statistic(1)", "sum", 3, 3, claim="3"),
+        _search("statistic(1)-of-statistic(1)", "sum", (3, 3), claim="3"),
     ),
-    "whole-agent-trimming": Slip(
+    "whole-agent-trimming": Misreading(
         "Trimming whole agents",
         "Dropping ⌊λ/4⌋ whole agents from each end drops none at λ = 3, which leaves the mean.",
-        Experiment("median-of-avg", "sum", 2, 3, claim="2"),
+        _search("median-of-avg", "sum", (2, 3), claim="2"),
     ),
-    "rounding-down": Slip(
+    "rounding-down": Misreading(
         "Rounding (1−1/√2)λ down",
         "At λ = 6 that is the first agent instead of the second.",
-        Experiment("rightmost-of-statistic(1)", "max-of-sum", 2, 6, claim="1+sqrt(2)"),
+        _search("rightmost-of-statistic(1)", "max-of-sum", (2, 6), claim="1+sqrt(2)"),
     ),
 }
+# The paper's Table 1: the best mechanism for each objective and class.
 CELLS = {
     f"{objective}-{kind}": theorem
     for objective, theorems in BEST.items()
@@ -68,39 +54,42 @@ CELLS = {
 }
 
 
-def experiments() -> dict[str, list[Experiment]]:
-    """A .json file holds one result, and a .jsonl file one a line."""
-    groups: dict[str, list[Experiment]] = {}
+def _by_file() -> dict[str, list[Experiment]]:
+    files: dict[str, list[Experiment]] = {}
     for name, theorem in CELLS.items():
-        problem = (
-            theorem.mechanism,
-            theorem.objective,
-            *_NEAR_TIGHT.get(theorem.mechanism, MATRIX_SIZE),
-        )
-        groups[f"proofs/{name}.json"] = [Experiment(*problem, proof=True)]
-        groups[f"witnesses/{name}.json"] = [Experiment(*problem)]
-    for name, slip in SLIPS.items():
-        groups[f"witnesses/slip-{name}.json"] = [slip.experiment]
-    groups["witnesses/lemma-moves.json"] = [
-        Experiment("median-of-truncated-avg", "sum", *MATRIX_SIZE, explain=True)
-    ]
-    groups["witnesses/matrix.jsonl"] = [
-        Experiment(name, objective, *MATRIX_SIZE, 5_000)
-        for name in THEOREMS
-        for objective in PAPER_OBJECTIVES
-    ]
-    groups["witnesses/by-size.jsonl"] = [
-        Experiment(name, theorem.objective, n, n, 4_000)
-        for name, theorem in THEOREMS.items()
-        for n in range(1, 31)
-    ]
+        size = _NEAR_TIGHT.get(theorem.mechanism, MATRIX_SIZE)
+        problem = theorem.mechanism, theorem.objective, size
+        files[f"proofs/{name}.json"] = [Experiment(*problem, proof=True)]
+        files[f"witnesses/{name}.json"] = [_search(*problem)]
+    for name, misreading in SLIPS.items():
+        files[f"witnesses/slip-{name}.json"] = [misreading.experiment]
     ranks = range(1, HEAT_MAP_SIZE + 1)
-    groups["witnesses/statistics.jsonl"] = [
-        Experiment(
-            f"statistic({p})-of-statistic({q})", objective, HEAT_MAP_SIZE, HEAT_MAP_SIZE, 3_000
-        )
-        for objective in PAPER_OBJECTIVES
-        for p in ranks
-        for q in ranks
-    ]
-    return groups
+    return files | {
+        "witnesses/lemma-moves.json": [
+            _search("median-of-truncated-avg", "sum", MATRIX_SIZE, explain=True)
+        ],
+        "witnesses/matrix.jsonl": [
+            _search(name, objective, MATRIX_SIZE, 5_000)
+            for name in THEOREMS
+            for objective in PAPER_OBJECTIVES
+        ],
+        "witnesses/by-size.jsonl": [
+            _search(name, theorem.objective, (n, n), 4_000)
+            for name, theorem in THEOREMS.items()
+            for n in range(1, 31)
+        ],
+        "witnesses/statistics.jsonl": [
+            _search(
+                f"statistic({p})-of-statistic({q})",
+                objective,
+                (HEAT_MAP_SIZE, HEAT_MAP_SIZE),
+                3_000,
+            )
+            for objective in PAPER_OBJECTIVES
+            for p in ranks
+            for q in ranks
+        ],
+    }
+
+
+PAPER_EXPERIMENTS = _by_file()

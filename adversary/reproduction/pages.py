@@ -1,4 +1,4 @@
-"""results/README.md, and its tables in LaTeX."""
+"""Writes results/README.md, the page of the paper's own results, and its tables in LaTeX."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -6,14 +6,15 @@ from pathlib import Path
 from adversary.files.writing import write_atomically
 from adversary.problem.bounds import THEOREMS
 from adversary.reproduction.experiments import CELLS, HEAT_MAP_SIZE, SLIPS
+from adversary.reproduction.tables import as_latex, as_markdown
 from adversary.result import Result
 from adversary.results.summary import gap_text
-from adversary.words.text import brief, latex_table
+from adversary.words.page import Table
+from adversary.words.text import brief
 from mechanisms.instance import describe, describe_sizes
 from objectives.standard import PAPER_OBJECTIVES
 
-Results = Mapping[str, Sequence[Result]]
-Table = tuple[list[str], list[list[str]]]
+Results = Mapping[str, Sequence[Result]]  # by the name of their file
 
 _PAGE = """\
 # The paper's results, regenerated
@@ -73,7 +74,7 @@ From a random instance to a worst case of `median-of-truncated-avg`
 ## Three slips
 {slips}"""
 
-_SLIP = """
+_MISREADING = """
 ### {slip.title}
 
 {slip.explanation} The mechanism is then `{result.mechanism}`. On `{instance}` its distortion for
@@ -85,69 +86,53 @@ _SLIP = """
 
 
 def _table_1(results: Results) -> Table:
-    header = [
-        "objective",
-        "class",
-        "mechanism",
-        "bound",
-        "source",
-        "size",
-        "found",
-        "proved",
-        "gap",
-    ]
+    header = ["objective", "class", "mechanism", "bound", "source", "size", "found", "proved"]
     rows = []
     for name, theorem in CELLS.items():
         (found,), (proof,) = results[f"witnesses/{name}.json"], results[f"proofs/{name}.json"]
         cell = [theorem.objective, name.rpartition("-")[2], theorem.mechanism]
         figures = [describe_sizes(found.sizes), brief(found.distortion), brief(proof.distortion)]
-        rows.append([*cell, theorem.bound.pretty(), theorem.source, *figures, gap_text(found)])
-    return header, rows
+        links = (
+            f"[witness](witnesses/{name}.json), [figure](figures/{name}.png), "
+            f"[TikZ](figures/{name}.tex), [certificate](proofs/{name}.json)"
+        )
+        rows.append(
+            [*cell, theorem.bound.pretty(), theorem.source, *figures, gap_text(found), links]
+        )
+    return Table(rows, [*header, "gap", "files"])
 
 
 def _matrix(results: Results) -> Table:
     values = {(r.mechanism, r.objective): r.distortion for r in results["witnesses/matrix.jsonl"]}
     rows = [[name, *(brief(values[name, o]) for o in PAPER_OBJECTIVES)] for name in THEOREMS]
-    return ["mechanism", *PAPER_OBJECTIVES], rows
+    return Table(rows, ["mechanism", *PAPER_OBJECTIVES])
 
 
-def markdown(header: list[str], rows: list[list[str]]) -> str:
-    return "\n".join(f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows))
+def _misreading_section(results: Results, name: str) -> str:
+    (result,) = results[f"witnesses/slip-{name}.json"]
+    assert result.claim
+    return _MISREADING.format(
+        name=name,
+        slip=SLIPS[name],
+        result=result,
+        instance=describe(result.outcome.instance),
+        value=brief(result.distortion),
+        relation="above" if result.claim_broken else "within",
+        claim=result.claim.pretty(),
+    )
 
 
 def write_pages(results: Results, folder: Path) -> list[Path]:
-    header, rows = _table_1(results)
-    links = [
-        f"[witness](witnesses/{name}.json), [figure](figures/{name}.png), "
-        f"[TikZ](figures/{name}.tex), [certificate](proofs/{name}.json)"
-        for name in CELLS
-    ]
-    slips = []
-    for name, slip in SLIPS.items():
-        (result,) = results[f"witnesses/slip-{name}.json"]
-        assert result.claim
-        slips.append(
-            _SLIP.format(
-                name=name,
-                slip=slip,
-                result=result,
-                instance=describe(result.outcome.instance),
-                value=brief(result.distortion),
-                relation="above" if result.claim_broken else "within",
-                claim=result.claim.pretty(),
-            )
-        )
+    table_1, matrix = _table_1(results), _matrix(results)
     page = _PAGE.format(
-        table=markdown([*header, "files"], [[*row, link] for row, link in zip(rows, links)]),
+        table=as_markdown(table_1),
         matrix_size=describe_sizes(results["witnesses/matrix.jsonl"][0].sizes),
-        matrix=markdown(*_matrix(results)),
+        matrix=as_markdown(matrix),
         heat=HEAT_MAP_SIZE,
-        slips="".join(slips),
+        slips="".join(_misreading_section(results, name) for name in SLIPS),
     )
-    source = header.index("source")  # left out, so that the table fits a page
-    header, *rows = (row[:source] + row[source + 1 :] for row in (header, *rows))
     return [
         write_atomically(folder / "README.md", page),
-        write_atomically(folder / "table1.tex", latex_table(header, rows)),
-        write_atomically(folder / "matrix.tex", latex_table(*_matrix(results))),
+        write_atomically(folder / "table1.tex", as_latex(table_1, without=("source", "files"))),
+        write_atomically(folder / "matrix.tex", as_latex(matrix)),
     ]

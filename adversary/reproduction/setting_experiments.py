@@ -1,62 +1,17 @@
-"""The searches of results/settings.md: cited bounds outside the paper, and districts elsewhere."""
+"""The experiments behind results/settings.md: cited bounds, and districts in other settings."""
 
-import json
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from pathlib import Path
-from typing import Any
-
-from adversary.files.writing import write_atomically
 from adversary.problem.citations import GOLDEN_QUANTILE
-from adversary.result import Result
-from adversary.results.result_file import Document
-from adversary.searching import worst_case
-from mechanisms.guarding.workers import in_any_order
-from mechanisms.instance import Kind
+from adversary.reproduction.experiment import Experiment, Size
 
 CITED = "witnesses/published.jsonl"
 
-Size = int | tuple[int, int]  # the number of agents, or the number of districts and their size
 
-
-@dataclass(frozen=True)
-class Ladder:
-    """Searches at sizes that divide each other. Each starts from copies of the last witness."""
-
-    mechanism: str
-    objective: str
-    sizes: tuple[Size, ...]
-    budget: int
-    setting: Mapping[str, Any] = field(default_factory=dict, hash=False)
-
-    def run(self) -> list[Document]:
-        results: list[Result] = []
-        for size in self.sizes:
-            options = {"search": "moves", "budget": self.budget, **self.setting}
-            if isinstance(size, int):
-                options["agents"] = size
-            elif results:
-                options["start"] = _copied(results[-1], *size)
-            else:  # the later ones build on it
-                options |= {"districts": size[0], "district_size": size[1]}
-                options["budget"] = 2 * self.budget
-            results.append(worst_case(self.mechanism, self.objective, seed=0, **options))
-            if results[-1].interrupted:
-                raise KeyboardInterrupt
-        return [result.to_json() for result in results]
-
-
-def _copied(result: Result, districts: int, size: int) -> Result:
-    across, within = districts // len(result.sizes), size // result.sizes[0]
-    instance = result.outcome.instance.with_kinds(
-        Kind(copies * across, tuple(c.holding(c.count * within) for c in district))
-        for copies, district in result.outcome.instance.kinds
-    )
-    return replace(result, outcome=replace(result.outcome, instance=instance))
-
-
-def _once(mechanism: str, objective: str, size: Size, **setting: Any) -> Ladder:
-    return Ladder(mechanism, objective, (size,), 1_500, setting)
+def _once(mechanism: str, objective: str, size: int | Size, **setting: object) -> Experiment:
+    """A search at one size. A single number is that of the agents, without districts."""
+    options = {"search": "moves", **setting}
+    if isinstance(size, int):
+        return Experiment(mechanism, objective, None, options | {"budget": 1_500, "agents": size})
+    return Experiment(mechanism, objective, size, options | {"budget": 3_000})
 
 
 _CITED = [
@@ -90,27 +45,29 @@ _SINGLE = tuple((k, 1) for k in (2, 4, 8, 16, 32))
 _ON_SUM = [(f"median-of-{rule}", "sum") for rule in ("medians", "avg", "truncated-avg")]
 
 
-def _ladders(
-    problems: list[tuple[str, str]], sizes: tuple[Size, ...], budget: int, **setting: Any
-) -> list[Ladder]:
-    return [Ladder(*problem, sizes, budget, setting) for problem in problems]
+def _growing(
+    problems: list[tuple[str, str]], sizes: tuple[Size, ...], budget: int, **setting: object
+) -> list[Experiment]:
+    """For each mechanism and objective, a search at each size. `budget` is that of the first."""
+    options = {"search": "moves", "budget": budget, **setting}
+    return [Experiment(*problem, sizes[0], options, larger_sizes=sizes[1:]) for problem in problems]
 
 
-LADDERS = {
+SETTING_EXPERIMENTS = {
     CITED: _CITED,
-    "witnesses/plane.jsonl": _ladders(
+    "witnesses/plane.jsonl": _growing(
         [*_ON_SUM, ("median-of-medians", "max"), ("median-of-midpoints", "max")],
         _SQUARE,
-        1_500,
+        3_000,
         space="plane",
     ),
-    "witnesses/candidates.jsonl": _ladders(
+    "witnesses/candidates.jsonl": _growing(
         [*_ON_SUM, ("median-of-midpoints", "sum-of-max"), (GOLDEN_QUANTILE, "sum-of-max")],
         _SQUARE,
-        1_500,
+        3_000,
         candidates=3,
     ),
-    "witnesses/two-facilities.jsonl": _ladders(
+    "witnesses/two-facilities.jsonl": _growing(
         [
             ("two-extremes-of-median", "sum"),
             ("two-extremes-of-avg", "sum"),
@@ -118,31 +75,13 @@ LADDERS = {
             ("two-extremes-of-midpoint", "max"),
         ],
         _SQUARE,
-        300,
+        600,
         facilities=2,
     ),
-    "witnesses/two-facilities-single.jsonl": _ladders(
+    "witnesses/two-facilities-single.jsonl": _growing(
         [("two-extremes-of-median", "sum"), ("proportional-of-median", "sum")],
         _SINGLE,
-        1_000,
+        2_000,
         facilities=2,
     ),
 }
-
-
-def setting_experiments() -> dict[str, list[Ladder]]:
-    """For each file, the ladder of each line."""
-    return {name: [each for each in group for _ in each.sizes] for name, group in LADDERS.items()}
-
-
-def run_settings(folder: Path, jobs: int) -> None:
-    tasks = [ladder for group in LADDERS.values() for ladder in group]
-    found = {}
-    with in_any_order(Ladder.run, tasks, jobs) as answers:
-        for task, documents in answers:
-            if isinstance(documents, Exception):
-                raise documents
-            found[task] = documents
-    for name, group in LADDERS.items():
-        lines = (json.dumps(d, separators=(",", ":")) + "\n" for t in group for d in found[t])
-        write_atomically(folder / name, "".join(lines))

@@ -1,18 +1,19 @@
-"""results/settings.md, and its first table in LaTeX."""
+"""Writes results/settings.md, the page of other settings, and its first table in LaTeX."""
 
 from collections.abc import Sequence
 from itertools import groupby
 from pathlib import Path
-from typing import Any
 
 from adversary.evaluating import evaluate
 from adversary.files.writing import write_atomically
 from adversary.problem.bounds import citation_for
 from adversary.problem.settings import describe_problem
-from adversary.reproduction.pages import Results, markdown
+from adversary.reproduction.pages import Results
 from adversary.reproduction.setting_experiments import CITED
+from adversary.reproduction.tables import as_latex, as_markdown
 from adversary.result import Result
-from adversary.words.text import brief, latex_table
+from adversary.words.page import Table
+from adversary.words.text import brief
 from mechanisms.instance import describe, describe_sizes
 from mechanisms.mechanism import resolve
 
@@ -77,10 +78,9 @@ same distortion at 8×8 and beyond, so a lower value there is not the worst case
 
 {given}
 """
-_GIVEN: list[tuple[str, str, dict[str, Any]]] = [
-    ("median-of-truncated-avg", "(0, 0)×3 (1, 10)×4 (3, 0) | (1, 10)×8", {"space": "plane"}),
-]
-GROUNDS = ("plane", "candidates", "two-facilities", "two-facilities-single")
+_GIVEN = "(0, 0)×3 (1, 10)×4 (3, 0) | (1, 10)×8"  # an instance that a short search misses
+_PROBLEM_HEADER = ("mechanism", "setting", "objective")
+_BY_SIZE = ("plane", "candidates", "two-facilities", "two-facilities-single")
 PICTURED = {  # each figure's mechanism and number of agents
     "nearest-to-extremes": ("nearest-to-extremes", 9),
     "coordinate-median": ("median", 7),
@@ -94,23 +94,22 @@ def curves(results: Sequence[Result]) -> list[list[Result]]:
 
 
 def write_setting_pages(results: Results, folder: Path) -> list[Path]:
-    header = ["mechanism", "setting", "objective", "cited", "cited, here", "found"]
-    rows = [_cited_row(result) for result in results[CITED]]
+    header = [*_PROBLEM_HEADER, "cited", "cited, here", "found", "instance", "source"]
+    cited = Table([_cited_row(result) for result in results[CITED]], header)
     page = _PAGE.format(
         data=CITED,
-        cited=markdown([*header, "instance", "source"], rows),
+        cited=as_markdown(cited),
         pictures="\n\n".join(
             f"![The worst instance found for {name}](figures/{name}.png)" for name in PICTURED
         ),
         given=_given(),
-        **{name: _by_size(results[f"witnesses/{name}.jsonl"]) for name in GROUNDS},
+        **{name: _by_size(results[f"witnesses/{name}.jsonl"]) for name in _BY_SIZE},
     )
-    shown = (0, 1, 2, 4, 5)  # so that the table fits a page
-    short = [[row[i] for i in shown] for row in (header, *rows)]
+    short = as_latex(cited, without=("cited", "instance", "source"))
     note = "% a dagger marks a bound that was not seen in its source's abstract\n"
     return [
         write_atomically(folder / "settings.md", page),
-        write_atomically(folder / "published.tex", note + latex_table(short[0], short[1:])),
+        write_atomically(folder / "published.tex", note + short),
     ]
 
 
@@ -118,17 +117,8 @@ def _cited_row(result: Result) -> list[str]:
     mechanism = resolve(result.mechanism, setting=result.setting)
     cited = citation_for(mechanism, result.objective, result.sizes)
     assert cited
-    citation = cited[0]
-    return [
-        result.mechanism,
-        describe_problem(result.setting, result.sizes),
-        result.objective,
-        citation.formula,
-        _bound(result),
-        brief(result.distortion),
-        _instance(result),
-        citation.source,
-    ]
+    citation, values = cited[0], [_bound(result), brief(result.distortion)]
+    return [*_problem(result), citation.formula, *values, _instance(result), citation.source]
 
 
 def _by_size(results: Sequence[Result]) -> str:
@@ -139,22 +129,17 @@ def _by_size(results: Sequence[Result]) -> str:
         names = [worst.mechanism, worst.objective]
         rows.append([*names, *values, _bound(worst), _instance(worst)])
     sizes = [f"found, {describe_sizes(result.sizes)}" for result in found[0]]
-    return markdown(["mechanism", "objective", *sizes, "cited", "instance"], rows)
+    return as_markdown(Table(rows, ["mechanism", "objective", *sizes, "cited", "instance"]))
 
 
 def _given() -> str:
-    results = [evaluate(instance, name, "sum", **setting) for name, instance, setting in _GIVEN]
-    rows = [
-        [
-            r.mechanism,
-            describe_problem(r.setting, r.sizes),
-            "sum",
-            brief(r.distortion),
-            _instance(r),
-        ]
-        for r in results
-    ]
-    return markdown(["mechanism", "setting", "objective", "found", "instance"], rows)
+    result = evaluate(_GIVEN, "median-of-truncated-avg", "sum", space="plane")
+    row = [*_problem(result), brief(result.distortion), _instance(result)]
+    return as_markdown(Table([row], [*_PROBLEM_HEADER, "found", "instance"]))
+
+
+def _problem(result: Result) -> list[str]:
+    return [result.mechanism, describe_problem(result.setting, result.sizes), result.objective]
 
 
 def _bound(result: Result) -> str:
@@ -163,7 +148,7 @@ def _bound(result: Result) -> str:
 
 
 def _instance(result: Result) -> str:
-    """A bar parts districts, and would part the table's cells too."""
+    """The bars between districts are escaped, or they would end the table's cell."""
     shown = result.rounded or result
     text = "`" + describe(shown.outcome.instance).replace("|", r"\|") + "`"
     return text + f", rounded, with {brief(shown.distortion)}" * (shown is not result)

@@ -10,8 +10,8 @@ import pytest
 
 import adversary
 from adversary.reproduction.all_sizes import PROOFS
-from adversary.reproduction.experiments import CELLS, SLIPS, experiments
-from adversary.reproduction.setting_experiments import LADDERS
+from adversary.reproduction.experiments import CELLS, PAPER_EXPERIMENTS, SLIPS
+from adversary.reproduction.setting_experiments import SETTING_EXPERIMENTS
 from objectives.standard import PAPER_OBJECTIVES
 from tests.reference.all_sizes import ALL_SIZES
 from tests.support import ROOT
@@ -32,7 +32,7 @@ def committed():
 
 def test_every_witness_verifies_and_plots_only_redraws_the_same_tables(tmp_path):
     names = {p.relative_to(RESULTS).as_posix() for p in committed() if ".json" in p.suffix}
-    assert names == {*experiments(), *LADDERS, PROOFS}
+    assert names == {*PAPER_EXPERIMENTS, *SETTING_EXPERIMENTS, PROOFS}
     for folder in ("witnesses", "proofs"):
         shutil.copytree(RESULTS / folder, tmp_path / folder)
     assert not adversary.reproduce(tmp_path, plots_only=True).bound_broken  # it verifies each
@@ -45,7 +45,7 @@ def test_every_witness_verifies_and_plots_only_redraws_the_same_tables(tmp_path)
 def test_plots_only_refuses_a_missing_or_tampered_witness(tmp_path):
     with pytest.raises(adversary.InputError, match="missing"):
         adversary.reproduce(tmp_path, plots_only=True)
-    name = next(iter(experiments()))
+    name = next(iter(PAPER_EXPERIMENTS))
     (tmp_path / name).parent.mkdir()
     (tmp_path / name).write_text(json.dumps(stored(name)[0] | {"distortion": "9"}))
     with pytest.raises(adversary.InputError, match="does not verify"):
@@ -54,7 +54,8 @@ def test_plots_only_refuses_a_missing_or_tampered_witness(tmp_path):
 
 def test_a_search_run_again_finds_the_committed_value():
     name = "witnesses/sum-of-max-strategyproof.json"
-    assert experiments()[name][0].run()["distortion"] == stored(name)[0]["distortion"] == "408/169"
+    (again,) = PAPER_EXPERIMENTS[name][0].run()
+    assert again["distortion"] == stored(name)[0]["distortion"] == "408/169"
 
 
 def test_table_1_is_near_tight_and_proved():

@@ -9,7 +9,7 @@ from itertools import pairwise
 import pytest
 
 from adversary.problem.citations import CITATIONS
-from adversary.reproduction.setting_experiments import CITED, LADDERS
+from adversary.reproduction.setting_experiments import CITED, SETTING_EXPERIMENTS
 from tests.adversary.test_results import RESULTS, stored
 
 
@@ -40,9 +40,9 @@ def test_the_plane_is_at_least_as_bad_as_the_line_in_it():
     assert all(a["distortion_float"] < b["distortion_float"] for a, b in pairwise(rows))
 
 
-def test_a_ladder_run_again_gives_the_committed_lines():
+def test_a_search_of_growing_sizes_run_again_gives_the_committed_lines():
     name = "witnesses/two-facilities.jsonl"
-    again = json.loads(json.dumps(LADDERS[name][0].run()))
+    again = json.loads(json.dumps(SETTING_EXPERIMENTS[name][0].run()))
     for new, old in zip(again, stored(name)):
         assert (new["sizes"], new["distortion"]) == (old["sizes"], old["distortion"])
 

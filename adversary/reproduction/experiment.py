@@ -1,0 +1,119 @@
+"""One search or proof behind results/, and the files that hold the results of a list of them.
+
+A .json file holds one result, and a .jsonl file one a line.
+"""
+
+import json
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from adversary.files.writing import to_json_text, write_atomically
+from adversary.proving import prove
+from adversary.reading.decoding import parse_json, read_text
+from adversary.result import Result
+from adversary.results.result_file import Document, checked
+from adversary.searching import worst_case
+from adversary.verification.verifying import verify
+from mechanisms.errors import InputError
+from mechanisms.guarding.workers import in_any_order
+from mechanisms.instance import Kind
+
+Size = tuple[int, int]  # the number of districts, and their size
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """A search at seed 0 with the keywords `options`, or else a proof.
+
+    Without a `size`, a search is of flat agents and a proof is of all sizes. A search goes on
+    through `larger_sizes`, each a multiple of the one before. Those start from copies of the last
+    witness, and so get half the budget.
+    """
+
+    mechanism: str
+    objective: str
+    size: Size | None
+    options: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    proof: bool = False
+    larger_sizes: tuple[Size, ...] = ()
+
+    def run(self) -> list[dict[str, Any]]:
+        """The result.json of each size. An interrupted search is the last."""
+        problem = self.mechanism, self.objective
+        if self.proof:
+            return [prove(*problem, *(self.size or ("all", "all"))).to_json()]
+        results = [worst_case(*problem, *(self.size or (None, None)), seed=0, **self.options)]
+        for size in self.larger_sizes:
+            if results[-1].interrupted:
+                break
+            options: dict[str, Any] = {**self.options, "budget": self.options["budget"] // 2}
+            results.append(
+                worst_case(*problem, start=_copied(results[-1], size), seed=0, **options)
+            )
+        return [result.to_json() for result in results]
+
+
+def _copied(result: Result, size: Size) -> Result:
+    """The result with each district and each agent repeated, to fill a larger size."""
+    across, within = size[0] // len(result.sizes), size[1] // result.sizes[0]
+    instance = result.outcome.instance.with_kinds(
+        Kind(kind.copies * across, tuple(c.holding(c.count * within) for c in kind.clusters))
+        for kind in result.outcome.instance.kinds
+    )
+    return replace(result, outcome=replace(result.outcome, instance=instance))
+
+
+def run_and_save(
+    by_file: Mapping[str, Sequence[Experiment]],
+    folder: Path,
+    jobs: int,
+    progress: Callable[[int, int], None] | None = None,
+) -> None:
+    """Run each experiment once, and write the files only when all have finished."""
+    tasks = list(dict.fromkeys(task for experiments in by_file.values() for task in experiments))
+    # The longest proof goes first, to keep all workers busy.
+    tasks.sort(key=lambda task: -task.size[1] if task.proof and task.size else 0)
+    found = {}
+    with in_any_order(Experiment.run, tasks, jobs) as answers:
+        for task, documents in answers:
+            if isinstance(documents, Exception):
+                raise documents
+            if documents[-1].get("search", {}).get("ended_by") == "interrupt":
+                raise KeyboardInterrupt
+            found[task] = documents
+            if progress:
+                progress(len(found), len(tasks))
+    for name, experiments in by_file.items():
+        write = _json_line if name.endswith(".jsonl") else to_json_text
+        texts = (write(document) for task in experiments for document in found[task])
+        write_atomically(folder / name, "".join(texts))
+
+
+def _json_line(document: dict[str, Any]) -> str:
+    return json.dumps(document, separators=(",", ":")) + "\n"
+
+
+def load_verified(path: Path, experiments: Sequence[Experiment]) -> list[Document]:
+    """The results in a file. Nothing is drawn or tabulated that does not verify."""
+    advice = "run `adversary reproduce` without --plots-only"
+    if not path.is_file():
+        raise InputError(f"{path} is missing; {advice}")
+    text, documents = read_text(path), []
+    for part in text.splitlines() if path.suffix == ".jsonl" else [text]:
+        documents.append(checked(parse_json(part, str(path), exact=False), str(path)))
+        if problems := verify(documents[-1]).problems:
+            raise InputError(f"{path} does not verify ({problems[0]}); {advice}")
+    stated = [
+        (d["mechanism"], d["objective"], d.get("districts") == d.get("district_size") == "all")
+        for d in documents
+    ]
+    expected = [
+        (task.mechanism, task.objective, task.proof and not task.size)
+        for task in experiments
+        for _ in (task.size, *task.larger_sizes)
+    ]
+    if stated != expected:
+        raise InputError(f"{path} holds other results than expected; {advice}")
+    return documents

@@ -1,0 +1,32 @@
+"""Writes results/: the experiments' JSON files first, and then each page and figure from those."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import adversary.plots  # noqa: F401  # it loads Matplotlib, whatever MPLBACKEND says
+from adversary.reproduction.all_sizes import ALL_SIZES_EXPERIMENTS, write_all_sizes
+from adversary.reproduction.experiment import load_verified, run_and_save
+from adversary.reproduction.experiments import PAPER_EXPERIMENTS
+from adversary.reproduction.figures import write_figures
+from adversary.reproduction.pages import Results, write_pages
+from adversary.reproduction.setting_experiments import SETTING_EXPERIMENTS
+from adversary.reproduction.setting_pages import write_setting_pages
+from adversary.result import result_from
+
+
+def write_results(
+    folder: Path, rerun: bool, jobs: int, progress: Callable[[int, int], None] | None
+) -> tuple[Results, list[Path]]:
+    """The results of one size, and the files made. Without `rerun`, the saved JSON is used."""
+    if rerun:
+        run_and_save(PAPER_EXPERIMENTS, folder, jobs, progress)
+        run_and_save(SETTING_EXPERIMENTS, folder, jobs)
+    results = {
+        name: list(map(result_from, load_verified(folder / name, experiments)))
+        for name, experiments in (PAPER_EXPERIMENTS | SETTING_EXPERIMENTS).items()
+    }
+    files = write_pages(results, folder) + write_setting_pages(results, folder)
+    files += write_figures(results, folder)
+    if rerun:
+        run_and_save(ALL_SIZES_EXPERIMENTS, folder, jobs=1)
+    return results, files + write_all_sizes(folder)

@@ -1,0 +1,20 @@
+"""Writes a table of results/ in Markdown for its page, and in LaTeX for a paper."""
+
+from collections.abc import Collection
+
+from adversary.words.page import Table
+from adversary.words.text import latex_table
+
+
+def as_markdown(table: Table) -> str:
+    lines = table.header, ["---"] * len(table.header), *table.rows
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+
+
+def as_latex(table: Table, without: Collection[str] = ()) -> str:
+    """The columns named in `without` are left out, so that the table fits a page."""
+    header, *rows = (
+        [text for title, text in zip(table.header, line) if title not in without]
+        for line in (table.header, *table.rows)
+    )
+    return latex_table(header, rows)
