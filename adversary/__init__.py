@@ -5,7 +5,7 @@ the user's own code raises `MechanismError`.
 """
 
 import importlib as _importlib
-import threading as _threading
+import pkgutil as _pkgutil
 import typing as _typing
 
 from adversary import _own_packages
@@ -17,6 +17,12 @@ with _own_packages.unshadowed():
     from adversary.searching import worst_case
     from mechanisms.builtin.steps import two_step
     from mechanisms.errors import InputError, MechanismError
+
+    # A user's module may later take one of these names. Whatever we import after that is still
+    # found, provided that the module or package directly below the name is loaded already.
+    for _name in ("mechanisms", "objectives", "searches"):
+        for _child in _pkgutil.iter_modules(_importlib.import_module(_name).__path__):
+            _importlib.import_module(f"{_name}.{_child.name}")
 
 __all__ = [
     "InputError",
@@ -43,7 +49,6 @@ _DEFERRED = {
     "tune": "adversary.tuning.minimax",
     "verify": "adversary.verification.verifying",
 }
-_importing = _threading.RLock()  # `unshadowed` edits sys.modules, which all threads share
 
 if _typing.TYPE_CHECKING:
     from adversary.checking.checkup import check
@@ -57,9 +62,7 @@ else:  # a type checker that saw this would accept any misspelt name
     def __getattr__(name: str) -> object:
         if name not in _DEFERRED:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        with _importing, _own_packages.unshadowed():
-            globals()[name] = getattr(_importlib.import_module(_DEFERRED[name]), name)
-        return globals()[name]
+        return getattr(_importlib.import_module(_DEFERRED[name]), name)
 
 
 def __dir__() -> list[str]:

@@ -4,7 +4,6 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from adversary._own_packages import unshadowed
 from adversary.files.writing import PathLike, writable_folder
 from adversary.problem.values import jobs_for
 from adversary.result import Result
@@ -48,8 +47,7 @@ def reproduce(
         >>> adversary.reproduce("results", plots_only=True).bound_broken
         False
     """
-    with unshadowed():
-        from adversary.reproduction.results_folder import write_results
+    from adversary.reproduction.results_folder import write_results
 
     workers = jobs_for(jobs)
     folder = Path(out) if plots_only else writable_folder(out)

@@ -24,8 +24,7 @@ import adversary
 
 theirs = {name: types.ModuleType(name) for name in ("mechanisms", "objectives", "searches")}
 sys.modules.update(theirs)
-import adversary.plots
-for module in pkgutil.walk_packages(adversary.plots.__path__, "adversary.plots."):
+for module in pkgutil.walk_packages(adversary.__path__, "adversary."):
     importlib.import_module(module.name)
 assert adversary.prove("median-of-medians", "sum", 2, 2).proved
 assert all(sys.modules[name] is module for name, module in theirs.items())
