@@ -22,7 +22,8 @@ from mechanisms.opinions.opinion import (
     without_floats,
 )
 from mechanisms.opinions.runs import while_quick
-from mechanisms.opinions.ties import meets_a_tie, tracked
+from mechanisms.opinions.ties import meets_a_tie
+from mechanisms.opinions.tracked import tracked
 from mechanisms.points import Location, Number, Position, coordinates, each_facility, facilities_of
 from objectives.custom import Custom
 from objectives.objective import Objective

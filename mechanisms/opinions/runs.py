@@ -19,7 +19,8 @@ from mechanisms.opinions.agreement import Reported
 from mechanisms.opinions.direct import DirectRun, with_float_parameters
 from mechanisms.opinions.exact_constants.comparison import PaperTwin
 from mechanisms.opinions.real_random import RealRandom
-from mechanisms.opinions.ties import Tracked, meets_a_tie, tracked
+from mechanisms.opinions.ties import meets_a_tie
+from mechanisms.opinions.tracked import Tracked, tracked
 from mechanisms.points import facilities_of
 
 RUNS = 300

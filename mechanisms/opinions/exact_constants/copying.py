@@ -23,8 +23,8 @@ from mechanisms.calling.keywords import WithKeywords
 from mechanisms.calling.reachable import CACHE, is_users_class, names_in
 from mechanisms.guarding.origins import is_users, source_of
 from mechanisms.opinions.exact_constants.arithmetic import Arithmetic
-from mechanisms.opinions.exact_constants.constants import carrying
 from mechanisms.opinions.exact_constants.rewriting import ARITHMETIC, rewritten
+from mechanisms.opinions.exact_constants.without_source import carrying
 from mechanisms.two_step import TwoStep
 
 T = TypeVar("T")

@@ -16,8 +16,8 @@ import numpy as np
 from mechanisms.calling.keywords import WithKeywords
 from mechanisms.calling.reachable import CACHE, names_in
 from searches.proofs.symbolic import arrays, stand_ins
-from searches.proofs.symbolic.state import is_followed
 from searches.proofs.symbolic.symbols import COPY
+from searches.proofs.symbolic.traced_code import is_followed
 
 _STAND_INS = stand_ins.STAND_INS | arrays.STAND_INS
 _STAND_INS[id(float)].dtype = np.dtype(float)  # how NumPy reads a class that it does not know

@@ -10,7 +10,7 @@ from typing import Any
 
 from searches.proofs.symbolic.bytecode import identity_test
 from searches.proofs.symbolic.symbols import Oracle, Unsupported, user_line
-from searches.proofs.symbolic.value_uses import followed
+from searches.proofs.symbolic.traced_code import followed
 
 IDENTITY = "the identity of positions (`is` or id(); compare with == or by index)"
 _OUTSIDE = {"getpid", "getenv", "input", "open", "now", "utcnow", "today", "times", "get_ident"}

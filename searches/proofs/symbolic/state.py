@@ -17,19 +17,11 @@ import numpy as np
 from mechanisms.calling.keywords import WithKeywords
 from mechanisms.calling.reachable import names_in
 from searches.proofs.symbolic.bytecode import constants_in
-from searches.proofs.symbolic.value_uses import followed
+from searches.proofs.symbolic.traced_code import is_followed
 
 _GENERATORS = random.Random | np.random.Generator | np.random.RandomState | np.random.BitGenerator
 _PLAIN = numbers.Number | str | bytes | None
 RANDOM = "a random generator"
-
-
-def is_followed(thing: object) -> bool:
-    """Whether a function or module is the user's."""
-    if isinstance(thing, types.FunctionType):  # 3.14 keeps annotations in a function of its own
-        return followed(thing.__code__.co_filename) and thing.__name__ != "__annotate__"
-    file = vars(thing).get("__file__") if isinstance(thing, types.ModuleType) else None
-    return isinstance(file, str) and followed(file)
 
 
 class State:

@@ -15,12 +15,8 @@ import numpy as np
 from mechanisms.errors import is_ours
 from mechanisms.numbers import meant
 from searches.proofs.symbolic.bytecode import applies_operator, fills_set
-from searches.proofs.symbolic.value_uses import (
-    followed,
-    only_printed,
-    order_will_be_unused,
-    rule_frames,
-)
+from searches.proofs.symbolic.traced_code import followed, rule_frames
+from searches.proofs.symbolic.value_uses import only_printed, order_will_be_unused
 
 COPY = "__traced_copy__"  # marks the globals of code that runs with the stand-ins
 ORDER = "the order of a set of positions (sort the set first)"

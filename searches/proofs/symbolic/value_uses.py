@@ -7,17 +7,12 @@ never looked at. Neither can be seen at run time. Without the source, both answe
 import ast
 import functools
 import linecache
-import sys
-import sysconfig
-from collections.abc import Callable, Iterator
-from pathlib import Path
+from collections.abc import Callable
 from types import CodeType, FrameType
 
-from mechanisms.errors import is_ours
 from searches.proofs.symbolic.bytecode import fills_set, span_at
+from searches.proofs.symbolic.traced_code import rule_frames
 
-_STDLIB = sysconfig.get_path("stdlib")
-_LIBRARIES = {"numpy", "scipy", "pandas"}
 _LOGGING = {"debug", "info", "warning", "warn", "error", "exception", "critical", "log"}
 _STREAMS = {"sys.stdout", "sys.stderr", "stdout", "stderr"}
 _ORDER_FREE = {"sorted", "len", "min", "max", "sum", "fsum", "any", "all", "set", "frozenset"}
@@ -25,24 +20,6 @@ _ORDER_FREE |= {"mean", "fmean", "median", "median_low", "median_high"}
 _SCOPES = ast.FunctionDef | ast.Lambda | ast.Module
 
 Parents = dict[ast.AST, ast.AST]
-
-
-@functools.cache
-def followed(filename: str) -> bool:
-    """Whether a file counts as the user's code. An installed mechanism does."""
-    parts = Path(filename).parts
-    if "site-packages" in parts or "dist-packages" in parts:
-        return not (_LIBRARIES.intersection(parts) or is_ours(filename))
-    return not (filename.startswith(("<frozen", _STDLIB)) or is_ours(filename))
-
-
-def rule_frames() -> Iterator[FrameType]:
-    """The frames of the user's code in the current call of the rule, innermost first."""
-    frame: FrameType | None = sys._getframe()
-    while frame and frame.f_code.co_name != "guarded":
-        if followed(frame.f_code.co_filename):
-            yield frame
-        frame = frame.f_back
 
 
 def only_printed() -> bool:
