@@ -1,4 +1,10 @@
-"""What the user's code can reach by name: its helpers, their tables and their caches."""
+"""What the user's code can reach by name: its helpers, their tables and their caches.
+
+`reached_from` finds the caches that `caches.py` sets aside. It runs before each exact call, so it
+looks only where a cache is likely to be. The functions above it take a function apart. They also
+serve `copying.py`, and two walks that must miss no value: tracing's snapshot of a rule's state, and
+a sweep's digest of the code.
+"""
 
 import contextlib
 import functools
@@ -9,16 +15,33 @@ from itertools import islice
 
 from mechanisms.guarding.origins import is_users, source_of
 
-CACHE = type(functools.cache(len))
+CACHE = type(functools.cache(len))  # the class of a function that `functools` has cached
+ATOMS = frozenset({int, float, str, bytes, bool, type(None)})  # immutable, and without parts
 
-_ATOMS = frozenset({int, float, str, bytes, bool, type(None), types.BuiltinFunctionType})
+_SKIPPED = ATOMS | {types.BuiltinFunctionType}
 _MOST_ITEMS = 64  # of one container: a longer one holds data, and no helpers
+
+
+def nested_code(code: types.CodeType) -> Iterator[types.CodeType]:
+    """The code itself, and then that of each function, class or comprehension within it."""
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, types.CodeType):
+            yield from nested_code(constant)
 
 
 def names_in(code: types.CodeType) -> set[str]:
     """The globals and attributes that some code names, or any code nested in it."""
-    inner = [names_in(const) for const in code.co_consts if isinstance(const, types.CodeType)]
-    return set(code.co_names).union(*inner)
+    return set().union(*[inner.co_names for inner in nested_code(code)])
+
+
+def closure_of(function: types.FunctionType) -> dict[str, object]:
+    """The variables that it has from enclosing functions, in order, as far as they are set."""
+    variables = {}
+    for name, cell in zip(function.__code__.co_freevars, function.__closure__ or ()):
+        with contextlib.suppress(ValueError):  # a cell that is still empty
+            variables[name] = cell.cell_contents
+    return variables
 
 
 def is_users_class(kind: type) -> bool:
@@ -32,7 +55,7 @@ def reached_from(function: object) -> Iterator[object]:
     waiting = [function]
     while waiting:
         thing = waiting.pop()
-        if type(thing) not in _ATOMS and id(thing) not in seen:
+        if type(thing) not in _SKIPPED and id(thing) not in seen:
             seen[id(thing)] = thing
             yield thing
             waiting += _parts(thing)
@@ -41,7 +64,7 @@ def reached_from(function: object) -> Iterator[object]:
 def _parts(thing: object) -> Iterable[object]:
     kind = type(thing)
     if isinstance(thing, types.FunctionType):
-        return _of_function(thing)
+        return _function_parts(thing)
     if isinstance(thing, dict):
         return islice(dict.values(thing), _MOST_ITEMS)
     if isinstance(thing, list | tuple):
@@ -62,15 +85,13 @@ def _parts(thing: object) -> Iterable[object]:
     return ()
 
 
-def _of_function(function: types.FunctionType) -> list[object]:
+def _function_parts(function: types.FunctionType) -> list[object]:
     users = is_users(function.__code__.co_filename)
     if not (users or hasattr(function, "__wrapped__")):
         return []
     parts = [*vars(function).values(), *(function.__defaults__ or ())]
     parts += (function.__kwdefaults__ or {}).values()
-    for cell in function.__closure__ or ():
-        with contextlib.suppress(ValueError):  # a cell that is still empty
-            parts.append(cell.cell_contents)
+    parts += closure_of(function).values()
     names = names_in(function.__code__) if users else set()
     parts += [function.__globals__[name] for name in names & function.__globals__.keys()]
     modules = [sys.modules[name] for name in names & sys.modules.keys()]  # imported in the call

@@ -1,7 +1,8 @@
-"""A digest of the user's code and of every value that it can read.
+"""A digest of the user's code and of every value that it can read, to resume a sweep safely.
 
-It is the same in every process. So it holds no address, no path of a source file, no order that
-depends on the hash seed, and nothing that `functools` has cached.
+An object's digest is the hash of its parts' digests. It is the same in every process, so it holds
+no address, no path of a source file, no order that depends on the hash seed, and nothing that
+`functools` has cached. Installed code counts by its name alone.
 """
 
 import contextlib
@@ -14,23 +15,24 @@ import os
 import sys
 import types
 import weakref
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
+from mechanisms.calling.reachable import CACHE, closure_of, nested_code
 from mechanisms.guarding.origins import is_users, module_of, source_of
 
-_HEAP_TYPE = 1 << 9
+_HEAP_TYPE = 1 << 9  # the flag of a class that was made at run time
 _WEAK = weakref.ref, weakref.WeakKeyDictionary, weakref.WeakValueDictionary, weakref.WeakSet
-_BY_TEXT = {"globals", "eval", "exec", "__globals__"}
+_LOOKUPS_BY_STRING = {"globals", "eval", "exec", "__globals__"}
 _METHODS = types.FunctionType, staticmethod, classmethod
 _ANNOTATIONS = "__annotate_func__", "__annotate__"  # from 3.14; they reach all of a class's caches
 
 
 def fingerprint(content: object) -> str:
-    return _Reader().read(content).hex()
+    return _Digester().read(content).hex()
 
 
-class _Reader:
+class _Digester:
     def __init__(self) -> None:
         self.known: dict[int, tuple[object, bytes]] = {}  # the object keeps its id taken
         self.words: set[str] = set()  # the names and texts in the code that was reached
@@ -38,7 +40,11 @@ class _Reader:
         self.reads_environment = False
 
     def read(self, content: object) -> bytes:
-        """Of a module, only the attributes that some code names are read."""
+        """The digest of `content`, and of the modules and environment variables that it reaches.
+
+        Of those, only what some code names is read. An attribute may be more code that names more,
+        so this repeats until nothing new is found.
+        """
         root = self.digest(content)
         found: dict[tuple[int, str], bytes] = {}
         while fresh := [
@@ -57,13 +63,13 @@ class _Reader:
         return not name.startswith("__") and (computed or name in self.words)
 
     def digest(self, content: object) -> bytes:
-        """Without recursion, since the user's data may be nested to any depth."""
+        """This keeps its own stack, since the user's data may be nested to any depth."""
         stack: list[tuple[object, Iterator[object], list[bytes]]] = [(None, iter([content]), [])]
         while True:
             owner, parts, digests = stack[-1]
             for part in parts:
-                if (plain := _plain(part)) is not None:
-                    digests.append(b"%d:%b" % (len(plain), plain))
+                if (atom := _encoded_atom(part)) is not None:
+                    digests.append(b"%d:%b" % (len(atom), atom))
                 elif id(part) in self.known:
                     digests.append(self.known[id(part)][1])
                 else:
@@ -93,7 +99,7 @@ class _Reader:
         if isinstance(thing, types.FunctionType):
             return self._function(thing)
         if isinstance(thing, types.CodeType):
-            self.words.update(thing.co_names, _texts(thing.co_consts))
+            self.words.update(thing.co_names, _words_in(thing.co_consts))
             arguments = thing.co_argcount, thing.co_kwonlyargcount, thing.co_varnames
             return [thing.co_code, thing.co_names, thing.co_consts, *arguments]
         if isinstance(thing, type):
@@ -107,40 +113,30 @@ class _Reader:
         return [_text_of(module)]
 
     def _function(self, function: types.FunctionType) -> list[object]:
-        code, scope, cells = function.__code__, function.__globals__, []
-        for cell in function.__closure__ or ():
-            with contextlib.suppress(ValueError):  # a variable that is not yet set
-                cells.append(cell.cell_contents)
+        code, scope = function.__code__, function.__globals__
+        cells = list(closure_of(function).values())
         if not is_users(code.co_filename):
             wrapped = [vars(function).get(name) for name in ("__wrapped__", "registry")]
             return [scope.get("__name__"), code.co_qualname, wrapped if wrapped[1] else cells]
         names, imported = set(), []
-        for inner in _nested(code):
+        for inner in nested_code(code):
             steps = [s for s in dis.get_instructions(inner) if s.opname != "EXTENDED_ARG"]
             for i, step in enumerate(steps):
                 if step.opname in ("LOAD_GLOBAL", "LOAD_NAME", "LOAD_FROM_DICT_OR_GLOBALS"):
                     names.add(step.argval)
                 elif step.opname == "IMPORT_NAME":
                     imported.append(_imported(scope, *(s.argval for s in steps[i - 2 : i + 1])))
-            if _BY_TEXT.intersection(inner.co_names):
-                names.update(_texts(inner.co_consts))
-        self.reads_environment |= any(
-            {"environ", "getenv"}.intersection(inner.co_names) for inner in _nested(code)
-        )
+            if _LOOKUPS_BY_STRING.intersection(inner.co_names):
+                names.update(_words_in(inner.co_consts))
+            if {"environ", "getenv"}.intersection(inner.co_names):
+                self.reads_environment = True
         used = {name: scope[name] for name in names - {"__name__", "__file__"} if name in scope}
         defaults = function.__defaults__, function.__kwdefaults__
-        return [
-            code,
-            defaults,
-            cells,
-            used,
-            imported,
-            vars(function),
-            _text_of(module_of(function)),
-        ]
+        source = _text_of(module_of(function))
+        return [code, defaults, cells, used, imported, vars(function), source]
 
 
-def _plain(thing: Any) -> bytes | None:
+def _encoded_atom(thing: Any) -> bytes | None:
     kind = type(thing)
     if kind is int:
         return b"i%x" % thing
@@ -151,29 +147,23 @@ def _plain(thing: Any) -> bytes | None:
     return None
 
 
-def _items(mapping: Any) -> list[object]:
-    """A dictionary built from a set of texts has another order in each process."""
+def _items(mapping: Mapping[Any, object]) -> list[object]:
+    """Keys and values in turn. Strings are sorted, since their order may come from a set."""
     keys = sorted(mapping) if all(type(key) is str for key in mapping) else list(mapping)
     return [part for key in keys for part in (key, mapping[key])]
 
 
-def _nested(code: types.CodeType) -> Iterator[types.CodeType]:
-    yield code
-    for constant in code.co_consts:
-        if isinstance(constant, types.CodeType):
-            yield from _nested(constant)
-
-
-def _texts(constants: Any) -> Iterator[str]:
+def _words_in(constants: Iterable[object]) -> Iterator[str]:
+    """The strings among some constants, and each word in them, as any may be used as a name."""
     for constant in constants:
         if isinstance(constant, str):
             yield constant
             yield from "".join(c if c.isalnum() or c == "_" else " " for c in constant).split()
         elif isinstance(constant, tuple | frozenset):
-            yield from _texts(constant)
+            yield from _words_in(constant)
 
 
-def _imported(scope: dict[str, Any], level: int, names: Any, name: str) -> object:
+def _imported(scope: dict[str, Any], level: int, names: Sequence[str], name: str) -> object:
     """The user's module that a function imports when called, whether or not it has been yet."""
     with contextlib.suppress(Exception):  # if the import fails, so will the cells, with its cause
         top = name.partition(".")[0]
@@ -188,7 +178,7 @@ def _imported(scope: dict[str, Any], level: int, names: Any, name: str) -> objec
     return name
 
 
-def _has_users_place(origin: str | None, folders: Any) -> bool:
+def _has_users_place(origin: str | None, folders: Iterable[str] | None) -> bool:
     if origin:
         return origin.endswith(".py") and is_users(origin)
     return all(map(is_users, folders or ()))
@@ -220,8 +210,9 @@ def _class(kind: type) -> list[object]:
 
 
 def _object(thing: Any) -> list[object]:
+    """The parts of any other object: in general, what `pickle` would save of it."""
     kind = type(thing)
-    if isinstance(thing, staticmethod | classmethod | functools._lru_cache_wrapper):
+    if isinstance(thing, staticmethod | classmethod | CACHE):
         return [kind, thing.__wrapped__]
     if isinstance(thing, property):
         return [kind, thing.fget]
@@ -252,6 +243,7 @@ def _object(thing: Any) -> list[object]:
 
 
 def _uncached(kind: type, state: object) -> object:
+    """An object's state without the values that a `cached_property` has stored in it."""
     if not isinstance(state, dict):
         return state
     cached = functools.cached_property

@@ -1,4 +1,8 @@
-"""The digest in folders whose sweep.json has no "reads". Any change here locks them out."""
+"""The older digest, for resuming folders whose sweep.json has no "reads".
+
+It sees less than `fingerprint.py` does, so their stored answers are also checked. Any change in its
+bytes locks those folders out.
+"""
 
 import contextlib
 import hashlib
@@ -12,6 +16,7 @@ from mechanisms.calling.answers import read_location
 from mechanisms.errors import MechanismError
 from mechanisms.guarding.origins import is_users, module_of, source_of
 from mechanisms.guarding.watchdog import guarded
+from mechanisms.points import as_number
 from objectives.custom import Custom
 
 
@@ -63,20 +68,20 @@ def _parts(thing: object, seen: dict[int, object]) -> Iterator[bytes]:
         yield from _parts(part, seen)
 
 
-def answers_otherwise(function: Callable[..., Any], stored: dict[str, Any]) -> bool:
-    """That digest misses some values, so a stored instance is also put to the mechanism again.
+def answers_otherwise(function: Callable[..., object], stored: dict[str, Any]) -> bool:
+    """Whether the mechanism now gives another winner on the instance of a stored result.
 
     Only a winner that differs by more than rounding, in fractions and in floats, counts.
     """
     try:
         winner = Fraction(stored["winner"])
         districts = [list(map(Fraction, district)) for district in stored["instance"]]
-    except (KeyError, TypeError, ValueError):  # no result, a lottery, or a run-length instance
+    except (KeyError, TypeError, ValueError):  # no result, a lottery, or an instance with counts
         return False
     slack, gaps = max(abs(x) for district in districts for x in district) / 10**5, []
 
     def ask(kind: type) -> Fraction:
-        return Fraction(read_location(function([list(map(kind, d)) for d in districts])))
+        return Fraction(as_number(read_location(function([list(map(kind, d)) for d in districts]))))
 
     for kind in (Fraction, float):
         with contextlib.suppress(MechanismError):
