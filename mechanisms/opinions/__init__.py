@@ -1,1 +1,4 @@
-"""Is the reported answer really the function's? Holding it against runs without our stand-ins."""
+"""Second opinions: is the reported answer really what the user's function gives?
+
+Start at `opinion.py`. docs/second-opinions.md describes them for users.
+"""

@@ -1,4 +1,8 @@
-"""Whether another run's answer, or a sample of answers, fits a reported lottery."""
+"""Whether another run's answer, or a sample of answers, fits a reported lottery.
+
+The other runs are on floats, so locations are compared only up to rounding. A deterministic answer
+is a lottery with one outcome.
+"""
 
 import math
 from bisect import bisect_left
@@ -12,7 +16,7 @@ from mechanisms.geometries.geometry import Geometry
 from mechanisms.numbers import to_float
 from mechanisms.points import Location, coordinates, facilities_of
 
-_Key = tuple[int, ...]
+_Key = tuple[int, ...]  # a location, as the `_group` of each of its coordinates
 
 
 class Misfit(NamedTuple):
@@ -25,7 +29,7 @@ class Misfit(NamedTuple):
     chance: float = 0.0
 
 
-class Reported:
+class ReportedLottery:
     """A lottery, in which outcomes within `room` of each other in each coordinate count as one."""
 
     def __init__(self, lottery: Lottery, geometry: Geometry, room: float) -> None:
@@ -42,7 +46,11 @@ class Reported:
         return all(abs(ours.get(k, 0) - theirs.get(k, 0)) <= slack for k in ours | theirs)
 
     def misfit(self, sample: Sequence[Location]) -> Misfit:
-        """Chernoff's bound for each outcome and each initial run of them, added over all these."""
+        """The event that fits worst, among the outcomes and the prefixes of their sorted order.
+
+        By Chernoff's bound, a frequency strays this far to one side with a probability of at most
+        e^(−runs × divergence). Adding that up over both sides of all events gives the `surprise`.
+        """
         counts, runs = Counter(map(self._key, sample)), len(sample)
         if not counts.keys() <= self._chances.keys():
             stray = next(z for z in sample if self._key(z) not in self._chances)
@@ -56,7 +64,7 @@ class Reported:
         return Misfit(surprise, self._outcomes[key], up_to, seen, chance)
 
     def _numbers(self, location: Location) -> list[float]:
-        """On the circle, what is just below 1 is just below 0."""
+        """Its coordinates as floats. On the circle, what is just below 1 is just below 0."""
         span = self._geometry.span
         numbers = [to_float(x) for z in facilities_of(location) for x in coordinates(z)]
         return [x - 1 if span and x > span[1] - self._room else x for x in numbers]
@@ -65,6 +73,7 @@ class Reported:
         return tuple(map(self._group, self._numbers(location)))
 
     def _group(self, x: float) -> int:
+        """The number of the group of reported values that x is near to, or −1 if there is none."""
         i = bisect_left(self._values, x - self._room)
         return (
             self._groups[i] if i < len(self._values) and self._values[i] <= x + self._room else -1
@@ -79,6 +88,6 @@ class Reported:
 
 
 def _divergence(frequency: float, chance: float) -> float:
-    """Kullback and Leibler's, between two coins."""
+    """The Kullback–Leibler divergence between two coins with these chances of heads."""
     sides = (frequency, chance), (1 - frequency, 1 - chance)
     return sum(f * math.log(f / max(p, 1e-300)) for f, p in sides if f > 0)

@@ -1,10 +1,13 @@
 """Calls a mechanism as its author would: ordinary lists, a real generator, and nothing cached.
 
-This repeats a little of `calling/asking.py` on purpose, so that a fault there cannot hide here.
+The second opinions make their runs through this. It repeats a little of the usual way of calling,
+in `mechanisms/calling/`, on purpose, so that a fault there cannot hide here.
 """
 
+from collections.abc import Iterable
 from fractions import Fraction
 from functools import partial
+from typing import TypeAlias, TypeGuard
 
 from mechanisms.calling.answers import Lottery, pairs_of, read_answer
 from mechanisms.calling.exact import Exact, exact, noting
@@ -12,18 +15,24 @@ from mechanisms.calling.keywords import WithKeywords
 from mechanisms.calling.parameters import Convert, converted, exact_parameter
 from mechanisms.calling.runner import Function
 from mechanisms.guarding.watchdog import guarded, renew
-from mechanisms.instance import District, Instance, named_marks
+from mechanisms.instance import District, Instance, Kind, named_marks
 from mechanisms.numbers import to_float
 from mechanisms.opinions.real_random import RealRandom
-from mechanisms.points import Number, Position, coordinates
+from mechanisms.points import Number, Position, coordinates, exact_coordinates
 from mechanisms.setting import Setting
 from mechanisms.two_step import TwoStep
+
+# A position as the user's code gets it, with a plain tuple for a `Point`.
+_UsersPosition: TypeAlias = Number | tuple[Number, ...]
 
 _MOST_SEPARATE = 100  # agents at one position that each get a number of their own
 
 
 def keywords_in(number: Convert, function: Function) -> dict[str, object]:
-    """Its parameters as such numbers. On plain floats it is left to find its own defaults."""
+    """The function's parameters, converted by `number`.
+
+    On plain floats, those at their defaults are left out, so that the function finds its own.
+    """
     if not isinstance(function, WithKeywords):
         return {}
     skipped = function.defaulted if number is to_float else frozenset()
@@ -67,26 +76,24 @@ class DirectRun:
     def _run(self, rng: RealRandom) -> Lottery:
         function, kinds = self._function, self._instance.kinds
         if isinstance(function, TwoStep):
-            chosen = [y for kind in kinds for y in self._representatives(function, *kind, rng)]
-            chosen.sort(key=_value)
+            chosen = [y for kind in kinds for y in self._representatives(function, kind, rng)]
+            chosen.sort(key=_sort_key)
             answer = self._call(function.across, chosen, rng)
         else:
-            districts: list[list[Position]] = []
-            for copies, district in kinds:
-                districts += map(list.copy, [self._agents(district)] * copies)
+            districts: list[list[_UsersPosition]] = []
+            for kind in kinds:
+                districts += map(list.copy, [self._agents(kind.clusters)] * kind.copies)
             answer = self._call(function, districts[0] if self._setting.flat else districts, rng)
         return self._read(answer, self._setting.count)
 
-    def _representatives(
-        self, steps: TwoStep, copies: int, district: District, rng: RealRandom
-    ) -> list[Position]:
+    def _representatives(self, steps: TwoStep, kind: Kind, rng: RealRandom) -> list[_UsersPosition]:
         """Step 1 runs once for each copy of the district if it draws, and otherwise once."""
-        agents, draws = self._agents(tuple(sorted(district))), rng.draws
-        chosen: list[Position] = []
-        while len(chosen) < copies:
+        agents, draws = self._agents(tuple(sorted(kind.clusters))), rng.draws
+        chosen: list[_UsersPosition] = []
+        while len(chosen) < kind.copies:
             answer = self._call(steps.within, agents.copy(), rng)
             places, chances = zip(*self._read(answer, 1))
-            wanted = copies if rng.draws == draws else 1
+            wanted = kind.copies if rng.draws == draws else 1
             if len(places) > 1:
                 rng.draws += 1
                 drawn = rng.python.choices(places, list(map(float, chances)), k=wanted)
@@ -95,39 +102,33 @@ class DirectRun:
                 chosen += [answer if _is_exact(answer) else self._for_step_2(places[0])] * wanted
         return chosen
 
-    def _for_step_2(self, position: Position) -> Position:
-        def convert(x: Number) -> Number:
-            return self._computed(x) if isinstance(x, Fraction) else x
+    def _for_step_2(self, position: Position) -> _UsersPosition:
+        numbers = coordinates(position)
+        return _users_position(self._computed(x) if isinstance(x, Fraction) else x for x in numbers)
 
-        return self._position(position, convert)
+    def _converted(self, position: Position) -> _UsersPosition:
+        return _users_position(map(self._number, exact_coordinates(position)))
 
-    def _position(self, position: Position, convert: Convert) -> Position:
-        numbers = tuple(map(convert, coordinates(position)))
-        return numbers if len(numbers) > 1 else numbers[0]
-
-    def _agents(self, district: District) -> list[Position]:
-        agents: list[Position] = []
+    def _agents(self, district: District) -> list[_UsersPosition]:
+        """Agents of one cluster get separate objects, so that a test of identity shows."""
+        agents: list[_UsersPosition] = []
         for cluster in district:
-            x, count = cluster.position, cluster.count
-            separate = count if count <= _MOST_SEPARATE else 1
-            agents += [self._position(x, self._number) for _ in range(separate)] * (
-                count // separate
-            )
+            separate = cluster.count if cluster.count <= _MOST_SEPARATE else 1
+            positions = [self._converted(cluster.position) for _ in range(separate)]
+            agents += positions * (cluster.count // separate)
         return agents
 
-    def _call(self, step: Function, points: list[Position], rng: RealRandom) -> object:
+    def _call(self, step: Function, agents: object, rng: RealRandom) -> object:
         renew()
         if not isinstance(step, WithKeywords):
-            return step(points)
+            return step(agents)
         told = {key: rng if key == "rng" else self._told(key) for key in step.wants}
-        return step.function(points, **keywords_in(self._number, step), **told)
+        return step.function(agents, **keywords_in(self._number, step), **told)
 
     def _told(self, keyword: str) -> object:
         if keyword == "facilities":
             return self._setting.count
-        sites = [
-            self._position(x, self._number) for x in named_marks(self._instance).get(keyword, ())
-        ]
+        sites = [self._converted(x) for x in named_marks(self._instance).get(keyword, ())]
         return sites if keyword == "candidates" else tuple(sites) if len(sites) > 1 else sites[0]
 
     def _read(self, answer: object, facilities: int) -> Lottery:
@@ -135,13 +136,19 @@ class DirectRun:
         return pairs_of(read_answer(answer, dimension, facilities, keeps_order))
 
 
-def _is_exact(answer: object) -> bool:
+def _users_position(numbers: Iterable[Number]) -> _UsersPosition:
+    point = tuple(numbers)
+    return point if len(point) > 1 else point[0]
+
+
+def _is_exact(answer: object) -> TypeGuard[_UsersPosition]:
     """Whether it is one of our exact numbers, or a point of them."""
     if type(answer) is tuple:
         return len(answer) > 1 and all(isinstance(x, Exact) for x in answer)
     return isinstance(answer, Exact)
 
 
-def _value(position: Position) -> tuple[Number, ...]:
+def _sort_key(position: _UsersPosition) -> tuple[Number, ...]:
+    """In plain Fractions, so that our own sorting is not noted as the mechanism's tie."""
     numbers = position if isinstance(position, tuple) else (position,)
     return tuple(Fraction(*x.as_integer_ratio()) if isinstance(x, Exact) else x for x in numbers)

@@ -2,7 +2,7 @@
 
 The reported answer comes from stand-ins: exact numbers, and an `rng` that branches. Code can tell
 them from the real thing in more ways than any list holds. So the answer is held against runs on
-plain floats with a real generator, and against the paper twin of the code.
+plain floats with a real generator, and against a copy of the code with exact constants.
 """
 
 import pickle
@@ -20,7 +20,7 @@ from mechanisms.errors import MechanismError
 from mechanisms.instance import Instance
 from mechanisms.opinions.direct import DirectRun
 from mechanisms.opinions.real_random import RealRandom
-from mechanisms.opinions.runs import RUNS, Runs, while_quick
+from mechanisms.opinions.runs import RUNS, Reruns, while_quick
 from mechanisms.opinions.sampling import sample_on_floats
 
 CALLS = 1  # that an opinion takes of a search's budget, unless it finds something amiss
@@ -28,7 +28,10 @@ _FEW_RUNS = 12
 
 
 class Opinion(NamedTuple):
-    """`remark` says what the other runs gave. It is empty if they agree."""
+    """`remark` says what the other runs gave, and is empty if they agree.
+
+    A `doubted` answer breaks no claim and supports no proof. `calls` are charged to a search.
+    """
 
     remark: str = ""
     doubted: bool = False
@@ -44,73 +47,78 @@ def second_opinion(
     Such chance raises MechanismError, and so does a lottery that a real generator does not give.
     This runs the user's code, so it belongs inside `watching`.
     """
-    runs, before = Runs(function, instance, decision), _global_state()
+    runs, before = Reruns(function, instance, decision), _global_state()
     floats = runs.attempt(runs.on_floats)
-    draws = runs.drew or (takes(function, "rng") and not isinstance(floats, tuple))
-    differs = isinstance(floats, tuple) and not (draws or decision.doubted) and runs.differs(floats)
+    failed = isinstance(floats, MechanismError)
+    draws = runs.drew or (takes(function, "rng") and failed)
+    differing: Lottery = ()  # the answer on floats, if it should be the reported one and is not
+    if isinstance(floats, tuple) and not (draws or decision.doubted) and runs.differs(floats):
+        differing = floats
     aside = ""
     if repeat or _global_state() != before:
-        aside = _repeated(runs, runs.on_floats if isinstance(floats, tuple) else runs.on(exact)[0])
-    elif differs and isinstance(floats, tuple):  # chance would hardly give that answer each time
-        aside = _repeated(runs, runs.on_floats, _FEW_RUNS, floats)
-    twin = runs.paper_twin()
+        aside = _repeated(runs, runs.on(exact)[0] if failed else runs.on_floats)
+    elif differing:  # chance would hardly give that answer each time
+        aside = _repeated(runs, runs.on_floats, _FEW_RUNS, differing)
+    constants = runs.constants_check()
     if decision.doubted:
         opinion = Opinion()
-    elif slip := twin.slip([instance]):
+    elif slip := constants.slip([instance]):
         opinion = on_a_slip(f"the mechanism gives {_answer_text(slip.answer)}", slip.cause)
     elif draws:
         opinion = _on_a_lottery(runs)
-    elif not isinstance(floats, tuple):
+    elif isinstance(floats, MechanismError):
         opinion = without_floats(floats)
-    elif differs:
-        opinion = _explained(f"the mechanism gives {_answer_text(floats)}", runs, draws=False)
+    elif differing:
+        opinion = _explained(f"the mechanism gives {_answer_text(differing)}", runs, draws=False)
     else:
         opinion = Opinion()
     calls = CALLS if draws else runs.count  # all the runs of one lottery are one call
-    harmless = "" if opinion.doubted or decision.tolerance else twin.harmless_slip()
+    harmless = "" if opinion.doubted or decision.tolerance else constants.harmless_slip()
     return Opinion(
         "; ".join(filter(None, (opinion.remark, aside, harmless))), opinion.doubted, calls
     )
 
 
-def on_a_difference(on_floats: str, at_a_tie: bool) -> Opinion:
-    """The opinion when a run on floats disagrees, as `on_floats` says."""
-    said = f"on plain floats {on_floats}"
+def on_a_difference(gives: str, *, missed_keys: bool, at_a_tie: bool) -> Opinion:
+    """The opinion when a run on floats disagrees. `gives` says what that run gives.
+
+    A tie excuses the difference, unless setting a cache aside may have hidden keys from the exact
+    run.
+    """
+    said = f"on plain floats {gives}"
+    if missed_keys:
+        cause = "a cache kept the exact run from finding keys. Remove it, or use functools.cache"
+        return Opinion(f"{said}, perhaps since {cause}", doubted=True)
     if at_a_tie:
         return Opinion(f"{said}, since rounding decides a tie or a threshold there")
     causes = "a test of a number's type, text or identity"
-    return Opinion(f"{said}, and no tie explains that. Look for {causes}", True)
+    return Opinion(f"{said}, and no tie explains that. Look for {causes}", doubted=True)
 
 
-def on_a_slip(on_paper: str, cause: str) -> Opinion:
-    """The opinion when the paper twin disagrees."""
-    return Opinion(f"on paper {on_paper}, since {cause}", True)
-
-
-def past_a_cache(on_floats: str) -> Opinion:
-    """The same where the exact run may have missed a key, so that no tie is an excuse."""
-    cause = "a cache kept the exact run from finding keys. Remove it, or use functools.cache"
-    return Opinion(f"on plain floats {on_floats}, perhaps since {cause}", True)
-
-
-def _explained(on_floats: str, runs: Runs, draws: bool) -> Opinion:
-    if runs.misses_keys():
-        return past_a_cache(on_floats)
-    return on_a_difference(on_floats, runs.meets_a_tie(draws))
+def on_a_slip(gives: str, cause: str) -> Opinion:
+    """The opinion when exact constants change the answer. `gives` says to what."""
+    return Opinion(f"on paper {gives}, since {cause}", doubted=True)
 
 
 def without_floats(error: MechanismError) -> Opinion:
+    """The opinion when the code fails on floats, as it may if it needs Fractions."""
     return Opinion(f"none, since on plain floats {error.cause.splitlines()[0]:.140}")
 
 
-def _on_a_lottery(runs: Runs) -> Opinion:
+def _explained(gives: str, runs: Reruns, draws: bool) -> Opinion:
+    missed_keys = runs.misses_keys()
+    at_a_tie = not missed_keys and runs.meets_a_tie(draws)
+    return on_a_difference(gives, missed_keys=missed_keys, at_a_tie=at_a_tie)
+
+
+def _on_a_lottery(runs: Reruns) -> Opinion:
     found = sample_on_floats(runs)
     if isinstance(found, str):
         return _explained(found, runs, draws=True)
     return without_floats(found) if found else Opinion()
 
 
-def _repeated(runs: Runs, run: DirectRun, times: int = RUNS, known: Lottery = ()) -> str:
+def _repeated(runs: Reruns, run: DirectRun, times: int = RUNS, known: Lottery = ()) -> str:
     """Fail if the same draws give two answers. Returns a remark if a global generator was used."""
     first = {0: known} if known else {}
     before, count = _global_state(), runs.count
@@ -130,7 +138,7 @@ def _repeated(runs: Runs, run: DirectRun, times: int = RUNS, known: Lottery = ()
 
 
 def _global_state() -> tuple[object, ...]:
-    """Of the generators behind the functions of `random` and of `numpy.random`."""
+    """The state of the generators behind the functions of `random` and of `numpy.random`."""
     numpys = sys.modules.get("numpy.random")
     return random.getstate(), numpys and pickle.dumps(numpys.get_state(legacy=False))
 

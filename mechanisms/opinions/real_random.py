@@ -1,16 +1,20 @@
-"""A real, seeded generator that takes the same calls as the `rng` that branches."""
+"""A real, seeded generator, to check the lottery that the branching `rng` has computed.
+
+That `rng` takes the calls of both `random.Random` and NumPy's `Generator`, so this one does too.
+"""
 
 import sys
 from collections.abc import Callable
 from functools import cached_property, partial
 from random import Random
+from typing import Any
 
 import numpy as np
 
 from mechanisms.calling.chance.numpy_methods import floats_of
 from mechanisms.calling.chance.rng import is_numpys_choice
-from mechanisms.points import Number
 
+# The methods whose first argument holds items to pick or to order, which are not made floats.
 _OF_A_POPULATION = ("choice", "permutation", "permuted", "shuffle")
 
 
@@ -26,12 +30,12 @@ class RealRandom:
     def numpy(self) -> "np.random.Generator":
         return np.random.default_rng(self.seed)
 
-    def __getattr__(self, name: str) -> Callable[..., Number]:
+    def __getattr__(self, name: str) -> Callable[..., object]:
         if name.startswith("_"):
             raise AttributeError(name)
         return partial(self._draw, name)
 
-    def _draw(self, name: str, /, *args: Number, **keywords: Number) -> Number:
+    def _draw(self, name: str, /, *args: Any, **keywords: Any) -> object:
         caller = sys._getframe(1)
         self.lines[caller.f_code.co_filename, caller.f_lineno] = None
         self.draws += 1
@@ -49,7 +53,8 @@ class RealRandom:
         return self.numpy.binomial(n, float(p))
 
 
-def _is_numpys(name: str, args: tuple[Number, ...], keywords: dict[str, Number]) -> bool:
+def _is_numpys(name: str, args: tuple[Any, ...], keywords: dict[str, Any]) -> bool:
+    """Whether a call is meant for NumPy. If both have the method, the arguments tell."""
     given = [*args, *keywords.values()]
     match name:
         case "choice":

@@ -1,4 +1,8 @@
-"""The further runs of a mechanism on one reported witness, and what all opinions need of them."""
+"""The further runs of a mechanism on one reported instance, from which an opinion is formed.
+
+`opinion.py` decides which runs to make and what they mean. This makes them, counts them, and keeps
+the user's caches from carrying results between the kinds of number.
+"""
 
 import math
 import time
@@ -15,16 +19,16 @@ from mechanisms.calling.runner import Function, Runner
 from mechanisms.errors import MechanismError
 from mechanisms.instance import Instance, magnitude
 from mechanisms.numbers import to_float
-from mechanisms.opinions.agreement import Reported
+from mechanisms.opinions.agreement import ReportedLottery
 from mechanisms.opinions.direct import DirectRun, with_float_parameters
 from mechanisms.opinions.exact_constants.comparison import PaperTwin
 from mechanisms.opinions.real_random import RealRandom
 from mechanisms.opinions.ties import meets_a_tie
 from mechanisms.opinions.tracked import Tracked, tracked
-from mechanisms.points import facilities_of
+from mechanisms.points import absolute, facilities_of
 
-RUNS = 300
-ROOM = 1e-11  # of the instance's size: a difference that the rounding of any run accounts for
+RUNS = 300  # in a sample, or to expose chance
+_ROOM = 1e-11  # of the instance's size: a difference that the rounding of any run accounts for
 _FEWEST_RUNS, _SECONDS = 3, 0.25
 
 
@@ -42,16 +46,16 @@ def while_quick(runs: int) -> Iterator[int]:
         quickest = min(quickest, time.perf_counter() - began)
 
 
-class Runs:
-    """Makes and counts them. They share one seeded generator, unless they are given another."""
+class Reruns:
+    """Makes and counts the runs. They share one seeded generator, unless they are given another."""
 
     def __init__(self, function: Function, instance: Instance, decision: Decision) -> None:
         self._function, self.instance, self._setting = function, instance, decision.setting
-        places = (abs(z) for location, _ in decision.lottery for z in facilities_of(location))
+        places = (absolute(z) for location, _ in decision.lottery for z in facilities_of(location))
         self._scale = to_float(max(magnitude(instance), *places) or 1)
-        self._room = max(ROOM, float(decision.tolerance)) * self._scale
+        self._room = max(_ROOM, float(decision.tolerance)) * self._scale
         self._slack = max(1e-9, float(decision.tolerance))
-        self.reported = Reported(decision.lottery, self._setting.geometry, self._room)
+        self.reported = ReportedLottery(decision.lottery, self._setting.geometry, self._room)
         self._lottery = decision.lottery
         self.rng, self.count = RealRandom(0), 0
         self.on_floats = DirectRun(function, self._setting, instance, to_float)
@@ -81,8 +85,9 @@ class Runs:
     def _seeded(self, run: DirectRun, seed: int) -> Lottery:
         return self._answer(run, RealRandom(seed))
 
-    def _same(self, one: Lottery, other: Lottery) -> bool:
-        return Reported(one, self._setting.geometry, self._room).agrees_with(other, self._slack)
+    def _agree(self, one: Lottery, other: Lottery) -> bool:
+        first = ReportedLottery(one, self._setting.geometry, self._room)
+        return first.agrees_with(other, self._slack)
 
     def differs(self, answer: Lottery) -> bool:
         return not self.reported.agrees_with(answer, self._slack)
@@ -100,9 +105,9 @@ class Runs:
         seeds = while_quick(RUNS if self.drew else 1)
         return self.lookups.misses_keys(partial(self._seeded, self.on_floats, s) for s in seeds)
 
-    def paper_twin(self) -> PaperTwin[Function, Instance, Lottery]:
-        def ask(twin: Function, instance: Instance) -> Lottery:
-            answer = run_once(Runner(twin, self._setting), instance)
+    def constants_check(self) -> PaperTwin[Function, Instance, Lottery]:
+        def ask(copy: Function, instance: Instance) -> Lottery:
+            answer = run_once(Runner(copy, self._setting), instance)
             return read_back(self._setting, instance, *answer).lottery
 
         return PaperTwin(self._function, ask, lambda _, got: not self.differs(got))
@@ -111,7 +116,7 @@ class Runs:
         """Whether an exact run meets what floats could decide the other way."""
         for run in self.on(tracked, Tracked):
             with suppress(MechanismError):
-                if draws:
+                if draws:  # one draw is not the reported lottery, and each is nudged once
                     return any(self._tie_in(run, s, None, [s]) for s in while_quick(RUNS))
                 return self._tie_in(run, 0, self._lottery, while_quick(THOROUGH))
         return False
@@ -120,4 +125,4 @@ class Runs:
         self, run: DirectRun, seed: int, reported: Lottery | None, nudges: Iterable[int]
     ) -> bool:
         seeded = partial(self._seeded, run, seed)
-        return meets_a_tie(seeded, self._same, reported, self._scale, nudges)
+        return meets_a_tie(seeded, self._agree, reported, self._scale, nudges)

@@ -1,4 +1,8 @@
-"""The second opinion on a lottery: a sample of runs with a real, seeded generator."""
+"""The second opinion on a lottery: a sample of runs with a real, seeded generator.
+
+A reported lottery is computed by following every branch of a stand-in `rng`. A sample that does not
+fit it shows either that floats decide something differently, or that the stand-in is wrong.
+"""
 
 import linecache
 
@@ -7,24 +11,24 @@ from mechanisms.digits import shown
 from mechanisms.errors import MechanismError
 from mechanisms.opinions.agreement import Misfit
 from mechanisms.opinions.direct import DirectRun
-from mechanisms.opinions.runs import RUNS, Runs, while_quick
+from mechanisms.opinions.runs import RUNS, Reruns, while_quick
 from mechanisms.points import Location
 
 _ROUNDS = RUNS, 3 * RUNS, 12 * RUNS  # a sample that looks odd is enlarged
-_CERTAIN = 23.0  # e^−23 is about 10⁻¹⁰
+_CERTAIN = 23.0  # a `surprise` that counts as a misfit, since e^−23 is about 10⁻¹⁰
 
 
-def sample_on_floats(runs: Runs) -> str | MechanismError | None:
-    """None if floats give the reported lottery, and otherwise what they do instead.
+def sample_on_floats(runs: Reruns) -> str | MechanismError | None:
+    """None if floats give the reported lottery, and otherwise their error, or what they give.
 
     If exact numbers do not give it either, then the branching `rng` is to blame. That raises
     MechanismError.
     """
-    floats = _misfit_of(runs, runs.on_floats)
+    floats = _sample_against_lottery(runs, runs.on_floats)
     if floats is None:
         return None
     for run in runs.on(exact):
-        exactly = _misfit_of(runs, run)
+        exactly = _sample_against_lottery(runs, run)
         if not isinstance(exactly, MechanismError):
             break
     if exactly is None:
@@ -46,7 +50,8 @@ def sample_on_floats(runs: Runs) -> str | MechanismError | None:
     )
 
 
-def _misfit_of(runs: Runs, run: DirectRun) -> str | MechanismError | None:
+def _sample_against_lottery(runs: Reruns, run: DirectRun) -> str | MechanismError | None:
+    """None if it fits, words for the misfit if it does not, or the error of a run that failed."""
     sample: list[Location] = []
     for wanted in _ROUNDS:
         for _ in while_quick(wanted):

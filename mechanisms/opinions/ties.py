@@ -1,10 +1,9 @@
 """Whether a run passes a tie or a threshold that floats could decide the other way.
 
-The code runs on exact numbers, each of which also carries a bound on the error that floats would
-have made in computing it. A comparison is within rounding if its two sides are closer than their
-errors. Two sides that were computed alike from the same floats are not: floats keep that tie.
+Such a tie excuses a run on floats that disagrees with the exact one. To find it, the code is run on
+`Tracked` numbers, which note each comparison that is within rounding.
 
-Comparisons of floats, as after `math.sqrt`, cannot be seen. So where a number leaves tracking, the
+Comparisons of floats, as after `math.sqrt`, cannot be seen. So where a number escapes tracking, the
 run is repeated with that number nudged within its error, and a tie shows as a change of the answer.
 The positions stay as they are, since a nudge would change their text too, and excuse a test of it.
 """
@@ -21,7 +20,7 @@ from typing import TypeVar
 from mechanisms.calling.exact import COMPARISONS, compared_in
 from mechanisms.errors import MechanismError
 from mechanisms.numbers import to_float
-from mechanisms.opinions.tracked import EPSILON, ties
+from mechanisms.opinions.tracked import EPSILON, tie_notes
 
 T = TypeVar("T")
 
@@ -30,34 +29,34 @@ _ROOTS = statistics.stdev.__code__, statistics.pstdev.__code__
 _OUR_CALLERS = ("mechanisms.calling.", "mechanisms.opinions.")
 
 
-def _spy(frame: FrameType, event: str, _: object) -> None:
-    """Sees the ties of code that turns its numbers into plain Fractions."""
+def _profile_hook(frame: FrameType, event: str, _: object) -> None:
+    """Sees the ties of code that turns its numbers into plain Fractions, and any of `_ROOTS`."""
     if event in ("call", "return") and frame.f_code in _ROOTS:
-        ties.in_root = event == "call"
+        tie_notes.in_root = event == "call"
     if event != "call" or frame.f_code not in COMPARISONS:
         return
     caller: FrameType | None = frame
     while caller and caller.f_globals is frame.f_globals:
         caller = caller.f_back
     a, b = compared_in(frame)
-    theirs = caller and not caller.f_globals.get("__name__", "").startswith(_OUR_CALLERS)
-    if theirs and isinstance(b, Fraction | int):
+    by_user = caller and not caller.f_globals.get("__name__", "").startswith(_OUR_CALLERS)
+    if by_user and isinstance(b, Fraction | int):
         x, y = to_float(a), to_float(b)
-        ties.found |= abs(x - y) <= 100 * EPSILON * max(ties.scale, abs(x), abs(y))
+        tie_notes.found |= abs(x - y) <= 100 * EPSILON * max(tie_notes.scale, abs(x), abs(y))
 
 
 @contextlib.contextmanager
 def _tracking(scale: float, nudger: Random | None = None) -> Iterator[None]:
     """Start afresh, for a run on an instance whose numbers are as large as `scale`."""
-    ties.scale, ties.nudger, ties.nudges = scale, nudger, {}
-    ties.found = ties.left = ties.in_root = False
-    spying = sys.getprofile() is None
+    tie_notes.scale, tie_notes.nudger, tie_notes.nudges = scale, nudger, {}
+    tie_notes.found = tie_notes.escaped = tie_notes.in_root = False
+    hooked = sys.getprofile() is None
     try:
-        if spying:
-            sys.setprofile(_spy)
+        if hooked:
+            sys.setprofile(_profile_hook)
         yield
     finally:
-        if spying:
+        if hooked:
             sys.setprofile(None)
 
 
@@ -77,13 +76,13 @@ def meets_a_tie(
         with _tracking(scale):
             answer = run()
     except MechanismError:
-        if ties.found:
+        if tie_notes.found:
             return True
         raise
     if reported is not None and not same(reported, answer):
         return False
-    if ties.found or not ties.left:
-        return ties.found
+    if tie_notes.found or not tie_notes.escaped:
+        return tie_notes.found
     for seed in seeds:
         try:
             with _tracking(scale, Random(seed)):

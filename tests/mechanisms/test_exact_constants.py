@@ -15,6 +15,7 @@ import numpy as np
 import pytest
 
 import adversary
+from mechanisms.opinions.exact_constants.rewriting import ARITHMETIC
 
 AGENTS = [list(range(1, 26))]  # 28% of them are 7 on paper, and 7.000000000000001 in Python
 SHARE, RANK, SHARES = 0.28, 0.28 * 25, {"low": [0.28]}
@@ -214,7 +215,7 @@ def test_the_real_code_is_left_as_it_was():
     cached_rank.cache_clear()
     assert evaluate(AGENTS, lambda a: a[log.append(cached_rank(len(a))) or log[-1] - 1]).doubted
     assert set(log) == {8} and cached_rank(25) == 8 and quantile.__code__ is code
-    assert "__on_paper__" not in globals()
+    assert ARITHMETIC not in globals()
 
 
 SOURCE = "import math\ndef rule(a):\n    return a[math.floor(({}) * 20)]\n"

@@ -1,4 +1,8 @@
-"""Compiles a function's source again, with calls of `Arithmetic` in place of its operators."""
+"""Compiles a function's source again, with calls of `ConstantArithmetic` in place of its operators.
+
+Python folds ``0.7 - 0.4`` when it compiles, so only the source still shows such an operation. The
+source is believed only if it compiles, unchanged, to the very code that the function has.
+"""
 
 import __future__
 
@@ -6,11 +10,12 @@ import ast
 import copy
 import functools
 import linecache
-from collections.abc import Iterator
 from types import CodeType, FunctionType
 from typing import NamedTuple
 
-ARITHMETIC = "__on_paper__"  # the global under which rewritten code finds its `Arithmetic`
+from mechanisms.calling.reachable import nested_code
+
+ARITHMETIC = "__arithmetic__"  # the global in which rewritten code finds its `ConstantArithmetic`
 
 _OPERATORS: dict[type, str] = {
     ast.Add: "add",
@@ -31,7 +36,7 @@ _OPERATORS: dict[type, str] = {
 
 class Rewritten(NamedTuple):
     code: CodeType
-    filled: frozenset[str]  # the names of what it stores items in, which may be memos
+    filled: frozenset[str]  # the names of the containers that it stores items in: perhaps memos
 
 
 def rewritten(function: FunctionType) -> Rewritten | None:
@@ -60,7 +65,11 @@ def _parsed(source: str) -> list[ast.stmt]:
 
 
 def _compiled(code: CodeType, module: list[ast.stmt]) -> Rewritten | None:
-    """A notebook compiles each statement alone, and a file all at once, to slightly other code."""
+    """Find `code` in the module's statements, and compile it rewritten.
+
+    A notebook compiles each statement alone and a file all at once, which gives slightly different
+    code. So both ways are tried.
+    """
     around = [s for s in module if _first_line(s) <= code.co_firstlineno <= (s.end_lineno or 0)]
     imports = [s for s in module if isinstance(s, ast.Import | ast.ImportFrom)]
     for statements in ([*imports, *around], around, module):
@@ -85,16 +94,8 @@ def _namesakes(code: CodeType, statements: list[ast.stmt]) -> list[CodeType]:
     module = ast.fix_missing_locations(ast.Module(statements, []))
     whole = compile(module, code.co_filename, "exec", flags, dont_inherit=True)
     wanted = code.co_qualname, code.co_firstlineno
-    return [
-        inner for inner in _within(whole) if (inner.co_qualname, inner.co_firstlineno) == wanted
-    ]
-
-
-def _within(code: CodeType) -> Iterator[CodeType]:
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield constant
-            yield from _within(constant)
+    _, *within = nested_code(whole)
+    return [inner for inner in within if (inner.co_qualname, inner.co_firstlineno) == wanted]
 
 
 def _member(name: str) -> ast.expr:
@@ -106,7 +107,10 @@ def _call(method: str, at: ast.AST, *args: ast.expr) -> ast.expr:
 
 
 class _Rewriter(ast.NodeTransformer):
-    """Operands are still evaluated once each, and in their order."""
+    """Turns ``a + b`` into ``compute("add", a, b)``, and so on for comparisons and calls.
+
+    Operands are still evaluated once each, and in their order.
+    """
 
     def __init__(self) -> None:
         self.filled: set[str] = set()
