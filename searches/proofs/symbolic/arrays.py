@@ -1,4 +1,8 @@
-"""Versions of NumPy's functions that follow symbols, which live in arrays of objects."""
+"""Versions of NumPy's functions that work on symbols, which live in arrays of objects.
+
+They are NumPy's counterpart of `stand_ins.py`. A function without an entry in `_EXACT` is called as
+it is, and refused if it cannot take symbols.
+"""
 
 import math
 from typing import Any
@@ -57,6 +61,8 @@ def _array(points: Any, dtype: Any = None, **_: Any) -> Any:
 
 
 def _along(reduce: Function) -> Function:
+    """A function of a list, as NumPy's reduction of an array along an axis."""
+
     def along(points: Any, axis: int | None = None, dtype: Any = None) -> Any:
         array = np.asarray(_array(points, dtype), dtype=object)
         if axis is None or array.ndim == 1:
@@ -74,6 +80,8 @@ def _sort(points: Any, axis: int = -1, **_: Any) -> Any:
 
 
 def _each(function: Function) -> Function:
+    """A function of numbers, as one of arrays that are broadcast together."""
+
     def each(*args: Any) -> Any:
         arrays = np.broadcast_arrays(*(np.array(arg, dtype=object) for arg in args))
         results = [function(*items) for items in zip(*(array.flat for array in arrays))]
@@ -151,12 +159,6 @@ class NumpyFunction:
         return getattr(self._original, name)
 
 
-def _numpy_float(real: type) -> Any:
-    stand_in = float_class(real)
-    stand_in.dtype = np.dtype(real)
-    return stand_in
-
-
 _EXACT: list[tuple[Any, Function]] = [
     *((f, _array) for f in (np.array, np.asarray, np.asanyarray)),
     *((f, _along(smallest)) for f in (np.min, np.amin, np.nanmin)),
@@ -181,5 +183,5 @@ _EXACT: list[tuple[Any, Function]] = [
 ]
 STAND_INS: dict[int, Any] = {
     **{id(original): NumpyFunction(original, exact) for original, exact in _EXACT},
-    **{id(real): _numpy_float(real) for real in (np.float64, np.float32)},
+    **{id(real): float_class(real) for real in (np.float64, np.float32)},
 }

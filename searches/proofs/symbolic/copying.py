@@ -1,11 +1,10 @@
-"""A private copy of a rule, in which names lead to stand-ins that follow symbols.
+"""A private copy of a rule, in which names lead to stand-ins that work on symbols.
 
-The copy runs the user's own bytecode. Nothing shared is patched, so other threads see no change,
-and what the copy writes to its globals stays in the copy.
+The copy runs the user's own bytecode, so what is traced is the code itself. Only the objects that
+it finds under names such as `max`, `float` and `np.median` are different.
 """
 
 import builtins
-import contextlib
 import dataclasses
 import functools
 import types
@@ -13,32 +12,36 @@ from typing import Any
 
 import numpy as np
 
+from mechanisms.calling.copying import CodeCopier
 from mechanisms.calling.keywords import WithKeywords
-from mechanisms.calling.reachable import CACHE, names_in
+from mechanisms.calling.reachable import CACHE
 from searches.proofs.symbolic import arrays, stand_ins
 from searches.proofs.symbolic.symbols import COPY
-from searches.proofs.symbolic.traced_code import is_followed
+from searches.proofs.symbolic.traced_code import is_traced
 
 _STAND_INS = stand_ins.STAND_INS | arrays.STAND_INS
-_STAND_INS[id(float)].dtype = np.dtype(float)  # how NumPy reads a class that it does not know
 
 
 def twin_of(rule: Any) -> Any:
-    return _Copier().copy(rule)
+    """The same rule, ready to be called on symbols."""
+    return _StandInCopier().copy(rule)
 
 
 class _Module:
-    def __init__(self, module: types.ModuleType, copier: "_Copier") -> None:
+    """Stands in for a module. Each member is copied when the code asks for it."""
+
+    def __init__(self, module: types.ModuleType, copier: "_StandInCopier") -> None:
         self.__module, self.__copier = module, copier
 
     def __getattr__(self, name: str) -> Any:
         return self.__copier.copy(getattr(self.__module, name))
 
 
-class _Copier:
+class _StandInCopier(CodeCopier):
     def __init__(self) -> None:
-        self._copies: dict[int, tuple[object, Any]] = {}  # the original is kept, so its id is too
-        self._scopes: dict[int, dict[str, Any]] = {}
+        super().__init__()
+        self._copies.update({key: (None, stand_in) for key, stand_in in _STAND_INS.items()})
+        self._scopes: dict[int, dict[str, Any]] = {}  # by the id of the real globals
         self._builtins = {k: _STAND_INS.get(id(v), v) for k, v in vars(builtins).items()}
         self._builtins["__import__"] = self._import
 
@@ -47,22 +50,13 @@ class _Copier:
         module = __import__(name, *args, **options)
         return module if len(args) > 2 and isinstance(args[2], list) else self.copy(module)
 
-    def copy(self, thing: Any) -> Any:
-        if id(thing) in _STAND_INS:
-            return _STAND_INS[id(thing)]
-        if id(thing) not in self._copies:
-            self._keep(thing, thing)  # what a cycle gets, unless the copy is kept before its parts
-            self._keep(thing, self._made(thing))
-        return self._copies[id(thing)][1]
+    def _variable(self, value: object, name: str) -> object:
+        return value if name == "__class__" else self.copy(value)  # super() needs the real class
 
-    def _keep(self, thing: object, copied: Any) -> Any:
-        self._copies[id(thing)] = thing, copied
-        return copied
-
-    def _made(self, thing: Any) -> Any:
+    def _new_copy(self, thing: Any) -> object:
         if isinstance(thing, types.ModuleType):
             return _Module(thing, self)
-        if is_followed(thing):
+        if is_traced(thing):
             return self._function(thing)
         if isinstance(thing, CACHE):  # a cache of a function without state changes no answer
             del self._copies[id(thing)]
@@ -72,7 +66,7 @@ class _Copier:
             return functools.partial(self.copy(thing.func), *args, **keywords)
         if isinstance(thing, WithKeywords):
             return dataclasses.replace(thing, function=self.copy(thing.function))
-        if isinstance(thing, types.MethodType) and is_followed(thing.__func__):
+        if isinstance(thing, types.MethodType) and is_traced(thing.__func__):
             return types.MethodType(self.copy(thing.__func__), self.copy(thing.__self__))
         if type(thing) in (list, tuple):
             return type(thing)(map(self.copy, thing))
@@ -82,12 +76,12 @@ class _Copier:
             return stand_ins.PositionSet(thing)
         if isinstance(thing, np.ufunc | type(np.sum)):
             return arrays.NumpyFunction(thing)
-        return self._namespace(thing) if type(thing) is type else self._object(thing)
+        return self._class(thing) if type(thing) is type else self._object(thing)
 
-    def _namespace(self, kind: type) -> Any:
+    def _class(self, kind: type) -> Any:
         """A class whose static and class methods are copies. Its instances are the real class's."""
         wrapped = {k: v for k, v in vars(kind).items() if isinstance(v, staticmethod | classmethod)}
-        methods = {k: v for k, v in wrapped.items() if is_followed(v.__func__) and k[:2] != "__"}
+        methods = {k: v for k, v in wrapped.items() if is_traced(v.__func__) and k[:2] != "__"}
         uses_super = any("__class__" in v.__func__.__code__.co_freevars for v in methods.values())
         if not methods or uses_super or issubclass(kind, BaseException):
             return kind
@@ -100,7 +94,7 @@ class _Copier:
         """An object of the user's class becomes one of a subclass, whose methods are copies."""
         kind: Any = type(thing)
         members = {k: v for base in reversed(kind.__mro__) for k, v in vars(base).items()}
-        methods = {name: member for name, member in members.items() if is_followed(member)}
+        methods = {name: member for name, member in members.items() if is_traced(member)}
         made_plainly = members["__new__"] is vars(object)["__new__"]
         plain = type(kind) is type and made_plainly and "__slots__" not in members
         if not (methods and plain):
@@ -117,23 +111,4 @@ class _Copier:
         fresh = {"__builtins__": self._builtins, COPY: True}
         fresh |= {key: real.get(key) for key in ("__name__", "__package__", "__spec__")}
         scope = self._scopes.setdefault(id(real), fresh)
-        cells = function.__closure__ or ()
-        named = zip(function.__code__.co_freevars, cells)
-        new = [(name, cell) for name, cell in named if id(cell) not in self._copies]
-        for _, cell in new:
-            self._keep(cell, types.CellType())
-        closure = tuple(self._copies[id(cell)][1] for cell in cells)
-        copied = types.FunctionType(function.__code__, scope, function.__name__, None, closure)
-        self._keep(function, copied)
-        for name, cell in new:
-            with contextlib.suppress(ValueError):  # a cell that is still empty
-                value = cell.cell_contents  # super() needs the real class
-                value = value if name == "__class__" else self.copy(value)
-                self._copies[id(cell)][1].cell_contents = value
-        for name in names_in(function.__code__):
-            if name in real and name not in scope:
-                scope[name] = self.copy(real[name])
-        copied.__defaults__ = self.copy(function.__defaults__)
-        copied.__kwdefaults__ = self.copy(function.__kwdefaults__)
-        vars(copied).update(self.copy(vars(function)))
-        return copied
+        return self._function_from(function, function.__code__, scope)

@@ -1,4 +1,8 @@
-"""Watches a traced rule for what symbols cannot notice: identity, clocks and fresh randomness."""
+"""Watches a traced rule for what symbols cannot notice: identity, clocks and fresh randomness.
+
+None of these calls a method of a symbol, so they are found by a profile hook. That belongs to one
+thread, and sees a call by whatever name the code makes it.
+"""
 
 import contextlib
 import gc
@@ -10,7 +14,7 @@ from typing import Any
 
 from searches.proofs.symbolic.bytecode import identity_test
 from searches.proofs.symbolic.symbols import Oracle, Unsupported, user_line
-from searches.proofs.symbolic.traced_code import followed
+from searches.proofs.symbolic.traced_code import is_traced_file
 
 IDENTITY = "the identity of positions (`is` or id(); compare with == or by index)"
 _OUTSIDE = {"getpid", "getenv", "input", "open", "now", "utcnow", "today", "times", "get_ident"}
@@ -18,13 +22,13 @@ _OUTSIDE = {"getpid", "getenv", "input", "open", "now", "utcnow", "today", "time
 
 @contextlib.contextmanager
 def looking_out(oracle: Oracle) -> Iterator[None]:
-    """A profile hook belongs to one thread, and sees calls however the code came by them."""
+    """Within this, the first such side effect becomes the oracle's `problem`."""
 
     def hook(frame: FrameType, event: str, called: Any) -> None:
         if oracle.problem:
             return
         code = frame.f_code
-        if event == "call" and followed(code.co_filename):
+        if event == "call" and is_traced_file(code.co_filename):
             if line := identity_test(code):
                 text = linecache.getline(code.co_filename, line).strip()
                 oracle.problem = Unsupported(IDENTITY, f"{code.co_filename}, line {line}: {text}")
@@ -46,11 +50,12 @@ def looking_out(oracle: Oracle) -> Iterator[None]:
 
 
 def _unfollowable(frame: FrameType, called: Any) -> str | None:
+    """Why this call of a C function cannot be traced, if it cannot."""
     name, module = called.__name__, called.__module__
     seeds = name == "seed" and frame.f_code.co_name == "seed" and frame.f_locals.get("a") is None
     if seeds or name in ("urandom", "getrandom"):
         return "random numbers"
-    if not followed(frame.f_code.co_filename):
+    if not is_traced_file(frame.f_code.co_filename):
         return None
     if (module, name) in (("builtins", "id"), ("_operator", "is_"), ("_operator", "is_not")):
         return IDENTITY

@@ -1,4 +1,8 @@
-"""Versions of Python's own functions that follow symbols. On numbers they are the originals."""
+"""Versions of Python's own functions that work on symbols. On numbers they are the originals.
+
+A function needs one if it would turn a symbol into a float, show what the real numbers would not,
+or branch more often than it must. `STAND_INS` finds each by the id of its original.
+"""
 
 import builtins
 import functools
@@ -8,6 +12,8 @@ import statistics
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from typing import Any
+
+import numpy as np
 
 from searches.proofs.symbolic.side_effects import IDENTITY
 from searches.proofs.symbolic.symbols import ORDER, Symbol, symbol_in
@@ -39,6 +45,8 @@ class PositionSet(set[Any]):
 
 
 def _closed(method: Function) -> Function:
+    """The same method of sets, which returns a `PositionSet`."""
+
     def closed(self: PositionSet, *others: Any) -> Any:
         result = method(self, *others)
         return result if result is NotImplemented else PositionSet(result)
@@ -53,7 +61,7 @@ for _name in ("or", "and", "sub", "xor", "ror", "rand", "rsub", "rxor"):
 
 
 def listed(points: Iterable[Any]) -> list[Any]:
-    """For a caller to whom the order means nothing."""
+    """As `list`, but also of a `PositionSet`, for a caller to whom the order means nothing."""
     return points.members() if isinstance(points, PositionSet) else list(points)
 
 
@@ -63,7 +71,7 @@ def at_least(a: Any, b: Any) -> bool:
     return not b.at_least(a) if isinstance(b, Symbol) else bool(a >= b)
 
 
-def _positions(items: list[Any]) -> bool:
+def _has_symbols(items: list[Any]) -> bool:
     return any(isinstance(item, Symbol) for item in items)
 
 
@@ -74,7 +82,7 @@ def _extreme(original: Function, largest: bool) -> Function:
         if len(args) != 1 and (options or not args):
             return original(*args, key=key, **options)
         items = listed(args[0] if len(args) == 1 else args)
-        if key or not _positions(items):
+        if key or not _has_symbols(items):
             best = original(items, key=key, **options)
             if key and isinstance(args[0], PositionSet) and (symbol := symbol_in(items)):  # noqa: SIM102
                 if sum(bool(key(item) == key(best)) for item in items) > 1:
@@ -89,8 +97,9 @@ largest, smallest = _extreme(max, True), _extreme(min, False)
 
 
 def in_order(points: Any, /, *, key: Any = None, reverse: bool = False) -> list[Any]:
+    """The stand-in for `sorted`, which does not branch on a tie between positions."""
     items = listed(points)
-    if key or not _positions(items):
+    if key or not _has_symbols(items):
         result = sorted(items, key=key, reverse=reverse)
         if key and isinstance(points, PositionSet) and (symbol := symbol_in(items)):  # noqa: SIM102
             if any(key(a) == key(b) for a, b in zip(result, result[1:])):  # noqa: RUF007
@@ -101,13 +110,15 @@ def in_order(points: Any, /, *, key: Any = None, reverse: bool = False) -> list[
 
 
 def as_float(value: Any) -> Any:
-    """On paper, turning a number into a float does nothing."""
+    """Turning a position into a float is read as doing nothing, and that is noted."""
     if not only_printed() and (symbol := symbol_in(value)):
         symbol.oracle.reading.floats = True
     return value
 
 
 def _reduction(original: Function, exact: Function, floats: bool = False) -> Function:
+    """`exact` on a collection with symbols, else `original`. With `floats`, that one rounds."""
+
     def reduction(points: Any, *args: Any, **options: Any) -> Any:
         items = points if args or options else listed(points)
         items = list(items) if isinstance(items, Iterator) else items
@@ -166,6 +177,7 @@ class _Class(type):
 
 
 def class_for(real: type, make: Function) -> Any:
+    """A stand-in for the class `real`, which calls `make` in place of its constructor."""
     return _Class(real.__name__, (), {"real": real, "make": staticmethod(make)})
 
 
@@ -174,12 +186,16 @@ def real_class(thing: Any) -> Any:
 
 
 def float_class(real: type) -> Any:
+    """The stand-in for `float` or for one of NumPy's floats, which leaves a symbol as it is."""
+
     def make(value: Any = 0.0) -> Any:
         if getattr(value, "shape", None) == () and symbol_in(value):
             value = value.item()
         return as_float(value) if isinstance(value, Symbol) else real(value)
 
-    return class_for(real, make)
+    stand_in = class_for(real, make)
+    stand_in.dtype = np.dtype(real)  # how NumPy reads a class that it does not know
+    return stand_in
 
 
 def _fraction(*args: Any) -> Any:

@@ -1,4 +1,9 @@
-"""What a rule can reach besides its argument: globals, closures, attributes and generators."""
+"""A snapshot of all that a rule can reach besides its argument, to tell whether it keeps state.
+
+Tracing assumes that the answer depends on the positions alone. A rule that counts its calls, or
+rarely acts on a coin, could pass every trial, but it still changes a global, a closure, an
+attribute or a generator. So snapshots from before and after its calls are compared.
+"""
 
 import collections
 import contextlib
@@ -15,13 +20,13 @@ from typing import Any
 import numpy as np
 
 from mechanisms.calling.keywords import WithKeywords
-from mechanisms.calling.reachable import names_in
+from mechanisms.calling.reachable import closure_of, names_in
 from searches.proofs.symbolic.bytecode import constants_in
-from searches.proofs.symbolic.traced_code import is_followed
+from searches.proofs.symbolic.traced_code import is_traced
 
 _GENERATORS = random.Random | np.random.Generator | np.random.RandomState | np.random.BitGenerator
 _PLAIN = numbers.Number | str | bytes | None
-RANDOM = "a random generator"
+RANDOM = "a random generator"  # the name under which the state of any generator is held
 
 
 class State:
@@ -37,17 +42,19 @@ class State:
 
     @property
     def constants(self) -> list[Any]:
+        """The numbers among the values, at which a rule may have thresholds or keys."""
         found: list[Any] = [v for _, v in self._values if isinstance(v, numbers.Real)]
         return list(dict.fromkeys(v for v in found if 0 < abs(v) < 1e99))
 
     def change(self) -> str | None:
-        """The name of something that has changed since."""
+        """The name of something that has changed since the snapshot, if anything has."""
         for old, new in itertools.zip_longest(self._values, State(self._rule)._values):
             if not (old and new and (old[1] is new[1] or old[1] == new[1])):
                 return str((new or old)[0])
         return None
 
     def _walk(self, name: str, thing: Any, names: set[str]) -> Iterator[tuple[str, object]]:
+        """The named values within `thing`. `names` are those that the enclosing function uses."""
         if isinstance(thing, _PLAIN):
             yield name, thing if thing == thing else "nan"
         elif isinstance(thing, _GENERATORS):
@@ -57,9 +64,9 @@ class State:
             yield name, np.asarray(thing).tobytes()
         elif isinstance(thing, Iterator) and not hasattr(thing, "fileno"):
             yield name, object()  # an iterator hides its place, so it always counts as changed
-        elif isinstance(thing, types.ModuleType) and not is_followed(thing):
+        elif isinstance(thing, types.ModuleType) and not is_traced(thing):
             return
-        elif (key := _visit(thing, names)) not in self._seen:
+        elif (key := _visit_key(thing, names)) not in self._seen:
             self._seen[key] = thing
             if isinstance(thing, types.FunctionType):
                 names = names_in(thing.__code__)
@@ -69,23 +76,21 @@ class State:
                 yield from self._walk(label, part, names)
 
 
-def _visit(thing: object, names: set[str]) -> object:
+def _visit_key(thing: object, names: set[str]) -> object:
     """A module is read only under the names that a function uses, so each function visits it."""
     return (id(thing), frozenset(names)) if isinstance(thing, types.ModuleType) else id(thing)
 
 
-def _parts(name: str, thing: Any, names: set[str]) -> list[tuple[str, Any]]:
-    inner: list[Any] = []
+def _parts(name: str, thing: Any, names: set[str]) -> list[tuple[str, object]]:
+    inner: list[object] = []
     if isinstance(thing, types.FunctionType):
-        return _of_function(thing) if is_followed(thing) else []
+        return _function_parts(thing) if is_traced(thing) else []
     if isinstance(thing, types.ModuleType):
         return [(key, value) for key, value in vars(thing).items() if key in names]
     if isinstance(thing, type):
         members = [m for base in thing.__mro__ for m in vars(base).items()]
-        own = is_followed(sys.modules.get(thing.__module__)) or any(
-            is_followed(v) for _, v in members
-        )
-        return [(k, v) for k, v in members if own and (is_followed(v) or not k.startswith("__"))]
+        own = is_traced(sys.modules.get(thing.__module__)) or any(is_traced(v) for _, v in members)
+        return [(k, v) for k, v in members if own and (is_traced(v) or not k.startswith("__"))]
     if isinstance(thing, types.CodeType):
         inner = constants_in(thing)
     elif isinstance(thing, dict):
@@ -107,11 +112,9 @@ def _parts(name: str, thing: Any, names: set[str]) -> list[tuple[str, Any]]:
     return [(name, part) for part in inner]
 
 
-def _of_function(function: types.FunctionType) -> list[tuple[str, Any]]:
+def _function_parts(function: types.FunctionType) -> list[tuple[str, object]]:
     code, scope = function.__code__, function.__globals__
     parts = [(name, scope[name]) for name in sorted(names_in(code)) if name in scope]
-    for name, cell in zip(code.co_freevars, function.__closure__ or ()):
-        with contextlib.suppress(ValueError):  # a cell that is still empty
-            parts.append((name, cell.cell_contents))
+    parts += closure_of(function).items()
     own = [code, function.__defaults__, function.__kwdefaults__, vars(function)]
     return [*parts, *((function.__name__, part) for part in own)]

@@ -1,4 +1,9 @@
-"""Linear expressions that stand in for positions while a rule runs."""
+"""Linear expressions that stand in for positions while a rule runs.
+
+Sums of symbols and their multiples are symbols again. A comparison has no value of its own, so it
+asks an `Oracle`, through which the tracer runs the rule once for each possible answer. Any other
+use of a symbol, such as a product of two or rounding, raises `Unsupported`.
+"""
 
 import linecache
 import math
@@ -8,14 +13,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, NoReturn, Protocol
+from typing import Any, NoReturn, Protocol, cast
 
 import numpy as np
 
 from mechanisms.errors import is_ours
 from mechanisms.numbers import meant
 from searches.proofs.symbolic.bytecode import applies_operator, fills_set
-from searches.proofs.symbolic.traced_code import followed, rule_frames
+from searches.proofs.symbolic.traced_code import is_traced_file, rule_frames
 from searches.proofs.symbolic.value_uses import only_printed, order_will_be_unused
 
 COPY = "__traced_copy__"  # marks the globals of code that runs with the stand-ins
@@ -50,6 +55,8 @@ class Inconclusive(Unsupported):
 
 
 class Oracle(Protocol):
+    """Answers the comparisons of one run, and keeps the first reason to refuse the rule."""
+
     problem: Unsupported | None
     reading: Reading
     point: list[Fraction]  # sorted positions at which the rule comes this way
@@ -68,8 +75,11 @@ def user_line() -> str:
     return f"{file}, line {line}: {linecache.getline(file, line).strip()}"
 
 
-def symbol_in(thing: Any) -> "Symbol | None":
-    """If `thing` holds positions, the constant 1 of their trace, which is true unasked."""
+def symbol_in(thing: object) -> "Symbol | None":
+    """If `thing` holds symbols, the constant 1 of their trace, and otherwise None.
+
+    A constant is true without a question to the oracle, so the result can be tested with `if`.
+    """
     if isinstance(thing, Symbol):
         return Symbol(thing.oracle, {}, Fraction(1))
     if isinstance(thing, np.ndarray):
@@ -98,11 +108,12 @@ class Symbol:
         self.oracle, self.terms, self.offset = oracle, terms, offset
 
     def refuse(self, cause: str) -> NoReturn:
-        # Kept in case of a bare except.
+        """The oracle keeps the problem too, in case the rule has a bare `except`."""
         self.oracle.problem = self.oracle.problem or Unsupported(cause, user_line())
         raise self.oracle.problem
 
     def lift(self, other: Any) -> "Symbol | None":
+        """`other` as a symbol of the same trace, or None if it is no number."""
         if isinstance(other, Symbol):
             return other
         if isinstance(other, numbers.Rational):
@@ -123,9 +134,9 @@ class Symbol:
         if not (excess and self.oracle.reading.rounded and abs(excess) < Fraction(1, 10**13)):
             return self
         i = max(self.terms, key=lambda i: abs(self.terms[i]))
-        return self - Symbol(self.oracle, {i: excess}, Fraction(0))  # type: ignore[no-any-return]
+        return cast(Symbol, self - Symbol(self.oracle, {i: excess}, Fraction(0)))
 
-    def _plus(self, other: Any, sign: int) -> Any:
+    def _plus(self, other: object, sign: int) -> Any:
         addend = self.lift(other)
         if addend is None:
             return NotImplemented
@@ -140,25 +151,22 @@ class Symbol:
         terms = {i: a * factor for i, a in self.terms.items()} if factor else {}
         return Symbol(self.oracle, terms, self.offset * factor)
 
-    def __add__(self, other: Any) -> Any:
+    def __add__(self, other: object) -> Any:
         return self._plus(other, 1)
 
-    def __sub__(self, other: Any) -> Any:
+    def __sub__(self, other: object) -> Any:
         return self._plus(other, -1)
 
-    def __rsub__(self, other: Any) -> Any:
+    def __rsub__(self, other: object) -> Any:
         return (-self)._plus(other, 1)
 
     def __neg__(self) -> "Symbol":
         return self._times(Fraction(-1))
 
-    def __pos__(self) -> "Symbol":
-        return self
-
     def __abs__(self) -> "Symbol":
         return self if self.at_least(0) else -self
 
-    def __mul__(self, other: Any) -> Any:
+    def __mul__(self, other: object) -> Any:
         factor = self.lift(other)
         if factor is None:
             return NotImplemented
@@ -166,7 +174,7 @@ class Symbol:
             self.refuse("a product of positions")
         return factor._times(self.offset) if factor.terms else self._times(factor.offset)
 
-    def __truediv__(self, other: Any) -> Any:
+    def __truediv__(self, other: object) -> Any:
         divisor = self.lift(other)
         if divisor is None:
             return NotImplemented
@@ -174,12 +182,12 @@ class Symbol:
             self.refuse("division by a position")
         return self._times(1 / divisor.offset)
 
-    def __pow__(self, power: Any) -> "Symbol":
+    def __pow__(self, power: object) -> "Symbol":
         if isinstance(power, Symbol) or power != 1:
             self.refuse("a power, which is a product of positions")
         return self
 
-    def _exceeds(self, other: Any, sign: int) -> Any:
+    def _exceeds(self, other: object, sign: int) -> Any:
         """Whether sign × (self − other) > 0."""
         if isinstance(other, float) and abs(other) == float("inf"):
             return sign * other < 0
@@ -189,8 +197,8 @@ class Symbol:
         difference = difference.balanced(0)
         return self.oracle.positive(difference if sign > 0 else -difference)
 
-    def at_least(self, other: Any) -> bool:
-        """For choices where a tie gives the same value either way, so that it needs no branch."""
+    def at_least(self, other: object) -> bool:
+        """As >=, but a tie may go either way. That saves a branch where both give one value."""
         if isinstance(other, float) and abs(other) == float("inf"):
             return other < 0
         difference = self._plus(other, -1).balanced(0)
@@ -198,17 +206,17 @@ class Symbol:
             return False
         return not self.oracle.positive(-difference)
 
-    def __gt__(self, other: Any) -> Any:
+    def __gt__(self, other: object) -> Any:
         return self._exceeds(other, 1)
 
-    def __lt__(self, other: Any) -> Any:
+    def __lt__(self, other: object) -> Any:
         return self._exceeds(other, -1)
 
-    def __ge__(self, other: Any) -> Any:
+    def __ge__(self, other: object) -> Any:
         less = self._exceeds(other, -1)
         return less if less is NotImplemented else not less
 
-    def __le__(self, other: Any) -> Any:
+    def __le__(self, other: object) -> Any:
         more = self._exceeds(other, 1)
         return more if more is NotImplemented else not more
 
@@ -219,9 +227,6 @@ class Symbol:
     def __bool__(self) -> bool:
         return self != 0 if self.terms else bool(self.offset)
 
-    def __copy__(self) -> "Symbol":
-        return self
-
     def __deepcopy__(self, _: object) -> "Symbol":
         return self
 
@@ -229,7 +234,7 @@ class Symbol:
         """Symbols all collide, so a dict tells them apart by ==, which is followed."""
         frame = sys._getframe(1)
         code = frame.f_code
-        if followed(code.co_filename):
+        if is_traced_file(code.co_filename):
             makes_set = fills_set(code, frame.f_lasti) or applies_operator(code, frame.f_lasti)
             if COPY not in frame.f_globals or (makes_set and not order_will_be_unused(frame)):
                 self.refuse(ORDER)
@@ -256,6 +261,7 @@ class Symbol:
             raise AttributeError(name)
         self.refuse(f"the attribute .{name} of a position")
 
+    __pos__ = __copy__ = item
     __radd__ = __add__
     __rmul__ = __mul__
     __rtruediv__ = _refuse("division by a position")

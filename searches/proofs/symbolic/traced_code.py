@@ -1,4 +1,8 @@
-"""Which code is traced."""
+"""Which code counts as part of a traced rule, and is therefore copied and watched.
+
+This is wider than the user's own files: a mechanism that was installed as a package counts too.
+Only the standard library, NumPy, SciPy, pandas and this project do not.
+"""
 
 import functools
 import sys
@@ -14,26 +18,25 @@ _LIBRARIES = {"numpy", "scipy", "pandas"}
 
 
 @functools.cache
-def followed(filename: str) -> bool:
-    """Whether a file counts as the user's code. An installed mechanism does."""
+def is_traced_file(filename: str) -> bool:
     parts = Path(filename).parts
     if "site-packages" in parts or "dist-packages" in parts:
         return not (_LIBRARIES.intersection(parts) or is_ours(filename))
     return not (filename.startswith(("<frozen", _STDLIB)) or is_ours(filename))
 
 
-def is_followed(thing: object) -> bool:
-    """Whether a function or module is the user's."""
+def is_traced(thing: object) -> bool:
+    """Whether it is a function or a module from a traced file."""
     if isinstance(thing, FunctionType):  # 3.14 keeps annotations in a function of its own
-        return followed(thing.__code__.co_filename) and thing.__name__ != "__annotate__"
+        return is_traced_file(thing.__code__.co_filename) and thing.__name__ != "__annotate__"
     file = vars(thing).get("__file__") if isinstance(thing, ModuleType) else None
-    return isinstance(file, str) and followed(file)
+    return isinstance(file, str) and is_traced_file(file)
 
 
 def rule_frames() -> Iterator[FrameType]:
     """The frames of the user's code in the current call of the rule, innermost first."""
     frame: FrameType | None = sys._getframe()
     while frame and frame.f_code.co_name != "guarded":
-        if followed(frame.f_code.co_filename):
+        if is_traced_file(frame.f_code.co_filename):
             yield frame
         frame = frame.f_back

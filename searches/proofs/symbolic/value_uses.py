@@ -23,17 +23,18 @@ Parents = dict[ast.AST, ast.AST]
 
 
 def only_printed() -> bool:
+    """Whether the value that the user's code is now computing is only printed or logged."""
     return any(_holds(_printed, f.f_code, f.f_lasti, f.f_code.co_filename) for f in rule_frames())
 
 
 def order_is_unused() -> bool:
-    """Of the set that the user's code is now going through."""
+    """Whether the set that the user's code is now going through is used without its order."""
     frame = next(rule_frames(), None)
     return bool(frame and _holds(_unordered, frame.f_code, frame.f_lasti, frame.f_code.co_filename))
 
 
 def order_will_be_unused(frame: FrameType) -> bool:
-    """Of the set that this frame is now making."""
+    """Whether the set that this frame is now making is used without its order."""
     code, offset = frame.f_code, frame.f_lasti
     test = _display_unordered if fills_set(code, offset) else _unordered
     return _holds(test, code, offset, code.co_filename)
@@ -41,7 +42,7 @@ def order_will_be_unused(frame: FrameType) -> bool:
 
 @functools.lru_cache(maxsize=1024)
 def _holds(test: Callable[[ast.AST, Parents], bool], code: CodeType, at: int, file: str) -> bool:
-    """`test` of the smallest piece of source that holds an instruction."""
+    """Whether `test` holds of the smallest piece of source around an instruction."""
     span = span_at(code, at)
     if span is None:
         return False
