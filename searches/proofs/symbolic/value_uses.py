@@ -7,17 +7,12 @@ never looked at. Neither can be seen at run time. Without the source, both answe
 import ast
 import functools
 import linecache
-import sys
-import sysconfig
-from collections.abc import Callable, Iterator
-from pathlib import Path
+from collections.abc import Callable
 from types import CodeType, FrameType
 
-from mechanisms.errors import is_ours
 from searches.proofs.symbolic.bytecode import fills_set, span_at
+from searches.proofs.symbolic.traced_code import rule_frames
 
-_STDLIB = sysconfig.get_path("stdlib")
-_LIBRARIES = {"numpy", "scipy", "pandas"}
 _LOGGING = {"debug", "info", "warning", "warn", "error", "exception", "critical", "log"}
 _STREAMS = {"sys.stdout", "sys.stderr", "stdout", "stderr"}
 _ORDER_FREE = {"sorted", "len", "min", "max", "sum", "fsum", "any", "all", "set", "frozenset"}
@@ -27,36 +22,19 @@ _SCOPES = ast.FunctionDef | ast.Lambda | ast.Module
 Parents = dict[ast.AST, ast.AST]
 
 
-@functools.cache
-def followed(filename: str) -> bool:
-    """Whether a file counts as the user's code. An installed mechanism does."""
-    parts = Path(filename).parts
-    if "site-packages" in parts or "dist-packages" in parts:
-        return not (_LIBRARIES.intersection(parts) or is_ours(filename))
-    return not (filename.startswith(("<frozen", _STDLIB)) or is_ours(filename))
-
-
-def rule_frames() -> Iterator[FrameType]:
-    """The frames of the user's code in the current call of the rule, innermost first."""
-    frame: FrameType | None = sys._getframe()
-    while frame and frame.f_code.co_name != "guarded":
-        if followed(frame.f_code.co_filename):
-            yield frame
-        frame = frame.f_back
-
-
 def only_printed() -> bool:
+    """Whether the value that the user's code is now computing is only printed or logged."""
     return any(_holds(_printed, f.f_code, f.f_lasti, f.f_code.co_filename) for f in rule_frames())
 
 
 def order_is_unused() -> bool:
-    """Of the set that the user's code is now going through."""
+    """Whether the set that the user's code is now going through is used without its order."""
     frame = next(rule_frames(), None)
     return bool(frame and _holds(_unordered, frame.f_code, frame.f_lasti, frame.f_code.co_filename))
 
 
 def order_will_be_unused(frame: FrameType) -> bool:
-    """Of the set that this frame is now making."""
+    """Whether the set that this frame is now making is used without its order."""
     code, offset = frame.f_code, frame.f_lasti
     test = _display_unordered if fills_set(code, offset) else _unordered
     return _holds(test, code, offset, code.co_filename)
@@ -64,7 +42,7 @@ def order_will_be_unused(frame: FrameType) -> bool:
 
 @functools.lru_cache(maxsize=1024)
 def _holds(test: Callable[[ast.AST, Parents], bool], code: CodeType, at: int, file: str) -> bool:
-    """`test` of the smallest piece of source that holds an instruction."""
+    """Whether `test` holds of the smallest piece of source around an instruction."""
     span = span_at(code, at)
     if span is None:
         return False
