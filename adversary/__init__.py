@@ -12,7 +12,7 @@ from adversary import _own_packages
 
 with _own_packages.unshadowed():
     from adversary.evaluating import evaluate
-    from adversary.reading.doubts import ReadingWarning
+    from adversary.reading.messages import ReadingWarning
     from adversary.result import Result
     from adversary.searching import worst_case
     from mechanisms.builtin.steps import two_step
@@ -44,7 +44,7 @@ __all__ = [
 _DEFERRED = {
     "check": "adversary.checking.checkup",
     "prove": "adversary.proving",
-    "reproduce": "adversary.reproduction.regenerate",
+    "reproduce": "adversary.reproducing",
     "sweep": "adversary.sweeps.running",
     "tune": "adversary.tuning.minimax",
     "verify": "adversary.verification.verifying",
@@ -53,7 +53,7 @@ _DEFERRED = {
 if _typing.TYPE_CHECKING:
     from adversary.checking.checkup import check
     from adversary.proving import prove
-    from adversary.reproduction.regenerate import reproduce
+    from adversary.reproducing import reproduce
     from adversary.sweeps.running import sweep
     from adversary.tuning.minimax import tune
     from adversary.verification.verifying import verify

@@ -2,8 +2,8 @@
 
 from typing import Unpack
 
-from adversary.problem.given import read_evaluated, with_marks_for
 from adversary.problem.options import EvaluateOptions, read_options, takes_options
+from adversary.problem.own_instance import read_evaluated, with_marks_for
 from adversary.problem.task import read_task
 from adversary.problem.values import call_timeout_for
 from adversary.reading.forms import InstanceLike

@@ -19,8 +19,8 @@ from adversary.problem.task import read_task
 from adversary.problem.values import call_timeout_for, district_sizes
 from adversary.result import Result, result_for
 from adversary.results.facts import ROUNDING
-from adversary.theorems.asking import Scope, read_scope
 from adversary.theorems.deriving import proved_theorem
+from adversary.theorems.question import Scope, read_scope
 from adversary.verification.proofs import check_certificate
 from mechanisms.builtin.catalogue import NamedStep, published_in
 from mechanisms.calling.keywords import takes
@@ -40,12 +40,17 @@ from objectives.outcome import Outcome, judge
 from searches.portfolio import Plan
 from searches.proofs.certificates import MAX_SIZE, Invalid
 from searches.proofs.checker import SHAPES
-from searches.proofs.model import MOST_CASES, NotUnanimous, TracedMechanism, read_model
 from searches.proofs.prover import solve
 from searches.proofs.search_guard import beaten_by_search, beaten_with_float_parameters
 from searches.proofs.simplex import Unsolved
 from searches.proofs.step_tracer import definition
 from searches.proofs.symbolic.symbols import Unsupported
+from searches.proofs.traced_mechanism import (
+    MOST_CASES,
+    NotUnanimous,
+    TracedMechanism,
+    trace_mechanism,
+)
 from searches.proofs.witness import agrees, find_witness, with_family
 from searches.region import Region
 from searches.scorer import Problem, Scorer
@@ -126,7 +131,7 @@ def prove(
     _check_setting(given.setting)
     if scope:
         resolved = resolve(mechanism, given.params, given.call_timeout)
-        claim = given.claim and given.claim.number
+        claim = given.claim.number if given.claim else None
         return prove_all_sizes(resolved, objective, scope, claim, given.call_timeout, progress)
     sizes = district_sizes(districts, district_size, given.sizes)
     task = read_task(mechanism, objective, sizes, given)
@@ -220,7 +225,7 @@ def proved_result(
     """
     function, runner = _provable_steps(mechanism, objective, sizes), Runner(mechanism.function)
     try:
-        traced = read_model(function, objective.name, len(sizes), sizes[0], most_cases)
+        traced = trace_mechanism(function, objective.name, len(sizes), sizes[0], most_cases)
     except Unsupported as error:
         raise CannotProve(error.cause, error.where) from None
     except NotUnanimous as error:

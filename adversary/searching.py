@@ -1,15 +1,15 @@
 """`worst_case`: the search for a mechanism's worst instance, from the arguments to the result.
 
 It reads the options into a task and a plan, has `searches.portfolio` search, and gets a second
-opinion on the instance found. Checks, sweeps and tunings enter at `attack`.
+opinion on the instance found. Checks, sweeps and tunings enter at `search_task`.
 """
 
 from collections import Counter
 from dataclasses import replace
 from typing import Unpack
 
-from adversary.problem.given import read_start, with_marks_for
 from adversary.problem.options import SearchOptions, read_options, takes_options
+from adversary.problem.own_instance import read_start, with_marks_for
 from adversary.problem.task import Task, read_plan, read_sizes, read_task
 from adversary.result import Result, result_for, with_rounded
 from adversary.results.facts import SearchLog
@@ -101,14 +101,14 @@ def worst_case(
         with watching(plan.call_timeout):
             plan = replace(plan, starts=[with_marks_for(start, task.objective, guess=True)])
         _check_start(plan.starts[0], task.region)
-    result = attack(task, plan, progress)
+    result = search_task(task, plan, progress)
     assert result.log
     size = {"districts": districts, "district_size": district_size}
     asked = {"mechanism": mechanism, "objective": objective, **size, **options}
     return replace(result, log=replace(result.log, harder=harder(asked, result.log.budget)))
 
 
-def attack(task: Task, plan: Plan, progress: Progress | None = None) -> Result:
+def search_task(task: Task, plan: Plan, progress: Progress | None = None) -> Result:
     """Run one search on a checked task. The search is handed the bare function."""
     problem = Problem(task.mechanism.function, task.objective, task.skip_errors)
     run = run_search(problem, task.region, plan, progress)

@@ -44,13 +44,13 @@ def _case(family, seed):
     checkup = adversary.check(rule.opaque)
     seconds, shortfalls = time.process_time() - began, []
     traced = adversary.two_step(rule.within, rule.across)
-    for objective, rungs in checkup.ladder.items():
-        for rung in rungs:
-            truth = adversary.prove(traced, objective, *rung.size).distortion
-            found = rung.found.distortion
+    for objective, entries in checkup.ladder.items():
+        for entry in entries:
+            truth = adversary.prove(traced, objective, *entry.size).distortion
+            found = entry.found.distortion
             shortfalls.append(0 if found == truth else float(1 - found / truth))
             if shortfalls[-1] > 1e-3:
-                print(f"missed {family} {seed}, {objective} at {rung.label}", file=sys.stderr)
+                print(f"missed {family} {seed}, {objective} at {entry.label}", file=sys.stderr)
     close = sum(short <= 1e-3 for short in shortfalls)
     return [family, f"{close}/{len(shortfalls)}", f"{max(shortfalls):.1%}", f"{seconds:.1f}"]
 

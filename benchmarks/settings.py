@@ -42,7 +42,7 @@ def _cma(function, name, keywords, value, seed):
     setting = read_setting(keywords)
     runner, objective = (
         resolve(function, setting=setting).runner(),
-        OBJECTIVES[name].placed(setting),
+        OBJECTIVES[name].in_setting(setting),
     )
     sizes = [keywords.get("agents") or keywords["district_size"]] * keywords.get("districts", 1)
     marks = {"candidates": setting.candidates or 0, "prediction": setting.has_prediction}

@@ -17,7 +17,7 @@ from mechanisms.digits import shown
 from mechanisms.errors import MechanismError
 from mechanisms.instance import Instance, magnitude, relocate, sites_of
 from mechanisms.numbers import precision_of, to_float
-from mechanisms.opinions.exact_constants.comparison import PaperTwin
+from mechanisms.opinions.exact_constants.comparison import ConstantsCheck
 from mechanisms.opinions.opinion import (
     Opinion,
     on_a_difference,
@@ -37,9 +37,9 @@ from mechanisms.points import (
     facilities_of,
 )
 from objectives.custom import Custom
+from objectives.local_search import spaced
 from objectives.objective import Objective
 from objectives.outcome import Outcome
-from objectives.trying import spaced
 
 _MOST_OUTCOMES = 4  # of a lottery
 
@@ -68,7 +68,7 @@ def _agree(outcome: Outcome, reported: Number, cost: Number) -> bool:
 def _with_exact_constants(
     objective: Custom, outcome: Outcome, costs: dict[Location, Number]
 ) -> Opinion:
-    constants: PaperTwin[Function, Location, Number] = PaperTwin(
+    constants: ConstantsCheck[Function, Location, Number] = ConstantsCheck(
         objective.function,
         lambda copy, z: replace(objective, function=copy).cost(outcome.instance, z),
         lambda z, cost: _agree(outcome, costs[z], cost),

@@ -10,7 +10,7 @@ from fractions import Fraction
 from functools import cached_property, partial
 from typing import Any, TypeVar, cast
 
-from mechanisms.calling.answers import check_in_domain, read_location, read_number
+from mechanisms.calling.answers import AnswerShape, check_in_domain, read_number
 from mechanisms.calling.decision import tolerance_for
 from mechanisms.calling.exact import exact, notes, noting
 from mechanisms.calling.keywords import bind, wants, with_defaults
@@ -34,8 +34,8 @@ from mechanisms.points import (
     rough,
 )
 from mechanisms.setting import PAPER, Setting
+from objectives.local_search import best_on_candidates, compares_all_choices, directions, moved
 from objectives.minimising import MAXIMISE_HINT, numerical_optimum
-from objectives.trying import best_on_candidates, compares_all_choices, directions, moved
 
 BEATEN = "beaten optimum"  # the kind of error for an optimum function that is wrong
 _Value = TypeVar("_Value", bound=Location)
@@ -57,7 +57,7 @@ class Custom:
     rational = True
     quick_sites = 20_000
 
-    def placed(self, setting: Setting) -> "Custom":
+    def in_setting(self, setting: Setting) -> "Custom":
         """The function may tell several facilities apart, so their order is kept."""
         setting = replace(setting, keeps_order=setting.count > 1)
         if setting == self.setting:
@@ -195,9 +195,7 @@ class Custom:
         count = self.setting.count
         told = {"facilities": count} if "facilities" in wants(self.best) else {}
         answer = self._optimum_function(self._agents(instance), **told)
-        return read_location(
-            answer, self.setting.geometry.dimension, count, self.setting.keeps_order
-        )
+        return AnswerShape.of(self.setting).read_location(answer)
 
 
 def _fraction(error: float, number: Number) -> Number:

@@ -23,7 +23,7 @@ def is_least_error(error: Ratio, objective: str, setting: Setting, instance: Ins
     if error in (0, math.inf):
         return True
     built_in = built_in_objective(objective)
-    if built_in and not built_in.placed(setting).rational:
+    if built_in and not built_in.in_setting(setting).rational:
         return False
     if setting.has_candidates:
         sites = instance.candidates

@@ -25,9 +25,9 @@ from mechanisms.points import (
     position_of,
     rough,
 )
+from objectives.local_search import directions, improve, likely_places, moved
 from objectives.objective import Objective
 from objectives.standard import OBJECTIVES
-from objectives.trying import directions, improve, likely_places, moved
 
 MAXIMISE_HINT = "If more is better, give --maximise"
 _FINE = 1e-9  # the accuracy of a search for the optimum of an exact instance
@@ -103,7 +103,7 @@ def _check_convex(objective: Objective, instance: Instance) -> None:
 
 def _usual_optima(objective: Objective, instance: Instance) -> list[Location]:
     """Those of `sum` and `max`, which are often near the optimum of the user's objective."""
-    usual = (OBJECTIVES[name].placed(objective.setting) for name in ("sum", "max"))
+    usual = (OBJECTIVES[name].in_setting(objective.setting) for name in ("sum", "max"))
     optima = [built_in.optimum(instance)[0] for built_in in usual]
     return [each_facility(objective.setting.confined, z) for z in optima]
 

@@ -35,7 +35,7 @@ class Objective(Protocol):
     def quick_sites(self) -> int:
         """Up to how many different positions the optimum is quick."""
 
-    def placed(self, setting: Setting) -> "Objective":
+    def in_setting(self, setting: Setting) -> "Objective":
         """The same objective in another setting."""
 
     def cost(self, instance: Instance, z: Location) -> Number: ...

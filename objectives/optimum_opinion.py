@@ -26,9 +26,9 @@ from mechanisms.points import (
 )
 from mechanisms.setting import Setting
 from objectives.custom import Custom
+from objectives.local_search import directions, moved, spaced, swaps
 from objectives.objective import Objective
 from objectives.outcome import Outcome, is_clearly_better, judge
-from objectives.trying import directions, moved, spaced, swaps
 
 _DIGITS = (1, 2, 3, 4, 6, 9)  # neighbours lie 10^−digits of the agents' spread away
 _SAMPLE = 12  # of the agents, the candidates and a lottery's outcomes

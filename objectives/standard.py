@@ -48,7 +48,7 @@ class Standard:
     setting: Setting = PAPER
     numerical: bool = False
 
-    def placed(self, setting: Setting) -> "Standard":
+    def in_setting(self, setting: Setting) -> "Standard":
         return self if setting == self.setting else replace(self, setting=setting)
 
     @property

@@ -80,7 +80,9 @@ def within(scorer: Scorer, setting: Setting) -> Iterator[Scorer]:
     runner = partial(_OnAnAxis, whole) if flattened else Runner
     known = scorer.state.poorer.get(setting, SearchState())
     poorer = Scorer(
-        Problem(problem.function, problem.objective.placed(setting), problem.skip_errors, runner),
+        Problem(
+            problem.function, problem.objective.in_setting(setting), problem.skip_errors, runner
+        ),
         replace(whole, setting=setting),
         scorer.budget - TO_ADOPT,
         deadline=scorer.deadline,

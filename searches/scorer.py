@@ -13,7 +13,7 @@ from fractions import Fraction
 
 from mechanisms.calling.answers import Answer
 from mechanisms.calling.decision import mean_of, read_back, run_once
-from mechanisms.calling.rounding_test import QUICK, THOROUGH, tested
+from mechanisms.calling.rounding_test import QUICK, THOROUGH, tested_decision
 from mechanisms.calling.runner import Function, Runner
 from mechanisms.errors import MechanismError
 from mechanisms.instance import Instance
@@ -263,7 +263,9 @@ class Scorer:
             if maps or not best or outcome.distortion >= best.assured * _CONTENDS:
                 wary = state.noisy or outcome.distortion == math.inf
                 maps = maps or (THOROUGH if wary else QUICK)
-            steady = tested(self.runner, literal, *run, self.region.domain, maps, self.budget)
+            steady = tested_decision(
+                self.runner, literal, *run, self.region.domain, maps, self.budget
+            )
             state.noisy |= bool(maps) and steady.doubted
             same = steady.lottery == decision.lottery and steady.tolerance == decision.tolerance
             outcome = replace(outcome, doubted=steady.doubted)

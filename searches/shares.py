@@ -44,7 +44,7 @@ class Shares:
     def of(cls, region: Region, objective: Objective) -> "Shares":
         base: dict[Lane, float] = {(m, None): w for m, w in _weights(region, objective).items()}
         for setting in poorer_settings(region, objective):
-            weights = _weights(replace(region, setting=setting), objective.placed(setting))
+            weights = _weights(replace(region, setting=setting), objective.in_setting(setting))
             base[max(weights, key=weights.__getitem__), setting] = _POORER
         return cls(base, region.setting.simple)
 

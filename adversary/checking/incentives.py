@@ -15,12 +15,14 @@ from mechanisms.calling.keywords import takes
 from mechanisms.errors import InputError, MechanismError
 from mechanisms.two_step import TwoStep
 from searches.incentives.checker import check
-from searches.incentives.lies import Lie, ever_simpler, rule_of
+from searches.incentives.lies import DistrictLie, ever_simpler
 from searches.incentives.prover import decide
-from searches.proofs.checker import MAX_SIZE, Invalid, Statement
-from searches.proofs.model import NotUnanimous, read_model
+from searches.proofs.certificates import MAX_SIZE, Invalid
+from searches.proofs.checker import Statement
 from searches.proofs.symbolic.symbols import Unsupported
+from searches.proofs.traced_mechanism import NotUnanimous, trace_mechanism
 from searches.proofs.tracing import MOST_PIECES
+from searches.proofs.tree import rule_of
 from searches.properties.examiner import Examiner, ListedInstance, Violation
 from searches.properties.manipulation import profitable_lie
 
@@ -112,7 +114,7 @@ def _labels(sizes: Iterable[Size]) -> str:
 
 def _decided(
     function: TwoStep, size: Size, alone: bool
-) -> Certificate | tuple[Statement, Lie] | str:
+) -> Certificate | tuple[Statement, DistrictLie] | str:
     """A checked certificate, a lie against the traced code, or why there is neither."""
     k, n = size
     if takes(function, "rng"):
@@ -121,9 +123,9 @@ def _decided(
         return f"districts of more than {MAX_SIZE} agents"
     try:
         most_cases = MOST_PIECES * (2 * n + 4) if alone else MOST_CASES
-        model = read_model(function, "sum", k, n, most_cases)
+        model = trace_mechanism(function, "sum", k, n, most_cases)
         found = decide(model.statement)
-        if isinstance(found, Lie):
+        if isinstance(found, DistrictLie):
             return model.statement, found
         check(found, k, n)
     except Unsupported as error:
@@ -143,7 +145,7 @@ def _decided(
     return found | model.notes
 
 
-def _replayed(examiner: Examiner, statement: Statement, lie: Lie) -> Violation | None:
+def _replayed(examiner: Examiner, statement: Statement, lie: DistrictLie) -> Violation | None:
     """The simplest form of the lie that pays in the real code. A tie may not survive floats."""
     rule, d = rule_of(statement.tree), statement.rank - 1
     for simple in reversed(ever_simpler(rule, lie)):

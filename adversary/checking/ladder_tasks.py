@@ -7,8 +7,8 @@ Each objective has a ladder. With a prediction it has up to three: one for a cor
 import math
 from dataclasses import replace
 from fractions import Fraction
-from types import SimpleNamespace
 
+from adversary.problem.options import CheckedOptions
 from adversary.problem.settings import describe_objective, prediction_text
 from adversary.problem.task import Task
 from mechanisms.mechanism import Mechanism, resolve
@@ -18,7 +18,7 @@ from objectives.standard import OBJECTIVES, PAPER_OBJECTIVES
 _ERROR_NAMES: dict[Fraction | float, str] = {Fraction(0): "consistency", math.inf: "robustness"}
 
 
-def ladder_tasks(base: str | Mechanism, task: Task, given: SimpleNamespace) -> dict[str, Task]:
+def ladder_tasks(base: str | Mechanism, task: Task, given: CheckedOptions) -> dict[str, Task]:
     """The task of each ladder, by its name in check.json.
 
     In the setting that was asked for, the name is the objective's. Others add the prediction.
@@ -35,7 +35,7 @@ def ladder_tasks(base: str | Mechanism, task: Task, given: SimpleNamespace) -> d
     tasks = {}
     for name, objective in objectives.items():
         for setting, mechanism in mechanisms.items():
-            placed = objective.placed(setting)
+            placed = objective.in_setting(setting)
             region = replace(task.region, setting=placed.setting)
             key = name if setting == asked else ladder_title(name, setting)
             tasks[key] = Task(mechanism, placed, region, skip_errors=task.skip_errors)

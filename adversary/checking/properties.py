@@ -135,7 +135,7 @@ def _first_violation(
                 break
             setting = run.mechanism.setting  # the prediction that failed may be any
             setting = replace(setting, prediction=math.inf) if setting.limits_error else setting
-            problem = Problem(run.mechanism.function, OBJECTIVES["sum"].placed(setting))
+            problem = Problem(run.mechanism.function, OBJECTIVES["sum"].in_setting(setting))
             region = replace(run.task.region, sizes=sizes_at(size), setting=setting)
             raise shrink_failure(problem, region, error) from None
     return None

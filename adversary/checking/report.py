@@ -78,7 +78,7 @@ def _ladder_picture(checkup: Checkup, objective: str) -> str:
 
 
 def _panel(checkup: Checkup, objective: str) -> "Panel":
-    from adversary.plots.charts import Level, Panel, Series, claim_level
+    from adversary.plots.charts import ChartSeries, Level, Panel, claim_level
     from adversary.plots.style import BLUE, FOUND, GREY, PROVED
 
     entries = list(enumerate(checkup.ladder[objective]))
@@ -103,7 +103,7 @@ def _panel(checkup: Checkup, objective: str) -> "Panel":
     if checkup.claim and checkup.claim.objective == objective:
         levels.append(claim_level(float(checkup.claim.claim), checkup.claim.claim.pretty()))
     series = [
-        Series(label, [i for i, _ in pairs], [to_float(y) for _, y in pairs], style)
+        ChartSeries(label, [i for i, _ in pairs], [to_float(y) for _, y in pairs], style)
         for label, (style, pairs) in points.items()
         if pairs
     ]

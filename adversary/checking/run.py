@@ -11,7 +11,7 @@ from adversary.checking.sizes import Size, size_format, sizes_at
 from adversary.problem.surd import Surd
 from adversary.problem.task import Task
 from adversary.result import Result
-from adversary.searching import attack
+from adversary.searching import search_task
 from mechanisms.calling.chance.branches import MOST_BRANCHES
 from mechanisms.errors import MechanismError
 from mechanisms.guarding.workers import WorkerDied
@@ -107,7 +107,7 @@ class CheckRun:
         """One search for the worst case, on the ladder of this name and at this size."""
         budget = self.budget(size, effort)
         plan = replace(self.plan, budget=budget, time_limit=self.time_left(), starts=starts)
-        found = attack(replace(self.task_at(name, size), claim=claim), plan)
+        found = search_task(replace(self.task_at(name, size), claim=claim), plan)
         if found.interrupted:
             raise KeyboardInterrupt
         return found

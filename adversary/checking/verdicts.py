@@ -12,7 +12,7 @@ from adversary.checking.findings import ClaimAttack, Played, Property
 from adversary.checking.growth import Trend, trend
 from adversary.checking.ladder_tasks import ladder_title
 from adversary.checking.sizes import size_format
-from adversary.problem.bounds import BEST, Theorem
+from adversary.problem.bounds import BEST, PaperTheorem
 from adversary.problem.settings import describe_setting, setting_json
 from adversary.proving import disputed
 from adversary.result import Result
@@ -104,7 +104,7 @@ class Verdicts(Shown):
         found = self.ladder[objective][0].found
         return ladder_title(found.objective, found.setting)
 
-    def best(self, objective: str) -> tuple[Theorem, ...]:
+    def best(self, objective: str) -> tuple[PaperTheorem, ...]:
         """The paper's best mechanisms, where they apply."""
         return BEST.get(objective, ()) if self.setting.is_papers else ()
 

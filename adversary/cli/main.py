@@ -19,7 +19,7 @@ from adversary.cli.streams import pipe_safe, plain_warnings
 from adversary.cli.terminal import BAD_INPUT, FAILED, INTERRUPTED, complain
 from mechanisms.calling.loading import names_user_code
 from mechanisms.errors import InputError, MechanismError
-from mechanisms.guarding.held_warnings import stop_holding
+from mechanisms.guarding.held_warnings import stop_holding_warnings
 from mechanisms.guarding.watchdog import interrupt_once
 from mechanisms.guarding.workers import Workers
 
@@ -98,7 +98,7 @@ def _supervised(words: tuple[str, ...]) -> int:
 def _run_in_child(words: tuple[str, ...]) -> int:
     """Keep standard output for ourselves: even what C code or a subprocess prints is dropped."""
     reclaim()
-    stop_holding()
+    stop_holding_warnings()
     sys.stdout = pipe_safe(sys.stdout)
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     return run(words)

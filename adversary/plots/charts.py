@@ -18,7 +18,7 @@ from adversary.words.text import shortened
 
 
 @dataclass(frozen=True)
-class Series:
+class ChartSeries:
     """Labelled points. Without a `style`, those of one label look alike in every panel."""
 
     label: str
@@ -42,7 +42,7 @@ class Level:
 class Panel:
     title: str
     xlabel: str
-    series: Sequence[Series]
+    series: Sequence[ChartSeries]
     levels: Sequence[Level] = ()
     names: Sequence[str] = ()  # for x = 0, 1, 2, …, where x is not a quantity
 
@@ -74,7 +74,7 @@ def chart(title: str, panels: Sequence[Panel], ylabel: str = "distortion") -> Fi
     return figure
 
 
-def _annotate(ax: Axes, series: Series) -> None:
+def _annotate(ax: Axes, series: ChartSeries) -> None:
     for note, x, y in zip(series.notes, series.x, series.y):
         ax.margins(0.12)
         ax.annotate(

@@ -54,7 +54,7 @@ class Bound:
 
 
 @dataclass(frozen=True)
-class Theorem:
+class PaperTheorem:
     """One of the paper's upper bounds, which holds at all sizes."""
 
     mechanism: str
@@ -67,16 +67,16 @@ class Theorem:
 THEOREMS = {
     theorem.mechanism: theorem
     for theorem in (
-        Theorem("median-of-truncated-avg", "sum", TWO, "Theorem 3.7", False),
-        Theorem("median-of-medians", "sum", THREE, _EARLIER, True),
-        Theorem("leftmost-of-leftmost", "max", TWO, "Theorem 4.2", True),
-        Theorem("median-of-midpoints", "sum-of-max", ONE, "Theorem 5.3", False),
-        Theorem("quantile-of-rightmost", "sum-of-max", SILVER, "Theorem 5.5", True),
-        Theorem("leftmost-of-avg", "max-of-sum", TWO, "Theorem 6.1", False),
-        Theorem("rightmost-of-quantile", "max-of-sum", SILVER, "Theorem 6.3", True),
+        PaperTheorem("median-of-truncated-avg", "sum", TWO, "Theorem 3.7", False),
+        PaperTheorem("median-of-medians", "sum", THREE, _EARLIER, True),
+        PaperTheorem("leftmost-of-leftmost", "max", TWO, "Theorem 4.2", True),
+        PaperTheorem("median-of-midpoints", "sum-of-max", ONE, "Theorem 5.3", False),
+        PaperTheorem("quantile-of-rightmost", "sum-of-max", SILVER, "Theorem 5.5", True),
+        PaperTheorem("leftmost-of-avg", "max-of-sum", TWO, "Theorem 6.1", False),
+        PaperTheorem("rightmost-of-quantile", "max-of-sum", SILVER, "Theorem 6.3", True),
     )
 }
-STATISTICS = Theorem("statistic(p)-of-statistic(q)", "max", TWO, "Theorem 4.2", True)
+STATISTICS = PaperTheorem("statistic(p)-of-statistic(q)", "max", TWO, "Theorem 4.2", True)
 
 # The paper's Table 1: the best unrestricted and the best strategyproof mechanism. Each bound is
 # matched by a lower bound over all sizes, so these are the lower bounds too.

@@ -57,7 +57,7 @@ def read_task(
     setting, domain = given.setting, None if domain == span else domain
     if given.maximise:
         setting = maximising(setting, isinstance(measure, Custom), domain)
-    measure = measure.placed(setting)
+    measure = measure.in_setting(setting)
     # Where the domain binds the facilities, it matters where in it the agents stand.
     region = Region(sizes, domain, frame=bool(setting.domain), setting=measure.setting)
     return Task(resolved, measure, region, given.claim, given.skip_errors)

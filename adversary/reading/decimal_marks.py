@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from adversary.reading.cells import GROUPED, GROUPING_SPACE, is_missing, is_numeric
-from adversary.reading.doubts import warn
+from adversary.reading.messages import warn
 from adversary.reading.positions import read_number
 from adversary.reading.printed_floats import shortest_decimals
 from mechanisms.errors import InputError, Located

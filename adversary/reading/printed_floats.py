@@ -10,7 +10,7 @@ import struct
 from collections.abc import Collection
 from decimal import Decimal
 
-from adversary.reading.doubts import warn
+from adversary.reading.messages import warn
 from mechanisms.numbers import MAX_DIGITS
 
 _DECIMAL = re.compile(r"[+-]?(\d*)\.(\d*)(?:[eE][+-]?\d{1,3})?", re.ASCII)

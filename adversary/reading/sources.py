@@ -10,10 +10,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from adversary.reading.decoding import read_text
-from adversary.reading.doubts import reading
 from adversary.reading.forms import HasInstance, InstanceLike, is_frame, is_series, with_plain_keys
 from adversary.reading.inline import is_inline, read_inline, split_marks
 from adversary.reading.literals import is_literal, parse_literal
+from adversary.reading.messages import reading
 from adversary.reading.positions import check_inside, read_positions
 from adversary.reading.structures import read_structure
 from adversary.reading.tables.agent_rows import read_agent_rows

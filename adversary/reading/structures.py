@@ -15,9 +15,9 @@ from adversary.reading.cells import (
     unpadded,
     whole_numbers,
 )
-from adversary.reading.doubts import warn
 from adversary.reading.forms import is_frame, is_list, is_series, with_plain_keys
 from adversary.reading.instances import from_counts, from_lists
+from adversary.reading.messages import warn
 from adversary.reading.tables.columns import (
     COUNT,
     DISTRICT,

@@ -10,8 +10,8 @@ from dataclasses import dataclass, field
 from itertools import combinations
 
 from adversary.reading.cells import read_count
-from adversary.reading.doubts import warn
 from adversary.reading.instances import from_cells
+from adversary.reading.messages import warn
 from adversary.reading.tables.roles import warn_of_one_district
 from adversary.reading.tables.rows import TextRow
 from mechanisms.errors import InputError, Located

@@ -28,7 +28,7 @@ class Misreading:
     experiment: Experiment
 
 
-SLIPS = {
+MISREADINGS = {
     "median": Misreading(
         "The median as the ⌊n/2⌋-th point",
         "Section 3 calls the median of medians ⌊λ/2⌋-Statistic-of-⌊k/2⌋-Statistic. At 3×3 that "
@@ -47,7 +47,7 @@ SLIPS = {
     ),
 }
 # The paper's Table 1: the best mechanism for each objective and class.
-CELLS = {
+TABLE_1 = {
     f"{objective}-{kind}": theorem
     for objective, theorems in BEST.items()
     for kind, theorem in zip(CLASSES, theorems)
@@ -56,12 +56,12 @@ CELLS = {
 
 def _by_file() -> dict[str, list[Experiment]]:
     files: dict[str, list[Experiment]] = {}
-    for name, theorem in CELLS.items():
+    for name, theorem in TABLE_1.items():
         size = _NEAR_TIGHT.get(theorem.mechanism, MATRIX_SIZE)
         problem = theorem.mechanism, theorem.objective, size
         files[f"proofs/{name}.json"] = [Experiment(*problem, proof=True)]
         files[f"witnesses/{name}.json"] = [_search(*problem)]
-    for name, misreading in SLIPS.items():
+    for name, misreading in MISREADINGS.items():
         files[f"witnesses/slip-{name}.json"] = [misreading.experiment]
     ranks = range(1, HEAT_MAP_SIZE + 1)
     return files | {

@@ -13,7 +13,7 @@ from matplotlib.patches import Rectangle
 from PIL import Image
 
 from adversary.files.writing import write_atomically
-from adversary.plots.charts import Level, Panel, Series, chart
+from adversary.plots.charts import ChartSeries, Level, Panel, chart
 from adversary.plots.content.diagram import Diagram, diagram_of
 from adversary.plots.content.gauge import gauge_of
 from adversary.plots.drawing import markers
@@ -28,7 +28,7 @@ from adversary.plots.layout.legend_keys import answer_keys, marker_keys
 from adversary.plots.layout.pages import draw_diagram, draw_title
 from adversary.plots.style import GREY, INK, RED, WIDTH, Style, render, save, styled
 from adversary.problem.bounds import BEST, THEOREMS
-from adversary.reproduction.experiments import CELLS, CLASSES, HEAT_MAP_SIZE, SLIPS
+from adversary.reproduction.experiments import CLASSES, HEAT_MAP_SIZE, MISREADINGS, TABLE_1
 from adversary.reproduction.pages import Results
 from adversary.reproduction.setting_figures import setting_figures
 from adversary.result import Result
@@ -59,11 +59,11 @@ def write_figures(results: Results, folder: Path) -> list[Path]:
         **setting_figures(results),
     }
     saved = []
-    for name in CELLS:
+    for name in TABLE_1:
         (found,), (proof,) = results[f"witnesses/{name}.json"], results[f"proofs/{name}.json"]
         figures[name] = instance_figure(found, proof.distortion)
         saved.append(save_one(found, folder / "figures" / f"{name}.tex"))
-    for name in SLIPS:
+    for name in MISREADINGS:
         figures[f"slip-{name}"] = instance_figure(results[f"witnesses/slip-{name}.json"][0])
     for name, figure in figures.items():
         saved.append(write_atomically(folder / "figures" / f"{name}.png", _with_palette(figure)))
@@ -81,7 +81,7 @@ def _with_palette(figure: Figure) -> bytes:
 @styled
 def _overview(results: Results) -> Figure:
     """A row for each objective, and a column for each class of mechanism."""
-    canvas, names = Canvas(1.5 * WIDTH), list(CELLS)
+    canvas, names = Canvas(1.5 * WIDTH), list(TABLE_1)
     cell = canvas.width / len(CLASSES)
     diagrams = {name: _diagram(results[f"witnesses/{name}.json"][0]) for name in names}
     keys = marker_keys([*diagrams.values()]) + answer_keys([*diagrams.values()])
@@ -96,7 +96,7 @@ def _overview(results: Results) -> Figure:
         top, bottoms = y + 0.25, []
         for column, name in enumerate(names[first : first + len(CLASSES)]):
             (found,), (proof,) = results[f"witnesses/{name}.json"], results[f"proofs/{name}.json"]
-            theorem, left, right = CELLS[name], column * cell, (column + 1) * cell - 0.1
+            theorem, left, right = TABLE_1[name], column * cell, (column + 1) * cell - 0.1
             heading = f"{theorem.objective}, {CLASSES[column]}"
             canvas.write(Label(left + 0.2, top, heading, "left", size=10.5, bold=True))
             verdict = f"found {brief(found.distortion)}, bound {theorem.bound.pretty()}"
@@ -120,7 +120,7 @@ def _by_size(results: Sequence[Result]) -> Figure:
     panels = []
     for name, theorem in THEOREMS.items():
         own = [result for result in results if result.mechanism == name]
-        series = Series(
+        series = ChartSeries(
             "worst found", [len(r.sizes) for r in own], [float(r.distortion) for r in own]
         )
         level = Level(float(theorem.bound), theorem.bound.pretty())

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from adversary.files.writing import write_atomically
 from adversary.problem.bounds import THEOREMS
-from adversary.reproduction.experiments import CELLS, HEAT_MAP_SIZE, SLIPS
+from adversary.reproduction.experiments import HEAT_MAP_SIZE, MISREADINGS, TABLE_1
 from adversary.reproduction.tables import as_latex, as_markdown
 from adversary.result import Result
 from adversary.results.summary import gap_text
@@ -88,7 +88,7 @@ _MISREADING = """
 def _table_1(results: Results) -> Table:
     header = ["objective", "class", "mechanism", "bound", "source", "size", "found", "proved"]
     rows = []
-    for name, theorem in CELLS.items():
+    for name, theorem in TABLE_1.items():
         (found,), (proof,) = results[f"witnesses/{name}.json"], results[f"proofs/{name}.json"]
         cell = [theorem.objective, name.rpartition("-")[2], theorem.mechanism]
         figures = [describe_sizes(found.sizes), brief(found.distortion), brief(proof.distortion)]
@@ -113,7 +113,7 @@ def _misreading_section(results: Results, name: str) -> str:
     assert result.claim
     return _MISREADING.format(
         name=name,
-        slip=SLIPS[name],
+        slip=MISREADINGS[name],
         result=result,
         instance=describe(result.outcome.instance),
         value=brief(result.distortion),
@@ -129,7 +129,7 @@ def write_pages(results: Results, folder: Path) -> list[Path]:
         matrix_size=describe_sizes(results["witnesses/matrix.jsonl"][0].sizes),
         matrix=as_markdown(matrix),
         heat=HEAT_MAP_SIZE,
-        slips="".join(_misreading_section(results, name) for name in SLIPS),
+        slips="".join(_misreading_section(results, name) for name in MISREADINGS),
     )
     return [
         write_atomically(folder / "README.md", page),

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from matplotlib.figure import Figure
 
-from adversary.plots.charts import Level, Panel, Series, chart
+from adversary.plots.charts import ChartSeries, Level, Panel, chart
 from adversary.plots.style import styled
 from adversary.reproduction.pages import Results
 from adversary.reproduction.setting_experiments import CITED
@@ -33,7 +33,7 @@ def _by_size(results: Sequence[Result], title: str, xlabel: str) -> Figure:
     panels, sizes = [], sorted({len(result.sizes) for result in results})
     for objective in dict.fromkeys(result.objective for result in results):
         own = curves([result for result in results if result.objective == objective])
-        series = [Series(c[0].mechanism, sizes, [float(r.distortion) for r in c]) for c in own]
+        series = [ChartSeries(c[0].mechanism, sizes, [float(r.distortion) for r in c]) for c in own]
         levels = [
             Level(float(bound.value), bound.value.pretty(), f"cited for {curve[0].mechanism}")
             for curve in own

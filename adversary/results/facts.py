@@ -231,13 +231,13 @@ class Facts:
         objective = built_in_objective(self.objective)
         if not objective:
             return self.own_curve
-        return sample_costs(objective.placed(self.setting), self.outcome)
+        return sample_costs(objective.in_setting(self.setting), self.outcome)
 
     def cost_surface(self) -> Surface | None:
         objective = built_in_objective(self.objective)
         if not objective:
             return self.own_surface
-        return sample_surface(objective.placed(self.setting), self.outcome)
+        return sample_surface(objective.in_setting(self.setting), self.outcome)
 
     def _format(self) -> int:
         outcomes = self.outcome, *(step.outcome for step in self.path)

@@ -10,12 +10,11 @@ from fractions import Fraction
 from os import PathLike, fspath
 from typing import Any, NamedTuple
 
-from adversary.problem.options import OPTIONS
+from adversary.problem.options import OPTIONS, flag_of
 from adversary.problem.values import budget_for
 from mechanisms.two_step import TwoStep
 
 _FACTOR = 5  # times the budget and the time limit
-_FLAGS = {"mechanism": "mech", "params": "param"}
 _LONGEST = 200  # characters of a value; a longer one goes by its keyword's name
 
 
@@ -51,7 +50,7 @@ def _is_default(value: object, default: object) -> bool:
 
 def _words(options: Mapping[str, Any]) -> Iterator[str]:
     for name, value in options.items():
-        flag = "--" + _FLAGS.get(name, name).replace("_", "-")
+        flag = flag_of(name)
         if name == "params":
             yield from (word for pair in value.items() for word in (flag, "{}={}".format(*pair)))
         else:

@@ -5,10 +5,9 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import product
-from types import SimpleNamespace
 from typing import Any, cast
 
-from adversary.problem.options import Values
+from adversary.problem.options import CheckedOptions, Values
 from adversary.problem.settings import maximising, read_setting
 from adversary.problem.task import read_plan
 from adversary.problem.values import (
@@ -36,7 +35,7 @@ def read_grid(
     shapes: Sequence[Shape],
     settings: Sequence[Setting],
     seeds: Values,
-    given: SimpleNamespace,
+    given: CheckedOptions,
 ) -> Grid:
     """This loads the user's code. `given` comes from `read_options`."""
     grid = Grid(

@@ -16,8 +16,8 @@ from adversary.sweeps.grid import Grid
 from adversary.sweeps.jobs import J, as_stored, do_job, run_with_retry
 from adversary.sweeps.stored import Stored
 from mechanisms.errors import InputError
-from mechanisms.guarding.code_transfer import Parcel
-from mechanisms.guarding.held_warnings import pass_on
+from mechanisms.guarding.code_transfer import PickledWithCode
+from mechanisms.guarding.held_warnings import pass_on_warnings
 from mechanisms.guarding.workers import Workers
 
 Finished = Generator[tuple[J, Stored], None, None]
@@ -82,7 +82,7 @@ def _on_cluster(grid: Grid, jobs: Iterable[J], address: str) -> Finished[J]:
         from adversary.sweeps.remote import run_apart
 
         _check_installed(client, address)
-        sweep, parcel = uuid.uuid4().hex, Parcel(grid)
+        sweep, parcel = uuid.uuid4().hex, PickledWithCode(grid)
         waiting = iter(jobs)
         submitted: dict[Any, J] = {}
         finishing: Any = as_completed(loop=client.loop)  # type: ignore[no-untyped-call]
@@ -98,7 +98,7 @@ def _on_cluster(grid: Grid, jobs: Iterable[J], address: str) -> Finished[J]:
         for future in finishing:
             try:
                 answer, notices = future.result()
-                pass_on(notices)
+                pass_on_warnings(notices)
             except BaseException as error:
                 if isinstance(error, KeyboardInterrupt):
                     raise

@@ -14,9 +14,9 @@ from adversary.problem.options import read_options
 from adversary.problem.settings import setting_json
 from adversary.problem.surd import Surd
 from adversary.problem.task import Task, read_task
-from adversary.searching import attack
+from adversary.searching import search_task
 from adversary.sweeps.digests.fingerprint import fingerprint
-from adversary.sweeps.digests.first_digest import first_digest
+from adversary.sweeps.digests.legacy_digest import legacy_digest
 from adversary.sweeps.stored import Stored, failed
 from mechanisms.errors import InputError, MechanismError
 from mechanisms.guarding.watchdog import guarded, watching
@@ -139,9 +139,9 @@ class Grid:
         except MechanismError as error:
             raise InputError(str(error)) from None
 
-    def first_digests(self) -> dict[str, str]:
+    def legacy_digests(self) -> dict[str, str]:
         """The digests that the first release stored in place of `reads`."""
-        return {key: first_digest(code) for key, code in self._users_code().items()}
+        return {key: legacy_digest(code) for key, code in self._users_code().items()}
 
     def task(self, cell: Cell) -> Task:
         given = {"params": cell.params, "domain": self.domain, "skip_errors": self.skip_errors}
@@ -154,7 +154,7 @@ class Grid:
     def run(self, cell: Cell) -> Stored:
         """The cell's result.json, or a record of why it has none."""
         try:
-            result = attack(self.task(cell), replace(self.plan, seed=cell.seed))
+            result = search_task(self.task(cell), replace(self.plan, seed=cell.seed))
         except InputError as error:
             return {"status": "invalid", "error": str(error)}
         except MechanismError as error:

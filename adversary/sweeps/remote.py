@@ -16,11 +16,11 @@ from typing import cast
 from adversary.sweeps.grid import Grid
 from adversary.sweeps.jobs import Job, do_job, run_with_retry
 from adversary.sweeps.stored import Stored, failed
-from mechanisms.guarding.code_transfer import Parcel
-from mechanisms.guarding.held_warnings import Notice, holding, take
+from mechanisms.guarding.code_transfer import PickledWithCode
+from mechanisms.guarding.held_warnings import HeldWarning, holding_warnings, take_warnings
 from mechanisms.guarding.workers import WorkerDied, Workers, exit_with_parent
 
-Reply = tuple[Stored, list[Notice]]  # a job's answer, and the warnings that it gave
+Reply = tuple[Stored, list[HeldWarning]]  # a job's answer, and the warnings that it gave
 
 _LINGER = 3.0  # seconds for which a supervisor waits for another cell of its sweep
 
@@ -28,7 +28,7 @@ _LINGER = 3.0  # seconds for which a supervisor waits for another cell of its sw
 class _Supervisor:
     """The Dask worker's handle on a process that runs `serve`."""
 
-    def __init__(self, parcel: Parcel) -> None:
+    def __init__(self, parcel: PickledWithCode) -> None:
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
             stdin=subprocess.PIPE,
@@ -53,7 +53,7 @@ class _Supervisor:
 _idle: dict[object, tuple[str, _Supervisor]] = {}  # whoever pops an entry owns its supervisor
 
 
-def run_apart(sweep: str, grid: Parcel, job: bytes) -> Reply:
+def run_apart(sweep: str, grid: PickledWithCode, job: bytes) -> Reply:
     """Run a job in an idle supervisor of the same sweep, or else in a new one.
 
     `job` is pickled, or Dask would search its tuples for tasks of its own.
@@ -79,11 +79,11 @@ def _dismiss(key: object) -> None:
 
 
 @functools.cache
-def _opened(parcel: Parcel) -> Grid:
+def _opened(parcel: PickledWithCode) -> Grid:
     return cast(Grid, parcel.open())
 
 
-def _do_job(parcel: Parcel, job: Job) -> Stored:
+def _do_job(parcel: PickledWithCode, job: Job) -> Stored:
     """The grid is unpickled here, so that the user's code never runs in the supervisor."""
     return do_job(_opened(parcel), job)
 
@@ -99,7 +99,7 @@ def serve() -> None:
         Workers[Job, Stored](functools.partial(_do_job, pickle.load(asked)), 1) as workers,
     ):
         while job := pickle.load(asked):
-            with holding() as held:
+            with holding_warnings() as held:
                 [(_, stored)] = run_with_retry(workers, [job])
-                pickle.dump((stored, take(held)), answers)
+                pickle.dump((stored, take_warnings(held)), answers)
                 answers.flush()

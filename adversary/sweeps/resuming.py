@@ -16,7 +16,7 @@ from adversary.problem.task import Task
 from adversary.results.facts import FORMAT, FORMATS, OWN_OBJECTIVE_FORMAT, SETTING_FORMAT
 from adversary.results.opinions import opinion_on, with_opinions
 from adversary.results.result_file import facts_from
-from adversary.sweeps.digests.first_digest import answers_otherwise
+from adversary.sweeps.digests.legacy_digest import winner_has_changed
 from adversary.sweeps.grid import Grid
 from adversary.sweeps.output_files import start_manifest
 from adversary.sweeps.store import Store
@@ -75,7 +75,7 @@ def _difference(stored: Stored, ours: Stored, grid: Grid) -> str | None:
         return f"the settings have changed ({', '.join(changed)})"
     if (cap := stored.get("cap", grid.plan.cap)) != grid.plan.cap:  # earlier releases had none
         return f"it was begun {'without --budget' if cap else f'with --budget {grid.plan.budget}'}"
-    digests = ours["reads"] if kind == "reads" else grid.first_digests()
+    digests = ours["reads"] if kind == "reads" else grid.legacy_digests()
     if changed := [k.partition(":")[2] for k, v in digests.items() if stored[kind].get(k) != v]:
         return f"the code of {', '.join(changed)} has changed, or a value that it reads"
     return None
@@ -88,7 +88,9 @@ def _changed_answer(grid: Grid, store: Store) -> str | None:
     with watching(grid.plan.call_timeout):
         for cell in done[:: len(done) // _MOST_REPLAYED + 1]:
             stored = store.read(cell)
-            if "winner" in stored and answers_otherwise(grid.task(cell).mechanism.function, stored):
+            if "winner" in stored and winner_has_changed(
+                grid.task(cell).mechanism.function, stored
+            ):
                 return f"the answer of {grid.name(cell)} in cell {cell.number} has changed"
     return None
 

@@ -19,8 +19,8 @@ from adversary.sweeps.resuming import begin_or_resume
 from adversary.sweeps.sharing.files import SharingFiles
 from adversary.sweeps.sharing.rounds import SharingProgress, share
 from adversary.sweeps.store import Store
+from adversary.sweeps.summary import Sweep
 from adversary.sweeps.table import rows_of, write_tables
-from adversary.sweeps.view import Sweep
 from mechanisms.guarding.workers import stop_if_rerun
 from mechanisms.mechanism import MechanismLike
 from objectives.lookup import ObjectiveLike

@@ -12,7 +12,7 @@ from typing import Any
 from adversary.problem.bounds import bound_for
 from adversary.problem.surd import Surd
 from adversary.result import Result, result_for
-from adversary.theorems.asking import Scope, read_question
+from adversary.theorems.question import Scope, read_question
 from adversary.theorems.theorem import Theorem
 from adversary.theorems.theorem_json import threshold
 from mechanisms.calling.rounding_test import decide
@@ -23,8 +23,8 @@ from mechanisms.radicals import Real
 from objectives.objective import Objective
 from objectives.outcome import judge
 from searches.proofs.certificates import MAX_SIZE, Invalid
-from searches.proofs.model import NotUnanimous
 from searches.proofs.symbolic.symbols import Unsupported
+from searches.proofs.traced_mechanism import NotUnanimous
 from searches.theorems.checker import check, winner_of
 from searches.theorems.counterexample import counterexample
 from searches.theorems.prover import Derivation, TheoremWitness

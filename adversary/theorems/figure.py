@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from adversary.plots.charts import Level, Panel, Series, chart, claim_level
+from adversary.plots.charts import ChartSeries, Level, Panel, chart, claim_level
 from adversary.plots.style import INK
 from adversary.words.text import brief, with_decimal
 from mechanisms.numbers import to_float
@@ -17,11 +17,11 @@ def theorem_figure(title: str, derivation: Derivation, claim: "Real | None") -> 
     series, rings = [], []
     for label, points in derivation.by_size.items():
         ns = [k if label.startswith("k = n") else size for k, size, _ in points]
-        series.append(Series(label, ns, [to_float(exact) for _, _, exact in points]))
+        series.append(ChartSeries(label, ns, [to_float(exact) for _, _, exact in points]))
         rings += [n for n, p in zip(ns, points) if p[:2] == (term.districts, term.size)]
     if term.attained and rings:
         label = f"first attained, at {term.districts}×{term.size}"
-        series.append(Series(label, rings[-1:], [to_float(value)], _RING))
+        series.append(ChartSeries(label, rings[-1:], [to_float(value)], _RING))
     if isinstance(value, float):
         heading, levels = f"proved unbounded: Θ({derivation.order})", []
     else:

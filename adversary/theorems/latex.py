@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from adversary.plots.tikz import tikz_picture
+from adversary.plots.instance import tikz_picture
 from adversary.results.facts import Facts
 from adversary.theorems.wording import Wording
 from adversary.words.text import latex

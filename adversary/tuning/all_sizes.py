@@ -8,11 +8,11 @@ import contextlib
 import time
 from collections.abc import Callable, Mapping
 from fractions import Fraction
-from types import SimpleNamespace
 
 from adversary.problem.bounds import default_objective
+from adversary.problem.options import CheckedOptions
 from adversary.proving import prove_all_sizes
-from adversary.theorems.asking import Scope
+from adversary.theorems.question import Scope
 from adversary.tuning.candidates import Candidate, Tuning
 from adversary.tuning.narrowing import narrowed, quadratic_between
 from adversary.tuning.ranges import ParamValues, checked_ranges, first_values
@@ -32,7 +32,7 @@ def tune_all_sizes(
     params: Mapping[str, object],
     objective: ObjectiveLike | None,
     scope: Scope,
-    given: SimpleNamespace,
+    given: CheckedOptions,
     progress: Callable[[int, int], None] | None,
 ) -> Tuning:
     if given.domain or given.optimum or given.maximise:

@@ -98,7 +98,7 @@ class Tuning(Shown):
 
     def plot(self) -> "Figure":
         """The worst case against each parameter."""
-        from adversary.plots.charts import Panel, Series, chart
+        from adversary.plots.charts import ChartSeries, Panel, chart
         from adversary.plots.style import FOUND, INK
         from adversary.sweeps.charting.curves import bound_level
 
@@ -123,7 +123,7 @@ class Tuning(Shown):
                     (f"best: {brief(self.distortion)}", [self.best], star),
                 )
                 series = [
-                    Series(
+                    ChartSeries(
                         label,
                         [place(c.params[name]) for c in group],
                         [to_float(c.result.distortion) for c in group],

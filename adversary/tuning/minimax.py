@@ -13,8 +13,8 @@ from typing import Unpack
 from adversary.problem.options import TuneOptions, read_options, takes_options
 from adversary.problem.task import read_plan, read_sizes, read_task
 from adversary.result import Result
-from adversary.searching import attack
-from adversary.theorems.asking import read_scope
+from adversary.searching import search_task
+from adversary.theorems.question import read_scope
 from adversary.tuning.all_sizes import tune_all_sizes
 from adversary.tuning.candidates import Candidate, Tuning
 from adversary.tuning.ranges import ParamValues, checked_ranges, first_values
@@ -88,7 +88,7 @@ def tune(
         starts = list(witnesses)[::-1][: min(_MOST_STARTS, max(1, effort.budget // 10))]
         candidate = replace(task, mechanism=resolve(base, values, setting=given.setting))
         candidate.mechanism.check_sizes(sizes)
-        found = attack(candidate, replace(effort, starts=starts))
+        found = search_task(candidate, replace(effort, starts=starts))
         if found.interrupted:
             raise KeyboardInterrupt
         witnesses.pop(found.outcome.instance, None)

@@ -19,8 +19,8 @@ from mechanisms.two_step import TwoStep
 from searches.proofs.certificates import NOTE_KEYS, Invalid
 from searches.proofs.checker import STATEMENT_KEYS, CheckedProof, Statement, check
 from searches.proofs.equivalence import equivalent
-from searches.proofs.model import MOST_CASES, NotUnanimous, read_model
 from searches.proofs.symbolic.symbols import Inconclusive, Unsupported
+from searches.proofs.traced_mechanism import MOST_CASES, NotUnanimous, trace_mechanism
 from searches.proofs.tree import nodes
 
 _KEYS = (*STATEMENT_KEYS, "value", "tight", "cases", *NOTE_KEYS)
@@ -87,7 +87,7 @@ def check_trace(
             if not isinstance(mechanism.function, TwoStep):
                 raise Unsupported("it is a plain function")
             problem = statement.objective, statement.districts, statement.size
-            traced = read_model(mechanism.function, *problem, most_cases)
+            traced = trace_mechanism(mechanism.function, *problem, most_cases)
         if not equivalent(traced.statement, statement):
             raise Invalid(f"its pieces or its rank are not those of {mechanism.name}")
     except Inconclusive as error:

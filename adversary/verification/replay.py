@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
-from adversary.problem.given import with_marks_for
+from adversary.problem.own_instance import with_marks_for
 from adversary.reading.positions import check_inside
 from adversary.results.facts import OWN_OBJECTIVE_FORMAT
 from adversary.results.opinions import opinion_on, with_opinions

@@ -10,7 +10,7 @@ from fractions import Fraction
 
 from adversary.problem.bounds import bound_for
 from adversary.results.result_file import Document, instance_from, number
-from adversary.theorems.asking import Scope, read_question
+from adversary.theorems.question import Scope, read_question
 from adversary.theorems.theorem_json import theorem_json, threshold
 from adversary.verification.proofs import requiring_traceable, untraced
 from adversary.verification.replay import Replay

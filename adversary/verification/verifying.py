@@ -124,7 +124,7 @@ def _verify_result(document: Document, given: _NamedCode) -> Verification:
     if report.ok:
         if given.maximise:
             report.compare("maximise", judged.maximise, True)
-        objective = _objective(document["objective"], given, report).placed(judged)
+        objective = _objective(document["objective"], given, report).in_setting(judged)
         mechanism = _mechanism(document, given, report, setting)
         mechanism = mechanism and replace(mechanism, setting=judged)
         if report.ok:

@@ -110,14 +110,6 @@ class AnswerShape(NamedTuple):
 ONE_NUMBER = AnswerShape()
 
 
-def read_answer(given: object, *shape: Any) -> Answer:
-    return AnswerShape(*shape).read_answer(given)
-
-
-def read_location(given: object, *shape: Any) -> Location:
-    return AnswerShape(*shape).read_location(given)
-
-
 def read_number(given: object) -> Number:
     """A Fraction if what is given is exact, and otherwise a finite float."""
     if type(given) is float and -_LARGEST < given < _LARGEST:

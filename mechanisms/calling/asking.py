@@ -21,7 +21,7 @@ from mechanisms.calling.chance.rng import BranchingRandom
 from mechanisms.calling.exact import Exact, constants_read, exact, notes
 from mechanisms.calling.keywords import fresh_copy, wants
 from mechanisms.errors import Unscorable
-from mechanisms.guarding.watchdog import renew
+from mechanisms.guarding.watchdog import restart_timeout
 from mechanisms.instance import District, Instance, agents_of, is_exact, relocate
 from mechanisms.numbers import Narrow
 from mechanisms.points import Number, Position, as_position, coordinates, each
@@ -65,7 +65,7 @@ class Asker:
         return mixture(branches(run, is_exact(instance)))
 
     def _with_keywords(self, agents: list[Any], instance: Instance, **rng: object) -> Answer:
-        renew()
+        restart_timeout()
         told = {key: self._value_of(key, instance) for key in self._wanted if key != "rng"}
         return self._read(self._function(agents, **told, **rng))
 
@@ -173,7 +173,7 @@ class TwoStepAsker:
             for y, count in chosen + drawn:
                 counts[y] = counts.get(y, 0) + count
             if (key := frozenset(counts.items())) not in asked:
-                renew()
+                restart_timeout()
                 asked[key] = self._step_2(counts.items(), instance)
             yield asked[key], math.prod([chance for _, chance in way])
 

@@ -54,7 +54,7 @@ def decide(
     most_calls: float = math.inf,
 ) -> Decision:
     """Run the mechanism on an exact instance, and test the answer if floats took part."""
-    return tested(runner, instance, *run_once(runner, instance), domain, maps, most_calls)
+    return tested_decision(runner, instance, *run_once(runner, instance), domain, maps, most_calls)
 
 
 def decide_repeatedly(
@@ -67,10 +67,10 @@ def decide_repeatedly(
         if sorted(last.lottery) != sorted(first.lottery):
             one, other = (read_back(runner.setting, instance, *raw) for raw in (first, last))
             raise two_answers(instance, one.lottery, other.lottery)
-    return tested(runner, instance, *last, domain)
+    return tested_decision(runner, instance, *last, domain)
 
 
-def tested(
+def tested_decision(
     runner: Runner,
     instance: Instance,
     pairs: Lottery,

@@ -21,6 +21,7 @@ MOST_SITES = 400  # for objectives other than a plain sum or maximum, whose work
 @dataclass(frozen=True)
 class Circle(Geometry):
     name = "circle"
+    description = "a circle of length 1, with positions in [0, 1)"
     span = Fraction(0), Fraction(1)
 
     def distance(self, a: Position, b: Position) -> Number:

@@ -34,6 +34,7 @@ class Geometry:
     """
 
     name: ClassVar[str]
+    description: ClassVar[str] = ""  # what agents stand on, for `adversary list`
     dimension: ClassVar[int] = 1
     # Points lie left and right of each other, so that the paper's lemmas apply.
     ordered: ClassVar[bool] = False

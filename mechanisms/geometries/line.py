@@ -17,6 +17,7 @@ _weight = itemgetter(1)
 @dataclass(frozen=True)
 class Line(Geometry):
     name = "line"
+    description = "the real line"
     ordered = True
     distance = staticmethod(line_distance)
 

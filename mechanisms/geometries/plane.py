@@ -46,6 +46,7 @@ _AXES = {"1": ((1.0, 0.0), (0.0, 1.0)), "inf": ((0.5, 0.5), (0.5, -0.5))}
 @dataclass(frozen=True)
 class Plane(Geometry):
     name = "plane"
+    description = "points (x, y), under --norm 2, 1 or inf"
     dimension = 2
     norm: str = "2"
 

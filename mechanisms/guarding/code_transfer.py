@@ -19,7 +19,7 @@ from mechanisms.guarding.origins import folders, is_users, module_of, remember_f
 _packing = threading.RLock()  # cloudpickle's registry belongs to the whole process
 
 
-class Parcel:
+class PickledWithCode:
     """An object pickled together with the code of the user's own modules."""
 
     def __init__(self, content: object) -> None:

@@ -17,7 +17,7 @@ from typing import Any, Literal, NamedTuple
 from mechanisms.guarding.origins import is_users
 
 
-class Notice(NamedTuple):
+class HeldWarning(NamedTuple):
     """One warning, as the arguments of `warnings.warn_explicit`."""
 
     text: str
@@ -31,7 +31,7 @@ class Notice(NamedTuple):
         """Only the first word counts, since the rest often quotes the instance."""
         return self.filename, self.line, re.split("[^A-Za-z]", self.text, maxsplit=1)[0]
 
-    def portable(self) -> "Notice":
+    def portable(self) -> "HeldWarning":
         """With a category that another process can look up."""
         for category in self.category.__mro__:
             with contextlib.suppress(pickle.PicklingError, AttributeError):
@@ -41,7 +41,7 @@ class Notice(NamedTuple):
         return self
 
 
-Held = dict[tuple[object, ...], Notice]
+Held = dict[tuple[object, ...], HeldWarning]
 
 
 class _ThreadWarnings(threading.local):
@@ -55,7 +55,7 @@ _state = _ThreadWarnings()
 
 
 @contextlib.contextmanager
-def holding() -> Iterator[Held]:
+def holding_warnings() -> Iterator[Held]:
     """Gather this thread's warnings, and pass on those still there at the end."""
     held: Held = {}
     outer, _state.held = _state.held, held
@@ -63,22 +63,22 @@ def holding() -> Iterator[Held]:
         yield held
     finally:
         _state.held = outer
-        pass_on(held.values())
+        pass_on_warnings(held.values())
 
 
-def stop_holding() -> None:
+def stop_holding_warnings() -> None:
     """Show warnings at once, in a worker that prints to the user itself."""
     _state.held = None
 
 
-def take(held: Held) -> list[Notice]:
+def take_warnings(held: Held) -> list[HeldWarning]:
     """Empty `held`, and return its warnings for sending to another process."""
     taken = [notice.portable() for notice in held.values()]
     held.clear()
     return taken
 
 
-def pass_on(notices: Iterable[Notice]) -> None:
+def pass_on_warnings(notices: Iterable[HeldWarning]) -> None:
     """Hold these if this thread is holding warnings. Otherwise show those that are new."""
     for notice in notices:
         if _state.held is not None:
@@ -96,10 +96,12 @@ def pass_on(notices: Iterable[Notice]) -> None:
 
 def hold(message: object, category: type[Warning], filename: str, line: int, *_: object) -> None:
     """A `warnings.showwarning` for warnings that are shown later, or by another process."""
-    pass_on([_at_users_line(Notice(str(message), category, filename, line, filename))])
+    pass_on_warnings(
+        [_at_users_line(HeldWarning(str(message), category, filename, line, filename))]
+    )
 
 
-def _at_users_line(notice: Notice) -> Notice:
+def _at_users_line(notice: HeldWarning) -> HeldWarning:
     """A library's warning, or one with a `stacklevel`, may point outside the user's code."""
     frames: list[FrameType] = []
     frame: FrameType | None = sys._getframe()
@@ -122,7 +124,7 @@ def _at_users_line(notice: Notice) -> Notice:
 
 
 @contextlib.contextmanager
-def ruling(action: Literal["always", "ignore"], category: type[Warning]) -> Iterator[None]:
+def warning_filter(action: Literal["always", "ignore"], category: type[Warning]) -> Iterator[None]:
     """Add one filter. `warnings.catch_warnings` would undo what other threads do meanwhile."""
     filters, entry = warnings.filters, (action, None, category, None, 0)
     if entry in filters:
@@ -166,7 +168,7 @@ def intercepted(in_call: Callable[[], bool]) -> Iterator[None]:
     hook: Any = show
     warnings.showwarning = hook
     try:
-        with ruling("always", FromUsersCode):
+        with warning_filter("always", FromUsersCode):
             yield
     finally:
         if warnings.showwarning is hook:

@@ -16,7 +16,7 @@ from typing import TypeVar
 
 from mechanisms.errors import BadAnswer, InputError, MechanismError, Unscorable, user_trace
 from mechanisms.guarding.call_timing import SharedCall, Stopwatch
-from mechanisms.guarding.held_warnings import holding, intercepted
+from mechanisms.guarding.held_warnings import holding_warnings, intercepted
 from mechanisms.guarding.origins import late_imports
 from mechanisms.guarding.output_capture import output_dropped
 from mechanisms.guarding.shared_context import SharedContext
@@ -107,7 +107,7 @@ def guarded(what: str, instance: Instance | None, function: Callable[..., T], *a
         raise MechanismError(cause, instance, user_trace(error), kind=kind) from None
 
 
-def renew() -> None:
+def restart_timeout() -> None:
     """Within a `guarded` call, give the next run of the user's code the whole timeout."""
     if _watch.since:
         _watch.since = time.monotonic()
@@ -154,7 +154,7 @@ def watching(timeout: float) -> Iterator[None]:
     outer = _watch.timeout
     try:
         _set_timeout(timeout)
-        with interruptible(), holding(), _hooked, contextlib.ExitStack() as stack:
+        with interruptible(), holding_warnings(), _hooked, contextlib.ExitStack() as stack:
             if outer == float("inf"):
                 stack.enter_context(_timer_by_signal() if _has_alarm() else _timer_by_thread())
             yield

@@ -20,8 +20,13 @@ from typing import Any, Generic, Self, TypeVar
 
 from mechanisms.errors import InputError, MechanismError
 from mechanisms.guarding.call_timing import SharedCall, Stopwatch
-from mechanisms.guarding.code_transfer import Parcel
-from mechanisms.guarding.held_warnings import hold, holding, pass_on, take
+from mechanisms.guarding.code_transfer import PickledWithCode
+from mechanisms.guarding.held_warnings import (
+    hold,
+    holding_warnings,
+    pass_on_warnings,
+    take_warnings,
+)
 from mechanisms.guarding.watchdog import interrupt_once, report_to
 
 Task = TypeVar("Task")
@@ -53,12 +58,12 @@ def _serve(work: Callable[[Any], object] | None, pipe: Connection, call: SharedC
     report_to(call)
     warnings.showwarning = hold  # type: ignore[assignment]
     with contextlib.suppress(KeyboardInterrupt, EOFError, OSError):
-        function = work or _attempt(Parcel.open, pipe.recv())
+        function = work or _attempt(PickledWithCode.open, pipe.recv())
         while True:
             task = pipe.recv()
-            with holding() as held:
+            with holding_warnings() as held:
                 answer = function if isinstance(function, Exception) else _attempt(function, task)
-                pipe.send((_sendable(answer), take(held)))
+                pipe.send((_sendable(answer), take_warnings(held)))
 
 
 def _sendable(answer: object) -> object:
@@ -99,7 +104,7 @@ class _Worker:
     def __init__(self, work: Callable[[Any], object]) -> None:
         stop_if_rerun()
         context: Any = multiprocessing.get_context(START_METHOD)
-        pickled = None if START_METHOD == "fork" else Parcel(work)
+        pickled = None if START_METHOD == "fork" else PickledWithCode(work)
         self.pipe, far_end = context.Pipe()
         self._call, self._stopwatch = SharedCall(context), Stopwatch(_POLL)
         arguments = None if pickled else work, far_end, self._call
@@ -116,7 +121,7 @@ class _Worker:
             answer, notices = self.pipe.recv()
         except (EOFError, OSError, pickle.UnpicklingError):
             return self._death()
-        pass_on(notices)
+        pass_on_warnings(notices)
         return answer
 
     def _death(self) -> WorkerDied:

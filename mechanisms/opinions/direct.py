@@ -9,12 +9,12 @@ from fractions import Fraction
 from functools import partial
 from typing import TypeAlias, TypeGuard
 
-from mechanisms.calling.answers import Lottery, pairs_of, read_answer
+from mechanisms.calling.answers import AnswerShape, Lottery, pairs_of
 from mechanisms.calling.exact import Exact, exact, noting
 from mechanisms.calling.keywords import WithKeywords
 from mechanisms.calling.parameters import Convert, converted, exact_parameter
 from mechanisms.calling.runner import Function
-from mechanisms.guarding.watchdog import guarded, renew
+from mechanisms.guarding.watchdog import guarded, restart_timeout
 from mechanisms.instance import District, Instance, Kind, named_marks
 from mechanisms.numbers import to_float
 from mechanisms.opinions.real_random import RealRandom
@@ -119,7 +119,7 @@ class DirectRun:
         return agents
 
     def _call(self, step: Function, agents: object, rng: RealRandom) -> object:
-        renew()
+        restart_timeout()
         if not isinstance(step, WithKeywords):
             return step(agents)
         told = {key: rng if key == "rng" else self._told(key) for key in step.wants}
@@ -132,8 +132,8 @@ class DirectRun:
         return sites if keyword == "candidates" else tuple(sites) if len(sites) > 1 else sites[0]
 
     def _read(self, answer: object, facilities: int) -> Lottery:
-        dimension, keeps_order = self._setting.geometry.dimension, self._setting.keeps_order
-        return pairs_of(read_answer(answer, dimension, facilities, keeps_order))
+        shape = AnswerShape.of(self._setting)._replace(facilities=facilities)
+        return pairs_of(shape.read_answer(answer))
 
 
 def _users_position(numbers: Iterable[Number]) -> _UsersPosition:

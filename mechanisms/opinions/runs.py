@@ -21,7 +21,7 @@ from mechanisms.instance import Instance, magnitude
 from mechanisms.numbers import to_float
 from mechanisms.opinions.agreement import ReportedLottery
 from mechanisms.opinions.direct import DirectRun, with_float_parameters
-from mechanisms.opinions.exact_constants.comparison import PaperTwin
+from mechanisms.opinions.exact_constants.comparison import ConstantsCheck
 from mechanisms.opinions.real_random import RealRandom
 from mechanisms.opinions.ties import meets_a_tie
 from mechanisms.opinions.tracked import Tracked, tracked
@@ -105,12 +105,12 @@ class Reruns:
         seeds = while_quick(RUNS if self.drew else 1)
         return self.lookups.misses_keys(partial(self._seeded, self.on_floats, s) for s in seeds)
 
-    def constants_check(self) -> PaperTwin[Function, Instance, Lottery]:
+    def constants_check(self) -> ConstantsCheck[Function, Instance, Lottery]:
         def ask(copy: Function, instance: Instance) -> Lottery:
             answer = run_once(Runner(copy, self._setting), instance)
             return read_back(self._setting, instance, *answer).lottery
 
-        return PaperTwin(self._function, ask, lambda _, got: not self.differs(got))
+        return ConstantsCheck(self._function, ask, lambda _, got: not self.differs(got))
 
     def meets_a_tie(self, draws: bool) -> bool:
         """Whether an exact run meets what floats could decide the other way."""

@@ -6,37 +6,21 @@ those of docs/strategyproofness.md.
 """
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
-from searches.proofs.checker import value_of
+from searches.proofs.tree import DistrictRule
 from searches.shrinking import counting_in, moving_site, shrink
 from searches.snapping import common_unit
 
-Point = Sequence[Fraction]
-Rule = Callable[[Point], Fraction]
+Profile = Sequence[Fraction]  # the positions of one district's agents
 
 _MOST_EDITS = 1500
 
 
-def rule_of(node: Mapping[str, Any]) -> Rule:
-    """A tree as a function of a district in any order."""
-
-    def on_sorted(node: Mapping[str, Any]) -> Rule:
-        form = {int(i): Fraction(a) for i, a in node.get("test", node.get("form")).items()}
-        if "test" not in node:
-            return lambda x: value_of(form, x)
-        yes, no = on_sorted(node["yes"]), on_sorted(node["no"])
-        return lambda x: yes(x) if value_of(form, x) > 0 else no(x)
-
-    rule = on_sorted(node)
-    return lambda x: rule(sorted(x))
-
-
 @dataclass(frozen=True)
-class Lie:
+class DistrictLie:
     """In a district with `others`, the agent at `truth` says `report`."""
 
     others: tuple[Fraction, ...]
@@ -47,24 +31,26 @@ class Lie:
     def sites(self) -> list[Fraction]:
         return sorted({*self.others, self.truth, self.report})
 
-    def representatives(self, rule: Rule) -> tuple[Fraction, Fraction]:
+    def representatives(self, rule: DistrictRule) -> tuple[Fraction, Fraction]:
         return rule([*self.others, self.truth]), rule([*self.others, self.report])
 
-    def profits(self, rule: Rule) -> bool:
+    def profits(self, rule: DistrictRule) -> bool:
         before, after = self.representatives(rule)
         return abs(after - self.truth) < abs(before - self.truth)
 
-    def moved(self, move: Callable[[Fraction], Fraction]) -> "Lie":
+    def moved(self, move: Callable[[Fraction], Fraction]) -> "DistrictLie":
         to = {x: move(x) for x in self.sites}
-        return Lie(tuple(sorted(to[x] for x in self.others)), to[self.truth], to[self.report])
+        return DistrictLie(
+            tuple(sorted(to[x] for x in self.others)), to[self.truth], to[self.report]
+        )
 
-    def whole(self) -> "Lie":
+    def whole(self) -> "DistrictLie":
         """Shifted and scaled to the smallest whole numbers, which the rule follows."""
         first, *rest = self.sites
         unit = common_unit([x - first for x in rest])
         return self.moved(lambda x: (x - first) / unit)
 
-    def among(self, rule: Rule, districts: int, rank: int) -> list[list[Fraction]]:
+    def among(self, rule: DistrictRule, districts: int, rank: int) -> list[list[Fraction]]:
         """An instance whose `rank`-th district is this one, and wins with or without the lie."""
         reach = [*self.sites, *self.representatives(rule)]
         low, high = Fraction(math.floor(min(reach))), Fraction(math.ceil(max(reach)))
@@ -73,7 +59,7 @@ class Lie:
         return [*([x] * len(own) for x in left), own, *([x] * len(own) for x in right)]
 
 
-def lie_between(rule: Rule, first: Point, second: Point) -> Lie:
+def lie_between(rule: DistrictRule, first: Profile, second: Profile) -> DistrictLie:
     """A profitable lie, given two districts as in Lemma 2.
 
     Their representatives differ, yet each can reach a common district by moving its agents toward
@@ -90,27 +76,27 @@ def lie_between(rule: Rule, first: Point, second: Point) -> Lie:
         same = rule([*meeting[:middle], *start[middle:]]) == end
         kept, lost = (middle, lost) if same else (kept, middle)
     others = (*meeting[:kept], *start[lost:])
-    inward = Lie(others, start[kept], meeting[kept])
-    return inward if inward.profits(rule) else Lie(others, meeting[kept], start[kept])
+    inward = DistrictLie(others, start[kept], meeting[kept])
+    return inward if inward.profits(rule) else DistrictLie(others, meeting[kept], start[kept])
 
 
-def ever_simpler(rule: Rule, lie: Lie) -> list[Lie]:
+def ever_simpler(rule: DistrictRule, lie: DistrictLie) -> list[DistrictLie]:
     """Profitable lies in whole numbers, from this one to the simplest found."""
     return shrink(
         lie.whole(),
-        lambda simplest: map(Lie.whole, _edits(simplest)),
+        lambda simplest: map(DistrictLie.whole, _edits(simplest)),
         _size,
         lambda edited: edited.profits(rule),
         most_edits=_MOST_EDITS,
     )
 
 
-def _size(lie: Lie) -> tuple[Fraction, int, Fraction]:
+def _size(lie: DistrictLie) -> tuple[Fraction, int, Fraction]:
     """Less is simpler: the largest number, then the number of sites, then the agents' sum."""
     return lie.sites[-1], len(lie.sites), sum(lie.others, lie.truth)
 
 
-def _edits(lie: Lie) -> Iterator[Lie]:
+def _edits(lie: DistrictLie) -> Iterator[DistrictLie]:
     """Coarser grids, simpler proportions, and then one site at a time."""
     sites = lie.sites
     span, steps = sites[-1], 1

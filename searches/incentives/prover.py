@@ -9,14 +9,14 @@ argument.
 from fractions import Fraction
 
 from searches.incentives.checker import IncentiveCase, cases
-from searches.incentives.lies import Lie, lie_between
+from searches.incentives.lies import DistrictLie, lie_between
 from searches.proofs.checker import Statement
 from searches.proofs.forms import Form, scaled
 from searches.proofs.linear_programs import LinearProgram, strictly_inside
 from searches.proofs.tree import DistrictRule, rule_of
 
 
-def decide(statement: Statement) -> dict[str, object] | Lie:
+def decide(statement: Statement) -> dict[str, object] | DistrictLie:
     """A certificate, or a lie against step 1. The statement's objective plays no part."""
     n, rule = statement.size, rule_of(statement.tree)
     even = [Fraction(i + 1) for i in range(n)]
@@ -70,7 +70,7 @@ def _departure(case: IncentiveCase, n: int) -> list[Fraction]:
     return point
 
 
-def _lie_from(rule: DistrictRule, departure: list[Fraction], statistic: int) -> Lie:
+def _lie_from(rule: DistrictRule, departure: list[Fraction], statistic: int) -> DistrictLie:
     """A lie between `departure` and an evenly spaced district with the same agent of that rank."""
     agent = departure[statistic - 1]
     step = abs(rule(departure) - agent)

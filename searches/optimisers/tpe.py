@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from random import Random
 from typing import TYPE_CHECKING
 
-from mechanisms.guarding.held_warnings import ruling
+from mechanisms.guarding.held_warnings import warning_filter
 from mechanisms.guarding.shared_context import SharedContext
 from objectives.standard import Standard
 from searches.districts.annealing import BENDS, appraised
@@ -28,13 +28,13 @@ _GRID = 24  # a study is too short to place a site more finely than this
 
 @contextlib.contextmanager
 def _hush() -> Iterator[None]:
-    with ruling("ignore", Warning):  # in a notebook, its progress bars ask for ipywidgets
+    with warning_filter("ignore", Warning):  # in a notebook, its progress bars ask for ipywidgets
         import optuna
 
     verbosity = optuna.logging.get_verbosity()
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     try:
-        with ruling("ignore", optuna.exceptions.ExperimentalWarning):
+        with warning_filter("ignore", optuna.exceptions.ExperimentalWarning):
             yield
     finally:
         optuna.logging.set_verbosity(verbosity)

@@ -8,7 +8,7 @@ tracing the test that their answers are equal.
 from dataclasses import replace
 
 from searches.proofs.checker import Statement
-from searches.proofs.symbolic.symbols import Inconclusive, Reading, Unsupported
+from searches.proofs.symbolic.symbols import Inconclusive, NumberReading, Unsupported
 from searches.proofs.tracing import MOST_PIECES, leaves_of, trace
 from searches.proofs.tree import is_well_formed, rule_of
 
@@ -24,7 +24,11 @@ def equivalent(traced: Statement, saved: Statement) -> bool:
     first, second = rule_of(traced.tree), rule_of(saved.tree)
     try:
         agreement = trace(
-            "the certificate", lambda x: first(x) == second(x), traced.size, _MOST_PIECES, Reading()
+            "the certificate",
+            lambda x: first(x) == second(x),
+            traced.size,
+            _MOST_PIECES,
+            NumberReading(),
         )
     except Inconclusive:
         raise

@@ -14,7 +14,7 @@ from mechanisms.opinions.direct import with_float_parameters
 from mechanisms.opinions.opinion import second_opinion
 from objectives.outcome import Outcome
 from searches.portfolio import Plan, run_search
-from searches.proofs.model import TracedMechanism
+from searches.proofs.traced_mechanism import TracedMechanism
 from searches.region import Region
 from searches.scorer import Problem
 

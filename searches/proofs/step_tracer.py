@@ -16,7 +16,7 @@ from functools import partial
 from typing import Any, NoReturn, cast
 
 from mechanisms.builtin.catalogue import NamedStep
-from mechanisms.calling.answers import Answer, read_answer
+from mechanisms.calling.answers import ONE_NUMBER, Answer
 from mechanisms.calling.exact import exact, notes, noting
 from mechanisms.calling.lookups import Lookups
 from mechanisms.errors import MechanismError
@@ -24,16 +24,16 @@ from mechanisms.guarding.watchdog import guarded
 from mechanisms.instance import Instance, instance_of
 from mechanisms.points import as_fraction
 from mechanisms.two_step import TwoStep
-from searches.proofs.symbolic.copying import twin_of
-from searches.proofs.symbolic.state import RANDOM, State
-from searches.proofs.symbolic.symbols import Reading, Symbol, Unsupported
+from searches.proofs.symbolic.copying import symbolic_copy
+from searches.proofs.symbolic.state import RANDOM, StateSnapshot
+from searches.proofs.symbolic.symbols import NumberReading, Symbol, Unsupported
 from searches.proofs.trace_guards import (
     SortedPoint,
     doubt_on_floats,
     explains,
     first_difference,
     lookup_points,
-    slip_on_paper,
+    slip_in_constants,
     trial_points,
 )
 from searches.proofs.tracing import TracedTree, leaves_of, trace
@@ -49,7 +49,7 @@ class StepTracer:
 
     def __init__(self, what: str, rule: Callable[..., object], n: int, other: int) -> None:
         self.what, self.rule, self.n, self.other = what, rule, n, other
-        self.reading, self._lookups = Reading(), Lookups(rule)
+        self.reading, self._lookups = NumberReading(), Lookups(rule)
 
     def _instance_at(self, point: SortedPoint) -> Instance:
         """An instance on which the rule is given `point`."""
@@ -71,7 +71,7 @@ class StepTracer:
             for i in range(1, len(point)) if shared else ():
                 if point[i] == point[i - 1]:
                     points[i] = points[i - 1]
-            return read_answer(self.rule(points))
+            return ONE_NUMBER.read_answer(self.rule(points))
 
         return cast(Answer, guarded(self.what, instance, call))
 
@@ -89,10 +89,10 @@ class StepTracer:
         if isinstance(self.rule, NamedStep):
             return trace(self.what, self.rule, self.n, most_pieces, self.reading)
         if self.rule in ORDER_STATISTICS:
-            return trace(self.what, twin_of(self.rule), self.n, most_pieces, self.reading)
+            return trace(self.what, symbolic_copy(self.rule), self.n, most_pieces, self.reading)
         start = [Fraction(i) for i in range(self.n)]
         first = self.answer_at(start)  # before the state is noted, since it may fill a table once
-        state = State(self.rule)
+        state = StateSnapshot(self.rule)
         self.answer_at([2 * x + 1 for x in start])
         self._require_unchanged(state)
         tree = self._on_symbols(most_pieces)
@@ -107,7 +107,7 @@ class StepTracer:
             point, answer = difference or (start, first)
             shown = f"{' '.join(map(str, point)):.120} it gives {answer!s:.60}"
             self._refuse(f"a {self.what} that answers symbols and numbers differently (on {shown})")
-        if slip := slip_on_paper(tree, self.rule, self._answer_of, constants, inexact):
+        if slip := slip_in_constants(tree, self.rule, self._answer_of, constants, inexact):
             self._refuse(f"a {self.what} that differs from its meaning on paper, since {slip}")
         self._require_same_on_floats(tree)
         return tree
@@ -131,10 +131,10 @@ class StepTracer:
 
     def _on_symbols(self, most_pieces: int) -> TracedTree:
         """Trace a copy of the rule whose built-ins follow symbols. Each leaf holds a symbol."""
-        twin = twin_of(self.rule)
+        copy = symbolic_copy(self.rule)
         state, tracing = (
-            State(twin),
-            partial(trace, self.what, twin, self.n, most_pieces, self.reading),
+            StateSnapshot(copy),
+            partial(trace, self.what, copy, self.n, most_pieces, self.reading),
         )
         try:
             with noting():
@@ -157,7 +157,7 @@ class StepTracer:
             leaf.answer = (leaf.zero + answer).balanced(1)
         return tree
 
-    def _require_unchanged(self, state: State) -> None:
+    def _require_unchanged(self, state: StateSnapshot) -> None:
         """A rule that rarely acts on a coin or a counter would pass every trial, but not this."""
         name = state.change()
         if name == RANDOM:

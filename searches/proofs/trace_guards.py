@@ -15,7 +15,7 @@ from mechanisms.calling.rounding_test import decide
 from mechanisms.calling.runner import Runner
 from mechanisms.instance import Instance
 from mechanisms.numbers import Narrow, meant
-from mechanisms.opinions.exact_constants.comparison import Code, PaperTwin
+from mechanisms.opinions.exact_constants.comparison import Code, ConstantsCheck
 from mechanisms.opinions.opinion import second_opinion
 from mechanisms.two_step import TwoStep
 from searches.proofs.forms import value_of
@@ -173,7 +173,7 @@ def doubt_on_floats(
     return None
 
 
-def slip_on_paper(
+def slip_in_constants(
     tree: TracedTree,
     rule: Code,
     ask: Callable[[Code, SortedPoint], Answer],
@@ -184,7 +184,7 @@ def slip_on_paper(
 
     One point of each piece is enough to take the rule down all its paths.
     """
-    twin = PaperTwin(rule, ask, lambda point, answer: explains(tree, point, answer, inexact))
+    check = ConstantsCheck(rule, ask, lambda point, answer: explains(tree, point, answer, inexact))
     points = [leaf.point for leaf in leaves_of(tree)]
-    slip = twin.slip(points, trial_points(tree, len(points[0]), constants))
+    slip = check.slip(points, trial_points(tree, len(points[0]), constants))
     return slip.cause if slip else ""

@@ -18,8 +18,14 @@ from mechanisms.instance import lone_agents
 from searches.proofs.forms import Form, ascending_rows, scaled, value_of
 from searches.proofs.linear_programs import strictly_inside
 from searches.proofs.simplex import Unsolved
-from searches.proofs.symbolic.side_effects import looking_out
-from searches.proofs.symbolic.symbols import Inconclusive, Reading, Symbol, Unsupported, user_line
+from searches.proofs.symbolic.side_effects import refusing_side_effects
+from searches.proofs.symbolic.symbols import (
+    Inconclusive,
+    NumberReading,
+    Symbol,
+    Unsupported,
+    user_line,
+)
 
 MOST_PIECES = 400
 
@@ -63,7 +69,7 @@ class _Pause(BaseException):
 class _Path:
     """The oracle for one branch: its constraints, a point that meets them, and what they imply."""
 
-    def __init__(self, point: list[Fraction], reading: Reading) -> None:
+    def __init__(self, point: list[Fraction], reading: NumberReading) -> None:
         self.point, self.reading = point, reading
         self.constraints: list[tuple[Symbol, bool]] = []  # expression > 0, or ≤ 0
         self.known: dict[object, bool] = {}
@@ -151,7 +157,7 @@ def _point_of(
 
 
 def trace(
-    what: str, rule: Callable[[list[Any]], object], n: int, most_pieces: int, reading: Reading
+    what: str, rule: Callable[[list[Any]], object], n: int, most_pieces: int, reading: NumberReading
 ) -> TracedTree:
     """Run `rule` on n sorted symbols. `what` names it in errors.
 
@@ -191,7 +197,7 @@ def _run(what: str, rule: Callable[[list[Any]], object], path: _Path) -> TracedL
     path.pause = failure = None
 
     def run() -> object:
-        with looking_out(path):
+        with refusing_side_effects(path):
             return rule(symbols)
 
     try:

@@ -11,8 +11,8 @@ from objectives.objective import Objective
 from objectives.outcome import Outcome, judge
 from searches.proofs.certificates import WITNESS_SHARE
 from searches.proofs.checker import Statement
-from searches.proofs.model import TracedMechanism
 from searches.proofs.prover import Proof
+from searches.proofs.traced_mechanism import TracedMechanism
 from searches.scorer import Exhausted, Scorer
 from searches.witness.family import Family
 from searches.witness.limits import approach_near

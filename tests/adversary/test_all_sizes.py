@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import adversary
-from adversary.theorems.asking import Scope, read_question
+from adversary.theorems.question import Scope, read_question
 from adversary.theorems.wording import Wording, plain
 from mechanisms.instance import compress
 from mechanisms.mechanism import resolve

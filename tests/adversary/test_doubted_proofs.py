@@ -5,7 +5,7 @@ import pytest
 import adversary
 from adversary import InputError, proving, two_step
 from adversary.checking import checkup
-from adversary.checking.climbing import OutOfTime
+from adversary.checking.run import OutOfTime
 from searches.proofs import step_tracer
 
 
@@ -64,7 +64,7 @@ def test_a_search_guards_a_traced_step_2_at_all_sizes(monkeypatch):
 
 
 def assert_withdrawn(report):
-    assert not any(rung.proof for rungs in report.ladder.values() for rung in rungs)
+    assert not any(entry.proof for entries in report.ladder.values() for entry in entries)
     assert any("WITHDRAWN, since an answer is doubted" in note for note in report.notes())
 
 
@@ -73,7 +73,7 @@ def test_a_stopped_check_withdraws_its_proofs(stop, pieces_pass, monkeypatch):
     def stopping(*_):
         raise stop
 
-    monkeypatch.setattr(checkup._Bench, "test_properties", stopping)
+    monkeypatch.setattr(checkup, "examine_properties", stopping)
     report = adversary.check(two_step("median", left_on_floats), None, 3, 3, budget=100, jobs=1)
     assert report.stopped and report.doubted
     assert_withdrawn(report)

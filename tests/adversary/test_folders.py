@@ -79,7 +79,9 @@ def test_a_users_own_figure_is_known_in_a_folder_with_no_record(cli):
 
 def test_a_file_that_the_user_edited_is_theirs(cli, used):
     shutil.copytree(used, "o")
-    Path("o/instance.tex").write_text(Path("o/instance.tex").read_text().replace("red", "teal"))
+    Path("o/instance.tex").write_text(
+        Path("o/instance.tex").read_text().replace("winner", "choice")
+    )
     before = contents()
     with pytest.raises(adversary.InputError, match=r"instance\.tex"):
         adversary.evaluate("0 1", "median-of-medians").save("o")

@@ -7,7 +7,7 @@ import pytest
 
 import adversary
 from adversary import two_step
-from adversary.checking import checkup, climbing
+from adversary.checking import checkup, ladder_search, lower_bounds
 from adversary.verification import verifying
 from adversary.verification.report import Verification
 from searches.proofs import step_tracer
@@ -19,9 +19,9 @@ PLACE = ("properties", "strategyproof")
 
 @pytest.fixture(autouse=True)
 def without_distortion_proofs(monkeypatch):
-    monkeypatch.setattr(climbing, "try_to_prove", lambda *_: "this test")
-    monkeypatch.setattr(climbing, "paper_values", lambda *_: ())
-    monkeypatch.setattr(checkup, "GAMES", ())
+    monkeypatch.setattr(ladder_search, "try_to_prove", lambda *_: "this test")
+    monkeypatch.setattr(ladder_search, "paper_values", lambda *_: ())
+    monkeypatch.setattr(lower_bounds, "GAMES", ())
 
 
 def checked(mechanism, districts=3, size=5, budget=10, **options):
@@ -83,7 +83,7 @@ def test_a_lie_that_the_search_misses_is_shown(name, monkeypatch):
     real = two_step(rule, statistics.median_low)
     assert abs(real(told) - truth) < abs(real(honest) - truth)
     assert adversary.verify(stored, mechanism).ok
-    monkeypatch.setattr(checkup._Bench, "decide_incentives", lambda *_: None)
+    monkeypatch.setattr(checkup, "decide_incentives", lambda *_: None)
     assert not checked(rule)[0].properties["strategyproof"].violated
 
 

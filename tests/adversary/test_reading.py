@@ -126,7 +126,7 @@ def test_a_printed_instance_reads_back(districts):
 
 
 @given(st.text('01,;\t\n ."-/|[]{}()×edistrctpon', max_size=40))
-@pytest.mark.filterwarnings("ignore::adversary.reading.doubts.ReadingWarning")
+@pytest.mark.filterwarnings("ignore::adversary.reading.messages.ReadingWarning")
 def test_any_text_is_read_or_refused_cleanly(tmp_path_factory, text):
     try:
         districts = read(tmp_path_factory.getbasetemp(), text)

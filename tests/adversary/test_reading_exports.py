@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import adversary
 from adversary import InputError
-from adversary.reading.doubts import ReadingWarning
+from adversary.reading.messages import ReadingWarning
 from adversary.reading.sources import read_instance
 from mechanisms.instance import expand
 

@@ -123,7 +123,7 @@ def test_the_line_and_a_packed_file_are_refused(tmp_path):
 
 @settings(max_examples=60, derandomize=True, deadline=None)
 @given(st.lists(st.sampled_from(DEMANDS.splitlines()), max_size=4), st.integers(0, 16), st.data())
-@pytest.mark.filterwarnings("ignore::adversary.reading.doubts.ReadingWarning")
+@pytest.mark.filterwarnings("ignore::adversary.reading.messages.ReadingWarning")
 def test_a_damaged_file_is_read_or_refused_cleanly(tmp_path_factory, added, start, data):
     lines = DEMANDS.splitlines()
     lines[start : start + data.draw(st.integers(0, 3))] = added

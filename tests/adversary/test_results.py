@@ -10,7 +10,7 @@ import pytest
 
 import adversary
 from adversary.reproduction.all_sizes import PROOFS
-from adversary.reproduction.experiments import CELLS, PAPER_EXPERIMENTS, SLIPS
+from adversary.reproduction.experiments import MISREADINGS, PAPER_EXPERIMENTS, TABLE_1
 from adversary.reproduction.setting_experiments import SETTING_EXPERIMENTS
 from objectives.standard import PAPER_OBJECTIVES
 from tests.reference.all_sizes import ALL_SIZES
@@ -60,7 +60,7 @@ def test_a_search_run_again_finds_the_committed_value():
 
 def test_table_1_is_near_tight_and_proved():
     silver = 1 + math.sqrt(2)
-    for name, bound in zip(CELLS, (2, 3, 2, 2, 1, silver, 2, silver), strict=True):
+    for name, bound in zip(TABLE_1, (2, 3, 2, 2, 1, silver, 2, silver), strict=True):
         (found,), (proof,) = stored(f"witnesses/{name}.json"), stored(f"proofs/{name}.json")
         assert 0 <= bound - found["distortion_float"] < 1e-4
         assert proof["proved"] and proof["distortion"] == found["distortion"]
@@ -74,7 +74,7 @@ def test_the_all_sizes_table_has_the_reference_values():
 
 
 def test_the_slips():
-    assert [stored(f"witnesses/slip-{name}.json")[0]["distortion"] for name in SLIPS] == [
+    assert [stored(f"witnesses/slip-{name}.json")[0]["distortion"] for name in MISREADINGS] == [
         "8",
         "7/3",
         "5",

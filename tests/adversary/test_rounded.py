@@ -13,7 +13,7 @@ from statistics import median_low
 import pytest
 
 import adversary
-from adversary.plots.pictures.pages import result_sheet
+from adversary.plots.instance import plot_of
 from adversary.problem.surd import parse_surd
 from adversary.result import result_from
 from adversary.results.rounded import decimal_text
@@ -70,7 +70,7 @@ def test_both_instances_have_their_own_figures(result):
 
 def test_the_rounded_instance_is_the_one_shown(result, tmp_path):
     rounded = result.rounded
-    drawn = " ".join(label.text for label in result_sheet(result, 6.5).labels)
+    drawn = " ".join(label.text for label in plot_of(result).canvas(6.5).labels)
     for text in (result._repr_html_(), drawn):
         assert all(f"({x}, {y})" in text for x, y in rounded.instance[0])
         assert not any(str(max(x)) in text for x in result.instance[0] if max(x) > 999)

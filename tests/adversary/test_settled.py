@@ -151,7 +151,7 @@ def test_a_settled_search_keeps_to_the_default_budget():
 def test_the_command_says_that_it_goes_on(small_budgets, cli, monkeypatch):
     notes = []
     bar = contextlib.nullcontext(lambda done, total, note: notes.append(note))
-    monkeypatch.setattr("adversary.cli.single.progress_bar", lambda *_: bar)
+    monkeypatch.setattr("adversary.cli.commands.search.progress_bar", lambda *_: bar)
     problem = "--mech", f"{voting.__file__}:borda", "--agents", 12, "--candidates", 6
     assert cli("search", *problem, "--search", "moves", "--jobs", 1, "--no-plot").status == 0
     assert "going on" not in notes[0] and notes[-1].endswith("unsettled, so going on")

@@ -12,7 +12,7 @@ from adversary import InputError
 from adversary.problem.bounds import Bound
 from adversary.problem.surd import parse_surd
 from adversary.sweeps.charting.charts import worst_over_seeds
-from adversary.sweeps.charting.curves import Found, curve_panels
+from adversary.sweeps.charting.curves import SweepPoint, curve_panels
 from adversary.sweeps.charting.frontier import frontier_panels
 from adversary.sweeps.store import Store
 from adversary.sweeps.table import found_text
@@ -99,7 +99,7 @@ def test_an_enclosed_value_is_shown_rounded_down():
 def test_a_bound_is_a_level_only_if_it_holds_all_along():
     def panel(*bounds):
         cited = [b and Bound(parse_surd(b), "Someone 2009") for b in bounds]
-        points = [Found("t", {"agents": str(n)}, 1, b) for n, b in enumerate(cited, 3)]
+        points = [SweepPoint("t", {"agents": str(n)}, 1, b) for n, b in enumerate(cited, 3)]
         return curve_panels(points, None)[0]
 
     [level] = panel(2, 2).levels

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 import adversary
-from adversary.searching import attack
+from adversary.searching import search_task
 from adversary.sweeps.grid import Grid
 from adversary.sweeps.sharing.neighbours import Neighbours
 from mechanisms.errors import InputError
@@ -51,7 +51,7 @@ def planted(monkeypatch, tmp_path):
             if not (agents := instances[cell.number - 1]):
                 return {"status": "failed", "error": "no"}
             plan = replace(grid.plan, budget=1, starts=[compress([list(map(F, agents))])])
-            stored = attack(grid.task(cell), plan).to_json()
+            stored = search_task(grid.task(cell), plan).to_json()
             stored["search"] |= {"settled": True, "restarts_at_best": 3, "kinds_at_best": 2}
             return stored
 

@@ -9,8 +9,9 @@ from pathlib import Path
 import pytest
 
 import adversary
+from adversary.reading.decoding import parse_json, read_text
 from adversary.result import result_from
-from adversary.results.result_file import read_document
+from adversary.results.result_file import checked
 from tests.reference.format1 import own
 
 FOLDER = Path(own.__file__).parent
@@ -98,7 +99,8 @@ def test_every_change_fails_or_is_named(name, with_mech):
 
 @pytest.mark.parametrize("name", [*BUILT_IN, *OWN])
 def test_a_file_of_format_1_opens(name):
-    assert result_from(read_document(f"{name}.json")).to_json().items() >= stored(name).items()
+    document = checked(parse_json(read_text(f"{name}.json"), name, exact=False), name)
+    assert result_from(document).to_json().items() >= stored(name).items()
 
 
 @pytest.mark.parametrize("name", ["evaluate", "prove", "objective"])

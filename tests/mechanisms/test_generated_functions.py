@@ -135,7 +135,7 @@ FILES = (f"/generated/idea_{i}.py" for i in itertools.count())
 
 
 def compiled(source, div):
-    """The source is registered as a notebook's is, so that the paper twin can rewrite it."""
+    """The source is registered as a notebook's is, so that it can be rewritten."""
     scope = {"np": np, "math": math, "statistics": statistics, "Counter": Counter, "F": F}
     scope |= {"div": div, "wraps": functools.wraps, "partial": functools.partial}
     source, file = source + "\n", next(FILES)

@@ -186,8 +186,8 @@ def test_a_module_with_one_of_our_names_travels_to_other_processes(tmp_path):
     )
     send = (
         "import adversary, mechanisms, pickle; "
-        "from mechanisms.guarding.code_transfer import Parcel; "
-        "open('../parcel', 'wb').write(pickle.dumps(Parcel(mechanisms.mine)))"
+        "from mechanisms.guarding.code_transfer import PickledWithCode; "
+        "open('../parcel', 'wb').write(pickle.dumps(PickledWithCode(mechanisms.mine)))"
     )
     receive = (
         "import adversary, pickle; mine = pickle.load(open('parcel', 'rb')).open(); "

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 import adversary
 from adversary import two_step
-from adversary.checking import climbing
+from adversary.checking import ladder_search
 from adversary.problem.surd import parse_surd
 from mechanisms.calling.exact import exact, notes, noting
 from tests.reference import faults
@@ -154,18 +154,18 @@ def test_the_screen_the_report_and_the_json_of_a_check_agree(cli, tmp_path):
     idea = f"{faults.__file__}:nearest_to_midpoint"
     flags = "--districts", 3, "--district-size", 2, "--budget", 200, "--jobs", 1, "--no-plot"
     done = cli("check", "--mech", idea, *flags, "--out", "out")
-    (rung,) = json.loads((tmp_path / "out/check.json").read_text())["objectives"]["sum"]["ladder"]
-    assert (rung["found"], rung["proved"]) == ("2", "2")
+    (entry,) = json.loads((tmp_path / "out/check.json").read_text())["objectives"]["sum"]["ladder"]
+    assert (entry["found"], entry["proved"]) == ("2", "2")
     assert ["sum", "2", "(proved)"] in [line.split()[:3] for line in done.out.splitlines()]
     assert "worst <strong>2</strong>" in (tmp_path / "out/report.html").read_text()
 
 
 def test_a_search_that_beats_a_proof_withdraws_it(monkeypatch):
     too_low = adversary.prove("median-of-medians", "sum", 3, 3)
-    monkeypatch.setattr(climbing, "try_to_prove", lambda *_: too_low)
+    monkeypatch.setattr(ladder_search, "try_to_prove", lambda *_: too_low)
     report = adversary.check("leftmost-of-leftmost", "sum", 3, 3, budget=100)
     assert any("WITHDRAWN" in note for note in report.notes())
-    assert not any(rung.proof for rungs in report.ladder.values() for rung in rungs)
+    assert not any(entry.proof for entries in report.ladder.values() for entry in entries)
 
 
 def test_the_ends_of_a_domain_are_reached_exactly():
@@ -258,7 +258,7 @@ def test_every_command_agrees_on_a_rule_however_it_is_written(seed, monkeypatch)
     size, in_fractions, with_constants, with_numpy = three_ways(seed)
     truth = adversary.prove(in_fractions, "sum", 2, size).distortion
     with monkeypatch.context() as patch:  # this check would only repeat that proof
-        patch.setattr(climbing, "try_to_prove", lambda *_: "a proof that was made already")
+        patch.setattr(ladder_search, "try_to_prove", lambda *_: "a proof that was made already")
         lies = adversary.check(in_fractions, "sum", 2, size, budget=60).properties["strategyproof"]
     assert adversary.prove(with_constants, "sum", 2, size).distortion == truth
     for idea in (with_constants, with_numpy):

@@ -16,7 +16,7 @@ import adversary
 from mechanisms.calling import keywords
 from mechanisms.calling.exact import exact, noting
 from mechanisms.calling.parameters import FloatParameter
-from mechanisms.guarding.code_transfer import Parcel
+from mechanisms.guarding.code_transfer import PickledWithCode
 from tests.reference import idioms
 
 
@@ -93,7 +93,7 @@ def test_a_threshold_that_float_parameters_miss_withdraws_no_proof():
 def test_an_annotation_may_name_what_only_a_type_checker_imports():
     name = "Sequence" if sys.version_info >= (3, 14) else '"Sequence"'
     exec(f"def rule(agents: {name}, i: {name}): return agents[i]", scope := {})
-    for rule in (scope["rule"], Parcel(scope["rule"]).open()):
+    for rule in (scope["rule"], PickledWithCode(scope["rule"]).open()):
         assert adversary.evaluate("0 1 5", rule, flat=True, params={"i": 1}).winner == 1
 
 

@@ -13,7 +13,7 @@ import adversary
 from mechanisms.calling import exact, keywords
 from mechanisms.calling.chance import picking
 from mechanisms.calling.chance.rng import BranchingRandom
-from mechanisms.opinions.exact_constants.comparison import PaperTwin
+from mechanisms.opinions.exact_constants.comparison import ConstantsCheck
 from tests.reference import idioms
 
 
@@ -71,7 +71,7 @@ def test_a_draw_told_apart_by_identity_is_caught():
 def plain_fractions(monkeypatch):
     """Parameters arrive as plain Fractions, which 3 / 10 falls short of."""
     monkeypatch.setattr(keywords, "converted", lambda parameters, _: parameters)
-    monkeypatch.setattr(PaperTwin, "slip", lambda *_: None)  # it would catch this first
+    monkeypatch.setattr(ConstantsCheck, "slip", lambda *_: None)  # it would catch this first
     return {"params": {"share": F(3, 10)}, "claim": 2}
 
 
@@ -79,7 +79,7 @@ def test_a_wrong_proof_is_caught_by_a_search(plain_fractions):
     with pytest.raises(adversary.InputError, match=r"(?s)WITHDRAWN.*found 7/3 on 0 0 0 1×7"):
         adversary.prove(idioms.first_past, "sum", 1, 10, **plain_fractions)
     report = adversary.check(idioms.first_past, "sum", 1, 10, budget=100, **plain_fractions)
-    assert not any(rung.proof for rungs in report.ladder.values() for rung in rungs)
+    assert not any(entry.proof for entries in report.ladder.values() for entry in entries)
     assert not report.to_json()["properties"]["strategyproof"]["proved"]
 
 

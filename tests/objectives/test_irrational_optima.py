@@ -120,7 +120,7 @@ def test_an_error_with_candidates_gets_no_tolerance():
 
 
 def test_a_prediction_drawn_to_its_limit_is_allowed():
-    objective = OBJECTIVES["max"].placed(Setting(Plane(), flat=True, prediction=F(1, 3)))
+    objective = OBJECTIVES["max"].in_setting(Setting(Plane(), flat=True, prediction=F(1, 3)))
     agents = [Point((F(0), F(0))), Point((F(1), F(2)))]
     drawn = with_allowed_prediction(objective, compress([agents]).with_prediction(agents[:1]))
     result = predicted(agents, "max", drawn.prediction, space="plane", prediction="1/3")
@@ -197,7 +197,9 @@ def test_the_optimum_and_an_error_at_mixed_scales(p, sites, count):
     ]
     totals = [sum(cost for cost, _ in way) for way in ways]
     lowest = F(decimal(min(totals)) ** decimal(1 / p))
-    objective = built_in_objective(f"lp({p})").placed(Setting(facilities=count, prediction=F(0)))
+    objective = built_in_objective(f"lp({p})").in_setting(
+        Setting(facilities=count, prediction=F(0))
+    )
     z, _ = objective.optimum(compress([agents]))
     assert len(facilities_of(z)) == count
     assert abs(objective.cost_between(compress([agents]), z)[1] / lowest - 1) < 1e-10

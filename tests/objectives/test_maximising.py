@@ -14,7 +14,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import adversary
-from adversary.plots.tikz import tikz_picture
+from adversary.plots.instance import tikz_picture
 from adversary.result import result_from
 from adversary.results.summary import facts
 from adversary.sweeps.digests.fingerprint import fingerprint

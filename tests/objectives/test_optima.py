@@ -37,7 +37,7 @@ def cost(name, districts, distance):
 
 def solved(name, setting, instance):
     """The exact optimum, after checking that floats find its cost too."""
-    objective = built_in_objective(name).placed(setting)
+    objective = built_in_objective(name).in_setting(setting)
     z, lowest = objective.optimum(instance)
     assert objective.optimum(in_floats(instance))[1] == pytest.approx(lowest, rel=1e-6, abs=1e-12)
     return z, lowest
@@ -154,7 +154,7 @@ def least(function, low, high):
 def test_the_euclidean_plane(name, districts):
     setting, instance = Setting(Plane()), compress(districts)
     z, _ = solved(name, setting, instance)
-    low, high = built_in_objective(name).placed(setting).cost_between(instance, z)
+    low, high = built_in_objective(name).in_setting(setting).cost_between(instance, z)
     plain = [[tuple(map(float, x)) for x in d] for d in districts]
 
     def at(x, y):

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 import adversary
 from adversary.result import result_from
 from adversary.results.summary import facts
-from objectives import trying
+from objectives import local_search
 
 
 def right_then_left(agents):
@@ -118,7 +118,7 @@ def test_each_facility_finds_its_own_agents(served):
 
 
 def test_too_many_ordered_answers_make_the_optimum_numerical(monkeypatch):
-    monkeypatch.setattr(trying, "MOST_CHOICES", 8)
+    monkeypatch.setattr(local_search, "MOST_CHOICES", 8)
     found = adversary.evaluate("0 1 4 5", lambda _: (0, 4), crossed, candidates_at="0 4 9", **TWO)
     assert found.numerical_optimum and found.optimum == (4, 0)
 

@@ -11,7 +11,7 @@ from random import Random
 import pytest
 
 import adversary
-from adversary.plots.pictures.pages import result_sheet
+from adversary.plots.instance import plot_of
 from adversary.results.family import family_text
 
 EPSILON = Fraction(1, 10**6)
@@ -64,7 +64,7 @@ def finished(rule, districts, candidates, place=lambda x: x, **setting):
 
 
 def texts_of(result):
-    labels = result_sheet(result, 6.5).labels
+    labels = plot_of(result).canvas(6.5).labels
     for i, a in enumerate(label.box for label in labels):
         for b in (label.box for label in labels[:i]):
             across = min(a.right, b.right) - max(a.left, b.left)

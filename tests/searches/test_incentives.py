@@ -9,19 +9,19 @@ import pytest
 from benchmarks.families import FAMILIES
 from mechanisms.two_step import TwoStep
 from searches.incentives.checker import check
-from searches.incentives.lies import Lie, ever_simpler
+from searches.incentives.lies import DistrictLie, ever_simpler
 from searches.incentives.prover import decide
 from searches.proofs.certificates import Invalid
-from searches.proofs.model import read_model
+from searches.proofs.traced_mechanism import trace_mechanism
 from searches.proofs.tree import rule_of
 from tests.reference import incentives, ordinary
 
 
 def decided(rule, size, districts=1, rank=1):
     mechanism = TwoStep(rule, lambda chosen: chosen[rank - 1])
-    statement = read_model(mechanism, "sum", districts, size).statement
+    statement = trace_mechanism(mechanism, "sum", districts, size).statement
     found = decide(statement)
-    if not isinstance(found, Lie):
+    if not isinstance(found, DistrictLie):
         assert check(found, districts, size) >= 1
         return found
     traced = rule_of(statement.tree)
@@ -75,7 +75,7 @@ def test_random_trees_agree_with_brute_force():
         size, districts = rng.randint(2, 4), rng.randint(1, 3)
         rule = random_tree(rng, size, rng.randint(1, 3))
         found = decided(rule, size, districts, rng.randint(1, districts))
-        verdicts.append(isinstance(found, Lie))
+        verdicts.append(isinstance(found, DistrictLie))
         assert verdicts[-1] == has_lie_on_grid(rule, size, 7), seed
     assert 5 < sum(verdicts) < 25
 
@@ -85,8 +85,8 @@ def test_random_families_agree_with_brute_force(family):
     for seed in range(3):
         rule = FAMILIES[family](Random(seed), 3)
         found = decided(rule, 3, 3, seed + 1)
-        points = max(9, int(found.sites[-1]) + 1) if isinstance(found, Lie) else 9
-        assert points < 25 and isinstance(found, Lie) == has_lie_on_grid(rule, 3, points)
+        points = max(9, int(found.sites[-1]) + 1) if isinstance(found, DistrictLie) else 9
+        assert points < 25 and isinstance(found, DistrictLie) == has_lie_on_grid(rule, 3, points)
 
 
 @pytest.mark.parametrize(
@@ -94,9 +94,9 @@ def test_random_families_agree_with_brute_force(family):
 )
 def test_ordinary_python_agrees_with_brute_force(name):
     rule, plain = ordinary.PROVABLE[name]
-    found = decide(read_model(TwoStep(rule, min), "sum", 2, 5).statement)
-    assert isinstance(found, Lie) == has_lie_on_grid(plain, 5, 7)
-    assert not isinstance(found, Lie) or found.profits(lambda xs: plain(sorted(xs)))
+    found = decide(trace_mechanism(TwoStep(rule, min), "sum", 2, 5).statement)
+    assert isinstance(found, DistrictLie) == has_lie_on_grid(plain, 5, 7)
+    assert not isinstance(found, DistrictLie) or found.profits(lambda xs: plain(sorted(xs)))
 
 
 @pytest.mark.parametrize("name", incentives.DISGUISED)

@@ -14,8 +14,8 @@ from mechanisms.radicals import parse_real
 from mechanisms.two_step import TwoStep
 from objectives.standard import OBJECTIVES, PAPER_OBJECTIVES
 from searches.proofs.certificates import Invalid
-from searches.proofs.model import read_model
 from searches.proofs.prover import solve
+from searches.proofs.traced_mechanism import trace_mechanism
 from searches.theorems.checker import check, winner_of
 from searches.theorems.counterexample import counterexample
 from searches.theorems.prover import Derivation, TheoremQuestion
@@ -29,12 +29,14 @@ def derive(name, objective, k=None, size=None):
 
 
 def traced(within, across, objective, size):
-    tree = read_model(TwoStep(within, across), objective, across.fewest_points, size).statement.tree
+    tree = trace_mechanism(
+        TwoStep(within, across), objective, across.fewest_points, size
+    ).statement.tree
     return Derivation(TheoremQuestion(objective, None, size, tree, across))
 
 
 def by_programs(within, across, objective, k, size):
-    return solve(read_model(TwoStep(within, across), objective, k, size).statement)
+    return solve(trace_mechanism(TwoStep(within, across), objective, k, size).statement)
 
 
 def random_rank(dice):

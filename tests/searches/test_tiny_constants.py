@@ -83,15 +83,17 @@ def test_a_tolerance_that_scales_is_proved_exactly():
 
 def test_check_searches_a_rule_with_a_tolerance():
     report = checked(two_step(absolute, max))
-    (rung,) = report.ladder["sum"]
-    assert not rung.proof and "does not commute" in rung.why_no_proof
-    assert rung.found.distortion == F(7, 3)
+    (entry,) = report.ladder["sum"]
+    assert not entry.proof and "does not commute" in entry.why_no_proof
+    assert entry.found.distortion == F(7, 3)
 
 
 def test_check_searches_when_no_program_can_be_solved(no_floats, monkeypatch):
     monkeypatch.setattr(simplex, "MOST_WORK", 0)
     report = checked(two_step(leaning, max))
-    assert all("orders of magnitude" in rungs[0].why_no_proof for rungs in report.ladder.values())
+    assert all(
+        "orders of magnitude" in entries[0].why_no_proof for entries in report.ladder.values()
+    )
 
 
 @pytest.mark.parametrize("districts", [2, "all"])

@@ -12,18 +12,20 @@ import pytest
 import adversary
 from adversary import two_step
 from adversary.results.summary import facts
-from searches.proofs import model
-from searches.proofs.model import read_statement
+from mechanisms.instance import lone_agents
+from searches.proofs import step_tracer
+from searches.proofs.equivalence import equivalent
+from searches.proofs.traced_mechanism import trace_mechanism
 from tests.reference import faults, ordinary
 
 
 @pytest.mark.parametrize("name", ordinary.PROVABLE)
 def test_ordinary_python_is_traced_as_it_is_meant(name):
     rule, plain = ordinary.PROVABLE[name]
-    statement, rng = read_statement(two_step(rule, min), "sum", 1, 5), Random(name)
+    statement, rng = trace_mechanism(two_step(rule, min), "sum", 1, 5).statement, Random(name)
     for top in (2, 6, 100) * 20:
         agents = sorted(F(rng.randint(-top, top)) for _ in range(5))
-        assert statement.winner([(1, [(x, 1) for x in agents])]) == plain(agents)
+        assert statement.winner(lone_agents(agents)) == plain(agents)
 
 
 @pytest.mark.parametrize("name", ordinary.REFUSED)
@@ -81,8 +83,8 @@ def test_a_search_that_beats_a_proof_withdraws_it(monkeypatch):
     def two_faced(a):
         return a[1] if hasattr(a[0], "__getattr__") else a[0]
 
-    monkeypatch.setattr(model, "first_difference", lambda *_: None)
-    monkeypatch.setattr(model, "explains", lambda *_: True)
+    monkeypatch.setattr(step_tracer, "first_difference", lambda *_: None)
+    monkeypatch.setattr(step_tracer, "explains", lambda *_: True)
     with pytest.raises(adversary.InputError, match=r"WITHDRAWN.*search found.*\n.*line \d+"):
         adversary.prove(two_step(two_faced, statistics.median_low), "sum", 3, 3)
 
@@ -91,22 +93,22 @@ def test_tracing_patches_nothing_that_other_threads_see(monkeypatch):
     def shared():
         return builtins.max, builtins.float, statistics.mean, ordinary.mean, ordinary.np.median
 
-    before, during, real = shared(), set(), model.trace
+    before, during, real = shared(), set(), step_tracer.trace
 
     def spying(what, rule, *more):
         return real(what, lambda a: during.add(shared()) or rule(a), *more)
 
-    monkeypatch.setattr(model, "trace", spying)
+    monkeypatch.setattr(step_tracer, "trace", spying)
     hook = sys.getprofile()
-    read_statement(two_step(ordinary.PROVABLE["cache"][0], max), "sum", 2, 3)
+    trace_mechanism(two_step(ordinary.PROVABLE["cache"][0], max), "sum", 2, 3)
     assert during == {before} and shared() == before and sys.getprofile() is hook
 
 
 def test_statements_are_equal_if_their_functions_are():
     def statement(rule):
-        return read_statement(two_step(rule, min), "sum", 2, 3)
+        return trace_mechanism(two_step(rule, min), "sum", 2, 3).statement
 
     whole, cut = statement(max), statement(lambda a: a[2] if a[2] > a[1] else a[1])
-    assert whole.tree != cut.tree and whole == cut
-    assert whole != statement(lambda a: a[2] if a[2] > a[1] else a[0])
-    assert whole != read_statement(two_step(max, max), "sum", 2, 3)
+    assert whole.tree != cut.tree and equivalent(whole, cut)
+    assert not equivalent(whole, statement(lambda a: a[2] if a[2] > a[1] else a[0]))
+    assert not equivalent(whole, trace_mechanism(two_step(max, max), "sum", 2, 3).statement)

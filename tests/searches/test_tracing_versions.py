@@ -13,8 +13,9 @@ from hypothesis import strategies as st
 import adversary
 from adversary import two_step
 from adversary.sweeps.digests.fingerprint import fingerprint
-from searches.proofs.model import read_statement
+from mechanisms.instance import lone_agents
 from searches.proofs.symbolic.symbols import Unsupported
+from searches.proofs.traced_mechanism import trace_mechanism
 
 
 @dataclass
@@ -86,9 +87,9 @@ REFUSED = {
 @pytest.mark.parametrize("name", FOLLOWED)
 def test_what_each_version_compiles_otherwise_is_followed(name):
     rule, plain = FOLLOWED[name]
-    statement = read_statement(two_step(rule, min), "sum", 1, 3)
+    statement = trace_mechanism(two_step(rule, min), "sum", 1, 3).statement
     for agents in ([0, 0, 0], [0, 0, 5], [0, 5, 5], [0, 1, 5], [-7, 2, 3]):
-        assert statement.winner([(1, [(F(x), 1) for x in agents])]) == plain(agents)
+        assert statement.winner(lone_agents(map(F, agents))) == plain(agents)
 
 
 @pytest.mark.parametrize("name", REFUSED)
@@ -108,7 +109,7 @@ def test_what_each_version_compiles_otherwise_is_refused(name):
 def test_no_fixed_key_escapes_the_guards(key, i, constant, table):
     source = f"lambda a: a[5] if {key} in {table} else a[0]".format(i=i, c=constant)
     with pytest.raises(Unsupported):
-        read_statement(two_step(eval(source, {}), min), "sum", 1, 6)
+        trace_mechanism(two_step(eval(source, {}), min), "sum", 1, 6)
 
 
 def test_reading_annotations_changes_no_digest():

@@ -6,7 +6,7 @@ import pytest
 
 import adversary
 from adversary import two_step
-from searches.proofs import model
+from searches.proofs import step_tracer
 from searches.proofs.symbolic import bytecode
 
 
@@ -44,7 +44,7 @@ def test_an_unchecked_python_traces_none_of_the_users_code(
     upgrade, monkeypatch, mechanism, districts, size
 ):
     upgrade()
-    monkeypatch.setattr(model, "trace", None)
+    monkeypatch.setattr(step_tracer, "trace", None)
     with pytest.raises(adversary.InputError, match=rf"{CAUSE}\n.*search"):
         adversary.prove(mechanism, "sum", districts, size)
 
@@ -86,4 +86,4 @@ def test_on_an_unchecked_python_check_searches_and_verify_says_so(upgrade):
     assert any("strategyproof.proved" in line and "3.15" in line for line in report.unchecked)
     again = checked()
     assert not again.to_json()["properties"]["strategyproof"]["proved"]
-    assert all("CPython 3.15" in rungs[0].why_no_proof for rungs in again.ladder.values())
+    assert all("CPython 3.15" in entries[0].why_no_proof for entries in again.ladder.values())

@@ -46,7 +46,7 @@ def test_sizes_share_witnesses_whatever_the_number_of_jobs():
         adversary.check(idea, agents="3,40,41", budget=40, jobs=jobs).to_json() for jobs in (1, 2)
     ]
     assert ladders[0] == ladders[1]
-    assert [rung["found"] for rung in ladders[0]["objectives"]["sum"]["ladder"]] == [
+    assert [entry["found"] for entry in ladders[0]["objectives"]["sum"]["ladder"]] == [
         "2",
         "39",
         "40",
@@ -55,7 +55,7 @@ def test_sizes_share_witnesses_whatever_the_number_of_jobs():
 
 def lend(function, instance, sizes, setting, domain=None, calls=50):
     problem = Problem(
-        resolve(function, None, 10, setting).function, OBJECTIVES["sum"].placed(setting)
+        resolve(function, None, 10, setting).function, OBJECTIVES["sum"].in_setting(setting)
     )
     return try_warm_starts(
         problem, Region(sizes, domain, setting=setting), [instance], F(1), calls

@@ -12,12 +12,6 @@ from mechanisms.geometries.registry import GEOMETRIES
 from objectives.standard import OBJECTIVES
 from searches.schedule import SEARCHES
 
-_SPACES = {
-    "line": "the real line",
-    "plane": "points (x, y), under --norm 2, 1 or inf",
-    "circle": "a circle of length 1, with positions in [0, 1)",
-}
-
 
 @click.command("list")
 @flags(None, "as_json")
@@ -66,7 +60,7 @@ def command(as_json: bool) -> int:
         ),
         "spaces": (
             ["space", "agents stand on"],
-            [[name, _SPACES.get(name, "")] for name in GEOMETRIES],
+            [[name, geometry.description] for name, geometry in GEOMETRIES.items()],
         ),
         "searches": (
             ["search", "method"],

@@ -9,7 +9,7 @@ from adversary.cli.progress import progress_bar
 from adversary.cli.saving import save_and_print
 from adversary.files.folders import output_folder, result_names
 from adversary.proving import prove
-from adversary.theorems.asking import read_scope
+from adversary.theorems.question import read_scope
 
 
 @click.command("prove")

@@ -7,7 +7,7 @@ import click
 from adversary.cli.flags import EVERY_CORE, flags
 from adversary.cli.progress import progress_bar
 from adversary.cli.terminal import print_json, say, status_of
-from adversary.reproduction.regenerate import reproduce
+from adversary.reproducing import reproduce
 from adversary.words.text import plural
 
 

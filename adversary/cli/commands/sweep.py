@@ -7,8 +7,8 @@ import click
 from adversary.cli.flags import EVERY_CORE, as_text, flags
 from adversary.cli.progress import progress_bar
 from adversary.cli.terminal import FAILED, print_json, print_saved, print_table, say, status_of
-from adversary.sweeps.running import Sweep, sweep
-from adversary.sweeps.view import first_rows, headline
+from adversary.sweeps.running import sweep
+from adversary.sweeps.summary import Sweep, first_rows, headline
 
 
 @click.command("sweep")

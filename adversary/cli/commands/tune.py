@@ -8,7 +8,7 @@ from adversary.cli.flags import OR_ALL, as_text, flags
 from adversary.cli.progress import progress_bar
 from adversary.cli.terminal import print_json, print_parts, print_saved, print_table, say, status_of
 from adversary.files.folders import output_folder, tune_names
-from adversary.theorems.asking import read_scope
+from adversary.theorems.question import read_scope
 from adversary.tuning.minimax import DEFAULT_BUDGET, tune
 from adversary.words.text import plural
 

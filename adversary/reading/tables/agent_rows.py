@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from itertools import chain, islice
 
 from adversary.reading.cells import is_missing, read_count
-from adversary.reading.doubts import warn
 from adversary.reading.instances import PositionText, from_cells
+from adversary.reading.messages import warn
 from adversary.reading.positions import coordinates_in
 from adversary.reading.tables.headers import Header, has_row_names, rows_under
 from adversary.reading.tables.roles import roles_of, sample_size

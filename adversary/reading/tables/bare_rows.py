@@ -7,7 +7,7 @@ import re
 from itertools import islice
 
 from adversary.reading.cells import is_numeric, whole_numbers
-from adversary.reading.doubts import warn
+from adversary.reading.messages import warn
 from adversary.reading.tables.columns import (
     AXES,
     COUNT,

@@ -9,7 +9,7 @@ import re
 from collections.abc import Sequence
 
 from adversary.reading.cells import is_numeric, whole_numbers
-from adversary.reading.doubts import warn
+from adversary.reading.messages import warn
 from adversary.reading.tables.numbering import are_consecutive
 from mechanisms.errors import InputError
 from mechanisms.setting import PAPER, Setting

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from adversary.reading.cells import Cells, holds_numbers, is_missing, read_count
-from adversary.reading.doubts import warn
+from adversary.reading.messages import warn
 from adversary.reading.tables.columns import (
     COUNT,
     DEMAND,

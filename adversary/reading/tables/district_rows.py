@@ -7,8 +7,8 @@ left, which are row numbers or the names of the districts.
 import re
 
 from adversary.reading.cells import is_missing, is_numeric, unpadded
-from adversary.reading.doubts import warn
 from adversary.reading.instances import from_cells
+from adversary.reading.messages import warn
 from adversary.reading.tables.columns import (
     COUNT,
     DEMAND,

@@ -10,7 +10,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from adversary.reading.cells import is_numeric
-from adversary.reading.doubts import warn
+from adversary.reading.messages import warn
 from adversary.reading.tables.columns import DISTRICT, POSITION, columns_named, is_agent_header
 from adversary.reading.tables.numbering import is_numbering
 from adversary.reading.tables.rows import (

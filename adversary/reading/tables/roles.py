@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from adversary.reading.cells import Cells, are_counts, holds_numbers, holds_pairs
-from adversary.reading.doubts import warn
+from adversary.reading.messages import warn
 from adversary.reading.tables.columns import (
     COUNT,
     DEMAND,

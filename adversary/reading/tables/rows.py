@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from adversary.reading.doubts import warn
+from adversary.reading.messages import warn
 from mechanisms.errors import Located
 
 DELIMITERS = ("\t", ";", ",", "|", " ")

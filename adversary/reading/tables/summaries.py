@@ -3,7 +3,7 @@
 import re
 
 from adversary.reading.cells import Cells
-from adversary.reading.doubts import warn
+from adversary.reading.messages import warn
 from adversary.reading.tables.rows import TextRow
 from mechanisms.errors import Located
 

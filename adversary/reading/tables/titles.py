@@ -7,7 +7,7 @@ A heading is a line above the rows that may be a title or a header.
 import re
 
 from adversary.reading.cells import is_missing, is_numeric
-from adversary.reading.doubts import warn
+from adversary.reading.messages import warn
 from adversary.reading.tables.columns import are_agent_names, label_count, without_labels
 from adversary.reading.tables.numbering import is_formatted_numbering
 from adversary.reading.tables.rows import TextRow

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from adversary.reading.cells import Cells, are_counts, holds_numbers, whole_numbers
-from adversary.reading.doubts import warn
+from adversary.reading.messages import warn
 from adversary.reading.tables.columns import (
     DISTRICT,
     IDENTIFIER,

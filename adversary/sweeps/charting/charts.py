@@ -10,7 +10,7 @@ from adversary.plots.charts import chart
 from adversary.plots.style import save
 from adversary.problem.bounds import Bound
 from adversary.problem.surd import Surd, parse_surd
-from adversary.sweeps.charting.curves import Found, curve_panels, values_of, varies_error
+from adversary.sweeps.charting.curves import SweepPoint, curve_panels, values_of, varies_error
 from adversary.sweeps.charting.frontier import frontier_panels
 from adversary.sweeps.grid import Grid
 from adversary.sweeps.store import Store
@@ -26,13 +26,13 @@ def write_charts(grid: Grid, store: Store, folder: Path) -> list[Path]:
     return saved
 
 
-def worst_over_seeds(grid: Grid, store: Store) -> list[Found]:
+def worst_over_seeds(grid: Grid, store: Store) -> list[SweepPoint]:
     """A point for each cell but for its seed. Cells that failed or are doubted are left out."""
-    worst: dict[tuple[str, ...], Found] = {}
+    worst: dict[tuple[str, ...], SweepPoint] = {}
     for cell in grid:
-        if "distortion" in (stored := store.read(cell) or {}) and not stored.get("doubted"):
+        if "distortion" in (stored := store.read(cell)) and not stored.get("doubted"):
             bound = stored["bound"]
-            point = Found(
+            point = SweepPoint(
                 f"{grid.name(cell)} on {objective_of(grid, cell, stored)}",
                 {key: str(value) for key, value in place_of(cell).items()},
                 stored["distortion_float"] or math.inf,
@@ -44,7 +44,7 @@ def worst_over_seeds(grid: Grid, store: Store) -> list[Found]:
     return list(worst.values())
 
 
-def _pages(points: Sequence[Found], claim: Surd | None) -> Iterator[Figure]:
+def _pages(points: Sequence[SweepPoint], claim: Surd | None) -> Iterator[Figure]:
     """The chart that the sweep was made for comes first."""
     fixed = [f"{heading(key)} {v[0]}" for key, v in values_of(points).items() if len(v) == 1]
     title = ", ".join(["Worst distortion found", *fixed])

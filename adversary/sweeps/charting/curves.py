@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from adversary.plots.charts import Level, Panel, Series, claim_level
+from adversary.plots.charts import ChartSeries, Level, Panel, claim_level
 from adversary.plots.style import BOUND, SERIES, Style, series_style
 from adversary.problem.bounds import Bound
 from adversary.problem.surd import Surd
@@ -17,7 +17,7 @@ PREDICTION = "prediction"
 _ANY: Style = {"linewidth": 1.2, "linestyle": (0, (6, 2, 1, 2))}
 
 
-class Found(NamedTuple):
+class SweepPoint(NamedTuple):
     """The worst distortion over the seeds, for one choice of all else that a sweep varies."""
 
     title: str  # of its panel
@@ -26,32 +26,34 @@ class Found(NamedTuple):
     bound: Bound | None
 
 
-def values_of(points: Sequence[Found]) -> dict[str, list[str]]:
+def values_of(points: Sequence[SweepPoint]) -> dict[str, list[str]]:
     """The distinct values of each column."""
     return {key: list(dict.fromkeys(point.at[key] for point in points)) for key in points[0].at}
 
 
-def grouped(points: Sequence[Found], axes: Sequence[str]) -> dict[str, dict[str, list[Found]]]:
+def grouped(
+    points: Sequence[SweepPoint], axes: Sequence[str]
+) -> dict[str, dict[str, list[SweepPoint]]]:
     """By the panel's title, then by a line's label, which names what varies besides the `axes`."""
     varied = [k for k, values in values_of(points).items() if len(values) > 1 and k not in axes]
-    panels: dict[str, dict[str, list[Found]]] = defaultdict(lambda: defaultdict(list))
+    panels: dict[str, dict[str, list[SweepPoint]]] = defaultdict(lambda: defaultdict(list))
     for point in points:
         label = ", ".join(f"{heading(key)} {point.at[key]}" for key in varied)
         panels[point.title][label or "found"].append(point)
     return panels
 
 
-def in_batches(lines: Mapping[str, list[Found]]) -> Iterator[dict[str, list[Found]]]:
+def in_batches(lines: Mapping[str, list[SweepPoint]]) -> Iterator[dict[str, list[SweepPoint]]]:
     """The lines, as many at a time as one panel has styles for."""
     items = list(lines.items())
     return (dict(items[i : i + len(SERIES)]) for i in range(0, len(items), len(SERIES)))
 
 
-def varies_error(points: Sequence[Found]) -> bool:
+def varies_error(points: Sequence[SweepPoint]) -> bool:
     return len(set(values_of(points).get(PREDICTION, ())) - {"any"}) > 1
 
 
-def curve_panels(points: Sequence[Found], claim: Surd | None) -> list[Panel]:
+def curve_panels(points: Sequence[SweepPoint], claim: Surd | None) -> list[Panel]:
     """Against the prediction's error if that varies, or else whatever takes the most values."""
     values, errors = values_of(points), varies_error(points)
     axis = PREDICTION if errors else max(values, key=lambda key: len(values[key]))
@@ -75,16 +77,16 @@ def curve_panels(points: Sequence[Found], claim: Surd | None) -> list[Panel]:
 
 
 def _lines(
-    lines: Mapping[str, list[Found]],
+    lines: Mapping[str, list[SweepPoint]],
     axis: str,
     places: Mapping[str, float],
     styles: Mapping[str, Style],
-) -> tuple[list[Series], list[Level]]:
+) -> tuple[list[ChartSeries], list[Level]]:
     series, levels, bounds = [], [], {}
     for label, points in lines.items():
         placed = {places[p.at[axis]]: p for p in points if p.at[axis] in places}
         xs = sorted(placed)
-        series.append(Series(label, xs, [placed[x].distortion for x in xs], styles[label]))
+        series.append(ChartSeries(label, xs, [placed[x].distortion for x in xs], styles[label]))
         bounds[label] = _bounds({x: placed[x].bound for x in xs})
         for point in (p for p in points if p.at[axis] not in places):
             name = "any prediction" + f", {label}" * (len(styles) > 1)
@@ -92,7 +94,7 @@ def _lines(
             if point.distortion < 1e100:
                 levels.append(Level(point.distortion, f"{point.distortion:.4g}", name, style))
             else:
-                series.append(Series(f"{name}: unbounded", [], [], {**style, "linestyle": ""}))
+                series.append(ChartSeries(f"{name}: unbounded", [], [], {**style, "linestyle": ""}))
     drawn = next(iter(bounds.values()))
     if any(other != drawn for other in bounds.values()):  # each must say whose bound it is
         drawn = [
@@ -104,18 +106,18 @@ def _lines(
             for label, own in bounds.items()
             for line in own
         ]
-    series += [line for line in drawn if isinstance(line, Series)]
+    series += [line for line in drawn if isinstance(line, ChartSeries)]
     return series, levels + [line for line in drawn if isinstance(line, Level)]
 
 
-def _bounds(at: Mapping[float, Bound | None]) -> list[Series | Level]:
+def _bounds(at: Mapping[float, Bound | None]) -> list[ChartSeries | Level]:
     """A level claims a bound all along the axis, so it needs the same one at every point."""
     known = [bound for bound in at.values() if bound]
     if len(known) == len(at) and len({(b.value, _legend_label(b)) for b in known}) == 1:
         return [bound_level(known[0])]
     style = BOUND | {"marker": "_", "markersize": 12, "markeredgewidth": 1.5}
     return [
-        Series(
+        ChartSeries(
             label,
             list(at),
             [float(b.value) if b and _legend_label(b) == label else math.nan for b in at.values()],

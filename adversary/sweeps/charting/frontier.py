@@ -6,12 +6,12 @@ Consistency is the distortion with a correct prediction, and robustness that wit
 from collections import defaultdict
 from collections.abc import Sequence
 
-from adversary.plots.charts import Panel, Series
-from adversary.sweeps.charting.curves import PREDICTION, Found, grouped, in_batches, values_of
+from adversary.plots.charts import ChartSeries, Panel
+from adversary.sweeps.charting.curves import PREDICTION, SweepPoint, grouped, in_batches, values_of
 from adversary.sweeps.table import heading
 
 
-def frontier_panels(points: Sequence[Found]) -> list[Panel]:
+def frontier_panels(points: Sequence[SweepPoint]) -> list[Panel]:
     """There are none unless a parameter varies, under both a correct prediction and any."""
     ends = [point for point in points if point.at.get(PREDICTION) in ("correct", "any")]
     values = values_of(ends) if ends else {}
@@ -29,7 +29,7 @@ def frontier_panels(points: Sequence[Found]) -> list[Panel]:
     ]
 
 
-def _series(label: str, points: Sequence[Found], params: Sequence[str]) -> list[Series]:
+def _series(label: str, points: Sequence[SweepPoint], params: Sequence[str]) -> list[ChartSeries]:
     pairs: dict[str, dict[str, float]] = defaultdict(dict)
     for point in points:
         choice = ", ".join(point.at[key] for key in params)
@@ -43,8 +43,8 @@ def _series(label: str, points: Sequence[Found], params: Sequence[str]) -> list[
             beyond.append(choice)
     names = ", ".join(map(heading, params))
     notes = [f"{names} = {', '.join(choices)}" for choices in spots.values()]
-    series = [Series(label, [x for x, _ in spots], [y for _, y in spots], notes=notes)]
+    series = [ChartSeries(label, [x for x, _ in spots], [y for _, y in spots], notes=notes)]
     if beyond:
         off = f"unbounded consistency: {names} = {', '.join(beyond)}"
-        series.append(Series(off, [], [], {"linestyle": ""}))
+        series.append(ChartSeries(off, [], [], {"linestyle": ""}))
     return series

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from adversary.problem.task import Task
 from adversary.result import Result, result_for
 from adversary.results.opinions import opinion_on
-from adversary.searching import attack
+from adversary.searching import search_task
 from adversary.sweeps.grid import Grid
 from adversary.sweeps.sharing.log import is_rise
 from adversary.sweeps.stored import Stored
@@ -126,7 +126,7 @@ class _TurnRunner:
             self.calls = before + calls
 
         try:
-            result = attack(self.task, _short_plan(self.plan, start.outcome.instance), count)
+            result = search_task(self.task, _short_plan(self.plan, start.outcome.instance), count)
         except (InputError, MechanismError) as error:
             self.failure = self.failure or str(error)
             return None

@@ -38,7 +38,7 @@ class _Copy(Generic[Code]):
         self.faithful = True  # it has given the reported answer on each case so far
 
 
-class PaperTwin(Generic[Code, Input, Output]):
+class ConstantsCheck(Generic[Code, Input, Output]):
     """Runs some code with exact constants: a mechanism, an objective or a step of a proof.
 
     `ask` runs such code on a case, and `fits` says whether that gave the reported answer.

@@ -22,7 +22,7 @@ from searches.proofs.symbolic.traced_code import is_traced
 _STAND_INS = stand_ins.STAND_INS | arrays.STAND_INS
 
 
-def twin_of(rule: Any) -> Any:
+def symbolic_copy(rule: Any) -> Any:
     """The same rule, ready to be called on symbols."""
     return _StandInCopier().copy(rule)
 

@@ -21,7 +21,7 @@ _OUTSIDE = {"getpid", "getenv", "input", "open", "now", "utcnow", "today", "time
 
 
 @contextlib.contextmanager
-def looking_out(oracle: Oracle) -> Iterator[None]:
+def refusing_side_effects(oracle: Oracle) -> Iterator[None]:
     """Within this, the first such side effect becomes the oracle's `problem`."""
 
     def hook(frame: FrameType, event: str, called: Any) -> None:

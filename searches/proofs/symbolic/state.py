@@ -29,7 +29,7 @@ _PLAIN = numbers.Number | str | bytes | None
 RANDOM = "a random generator"  # the name under which the state of any generator is held
 
 
-class State:
+class StateSnapshot:
     """The reachable values as they are now, each under the name by which the code knows it."""
 
     def __init__(self, rule: object) -> None:
@@ -48,7 +48,7 @@ class State:
 
     def change(self) -> str | None:
         """The name of something that has changed since the snapshot, if anything has."""
-        for old, new in itertools.zip_longest(self._values, State(self._rule)._values):
+        for old, new in itertools.zip_longest(self._values, StateSnapshot(self._rule)._values):
             if not (old and new and (old[1] is new[1] or old[1] == new[1])):
                 return str((new or old)[0])
         return None

@@ -29,7 +29,7 @@ _KEEPS_ORDER = ("collections", "statistics", "functools")
 
 
 @dataclass
-class Reading:
+class NumberReading:
     """How the code's numbers were read while it was traced."""
 
     kind: type = Fraction  # of the positions that the real code gets
@@ -58,7 +58,7 @@ class Oracle(Protocol):
     """Answers the comparisons of one run, and keeps the first reason to refuse the rule."""
 
     problem: Unsupported | None
-    reading: Reading
+    reading: NumberReading
     point: list[Fraction]  # sorted positions at which the rule comes this way
 
     def positive(self, expression: "Symbol") -> bool: ...

@@ -12,7 +12,7 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from mechanisms.calling.answers import read_location
+from mechanisms.calling.answers import ONE_NUMBER
 from mechanisms.errors import MechanismError
 from mechanisms.guarding.origins import is_users, module_of, source_of
 from mechanisms.guarding.watchdog import guarded
@@ -20,7 +20,7 @@ from mechanisms.points import as_number
 from objectives.custom import Custom
 
 
-def first_digest(content: object) -> str:
+def legacy_digest(content: object) -> str:
     """A digest of a function's code, the values it closes over, and the user's files it uses."""
     digest = hashlib.sha256()
     for part in _parts(content, {}):
@@ -68,7 +68,7 @@ def _parts(thing: object, seen: dict[int, object]) -> Iterator[bytes]:
         yield from _parts(part, seen)
 
 
-def answers_otherwise(function: Callable[..., object], stored: dict[str, Any]) -> bool:
+def winner_has_changed(function: Callable[..., object], stored: dict[str, Any]) -> bool:
     """Whether the mechanism now gives another winner on the instance of a stored result.
 
     Only a winner that differs by more than rounding, in fractions and in floats, counts.
@@ -81,7 +81,9 @@ def answers_otherwise(function: Callable[..., object], stored: dict[str, Any]) -
     slack, gaps = max(abs(x) for district in districts for x in district) / 10**5, []
 
     def ask(kind: type) -> Fraction:
-        return Fraction(as_number(read_location(function([list(map(kind, d)) for d in districts]))))
+        return Fraction(
+            as_number(ONE_NUMBER.read_location(function([list(map(kind, d)) for d in districts])))
+        )
 
     for kind in (Fraction, float):
         with contextlib.suppress(MechanismError):

@@ -16,7 +16,7 @@ from searches.proofs.certificates import NOTE_KEYS
 from searches.proofs.checker import Statement
 from searches.proofs.step_tracer import ORDER_STATISTICS, StepTracer, definition, unwrapped
 from searches.proofs.symbolic.bytecode import unchecked_interpreter
-from searches.proofs.symbolic.copying import twin_of
+from searches.proofs.symbolic.copying import symbolic_copy
 from searches.proofs.symbolic.symbols import Inconclusive, Symbol, Unsupported
 from searches.proofs.trace_guards import explains
 from searches.proofs.tracing import (
@@ -71,7 +71,7 @@ class TracedMechanism:
         )
 
 
-def read_model(
+def trace_mechanism(
     mechanism: TwoStep, objective: str, districts: int, size: int, most_cases: int = MOST_CASES
 ) -> TracedMechanism:
     """Trace both steps for that many districts of that size. This belongs inside `watching`.
@@ -123,7 +123,7 @@ def _rank(step: StepTracer) -> int:
     Its answer on distinct points gives the only possible rank. Where it has several pieces, a
     second trace shows that it equals that representative on all of them, whatever their forms.
     """
-    tree, districts, across = step.traced(MOST_PIECES), step.n, twin_of(step.rule)
+    tree, districts, across = step.traced(MOST_PIECES), step.n, symbolic_copy(step.rule)
     leaves = list(leaves_of(tree))
     generic = next(leaf for leaf in leaves if leaf.point == list(range(districts))).answer
     if isinstance(generic, Symbol) and not generic.offset and list(generic.terms.values()) == [1]:
@@ -142,7 +142,7 @@ def _rank(step: StepTracer) -> int:
 
 def _check_unanimous(within: StepTracer, across: StepTracer) -> None:
     """Raise `NotUnanimous` if there is a point at which all agents can stand and yet not win."""
-    first, second = twin_of(within.rule), twin_of(across.rule)
+    first, second = symbolic_copy(within.rule), symbolic_copy(across.rule)
 
     def stays(points: list[Any]) -> bool:
         winner = unwrapped(second([first(points * within.n)] * across.n))

@@ -15,8 +15,8 @@ from mechanisms.mechanism import Mechanism
 from mechanisms.two_step import TwoStep
 from searches.proofs.certificates import MAX_SIZE
 from searches.proofs.checker import SHAPES
-from searches.proofs.model import read_model
 from searches.proofs.symbolic.symbols import Unsupported
+from searches.proofs.traced_mechanism import trace_mechanism
 from searches.theorems.prover import TheoremQuestion
 from searches.theorems.weights import Rank, weights_of
 
@@ -76,12 +76,12 @@ def read_question(
     if step_1 and step_2:
         return TheoremQuestion(objective, *scope, step_1, step_2), {}
     if step_1:
-        traced = read_model(TwoStep(NamedStep("leftmost"), across), objective, len(sizes), 1)
+        traced = trace_mechanism(TwoStep(NamedStep("leftmost"), across), objective, len(sizes), 1)
         return TheoremQuestion(objective, *scope, step_1, traced.statement.rank), traced.notes
     if sizes[0] > MAX_SIZE:
         raise Unsupported("districts that are too large to trace")
     assert step_2
-    traced = read_model(TwoStep(within, NamedStep("leftmost")), objective, 1, sizes[0])
+    traced = trace_mechanism(TwoStep(within, NamedStep("leftmost")), objective, 1, sizes[0])
     return TheoremQuestion(objective, *scope, traced.statement.tree, step_2), traced.notes
 
 

@@ -1,3 +1,0 @@
-from adversary.plots.instance import tikz_picture
-
-__all__ = ["tikz_picture"]
