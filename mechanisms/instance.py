@@ -92,11 +92,6 @@ class Instance(NamedTuple):
         """A prediction is in ascending order."""
         return _new(Instance, (self.kinds, self.candidates, tuple(sorted(sites))))
 
-    def __reduce__(self) -> tuple[object, ...]:
-        """A worker pickles the instance of each call, and plain tuples are much quicker there."""
-        kinds = [(kind.copies, [*map(tuple, kind.clusters)]) for kind in self.kinds]
-        return instance_of, (kinds, self.candidates, self.prediction)
-
 
 def district_of(pairs: Iterable[tuple[Position, int]]) -> District:
     """From pairs of a position and a count."""

@@ -98,7 +98,7 @@ class Custom:
         function = partial(self.function, **keywords_in(defaults, self._function))
         given = relocate(instance, convert), each_facility(convert, z)
         with noting():
-            return cast(Number, guarded("the objective", instance, self._cost_by, function, *given))
+            return guarded("the objective", instance, self._cost_by, function, *given)
 
     def cost_between(self, instance: Instance, z: Location) -> tuple[Number, Number]:
         cost = self.cost(instance, z)

@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterator
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
-from typing import Any, NoReturn, cast
+from typing import Any, NoReturn
 
 from mechanisms.builtin.catalogue import NamedStep
 from mechanisms.calling.answers import ONE_NUMBER, Answer
@@ -73,7 +73,7 @@ class StepTracer:
                     points[i] = points[i - 1]
             return ONE_NUMBER.read_answer(self.rule(points))
 
-        return cast(Answer, guarded(self.what, instance, call))
+        return guarded(self.what, instance, call)
 
     def answer_at(self, point: SortedPoint, shared: bool = True) -> Answer:
         """The real rule's answer, on floats if it refuses fractions."""

@@ -20,9 +20,10 @@ from searches.climber import Climber
 from searches.moves.table import moves_for
 from searches.probing import probe_at
 from searches.scorer import Exhausted, Scorer
-from searches.search_state import BETTER, SearchState
+from searches.search_state import SearchState
 from searches.snapping import complexity, shape, snap, to_integers
 from searches.starts import pick
+from searches.trial import BETTER
 from searches.witness.family import Family
 from searches.witness.grids import are_small_fractions
 from searches.witness.limits import approach_near
