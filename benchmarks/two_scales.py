@@ -7,6 +7,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import adversary
+from benchmarks.hard import control, known
 from benchmarks.peers import BUDGET
 from benchmarks.settings import CLOSE, reach
 from benchmarks.speed import process
@@ -102,10 +103,39 @@ def _falls(name, agents, settings, seed):
     return richer < poorer * CLOSE
 
 
+def _on_the_line(rule):
+    """A rule of the plane, for agents and candidates on its first axis."""
+
+    def on_the_line(agents, candidates):
+        return rule([(x, 0 * x) for x in agents], [(c, 0 * c) for c in candidates])[0]
+
+    return on_the_line
+
+
+def _control_falls(case):
+    """For each step of `_STEPS` that applies to a control case, whether the case ends lower."""
+
+    def value(function, setting):
+        found = adversary.worst_case(function, case.objective, **setting, pace="fast")
+        return min(found.distortion, known.UNBOUNDED)
+
+    setting = case.setting
+    poorer = [value(case.function, setting | {"candidates": setting["candidates"] - 1})]
+    if setting.get("space") == "plane":
+        line = {key: setting[key] for key in ("agents", "candidates")}
+        poorer.append(value(_on_the_line(case.function), line))
+    richer = value(case.function, setting)
+    return {step: richer < other * CLOSE for step, other in zip(_STEPS, poorer)}
+
+
 def poorer_settings(full):
-    table = [["the richer setting has", "pairs of searches", "the richer ends lower"]]
+    table = [["the richer setting has", "rules", "pairs of searches", "the richer ends lower"]]
+    cases = [(case,) for case in control.CASES if "candidates" in case.setting]
+    controls = each(_control_falls, cases if full else cases[:1])
     for step, settings in _STEPS.items():
         tasks = [(name, n, settings, seed) for name in _POINTS for seed, n in enumerate((7, 9, 12))]
-        falls = each(_falls, tasks if full else tasks[:1])
-        table.append([step, len(falls), sum(falls)])
+        scoring = each(_falls, tasks if full else tasks[:1])
+        others = [falls[step] for falls in controls if step in falls]
+        for rules, falls in (("plurality and Borda", scoring), ("the controls", others)):
+            table.append([step, rules, len(falls), sum(falls)])
     return table
