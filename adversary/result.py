@@ -28,7 +28,7 @@ from mechanisms.instance import sizes_of
 from mechanisms.mechanism import Mechanism
 from mechanisms.opinions.opinion import Opinion
 from mechanisms.setting import PAPER
-from objectives.lookup import built_in_objective
+from objectives.lookup import standard_in
 from objectives.objective import Objective
 from objectives.optimum_opinion import with_checked_optimum
 from objectives.outcome import Outcome
@@ -118,7 +118,7 @@ def result_for(
     """
     setting, opinion = mechanism.setting, opinion or opinion_on(mechanism, outcome)
     outcome, remark = with_opinions(objective, with_checked_optimum(objective, outcome), opinion)
-    own = not built_in_objective(objective.name)
+    own = not standard_in(objective.name, setting)  # so its costs cannot be sampled later
     return Result(
         mechanism.name,
         objective.name,

@@ -1,53 +1,58 @@
-"""Where agents stand, what the mechanism is told and what it chooses: one value for all of it."""
+"""The problem apart from its objective: one value, made of parts that each answer one question.
+
+Ask a part to do the thing, as in `setting.answers.sites(instance)`, and not which part it is. The
+methods here are those that need two parts at once.
+"""
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
-from typing import Any, cast
+from functools import cached_property, partial
+from typing import Any, TypeAlias, cast
 
 from mechanisms.geometries.geometry import Geometry
 from mechanisms.geometries.line import LINE
 from mechanisms.instance import Instance, agents_of, expand, named_marks
-from mechanisms.points import (
-    Location,
-    Number,
-    Position,
-    coordinates,
-    each,
-    facilities_of,
-    location_of,
-)
+from mechanisms.parts.agent_costs import NEAREST, AgentCost
+from mechanisms.parts.allowed_answers import ANYWHERE, AllowedAnswers
+from mechanisms.parts.measures import COST_RATIO, Measure
+from mechanisms.points import Location, Number, Position, coordinates, each, location_of
+
+CostFunction: TypeAlias = Callable[[Position, Location], Number]
 
 
 @dataclass(frozen=True)
 class Setting:
     """By default the paper's: districts on a line, and one facility anywhere."""
 
-    geometry: Geometry = LINE
+    geometry: Geometry = LINE  # where do things stand, and how far apart?
     flat: bool = False  # the function takes one list of agents, which is held as one district
-    facilities: int | None = None
-    candidates: int | None = None  # at most this many, placed by the search
-    candidates_at: tuple[Position, ...] = ()
+    answers: AllowedAnswers = ANYWHERE  # what may be chosen?
+    agent_cost: AgentCost = NEAREST  # what does one agent pay?
+    measure: Measure = COST_RATIO  # how is the winner compared with the optimum?
     # The furthest that the prediction may be from an optimum, in optimal costs. math.inf is any.
     prediction: Fraction | float | None = None
     prediction_at: tuple[Position, ...] = ()  # one for each facility
-    # The objective may tell facilities apart, so an answer is not sorted.
-    keeps_order: bool = False
-    # More is better: the distortion is the optimum's value over the winner's.
-    maximise: bool = False
-    # Each coordinate of a facility lies in it. A domain that binds only agents is not held here.
-    domain: tuple[Fraction, Fraction] | None = None
-
-    def __getstate__(self) -> dict[str, object]:
-        """Without the last three fields while they are unset, as stored sweeps' digests have it."""
-        optional = ("keeps_order", "maximise", "domain")
-        return {key: value for key, value in vars(self).items() if value or key not in optional}
 
     @cached_property
     def count(self) -> int:
-        return self.facilities or 1
+        """The number of facilities."""
+        return self.answers.count
+
+    @property
+    def facilities(self) -> int | None:
+        """That number, if the user gave it."""
+        return self.answers.facilities
+
+    @cached_property
+    def candidates(self) -> int | None:
+        """The most that the search may place."""
+        return self.answers.movable_candidates or None
+
+    @cached_property
+    def candidates_at(self) -> tuple[Position, ...]:
+        return self.answers.fixed_candidates
 
     @property
     def has_candidates(self) -> bool:
@@ -68,33 +73,33 @@ class Setting:
 
     @cached_property
     def simple(self) -> bool:
-        """Whether the answer is one number on the line, and agents are all that matters to it."""
-        told = self.has_candidates or self.has_prediction
-        return self.geometry.ordered and self.count == 1 and not told
+        """Whether the answer is any one number on the line, and agents pay their distance to it."""
+        narrowed = self.answers.most_sites or self.has_prediction or self.agent_cost != NEAREST
+        return self.geometry.ordered and self.count == 1 and not narrowed
 
-    @property
+    @cached_property
     def is_papers(self) -> bool:
-        return self.simple and not self.flat and self.geometry == LINE and not self.maximise
+        return self in (PAPER, Setting(answers=AllowedAnswers(facilities=1)))
 
     @property
-    def sign(self) -> int:
-        """A cost or a value times this is lower for a better answer."""
-        return -1 if self.maximise else 1
+    def with_order_kept(self) -> "Setting":
+        """The setting for costs that may tell facilities apart."""
+        return replace(self, answers=replace(self.answers, keeps_order=self.count > 1))
 
     @property
     def limits(self) -> tuple[Fraction, Fraction]:
         """The ends of a facility's coordinates, in a setting that bounds them."""
-        limits = self.domain or self.geometry.span
+        limits = self.answers.domain or self.geometry.span
         assert limits
         return limits
 
     def location(self, facilities: Iterable[Position]) -> Location:
         """The answer that these facilities make."""
-        return location_of(facilities, self.keeps_order)
+        return location_of(facilities, self.answers.keeps_order)
 
     def in_domain(self, z: Position, room: float = 0) -> bool:
         """Whether a facility may stand at z, or within `room` of it."""
-        if not self.domain:
+        if not self.answers.domain:
             return True
         low, high = self._ends_for(z)
         inside = all(low - room <= a <= high + room for a in coordinates(z))
@@ -102,7 +107,7 @@ class Setting:
 
     def confined(self, z: Position) -> Position:
         """The point of the geometry and of the domain that these coordinates stand for."""
-        if self.domain and not self.in_domain(z):
+        if self.answers.domain and not self.in_domain(z):
             low, high = self._ends_for(z)
             z = each(lambda a: min(max(a, low), high), z)
         return self.geometry.wrap(z)
@@ -124,15 +129,18 @@ class Setting:
         )
 
     @cached_property
-    def distance(self) -> Callable[[Position, Location], Number]:
-        """From an agent to its nearest facility."""
+    def distance(self) -> CostFunction:
+        """From a position to the nearest facility."""
         if self.count > 1:
-            return self._to_nearest
-        return cast("Callable[[Position, Location], Number]", self.geometry.distance)
+            return partial(NEAREST.of, self.geometry)
+        return cast(CostFunction, self.geometry.distance)
 
-    def _to_nearest(self, x: Position, location: Location) -> Number:
-        distance = self.geometry.distance
-        return min([distance(x, z) for z in facilities_of(location)])
+    @cached_property
+    def cost(self) -> CostFunction:
+        """What an agent at a position pays for a location."""
+        if self.agent_cost == NEAREST:
+            return self.distance
+        return partial(self.agent_cost.of, self.geometry)
 
     def agents(self, instance: Instance) -> list[Any]:
         """Fresh lists, as the user's function takes them."""

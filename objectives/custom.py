@@ -34,7 +34,7 @@ from mechanisms.points import (
     rough,
 )
 from mechanisms.setting import PAPER, Setting
-from objectives.local_search import best_on_candidates, compares_all_choices, directions, moved
+from objectives.local_search import best_on_sites, compares_all_choices, directions, moved
 from objectives.minimising import MAXIMISE_HINT, numerical_optimum
 
 BEATEN = "beaten optimum"  # the kind of error for an optimum function that is wrong
@@ -59,7 +59,7 @@ class Custom:
 
     def in_setting(self, setting: Setting) -> "Custom":
         """The function may tell several facilities apart, so their order is kept."""
-        setting = replace(setting, keeps_order=setting.count > 1)
+        setting = setting.with_order_kept
         if setting == self.setting:
             return self
         best = self.best and bind([self.best], {}, "the optimum function", setting)[0]
@@ -72,7 +72,7 @@ class Custom:
     @property
     def given(self) -> bool:
         """Whether the optimum comes from the user's own function."""
-        return self.best is not None and not self.setting.has_candidates
+        return self.best is not None and not self.setting.answers.most_sites
 
     @property
     def exact_optimum(self) -> bool:
@@ -110,12 +110,12 @@ class Custom:
         return [self.cost_between(instance, z) for z in locations]
 
     def optimum(self, instance: Instance) -> tuple[Location, Number]:
-        if self.setting.has_candidates:
-            return best_on_candidates(self, instance)
+        if self.setting.answers.most_sites:
+            return best_on_sites(self, instance)
         if not self.best:
             return numerical_optimum(self, instance)
         z = _ask("the optimum function", self.best, self._best, instance)
-        if self.setting.domain:
+        if self.setting.answers.domain:
             check_in_domain("the optimum function", self.setting, instance, ((z, 1),))
         if is_exact(instance):
             z = each_facility(partial(each, partial(_fraction, 1e-14 * magnitude(instance))), z)
@@ -126,12 +126,14 @@ class Custom:
         """Fail if, on an exact instance, `rival` beats the given optimum by more than rounding."""
         optimum, own = self.optimum(instance)
         other = self.cost(instance, rival)
-        if self.setting.sign * (own - other) <= self._rounding(instance, optimum, own, other):
+        if self.setting.measure.sign * (own - other) <= self._rounding(
+            instance, optimum, own, other
+        ):
             return
         comparison = (
             f"with value {shown(own)}, but {shown(rival)} has a higher value: {shown(other)}. "
             "Correct that function, or leave out --optimum"
-            if self.setting.maximise
+            if self.setting.measure.maximised
             else f"with cost {shown(own)}, but {shown(rival)} costs less: {shown(other)}. "
             f"Correct that function, or leave out --optimum. {MAXIMISE_HINT}"
         )
@@ -184,7 +186,7 @@ class Custom:
         if value < 0:
             rule = (
                 "a value cannot be negative"
-                if self.setting.maximise
+                if self.setting.measure.maximised
                 else f"a cost cannot be negative. {MAXIMISE_HINT}"
             )
             raise BadAnswer(f"{shown(value)} at location {shown(z)}, but {rule}")
@@ -210,8 +212,7 @@ def _ask(
     On an exact instance, a float in the answer means that something was rounded.
     """
     if not is_exact(instance):
-        answer: _Value = guarded(what, instance, function, instance, *z)
-        return answer
+        return guarded(what, instance, function, instance, *z)
     convert = partial(each, exact)
 
     def exactly() -> _Value:
@@ -224,4 +225,4 @@ def _ask(
     with ignoring_failure():
         return Lookups(original).run(exactly, instance)
     places = (each_facility(rough, place) for place in z)
-    return cast(_Value, guarded(what, instance, function, in_floats(instance), *places))
+    return guarded(what, instance, function, in_floats(instance), *places)

@@ -1,4 +1,4 @@
-"""The optimum of a built-in objective for several facilities, and the choices among candidates.
+"""The optimum of a built-in objective for several facilities that may stand anywhere.
 
 Several facilities stand on the line only. There the agents who share a nearest facility are
 neighbours, so an optimum is a way to cut the sorted sites into groups.
@@ -6,9 +6,8 @@ neighbours, so an optimum is a way to cut the sorted sites into groups.
 
 import math
 from bisect import bisect_left
-from collections.abc import Sequence
 from functools import partial
-from itertools import combinations, combinations_with_replacement, pairwise
+from itertools import combinations, pairwise
 from typing import cast
 
 from mechanisms.errors import TooLarge
@@ -16,37 +15,10 @@ from mechanisms.geometries.aggregation import Costs, line_weights, merged
 from mechanisms.geometries.balance import Group, compare_groups
 from mechanisms.geometries.convex import Slope, Vector, lowest_vertex, tangent_at
 from mechanisms.instance import Instance, is_exact, sites_of
-from mechanisms.points import Location, Number, Position, facilities_of, location_of
+from mechanisms.points import Location, Number, facilities_of, location_of
 from objectives.cuts import least_radius, least_sum
 
-MOST_SUBSETS = 20_000
 MOST_TANGENTS = 200_000
-
-
-def subsets(candidates: Sequence[Position], facilities: int) -> list[Location]:
-    """Each way to put the facilities on candidates. Spare ones share a site."""
-    check_subsets(len(candidates), facilities)
-    spare = [candidates[0]] * (facilities - len(candidates))
-    return [
-        location_of([*chosen, *spare])
-        for chosen in combinations(candidates, facilities - len(spare))
-    ]
-
-
-def shared_sites(candidates: Sequence[Position], facilities: int) -> list[Location]:
-    """Each way to put the facilities on candidates with two on one site, unless too many."""
-    if facilities == 1 or math.comb(len(candidates) + facilities - 1, facilities) > MOST_SUBSETS:
-        return []
-    choices = combinations_with_replacement(candidates, facilities)
-    return [chosen for chosen in choices if len(set(chosen)) < facilities]
-
-
-def check_subsets(candidates: int, facilities: int) -> None:
-    if (count := math.comb(candidates, facilities)) > MOST_SUBSETS:
-        raise TooLarge(
-            f"{facilities} facilities on {candidates:,} candidates make {count:,} subsets to "
-            f"compare, and the limit is {MOST_SUBSETS:,}; use fewer of either"
-        )
 
 
 def best_facilities(costs: Costs, instance: Instance, count: int) -> Location:

@@ -9,8 +9,7 @@ import math
 from mechanisms.geometries.line import LINE
 from mechanisms.instance import Instance
 from mechanisms.setting import Setting
-from objectives.facilities import shared_sites
-from objectives.lookup import built_in_objective
+from objectives.lookup import standard_in
 from objectives.outcome import Ratio
 from objectives.predictions import MOST_CORNERS
 
@@ -22,12 +21,11 @@ def is_least_error(error: Ratio, objective: str, setting: Setting, instance: Ins
     """
     if error in (0, math.inf):
         return True
-    built_in = built_in_objective(objective)
-    if built_in and not built_in.in_setting(setting).rational:
+    built_in = standard_in(objective, setting)
+    if built_in and not built_in.rational:
         return False
-    if setting.has_candidates:
-        sites = instance.candidates
-        return setting.count == 1 or bool(built_in and shared_sites(sites, setting.count))
+    if setting.answers.most_sites:
+        return setting.count == 1 or bool(built_in and setting.answers.shared_choices(instance))
     if not built_in or setting.count > 1 or setting.geometry != LINE:
         return False
     if built_in.across == built_in.within == "max":  # which has only one optimum

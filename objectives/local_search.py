@@ -1,6 +1,6 @@
 """Good answers for the user's own objective, by local search over a list of places.
 
-Nothing is known of such an objective but its values. Among few candidates, every answer is
+Nothing is known of such an objective but its values. Among few listed sites, every answer is
 compared. Otherwise facilities are swapped and moved one at a time, which may miss the optimum.
 """
 
@@ -13,12 +13,11 @@ from typing import TypeVar
 from mechanisms.instance import Instance, is_exact, sites_of
 from mechanisms.points import Location, Number, Position, facilities_of, position_of
 from mechanisms.setting import Setting
-from objectives.facilities import subsets
 from objectives.objective import Objective
 
 T = TypeVar("T")
 
-MOST_CHOICES = 100_000  # of ordered answers on candidates, for all of them to be compared
+MOST_CHOICES = 100_000  # of ordered answers on listed sites, for all of them to be compared
 _MOST_SITES = 24
 _ROUNDS = 6
 
@@ -32,20 +31,19 @@ def best_of(
     objective: Objective, instance: Instance, answers: Iterable[Location]
 ) -> tuple[Location, Number]:
     """The first of the best answers, and its cost."""
-    pick = max if objective.setting.maximise else min
-    return pick([(z, objective.cost(instance, z)) for z in answers], key=lambda pair: pair[1])
+    costs = [(z, objective.cost(instance, z)) for z in answers]
+    return objective.setting.measure.best(costs, lambda pair: pair[1])
 
 
 def compares_all_choices(setting: Setting) -> bool:
-    """Whether there are candidates, and few enough for every answer on them to be compared."""
-    sites = setting.candidates or len(setting.candidates_at)
-    return bool(0 < sites**setting.count <= MOST_CHOICES)
+    """Whether the sites are listed, and few enough for every answer on them to be compared."""
+    return bool(0 < setting.answers.most_sites**setting.count <= MOST_CHOICES)
 
 
-def best_on_candidates(objective: Objective, instance: Instance) -> tuple[Location, Number]:
+def best_on_sites(objective: Objective, instance: Instance) -> tuple[Location, Number]:
     """Facilities may stand in any order, and share a site. A tie goes to a sorted answer."""
-    setting, sites = objective.setting, instance.candidates
-    choices = subsets(sites, setting.count)
+    setting = objective.setting
+    sites, choices = setting.answers.sites(instance), setting.answers.choices(instance)
     if setting.count == 1:
         return best_of(objective, instance, choices)
     if not compares_all_choices(setting):
@@ -94,7 +92,7 @@ def likely_places(setting: Setting, instance: Instance, steps: int) -> list[Posi
     """
     geometry, sites = setting.geometry, sites_of(instance)
     places = spaced(sites, _MOST_SITES)
-    if not setting.maximise:
+    if not setting.measure.maximised:
         return places
     number: Callable[[Fraction], Number] = Fraction if is_exact(instance) else float
     gaps = [(abs(b - a), a, b) for a, b in pairwise(sites)]

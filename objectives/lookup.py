@@ -9,6 +9,8 @@ from mechanisms.calling.loading import load, names_user_code
 from mechanisms.errors import InputError, unknown
 from mechanisms.mechanism import name_of
 from mechanisms.numbers import parse_number
+from mechanisms.parts.agent_costs import NEAREST
+from mechanisms.setting import Setting
 from objectives.custom import Custom
 from objectives.objective import Objective
 from objectives.standard import OBJECTIVES, Standard, lp
@@ -31,6 +33,12 @@ def built_in_objective(name: str) -> Standard | None:
     if not 1 <= power <= MOST_POWER:
         raise InputError(f"lp(p) takes p from 1 to {MOST_POWER}, or inf, and not {power}")
     return OBJECTIVES["sum"] if power == 1 else lp(power)
+
+
+def standard_in(name: str, setting: Setting) -> Standard | None:
+    """The built-in objective of this name in a setting, if its agents pay distances there."""
+    built_in = built_in_objective(name) if setting.agent_cost == NEAREST else None
+    return built_in and built_in.in_setting(setting)
 
 
 def resolve_objective(objective: ObjectiveLike, optimum: UserFunction | None = None) -> Objective:

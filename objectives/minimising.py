@@ -5,6 +5,7 @@ objective that is maximised is minimised with its sign turned, within the domain
 """
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 from typing import Any, cast
@@ -12,6 +13,7 @@ from typing import Any, cast
 from mechanisms.errors import InputError
 from mechanisms.instance import Instance, describe, in_floats, is_exact, sites_of
 from mechanisms.numbers import precision_of, simplest_near
+from mechanisms.parts.agent_costs import NEAREST
 from mechanisms.points import (
     Location,
     Number,
@@ -36,7 +38,7 @@ _FINE = 1e-9  # the accuracy of a search for the optimum of an exact instance
 def numerical_optimum(objective: Objective, instance: Instance) -> tuple[Location, Number]:
     """For an exact instance, the simplest location found that is as good as the floats' one."""
     setting, instance = objective.setting, instance.without_marks
-    on_line = setting.geometry.ordered and setting.count == 1 and not setting.maximise
+    on_line = setting.geometry.ordered and setting.count == 1 and not setting.measure.maximised
     if not is_exact(instance):
         return _on_the_line(objective, instance) if on_line else _by_simplex(objective, instance)
     floats, sites = in_floats(instance), sites_of(instance)
@@ -44,7 +46,7 @@ def numerical_optimum(objective: Objective, instance: Instance) -> tuple[Locatio
         _check_convex(objective, floats)
     z, _ = _on_the_line(objective, floats) if on_line else _by_simplex(objective, floats, _FINE)
     spread = extent(sites)[1] or 1
-    if setting.maximise:
+    if setting.measure.maximised:
         sites = likely_places(setting, instance, _grid_steps(objective, _FINE))
 
     def simple(digits: int) -> Location:
@@ -55,12 +57,14 @@ def numerical_optimum(objective: Objective, instance: Instance) -> tuple[Locatio
     known = [] if on_line else _usual_optima(objective, instance)
     candidates = dict.fromkeys([on_sites, *known, *map(simple, range(3, 13))])
     costs = [(z, objective.cost(instance, z)) for z in candidates]
-    lowest = min(setting.sign * cost for _, cost in costs)
+    lowest = min(setting.measure.sign * cost for _, cost in costs)
     bar = lowest + (1e-14 * abs(lowest) if isinstance(lowest, float) else 0)
-    z, cost = next((z, cost) for z, cost in costs if setting.sign * cost <= bar)
+    z, cost = next((z, cost) for z, cost in costs if setting.measure.sign * cost <= bar)
     if (in_order := location_of(facilities_of(z))) != z:
         cost_in_order = objective.cost(instance, in_order)
-        return (in_order, cost_in_order) if setting.sign * cost_in_order <= bar else (z, cost)
+        return (
+            (in_order, cost_in_order) if setting.measure.sign * cost_in_order <= bar else (z, cost)
+        )
     return z, cost
 
 
@@ -103,7 +107,8 @@ def _check_convex(objective: Objective, instance: Instance) -> None:
 
 def _usual_optima(objective: Objective, instance: Instance) -> list[Location]:
     """Those of `sum` and `max`, which are often near the optimum of the user's objective."""
-    usual = (OBJECTIVES[name].in_setting(objective.setting) for name in ("sum", "max"))
+    by_distance = replace(objective.setting, agent_cost=NEAREST)
+    usual = (OBJECTIVES[name].in_setting(by_distance) for name in ("sum", "max"))
     optima = [built_in.optimum(instance)[0] for built_in in usual]
     return [each_facility(objective.setting.confined, z) for z in optima]
 
@@ -119,12 +124,12 @@ def _by_simplex(
     origin = [a for z in facilities_of(start) for a in coordinates(z)]
     step, n = setting.geometry.dimension, len(origin)
     reach = max(setting.distance(x, start) for x in sites)
-    if setting.maximise:
+    if setting.measure.maximised:
         low, high = setting.limits
         reach = float(high - low) / _grid_steps(objective, accuracy)
         if _is_peak(objective, instance, start, first_cost, reach * accuracy):
             return start, first_cost
-    elif setting.keeps_order:
+    elif setting.answers.keeps_order:
         reach = reach or extent(sites)[1]
 
     def location(moves: Iterable[float]) -> Location:
@@ -140,12 +145,14 @@ def _by_simplex(
     options: Any = {"initial_simplex": simplex, "xatol": accuracy, "fatol": accuracy**2}
     solve: Any = minimize
     found = solve(
-        lambda moves: setting.sign * float(objective.cost(instance, location(moves))) / first_cost,
+        lambda moves: (
+            setting.measure.sign * float(objective.cost(instance, location(moves))) / first_cost
+        ),
         simplex[0],
         method="Nelder-Mead",
         options=options,
     )
-    if found.fun >= setting.sign:
+    if found.fun >= setting.measure.sign:
         return start, first_cost
     return location(found.x), abs(float(found.fun)) * first_cost
 
@@ -153,13 +160,13 @@ def _by_simplex(
 def _start(objective: Objective, instance: Instance, accuracy: float) -> tuple[Location, float]:
     """The best of some natural locations, and its cost."""
     setting, starts = objective.setting, _usual_optima(objective, instance)
-    if setting.count == 1 and not setting.maximise:
+    if setting.count == 1 and not setting.measure.maximised:
         starts += sites_of(instance)[:12]
         lowest, z = min((float(objective.cost(instance, z)), z) for z in starts)
         return z, lowest
     places = likely_places(setting, instance, _grid_steps(objective, accuracy))
     together = [location_of([x] * setting.count) for x in places]
-    z, cost = improve(objective, instance, starts + together * setting.maximise, places)
+    z, cost = improve(objective, instance, starts + together * setting.measure.maximised, places)
     return z, float(cost)
 
 

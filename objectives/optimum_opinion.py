@@ -46,7 +46,7 @@ def with_checked_optimum(objective: Objective, outcome: Outcome) -> Outcome:
     for rival in _promising(objective, outcome):
         cost = None
         with ignoring_failure():  # the user's objective need not be defined everywhere
-            cost = objective.cost_between(instance, rival)[0 if setting.maximise else 1]
+            cost = objective.cost_between(instance, rival)[0 if setting.measure.maximised else 1]
         if cost is None:
             continue
         rounding = max(outcome.tolerance, FLOAT_TOLERANCE) if isinstance(cost, float) else 0
@@ -81,7 +81,7 @@ def _promising(objective: Objective, outcome: Outcome) -> list[Location]:
 def _loss(objective: Objective, floats: Instance, z: Location) -> Number:
     """A number that is lower for a better answer, and infinite where the objective fails."""
     with ignoring_failure():
-        return objective.setting.sign * objective.cost(floats, each_facility(rough, z))
+        return objective.setting.measure.sign * objective.cost(floats, each_facility(rough, z))
     return math.inf
 
 
@@ -89,18 +89,18 @@ def _rivals(setting: Setting, outcome: Outcome, floats: Instance) -> Iterator[Lo
     """Only answers that the setting allows."""
     optimum = outcome.optimum
     yield from (z for z, _ in spaced(outcome.lottery, _SAMPLE))
-    yield from swaps(optimum) if setting.keeps_order else ()
-    candidates = outcome.instance.candidates
+    yield from swaps(optimum) if setting.answers.keeps_order else ()
+    sites = setting.answers.sites(outcome.instance)
     agents = spaced(outcome.instance.without_marks.positions, _SAMPLE)
     spread = extent(floats.positions)[1] or 1.0
     unit = Fraction(10) ** math.ceil(math.log10(spread))
     steps = [s * (unit / 10**n) for s in directions(setting) if abs(s) for n in _DIGITS]
     for i, z in enumerate(facilities_of(optimum)):
-        if candidates:
-            nearest = sorted(candidates, key=lambda site: abs(rough(site) - rough(z)))
-            places = [*nearest[:_SAMPLE], *spaced(candidates, _SAMPLE)]
+        if sites:
+            nearest = sorted(sites, key=lambda site: abs(rough(site) - rough(z)))
+            places = [*nearest[:_SAMPLE], *spaced(sites, _SAMPLE)]
         else:
-            ends = product(setting.domain or (), repeat=setting.geometry.dimension)
+            ends = product(setting.answers.domain or (), repeat=setting.geometry.dimension)
             near = (setting.confined(z + step) for step in steps)
             places = [*agents, *map(setting.confined, map(position_of, ends)), *near]
         for place in places:

@@ -6,13 +6,14 @@ The search scores instances in floats, but every reported figure is an `Outcome`
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from operator import mul
+from operator import itemgetter, mul
 
 from mechanisms.calling.answers import Lottery
 from mechanisms.calling.decision import Decision, recover, tolerance_for
 from mechanisms.instance import Instance, magnitude, sizes_of
 from mechanisms.intervals import rounded
 from mechanisms.numbers import precision_of
+from mechanisms.parts.measures import COST_RATIO, Measure
 from mechanisms.points import Location, Number, as_fraction, each_facility
 from objectives.custom import Custom
 from objectives.objective import Objective
@@ -32,7 +33,7 @@ class Outcome:
     """An instance with the mechanism's lottery on it, an optimum, and the costs of both.
 
     If the costs are `enclosed`, `cost` is a bound from below and `optimal_cost` from above.
-    If the objective is `maximised`, the two are its values, and more is better.
+    Where the `measure` maximises, the two are the objective's values, and more is better.
     """
 
     instance: Instance
@@ -44,20 +45,20 @@ class Outcome:
     doubted: bool = False  # rounding or a stand-in may have decided the mechanism's answer
     enclosed: bool = False
     loose: bool = False  # the prediction was measured from an optimum that is only close
-    maximised: bool = False
+    measure: Measure = COST_RATIO
     improved: bool = False  # the objective's own optimum was beaten, and `optimum` is the better
 
     @property
     def divisor(self) -> Fraction:
         """The smaller of the two costs. Where it is 0, the distortion is unbounded or 1."""
-        return self.cost if self.maximised else self.optimal_cost
+        return self.measure.terms(self.cost, self.optimal_cost)[1]
 
     @property
     def distortion(self) -> Ratio:
-        larger = self.optimal_cost if self.maximised else self.cost
-        if not self.divisor:
+        larger, smaller = self.measure.terms(self.cost, self.optimal_cost)
+        if not smaller:
             return math.inf if larger else Fraction(1)
-        ratio = larger / self.divisor
+        ratio = larger / smaller
         if self.enclosed and ratio.denominator > 10**6:
             return max(Fraction(math.floor(ratio * _DECIMALS), _DECIMALS), Fraction(1))
         return ratio
@@ -94,16 +95,17 @@ def judge(
     tolerance = max(decision.tolerance, rounding)
     best, *costs = (recover(cost, 0) for cost in (lowest, *below))
     above = costs if objective.rational else [as_fraction(high) for _, high in bounds]
-    drawn = max(above) if setting.maximise else min(above)
-    winner = decision.lottery[above.index(drawn)][0]
-    if setting.sign * (drawn - best) <= 0 and not _dearer(objective, instance, winner, optimum):
+    (winner, _), drawn = setting.measure.best(zip(decision.lottery, above), itemgetter(1))
+    if setting.measure.sign * (drawn - best) <= 0 and not _dearer(
+        objective, instance, winner, optimum
+    ):
         improved = is_clearly_better(objective, drawn, best, rounding)
         if improved and isinstance(objective, Custom) and objective.given:
             objective.check_optimum(instance, winner)
             improved = False
         optimum, best = winner, drawn
     expected = Fraction(sum(map(mul, costs, chances)))
-    if decision.error and expected and (setting.maximise or not setting.simple):
+    if decision.error and expected and (setting.measure.maximised or not setting.simple):
         # The costs can be far below the spread, as when each cluster has its own facility.
         agents = sum(sizes_of(instance))
         tolerance = max(tolerance, min(Fraction(1), Fraction(agents * decision.error) / expected))
@@ -118,8 +120,8 @@ def judge(
         tolerance,
         doubted=decision.doubted,
         enclosed=not objective.rational,
-        loose=setting.limits_error and not (objective.exact_optimum or setting.has_candidates),
-        maximised=setting.maximise,
+        loose=setting.limits_error and not (objective.exact_optimum or setting.answers.most_sites),
+        measure=setting.measure,
         improved=improved and not objective.numerical,
     )
 
@@ -140,7 +142,7 @@ def _without_noise(
     floats = [precision_of(cost) for cost in (best, *costs) if isinstance(cost, float)]
     if not floats:
         return costs, Fraction(0)
-    if objective.setting.maximise:
+    if objective.setting.measure.maximised:
         divisor = sum(map(mul, costs, chances))
         noise = max(floats) * (best if divisor else magnitude(instance))
         only_noise = not divisor and best <= noise
@@ -169,7 +171,7 @@ def is_clearly_better(
     `rounding` is a share of the optimum's cost.
     """
     share = max(rounding, 0 if objective.rational and not objective.numerical else _INEXACT)
-    return bool(objective.setting.sign * (optimal - cost) > share * optimal)
+    return bool(objective.setting.measure.sign * (optimal - cost) > share * optimal)
 
 
 def _far_cost(objective: Objective, instance: Instance, optimum: Location) -> float:

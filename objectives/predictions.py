@@ -13,7 +13,6 @@ from mechanisms.intervals import rounded
 from mechanisms.numbers import simplest_between
 from mechanisms.points import Location, Number, Position, as_fraction, facilities_of, location_of
 from mechanisms.setting import Setting
-from objectives.facilities import shared_sites, subsets
 from objectives.objective import Objective
 from objectives.outcome import LOOSE_PREDICTION
 from objectives.prediction_order import (
@@ -51,7 +50,7 @@ def with_allowed_prediction(objective: Objective, instance: Instance) -> Instanc
     allowed = setting.prediction * Fraction(lowest) if exact else float(setting.prediction) * lowest
     if not is_ascending(optimum):
         # Where the optimum is only close, so is the order of two facilities that nearly meet.
-        loose = objective.numerical and not setting.has_candidates
+        loose = objective.numerical and not setting.answers.most_sites
         slack = (LOOSE_PREDICTION * lowest if exact else math.inf) if loose else 0
         ranges = ascending_ranges(optimum, allowed)
         if all(low - high <= slack for low, high in ranges):
@@ -113,11 +112,12 @@ def _nearest_optimum(
 def _possible_optima(setting: Setting, instance: Instance, optimum: Location) -> list[Location]:
     """Answers that may tie with the optimum.
 
-    Without candidates, these are the prediction, and the optimum with one facility on a corner.
+    Where facilities may stand anywhere, these are the prediction, and the optimum with one facility
+    on a corner.
     """
-    predicted, sites = instance.prediction, instance.candidates
-    if setting.has_candidates:
-        choices = subsets(sites, setting.count) + shared_sites(sites, setting.count)
+    predicted, answers = instance.prediction, setting.answers
+    if sites := answers.sites(instance):
+        choices = answers.choices(instance) + answers.shared_choices(instance)
         if setting.count > 1:  # the nearest sites, in case the shared ones were too many to list
             choices.append(location_of(setting.geometry.nearest(p, sites) for p in predicted))
         return choices

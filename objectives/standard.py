@@ -1,7 +1,8 @@
 """The built-in objectives: the paper's four, the three averages, and lp(p).
 
-Each has an optimum in every setting. It comes from the geometry for one facility, and from
-facilities.py for several or among candidates. Fractions give exact answers or close bounds.
+Each has an optimum in every setting. Where the choices are listed, it is the best of them.
+Otherwise it comes from the geometry for one facility, and from facilities.py for several. Fractions
+give exact answers or close bounds. For agents who do not pay a distance, see aggregated.py.
 """
 
 import math
@@ -14,6 +15,7 @@ from typing import cast
 from mechanisms.geometries.aggregation import Aggregate, aggregate, weights
 from mechanisms.instance import Instance, is_exact
 from mechanisms.intervals import power_between
+from mechanisms.parts.agent_costs import NEAREST
 from mechanisms.points import (
     Location,
     Number,
@@ -25,7 +27,7 @@ from mechanisms.points import (
 )
 from mechanisms.setting import PAPER, Setting
 from objectives.comparing import compare_costs
-from objectives.facilities import best_facilities, facilities_beside, subsets
+from objectives.facilities import best_facilities, facilities_beside
 from objectives.running_sums import total_for
 
 _QUICK = 20_000  # steps of work that an optimum may take on an instance that is only a probe
@@ -49,6 +51,7 @@ class Standard:
     numerical: bool = False
 
     def in_setting(self, setting: Setting) -> "Standard":
+        assert setting.agent_cost == NEAREST, "the optimum rests on distances"
         return self if setting == self.setting else replace(self, setting=setting)
 
     @property
@@ -72,8 +75,8 @@ class Standard:
     def quick_sites(self) -> int:
         setting, count = self.setting, self.setting.count
         mixed = (self.across == "max") != (self.within == "max")
-        if setting.has_candidates:
-            sites = setting.candidates or len(setting.candidates_at) + count
+        if sites := setting.answers.most_sites:
+            sites = setting.candidates or sites + count
             return _QUICK // math.comb(sites, min(sites, count))
         if count > 1 and mixed:
             fits = (
@@ -84,9 +87,9 @@ class Standard:
 
     def cost(self, instance: Instance, z: Location) -> Number:
         if self.power == 1:
-            return aggregate(self, instance, z, self.setting.distance)
+            return aggregate(self, instance, z, self.setting.cost)
         # In units of the largest distance, no power is beyond the range of floats.
-        pairs = [(self.setting.distance(x, z), n) for x, n in weights(self, instance)]
+        pairs = [(self.setting.cost(x, z), n) for x, n in weights(self, instance)]
         unit, power = max(pairs)[0] or 1, float(self.power)
         root: float = sum([n * float(d / unit) ** power for d, n in pairs]) ** (1 / power)
         return unit * root
@@ -102,11 +105,11 @@ class Standard:
         return self._root_between(low, high)
 
     def _power_between(self, x: Position, z: Location) -> tuple[Fraction, Fraction]:
-        """Bounds on an agent's distance to the power."""
+        """Bounds on an agent's cost to the power."""
         geometry = self.setting.geometry
         if geometry.rational:
-            return power_between(cast(Fraction, self.setting.distance(x, z)), self.power)
-        low, high = geometry.distance_between(x, cast(Position, z))
+            return power_between(cast(Fraction, self.setting.cost(x, z)), self.power)
+        low, high = self.setting.agent_cost.between(geometry, x, z)
         return power_between(low, self.power)[0], power_between(high, self.power)[1]
 
     def costs_between(
@@ -133,8 +136,8 @@ class Standard:
 
     def optimum(self, instance: Instance) -> tuple[Location, Number]:
         setting, agents = self.setting, instance.without_marks
-        if setting.has_candidates:
-            z = self._cheapest(agents, subsets(instance.candidates, setting.count))
+        if setting.answers.most_sites:
+            z = self._cheapest(agents, setting.answers.choices(instance))
         elif setting.count > 1:
             z = best_facilities(self, agents, setting.count)
         else:
@@ -165,7 +168,7 @@ class Standard:
             return found
         if not lowest:
             return z
-        if setting.has_candidates or self.exact_optimum:
+        if setting.answers.most_sites or self.exact_optimum:
             return found if exact and self.compare(agents, z, found) > 0 else z
         if setting.count > 1:
             return facilities_beside(self, agents, z, found)

@@ -67,11 +67,11 @@ def measured(
     costs = [objective.cost(asked, z) for z, _ in lottery]
     cost = sum([own * chance for own, (_, chance) in zip(costs, lottery)])
     optimum, best = objective.optimum(asked)
-    if own_optimum and any(setting.sign * (best - own) > 1e-9 * best for own in costs):
+    if own_optimum and any(setting.measure.sign * (best - own) > 1e-9 * best for own in costs):
         return None
-    larger, smaller = (best, cost) if setting.maximise else (cost, best)
+    larger, smaller = setting.measure.terms(cost, best)
     several = len(asked.kinds[0].clusters) > 1 or len(asked.positions) > 1
-    if smaller > 0 and (setting.maximise or several):
+    if smaller > 0 and (setting.measure.maximised or several):
         return trial_of(instance, max(1.0, float(larger / smaller)), lottery, optimum)
     # The optimum costs nothing but rounding, so the winner is either on it or unboundedly worse.
     rounding = 1e-13 * magnitude(asked)
@@ -92,6 +92,6 @@ def _in_floats(answer: Answer) -> Lottery:
 
 def _apart(setting: Setting, optimum: Location, z: Location) -> Number:
     """The furthest that a facility of the optimum is from the one of z that stands in for it."""
-    if setting.keeps_order:
+    if setting.answers.keeps_order:
         return max(map(setting.geometry.distance, facilities_of(optimum), facilities_of(z)))
     return max([setting.distance(o, z) for o in facilities_of(optimum)])

@@ -9,10 +9,11 @@ from dataclasses import replace
 from fractions import Fraction
 
 from adversary.problem.options import CheckedOptions
-from adversary.problem.settings import describe_objective, prediction_text
+from adversary.problem.settings import prediction_text
 from adversary.problem.task import Task
 from mechanisms.mechanism import Mechanism, resolve
 from mechanisms.setting import Setting
+from objectives.aggregated import in_setting
 from objectives.standard import OBJECTIVES, PAPER_OBJECTIVES
 
 _ERROR_NAMES: dict[Fraction | float, str] = {Fraction(0): "consistency", math.inf: "robustness"}
@@ -24,7 +25,9 @@ def ladder_tasks(base: str | Mechanism, task: Task, given: CheckedOptions) -> di
     In the setting that was asked for, the name is the objective's. Others add the prediction.
     """
     asked = task.mechanism.setting
-    if task.objective.setting.maximise:  # the built-in objectives ask the opposite question
+    if (
+        task.objective.setting.measure.maximised
+    ):  # the built-in objectives ask the opposite question
         return {task.objective.name: replace(task, claim=None)}
     names = ("sum", "max") if asked.flat else PAPER_OBJECTIVES
     objectives = {name: OBJECTIVES[name] for name in names} | {task.objective.name: task.objective}
@@ -35,7 +38,7 @@ def ladder_tasks(base: str | Mechanism, task: Task, given: CheckedOptions) -> di
     tasks = {}
     for name, objective in objectives.items():
         for setting, mechanism in mechanisms.items():
-            placed = objective.in_setting(setting)
+            placed = in_setting(objective, setting)
             region = replace(task.region, setting=placed.setting)
             key = name if setting == asked else ladder_title(name, setting)
             tasks[key] = Task(mechanism, placed, region, skip_errors=task.skip_errors)
@@ -52,7 +55,7 @@ def _prediction_settings(asked: Setting) -> list[Setting]:
 
 
 def ladder_title(objective: str, setting: Setting) -> str:
-    objective = describe_objective(objective, setting.maximise)
+    objective = setting.measure.title(objective)
     if setting.prediction is None:
         return objective + " (fixed prediction)" * bool(setting.prediction_at)
     error = f"prediction error ≤ {prediction_text(setting.prediction)}"

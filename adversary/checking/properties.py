@@ -19,7 +19,9 @@ from mechanisms.calling.keywords import wants
 from mechanisms.errors import MechanismError
 from mechanisms.mechanism import Mechanism
 from mechanisms.opinions.opinion import second_opinion
+from mechanisms.parts.agent_costs import NEAREST
 from mechanisms.two_step import TwoStep
+from objectives.aggregated import in_setting
 from objectives.standard import OBJECTIVES
 from searches.properties import symmetries
 from searches.properties.examiner import Examiner, Violation
@@ -49,8 +51,9 @@ def property_tests(
         ),
         "order_independent": PropertyTest("independent of order", symmetries.order),
     }
-    if maximise:  # such an objective does not say what one agent wants
+    if maximise or mechanism.setting.agent_cost != NEAREST:  # agents may not want it on them
         del tests["unanimous"]
+    if maximise:  # such an objective does not say what one agent wants
         tests["strategyproof"] = _STRATEGYPROOF._replace(title="strategyproof, if near is better")
     if symmetries.can_shift(examiner):
         tests["shift_invariant"] = PropertyTest("follows a shift", symmetries.shift)
@@ -67,7 +70,7 @@ def property_tests(
 
 def examine_properties(run: CheckRun) -> None:
     """Search for a violation of each property, and add its verdict to the report."""
-    report, maximise = run.report, run.task.objective.setting.maximise
+    report, maximise = run.report, run.task.objective.setting.measure.maximised
     for name, test in property_tests(run.mechanism, _examiner(run), maximise).items():
         examiner, rng = _examiner(run), Random(f"{run.plan.seed}/{name}")
         witness = _first_violation(run, test, examiner, rng, run.ladder)
@@ -135,7 +138,7 @@ def _first_violation(
                 break
             setting = run.mechanism.setting  # the prediction that failed may be any
             setting = replace(setting, prediction=math.inf) if setting.limits_error else setting
-            problem = Problem(run.mechanism.function, OBJECTIVES["sum"].in_setting(setting))
+            problem = Problem(run.mechanism.function, in_setting(OBJECTIVES["sum"], setting))
             region = replace(run.task.region, sizes=sizes_at(size), setting=setting)
             raise shrink_failure(problem, region, error) from None
     return None

@@ -27,7 +27,7 @@ from objectives.lookup import built_in_objective
 
 def _how_found(result: Result) -> str:
     whose = result.objective if built_in_objective(result.objective) else "your objective"
-    how = "maximised" if result.setting.maximise else "minimised"
+    how = result.setting.measure.aim
     return f"The optimum of {whose} was {how} numerically."
 
 
@@ -190,7 +190,7 @@ class Verdicts(Shown):
         if any(entry.found.arithmetic == "interval" for entry in entries):
             yield "Irrational values are rounded down, by interval arithmetic."
         yield from dict.fromkeys(_how_found(e.found) for e in entries if e.found.numerical_optimum)
-        if any(entry.found.setting.maximise for entry in entries):
+        if any(entry.found.setting.measure.maximised for entry in entries):
             yield "Lies are tested for agents who want a facility near them."
         if self.errors:
             yield f"Skipped {plural(self.errors, 'error')}."

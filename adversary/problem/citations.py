@@ -11,6 +11,8 @@ from functools import partial
 
 from adversary.problem.surd import Surd, parse_surd
 from mechanisms.builtin.published import PUBLISHED
+from mechanisms.parts.agent_costs import NEAREST
+from mechanisms.parts.allowed_answers import AllowedAnswers, OnCandidates
 from mechanisms.setting import Setting
 
 RECALLED = "recalled, and not checked against the source"
@@ -64,7 +66,8 @@ class Citation:
         return (
             geometry.name == self.space
             and self.norm in (None, geometry.keywords.get("norm"))
-            and setting.has_candidates == self.candidates
+            and type(setting.answers) is (OnCandidates if self.candidates else AllowedAnswers)
+            and setting.agent_cost == NEAREST
         )
 
     def value(self, setting: Setting, sizes: Sequence[int]) -> Surd | None:

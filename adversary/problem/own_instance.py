@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from adversary.problem.settings import KEYWORDS, read_setting, setting_json
+from adversary.problem.settings import read_setting, setting_json, setting_keywords
 from adversary.problem.values import parse_value, whole
 from adversary.reading.forms import InstanceLike
 from adversary.reading.positions import read_positions
@@ -71,14 +71,18 @@ def _read(
 
 def _with_saved_setting(saved: object, options: Mapping[str, Any]) -> Keywords:
     """Marks and a norm amend a saved setting. Any other of its options replaces it."""
-    typed = {k for k in KEYWORDS if options.get(k) is not None and options[k] is not False}
+    typed = {
+        k for k in setting_keywords() if options.get(k) is not None and options[k] is not False
+    }
     if isinstance(saved, Setting):
         saved = setting_json(saved, 1)
     if not isinstance(saved, Mapping) or typed & {"agents", "flat", "facilities", "space"}:
         return dict(options)
     amended = {key.removesuffix("_at") for key in typed}
     kept = {
-        k: v for k, v in saved.items() if k in KEYWORDS and k.removesuffix("_at") not in amended
+        k: v
+        for k, v in saved.items()
+        if k in setting_keywords() and k.removesuffix("_at") not in amended
     }
     for key in kept.keys() & {"facilities", "candidates"}:
         kept[key] = parse_value(str(kept[key]))  # a file's numbers are still text
@@ -125,13 +129,13 @@ def _check_prediction_error(objective: Objective, instance: Instance) -> None:
         error = prediction_error(objective, instance)
         # An irrational error is rounded up to ten digits, which can take it past the limit.
         limit = allowed if objective.rational else allowed * (1 + Fraction(2, 10**9))
-        loose = not (objective.exact_optimum or setting.has_candidates)
+        loose = not (objective.exact_optimum or setting.answers.most_sites)
         if error > limit + LOOSE_PREDICTION * loose:
             with_allowed_prediction(objective, instance)  # which refuses if none would do
             size = with_decimal(error)
             if not is_least_error(error, objective.name, setting, instance):
                 size = f"at most {size}, measured to the nearest optimum found"
-            order = ", in ascending order," * setting.keeps_order
+            order = ", in ascending order," * setting.answers.keeps_order
             raise InputError(
                 f"the instance's prediction{order} has error {size}, and the setting "
                 f"allows {allowed}; --prediction any allows all"

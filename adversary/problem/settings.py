@@ -9,6 +9,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
+from adversary.problem.parts import AGENT_COSTS, ANSWERS, read_part
 from adversary.problem.values import whole
 from adversary.reading.positions import read_positions
 from adversary.words.text import location_json, plural
@@ -17,47 +18,41 @@ from mechanisms.errors import InputError
 from mechanisms.geometries.registry import geometry_named
 from mechanisms.instance import describe_sizes
 from mechanisms.numbers import to_fraction
+from mechanisms.parts.agent_costs import NEAREST
+from mechanisms.parts.allowed_answers import ANYWHERE
+from mechanisms.parts.measures import VALUE_RATIO
 from mechanisms.points import Number
 from mechanisms.setting import PAPER, Setting
-from objectives.facilities import check_subsets
 
-MAX_FACILITIES, MAX_CANDIDATES = 20, 1_000
-KEYWORDS = (
-    "agents",
-    "flat",
-    "facilities",
-    "candidates",
-    "candidates_at",
-    "prediction",
-    "prediction_at",
-    "space",
-    "norm",
-)
+MAX_FACILITIES = 20
 _NAMED_ERRORS: dict[str, Number] = {"correct": Fraction(0), "any": math.inf, "inf": math.inf}
 
 
+def setting_keywords() -> list[str]:
+    """The keywords that `read_setting` reads, in the order in which files have them."""
+    told = "prediction", "prediction_at"
+    return ["agents", "flat", "facilities", *ANSWERS, *told, "space", "norm", *AGENT_COSTS]
+
+
 def read_setting(keywords: Mapping[str, Any]) -> Setting:
-    given = {key: keywords[key] for key in KEYWORDS if keywords.get(key) is not None}
+    given = {key: keywords[key] for key in setting_keywords() if keywords.get(key) is not None}
     geometry = geometry_named(given.get("space"), given.get("norm"))
-    facilities, candidates = (
-        whole(f"the number of {key}", given[key], 1, most) if key in given else None
-        for key, most in (("facilities", MAX_FACILITIES), ("candidates", MAX_CANDIDATES))
-    )
-    sites, predicted = (
-        read_positions(given[key], geometry, f"--{key.replace('_', '-')}") if key in given else ()
-        for key in ("candidates_at", "prediction_at")
-    )
+    answers = read_part(ANSWERS, given, geometry) or ANYWHERE
+    if "facilities" in given:
+        count = whole("the number of facilities", given["facilities"], 1, MAX_FACILITIES)
+        answers = replace(answers, facilities=count)
+    predicted = given.get("prediction_at")
+    sites = () if predicted is None else read_positions(predicted, geometry, "--prediction-at")
     setting = Setting(
         geometry,
         bool(given.get("flat")) or "agents" in given,
-        facilities,
-        candidates,
-        tuple(sorted(set(sites))),
-        _read_prediction_error(given["prediction"]) if "prediction" in given else None,
-        tuple(sorted(predicted)),
+        answers,
+        read_part(AGENT_COSTS, given, geometry) or NEAREST,
+        prediction=_read_prediction_error(given["prediction"]) if "prediction" in given else None,
+        prediction_at=tuple(sorted(sites)),
     )
     _check_meaning(setting)
-    return setting
+    return setting if setting.agent_cost == NEAREST else setting.with_order_kept
 
 
 def _read_prediction_error(given: object) -> Fraction | float:
@@ -79,10 +74,6 @@ def _check_meaning(setting: Setting) -> None:
         raise InputError(
             f"several facilities are covered on the line, not on {setting.geometry.title}"
         )
-    if setting.candidates and setting.candidates_at:
-        raise InputError(
-            "give --candidates for the search to place them, or --candidates-at; not both"
-        )
     if setting.prediction is not None and setting.prediction_at:
         raise InputError(
             "give --prediction for the search to place it, or --prediction-at; not both"
@@ -92,9 +83,7 @@ def _check_meaning(setting: Setting) -> None:
             f"--prediction-at needs one position for each facility: {setting.count}, not "
             f"{len(setting.prediction_at)}"
         )
-    if sites := setting.candidates or len(setting.candidates_at):
-        whole("the number of candidates", sites, 1, MAX_CANDIDATES)
-        check_subsets(sites, setting.count)
+    setting.answers.check_choices(setting.answers.most_sites)
 
 
 def read_maximise(given: object) -> bool:
@@ -118,12 +107,12 @@ def maximising(setting: Setting, own: bool, domain: tuple[Fraction, Fraction] | 
             "a prediction's error is measured in optimal costs, which a maximised objective does "
             "not have; leave out the prediction or --maximise"
         )
-    if not (domain or setting.has_candidates or setting.geometry.span):
+    if not (domain or setting.answers.most_sites or setting.geometry.span):
         raise InputError(
             "--maximise needs something that bounds the facilities; give --domain LOW:HIGH, or "
             "candidates"
         )
-    setting = replace(setting, maximise=True, domain=domain)
+    setting = replace(setting, measure=VALUE_RATIO, answers=replace(setting.answers, domain=domain))
     for site in setting.candidates_at:
         if not setting.in_domain(site):
             raise InputError(
@@ -142,13 +131,17 @@ def setting_json(setting: Setting, agents: int) -> dict[str, Any]:
     stored = {
         "agents": agents if setting.flat else None,
         "facilities": setting.facilities,
-        "candidates": setting.candidates,
-        "candidates_at": list(map(location_json, setting.candidates_at)) or None,
+        **setting.answers.keywords,
         "prediction": None if setting.prediction is None else prediction_text(setting.prediction),
-        "prediction_at": list(map(location_json, setting.prediction_at)) or None,
+        "prediction_at": setting.prediction_at or None,
         **({} if setting.geometry == PAPER.geometry else setting.geometry.keywords),
+        **setting.agent_cost.keywords,
     }
-    return {key: value for key, value in stored.items() if value is not None}
+    return {
+        key: list(map(location_json, value)) if isinstance(value, tuple) else value
+        for key, value in stored.items()
+        if value is not None
+    }
 
 
 def describe_problem(setting: Setting, sizes: tuple[int, ...]) -> str:
@@ -159,11 +152,7 @@ def describe_problem(setting: Setting, sizes: tuple[int, ...]) -> str:
 def describe_setting(setting: Setting) -> list[str]:
     """A phrase for each way in which it differs from the default, apart from `flat`."""
     parts = [f"{setting.count} facilities"] * (setting.count > 1)
-    if setting.has_candidates:
-        fixed = len(setting.candidates_at)
-        parts.append(
-            plural(setting.candidates or fixed, "fixed candidate" if fixed else "candidate")
-        )
+    parts += setting.answers.phrases
     if setting.prediction_at:
         parts.append(f"prediction at {' '.join(map(shown, setting.prediction_at))}")
     elif (error := setting.prediction) is not None:
@@ -172,10 +161,7 @@ def describe_setting(setting: Setting) -> list[str]:
             f"prediction error ≤ {words}" if 0 < error < math.inf else f"{words} prediction"
         )
     parts += [setting.geometry.title] * (setting.geometry != PAPER.geometry)
-    if setting.domain:
-        parts.append("domain {}:{}".format(*map(shown, setting.domain)))
+    parts += setting.agent_cost.phrases
+    if setting.answers.domain:
+        parts.append("domain {}:{}".format(*map(shown, setting.answers.domain)))
     return parts
-
-
-def describe_objective(name: str, maximised: bool) -> str:
-    return name + " (maximised)" * maximised

@@ -12,6 +12,7 @@ from adversary.problem.surd import Surd
 from adversary.problem.values import budget_for, call_timeout_for, district_sizes, whole
 from mechanisms.errors import InputError, check_agents
 from mechanisms.mechanism import Mechanism, MechanismLike, resolve
+from objectives.aggregated import in_setting
 from objectives.custom import Custom
 from objectives.lookup import ObjectiveLike, resolve_objective
 from objectives.objective import Objective
@@ -49,18 +50,18 @@ def read_task(
     resolved = resolve(mechanism, given.params, given.call_timeout, given.setting)
     resolved.check_sizes(sizes)
     wanted = default_objective(resolved) if objective is None else objective
-    measure = resolve_objective(wanted, given.optimum)
+    found = resolve_objective(wanted, given.optimum)
     span, domain = given.setting.geometry.span, given.domain
     if span and domain and not span[0] <= domain[0] < domain[1] <= span[1]:
         where = given.setting.geometry.title
         raise InputError(f"the domain must lie within {span[0]}:{span[1]} on {where}")
     setting, domain = given.setting, None if domain == span else domain
     if given.maximise:
-        setting = maximising(setting, isinstance(measure, Custom), domain)
-    measure = measure.in_setting(setting)
+        setting = maximising(setting, isinstance(found, Custom), domain)
+    placed = in_setting(found, setting)
     # Where the domain binds the facilities, it matters where in it the agents stand.
-    region = Region(sizes, domain, frame=bool(setting.domain), setting=measure.setting)
-    return Task(resolved, measure, region, given.claim, given.skip_errors)
+    region = Region(sizes, domain, frame=bool(setting.answers.domain), setting=placed.setting)
+    return Task(resolved, placed, region, given.claim, given.skip_errors)
 
 
 def read_sizes(

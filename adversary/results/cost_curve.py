@@ -53,13 +53,14 @@ def _samples(objective: Objective, outcome: Outcome, clusters: int) -> list[Frac
     likeliest = sorted(outcome.lottery, key=lambda pair: -float(pair[1]))
     winners = [z for z, _ in likeliest[: 1 if coarse else _MOST_MARKED]]
     points = set(map(as_fraction, [outcome.optimum, *winners]))
-    if own and setting.has_candidates:  # it need not be defined anywhere else
-        return sorted(points.union(map(as_fraction, outcome.instance.candidates[:_MOST_MARKED])))
+    if own and (allowed := setting.answers.sites(outcome.instance)):
+        # It need not be defined anywhere else.
+        return sorted(points.union(map(as_fraction, allowed[:_MOST_MARKED])))
     sites = list(map(as_fraction, instance.positions))
     points |= {min(sites), max(sites)}
     for marks in named_marks(outcome.instance).values():
         points.update(map(as_fraction, [*marks[:_MOST_MARKED], marks[-1]]))
-    low, high = span or setting.domain or (min(points), max(points))
+    low, high = span or setting.answers.domain or (min(points), max(points))
     low, high = (low, high) if low < high else (low - 1, high + 1)
     grid = range(0, 61, 6) if coarse else range(-4, 65)
     points |= {low + (high - low) * Fraction(i, 60) for i in grid}

@@ -60,10 +60,10 @@ def sample_surface(objective: Objective, outcome: Outcome) -> Surface | None:
         steps = 60 if len(sites) <= 60 else 28
     else:
         steps = min(28, math.isqrt(_OWN_WORK // sum(sizes_of(instance))) - 1)
-        if steps < _FEWEST_STEPS or setting.has_candidates:
+        if steps < _FEWEST_STEPS or setting.answers.most_sites:
             return None
     winners, optimum = (as_position(z) for z, _ in outcome.lottery), as_position(outcome.optimum)
-    corners = [Point((end, end)) for end in setting.domain or ()]
+    corners = [Point((end, end)) for end in setting.answers.domain or ()]
     window = window_around(setting.geometry, [*sites, *winners, optimum, *corners])
     # Contours bend at the agents' coordinates and close in on the optimum's.
     bends = list(map(exact_coordinates, [optimum, *corners, *(sites if len(sites) <= 8 else ())]))

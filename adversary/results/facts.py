@@ -11,7 +11,7 @@ from fractions import Fraction
 from typing import Any, TypeVar, cast
 
 from adversary.problem.bounds import Bound
-from adversary.problem.settings import describe_objective, describe_problem, setting_json
+from adversary.problem.settings import describe_problem, setting_json
 from adversary.problem.surd import Surd
 from adversary.results.cost_curve import sample_costs
 from adversary.results.cost_surface import Surface, sample_surface
@@ -24,7 +24,7 @@ from mechanisms.instance import expand, relocate, sizes_of
 from mechanisms.mechanism import titled
 from mechanisms.points import Location, Position, as_fraction, facilities_of, location_of
 from mechanisms.setting import PAPER, Setting
-from objectives.lookup import built_in_objective
+from objectives.lookup import standard_in
 from objectives.outcome import Outcome, Ratio
 from searches.moves.explaining import ClimbStep
 from searches.search_state import Record
@@ -218,7 +218,7 @@ class Facts:
     @property
     def title(self) -> str:
         name = titled(self.mechanism, self.params)
-        objective = describe_objective(self.objective, self.setting.maximise)
+        objective = self.setting.measure.title(self.objective)
         return f"{name} on {objective}, {describe_problem(self.setting, self.sizes)}"
 
     def _exceeds(self, value: Surd) -> bool:
@@ -228,16 +228,12 @@ class Facts:
         return value.is_below(self.distortion if self.proved else self.outcome.assured)
 
     def cost_curve(self) -> Sequence[tuple[float, float]]:
-        objective = built_in_objective(self.objective)
-        if not objective:
-            return self.own_curve
-        return sample_costs(objective.in_setting(self.setting), self.outcome)
+        objective = standard_in(self.objective, self.setting)
+        return sample_costs(objective, self.outcome) if objective else self.own_curve
 
     def cost_surface(self) -> Surface | None:
-        objective = built_in_objective(self.objective)
-        if not objective:
-            return self.own_surface
-        return sample_surface(objective.in_setting(self.setting), self.outcome)
+        objective = standard_in(self.objective, self.setting)
+        return sample_surface(objective, self.outcome) if objective else self.own_surface
 
     def _format(self) -> int:
         outcomes = self.outcome, *(step.outcome for step in self.path)
@@ -252,7 +248,7 @@ class Facts:
             "mechanism": self.mechanism,
             "params": {name: str(value) for name, value in self.params.items()},
             "objective": self.objective,
-            **({"maximise": True} if self.setting.maximise else {}),
+            **({"maximise": True} if self.setting.measure.maximised else {}),
             "sizes": list(self.sizes),
             "domain": self.domain and [str(end) for end in self.domain],
             "seed": log and log.seed,
@@ -299,8 +295,10 @@ class Facts:
 
 def format_for(setting: Setting, enclosed: bool, answers: Iterable[Location]) -> int:
     """The lowest format that holds a result. A reader of format 2 sorts every answer."""
-    unsorted = setting.keeps_order and any(z != location_of(facilities_of(z)) for z in answers)
-    if setting.maximise or unsorted:
+    unsorted = setting.answers.keeps_order and any(
+        z != location_of(facilities_of(z)) for z in answers
+    )
+    if setting.measure.maximised or unsorted:
         return OWN_OBJECTIVE_FORMAT
     return SETTING_FORMAT if setting != PAPER or enclosed else FORMAT
 

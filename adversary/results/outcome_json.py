@@ -7,13 +7,8 @@ from mechanisms.points import location_of
 from objectives.outcome import Outcome
 
 
-def cost_word(maximised: bool) -> str:
-    """What the objective's figure is called, in text and in keys."""
-    return "value" if maximised else "cost"
-
-
 def outcome_json(outcome: Outcome) -> dict[str, Any]:
-    word = cost_word(outcome.maximised)
+    word = outcome.measure.word
     return {
         "winner": lottery_json(outcome.lottery),
         "optimum": location_json(outcome.optimum),

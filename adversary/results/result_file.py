@@ -13,13 +13,12 @@ from itertools import accumulate
 from typing import Any, cast
 
 from adversary.problem.bounds import Bound
-from adversary.problem.settings import KEYWORDS, maximising, read_maximise, read_setting
+from adversary.problem.settings import maximising, read_maximise, read_setting, setting_keywords
 from adversary.problem.surd import parse_surd
 from adversary.problem.values import parse_value
 from adversary.reading.instances import from_lists
 from adversary.results.facts import FORMATS, LOG_KEYS, Facts, SearchLog
 from adversary.results.family import SITE_KEYS
-from adversary.results.outcome_json import cost_word
 from mechanisms.calling.answers import Lottery
 from mechanisms.calling.decision import FLOAT_TOLERANCE
 from mechanisms.digits import MAX_FILE_DIGITS, read_exact
@@ -75,9 +74,9 @@ def ratio(text: object) -> Ratio:
 
 
 def setting_from(document: Document) -> Setting:
-    stored = document.get("setting", {})
-    if not isinstance(stored, Mapping) or not stored.keys() <= set(KEYWORDS):
-        raise InputError(f"a setting is an object whose keys are among {', '.join(KEYWORDS)}")
+    stored, keys = document.get("setting", {}), setting_keywords()
+    if not isinstance(stored, Mapping) or not stored.keys() <= set(keys):
+        raise InputError(f"a setting is an object whose keys are among {', '.join(keys)}")
     sites = {key: _numbers(stored[key]) for key in stored if key.endswith("_at")}
     return read_setting({**stored, **sites})
 
@@ -94,7 +93,7 @@ def objective_setting_from(document: Document) -> Setting:
     setting, own = setting_from(document), not built_in_objective(document["objective"])
     if read_maximise(document.get("maximise", False)):
         setting = maximising(setting, own, domain_from(document))
-    return replace(setting, keeps_order=own and setting.count > 1)
+    return setting.with_order_kept if own else setting
 
 
 def domain_from(document: Document) -> tuple[Fraction, Fraction] | None:
@@ -104,7 +103,9 @@ def domain_from(document: Document) -> tuple[Fraction, Fraction] | None:
 
 def answer_from(stored: object, setting: Setting) -> Location:
     """A winner or an optimum."""
-    return location_from(stored, setting.geometry.dimension, setting.count, setting.keeps_order)
+    return location_from(
+        stored, setting.geometry.dimension, setting.count, setting.answers.keeps_order
+    )
 
 
 def location_from(
@@ -191,7 +192,7 @@ def _log_from(document: Document) -> SearchLog:
 def facts_from(document: Document) -> Facts:
     """The result as the file states it. `verify` is what checks it."""
     setting = objective_setting_from(document)
-    dimension, word = setting.geometry.dimension, cost_word(setting.maximise)
+    dimension, word = setting.geometry.dimension, setting.measure.word
 
     def outcome(stored: Document) -> Outcome:
         return Outcome(
@@ -203,7 +204,7 @@ def facts_from(document: Document) -> Facts:
             tolerance_from(document),
             stored.get("doubted") is True,
             document.get("arithmetic") == "interval",
-            maximised=setting.maximise,
+            measure=setting.measure,
         )
 
     main, bound, chosen = outcome(document), document["bound"], document["representatives"]

@@ -10,7 +10,6 @@ from fractions import Fraction
 
 from adversary.results.facts import ROUNDING, Facts, SearchLog
 from adversary.results.family import family_text, member_text
-from adversary.results.outcome_json import cost_word
 from adversary.results.rounded import decimal_text
 from adversary.words.page import Heading, Note, Parts, Table
 from adversary.words.text import brief, long_decimal, lottery_text, plural, with_decimal
@@ -91,10 +90,9 @@ def _value_text(result: Facts) -> str:
 
 def _instance_lines(result: Facts, text: Writer) -> list[Line]:
     outcome = result.outcome
-    word, own = cost_word(outcome.maximised), not built_in_objective(result.objective)
+    word, own = outcome.measure.word, not built_in_objective(result.objective)
     cost = word if len(outcome.lottery) == 1 else f"expected {word}"
-    how = f" ({'maximised' if outcome.maximised else 'minimised'} numerically)"
-    how = how if result.numerical_optimum else ""
+    how = f" ({outcome.measure.aim} numerically)" * result.numerical_optimum
     status = " (proved at this size)" if result.proved else " (found)" if result.log else ""
     status = " (doubted)" if result.doubted else status
     figure, below, above = (long_decimal, "≥ ", "≤ ") if outcome.enclosed else (shown, "", "")
@@ -107,7 +105,7 @@ def _instance_lines(result: Facts, text: Writer) -> list[Line]:
         ("optimum", f"{text(outcome.optimum)}, {word} {above}{figure(outcome.optimal_cost)}{how}"),
         ("distortion", _value_text(result) + status),
     ]
-    if outcome.maximised:
+    if outcome.measure.maximised:
         lower = "; a lower bound, since a better optimum may exist" * result.numerical_optimum
         lines.append(("", f"the optimum's value over the winner's{lower}"))
     elif own and result.distortion == math.inf:
@@ -183,7 +181,7 @@ def _mark_lines(result: Facts, text: Writer) -> list[Line]:
         size = "off the optimum, which costs 0" if error == math.inf else size
         loose = "; measured from an optimum that is only close" * result.outcome.loose
         lines.append(("prediction", f"{text(prediction)}, {size}{loose}"))
-        if result.setting.keeps_order:
+        if result.setting.answers.keeps_order:
             lines.append(("", "a prediction is put in ascending order, however it was given"))
     return lines
 

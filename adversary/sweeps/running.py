@@ -10,7 +10,7 @@ from typing import Unpack
 
 from adversary.files.writing import RUNS, PathLike, writable_folder
 from adversary.problem.options import SweepOptions, Values, read_options, takes_options
-from adversary.problem.settings import KEYWORDS
+from adversary.problem.settings import setting_keywords
 from adversary.sweeps.axes import read_grid, read_settings, read_shapes
 from adversary.sweeps.backends import run_jobs
 from adversary.sweeps.grid import Grid
@@ -78,7 +78,9 @@ def sweep(
     stop_if_rerun()
     settings = read_settings(options)
     shapes = read_shapes(settings[0].flat, options.get("agents"), districts, district_size, sizes)
-    given = read_options({key: value for key, value in options.items() if key not in KEYWORDS})
+    given = read_options(
+        {key: value for key, value in options.items() if key not in setting_keywords()}
+    )
     grid = read_grid(mechanisms, objectives, shapes, settings, seeds, given)
     digest = hashlib.sha256(json.dumps(grid.to_json()).encode()).hexdigest()[:10]
     store = Store(writable_folder(RUNS / f"sweep-{digest}" if out is None else out))

@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 from adversary.files.writing import write_atomically
-from adversary.problem.settings import describe_objective
 from adversary.problem.surd import parse_surd
 from adversary.results.result_file import ratio
 from adversary.sweeps.grid import Cell, Grid, keywords_of
@@ -17,6 +16,7 @@ from adversary.sweeps.store import Store
 from adversary.sweeps.stored import Stored, error_line, search_log
 from adversary.words.text import abbreviated, latex_table, printable
 from mechanisms.digits import shown
+from mechanisms.parts.measures import COST_RATIO, VALUE_RATIO
 
 Row = dict[str, Any]
 
@@ -46,7 +46,7 @@ def place_of(cell: Cell) -> Row:
 def objective_of(grid: Grid, cell: Cell, stored: Stored) -> str:
     objective = grid.objectives[cell.objective]
     name = stored.get("objective", objective.name if objective else "")
-    return describe_objective(name, grid.maximise)
+    return (VALUE_RATIO if grid.maximise else COST_RATIO).title(name)
 
 
 def naming_columns(row: Row) -> list[str]:

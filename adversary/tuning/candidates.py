@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from adversary.files.folders import replacing, tune_names
 from adversary.files.writing import PathLike, to_json_text, write_atomically
-from adversary.problem.settings import describe_objective, describe_problem
+from adversary.problem.settings import describe_problem
 from adversary.result import Result
 from adversary.theorems.theorem import Theorem
 from adversary.tuning.ranges import ParamValues, Range
@@ -140,7 +140,7 @@ class Tuning(Shown):
             if isinstance(result, Theorem)
             else describe_problem(result.setting, result.sizes)
         )
-        objective = describe_objective(result.objective, result.setting.maximise)
+        objective = result.setting.measure.title(result.objective)
         return chart(f"{self.mechanism} on {objective}, {sizes}", panels)
 
     def save(self, folder: PathLike, *, plot: bool = True) -> list[Path]:

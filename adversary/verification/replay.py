@@ -14,7 +14,6 @@ from adversary.problem.own_instance import with_marks_for
 from adversary.reading.positions import check_inside
 from adversary.results.facts import OWN_OBJECTIVE_FORMAT
 from adversary.results.opinions import opinion_on, with_opinions
-from adversary.results.outcome_json import cost_word
 from adversary.results.result_file import (
     Document,
     answer_from,
@@ -64,14 +63,14 @@ class Replay:
     @property
     def outcome_keys(self) -> tuple[str, ...]:
         """The keys that `outcome` checks. The last two are the winner's cost and the optimum's."""
-        word = cost_word(self.objective.setting.maximise)
+        word = self.objective.setting.measure.word
         return "instance", "winner", "optimum", "candidates", "prediction", word, f"optimal_{word}"
 
     @property
     def lost_order(self) -> bool:
         """Whether the file's format allows that its facilities were sorted when it was written."""
         kept = self.document["format"] == OWN_OBJECTIVE_FORMAT
-        return self.objective.setting.keeps_order and not kept
+        return self.objective.setting.answers.keeps_order and not kept
 
     @property
     def may_have_rounded(self) -> bool:
@@ -140,11 +139,11 @@ class Replay:
         return instance
 
     def _check_places(self, instance: Instance, places: Iterable[Position]) -> None:
-        sites, places = instance.candidates, list(places)
+        answers, places = self.objective.setting.answers, list(places)
         if self.objective.setting.geometry.span:
             check_inside(places, self.objective.setting.geometry)
-        if sites and not set(places) <= set(sites):
-            raise ValueError("a facility is not on a candidate")
+        if answers.most_sites and not set(places) <= set(answers.sites(instance)):
+            raise ValueError(f"a facility is not on a {answers.site_name}")
         if not all(map(self.objective.setting.in_domain, places)):
             raise ValueError("a facility is outside the domain")
 

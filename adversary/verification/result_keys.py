@@ -13,7 +13,6 @@ from adversary.problem.bounds import bound_for
 from adversary.problem.surd import parse_surd
 from adversary.result import Result
 from adversary.results.facts import format_for
-from adversary.results.outcome_json import cost_word
 from adversary.results.result_file import location_from, number, ratio
 from adversary.verification.limits import check_approached, check_family, check_limit
 from adversary.verification.proofs import check_proof
@@ -43,7 +42,7 @@ def check_result(replay: Replay) -> None:
     method = "numerically" if result.numerical_optimum else "in fractions"
     if result.outcome.enclosed:
         method = "its cost bounded by interval arithmetic at the file's point"
-    word = cost_word(result.setting.maximise)
+    word = result.setting.measure.word
     report.checked.append(f"the {word}s, the optimum ({method}) and the distortion")
     if replay.mechanism:
         report.checked.append(f"the winner, by running {replay.mechanism.name} again")
@@ -99,7 +98,7 @@ def _prediction_error(replay: Replay, result: Result, stated: Any) -> None:
     if not replay.objective.exact_optimum and math.isclose(ratio(stated), actual, abs_tol=1e-5):
         return
     # Where optima are hard to list, an error may have been measured to one that is not the nearest.
-    shared = result.setting.has_candidates and result.setting.count > 1
+    shared = result.setting.answers.most_sites and result.setting.count > 1
     if ratio(stated) > actual and (shared or not replay.objective.rational):
         skip(replay.report, ["prediction_error"], f"it is overstated; {shown(actual)} is enough")
     else:
@@ -151,12 +150,12 @@ def _second_opinion(replay: Replay, result: Result, stated: object) -> None:
 def _optimum_method(replay: Replay, result: Result, stated: object) -> None:
     actual = "numerical" if result.numerical_optimum else "exact"
     if (stated, actual) == ("exact", "numerical") and replay.objective.numerical:
-        if result.setting.has_candidates and replay.lost_order:
+        if result.setting.answers.most_sites and replay.lost_order:
             skip(replay.report, ["optimum_method"], "the ordered answers are too many to compare")
             return
-        report, on_candidates = replay.report, result.setting.has_candidates
+        report, on_sites = replay.report, result.setting.answers.most_sites
         beaten = result.outcome.improved or any(x.startswith("optimum:") for x in report.unchecked)
-        if replay.own_objective and not (on_candidates or beaten or report.problems):
+        if replay.own_objective and not (on_sites or beaten or report.problems):
             reason = "that the optimum is exact; name your function for it with --optimum"
             skip(report, ["optimum_method"], reason)
             return

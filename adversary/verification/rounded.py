@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from adversary.results.facts import Facts
-from adversary.results.outcome_json import cost_word
 from adversary.results.result_file import ratio
 from adversary.results.rounded import OWN_KEYS, rounded_document
 from adversary.verification.replay import Replay
@@ -20,7 +19,7 @@ def check_rounded(replay: Replay, best: Facts, check: Callable[[Replay], None]) 
     it.
     """
     report, document, own = replay.report, rounded_document(replay.document), Verification()
-    word = cost_word(best.setting.maximise)
+    word = best.setting.measure.word
     for key in ("instance", "winner", "optimum", word, f"optimal_{word}", "distortion"):
         if key not in document:
             raise KeyError(key)

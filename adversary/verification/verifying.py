@@ -34,6 +34,7 @@ from mechanisms.errors import InputError
 from mechanisms.guarding.watchdog import watching
 from mechanisms.mechanism import Mechanism, MechanismLike, resolve, unbound
 from mechanisms.setting import Setting
+from objectives.aggregated import in_setting
 from objectives.lookup import ObjectiveLike, built_in_objective, resolve_objective
 from objectives.objective import Objective
 
@@ -123,8 +124,8 @@ def _verify_result(document: Document, given: _NamedCode) -> Verification:
             judged = objective_setting_from(document)
     if report.ok:
         if given.maximise:
-            report.compare("maximise", judged.maximise, True)
-        objective = _objective(document["objective"], given, report).in_setting(judged)
+            report.compare("maximise", judged.measure.maximised, True)
+        objective = in_setting(_objective(document["objective"], given, report), judged)
         mechanism = _mechanism(document, given, report, setting)
         mechanism = mechanism and replace(mechanism, setting=judged)
         if report.ok:

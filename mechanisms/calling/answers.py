@@ -47,7 +47,7 @@ class AnswerShape(NamedTuple):
 
     @classmethod
     def of(cls, setting: Setting) -> "AnswerShape":
-        return cls(setting.geometry.dimension, setting.count, setting.keeps_order)
+        return cls(setting.geometry.dimension, setting.count, setting.answers.keeps_order)
 
     def read_answer(self, given: object) -> Answer:
         """A location or a lottery, which are told apart by how deeply they are nested."""
@@ -149,18 +149,18 @@ def mixture(weighted: Iterable[tuple[Answer, Number]]) -> Lottery:
 
 
 def check_on_sites(setting: Setting, instance: Instance, pairs: Lottery, precision: float) -> None:
-    """Fail if a facility is off the candidates, or off the geometry, by more than rounding.
+    """Fail if a facility is off the listed sites, or off the geometry, by more than rounding.
 
     `precision` is that of any floats which the run used, but which do not show in its answer.
     """
-    candidates, span = instance.candidates, setting.geometry.span
+    sites, span = setting.answers.sites(instance), setting.geometry.span
     for z in {z for location, chance in pairs if chance for z in facilities_of(location)}:
-        if z in candidates or (not candidates and span and span[0] <= z < span[1]):
+        if z in sites or (not sites and span and span[0] <= z < span[1]):
             continue
-        room = 10 * coarsest(coordinates(z), precision) * (magnitude(instance) if candidates else 1)
-        if candidates and all(absolute(z - site) > room for site in candidates):
-            problem = "which is not a candidate"
-        elif span and not candidates and not span[0] - room <= z < span[1] + room:
+        room = 10 * coarsest(coordinates(z), precision) * (magnitude(instance) if sites else 1)
+        if sites and all(absolute(z - site) > room for site in sites):
+            problem = f"which is not a {setting.answers.site_name}"
+        elif span and not sites and not span[0] - room <= z < span[1] + room:
             where = setting.geometry.title
             problem = f"which is off {where}, whose positions lie in [{span[0]}, {span[1]})"
         else:

@@ -139,9 +139,11 @@ def read_back(
         magnified = Fraction(min(100, 2 * agents) * error) / spread
         tolerance = min(max(tolerance, simplest_near(magnified, magnified / 10)), Fraction(1))
 
+    sites = setting.answers.sites(instance)
+
     def meant_by(z: Position) -> Position:
-        if instance.candidates:
-            return min(instance.candidates, key=lambda site: absolute(site - z))
+        if sites:
+            return min(sites, key=lambda site: absolute(site - z))
         near = position_of(_nearest_within(x, error, axis) for x, axis in zip(coordinates(z), axes))
         return setting.confined(near)
 

@@ -47,7 +47,7 @@ class Runner:
         self.lookups, self._float_lookups = Lookups(function), Lookups()
         self._unwraps = False  # the code makes plain Fractions of ours, so those are watched too
         self._has_fractions = has_fractional_parameters(function)
-        self._has_sites = setting.has_candidates or setting.geometry.span is not None
+        self._has_sites = bool(setting.answers.most_sites or setting.geometry.span)
         self._steps = TwoStepAsker(function, setting) if isinstance(function, TwoStep) else None
         self._ask = (self._steps or Asker(function, setting, AnswerShape.of(setting))).ask
 
@@ -78,7 +78,7 @@ class Runner:
         if self._has_sites:
             precision = max(self.narrowest, self.rounding) if exactly else self.narrowest
             check_on_sites(self.setting, instance, pairs_of(answer), precision)
-        if self.setting.domain:
+        if self.setting.answers.domain:
             check_in_domain("the mechanism", self.setting, instance, pairs_of(answer))
         return answer
 

@@ -18,7 +18,7 @@ from mechanisms.calling.runner import Runner
 from mechanisms.errors import MechanismError
 from mechanisms.instance import Instance, compress, magnitude, named_marks, with_marks
 from mechanisms.numbers import simplest_near
-from mechanisms.points import Position, as_fraction, as_position, position_of
+from mechanisms.points import Position, as_fraction, position_of
 from searches.region import Region
 from searches.starts import pick
 
@@ -168,13 +168,8 @@ def slack(listed: ListedInstance, *decisions: Decision) -> Fraction:
 
 
 def cost_between(decision: Decision, x: Position) -> tuple[Fraction, Fraction]:
-    """Bounds on an agent's expected distance to its nearest facility, equal if it is rational."""
-    geometry = decision.setting.geometry
-    if geometry.rational:
-        cost = as_fraction(decision.distance_from(x))
-        return cost, cost
-    bounds = [
-        (geometry.distance_between(x, as_position(z)), chance) for z, chance in decision.lottery
-    ]
+    """Bounds on an agent's expected cost, which are equal if it is rational."""
+    cost, geometry = decision.setting.agent_cost, decision.setting.geometry
+    bounds = [(cost.between(geometry, x, z), chance) for z, chance in decision.lottery]
     low, high = (sum((pair[i] * chance for pair, chance in bounds), Fraction(0)) for i in (0, 1))
     return as_fraction(low), as_fraction(high)

@@ -142,12 +142,12 @@ class _LieSearch:
         self._tries_left -= 1
         if self._tries_left < 0 or self.examiner.runner.calls >= self._last_call:
             raise _SearchEnded(None)
-        truth, report, distance = lie.truth, lie.report, self.examiner.setting.distance
+        truth, report, cost = lie.truth, lie.report, self.examiner.setting.cost
         honest, lied = self._answer(lie.listed), self._answer(lie.told)
         if not honest or not lied or honest == lied:
             return _ScoredLie(lie)
         costs = [
-            [sum([distance(x, z) * p for z, p in answer.items()]) for answer in answers]
+            [sum([cost(x, z) * p for z, p in answer.items()]) for answer in answers]
             for x, answers in ((truth, (honest, lied)), (report, (lied, honest)))
         ]
         noise = _NOISE * max(abs(truth), abs(report), *map(abs, lie.listed.agents))

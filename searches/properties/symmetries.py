@@ -69,8 +69,8 @@ def _unserved(examiner: Examiner, listed: ListedInstance) -> Violation | None:
     setting, geometry, sites = examiner.setting, examiner.geometry, sorted(set(listed.agents))
     if len(sites) > setting.count:
         return None
-    candidates = listed.candidates
-    best = [min(candidates or [x], key=partial(geometry.remoteness, x)) for x in sites]
+    allowed = setting.answers.sites(listed.instance)
+    best = [geometry.nearest(x, allowed) for x in sites]
     if setting.limits_error:
         predicted = (best * setting.count)[: setting.count]
         listed = listed.with_marks({"prediction": predicted})
@@ -81,7 +81,8 @@ def _unserved(examiner: Examiner, listed: ListedInstance) -> Violation | None:
         if cost_between(decision, x)[0] > deserved:
             who = f"everyone is at {' or '.join(map(shown, sites))}"
             if z != x:
-                fault = f"the candidate {shown(z)} is nearer to {shown(x)} than what is chosen"
+                site = f"the {setting.answers.site_name} {shown(z)}"
+                fault = f"{site} is nearer to {shown(x)} than what is chosen"
             elif setting.count == 1:
                 fault = "the facility is not"
             else:

@@ -25,7 +25,7 @@ def suits_planar(at: Climber) -> bool:
     return (
         setting.geometry.remoteness_power == 2
         and isinstance(objective, Standard)
-        and not (setting.has_candidates or setting.limits_error or setting.prediction_at)
+        and not (setting.answers.most_sites or setting.limits_error or setting.prediction_at)
         and setting.count == 1
         and not at.trial.lottery
         and len(at.instance.positions) <= _MOST_POSITIONS

@@ -63,7 +63,7 @@ class LinearEstimator:
             location = setting.location(facilities)
             cost += chance / float(self._spread) * float(objective.cost(instance, location))
         best = float(objective.optimum(instance)[1])
-        larger, smaller = (best, cost) if setting.maximise else (cost, best)
+        larger, smaller = setting.measure.terms(cost, best)
         return larger / smaller if smaller > 0 else 0.0
 
     def _table(self, lottery: Lottery) -> Floats:

@@ -30,6 +30,7 @@ from mechanisms.geometries.geometry import Geometry
 from mechanisms.geometries.line import LINE
 from mechanisms.geometries.plane import Plane
 from mechanisms.instance import compress
+from mechanisms.parts.allowed_answers import ANYWHERE, OnCandidates
 from mechanisms.points import Point
 from mechanisms.setting import Setting
 from objectives.lookup import built_in_objective, resolve_objective
@@ -47,7 +48,9 @@ def P(*numbers):
 
 def result(districts, lottery, objective="sum", geometry=LINE, chosen=None, **more):
     """With `candidates_at`, `prediction_at` and `facilities` as in a setting."""
-    setting = Setting(geometry, len(districts) == 1, **more)
+    sites, count = more.pop("candidates_at", ()), more.pop("facilities", None)
+    answers = replace(OnCandidates(fixed=sites) if sites else ANYWHERE, facilities=count)
+    setting = Setting(geometry, len(districts) == 1, answers, **more)
     whole = compress([[x if type(x) is Point else F(x) for x in d] for d in districts])
     whole = whole.with_candidates(setting.candidates_at)
     whole = whole.with_prediction(setting.prediction_at)

@@ -10,13 +10,18 @@ import pytest
 from mechanisms.geometries import balance
 from mechanisms.geometries.circle import Circle
 from mechanisms.instance import compress
+from mechanisms.parts.allowed_answers import AllowedAnswers
 from mechanisms.points import facilities_of, location_of
 from mechanisms.setting import Setting
 from objectives.lookup import built_in_objective
 from objectives.standard import OBJECTIVES
 
 COMBINE = {"sum": sum, "max": max, "avg": lambda values: sum(values) / len(values)}
-SETTINGS = {"line": Setting(), "three": Setting(facilities=3), "circle": Setting(Circle())}
+SETTINGS = {
+    "line": Setting(),
+    "three": Setting(answers=AllowedAnswers(facilities=3)),
+    "circle": Setting(Circle()),
+}
 
 
 @pytest.mark.parametrize("space", SETTINGS)
@@ -84,7 +89,9 @@ def test_a_location_takes_no_pass_over_the_agents(name, space):
 
 
 def test_a_group_takes_no_pass_over_the_agents_under_lp_2():
-    objective = built_in_objective("lp(2)").in_setting(Setting(facilities=2))
+    objective = built_in_objective("lp(2)").in_setting(
+        Setting(answers=AllowedAnswers(facilities=2))
+    )
     assert growth(lambda agents: objective.optimum(compress([agents]))) < 7
 
 
@@ -92,7 +99,9 @@ def test_a_group_takes_no_pass_over_the_agents_under_lp_2():
 def test_few_groups_are_solved_under_other_powers(count, monkeypatch):
     solved, root = [], balance._root
     monkeypatch.setattr(balance, "_root", lambda *given: solved.append(1) or root(*given))
-    objective = built_in_objective("lp(7/2)").in_setting(Setting(facilities=count))
+    objective = built_in_objective("lp(7/2)").in_setting(
+        Setting(answers=AllowedAnswers(facilities=count))
+    )
     z, _ = objective.optimum(compress([[*map(F, range(300))]]))
     size = 300 // count
     assert z == tuple(F(size - 1, 2) + size * i for i in range(count))
@@ -118,7 +127,9 @@ def test_narrowed_cuts_keep_the_optimum(p, count):
     best = groups[0]
     for _ in range(count - 1):
         best = (best[:, None] + groups).min(axis=0)
-    objective = built_in_objective(f"lp({p})").in_setting(Setting(facilities=count))
+    objective = built_in_objective(f"lp({p})").in_setting(
+        Setting(answers=AllowedAnswers(facilities=count))
+    )
     for number in (F, float):
         z, lowest = objective.optimum(compress([[*map(number, agents)]]))
         assert len(facilities_of(z)) == count

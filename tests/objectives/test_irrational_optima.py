@@ -14,6 +14,7 @@ from mechanisms.errors import InputError
 from mechanisms.geometries.plane import Plane
 from mechanisms.instance import compress, instance_of
 from mechanisms.intervals import power_between, sign_of_powers
+from mechanisms.parts.allowed_answers import AllowedAnswers
 from mechanisms.points import Point, facilities_of
 from mechanisms.setting import Setting
 from objectives.lookup import built_in_objective
@@ -198,7 +199,7 @@ def test_the_optimum_and_an_error_at_mixed_scales(p, sites, count):
     totals = [sum(cost for cost, _ in way) for way in ways]
     lowest = F(decimal(min(totals)) ** decimal(1 / p))
     objective = built_in_objective(f"lp({p})").in_setting(
-        Setting(facilities=count, prediction=F(0))
+        Setting(answers=AllowedAnswers(facilities=count), prediction=F(0))
     )
     z, _ = objective.optimum(compress([agents]))
     assert len(facilities_of(z)) == count

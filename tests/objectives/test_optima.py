@@ -14,6 +14,7 @@ from mechanisms.geometries.circle import Circle
 from mechanisms.geometries.plane import Plane
 from mechanisms.instance import compress, in_floats
 from mechanisms.intervals import power_between
+from mechanisms.parts.allowed_answers import AllowedAnswers, OnCandidates
 from mechanisms.points import Point
 from mechanisms.setting import Setting
 from objectives.lookup import built_in_objective
@@ -67,7 +68,7 @@ def by_linear_program(name, districts, width, forms):
 @given(names, instances(st.integers(0, 12).map(F)), st.integers(2, 3))
 @settings(max_examples=40)
 def test_several_facilities(name, districts, count):
-    z, lowest = solved(name, Setting(facilities=count), compress(districts))
+    z, lowest = solved(name, Setting(answers=AllowedAnswers(facilities=count)), compress(districts))
     assert lowest == cost(name, districts, lambda x: min(abs(x - f) for f in z)) and len(z) == count
     sites, best = sorted({x for d in districts for x in d}), math.inf
     for serving in itertools.combinations_with_replacement(range(count), len(sites)):
@@ -90,7 +91,9 @@ def test_the_dynamic_program_on_more_sites(agents, count):
         cuts = itertools.combinations(range(1, len(agents)), count - 1)
         parts = ([group(agents[i:j]) for i, j in itertools.pairwise([0, *c, None])] for c in cuts)
         best = min(map(max if name == "max" else sum, parts))
-        lowest = solved(name, Setting(facilities=count), compress([agents]))[1]
+        lowest = solved(
+            name, Setting(answers=AllowedAnswers(facilities=count)), compress([agents])
+        )[1]
         assert lowest == (pytest.approx(math.sqrt(best)) if name == "lp(2)" else best)
 
 
@@ -102,7 +105,7 @@ def test_the_dynamic_program_on_more_sites(agents, count):
 )
 def test_candidates(name, districts, sites, count):
     instance = compress(districts).with_candidates(sites)
-    _, lowest = solved(name, Setting(facilities=count, candidates=5), instance)
+    _, lowest = solved(name, Setting(answers=OnCandidates(facilities=count, placed=5)), instance)
     choices = itertools.product(sites, repeat=count)
     assert lowest == min(
         cost(name, districts, lambda x, z=z: min(abs(x - f) for f in z)) for z in choices

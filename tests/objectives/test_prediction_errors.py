@@ -11,6 +11,7 @@ import adversary
 from adversary.result import result_from
 from adversary.results.summary import facts
 from mechanisms.instance import compress
+from mechanisms.parts.allowed_answers import AllowedAnswers
 from mechanisms.setting import Setting
 from objectives.custom import Custom
 from objectives.predictions import with_allowed_prediction
@@ -83,7 +84,7 @@ def test_the_order_of_an_optimum_is_nothing_to_an_objective_that_ignores_it(numb
 def test_a_placed_prediction_is_within_the_error_or_none_is(numbers, share):
     agents, error = numbers[:3], F(share, 30)
     objective = Custom("role", role, best_roles).in_setting(
-        Setting(flat=True, facilities=2, prediction=error)
+        Setting(flat=True, answers=AllowedAnswers(facilities=2), prediction=error)
     )
     instance = compress([agents]).with_prediction(numbers[3:])
     best = best_roles(agents)  # the only optimum of three agents

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 import adversary
 from mechanisms.instance import compress, sites_of, sizes_of
 from mechanisms.mechanism import resolve
+from mechanisms.parts.allowed_answers import OnCandidates
 from mechanisms.setting import Setting
 from objectives.standard import OBJECTIVES
 from searches.region import Region
@@ -80,9 +81,9 @@ def test_fewer_candidates_are_allowed_and_more_are_left_out():
         return candidates[0]
 
     instance = LONER.with_candidates(map(F, (0, 4, 8)))
-    [same] = lend(first, instance, (3,), Setting(flat=True, candidates=4))
+    [same] = lend(first, instance, (3,), Setting(flat=True, answers=OnCandidates(placed=4)))
     assert same.unchanged and same.outcome.instance == instance
-    worst, *_ = lend(first, instance, (3,), Setting(flat=True, candidates=2))
+    worst, *_ = lend(first, instance, (3,), Setting(flat=True, answers=OnCandidates(placed=2)))
     assert worst.outcome.instance.candidates == (0, 8) and worst.outcome.distortion == 2
 
 

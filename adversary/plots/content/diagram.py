@@ -13,7 +13,6 @@ from adversary.results.cost_curve import Curve
 from adversary.results.cost_surface import Surface
 from adversary.results.facts import Facts
 from adversary.results.family import term_text
-from adversary.results.outcome_json import cost_word
 from adversary.words.text import brief
 from mechanisms.calling.answers import Lottery
 from mechanisms.geometries.geometry import Geometry
@@ -78,7 +77,7 @@ class Diagram:
 
     @property
     def cost_word(self) -> str:
-        return cost_word(self.setting.maximise)
+        return self.setting.measure.word
 
     @property
     def lettered(self) -> bool:
@@ -139,7 +138,7 @@ class Diagram:
         if type(x) is Point:
             return f"({', '.join(self.text(n, min(room, 10)) for n in x)})"
         listed = ", ".join(self.text(z, room) for z in x[:4]) + ", …" * (len(x) > 4)
-        return f"({listed})" if self.setting.keeps_order else f"{{{listed}}}"
+        return f"({listed})" if self.setting.answers.keeps_order else f"{{{listed}}}"
 
     def lottery_note(self) -> str:
         """The lottery in words, for when its outcomes cannot all be labelled."""
@@ -153,7 +152,7 @@ class Diagram:
 def diagram_of(result: Facts, rounded: bool = False) -> Diagram:
     """With the costs around the instance, and with room for the whole domain."""
     outcome, geometry = result.outcome, result.setting.geometry
-    ends = () if geometry.span else result.setting.domain or ()
+    ends = () if geometry.span else result.setting.answers.domain or ()
     return Diagram(
         result.setting,
         outcome.instance,

@@ -75,5 +75,5 @@ def draw_circle(canvas: Canvas, diagram: Diagram, left: float, right: float, top
 
 def _at_the_end(diagram: Diagram, low: Fraction, high: Fraction) -> list[tuple[float, float]]:
     """A curve around the circle ends as it began."""
-    whole = len(diagram.curve) > len(diagram.instance.candidates)
+    whole = len(diagram.curve) > len(diagram.setting.answers.sites(diagram.instance))
     return [(float(high), cost) for z, cost in diagram.curve[:1] if whole and z == low]

@@ -20,10 +20,10 @@ def draw_curve(
 ) -> None:
     """`across` takes a position to the canvas.
 
-    With candidates, only their costs can be had, so the curve between them is faint.
+    Where the sites are listed, only their costs can be had, so the curve between them is faint.
     """
     costs = {z: cost for z, cost in diagram.curve if cost < 1e300}
-    candidates = list(map(as_fraction, diagram.instance.candidates))
+    candidates = list(map(as_fraction, diagram.setting.answers.sites(diagram.instance)))
     optima = list(map(as_fraction, diagram.optima))
     winners = [as_fraction(z) for z, _ in diagram.likeliest if len(diagram.lottery) <= _MOST_MARKED]
     top = _top_cost(diagram, costs, [*winners, *optima])

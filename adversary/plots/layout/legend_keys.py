@@ -65,7 +65,7 @@ def answer_keys(diagrams: Sequence[Diagram], initials: bool = False) -> list[Leg
 def marker_keys(diagrams: Sequence[Diagram]) -> list[LegendKey]:
     """What the other markers and lines stand for."""
     first, random = diagrams[0], any(diagram.random for diagram in diagrams)
-    several, numbered = first.setting.count > 1, first.setting.keeps_order
+    several, numbered = first.setting.count > 1, first.setting.answers.keeps_order
     optional = [
         (first.representatives, LegendKey(markers.REPRESENTATIVE, "representative")),
         (first.instance.candidates, LegendKey(markers.CANDIDATE, "candidate")),

@@ -159,7 +159,7 @@ class _LineView:
         """A row for each of the likeliest outcomes, and one for the optimum."""
         diagram, shown = self.diagram, self.diagram.likeliest[:_MOST_OUTCOMES]
         # If facilities are told apart, only the user's objective knows who uses which.
-        draw = self._draw_numbered if diagram.setting.keeps_order else self._draw_served
+        draw = self._draw_numbered if diagram.setting.answers.keeps_order else self._draw_served
         for location, chance in shown:
             y = self._add_row(chance_label(chance) if diagram.random else "facilities", 0.26, 0.12)
             draw(y, markers.WINNER, facilities_of(location))

@@ -20,12 +20,20 @@ from typing import Any
 
 from mechanisms.calling.reachable import CACHE, closure_of, nested_code
 from mechanisms.guarding.origins import is_users, module_of, source_of
+from mechanisms.setting import PAPER, Setting
 
 _HEAP_TYPE = 1 << 9  # the flag of a class that was made at run time
 _WEAK = weakref.ref, weakref.WeakKeyDictionary, weakref.WeakValueDictionary, weakref.WeakSet
 _LOOKUPS_BY_STRING = {"globals", "eval", "exec", "__globals__"}
 _METHODS = types.FunctionType, staticmethod, classmethod
 _ANNOTATIONS = "__annotate_func__", "__annotate__"  # from 3.14; they reach all of a class's caches
+# An objective holds the paper's setting, which the digests of format 2 read as these fields.
+_PAPER_AS_STORED = {
+    "geometry": PAPER.geometry,
+    "flat": False,
+    **dict.fromkeys(("facilities", "candidates", "prediction")),
+    **dict.fromkeys(("candidates_at", "prediction_at"), ()),
+}
 
 
 def fingerprint(content: object) -> str:
@@ -239,6 +247,8 @@ def _object(thing: Any) -> list[object]:
         return [kind, reduced, getattr(thing, "__wrapped__", None)]
     build, arguments, state, items, pairs = (*reduced, None, None, None)[:5]
     contents = list(items or ()), list(pairs or ())
+    if kind is Setting and thing == PAPER:
+        return [kind, build, arguments, _PAPER_AS_STORED, contents]
     return [kind, build, arguments, _uncached(kind, state), contents]
 
 

@@ -1,0 +1,46 @@
+"""The tables of a setting's parts: which keyword asks for which, and how its value is read.
+
+A new kind of answer or agent cost is a class in `mechanisms/parts/`, an entry here, and its
+keyword in options.py. Files store the part's `keywords`, and read them back through these tables.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import TypeAlias, TypeVar
+
+from adversary.problem.values import whole
+from adversary.reading.positions import read_positions
+from mechanisms.errors import InputError
+from mechanisms.geometries.geometry import Geometry
+from mechanisms.parts.agent_costs import AgentCost
+from mechanisms.parts.allowed_answers import AllowedAnswers, OnCandidates
+
+Part = TypeVar("Part")
+Table: TypeAlias = dict[str, Callable[[object, Geometry], Part]]
+
+MAX_CANDIDATES = 1_000
+
+
+def _placed_candidates(given: object, _: Geometry) -> AllowedAnswers:
+    return OnCandidates(placed=whole("the number of candidates", given, 1, MAX_CANDIDATES))
+
+
+def _fixed_candidates(given: object, geometry: Geometry) -> AllowedAnswers:
+    sites = tuple(sorted(set(read_positions(given, geometry, "--candidates-at"))))
+    whole("the number of candidates", len(sites), 1, MAX_CANDIDATES)
+    return OnCandidates(fixed=sites)
+
+
+ANSWERS: Table[AllowedAnswers] = {
+    "candidates": _placed_candidates,
+    "candidates_at": _fixed_candidates,
+}
+AGENT_COSTS: Table[AgentCost] = {}  # the distance to the nearest facility needs no keyword
+
+
+def read_part(table: Table[Part], given: Mapping[str, object], geometry: Geometry) -> Part | None:
+    """The part that one of the `given` keywords asks for, if any does."""
+    keys = [key for key in table if key in given]
+    if keys[1:]:
+        first, second, *_ = (f"--{key.replace('_', '-')}" for key in keys)
+        raise InputError(f"give {first} or {second}; not both")
+    return table[keys[0]](given[keys[0]], geometry) if keys else None
