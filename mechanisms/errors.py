@@ -10,10 +10,16 @@ import traceback
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from mechanisms.instance import MAX_AGENTS, Instance, Kind, describe, instance_of
+from mechanisms.instance import MAX_AGENTS, Instance, describe, instance_of
+from mechanisms.points import Position
 
 OWN_PACKAGES = ("mechanisms", "objectives", "searches", "adversary")
 _ROOT = Path(__file__).resolve().parent.parent
+
+# An instance as users' programs know it: ``((copies, ((position, count), ...)), ...)``. Candidates
+# and a prediction follow the districts, with these numbers for their copies.
+_Tuples = tuple[tuple[int, tuple[tuple[Position, int], ...]], ...]
+_CANDIDATES, _PREDICTION = -1, -2
 
 
 class InputError(ValueError):
@@ -29,7 +35,10 @@ class InputError(ValueError):
 
 
 class Located(InputError):
-    """An error in a file. Its message begins with a line or a district, to follow the name."""
+    """An error in a file. Its message begins with a line or a district, as in "line 3: …".
+
+    The file's name is put before it with a comma.
+    """
 
 
 class TooLarge(InputError):
@@ -41,7 +50,9 @@ class MechanismError(Exception):
 
     Attributes:
         cause: What went wrong, in one line.
-        on: The instance on which it happened, or None. `instance` gives it as plain tuples.
+        instance: Where it happened, as ``((copies, ((position, count), ...)), ...)``, or ``()``.
+            Candidates follow the districts with −1 for their copies, and a prediction with −2.
+        on: The same as an `Instance`, or None.
         trace: The traceback, without our frames.
         hung: Whether the call was stopped for taking too long.
         repeatable: False if the failure may not show again on the same instance.
@@ -58,27 +69,33 @@ class MechanismError(Exception):
     def __init__(
         self,
         cause: str,
-        instance: Instance | None = None,
+        instance: Instance | _Tuples | None = None,
         trace: str = "",
         hung: bool = False,
         repeatable: bool = True,
         kind: str = "",
     ) -> None:
         super().__init__(cause)
-        self.cause, self.on, self.trace = cause, instance, trace
+        self.cause, self.instance, self.trace = cause, instance, trace
         self.hung, self.repeatable, self.kind = hung, repeatable, kind
 
     @property
-    def instance(self) -> tuple[Kind, ...]:
-        """`on` as ``((copies, ((position, count), ...)), ...)``, or ``()`` if there is none.
-
-        Candidates follow the districts with −1 for their copies, and a prediction with −2.
-        """
+    def instance(self) -> _Tuples:
         if not self.on:
             return ()
-        marks = {-1: self.on.candidates, -2: self.on.prediction}
-        last = instance_of((role, [(x, 1) for x in xs]) for role, xs in marks.items() if xs)
-        return self.on.kinds + last.kinds
+        marks = {_CANDIDATES: self.on.candidates, _PREDICTION: self.on.prediction}
+        kinds = [
+            (k.copies, tuple((c.position, c.count) for c in k.clusters)) for k in self.on.kinds
+        ]
+        return *kinds, *((role, tuple((x, 1) for x in xs)) for role, xs in marks.items() if xs)
+
+    @instance.setter
+    def instance(self, given: Instance | _Tuples | None) -> None:
+        if given is not None and not isinstance(given, Instance):
+            pairs = [dict(given).get(role, ()) for role in (_CANDIDATES, _PREDICTION)]
+            marks = ([x for x, _ in mark] for mark in pairs)
+            given = instance_of([kind for kind in given if kind[0] > 0], *marks) if given else None
+        self.on = given
 
     def __str__(self) -> str:
         where = f"instance: {describe(self.on)}" if self.on else ""

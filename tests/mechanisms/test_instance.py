@@ -58,3 +58,20 @@ def test_an_errors_instance_is_still_nested_tuples():
     agents, candidates, prediction = caught.value.instance
     assert agents == (1, ((0, 2), (1, 1)))
     assert (candidates, prediction) == ((-1, ((2, 1), (3, 1))), (-2, ((5, 1),)))
+    assert {type(part) for part in (agents, *agents[1], candidates, *candidates[1])} == {tuple}
+
+
+@pytest.mark.parametrize(
+    ("tuples", "text"),
+    [
+        ((), "failed"),
+        (((2, ((0, 1), (1, 1))), (1, ((4, 2),))), "failed\ninstance: 0 1 | 0 1 | 4 4"),
+        (((1, ((0, 2),)), (-2, ((5, 1),))), "failed\ninstance: 0 0, with prediction at 5"),
+        (((1, ((0, 2),)), (-1, ((2, 1), (3, 1)))), "failed\ninstance: 0 0, with candidates at 2 3"),
+    ],
+)
+def test_an_error_can_be_given_an_instance_in_nested_tuples(tuples, text):
+    made, changed = adversary.MechanismError("failed", tuples), adversary.MechanismError("failed")
+    changed.instance = tuples
+    for error in (made, changed, pickle.loads(pickle.dumps(made))):
+        assert (error.instance, str(error)) == (tuples, text)
