@@ -24,7 +24,7 @@ from mechanisms.calling.constant_rounding import most_rounding, rounding_seen
 from mechanisms.calling.decision import Decision, read_back, run_once
 from mechanisms.calling.lost_differences import with_longer_steps
 from mechanisms.calling.runner import Runner, two_answers
-from mechanisms.errors import MechanismError
+from mechanisms.errors import ignoring_failure
 from mechanisms.instance import Instance, magnitude, named_marks, relocate, sites_of, with_marks
 from mechanisms.points import (
     Position,
@@ -251,12 +251,9 @@ class _MappedRuns:
         if self.out_of_calls:
             return None
         moved = with_marks(relocate(self.instance, targets.__getitem__), self.fixed)
-        try:
-            return run_once(self.runner, moved)[0]
-        except MechanismError as error:
-            if error.hung:
-                raise
-            return None
+        with ignoring_failure():
+            return run_once(self.runner, moved).lottery
+        return None
 
     def _stray(self, pairs: Lottery, move: AffineMap) -> float:
         return max(abs(a - b) for a, b in zip(self._distances(pairs, move), self.distances))

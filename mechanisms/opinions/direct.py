@@ -70,8 +70,7 @@ class DirectRun:
     def __call__(self, rng: RealRandom) -> Lottery:
         """The answer of one run. Raises MechanismError."""
         with noting():
-            answer: Lottery = guarded("the mechanism", self._instance, self._run, rng)
-        return answer
+            return guarded("the mechanism", self._instance, self._run, rng)
 
     def _run(self, rng: RealRandom) -> Lottery:
         function, kinds = self._function, self._instance.kinds
