@@ -1,9 +1,9 @@
 """What the user's code can reach by name: its helpers, their tables and their caches.
 
 `reached_from` finds the caches that `caches.py` sets aside. It runs before each exact call, so it
-looks only where a cache is likely to be. The functions above it take a function apart. They also
-serve `copying.py`, and two walks that must miss no value: tracing's snapshot of a rule's state, and
-a sweep's digest of the code.
+looks only where a cache is likely to be. `nested_code`, `names_in` and `closure_of` take a function
+apart. They also serve the copies of the user's code, tracing's snapshot of a rule's state, and a
+sweep's digest of the code.
 """
 
 import contextlib

@@ -52,7 +52,7 @@ class Geometry:
 
     @property
     def rational(self) -> bool:
-        """Whether distances between rational points are. If not, override `distance_between`."""
+        """Whether rational points have rational distances. If not, override `distance_between`."""
         return True
 
     @property

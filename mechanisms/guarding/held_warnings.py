@@ -73,25 +73,25 @@ def stop_holding_warnings() -> None:
 
 def take_warnings(held: Held) -> list[HeldWarning]:
     """Empty `held`, and return its warnings for sending to another process."""
-    taken = [notice.portable() for notice in held.values()]
+    taken = [warning.portable() for warning in held.values()]
     held.clear()
     return taken
 
 
-def pass_on_warnings(notices: Iterable[HeldWarning]) -> None:
+def pass_on_warnings(given: Iterable[HeldWarning]) -> None:
     """Hold these if this thread is holding warnings. Otherwise show those that are new."""
-    for notice in notices:
+    for warning in given:
         if _state.held is not None:
-            _state.held.setdefault(notice.key, notice)
+            _state.held.setdefault(warning.key, warning)
             continue
         if _state.filters is not warnings.filters:
             _state.filters, _state.shown = warnings.filters, set()
-        if notice.key not in _state.shown:
-            _state.shown.add(notice.key)
+        if warning.key not in _state.shown:
+            _state.shown.add(warning.key)
             try:
-                warnings.warn_explicit(*notice)
-            except notice.category:  # an "error" filter must not cost a finished search
-                warnings.showwarning(notice.text, notice.category, notice.filename, notice.line)
+                warnings.warn_explicit(*warning)
+            except warning.category:  # an "error" filter must not cost a finished search
+                warnings.showwarning(warning.text, warning.category, warning.filename, warning.line)
 
 
 def hold(message: object, category: type[Warning], filename: str, line: int, *_: object) -> None:
@@ -101,7 +101,7 @@ def hold(message: object, category: type[Warning], filename: str, line: int, *_:
     )
 
 
-def _at_users_line(notice: HeldWarning) -> HeldWarning:
+def _at_users_line(warning: HeldWarning) -> HeldWarning:
     """A library's warning, or one with a `stacklevel`, may point outside the user's code."""
     frames: list[FrameType] = []
     frame: FrameType | None = sys._getframe()
@@ -110,13 +110,13 @@ def _at_users_line(notice: HeldWarning) -> HeldWarning:
             frames.append(frame)
         frame = frame.f_back
     if not (frame and frames):  # not from within a call of the user's code
-        return notice
+        return warning
     named = [
-        f for f in frames if (f.f_code.co_filename, f.f_lineno) == (notice.filename, notice.line)
+        f for f in frames if (f.f_code.co_filename, f.f_lineno) == (warning.filename, warning.line)
     ]
     frame = (named or frames)[0]
     module = str(frame.f_globals.get("__name__"))
-    return notice._replace(
+    return warning._replace(
         filename=frame.f_code.co_filename,
         line=frame.f_lineno,
         module="__main__" if module.startswith("_user_") else module,

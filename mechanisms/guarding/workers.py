@@ -118,10 +118,10 @@ class _Worker:
     def answer(self) -> Any:
         """The task's result or exception. If the worker is dead, it is a `WorkerDied`."""
         try:
-            answer, notices = self.pipe.recv()
+            answer, held = self.pipe.recv()
         except (EOFError, OSError, pickle.UnpicklingError):
             return self._death()
-        pass_on_warnings(notices)
+        pass_on_warnings(held)
         return answer
 
     def _death(self) -> WorkerDied:
