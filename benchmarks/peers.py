@@ -18,6 +18,7 @@ from scipy.optimize import differential_evolution
 
 import adversary
 from mechanisms.calling.runner import Runner
+from mechanisms.instance import instance_of
 from objectives.standard import OBJECTIVES
 from tests.reference import HARD_ROWS, opaque, problem
 
@@ -40,7 +41,7 @@ class RawScore:
 
     def __call__(self, x):
         rows = np.reshape(x, (self.row["districts"], -1)).tolist()
-        instance = tuple((1, tuple([(position, 1) for position in row])) for row in rows)
+        instance = instance_of((1, [(position, 1) for position in row]) for row in rows)
         lowest = self.objective.optimum(instance)[1]
         cost = self.objective.cost(instance, self.runner(instance))
         value = cost / lowest if lowest > 1e-9 else 1.0  # closer than that, rounding decides
