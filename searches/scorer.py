@@ -29,7 +29,7 @@ from searches.search_state import Record, SearchState
 from searches.snapping import snap
 from searches.trial import BETTER, Trial, failed_trial, measured, trial_of
 
-_CACHED_CLUSTERS = 300_000
+_CACHED_CLUSTERS = 300_000  # roughly: each kind, and each sort of mark, counts as the first kind
 _CONTENDS = 1 - Fraction(1, 10**4)
 
 
@@ -121,7 +121,8 @@ class Scorer:
             self._own_best = trial.value
             value = min(trial.value, self.state.value)
             self.state.own_records.append(Record(self.calls, value, self.search))
-        self._cached_clusters += len(instance.kinds) * len(instance.kinds[0].clusters)
+        groups = len(instance.kinds) + bool(instance.candidates) + bool(instance.prediction)
+        self._cached_clusters += groups * len(instance.kinds[0].clusters)
         if self._cached_clusters > _CACHED_CLUSTERS:
             self._cache.clear()
             self._drafts.clear()

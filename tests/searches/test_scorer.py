@@ -1,0 +1,29 @@
+"""What the scorer remembers."""
+
+import pytest
+
+from mechanisms.instance import lone_agents
+from mechanisms.mechanism import resolve
+from mechanisms.setting import Setting
+from objectives.standard import OBJECTIVES
+from searches import scorer as scoring
+from searches.region import Region
+
+
+def first(agents, candidates):
+    return candidates[0]
+
+
+@pytest.mark.parametrize(("room", "further_calls"), [(12, 0), (11, 1)])
+def test_marks_take_up_room_in_the_cache(monkeypatch, room, further_calls):
+    monkeypatch.setattr(scoring, "_CACHED_CLUSTERS", room)
+    setting = Setting(flat=True, candidates=2)
+    function = resolve(first, setting=setting).function
+    problem = scoring.Problem(function, OBJECTIVES["sum"].in_setting(setting))
+    scorer = scoring.Scorer(problem, Region((3,), setting=setting), 100)
+    instances = [lone_agents([0.0, x, 1.0]).with_candidates([0.0, 1.0]) for x in (0.25, 0.75)]
+    for instance in instances:
+        scorer.score(instance)
+    calls = scorer.calls
+    scorer.score(instances[0])
+    assert scorer.calls - calls == further_calls
