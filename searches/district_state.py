@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 # search of one district makes millions of them, and only a few become part of an `Instance`.
 Profile: TypeAlias = tuple[tuple[float, int], ...]
 
-_KEPT_SHAPES = 8
+_KEPT_PROFILES = 8
 _KEPT_BEHAVIOURS = 60
 
 
@@ -54,12 +54,13 @@ class Behaviour(NamedTuple):
 
 @dataclass
 class DistrictState:
-    """`shapes` are the best profiles so far, with distinct values."""
+    """The best `profiles`, with distinct values, and the `behaviours` that need no more calls.
 
-    shapes: list[ScoredProfile] = field(default_factory=list)  # the best first
-    behaviours: list[Behaviour] = field(
-        default_factory=list
-    )  # solved, or shown not to beat the best
+    Each of those has been solved, or shown not to beat the best.
+    """
+
+    profiles: list[ScoredProfile] = field(default_factory=list)  # the best first
+    behaviours: list[Behaviour] = field(default_factory=list)
     curved: float = 0.0  # the best value on a ridge that no linear program could follow
 
     @property
@@ -67,27 +68,25 @@ class DistrictState:
         """Whether the winner has shown only a behaviour or two on each side, all of them linear."""
         return len(self.behaviours) <= 4 and not self.curved
 
-    def keep(self, shape: ScoredProfile) -> None:
-        if all(abs(shape.value - other.value) > 1e-5 for other in self.shapes):
-            self.shapes.append(shape)
-            self.shapes.sort(reverse=True)
-            del self.shapes[_KEPT_SHAPES:]
+    def keep(self, scored: ScoredProfile) -> None:
+        if all(abs(scored.value - other.value) > 1e-5 for other in self.profiles):
+            self.profiles.append(scored)
+            self.profiles.sort(reverse=True)
+            del self.profiles[_KEPT_PROFILES:]
 
     def add_behaviour(self, behaviour: Behaviour) -> None:
         self.behaviours.append(behaviour)
         del self.behaviours[:-_KEPT_BEHAVIOURS]
 
     def copy(self) -> "DistrictState":
-        return DistrictState(list(self.shapes), list(self.behaviours), self.curved)
+        return DistrictState(list(self.profiles), list(self.behaviours), self.curved)
 
     def absorb(self, other: "DistrictState") -> None:
-        for shape in other.shapes:
-            self.keep(shape)
+        for scored in other.profiles:
+            self.keep(scored)
         self.curved = max(self.curved, other.curved)
         known = set(map(_key, self.behaviours))
-        self.behaviours.extend(
-            behaviour for behaviour in other.behaviours if _key(behaviour) not in known
-        )
+        self.behaviours += [new for new in other.behaviours if _key(new) not in known]
         del self.behaviours[:-_KEPT_BEHAVIOURS]
 
 

@@ -1,6 +1,8 @@
 """Groups the sites of an instance, or their coordinates, that lie close together.
 
 Several parts of the search treat such a group as one: it is joined, or it is moved as a whole.
+`crowds_of` goes by a geometry's distance, and compares each site with every crowd. `first_nearby`
+makes one pass along one axis, which is quick enough for every draft that a move proposes.
 """
 
 from collections.abc import Mapping, Sequence

@@ -220,8 +220,8 @@ class _Driver:
         run, plan, rng = self.run, self.plan, Random(f"{self.plan.seed}/begin")
         region, starts = run.region, list(plan.starts)
         if plan.explain and not starts:
-            runs = 0 if region.agents <= min(RAW_LIMIT, region.most_sites) else 4
-            starts = [_coarse(scattered(rng, region, *region.home, runs), region)]
+            clusters = 0 if region.agents <= min(RAW_LIMIT, region.most_sites) else 4
+            starts = [_coarse(scattered(rng, region, *region.home, clusters), region)]
         with self._stage("start" if starts else "probes", plan.budget, math.inf) as scorer:
             for start in starts or [snap(random_instance(rng, region), region)]:
                 scorer.confirm(start)

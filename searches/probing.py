@@ -72,10 +72,10 @@ def probe_at(scorer: Scorer, rng: Random, instance: Instance) -> None:
         )
         if any(differs(scorer.score(other)) for other in others):
             scorer.region = replace(scorer.region, order=True)
-    runs_apart = region.classes[-1][1] * len(instance.kinds)
+    when_apart = region.classes[-1][1] * len(instance.kinds)  # clusters, at most
     if (
         not region.ties
-        and (runs_apart if region.most_sites > RAW_LIMIT else region.agents) <= region.most_sites
+        and (when_apart if region.most_sites > RAW_LIMIT else region.agents) <= region.most_sites
     ):
         apart = scorer.score(pull_apart(instance, region), margin=1.001)
         if differs(apart, slack=1e-3):

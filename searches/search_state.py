@@ -68,9 +68,7 @@ class SearchState:
     district_state: DistrictState = field(default_factory=DistrictState)
     niches: dict[Niche, Trial] = field(default_factory=dict)
     poorer: dict[Setting, "SearchState"] = field(default_factory=dict)  # of the settings within
-    value: float = field(
-        init=False
-    )  # that of `best`, or 1 if that is doubted, or 0 if there is none
+    value: float = field(init=False)  # of `best`: 1 if that is doubted, and 0 if there is none
 
     def __post_init__(self) -> None:
         self.value = _value_of(self.best)

@@ -61,8 +61,8 @@ def resized(district: District, size: int) -> District:
     return tuple(clusters)
 
 
-def random_district(rng: Random, sites: Sequence[Position], size: int, runs: int) -> District:
-    chosen = rng.sample(sites, min(runs, len(sites)))
+def random_district(rng: Random, sites: Sequence[Position], size: int, clusters: int) -> District:
+    chosen = rng.sample(sites, min(clusters, len(sites)))
     return district_of(zip(chosen, split(rng, size, len(chosen))))
 
 
@@ -92,11 +92,11 @@ def random_instance(rng: Random, region: Region) -> Instance:
     return region.admit(_deal(rng, region, patterns))
 
 
-def scattered(rng: Random, region: Region, low: float, high: float, runs: int = 0) -> Instance:
-    """Every agent at a random position, or with `runs`, about that many sites to a district."""
+def scattered(rng: Random, region: Region, low: float, high: float, clusters: int = 0) -> Instance:
+    """Every agent at a random position, or about that many `clusters` in each district."""
     dimension, kinds = region.setting.geometry.dimension, []
-    if runs and region.most_sites < RAW_LIMIT:
-        runs = 2 if len(region.sizes) > 1 else max(3, min(runs, region.most_sites))
+    if clusters and region.most_sites < RAW_LIMIT:
+        clusters = 2 if len(region.sizes) > 1 else max(3, min(clusters, region.most_sites))
 
     def anywhere() -> Position:
         return position_of(
@@ -104,8 +104,8 @@ def scattered(rng: Random, region: Region, low: float, high: float, runs: int = 
         )
 
     for copies, size in region.classes:
-        for share in split(rng, copies, min(copies, runs or copies)):
-            counts = split(rng, size, min(size, runs)) if runs else [1] * size
+        for share in split(rng, copies, min(copies, clusters or copies)):
+            counts = split(rng, size, min(size, clusters)) if clusters else [1] * size
             kinds.append((share, [(anywhere(), n) for n in counts]))
     spots = [] if region.setting.simple else [anywhere() for _ in range(8)]
     return region.admit(with_random_marks(rng, region, instance_of(kinds), spots))

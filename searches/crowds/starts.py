@@ -30,7 +30,7 @@ def on_lattice(rng: Random, region: Region, few: bool) -> Instance:
     def site() -> Position:
         return pick(rng, coarse) + point(6, (high - low) * HAIR)
 
-    runs = (
+    clusters = (
         pick(rng, (1, 2, 3)) + setting.count
         if few
         else pick(rng, (1, 2, 3, 5, 10)) + setting.count + 1
@@ -44,7 +44,7 @@ def on_lattice(rng: Random, region: Region, few: bool) -> Instance:
     def district(size: int, sites: int) -> District:
         return district_of((site(), n) for n in split(rng, size, sites))
 
-    return _drawn(rng, region, district, runs, lambda n: [site() for _ in range(n)], spare)
+    return _drawn(rng, region, district, clusters, lambda n: [site() for _ in range(n)], spare)
 
 
 def in_a_ring(rng: Random, region: Region) -> Instance:
@@ -68,8 +68,8 @@ def in_a_ring(rng: Random, region: Region) -> Instance:
     def marks(count: int) -> list[Position]:
         return [at(radius, turn) for turn in _around(rng, count)]
 
-    runs, spare = pick(rng, (3, 3, 4, 5)), pick(rng, (2, 3, _MOST_CANDIDATES))
-    return _drawn(rng, region, district, runs, marks, spare)
+    clusters, spare = pick(rng, (3, 3, 4, 5)), pick(rng, (2, 3, _MOST_CANDIDATES))
+    return _drawn(rng, region, district, clusters, marks, spare)
 
 
 def _around(rng: Random, count: int) -> list[float]:
@@ -82,21 +82,19 @@ def _drawn(
     rng: Random,
     region: Region,
     district: Callable[[int, int], District],
-    runs: int,
+    clusters: int,
     marks: Callable[[int], list[Position]],
     spare: int,
 ) -> Instance:
-    """Districts of about `runs` sites, and up to `spare` more candidates than facilities."""
+    """Districts of about that many `clusters`, and up to `spare` more candidates than facilities."""
     setting = region.setting
-    runs = (
-        min(runs, region.most_sites)
-        if len(region.sizes) == 1
-        else min(runs, region.most_sites) // 2 + 1
-    )
+    clusters = min(clusters, region.most_sites)
+    if len(region.sizes) > 1:
+        clusters = clusters // 2 + 1
     kinds: list[Kind] = []
     for copies, size in region.classes:
         for share in split(rng, copies, min(copies, pick(rng, (2, 3)))):
-            kinds.append(Kind(share, district(size, min(size, runs))))
+            kinds.append(Kind(share, district(size, min(size, clusters))))
     candidates = min(setting.candidates or 0, setting.count + spare)
     draft = Instance(tuple(kinds)).with_candidates(marks(candidates))
     predicted = setting.count * (setting.prediction is not None)

@@ -1,1 +1,1 @@
-"""Which single district is worst? Annealing its shape, and solving each behaviour of the winner."""
+"""Which single district is worst? Annealing its profile, and solving each behaviour."""

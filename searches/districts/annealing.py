@@ -17,7 +17,7 @@ _LONGEST = 10_000
 def appraised(
     assembly: Assembly, profile: Profile, bend: float
 ) -> tuple[ScoredProfile, float, float]:
-    """A shape with its winner and optimum. One that would be a record is scored in full."""
+    """A profile's score, winner and optimum. One that would be a record is scored in full."""
     placed = bent(profile, bend)
     w = assembly.winner(placed)
     if math.isnan(w):
@@ -38,7 +38,7 @@ def anneal(
     calls: int,
     is_known: Callable[[ScoredProfile], bool],
 ) -> ScoredProfile:
-    """The best shape on a walk that cools over this many calls.
+    """The best profile on a walk that cools over this many calls.
 
     The walk ends early if it has only come to a behaviour that is known.
     """

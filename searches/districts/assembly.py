@@ -1,8 +1,8 @@
 """Turns one district into a whole instance, as the prover's argument does.
 
-Just enough districts to decide the winner take the same shape. Each of the rest stands at one point
-on the optimum's side, where it hurts most. Where that is, and the distortion then, follow from the
-winner and the objective, so a shape costs one call. Shapes start at 0, and are mirrored if w > o.
+Just enough districts to decide the winner take the same profile. Each of the rest stands at one
+point on the optimum's side, where it hurts most. Where that is, and the distortion then, follow
+from the winner and the objective, so a profile costs one call. It is mirrored if w > o.
 """
 
 import math
@@ -132,7 +132,7 @@ class Assembly:
         self.best = max(self.best, trial.value)
         return trial
 
-    def shape_of(self, district: District) -> Profile | None:
+    def profile_of(self, district: District) -> Profile | None:
         """A district of an instance as seen from this side, if it could lead."""
         sites = sorted((self.side * float(as_number(c.position)), c.count) for c in district)
         if size_of(district) != self.size or sites[0][0] == sites[-1][0]:

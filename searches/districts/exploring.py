@@ -11,20 +11,20 @@ from objectives.standard import Standard
 from searches.district_state import Profile, ScoredProfile
 from searches.districts.annealing import BENDS, anneal, appraised
 from searches.districts.assembly import Assembly, leaning
-from searches.districts.lattice import bent, neighbour, random_shape
+from searches.districts.lattice import bent, neighbour, random_profile
 from searches.districts.solving import MOST_GAPS, Solver, gaps_at
 from searches.scorer import Scorer
 from searches.search_state import ClimbEnd
 from searches.starts import pick
 
-_SOLVING = 0.45  # at most this share of the calls, unless a shape leads
-_SAMPLING = 0.3  # and within this share, random shapes are solved too
+_SOLVING = 0.45  # at most this share of the calls, unless a profile leads
+_SAMPLING = 0.3  # and within this share, random profiles are solved too
 _FEW_BEHAVIOURS = 16
 _CALLS_PER_PROGRAM = 8  # solving one takes about as long
 
 
 def explore_districts(scorer: Scorer, rng: Random) -> None:
-    """Returns if it only meets shapes that it has seen."""
+    """Returns if it only meets profiles that it has seen."""
     explorer = _Explorer(scorer, rng)
     explorer.solve_leader()
     while True:
@@ -37,51 +37,47 @@ def explore_districts(scorer: Scorer, rng: Random) -> None:
 class _Explorer:
     def __init__(self, scorer: Scorer, rng: Random) -> None:
         assert isinstance(scorer.objective, Standard)
-        self.scorer, self.rng, self.district_state = scorer, rng, scorer.state.district_state
+        self.scorer, self.rng, self.learnt = scorer, rng, scorer.state.district_state
         self.sides = {side: Assembly(scorer, scorer.objective, side, rng) for side in (1, -1)}
         self.solving = 0
 
     @property
     def best(self) -> float:
-        """What a behaviour must beat: the best shape, as far as it is real."""
-        seen = [shape.value for shape in self.district_state.shapes[:1]]
+        """What a behaviour must beat: the best profile, as far as it is real."""
+        seen = [scored.value for scored in self.learnt.profiles[:1]]
         seen += [assembly.best for assembly in self.sides.values()]
         return min(max(seen), self.scorer.state.value)
 
     def solve_leader(self) -> None:
         for trial in self.scorer.state.elite[:1]:
             assembly = self.sides[1 if trial.winner < trial.optimum else -1]
-            shapes = [assembly.shape_of(district) for _, district in trial.instance.kinds]
-            for profile in [profile for profile in shapes if profile][:2]:
-                shape = appraised(assembly, _on_lattice(profile), 0.0)[0]
-                self.district_state.keep(self._solve(shape))
+            profiles = [assembly.profile_of(kind.clusters) for kind in trial.instance.kinds]
+            for profile in [profile for profile in profiles if profile][:2]:
+                scored = appraised(assembly, _on_lattice(profile), 0.0)[0]
+                self.learnt.keep(self._solve(scored))
 
     def episode(self) -> None:
-        """One walk, from a random shape or from a kept one."""
-        rng, shapes = self.rng, self.district_state.shapes
-        fresh = len(shapes) < 2 or rng.random() < 0.65
+        """One walk, from a random profile or from a kept one."""
+        rng, kept = self.rng, self.learnt.profiles
+        fresh = len(kept) < 2 or rng.random() < 0.65
         if fresh:
             assembly = leaning(rng, list(self.sides.values()))
             samples = self._drawn(assembly)
             start = samples[int(rng.random() ** 3 * len(samples) / 2)]
         else:
-            start = shapes[int(rng.random() ** 2 * len(shapes))]
+            start = kept[int(rng.random() ** 2 * len(kept))]
             assembly, profile = self.sides[start.side], start.profile
             drawn = [
                 neighbour(rng, profile, assembly.size, pick(rng, profile)[0]) for _ in range(24)
             ]
             samples = self._ranked(assembly, [profile, *drawn], start.bend)
         calls = min(500, 40 + 12 * assembly.size) // (1 if fresh else 2)
-        if (
-            fresh
-            and self._is_known(start)
-            and len(self.district_state.behaviours) < _FEW_BEHAVIOURS
-        ):
+        if fresh and self._is_known(start) and len(self.learnt.behaviours) < _FEW_BEHAVIOURS:
             calls //= 3  # a rare behaviour is met by drawing, more than by walking
         end = anneal(assembly, rng, start, calls, self._is_known)
         value = end.value
         if not self._is_known(end):
-            leads = value >= max(self.best * (1 - 1e-5), self.district_state.curved * 1.01)
+            leads = value >= max(self.best * (1 - 1e-5), self.learnt.curved * 1.01)
             self._follow_up(end, leads or self._has_time(_SOLVING))
         climb_end = ClimbEnd(max(value, self._peak_at(end)), "one district" * fresh)
         self.scorer.state.climb_ends.append(climb_end)
@@ -91,80 +87,80 @@ class _Explorer:
                 self._turn(sample)
 
     def _drawn(self, assembly: Assembly) -> list[ScoredProfile]:
-        """Random shapes, the best first. Of those that behave in a new way, if there are any."""
+        """Random profiles, the best first. Of those that behave in a new way, if there are any."""
         rng, bend = self.rng, pick(self.rng, BENDS)
         for _ in range(4):
-            drawn = [random_shape(rng, assembly.size) for _ in range(24)]
+            drawn = [random_profile(rng, assembly.size) for _ in range(24)]
             samples = self._ranked(assembly, [((0, 1), (1, assembly.size - 1)), *drawn], bend)
             if new := [sample for sample in samples if not self._is_known(sample)]:
                 return new
         return samples
 
-    def _follow_up(self, shape: ScoredProfile, solve: bool) -> None:
-        """Keep the shape, or the peak of its behaviour in its place."""
+    def _follow_up(self, scored: ScoredProfile, solve: bool) -> None:
+        """Keep the profile, or the peak of its behaviour in its place."""
         if solve:
-            shape = self._solve(shape)
-        self.district_state.keep(shape)
-        if shape.value > 1 + 0.9 * (self.best - 1):
-            self._mirror(shape)
+            scored = self._solve(scored)
+        self.learnt.keep(scored)
+        if scored.value > 1 + 0.9 * (self.best - 1):
+            self._mirror(scored)
 
     def _ranked(self, assembly: Assembly, drawn: list[Profile], bend: float) -> list[ScoredProfile]:
-        shapes = [appraised(assembly, profile, bend)[0] for profile in drawn if len(profile) > 1]
-        return sorted(shapes, reverse=True)
+        scored = [appraised(assembly, profile, bend)[0] for profile in drawn if len(profile) > 1]
+        return sorted(scored, reverse=True)
 
-    def _mirror(self, shape: ScoredProfile) -> None:
+    def _mirror(self, scored: ScoredProfile) -> None:
         """Most rules are symmetric but for their ties, which a bend may decide the same way."""
-        other = self.sides[-shape.side]
-        if other.size == self.sides[shape.side].size:
-            image = max(appraised(other, shape.profile, bend)[0] for bend in BENDS[1:])
-            if image.value > shape.value * (1 + 1e-5):
-                self.district_state.keep(self._solve(image))
+        other = self.sides[-scored.side]
+        if other.size == self.sides[scored.side].size:
+            image = max(appraised(other, scored.profile, bend)[0] for bend in BENDS[1:])
+            if image.value > scored.value * (1 + 1e-5):
+                self.learnt.keep(self._solve(image))
 
-    def _turn(self, shape: ScoredProfile) -> None:
+    def _turn(self, scored: ScoredProfile) -> None:
         """Solve a rare behaviour with the optimum on its other side too."""
-        other, last = self.sides[-shape.side], shape.profile[-1][0]
+        other, last = self.sides[-scored.side], scored.profile[-1][0]
         if (
-            other.size == self.sides[shape.side].size
-            and len(self.district_state.behaviours) < _FEW_BEHAVIOURS
+            other.size == self.sides[scored.side].size
+            and len(self.learnt.behaviours) < _FEW_BEHAVIOURS
         ):
-            profile = tuple([(last - x, count) for x, count in reversed(shape.profile)])
-            self.district_state.keep(self._solve(appraised(other, profile, -shape.bend)[0]))
+            profile = tuple([(last - x, count) for x, count in reversed(scored.profile)])
+            self.learnt.keep(self._solve(appraised(other, profile, -scored.bend)[0]))
 
     def _has_time(self, share: float) -> bool:
         return self.solving < share * self.scorer.calls
 
-    def _is_known(self, shape: ScoredProfile) -> bool:
-        return self._peak_at(shape) > 0
+    def _is_known(self, scored: ScoredProfile) -> bool:
+        return self._peak_at(scored) > 0
 
-    def _peak_at(self, shape: ScoredProfile) -> float:
-        """The best value found for the behaviour at `shape`, or 0 if that is a new one."""
-        profile = bent(shape.profile, shape.bend)
-        w, ranks, gaps = self.sides[shape.side].winner(profile) / profile[-1][0], None, None
-        for behaviour in reversed(self.district_state.behaviours):
-            if behaviour.side == shape.side:
+    def _peak_at(self, scored: ScoredProfile) -> float:
+        """The best value found for the behaviour at `scored`, or 0 if that is a new one."""
+        profile = bent(scored.profile, scored.bend)
+        w, ranks, gaps = self.sides[scored.side].winner(profile) / profile[-1][0], None, None
+        for behaviour in reversed(self.learnt.behaviours):
+            if behaviour.side == scored.side:
                 if behaviour.ranks != ranks:
                     ranks, gaps = behaviour.ranks, gaps_at(profile, behaviour.ranks)
                 if gaps is not None and behaviour.explains(gaps, w):
                     return max(1.0, behaviour.value)
         return 0.0
 
-    def _solve(self, shape: ScoredProfile) -> ScoredProfile:
-        """Solve the behaviour at `shape`, then the one where that ends, while the value rises."""
-        assembly = self.sides[shape.side]
-        while len(shape.profile) <= MOST_GAPS + 1 and not self._is_known(shape):
-            before, profile = self.scorer.calls, bent(shape.profile, shape.bend)
+    def _solve(self, scored: ScoredProfile) -> ScoredProfile:
+        """Solve the behaviour at `scored`, then the one where that ends, while the value rises."""
+        assembly = self.sides[scored.side]
+        while len(scored.profile) <= MOST_GAPS + 1 and not self._is_known(scored):
+            before, profile = self.scorer.calls, bent(scored.profile, scored.bend)
             solver = Solver(assembly, self.rng, profile, self.best)
-            if behaviour := solver.solve(self.district_state.behaviours, 900):
-                self.district_state.add_behaviour(behaviour)
+            if behaviour := solver.solve(self.learnt.behaviours, 900):
+                self.learnt.add_behaviour(behaviour)
             calls = self.scorer.calls - before
             self.solving += calls + _CALLS_PER_PROGRAM * solver.programs + 5
             if solver.curved:
                 self.solving += 2 * calls  # more would be wasted too
-                self.district_state.curved = max(self.district_state.curved, solver.value)
+                self.learnt.curved = max(self.learnt.curved, solver.value)
             if solver.found == profile:
                 break
-            shape = ScoredProfile(solver.value, _on_lattice(solver.found), shape.side, 0.0)
-        return shape
+            scored = ScoredProfile(solver.value, _on_lattice(solver.found), scored.side, 0.0)
+        return scored
 
 
 def _on_lattice(profile: Profile) -> Profile:

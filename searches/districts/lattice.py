@@ -47,7 +47,7 @@ def bent(profile: Profile, bend: float) -> Profile:
     return tuple([(x + bend * x * x, count) for x, count in profile]) if bend else profile
 
 
-def random_shape(rng: Random, size: int) -> Profile:
+def random_profile(rng: Random, size: int) -> Profile:
     """Agents spread over a lattice, a few clusters, or a run that leads up to a cluster."""
     chance, last = rng.random(), pick(rng, (3, 4, 6, 8, 12))
     if chance < 0.4:
@@ -170,5 +170,5 @@ _MOVES: list[Callable[[Random, Profile, int, float], Profile]] = [
 
 
 def neighbour(rng: Random, profile: Profile, size: int, optimum: float) -> Profile:
-    """It may have a single site, which is no shape."""
+    """It may have a single site, which is no use to a search."""
     return pick(rng, _MOVES)(rng, profile, size, optimum)

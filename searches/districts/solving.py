@@ -5,6 +5,9 @@ piece, and a linear program then gives the worst district if the piece held ever
 black box disagrees with that peak, the solver bisects the way there, measures the first jump (a
 wall) or kink (a further piece) on it, and solves again. Each such cut only lowers the peak, so the
 solver stops as soon as the peak is below the best value known.
+
+`vertices/polishing.py` cuts in a like manner, but it moves a whole instance with its counts fixed.
+Here every agent of one district is free, and what is measured is kept for later profiles.
 """
 
 import functools
@@ -83,12 +86,10 @@ class Solver:
         """What was learnt, if the winner is linear here. Known walls are tried first."""
         scorer = self.assembly.scorer
         limit = scorer.calls + calls
-        behaviours = [c for c in behaviours if c.ranks == self.ranks]
-        if not self._enter([piece for behaviour in behaviours for piece in behaviour.pieces]):
+        alike = [other for other in behaviours if other.ranks == self.ranks]
+        if not self._enter([piece for other in alike for piece in other.pieces]):
             return None
-        known = list(
-            {wall.tobytes(): wall for behaviour in behaviours for wall in behaviour.walls}.values()
-        )
+        known = list({wall.tobytes(): wall for other in alike for wall in other.walls}.values())
         behind = self._behind(self.start, self.w)
         while scorer.calls < limit and self.programs < 80:
             found = self._peak(behind)
@@ -138,6 +139,7 @@ class Solver:
         return piece if abs(piece @ gaps - base) < 1e-11 else None
 
     def _behind(self, gaps: Vector, w: float) -> int:
+        """How many of the district's positions are left of the winner."""
         return int(np.searchsorted(np.cumsum(gaps), w - 1e-9)) + (w > 1e-9)
 
     def _peak(self, behind: int) -> Peak | None:
@@ -175,6 +177,7 @@ class Solver:
         return self.value > promised * (1 - 30 * _SHORT)
 
     def _take(self, gaps: Vector) -> float:
+        """The distortion of a district, which becomes `found` if it is the best so far."""
         profile = self.profile(gaps)
         w = self.assembly.winner(profile)
         value = 0.0 if math.isnan(w) else self.assembly.worth(profile, w)[0]
@@ -185,6 +188,8 @@ class Solver:
         return value
 
     def _learn(self, target: Vector, known: list[Vector]) -> bool:
+        """Add the first piece or wall on the way to `target`. False if it is not flat."""
+
         def along(t: float) -> Vector:
             return self.inside + t * (target - self.inside)
 
@@ -219,7 +224,7 @@ class Solver:
 
 
 def _whole(gaps: Vector) -> Vector:
-    """The same shape in whole numbers, so that its ties are exact, if it has small ones."""
+    """The same gaps in whole numbers, so that their ties are exact, if small ones will do."""
     shares = [simplest_near(gap, 1e-12) for gap in gaps.tolist()]
     unit = math.lcm(*(share.denominator for share in shares))
     return np.array([float(share * unit) for share in shares]) if unit < 10**7 else gaps

@@ -24,7 +24,7 @@ def run_box(size: int) -> dict[str, tuple[int, int]]:
     }
 
 
-def run_shape(numbers: Mapping[str, int], size: int) -> Profile:
+def run_profile(numbers: Mapping[str, int], size: int) -> Profile:
     steps, growth = numbers["steps"], numbers["growth"]
     longest = max(0, growth * (steps - 1))
     gaps = [(i + 1, _UNIT * 2.0 ** (growth * i - longest)) for i in range(steps)]

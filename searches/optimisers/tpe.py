@@ -15,7 +15,7 @@ from objectives.standard import Standard
 from searches.districts.annealing import BENDS, appraised
 from searches.districts.assembly import Assembly, leaning, suits
 from searches.optimisers.encoding import Encoding, next_encoding
-from searches.optimisers.run_shapes import run_box, run_shape
+from searches.optimisers.run_shapes import run_box, run_profile
 from searches.scorer import Scorer
 from searches.trial import NO_TRIAL
 
@@ -55,11 +55,13 @@ def quiet_study(seed: int, startup: int) -> Iterator["optuna.Study"]:
 
 def search_by_tpe(scorer: Scorer, rng: Random) -> None:
     # A trial costs the same time whether or not its instance is new, so repeats count too.
-    shaped = suits(scorer.region, scorer.objective)
+    by_district = suits(scorer.region, scorer.objective)
     for number, left in enumerate(range(scorer.budget, 0, -STUDY_LENGTH)):
         trials, elite = min(left, STUDY_LENGTH), [t.instance for t in scorer.state.elite]
         # Where climbs have gone before, what they lack is runs.
-        if shaped and (number % 3 < 2 if scorer.state.found_by == "moves" else number % 3 == 1):
+        if by_district and (
+            number % 3 < 2 if scorer.state.found_by == "moves" else number % 3 == 1
+        ):
             _study_runs(scorer, rng, trials)
         else:
             _study(scorer, rng, trials, *next_encoding(rng, scorer.region, elite))
@@ -75,10 +77,10 @@ def _study_runs(scorer: Scorer, rng: Random, trials: int) -> None:
     with quiet_study(rng.getrandbits(32), startup=15) as study:
         for _ in range(trials):
             asked = study.ask(box)
-            runs = run_shape(asked.params, assembly.size)
-            shape = appraised(assembly, runs, BENDS[asked.params["bend"]])[0]
-            scorer.state.district_state.keep(shape)
-            study.tell(asked, -min(shape.value, 1e100))
+            profile = run_profile(asked.params, assembly.size)
+            scored = appraised(assembly, profile, BENDS[asked.params["bend"]])[0]
+            scorer.state.district_state.keep(scored)
+            study.tell(asked, -min(scored.value, 1e100))
 
 
 def _study(

@@ -83,7 +83,10 @@ class Polisher:
 
 
 class _LineModel:
-    """The winner near one instance, as far as it has been measured: its pieces and its walls."""
+    """The winner near one instance, as far as it has been measured: its pieces and its walls.
+
+    A point has a position for each cluster. A form has a constant, since the frame may matter.
+    """
 
     def __init__(self, at: Climber, objective: Standard, rng: Random) -> None:
         self.at, self.objective, self.rng = at, objective, rng

@@ -41,7 +41,10 @@ def _rounded(sites: Sequence[Position], region: Region, digits: Sequence[int]) -
 
 
 def _crowds_joined(sites: Sequence[Position], region: Region) -> Iterator[SiteMap]:
-    """Each crowd of close sites on one position, which need not be simple. Near ties are exact."""
+    """Each crowd of close sites on one position, which need not be simple. Near ties are exact.
+
+    Unlike in `crowds_of`, a site joins the earliest crowd that is close in every coordinate.
+    """
     spread, offset = extent(sites)[1], region.setting.geometry.offset
     for width in _CROWD_WIDTHS if len(sites) <= _MOST_SITES else ():
         heads: list[Position] = []

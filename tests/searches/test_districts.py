@@ -13,7 +13,7 @@ from benchmarks.families import Drawn
 from mechanisms.instance import expand
 from objectives.standard import OBJECTIVES
 from searches.districts.assembly import Assembly
-from searches.districts.lattice import neighbour, random_shape
+from searches.districts.lattice import neighbour, random_profile
 from searches.districts.solving import Solver
 from searches.districts.walls import measured, tie_between
 from searches.region import Region
@@ -50,32 +50,32 @@ def test_optuna_finds_a_run_in_few_calls():
 
 
 @pytest.mark.parametrize("size", [4, 5, 24, 1000])
-def test_every_shape_holds_the_district(size):
+def test_every_profile_holds_the_district(size):
     rng = Random(size)
     for _ in range(30):
-        runs = random_shape(rng, size)
+        profile = random_profile(rng, size)
         for _ in range(30):
-            sites, counts = zip(*runs)
+            sites, counts = zip(*profile)
             assert sum(counts) == size and min(counts) > 0
             assert sites[0] == 0 and list(sites) == sorted(set(sites))
-            if len(runs) == 1:
+            if len(profile) == 1:
                 break
-            runs = neighbour(rng, runs, size, sites[-1])
+            profile = neighbour(rng, profile, size, sites[-1])
 
 
 @pytest.mark.parametrize("objective", ["sum", "sum-of-max", "max-of-sum", "avg-of-avg"])
 @pytest.mark.parametrize("side", [1, -1])
 def test_the_predicted_distortion_is_that_of_the_assembled_instance(objective, side):
     case = Drawn(lambda a: (a[1] + a[2]) / 2, 2, objective, 5, 8)
-    assembly, runs = assembly_for(case, side), ((0, 4), (1, 1), (3, 2), (4, 1))
-    runs = runs if side == 1 else ((0, 7), (4, 1))
-    w = assembly.winner(runs)
-    districts = expand(assembly.offer(runs, w).instance)
+    assembly, profile = assembly_for(case, side), ((0, 4), (1, 1), (3, 2), (4, 1))
+    profile = profile if side == 1 else ((0, 7), (4, 1))
+    w = assembly.winner(profile)
+    districts = expand(assembly.offer(profile, w).instance)
     places = np.linspace(-1, 2, 3 * 64 + 1)
     ratio = cost(objective, districts, case.opaque(districts)) / min(
         cost(objective, districts, z) for z in places
     )
-    assert max(1, assembly.worth(runs, w)[0]) == pytest.approx(ratio)
+    assert max(1, assembly.worth(profile, w)[0]) == pytest.approx(ratio)
 
 
 @pytest.mark.parametrize("objective", ["sum", "sum-of-max", "max-of-sum"])

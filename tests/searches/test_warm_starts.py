@@ -53,7 +53,7 @@ def test_sizes_share_witnesses_whatever_the_number_of_jobs():
     ]
 
 
-def lend(function, instance, sizes, setting, domain=None, calls=50):
+def tried(function, instance, sizes, setting, domain=None, calls=50):
     problem = Problem(
         resolve(function, None, 10, setting).function, OBJECTIVES["sum"].in_setting(setting)
     )
@@ -69,10 +69,10 @@ def test_a_lent_instance_is_fitted_to_unequal_districts_and_to_the_domain():
     def leftmost(districts):
         return min(map(min, districts))
 
-    worst, *_ = lend(leftmost, LONER, (2, 5), Setting(), (F(0), F(1)))
+    worst, *_ = tried(leftmost, LONER, (2, 5), Setting(), (F(0), F(1)))
     assert sizes_of(worst.outcome.instance) == (2, 5) and not worst.unchanged
     assert sites_of(worst.outcome.instance) == [0, 1]
-    assert not lend(leftmost, LONER, (3,), Setting(), (F(0), F(1)), calls=0)
+    assert not tried(leftmost, LONER, (3,), Setting(), (F(0), F(1)), calls=0)
 
 
 def test_fewer_candidates_are_allowed_and_more_are_left_out():
@@ -80,9 +80,9 @@ def test_fewer_candidates_are_allowed_and_more_are_left_out():
         return candidates[0]
 
     instance = LONER.with_candidates(map(F, (0, 4, 8)))
-    [same] = lend(first, instance, (3,), Setting(flat=True, candidates=4))
+    [same] = tried(first, instance, (3,), Setting(flat=True, candidates=4))
     assert same.unchanged and same.outcome.instance == instance
-    worst, *_ = lend(first, instance, (3,), Setting(flat=True, candidates=2))
+    worst, *_ = tried(first, instance, (3,), Setting(flat=True, candidates=2))
     assert worst.outcome.instance.candidates == (0, 8) and worst.outcome.distortion == 2
 
 
@@ -92,7 +92,7 @@ def test_a_prediction_that_is_too_far_off_is_drawn_in():
 
     instance = LONER.with_prediction([F(16)])  # one optimal cost from the optimum
     for error, predicted in ((F(2), 16), (F(1, 2), 12)):
-        [lent] = lend(trusting, instance, (3,), Setting(flat=True, prediction=error))
-        assert lent.outcome.instance.prediction == (predicted,)
-        assert lent.outcome.distortion == F(3 * predicted - 16, 8)
-        assert lent.unchanged == (predicted == 16)
+        [found] = tried(trusting, instance, (3,), Setting(flat=True, prediction=error))
+        assert found.outcome.instance.prediction == (predicted,)
+        assert found.outcome.distortion == F(3 * predicted - 16, 8)
+        assert found.unchanged == (predicted == 16)
