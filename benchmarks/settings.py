@@ -40,10 +40,8 @@ def reach(function, objective, setting, value, seed):
 def _cma(function, name, keywords, value, seed):
     """On raw coordinates in [0, 1], through the same runner and objective as our search."""
     setting = read_setting(keywords)
-    runner, objective = (
-        resolve(function, setting=setting).runner(),
-        OBJECTIVES[name].in_setting(setting),
-    )
+    runner = resolve(function, setting=setting).runner()
+    objective = OBJECTIVES[name].in_setting(setting)
     sizes = [keywords.get("agents") or keywords["district_size"]] * keywords.get("districts", 1)
     marks = {"candidates": setting.candidates or 0, "prediction": setting.has_prediction}
     dimension, solved = setting.geometry.dimension, False

@@ -33,10 +33,11 @@ def float_axes(instance: Instance) -> list[list[float]]:
 
 def first_nearby(axis: Sequence[float], near: float) -> dict[Number, float]:
     """For each of some sorted coordinates, the first of the group that is less than `near` wide."""
-    first, groups = axis[0], {}
+    first = axis[0]
+    groups: dict[Number, float] = {}
     for x in axis:
         first = first if x - first < near else x
-        groups[cast(Number, x)] = first
+        groups[x] = first
     return groups
 
 

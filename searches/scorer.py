@@ -29,7 +29,7 @@ from searches.search_state import Record, SearchState
 from searches.snapping import snap
 from searches.trial import BETTER, Trial, failed_trial, measured, trial_of
 
-_CACHED_CLUSTERS = 300_000  # roughly: each kind, and each sort of mark, counts as the first kind
+_CACHED_CLUSTERS = 300_000  # by a quick estimate from the first kind, which counts marks too
 _CONTENDS = 1 - Fraction(1, 10**4)
 
 

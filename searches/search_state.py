@@ -133,7 +133,7 @@ class SearchState:
         self.own_records += [
             r.after(self.calls) for r in part.own_records if r.value > own.get(r.search, 0) * BETTER
         ]
-        self.leaders += list(filter(self.is_beaten_by, part.leaders))
+        self.leaders += filter(self.is_beaten_by, part.leaders)
         self.early_answers += part.early_answers
         self.climb_ends += part.climb_ends
         self.noisy |= part.noisy

@@ -21,6 +21,7 @@ from mechanisms.points import (
     exact_coordinates,
     extent,
 )
+from searches.nearness import float_axes
 from searches.region import Region
 
 
@@ -39,7 +40,7 @@ class Complexity(NamedTuple):
 
 def snap(instance: Instance, region: Region) -> Instance:
     """Each float as the fraction that it evidently stands for, or else as a long decimal."""
-    axes, span = cast("list[list[float]]", axes_of(instance)), region.setting.geometry.span
+    axes, span = float_axes(instance), region.setting.geometry.span
     scale = max(max(-axis[0], axis[-1]) for axis in axes) or 1.0
     grid = Fraction(10) ** (14 - math.floor(math.log10(scale)))
     largest = 10**6 / min(1.0, scale) if len(axes[0]) <= 64 else 0

@@ -19,6 +19,7 @@ from searches.moves.general import (
 from searches.moves.lemmas import district_on_optimum, rebalance
 from searches.moves.placing import move_prediction
 from searches.region import Draft, Region
+from searches.shrinking import moving_site
 from searches.starts import pick, some
 
 CrowdMove = Callable[[Walker], Draft | None]
@@ -70,7 +71,7 @@ def jog(at: Walker) -> Draft | None:
     """Move a site with all that stands on it, mostly within its crowd."""
     site, chance = pick(at.rng, at.sites), at.rng.random()
     target = at.beside(site) if chance < 0.6 else at.spot()
-    return relocate(at.instance, lambda x: target if x == site else x)
+    return relocate(at.instance, moving_site(site, target))
 
 
 def move_crowd(at: Walker) -> Draft | None:

@@ -86,7 +86,7 @@ def _drawn(
     marks: Callable[[int], list[Position]],
     spare: int,
 ) -> Instance:
-    """Districts of about that many `clusters`, and up to `spare` more candidates than facilities."""
+    """Districts of about so many `clusters`, and up to `spare` more candidates than facilities."""
     setting = region.setting
     clusters = min(clusters, region.most_sites)
     if len(region.sizes) > 1:

@@ -18,6 +18,7 @@ from objectives.standard import Standard
 from searches.climber import Climber, scaled, transfer
 from searches.moves.lemmas import tied_to_winner
 from searches.region import Draft, fit
+from searches.shrinking import moving_site
 from searches.starts import pick, random_district, resized, some, split
 
 
@@ -133,7 +134,7 @@ def move_site(at: Climber) -> Draft | None:
         return None
     site = pick(at.rng, at.sites)
     target = nudged(at, site)
-    return relocate(at.instance, lambda x: target if x == site else x)
+    return relocate(at.instance, moving_site(site, target))
 
 
 def redraw_district(at: Climber) -> Draft | None:

@@ -11,6 +11,7 @@ from mechanisms.points import Position
 from searches.climber import Climber, transfer
 from searches.moves.general import landmark, nudged
 from searches.region import Draft
+from searches.shrinking import moving_site
 from searches.starts import pick, some
 from searches.trial import BETTER
 
@@ -36,7 +37,7 @@ def slide_site(at: Climber) -> Draft | None:
     way = at.setting.geometry.offset(target, site)
 
     def slid(left: float) -> Draft:
-        return relocate(at.instance, lambda x: target + way * left if x == site else x)
+        return relocate(at.instance, moving_site(site, target + way * left))
 
     return _further(at, slid, (0.75, 0.5, 0.125, 2.0**-10, _SLIGHT, 0.0))
 
@@ -133,7 +134,7 @@ def onto_tie(at: Climber) -> Draft | None:
     if len(at.kinds) > 1 and at.rng.random() < 0.3:
         return at.with_district(i, [Cluster(target, size_of(district))], at.some_copies(i))
     if at.rng.random() < 0.3:  # in every district
-        moved = relocate(at.instance.without_marks, lambda y: target if y == x else y)
+        moved = relocate(at.instance.without_marks, moving_site(x, target))
         return at.instance.with_kinds(moved.kinds)
     amount = count if at.rng.random() < 0.7 else some(at.rng, count)
     return at.with_district(i, transfer(district, j, amount, target))

@@ -132,10 +132,8 @@ class StepTracer:
     def _on_symbols(self, most_pieces: int) -> TracedTree:
         """Trace a copy of the rule whose built-ins follow symbols. Each leaf holds a symbol."""
         copy = symbolic_copy(self.rule)
-        state, tracing = (
-            StateSnapshot(copy),
-            partial(trace, self.what, copy, self.n, most_pieces, self.reading),
-        )
+        state = StateSnapshot(copy)
+        tracing = partial(trace, self.what, copy, self.n, most_pieces, self.reading)
         try:
             with noting():
                 tree = Lookups().run(tracing, None)  # for a parameter that is a key
