@@ -1,6 +1,8 @@
 """Groups the sites of an instance, or their coordinates, that lie close together.
 
 Several parts of the search treat such a group as one: it is joined, or it is moved as a whole.
+`crowds_of` goes by a geometry's distance, and compares each site with every crowd. `first_nearby`
+makes one pass along one axis, which is quick enough for every draft that a move proposes.
 """
 
 from collections.abc import Mapping, Sequence
@@ -31,10 +33,11 @@ def float_axes(instance: Instance) -> list[list[float]]:
 
 def first_nearby(axis: Sequence[float], near: float) -> dict[Number, float]:
     """For each of some sorted coordinates, the first of the group that is less than `near` wide."""
-    first, groups = axis[0], {}
+    first = axis[0]
+    groups: dict[Number, float] = {}
     for x in axis:
         first = first if x - first < near else x
-        groups[cast(Number, x)] = first
+        groups[x] = first
     return groups
 
 

@@ -68,9 +68,7 @@ class SearchState:
     district_state: DistrictState = field(default_factory=DistrictState)
     niches: dict[Niche, Trial] = field(default_factory=dict)
     poorer: dict[Setting, "SearchState"] = field(default_factory=dict)  # of the settings within
-    value: float = field(
-        init=False
-    )  # that of `best`, or 1 if that is doubted, or 0 if there is none
+    value: float = field(init=False)  # of `best`: 1 if that is doubted, and 0 if there is none
 
     def __post_init__(self) -> None:
         self.value = _value_of(self.best)
@@ -135,7 +133,7 @@ class SearchState:
         self.own_records += [
             r.after(self.calls) for r in part.own_records if r.value > own.get(r.search, 0) * BETTER
         ]
-        self.leaders += list(filter(self.is_beaten_by, part.leaders))
+        self.leaders += filter(self.is_beaten_by, part.leaders)
         self.early_answers += part.early_answers
         self.climb_ends += part.climb_ends
         self.noisy |= part.noisy
