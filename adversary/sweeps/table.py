@@ -11,7 +11,7 @@ from typing import Any
 from adversary.files.writing import write_atomically
 from adversary.problem.settings import describe_objective
 from adversary.problem.surd import parse_surd
-from adversary.results.result_file import ratio
+from adversary.results.result_file import facts_from, ratio
 from adversary.sweeps.grid import Cell, Grid, keywords_of
 from adversary.sweeps.store import Store
 from adversary.sweeps.stored import Stored, error_line, search_log
@@ -71,9 +71,8 @@ def found_text(row: Row) -> str:
 def _row(grid: Grid, cell: Cell, stored: Stored, store: Store) -> Row:
     done, bound, log = "distortion" in stored, stored.get("bound"), search_log(stored)
     broken = bool(stored.get("claim") and stored["claim"]["broken"])
-    if bound and not stored.get("doubted"):
-        value = ratio(stored["distortion"])
-        broken = broken or parse_surd(bound["exact"]).is_below(value)
+    if bound and parse_surd(bound["exact"]).is_below(ratio(stored["distortion"])):
+        broken = broken or facts_from(stored).bound_broken  # slow, but it allows for rounding
     return {
         "mechanism": grid.name(cell),
         "objective": objective_of(grid, cell, stored),

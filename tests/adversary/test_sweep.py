@@ -1,4 +1,5 @@
 import csv
+import json
 import os
 import signal
 import sys
@@ -204,3 +205,21 @@ async def main():
 
 asyncio.run(main())
 """
+
+
+@pytest.mark.parametrize(
+    ("excess", "said", "broken"),
+    [
+        (F(1, 10**15), {}, True),
+        (F(1, 10**15), {"arithmetic": "float"}, False),
+        (F(1, 10), {"arithmetic": "float"}, True),
+        (F(1, 10), {"doubted": True}, False),
+    ],
+)
+def test_a_row_breaks_a_bound_only_by_more_than_rounding(excess, said, broken, tmp_path):
+    done = adversary.sweep("median-of-medians", "sum", 2, 2, out=tmp_path, jobs=1, **FAST)
+    [path] = tmp_path.glob("witnesses/*.json")
+    stored = json.loads(path.read_text())
+    stored["bound"]["exact"] = str(F(stored["distortion"]) - excess)
+    path.write_text(json.dumps(stored | said))
+    assert [row["broken"] for row in done.rows()] == [broken]
