@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from adversary.files.writing import PathLike, writable_folder
+from adversary.files.writing import PathLike, user_path, writable_folder
 from adversary.problem.values import jobs_for
 from adversary.result import Result
 
@@ -50,6 +50,6 @@ def reproduce(
     from adversary.reproduction.results_folder import write_results
 
     workers = jobs_for(jobs)
-    folder = Path(out) if plots_only else writable_folder(out)
+    folder = user_path(out) if plots_only else writable_folder(out)
     results, files = write_results(folder, not plots_only, workers, progress)
     return Reproduction(folder, results, files)

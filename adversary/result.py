@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from adversary.files.folders import replacing, result_names
-from adversary.files.writing import PathLike, to_json_text, write_atomically
+from adversary.files.writing import PathLike, to_json_text, user_path, write_atomically
 from adversary.problem.bounds import bound_for
 from adversary.results.cost_curve import sample_costs
 from adversary.results.cost_surface import sample_surface
@@ -69,7 +69,7 @@ class Result(Facts, Shown):
 
     def save(self, path: PathLike) -> Path:
         """Write a .json, .png, .pdf, .svg or .tex (TikZ) file. Any other path is a folder."""
-        target = Path(path)
+        target = user_path(path)
         suffix = target.suffix.lower()
         if suffix == ".json":
             return write_atomically(target, to_json_text(self.to_json()))

@@ -11,7 +11,7 @@ from adversary.checking.findings import scene_text
 from adversary.checking.sizes import size_format
 from adversary.checking.verdicts import Verdicts
 from adversary.files.folders import check_names, replacing
-from adversary.files.writing import PathLike, to_json_text, write_atomically
+from adversary.files.writing import PathLike, to_json_text, user_path, write_atomically
 from adversary.result import Result
 from adversary.words.text import brief, printable
 from mechanisms.instance import describe
@@ -29,11 +29,12 @@ class Checkup(Verdicts):
 
     def save(self, folder: PathLike, *, plot: bool = True) -> list[Path]:
         """Write check.json and report.html, and result.json if a claim was broken."""
-        with replacing(Path(folder), check_names(self.claim_broken)):
-            saved = [write_atomically(Path(folder, "check.json"), to_json_text(self.to_json()))]
+        target = user_path(folder)
+        with replacing(target, check_names(self.claim_broken)):
+            saved = [write_atomically(target / "check.json", to_json_text(self.to_json()))]
             if self.claim and self.claim.counterexample:
-                saved.append(self.claim.counterexample.save(Path(folder, "result.json")))
-            return [write_atomically(Path(folder, "report.html"), report_html(self, plot)), *saved]
+                saved.append(self.claim.counterexample.save(target / "result.json"))
+            return [write_atomically(target / "report.html", report_html(self, plot)), *saved]
 
 
 def report_html(checkup: Checkup, plot: bool = True) -> str:

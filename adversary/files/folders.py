@@ -16,6 +16,7 @@ from adversary.files.writing import (
     RUNS,
     new_run_folder,
     to_json_text,
+    user_path,
     writable_folder,
     write_atomically,
 )
@@ -60,7 +61,7 @@ def output_folder(out: str | None, label: str, names: Sequence[str]) -> Iterator
 
     If it was made here and is left empty, it is removed again.
     """
-    wanted = Path(out).expanduser() if out else RUNS
+    wanted = user_path(out) if out else RUNS
     missing = [path for path in (wanted, *wanted.parents) if not os.path.exists(path)]
     folder = writable_folder(wanted) if out else new_run_folder(label)
     try:

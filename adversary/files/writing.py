@@ -15,6 +15,11 @@ PathLike = str | os.PathLike[str]
 RUNS = Path("results", "runs")
 
 
+def user_path(path: PathLike) -> Path:
+    """A path as the user typed it. A leading ~ is the home folder, or stays if it names none."""
+    return Path(os.path.expanduser(path))
+
+
 def write_atomically(path: PathLike, content: str | bytes) -> Path:
     target = Path(path)
     draft = target.with_name(f".{uuid.uuid4().hex}.part")
@@ -34,7 +39,7 @@ def write_atomically(path: PathLike, content: str | bytes) -> Path:
 
 def writable_folder(path: PathLike) -> Path:
     """Create the folder and write to it once, so that a problem shows before any work is done."""
-    folder = Path(path).expanduser()
+    folder = user_path(path)
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()

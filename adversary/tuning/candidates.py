@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from adversary.files.folders import replacing, tune_names
-from adversary.files.writing import PathLike, to_json_text, write_atomically
+from adversary.files.writing import PathLike, to_json_text, user_path, write_atomically
 from adversary.problem.settings import describe_objective, describe_problem
 from adversary.result import Result
 from adversary.theorems.theorem import Theorem
@@ -145,7 +145,7 @@ class Tuning(Shown):
 
     def save(self, folder: PathLike, *, plot: bool = True) -> list[Path]:
         """Write tune.json, the best candidate's result.json, and the figures."""
-        target = Path(folder)
+        target = user_path(folder)
         with replacing(target, tune_names(plot, isinstance(self.result, Theorem))):
             saved = [write_atomically(target / "tune.json", to_json_text(self.to_json()))]
             saved.append(self.result.save(target / "result.json"))

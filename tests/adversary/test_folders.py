@@ -94,3 +94,19 @@ def test_the_input_may_be_in_the_folder_and_a_failed_run_removes_nothing(cli, us
     assert cli("search", "--start", "o/result.json", *MECH, *QUICK).status == 0
     assert cli("evaluate", "o/result.json", *MECH, "--no-plot").status == 0
     assert contents().keys() == {"result.json"} and adversary.verify("o/result.json").ok
+
+
+def test_saving_under_a_tilde_means_the_home_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    size = {"districts": 1, "district_size": 2, "budget": 10, "search": "moves", "jobs": 1}
+    adversary.evaluate("0 1", "median-of-medians").save("~/result.json")
+    adversary.check("median-of-medians", **size).save("~/check", plot=False)
+    adversary.tune("median-of-statistic(q)", {"q": (1, 2)}, **size).save("~/tune", plot=False)
+    assert {path.name for path in tmp_path.iterdir()} == {"home"}
+    assert adversary.verify("~/result.json")
+
+
+def test_a_tilde_that_names_no_user_is_part_of_the_name(cli):
+    assert cli("evaluate", "0 1", *MECH, "--out", "~old-run", "--no-plot").status == 0
+    assert Path("~old-run/result.json").exists()

@@ -52,6 +52,12 @@ def test_plots_only_refuses_a_missing_or_tampered_witness(tmp_path):
         adversary.reproduce(tmp_path, plots_only=True)
 
 
+def test_plots_only_reads_from_the_home_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    with pytest.raises(adversary.InputError, match=re.escape(str(tmp_path / "x"))):
+        adversary.reproduce("~/x", plots_only=True)
+
+
 def test_a_search_run_again_finds_the_committed_value():
     name = "witnesses/sum-of-max-strategyproof.json"
     (again,) = PAPER_EXPERIMENTS[name][0].run()
