@@ -17,11 +17,13 @@ from adversary.verification.replay import Replay
 from adversary.verification.report import reporting_errors, skip, skip_unknown
 from adversary.verification.result_keys import check_result
 from adversary.words.text import with_decimal
-from mechanisms.builtin.catalogue import named_step
+from mechanisms.builtin.catalogue import NamedStep, named_step
 from mechanisms.instance import instance_of
 from mechanisms.points import as_fraction
 from mechanisms.radicals import parse_real
 from searches.proofs.certificates import Invalid
+from searches.proofs.checker import Statement
+from searches.proofs.equivalence import equivalent
 from searches.proofs.simplex import Unsolved
 from searches.proofs.symbolic.symbols import Inconclusive
 from searches.snapping import to_integers
@@ -93,15 +95,24 @@ def _question(replay: Replay) -> TheoremQuestion:
     try:
         with requiring_traceable(replay.mechanism):
             actual, notes = read_question(replay.mechanism, question.objective, Scope(k, size))
+        if not _same_steps(actual, question):
+            raise Invalid(f"its steps are not those of {replay.mechanism.name}")
     except Inconclusive as error:
         skip(report, keys, f"that they are those of your code: {untraced(error)}")
         return question
-    if actual != question:
-        raise Invalid(f"its steps are not those of {replay.mechanism.name}")
     report.compare("reading", document["reading"], notes)
     traced = not (isinstance(within, str) and isinstance(across, str))
     report.checked.append("that its steps are the mechanism's" + "; this rests on tracing" * traced)
     return question
+
+
+def _same_steps(actual: TheoremQuestion, stated: TheoremQuestion) -> bool:
+    """Two trees may cut the same step 1 into different pieces. Raises `Inconclusive`."""
+    if isinstance(actual.within, NamedStep) or isinstance(stated.within, NamedStep):
+        return actual == stated
+    assert actual.size
+    alone = Statement(actual.objective, 1, actual.size, 1, actual.within)  # step 1 in one district
+    return actual.across == stated.across and equivalent(alone, replace(alone, tree=stated.within))
 
 
 def _check_derived_keys(replay: Replay, derivation: Derivation, value: Value) -> None:

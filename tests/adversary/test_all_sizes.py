@@ -108,6 +108,23 @@ def test_your_own_step_1_for_every_k():
     assert not adversary.verify(result, other, params={"share": F(1, 4)})
 
 
+def test_a_theorem_holds_for_the_same_rule_in_other_pieces():
+    def cut(xs):
+        return xs[2] if xs[2] > xs[1] else xs[1]
+
+    def other(xs):
+        return xs[2] if xs[2] > xs[1] else xs[0]
+
+    def verified(within, across="median"):
+        mechanism = adversary.two_step(within, across)
+        return adversary.verify(stored | {"mechanism": resolve(mechanism).name}, mechanism)
+
+    stored = theorem(adversary.two_step(lambda xs: xs[2], "median"), "sum", size=3).to_json()
+    assert verified(cut)
+    for report in (verified(other), verified(cut, "quantile(1/3)")):
+        assert any("its steps are not those" in problem for problem in report.problems)
+
+
 def test_a_rule_that_is_not_unanimous_is_unbounded_already():
     result = theorem(adversary.two_step(lambda xs: xs[0] + 1, "median"), size=2, claim=5)
     assert result.distortion == math.inf and result.proved and result.claim_broken
