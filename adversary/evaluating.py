@@ -33,8 +33,11 @@ def evaluate(
             candidates and its prediction. It does not bring its objective, `maximise` or `domain`.
         mechanism: As `worst_case` takes it.
         objective: As `worst_case` takes it.
-        **options: Those of `worst_case` for the setting and for your own code, and `claim` and
-            `domain`. An instance that does not fit them is refused.
+        flat: No districts: the mechanism takes one list of agents.
+        agents: The same, and the instance must have so many.
+        facilities, candidates, candidates_at, prediction, prediction_at, space, norm, domain:
+            The setting, as for `worst_case`. An instance that does not fit it is refused.
+        params, claim, optimum, maximise, call_timeout: As for `worst_case`.
 
     Returns:
         A `Result` for this instance, with its `winner`, `optimum` and `distortion`.

@@ -1,7 +1,7 @@
 """`Result`, which `worst_case`, `evaluate` and `prove` return, and the ways to make one.
 
 Every new result is made by `result_for`, so none is reported without its second opinions. Its
-figures, summary and file are in `adversary/results/`.
+numbers, summary and file are in `adversary/results/`.
 """
 
 from collections import Counter
@@ -39,7 +39,7 @@ if TYPE_CHECKING:
 
 
 class Result(Facts, Shown):
-    """An instance with its exact figures. Unless `proved`, `distortion` is only a lower bound.
+    """An instance with its exact costs. Unless `proved`, `distortion` is only a lower bound.
 
     Attributes:
         distortion: A Fraction, or `math.inf` if it is unbounded.

@@ -28,7 +28,10 @@ class Checkup(Verdicts):
     """What `check` returns: its verdicts, which it can save as a page and as JSON."""
 
     def save(self, folder: PathLike, *, plot: bool = True) -> list[Path]:
-        """Write check.json and report.html, and result.json if a claim was broken."""
+        """Write check.json and report.html, and result.json if a claim was broken.
+
+        Without `plot`, the page has no figures.
+        """
         target = user_path(folder)
         with replacing(target, check_names(self.claim_broken)):
             saved = [write_atomically(target / "check.json", to_json_text(self.to_json()))]

@@ -1,4 +1,4 @@
-"""The exact figures of a result, the verdicts that follow from them, and their form in JSON.
+"""The exact numbers of a result, the verdicts that follow from them, and their form in JSON.
 
 `Result` adds drawing and saving to `Facts`. The two are apart so that the code for summaries and
 figures, which `Result` calls, can take `Facts` without an import circle.

@@ -60,8 +60,12 @@ def sweep(
         plot: Whether to draw the charts.
         progress: Called with the number of cells searched, and their total.
         sharing_progress: Called with the round of sharing, and the same two counts for it.
-        **options: As for `worst_case`. `agents`, `facilities`, `candidates`, `prediction`, `norm`
-            and each entry of `params` take several values. `jobs` defaults to every core.
+        params: Several values for each keyword of the mechanisms.
+        agents, facilities, candidates, prediction, norm: As for `worst_case`, with several values.
+        flat, candidates_at, prediction_at, space, domain: As for `worst_case`, with one value.
+        jobs: The number of processes. By default, one for each core.
+        search, budget, time_limit, pace: As for `worst_case`, for the search of each cell.
+        claim, optimum, maximise, call_timeout, skip_errors: As for `worst_case`.
 
     Returns:
         A `Sweep`, whose `rows()` are those of sweep.csv. A cell in which the mechanism fails

@@ -144,7 +144,7 @@ class Tuning(Shown):
         return chart(f"{self.mechanism} on {objective}, {sizes}", panels)
 
     def save(self, folder: PathLike, *, plot: bool = True) -> list[Path]:
-        """Write tune.json, the best candidate's result.json, and the figures."""
+        """Write tune.json, the best candidate's result.json, and with `plot` the figures."""
         target = user_path(folder)
         with replacing(target, tune_names(plot, isinstance(self.result, Theorem))):
             saved = [write_atomically(target / "tune.json", to_json_text(self.to_json()))]

@@ -50,10 +50,15 @@ def tune(
         districts: The number of districts. With "all", here or for `district_size`, each candidate
             is proved instead of searched, and its supremum is minimised.
         district_size: The number of agents in each.
-        progress: Called with the number of trials done, and a total that is one more than theirs.
-        **options: `trials` is the number of candidates to try, by default 60. `budget` is for each
-            candidate, and the best is attacked again with 20 times that. After `time_limit`, no new
-            candidate is started. The others are as for `worst_case`.
+        progress: Called with the number of trials done, and their total. That counts the last
+            look at the best as one more.
+        trials: The number of choices of the parameters to try. The default is 60.
+        budget: The calls for each choice, by default 1,000. The best gets 20 times that again.
+        time_limit: The seconds after which no new choice is tried.
+        sizes, agents, flat: The size in other forms, as for `worst_case`.
+        facilities, candidates, candidates_at, prediction, prediction_at, space, norm, domain:
+            The setting, as for `worst_case`.
+        search, seed, jobs, optimum, maximise, call_timeout, skip_errors: As for `worst_case`.
 
     Returns:
         A `Tuning`, with the best `params`, their `distortion` and `result`, and all `candidates`.

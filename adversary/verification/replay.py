@@ -1,4 +1,4 @@
-"""Computes the outcome of a stored instance again, and holds the file's figures against it.
+"""Computes the outcome of a stored instance again, and holds the file's numbers against it.
 
 The winner comes from running the mechanism, or from the file if the mechanism is not at hand. The
 costs and the optimum are always recomputed.
@@ -203,7 +203,7 @@ class Replay:
         if lottery == decision.lottery or (self.lost_order and lottery == _unordered(decision)):
             return decision  # so the costs are those of the order that the mechanism returns
         scale = magnitude(instance) or 1
-        pairs = zip(_figures(lottery, scale), _figures(decision.lottery, scale))
+        pairs = zip(_entries(lottery, scale), _entries(decision.lottery, scale))
         if len(lottery) == len(decision.lottery) and self.within_rounding(instance, pairs):
             skip(self.report, [key], "its last digits, which were rounded")
             return replace(
@@ -221,7 +221,7 @@ def checked_lottery(lottery: Lottery) -> Lottery:
     return tuple(sorted(lottery))
 
 
-def _figures(lottery: Lottery, scale: Number) -> list[Position]:
+def _entries(lottery: Lottery, scale: Number) -> list[Position]:
     """Its facilities and probabilities, the latter scaled so that one tolerance serves both."""
     return [x for z, chance in lottery for x in (*facilities_of(z), chance * scale)]
 

@@ -82,7 +82,7 @@ def _sizes(replay: Replay, result: Result, stated: object) -> None:
 
 
 def _setting(replay: Replay, result: Result, stated: Any) -> None:
-    """The figures were recomputed in this setting, so little of it is left to check."""
+    """The costs were recomputed in this setting, so little of it is left to check."""
     if "agents" in stated:
         replay.report.compare("setting.agents", stated["agents"], sum(result.sizes))
     if result.proved and not result.setting.is_papers:

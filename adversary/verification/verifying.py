@@ -57,7 +57,7 @@ def verify(
     objective: ObjectiveLike | None = None,
     **options: Unpack[VerifyOptions],
 ) -> Verification:
-    """Recompute every figure of a result, or of the results in a check.json or tune.json.
+    """Recompute every number of a result, or of the results in a check.json or tune.json.
 
     A built-in mechanism is run again. The user's code runs only if it is passed here as `mechanism`
     or `objective`, never because the file names it.
