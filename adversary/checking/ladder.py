@@ -6,12 +6,11 @@ docs/check.md lists the standard ladders.
 from collections.abc import Sequence
 
 from adversary.checking.sizes import Size, in_order
+from adversary.problem.options import Values
 from adversary.problem.values import DEFAULT_SIZE, parse_values, whole
 from mechanisms.calling.keywords import takes
 from mechanisms.errors import InputError, check_agents
 from mechanisms.mechanism import Mechanism
-
-_GivenSizes = int | str | Sequence[int] | None  # such as 4, "2,3" or "2..6"
 
 # Growth is judged on three or more sizes of one parity, so each of k and λ has both parities.
 _ODD_K, _EVEN_K = ((3, 3), (5, 3), (9, 3)), ((4, 4), (8, 4), (16, 4))
@@ -24,9 +23,9 @@ _SMALL = [(k, size) for k in range(1, 5) for size in range(1, 9)]
 
 def ladder_for(
     mechanism: Mechanism,
-    districts: _GivenSizes,
-    district_size: _GivenSizes,
-    agents: _GivenSizes = None,
+    districts: Values | None,
+    district_size: Values | None,
+    agents: Values | None = None,
 ) -> list[Size]:
     """The standard ladder, raised to the sizes that the mechanism needs, or the user's own."""
     setting, (p, q) = mechanism.setting, mechanism.smallest
@@ -58,7 +57,7 @@ def _flat_ladder(mechanism: Mechanism) -> list[int]:
     return [*range(least, least + 6), *(n for n in doublings if n >= least + 6)]
 
 
-def _sizes(name: str, given: _GivenSizes) -> list[int] | None:
+def _sizes(name: str, given: Values | None) -> list[int] | None:
     return None if given is None else [whole(name, n) for n in parse_values(name, given)]
 
 

@@ -62,6 +62,11 @@ class Sweep(Shown):
         if self.sharing_failure:
             yield self.sharing_failure
 
+    def _first_errors(self) -> Iterator[str]:
+        for status in filter(self.counts.get, ("failed", "invalid")):
+            if first := next((row for row in self.rows() if row["status"] == status), None):
+                yield f"first {status}: {first['error']}"
+
     def _parts(self) -> Parts:
         """The rows and the chart are read from the folder, which may have gone since."""
         yield Heading(headline(self.cells, self.counts, self.resumed, self.interrupted))
@@ -69,9 +74,7 @@ class Sweep(Shown):
         yield first_rows(self.rows())
         if next(islice(self.rows(), _MOST_ROWS, None), None):
             yield Note(f"These are the first {_MOST_ROWS} rows; rows() gives them all.")
-        for status in filter(self.counts.get, ("failed", "invalid")):
-            if first := next((row for row in self.rows() if row["status"] == status), None):
-                yield Note(f"first {status}: {first['error']}")
+        yield from map(Note, self._first_errors())
         if chart := next((path for path in self.files if path.suffix == ".png"), None):
             with contextlib.suppress(OSError):
                 yield Picture(chart.read_bytes(), "The worst distortion found in each cell")

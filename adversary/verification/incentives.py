@@ -8,10 +8,10 @@ from typing import Any
 from adversary.results.result_file import (
     Document,
     instance_from,
-    location_from,
     lottery_from,
     marks_from,
     number,
+    position_from,
 )
 from adversary.verification.proofs import check_trace
 from adversary.verification.replay import checked_lottery
@@ -20,7 +20,6 @@ from adversary.words.text import lottery_text
 from mechanisms.calling.decision import Decision
 from mechanisms.errors import check_agents
 from mechanisms.mechanism import Mechanism
-from mechanisms.points import Position, as_position
 from mechanisms.setting import Setting
 from mechanisms.two_step import TwoStep
 from searches.incentives.checker import check
@@ -128,7 +127,7 @@ class IncentiveVerifier:
         if not all(type(i) is int and i >= 0 for i in who):
             raise ValueError("the liar's district and number are not whole numbers from 0")
         districts, told = self._districts(lie), self._districts(lie)
-        said = self._position(lie["report"])
+        said = position_from(lie["report"], self.setting.geometry.dimension)
         truth, told[who[0]][who[1]] = districts[who[0]][who[1]], said
         marks = marks_from(lie, self.setting)
         if (self._districts(changed), marks_from(changed, self.setting)) != (told, marks):
@@ -164,13 +163,10 @@ class IncentiveVerifier:
         return list(map(len, districts))
 
     def _districts(self, scene: Document) -> Districts:
-        stored = scene["instance"]
+        stored, dimension = scene["instance"], self.setting.geometry.dimension
         if not all(isinstance(part, list) and part for part in (stored, *stored)):
             raise ValueError("an instance is a list of districts, each a list of positions")
-        return [list(map(self._position, district)) for district in stored]
-
-    def _position(self, stored: object) -> Position:
-        return as_position(location_from(stored, self.setting.geometry.dimension))
+        return [[position_from(x, dimension) for x in district] for district in stored]
 
     def _decision(self, scene: Document) -> Decision:
         lottery = checked_lottery(lottery_from(scene["winner"], self.setting))

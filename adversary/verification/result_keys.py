@@ -14,7 +14,7 @@ from adversary.problem.surd import parse_surd
 from adversary.result import Result
 from adversary.results.facts import format_for
 from adversary.results.outcome_json import cost_word
-from adversary.results.result_file import location_from, number, ratio
+from adversary.results.result_file import number, position_from, ratio
 from adversary.verification.limits import check_approached, check_family, check_limit
 from adversary.verification.proofs import check_proof
 from adversary.verification.replay import Replay
@@ -24,7 +24,6 @@ from adversary.words.text import approximate
 from mechanisms.calling.decision import FLOAT_TOLERANCE, representatives_of
 from mechanisms.digits import shown
 from mechanisms.instance import sizes_of
-from mechanisms.points import as_position
 from objectives.predictions import prediction_error
 from searches.region import Region
 
@@ -176,7 +175,7 @@ def _representatives(replay: Replay, result: Result, stated: object) -> None:
     if not isinstance(stated, list | None):
         raise ValueError("it is not a list")
     dimension, instance = result.setting.geometry.dimension, result.outcome.instance.without_marks
-    chosen = stated and [as_position(location_from(y, dimension)) for y in stated]
+    chosen = stated and [position_from(y, dimension) for y in stated]
     each_kind = result.kind_representatives
     actual = each_kind and [
         y for y, kind in zip(each_kind, instance.kinds) for _ in range(kind.copies)

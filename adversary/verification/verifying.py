@@ -16,7 +16,7 @@ from adversary.results.result_file import (
     Document,
     check_format,
     checked,
-    number,
+    domain_from,
     objective_setting_from,
     params_from,
     setting_from,
@@ -216,7 +216,7 @@ def _verify_incentives(
         raise ValueError("the file has no result that names its mechanism")
     setting, naming = setting_from(document), Verification()
     mechanism = _mechanism(first, given, naming, setting)  # the result's own check reports faults
-    domain = first["domain"] and (number(first["domain"][0]), number(first["domain"][1]))
+    domain = domain_from(first)
     with watching(call_timeout_for(given.call_timeout, sum(map(len, first["instance"])))):
         code = mechanism if naming.ok else None
         IncentiveVerifier(code, setting, domain, list(results.values()), report).check(document)

@@ -83,11 +83,8 @@ def _print_sweep(done: Sweep) -> None:
         print_table(first.rows, first.header)
         say("…\n" if done.cells > len(first.rows) else "")
     say(headline(done.cells, done.counts, done.resumed, False))
-    for remark in done._remarks():
+    for remark in (*done._remarks(), *done._first_errors()):
         say(remark)
-    for status in ("failed", "invalid"):
-        if status in done.counts:
-            say(f"first {status}: {next(r['error'] for r in done.rows() if r['status'] == status)}")
     if done.interrupted:
         say("Interrupted. The same command resumes.")
     print_saved([*done.files, done.folder / "witnesses"])
