@@ -1,7 +1,7 @@
 """`Result`, which `worst_case`, `evaluate` and `prove` return, and the ways to make one.
 
 Every new result is made by `result_for`, so none is reported without its second opinions. Its
-figures, summary and file are in `adversary/results/`.
+numbers, summary and file are in `adversary/results/`.
 """
 
 from collections import Counter
@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from adversary.files.folders import replacing, result_names
-from adversary.files.writing import PathLike, to_json_text, write_atomically
+from adversary.files.writing import PathLike, to_json_text, user_path, write_atomically
 from adversary.problem.bounds import bound_for
 from adversary.results.cost_curve import sample_costs
 from adversary.results.cost_surface import sample_surface
@@ -39,7 +39,7 @@ if TYPE_CHECKING:
 
 
 class Result(Facts, Shown):
-    """An instance with its exact figures. Unless `proved`, `distortion` is only a lower bound.
+    """An instance with its exact costs. Unless `proved`, `distortion` is only a lower bound.
 
     Attributes:
         distortion: A Fraction, or `math.inf` if it is unbounded.
@@ -69,7 +69,7 @@ class Result(Facts, Shown):
 
     def save(self, path: PathLike) -> Path:
         """Write a .json, .png, .pdf, .svg or .tex (TikZ) file. Any other path is a folder."""
-        target = Path(path)
+        target = user_path(path)
         suffix = target.suffix.lower()
         if suffix == ".json":
             return write_atomically(target, to_json_text(self.to_json()))

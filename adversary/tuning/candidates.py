@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from adversary.files.folders import replacing, tune_names
-from adversary.files.writing import PathLike, to_json_text, write_atomically
+from adversary.files.writing import PathLike, to_json_text, user_path, write_atomically
 from adversary.problem.settings import describe_problem
 from adversary.result import Result
 from adversary.theorems.theorem import Theorem
@@ -144,8 +144,8 @@ class Tuning(Shown):
         return chart(f"{self.mechanism} on {objective}, {sizes}", panels)
 
     def save(self, folder: PathLike, *, plot: bool = True) -> list[Path]:
-        """Write tune.json, the best candidate's result.json, and the figures."""
-        target = Path(folder)
+        """Write tune.json, the best candidate's result.json, and with `plot` the figures."""
+        target = user_path(folder)
         with replacing(target, tune_names(plot, isinstance(self.result, Theorem))):
             saved = [write_atomically(target / "tune.json", to_json_text(self.to_json()))]
             saved.append(self.result.save(target / "result.json"))
