@@ -7,7 +7,9 @@ one spot cost one parse, and an input that is too varied is refused before any o
 import functools
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from itertools import groupby
+from decimal import Decimal
+from itertools import chain, groupby
+from numbers import Real
 from operator import itemgetter
 from typing import Generic, NamedTuple, TypeAlias, TypeVar
 
@@ -115,15 +117,21 @@ def from_kinds(kinds: Sequence[Kind]) -> Instance:
 
 
 def _comparable(agents: Iterable[object], dimension: int) -> list[object]:
-    """Points as tuples, which unlike arrays and lists can be compared and looked up."""
-    given = list(agents)
-    types = set(map(type, given))
-    if dimension == 1 and all(issubclass(t, str) or not issubclass(t, Iterable) for t in types):
-        return given
-    return [
-        x if type(x) is tuple and len(x) == dimension > 1 else tuple(coordinates_in(x, dimension))
-        for x in given
-    ]
+    """The agents, with points as tuples, which unlike arrays and lists can be compared.
+
+    What is neither a number nor text is refused first. `True` would be grouped with a 1 before it.
+    """
+    given = numbers = list(agents)
+    if dimension > 1:
+        points = [
+            x if type(x) is tuple and len(x) == dimension else tuple(coordinates_in(x, dimension))
+            for x in given
+        ]
+        given, numbers = list(points), list(chain.from_iterable(points))
+    for kind in dict.fromkeys(map(type, numbers)):
+        if kind is bool or not issubclass(kind, (str, Decimal, Real)):
+            read_position(next(x for x in numbers if type(x) is kind), 1)  # raises the error
+    return given
 
 
 def _raw_kinds(

@@ -1,11 +1,13 @@
 from fractions import Fraction as F
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from adversary import InputError
+from adversary.problem.settings import read_setting
 from adversary.reading.sources import read_instance
 from mechanisms.instance import compress, describe, expand
 
@@ -133,3 +135,19 @@ def test_any_text_is_read_or_refused_cleanly(tmp_path_factory, text):
     except InputError:
         return
     assert districts and all(districts)
+
+
+@pytest.mark.parametrize(
+    ("given", "space", "message"),
+    [
+        ([[1, True]], "line", "district 1: True is not a number"),
+        ("[[1], [True]]", "line", "district 2: True is not a number"),
+        ([[0, np.False_]], "line", "False_? is not a number"),
+        ([[0], [1], [2, pd.NA, 3]], "line", "district 3: <NA> is not a number"),
+        ({"district": [1, 1], "position": [1, True], "count": [1, 1]}, "line", "True is not a"),
+        ([[(1, 0), (2, 0), (True, 0)]], "plane", "district 1: True is not a number"),
+    ],
+)
+def test_what_is_no_number_is_refused_whatever_stands_before_it(given, space, message):
+    with pytest.raises(InputError, match=message):
+        read_instance(given, read_setting({"space": space}))
