@@ -65,13 +65,13 @@ def from_lists(districts: object, dimension: int = 1) -> Instance:
             raise Located(f"district {number} has no agents")
     check_agents(sum(map(len, lists)))
     kinds, number = [], 1
-    try:
-        for kind in _raw_kinds(lists):
+    for kind in _raw_kinds(lists):
+        try:
             kinds.append(kind.parsed(parse))
-            number += kind.copies
-    except (InputError, TypeError, ValueError) as error:
-        problem = error if isinstance(error, InputError) else "a position is not a number"
-        raise Located(f"district {number}: {problem}") from None
+        except (InputError, TypeError, ValueError) as error:
+            problem = error if isinstance(error, InputError) else "a position is not a number"
+            raise Located(f"district {number}: {problem}") from None
+        number += kind.copies
     return from_kinds(kinds)
 
 

@@ -151,3 +151,8 @@ def test_any_text_is_read_or_refused_cleanly(tmp_path_factory, text):
 def test_what_is_no_number_is_refused_whatever_stands_before_it(given, space, message):
     with pytest.raises(InputError, match=message):
         read_instance(given, read_setting({"space": space}))
+
+
+def test_too_many_positions_are_blamed_on_no_one_district():
+    with pytest.raises(InputError, match=r"^more than 200,000 positions"):
+        read_instance([[0], [0, 1] * 100_000])
