@@ -23,7 +23,7 @@ from adversary.plots.drawing import markers
 from adversary.plots.drawing.canvas import Canvas
 from adversary.plots.instance import plot_of, tikz_picture
 from adversary.plots.layout.pages import draw_diagram
-from adversary.plots.style import INK, RED, WIDTH
+from adversary.plots.style import BLUE, INK, RED, WIDTH
 from mechanisms.instance import instance_of
 from mechanisms.setting import PAPER
 from objectives.standard import OBJECTIVES
@@ -228,3 +228,12 @@ def test_the_cost_curve_of_a_crowd_is_the_exact_cost(name):
     result = adversary.evaluate(districts, "median-of-medians", name)
     for z, cost in result.cost_curve()[::12]:
         assert cost == pytest.approx(OBJECTIVES[name].cost(result.outcome.instance, F(z)))
+
+
+@pytest.mark.parametrize("origin", [0, 10**20])
+def test_the_dotted_lines_are_at_the_costs_however_far_out_the_agents_stand(origin):
+    result = adversary.evaluate([[origin, origin + 1], [origin + 1] * 2], "median-of-medians")
+    canvas = plot_of(result).canvas(WIDTH)
+    ticks = {label.text: label.y for label in canvas.labels if label.align == "right"}
+    levels = {o.pen.colour: o.points[0][1] for o in canvas.outlines if o.pen.dash == (0.7, 1.2)}
+    assert levels == {RED: ticks["3"], BLUE: ticks["1"]}

@@ -18,6 +18,7 @@ from adversary.words.text import brief
 from mechanisms.calling.answers import Lottery
 from mechanisms.geometries.geometry import Geometry
 from mechanisms.instance import Instance
+from mechanisms.numbers import to_float
 from mechanisms.points import (
     Location,
     Number,
@@ -57,6 +58,8 @@ class Diagram:
     surface: Surface | None = None
     family: Family | None = None
     rounded: bool = False  # its coordinates were rounded to decimals
+    cost: float = 0  # of the lottery; this and the next are needed only with a curve
+    optimal_cost: float = 0
 
     @cached_property
     def view(self) -> View:
@@ -165,6 +168,8 @@ def diagram_of(result: Facts, rounded: bool = False) -> Diagram:
         surface=result.cost_surface(),
         family=result.family,
         rounded=rounded,
+        cost=to_float(outcome.cost),
+        optimal_cost=to_float(outcome.optimal_cost),
     )
 
 

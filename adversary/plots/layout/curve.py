@@ -39,20 +39,22 @@ def draw_curve(
     canvas.write(Label(box.left - 0.08, box.top + 0.02, diagram.cost_word, "right"))
     draw_vertical_axis(canvas, box, [(up(v), round_text(v)) for v in round_values(0, top, 5)])
     few = len(candidates) <= _MOST_MARKED
-    # Where a vertical line shows the position already, a horizontal one shows its cost.
-    for marker, positions, as_level in (
-        (markers.CANDIDATE.sized(0.115 if few else 0.04), candidates, False),
-        (markers.OPTIMUM.sized(0.12), optima, diagram.has_verticals),
-        (markers.WINNER.sized(0.055), winners, diagram.has_verticals and not diagram.random),
+    # Where a vertical line shows the position already, a horizontal one shows its cost. That is
+    # not read off the curve, whose positions are floats and may not tell the two answers apart.
+    verticals, certain = diagram.has_verticals, not diagram.random
+    for marker, positions, level in (
+        (markers.CANDIDATE.sized(0.115 if few else 0.04), candidates, None),
+        (markers.OPTIMUM.sized(0.12), optima, diagram.optimal_cost if verticals else None),
+        (markers.WINNER.sized(0.055), winners, diagram.cost if verticals and certain else None),
     ):
         for z in positions:
-            if (cost := costs.get(float(z), 2 * top)) > top:
+            if (cost := costs.get(float(z), 2 * top) if level is None else level) > top:
                 continue
-            if as_level:
+            if level is None:
+                marker.draw(canvas, (across(z), up(cost)))
+            else:
                 dotted = Pen(marker.pen.colour, 0.7, (0.7, 1.2))
                 canvas.line(dotted, (box.left, up(cost)), (box.right, up(cost)))
-            else:
-                marker.draw(canvas, (across(z), up(cost)))
     for z in candidates if few else ():
         if float(z) in costs:
             cost = costs[float(z)]
@@ -65,8 +67,9 @@ def _top_cost(diagram: Diagram, costs: dict[float, float], answers: Sequence[Fra
     A far candidate, prediction or agent of a family would flatten the part that matters, so the
     curve is cut off. In the paper's setting it is otherwise shown whole.
     """
-    highest = max(costs.values(), default=0)
-    dearest = max([costs.get(float(z), 0) for z in answers], default=0)
+    known = [cost for cost in (diagram.cost, diagram.optimal_cost) if cost < 1e300]
+    highest = max([*costs.values(), *known], default=0)
+    dearest = max([*(costs.get(float(z), 0) for z in answers), *known], default=0)
     if dearest and (diagram.family or not diagram.setting.is_papers):
         highest = min(highest, 4 * dearest)
     return 1.2 * highest or 1
