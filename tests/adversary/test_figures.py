@@ -237,3 +237,9 @@ def test_the_dotted_lines_are_at_the_costs_however_far_out_the_agents_stand(orig
     ticks = {label.text: label.y for label in canvas.labels if label.align == "right"}
     levels = {o.pen.colour: o.points[0][1] for o in canvas.outlines if o.pen.dash == (0.7, 1.2)}
     assert levels == {RED: ticks["3"], BLUE: ticks["1"]}
+
+
+def test_a_magnified_crowd_names_the_optimum_on_its_axis():
+    clusters = [*((F(i, 100), 1) for i in range(101)), (F(100), 1)]
+    diagram = Diagram(PAPER, instance_of([(1, clusters)]), ((F(1), F(1)),), F(50))
+    assert {"0", "1", "50", "100"} <= {label.text for label in drawn_alone(diagram).labels}

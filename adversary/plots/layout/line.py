@@ -97,7 +97,7 @@ class _LineView:
         elif len(diagram.sites) <= MOST_ROW_DOTS:
             positions = [*diagram.answers, *knots, *sorted(diagram.sites)]
         elif diagram.scale.magnified:
-            positions = list(knots)
+            positions = [*knots, *diagram.answers]
         else:
             numbers = round_numbers(knots[0], knots[-1] - knots[0])
             return [(self.across(x), as_decimal(x, 18)) for x in numbers]
