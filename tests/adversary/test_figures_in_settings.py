@@ -256,3 +256,10 @@ def test_a_label_does_not_sit_by_a_neighbouring_point():
     places = {label.text: label[:2] for label in canvas.labels}
     for text, own in {"(3/2, 0)": winner, "×1 at (1, 0)": first, "×1 at (2, 0)": second}.items():
         assert min(winner, first, second, key=lambda xy: math.dist(xy, places[text])) == own
+
+
+def test_a_marker_at_the_start_of_the_circles_curve_covers_no_cost():
+    canvas = plot_of(result([[0, 0, F(1, 2)]], {F(1, 2): F(1)}, geometry=Circle())).canvas(7)
+    diamonds = [outline for outline in canvas.outlines if outline.pen == markers.OPTIMUM.pen]
+    [cost] = [label for label in canvas.labels if label.text == "0.5"]
+    assert cost.box.right < min(x for x, _ in diamonds[-1].points)

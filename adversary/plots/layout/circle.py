@@ -64,12 +64,13 @@ def draw_circle(canvas: Canvas, diagram: Diagram, left: float, right: float, top
     bottom = box.bottom
     if diagram.curve:
         under = Box(left + MARGIN, bottom + 0.05, right - 0.4, bottom + 0.05 + CURVE_HEIGHT)
-        width = under.right - under.left
+        start = under.left + 0.15  # so that a marker at 0 keeps clear of the costs on the axis
+        width = under.right - start
         closed = replace(diagram, curve=[*diagram.curve, *_at_the_end(diagram, low, high)])
-        draw_curve(canvas, closed, under, lambda x: under.left + width * turn_of(x))
-        ticks = [(under.left + width * turn, text) for turn, text in quarters]
+        draw_curve(canvas, closed, under, lambda x: start + width * turn_of(x))
+        ticks = [(start + width * turn, text) for turn, text in quarters]
         bottom = draw_axis(canvas, under.left, under.right, under.bottom, ticks)
-        canvas.write_first([Label(under.left - 0.25, under.bottom + 0.14, "position", "right")])
+        canvas.write_first([Label(under.left - 0.08, under.bottom + 0.14, "position", "right")])
     return write_notes(canvas, notes, left, right, bottom)
 
 
