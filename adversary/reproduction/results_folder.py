@@ -17,7 +17,10 @@ from adversary.result import result_from
 def write_results(
     folder: Path, rerun: bool, jobs: int, progress: Callable[[int, int], None] | None
 ) -> tuple[Results, list[Path]]:
-    """The results of one size, and the files made. Without `rerun`, the saved JSON is used."""
+    """Returns the results by file name, without the proofs for all sizes, and the files written.
+
+    Without `rerun`, nothing is searched or proved, and the saved JSON is used.
+    """
     if rerun:
         run_and_save(PAPER_EXPERIMENTS, folder, jobs, progress)
         run_and_save(SETTING_EXPERIMENTS, folder, jobs)

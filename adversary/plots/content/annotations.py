@@ -62,10 +62,9 @@ def crowd_note(name: str, crowd: Sequence[Annotation]) -> str:
     """What stands on each point of a crowd. Neighbours that are alike are listed together."""
     parts = []
     ordered = sorted(crowd, key=lambda annotation: annotation.position)
-    for said, alike in groupby(ordered, lambda r: (r.agents, r.roles, r.represents, r.chance)):
-        places = [
-            annotation.where.replace(" ", "") for annotation in alike
-        ]  # so that no line ends in one
+    for said, alike in groupby(ordered, lambda a: (a.agents, a.roles, a.represents, a.chance)):
+        # Without spaces, a point is never broken across two lines.
+        places = [annotation.where.replace(" ", "") for annotation in alike]
         each = "each of " * (len(places) > 1)
         parts.append(f"{', '.join(filter(None, said)) or 'an agent'} at {each}{', '.join(places)}")
     return f"{name}: {'; '.join(parts)}"

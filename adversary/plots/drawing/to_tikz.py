@@ -9,11 +9,11 @@ _ANCHORS = {"left": "base west", "center": "base", "right": "base east"}
 
 
 def tikz_of(canvas: Canvas) -> str:
-    used = {colour for s in canvas.outlines for colour in (s.pen.colour, s.pen.fill) if colour}
+    used = {colour for o in canvas.outlines for colour in (o.pen.colour, o.pen.fill) if colour}
     used |= {label.colour for label in canvas.labels}
     lines = [rf"\definecolor{{{_name(c)}}}{{HTML}}{{{c[1:].upper()}}}" for c in sorted(used)]
     lines.append(rf"\useasboundingbox (0,0) rectangle {_at((canvas.width, canvas.height))};")
-    lines += [*map(_shape, canvas.outlines), *map(_label, canvas.labels)]
+    lines += [*map(_outline, canvas.outlines), *map(_label, canvas.labels)]
     options = f"x={_SHRINK}in, y=-{_SHRINK}in, inner sep=0.5pt, line join=round"
     head = [r"% needs \usepackage{tikz}", rf"\begin{{tikzpicture}}[{options}]"]
     return "\n".join([*head, *(f"  {text}" for text in lines), r"\end{tikzpicture}", ""])
@@ -36,7 +36,7 @@ def _style(pen: Pen) -> str:
     return ", ".join(options)
 
 
-def _shape(outline: Outline) -> str:
+def _outline(outline: Outline) -> str:
     path = " -- ".join([*map(_at, outline.points), *["cycle"] * outline.closed])
     circle = f" circle ({_SHRINK * outline.radius:.3f}in)" if outline.radius else ""
     return rf"\path[{_style(outline.pen)}] {path}{circle};"

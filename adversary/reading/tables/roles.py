@@ -172,9 +172,8 @@ def _index_as_position(
         counted = bool(columns_matching(names, COUNT))
     elif are_shares(names[rest[0]], columns[rest[0]]):
         counted = True
-    elif rest == columns_matching(
-        names, f"{WEIGHT}|{DEMAND}|0"
-    ):  # these may be the positions themselves
+    elif rest == columns_matching(names, f"{WEIGHT}|{DEMAND}|0"):
+        # Such a column may also hold the positions themselves.
         numbers_rows = dimension == 1 and are_counts(columns[levels[-1]])
         counted = holds_counts(columns[rest[0]]) and not numbers_rows
     else:
