@@ -130,7 +130,10 @@ def _comparable(agents: Iterable[object], dimension: int) -> list[object]:
         given, numbers = list(points), list(chain.from_iterable(points))
     for kind in dict.fromkeys(map(type, numbers)):
         if kind is bool or not issubclass(kind, (str, Decimal, Real)):
-            read_position(next(x for x in numbers if type(x) is kind), 1)  # raises the error
+            wrong = next(x for x in numbers if type(x) is kind)
+            if dimension == 1:
+                coordinates_in(wrong, dimension)  # a point gets an error of its own
+            raise InputError(f"{wrong!r:.40} is not a number")
     return given
 
 

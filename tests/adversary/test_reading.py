@@ -146,6 +146,7 @@ def test_any_text_is_read_or_refused_cleanly(tmp_path_factory, text):
         ([[0], [1], [2, pd.NA, 3]], "line", "district 3: <NA> is not a number"),
         ({"district": [1, 1], "position": [1, True], "count": [1, 1]}, "line", "True is not a"),
         ([[(1, 0), (2, 0), (True, 0)]], "plane", "district 1: True is not a number"),
+        ([[(0, 0), (1, [1])]], "plane", r"\[1\] is not a number$"),
     ],
 )
 def test_what_is_no_number_is_refused_whatever_stands_before_it(given, space, message):
