@@ -24,8 +24,6 @@ from mechanisms.opinions.opinion import CALLS as OPINION_CALLS
 from mechanisms.points import each, extent
 from objectives.outcome import Ratio
 from searches.moves.explaining import ClimbStep, ascend
-from searches.parts import Part, PartReport, do_part
-from searches.parts import Progress as Progress
 from searches.probing import probe_afresh, probe_at, unassuming
 from searches.region import Region
 from searches.schedule import SEARCHES, SLOW_CALL, Allowance, further_rounds, leading_search, rounds
@@ -35,6 +33,8 @@ from searches.settling import Settling, settling_of
 from searches.shares import Shares
 from searches.snapping import snap
 from searches.starts import RAW_LIMIT, random_instance, scattered
+from searches.subsearches import Part, PartReport, do_part
+from searches.subsearches import Progress as Progress
 from searches.witness.failures import shrink_failure
 from searches.witness.finishing import Witness, finish, vouch
 
