@@ -19,8 +19,8 @@ from adversary.results.facts import Facts
 from adversary.results.opinions import opinion_on, with_opinions
 from adversary.results.result_file import Document, facts_from
 from adversary.results.rounded import rounded_document
-from adversary.results.summary import result_parts
-from adversary.words.page import Parts, Picture, Shown
+from adversary.results.summary import result_elements
+from adversary.words.page import Elements, Picture, Shown
 from adversary.words.text import with_decimal
 from mechanisms.calling.decision import representatives_of
 from mechanisms.calling.keywords import takes
@@ -93,14 +93,14 @@ class Result(Facts, Shown):
 
         return save_figures(self, folder, jobs)
 
-    def _summary(self) -> Parts:
-        return result_parts(self)
+    def _summary(self) -> Elements:
+        return result_elements(self)
 
     def __repr__(self) -> str:
         return f"<Result: {self.title}: distortion {with_decimal(self.distortion)} {self.status}>"
 
-    def _parts(self) -> Parts:
-        yield from result_parts(self, in_python=True)
+    def _elements(self) -> Elements:
+        yield from result_elements(self, in_python=True)
         yield Picture.of(self.plot(), "The instance, its cost curve and its distortion")
 
 

@@ -1,8 +1,8 @@
 """Runs one search, or all three on one budget, from the first probe to the finished witness.
 
-The budget is spent in rounds. A round is a few parts, each with its own seed and budget, and the
-state that earlier rounds left. Parts do not see each other, and are merged in a fixed order, so the
-result does not depend on how many processes ran them.
+The budget is spent in rounds. A round is a few subsearches, each with its own seed and budget, and
+the state that earlier rounds left. They do not see each other, and are merged in a fixed order, so
+the result does not depend on how many processes ran them.
 """
 
 import contextlib
@@ -33,8 +33,8 @@ from searches.settling import Settling, settling_of
 from searches.shares import Shares
 from searches.snapping import snap
 from searches.starts import RAW_LIMIT, random_instance, scattered
-from searches.subsearches import Part, PartReport, do_part
 from searches.subsearches import Progress as Progress
+from searches.subsearches import Subsearch, SubsearchReport, do_subsearch
 from searches.witness.failures import shrink_failure
 from searches.witness.finishing import Witness, finish, vouch
 
@@ -141,13 +141,13 @@ class _Driver:
     def _search(self, schedule: Iterator[list[Allowance]]) -> bool:
         """Do these rounds, and say whether there was any."""
         run, before = self.run, self.rounds
-        work = partial(do_part, self.problem, self.plan.call_timeout, None)
+        work = partial(do_subsearch, self.problem, self.plan.call_timeout, None)
         with Workers(work, self.plan.jobs) as workers:
             for allowances in schedule:
                 if run.state.value == math.inf or time.monotonic() > self.deadline:
                     break
                 run.witness = None
-                self._do_round(self._parts(allowances), workers)
+                self._do_round(self._subsearches(allowances), workers)
                 self.rounds += 1
         if time.monotonic() > self.deadline:
             run.ended_by = "time"
@@ -248,10 +248,10 @@ class _Driver:
             with self._stage("moves", upto, self.deadline) as scorer:
                 ascend(scorer, rng, starts[0], run.path)
 
-    def _parts(self, allowances: list[Allowance]) -> list[Part]:
+    def _subsearches(self, allowances: list[Allowance]) -> list[Subsearch]:
         run = self.run
         return [
-            Part(
+            Subsearch(
                 allowance,
                 f"{self.plan.seed}/{self.rounds}/{i}",
                 unassuming(run.region) if allowance.unassuming else run.region,
@@ -261,30 +261,34 @@ class _Driver:
             for i, allowance in enumerate(allowances)
         ]
 
-    def _do_round(self, parts: list[Part], workers: Workers[Part, PartReport]) -> None:
+    def _do_round(
+        self, subsearches: list[Subsearch], workers: Workers[Subsearch, SubsearchReport]
+    ) -> None:
         run, before = self.run, self.run.state.value
         if self.plan.jobs == 1:
-            work = partial(do_part, self.problem, self.plan.call_timeout, self._report)
-            found = [self._absorb(work(part)) for part in parts]
+            work = partial(do_subsearch, self.problem, self.plan.call_timeout, self._report)
+            found = [self._absorb(work(subsearch)) for subsearch in subsearches]
         else:
-            done: dict[str, PartReport | Exception] = {}
+            done: dict[str, SubsearchReport | Exception] = {}
             try:
-                done.update((part.seed, report) for part, report in workers.run(parts))
+                done.update(
+                    (subsearch.seed, report) for subsearch, report in workers.run(subsearches)
+                )
             except KeyboardInterrupt:
-                done.update((part.seed, report) for part, report in workers.interrupt())
+                done.update((subsearch.seed, report) for subsearch, report in workers.interrupt())
                 for report in done.values():
-                    if isinstance(report, PartReport):
+                    if isinstance(report, SubsearchReport):
                         run.state.absorb(report.state)
                 raise
-            found = [self._absorb(done[part.seed]) for part in parts]
-        self.shares.learn(before, [(p.allowance.credited, k) for p, k in zip(parts, found)])
+            found = [self._absorb(done[subsearch.seed]) for subsearch in subsearches]
+        self.shares.learn(before, [(p.allowance.credited, k) for p, k in zip(subsearches, found)])
         leader = run.state.elite[0] if run.state.elite else None
         if leader and leader.value > self.probed and run.state.calls + 30 < self.searchable:
             self.probed = leader.value * 1.001
             with self._stage("probes", self.searchable, self.deadline) as scorer:
-                probe_at(scorer, Random(parts[0].seed), leader.instance)
+                probe_at(scorer, Random(subsearches[0].seed), leader.instance)
 
-    def _absorb(self, report: PartReport | Exception) -> SearchState:
+    def _absorb(self, report: SubsearchReport | Exception) -> SearchState:
         if isinstance(report, Exception):
             raise report
         self.run.state.absorb(report.state)

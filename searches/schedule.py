@@ -1,7 +1,7 @@
-"""The table of search methods, and how a budget is divided into rounds and their parts.
+"""The table of search methods, and how a budget is divided into rounds and their subsearches.
 
-Nothing here calls the mechanism. `rounds` yields what each part of the next round may spend, and
-`portfolio.py` runs them. The `moves` method has three lanes: plain climbs, the search of one
+Nothing here calls the mechanism. `rounds` yields what each subsearch of the next round may spend,
+and `portfolio.py` runs them. The `moves` method has three lanes: plain climbs, the search of one
 district, and walks at two scales. `shares.py` weighs those against each other.
 """
 
@@ -46,7 +46,7 @@ _PLAIN_SHARE = 0.33  # of the budget: if it shows a plain rule, no more goes to 
 
 
 class Allowance(NamedTuple):
-    """One part of a round. An `unassuming` part searches shift, scale and order regardless.
+    """What one subsearch may spend. An `unassuming` one tries shift, scale and order regardless.
 
     The `moves` search has several lanes, and some of those search a `poorer` setting.
     """
@@ -67,13 +67,15 @@ def leading_search(search: str) -> str:
     return "moves" if search == "auto" else search
 
 
-def _even_parts(search: str, calls: int) -> list[Allowance]:
-    parts = min(16, max(2, calls // 2_400)) if calls >= 1_000 else 1
-    return [Allowance(search, calls // parts, lane="climbs" * (search == "moves"))] * parts
+def _even_subsearches(search: str, calls: int) -> list[Allowance]:
+    subsearches = min(16, max(2, calls // 2_400)) if calls >= 1_000 else 1
+    return [
+        Allowance(search, calls // subsearches, lane="climbs" * (search == "moves"))
+    ] * subsearches
 
 
 def _lanes(calls: int, shares: Shares, due: float) -> list[Allowance]:
-    """The parts of `moves` in a round, of which up to `due` calls go beyond the plain climbs."""
+    """A round's subsearches of `moves`, of which up to `due` calls go beyond the plain climbs."""
     weights = shares.weights()
     climbs = "climbs", None
     others = sum(weights.values()) - weights[climbs]
@@ -82,13 +84,13 @@ def _lanes(calls: int, shares: Shares, due: float) -> list[Allowance]:
     for lane, share in granted.items():
         granted[lane] *= share >= _SHORTEST_LANE * (3 if lane[0] == "district" else 1)
     if not any(granted.values()):
-        return _even_parts("moves", calls)
+        return _even_subsearches("moves", calls)
     granted[climbs] = calls - sum(granted.values())
-    parts = []
+    subsearches = []
     for lane in weights:
         count = min(8, max(1, granted[lane] // 2_400)) * bool(granted[lane])
-        parts += [Allowance("moves", granted[lane] // max(1, count), False, *lane)] * count
-    return parts
+        subsearches += [Allowance("moves", granted[lane] // max(1, count), False, *lane)] * count
+    return subsearches
 
 
 def _one_turn(search: str, pace: str, total: int) -> int:
@@ -100,10 +102,10 @@ def _one_turn(search: str, pace: str, total: int) -> int:
 def rounds(
     search: str, pace: str, total: int, state: SearchState, shares: Shares
 ) -> Generator[list[Allowance], None, None]:
-    """The parts of each round, given the `state` and `shares` as the earlier ones left them.
+    """The subsearches of each round, given the `state` and `shares` as the earlier ones left them.
 
     Early rounds are short, so that every search has had its turn when a time limit strikes. Later
-    ones are longer and have more parts, for more processes.
+    ones are longer and have more subsearches, for more processes.
     """
     first_size = min(_ROUND, total // max(1, min(4, total // 1500)))
     granted = dict.fromkeys(SHARES[pace] if search == "auto" else (), 0)
@@ -120,14 +122,18 @@ def rounds(
             turns[name] = calls
         start = state.calls
         first = max(0, min(_CLIMBS_FIRST, int(0.6 * total)) - start) * shares.simple
-        parts = _round(search, budget, turns, state, shares, first)
-        in_district = sum(part.calls for part in parts if part.credited == ("district", None))
+        subsearches = _round(search, budget, turns, state, shares, first)
+        in_district = sum(
+            subsearch.calls for subsearch in subsearches if subsearch.credited == ("district", None)
+        )
         if state.district_state.plain and single >= _PLAIN_SHARE * whole:
             total -= in_district
-            parts = [part for part in parts if part.credited != ("district", None)]
+            subsearches = [
+                subsearch for subsearch in subsearches if subsearch.credited != ("district", None)
+            ]
         else:
             single += in_district
-        yield parts
+        yield subsearches
         before += budget
         if before >= total and (state.calls - start < budget // 2 or before > 1.3 * total):
             return  # it keeps meeting instances that it has seen
@@ -145,14 +151,18 @@ def further_rounds(
         total -= budget - (state.calls - start)
 
 
-def _half_afresh(parts: list[Allowance]) -> list[Allowance]:
+def _half_afresh(subsearches: list[Allowance]) -> list[Allowance]:
     """Half of the two-scale calls as one new search, which can confirm what no one climb finds."""
-    crowds = [part for part in parts if part.credited == ("crowds", None) and not part.unassuming]
-    half = sum(part.calls for part in crowds) // 2
+    crowds = [
+        subsearch
+        for subsearch in subsearches
+        if subsearch.credited == ("crowds", None) and not subsearch.unassuming
+    ]
+    half = sum(subsearch.calls for subsearch in crowds) // 2
     if half < _ROUND // 4:
-        return parts
+        return subsearches
     halves = [crowds[0]._replace(calls=half, afresh=afresh) for afresh in (False, True)]
-    return halves + [part for part in parts if part not in crowds]
+    return halves + [subsearch for subsearch in subsearches if subsearch not in crowds]
 
 
 def _round(
@@ -164,20 +174,22 @@ def _round(
     climbs_first: int,
 ) -> list[Allowance]:
     """`turns` are the calls that are due to DE and Optuna, before any that they have earned."""
-    parts, leading = [], leading_search(search)
+    subsearches, leading = [], leading_search(search)
     for name, due in turns.items():
         calls = int(due * shares.boost((name, None)) ** 1.5)
         if name == "de" and state.on_a_curve:
             calls = max(calls, int(_ON_A_CURVE * budget))
         if calls:
-            parts.append(
+            subsearches.append(
                 Allowance(name, min(calls, budget // 2 if due == calls else budget * 2 // 5))
             )
     if budget >= 1_000:
-        parts.append(
-            _even_parts(leading, budget // 16)[0]._replace(calls=budget // 16, unassuming=True)
+        subsearches.append(
+            _even_subsearches(leading, budget // 16)[0]._replace(
+                calls=budget // 16, unassuming=True
+            )
         )
-    rest = budget - sum(part.calls for part in parts)
+    rest = budget - sum(subsearch.calls for subsearch in subsearches)
     if leading != "moves":
-        return _even_parts(leading, rest) + parts
-    return _lanes(rest, shares, max(0, rest - climbs_first)) + parts
+        return _even_subsearches(leading, rest) + subsearches
+    return _lanes(rest, shares, max(0, rest - climbs_first)) + subsearches

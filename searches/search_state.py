@@ -1,7 +1,7 @@
 """What a search has learnt so far: its best instance, other good ones, and how it came by them.
 
-Each part of a round starts from a copy (`inherit`), perhaps in another process, and the driver adds
-the parts' states up again in a fixed order (`absorb`). Nothing else passes between them.
+Each subsearch starts from a copy (`inherit`), perhaps in another process, and portfolio.py adds
+their states up again in a fixed order (`absorb`). Nothing else passes between them.
 """
 
 from dataclasses import dataclass, field
@@ -114,7 +114,7 @@ class SearchState:
             self.simplest = trial
 
     def inherit(self) -> "SearchState":
-        """A copy for a further part of the search, with its counts at zero."""
+        """A copy for a further subsearch, with its counts at zero."""
         return SearchState(
             self.best,
             self.found_by,
@@ -126,36 +126,38 @@ class SearchState:
             poorer=dict(self.poorer),
         )
 
-    def absorb(self, part: "SearchState") -> None:
-        """Add what a part has learnt, as if its calls came after all those so far."""
-        self.records += [r.after(self.calls) for r in part.records if r.value > self.value]
+    def absorb(self, subsearch: "SearchState") -> None:
+        """Add what a subsearch has learnt, as if its calls came after all those so far."""
+        self.records += [r.after(self.calls) for r in subsearch.records if r.value > self.value]
         own = {r.search: r.value for r in self.own_records}
         self.own_records += [
-            r.after(self.calls) for r in part.own_records if r.value > own.get(r.search, 0) * BETTER
+            r.after(self.calls)
+            for r in subsearch.own_records
+            if r.value > own.get(r.search, 0) * BETTER
         ]
-        self.leaders += filter(self.is_beaten_by, part.leaders)
-        self.early_answers += part.early_answers
-        self.climb_ends += part.climb_ends
-        self.noisy |= part.noisy
-        self.district_state.absorb(part.district_state)
-        for setting, found in part.poorer.items():
+        self.leaders += filter(self.is_beaten_by, subsearch.leaders)
+        self.early_answers += subsearch.early_answers
+        self.climb_ends += subsearch.climb_ends
+        self.noisy |= subsearch.noisy
+        self.district_state.absorb(subsearch.district_state)
+        for setting, found in subsearch.poorer.items():
             known = self.poorer.get(setting, SearchState()).inherit()
             known.absorb(found)
             self.poorer[setting] = known.inherit()
-        if part.best and self.is_beaten_by(part.best):
-            self.best, self.value = part.best, part.value
-            self.found_by, self.simplest = part.found_by, None
-        if part.simplest and part.simplest.value * BETTER >= self.value:
-            self.note_tie(part.simplest)
-        for niche, trial in part.niches.items():
+        if subsearch.best and self.is_beaten_by(subsearch.best):
+            self.best, self.value = subsearch.best, subsearch.value
+            self.found_by, self.simplest = subsearch.found_by, None
+        if subsearch.simplest and subsearch.simplest.value * BETTER >= self.value:
+            self.note_tie(subsearch.simplest)
+        for niche, trial in subsearch.niches.items():
             self.keep_in(niche, trial)
-        for trial in part.elite:
+        for trial in subsearch.elite:
             self.keep(trial)
-        for search, calls in part.spent.items():
+        for search, calls in subsearch.spent.items():
             self.spent[search] = self.spent.get(search, 0) + calls
-        self.calls += part.calls
-        self.errors += part.errors
-        self.first_error = self.first_error or part.first_error
+        self.calls += subsearch.calls
+        self.errors += subsearch.errors
+        self.first_error = self.first_error or subsearch.first_error
 
 
 def _value_of(best: Outcome | None) -> float:

@@ -54,12 +54,12 @@ class Shares:
     def weights(self) -> dict[Lane, float]:
         return {lane: weight * self.boost(lane) for lane, weight in self.base.items()}
 
-    def learn(self, before: float, parts: Sequence[tuple[Lane, SearchState]]) -> None:
+    def learn(self, before: float, subsearches: Sequence[tuple[Lane, SearchState]]) -> None:
         """Credit each lane with its share of a round's rise. Older credit halves."""
-        best = max([before, *(found.value for _, found in parts)])
+        best = max([before, *(found.value for _, found in subsearches)])
         self.credit = {lane: credit / 2 for lane, credit in self.credit.items()}
-        for lane, found in parts:
-            gain = max(0.0, found.value - before)  # a part that began afresh may end lower
+        for lane, found in subsearches:
+            gain = max(0.0, found.value - before)  # a subsearch that began afresh may end lower
             rise = gain / (best - before) if best * (1 - SAME) > before else 0.0
             confirms = any(s.kind and agrees(s.value, best) for s in found.climb_ends)
             self.credit[lane] = max(self.credit.get(lane, 0.0), rise**4, _CONFIRMING * confirms)

@@ -1,6 +1,6 @@
-"""Runs one part of a round: a search with its own seed and budget, in this process or another.
+"""Runs a subsearch: one piece of a round, with its own seed and budget, here or in a worker.
 
-A `Part` goes to a worker and a `PartReport` comes back, so both hold nothing but data.
+A `Subsearch` goes to a worker and a `SubsearchReport` comes back, so both hold nothing but data.
 """
 
 import time
@@ -24,7 +24,7 @@ Progress = Callable[[int, float], None]
 _LANES = {"climbs": search_by_moves, "crowds": search_crowds, "district": explore_districts}
 
 
-class Part(NamedTuple):
+class Subsearch(NamedTuple):
     allowance: Allowance
     seed: str
     region: Region
@@ -32,26 +32,28 @@ class Part(NamedTuple):
     deadline: float
 
 
-class PartReport(NamedTuple):
+class SubsearchReport(NamedTuple):
     state: SearchState
     interrupted: bool
 
 
-def do_part(problem: Problem, timeout: float, progress: Progress | None, part: Part) -> PartReport:
-    allowance, rng = part.allowance, Random(part.seed)
+def do_subsearch(
+    problem: Problem, timeout: float, progress: Progress | None, subsearch: Subsearch
+) -> SubsearchReport:
+    allowance, rng = subsearch.allowance, Random(subsearch.seed)
     scorer = Scorer(
         problem,
-        part.region,
+        subsearch.region,
         allowance.calls,
         search=allowance.search,
-        deadline=part.deadline,
-        state=part.state,
+        deadline=subsearch.deadline,
+        state=subsearch.state,
         on_progress=progress,
     )
     search = _LANES.get(allowance.lane) or SEARCHES[allowance.search].run
     interrupted = False
     try:
-        if time.monotonic() < part.deadline:
+        if time.monotonic() < subsearch.deadline:
             with watching(timeout):
                 if allowance.poorer:
                     with within(scorer, allowance.poorer) as poorer:
@@ -67,4 +69,4 @@ def do_part(problem: Problem, timeout: float, progress: Progress | None, part: P
         s.kind and agrees(s.value, found.value) for s in found.climb_ends
     ):
         found.climb_ends.append(ClimbEnd(found.value, "whole search"))
-    return PartReport(found, interrupted)
+    return SubsearchReport(found, interrupted)

@@ -17,7 +17,7 @@ from adversary.problem.settings import describe_setting, setting_json
 from adversary.proving import disputed
 from adversary.result import Result
 from adversary.results.facts import FORMAT, OWN_OBJECTIVE_FORMAT, SETTING_FORMAT
-from adversary.words.page import Heading, Note, Parts, Shown, Table
+from adversary.words.page import Elements, Heading, Note, Shown, Table
 from adversary.words.text import brief, plural
 from mechanisms.calling.chance.branches import MOST_BRANCHES
 from mechanisms.instance import describe
@@ -230,12 +230,12 @@ class Verdicts(Shown):
             stored["format"] = OWN_OBJECTIVE_FORMAT
         return stored
 
-    def _parts(self) -> Parts:
+    def _elements(self) -> Elements:
         alarms = "; the claim is BROKEN" * self.claim_broken + "; incomplete" * bool(self.stopped)
         yield Heading(self.title + alarms)
         yield from self.details()
 
-    def _worst_values(self) -> Parts:
+    def _worst_values(self) -> Elements:
         rows, papers = [], self.setting.is_papers
         for name in self.ladder:
             entry = self.worst(name)
@@ -254,7 +254,7 @@ class Verdicts(Shown):
             header = ["objective", "worst", "at", "its bound there"]
             yield Table([row[:width] for row in rows], header[:width])
 
-    def details(self) -> Parts:
+    def details(self) -> Elements:
         if self.ladder:
             yield from self._worst_values()
         yield Table([[self.name(name), "\n".join(self.trends(name))] for name in self.ladder])

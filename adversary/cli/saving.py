@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from adversary.cli.terminal import print_json, print_parts, print_saved, status_of
+from adversary.cli.terminal import print_elements, print_json, print_saved, status_of
 from adversary.files.folders import replacing
 from adversary.problem.values import jobs_for
 from adversary.result import Result
@@ -19,7 +19,7 @@ def save_and_print(
         if as_json:
             print_json(result.to_json())
         else:
-            print_parts(result._summary())
+            print_elements(result._summary())
         if not no_plot and not result.interrupted:
             saved += result._save_figures(folder, jobs_for(None) if START_METHOD == "fork" else 1)
     if not as_json:

@@ -13,7 +13,7 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from adversary.files.writing import to_json_text
-from adversary.words.page import Heading, Note, Part, Table, is_alarming
+from adversary.words.page import Element, Heading, Note, Table, is_alarming
 from adversary.words.text import printable
 
 DONE, BROKEN, BAD_INPUT, FAILED, INTERRUPTED = 0, 1, 2, 3, 130
@@ -61,15 +61,15 @@ def print_table(rows: Iterable[Sequence[str]], header: Sequence[str] = ()) -> No
     print("\n".join(line.rstrip() for line in captured.get().splitlines()))
 
 
-def print_parts(parts: Iterable[Part]) -> None:
-    for part in parts:
-        if isinstance(part, Heading):
-            say(part.text, "bold")
-        elif isinstance(part, Note):
-            say("\n" * part.apart + part.text)
-        elif isinstance(part, Table) and part.rows:
+def print_elements(elements: Iterable[Element]) -> None:
+    for element in elements:
+        if isinstance(element, Heading):
+            say(element.text, "bold")
+        elif isinstance(element, Note):
+            say("\n" * element.apart + element.text)
+        elif isinstance(element, Table) and element.rows:
             say()
-            print_table(part.rows, part.header)
+            print_table(element.rows, element.header)
 
 
 def print_saved(files: Sequence[Path]) -> None:

@@ -14,8 +14,8 @@ from mechanisms.geometries.geometry import Geometry
 from mechanisms.parts.agent_costs import AgentCost
 from mechanisms.parts.allowed_answers import AllowedAnswers, OnCandidates
 
-Part = TypeVar("Part")
-Table: TypeAlias = dict[str, Callable[[object, Geometry], Part]]
+T = TypeVar("T")
+Table: TypeAlias = dict[str, Callable[[object, Geometry], T]]
 
 MAX_CANDIDATES = 1_000
 
@@ -37,7 +37,7 @@ ANSWERS: Table[AllowedAnswers] = {
 AGENT_COSTS: Table[AgentCost] = {}  # the distance to the nearest facility needs no keyword
 
 
-def read_part(table: Table[Part], given: Mapping[str, object], geometry: Geometry) -> Part | None:
+def read_part(table: Table[T], given: Mapping[str, object], geometry: Geometry) -> T | None:
     """The part that one of the `given` keywords asks for, if any does."""
     keys = [key for key in table if key in given]
     if keys[1:]:

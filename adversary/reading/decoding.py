@@ -7,10 +7,9 @@ import codecs
 import json
 import re
 import stat
-from pathlib import Path
 from typing import Any
 
-from adversary.files.writing import PathLike
+from adversary.files.writing import PathLike, user_path
 from adversary.reading.printed_floats import shortest_decimals
 from mechanisms.errors import InputError
 
@@ -30,7 +29,7 @@ _LEGACY = {0xDC00 + b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in 
 
 def read_text(path: PathLike) -> str:
     """The file's text with plain newlines, whatever its encoding."""
-    file = Path(path).expanduser()
+    file = user_path(path)
     try:
         with file.open("rb") as stream:
             head = stream.read(256)

@@ -66,10 +66,9 @@ def _samples(objective: Objective, outcome: Outcome, clusters: int) -> list[Frac
     points |= {low + (high - low) * Fraction(i, 60) for i in grid}
     if clusters <= _MOST_EXACT and len(set(sites)) <= _MOST_MARKED:
         points.update(sites)
-    # In the paper's setting the user's objective is called on Fractions, which is slow.
-    if not (own and setting.is_papers and len(likeliest) == 1 and not outcome.enclosed):
-        positions = list(map(as_fraction, outcome.instance.positions))
-        points |= _finer_samples(positions, 2 if coarse else 24)
+    points |= _finer_samples(
+        list(map(as_fraction, outcome.instance.positions)), 2 if coarse else 24
+    )
     if not span:
         return sorted(points)
     if clusters <= _MOST_MARKED:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from mechanisms.errors import MechanismError
+from mechanisms.errors import ignoring_failure
 from mechanisms.instance import Instance
 from mechanisms.points import Location, Number, Position, as_number, coordinates, position_of
 from objectives.objective import Objective
@@ -19,12 +19,9 @@ _MOST_CELLS = 900
 
 def own_cost(objective: Objective, instance: Instance, z: Location) -> float:
     """NaN where the user's objective fails: a place that only the figure asks about is no fault."""
-    try:
+    with ignoring_failure():
         return float(objective.cost(instance, z))
-    except MechanismError as error:
-        if error.hung:
-            raise
-        return math.nan
+    return math.nan
 
 
 def difference(x: Number, origin: Number, unit: Fraction | int = 1) -> float:

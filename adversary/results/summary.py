@@ -11,7 +11,7 @@ from fractions import Fraction
 from adversary.results.facts import ROUNDING, Facts, SearchLog
 from adversary.results.family import family_text, member_text
 from adversary.results.rounded import decimal_text
-from adversary.words.page import Heading, Note, Parts, Table
+from adversary.words.page import Elements, Heading, Note, Table
 from adversary.words.text import brief, long_decimal, lottery_text, plural, with_decimal
 from mechanisms.digits import shown
 from mechanisms.instance import describe, describe_district
@@ -37,7 +37,7 @@ _ENDINGS = {
 }
 
 
-def result_parts(result: Facts, in_python: bool = False) -> Parts:
+def result_elements(result: Facts, in_python: bool = False) -> Elements:
     yield Heading(result.title)
     steps = [
         [str(i), lemma, move, brief(after.distortion), describe(after.instance, 200)]

@@ -10,7 +10,7 @@ from typing import Any
 from adversary.sweeps.grid import Grid
 from adversary.sweeps.store import Store
 from adversary.sweeps.table import Row, found_text, heading, naming_columns, rows_of
-from adversary.words.page import Heading, Note, Parts, Picture, Shown, Table
+from adversary.words.page import Elements, Heading, Note, Picture, Shown, Table
 from adversary.words.text import plural
 
 _MOST_ROWS = 40
@@ -67,7 +67,7 @@ class Sweep(Shown):
             if first := next((row for row in self.rows() if row["status"] == status), None):
                 yield f"first {status}: {first['error']}"
 
-    def _parts(self) -> Parts:
+    def _elements(self) -> Elements:
         """The rows and the chart are read from the folder, which may have gone since."""
         yield Heading(headline(self.cells, self.counts, self.resumed, self.interrupted))
         yield from map(Note, self._remarks())

@@ -14,7 +14,7 @@ from adversary.results.facts import ROUNDING
 from adversary.results.summary import district_rows, facts, reading_notes
 from adversary.theorems.theorem_json import theorem_json, witness_json
 from adversary.theorems.wording import Wording, plain
-from adversary.words.page import Heading, Note, Parts, Picture, Table
+from adversary.words.page import Elements, Heading, Note, Picture, Table
 from adversary.words.text import exact, with_decimal
 from mechanisms.digits import shown
 from mechanisms.instance import describe
@@ -122,7 +122,7 @@ class Theorem(Result):
         own = [*save(self.plot(), folder / "by-size"), self._save_one(folder / "theorem.tex")]
         return own + self.example._save_figures(folder, jobs)
 
-    def _summary(self) -> Parts:
+    def _summary(self) -> Elements:
         yield Heading(self.title)
         yield Table(self._facts())
         sizes = self.example.sizes
@@ -132,7 +132,7 @@ class Theorem(Result):
         winner, optimum, *_ = facts(self.example)
         yield Table([winner, optimum, ("ratio", with_decimal(self.example.distortion))])
 
-    def _parts(self) -> Parts:
+    def _elements(self) -> Elements:
         yield from self._summary()
         yield Picture.of(self.plot(), "The exact distortion by size, beside the supremum")
         yield Picture.of(self.example.plot(), "The instance, its cost curve and its distortion")

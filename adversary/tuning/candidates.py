@@ -11,7 +11,7 @@ from adversary.problem.settings import describe_problem
 from adversary.result import Result
 from adversary.theorems.theorem import Theorem
 from adversary.tuning.ranges import ParamValues, Range
-from adversary.words.page import Heading, Parts, Picture, Shown, Table
+from adversary.words.page import Elements, Heading, Picture, Shown, Table
 from adversary.words.text import approximate, brief, exact, plural
 from mechanisms.numbers import to_float
 from objectives.outcome import Ratio
@@ -155,7 +155,7 @@ class Tuning(Shown):
                 saved += save(self.plot(), target / "tune") + self.result._save_figures(target)
         return saved
 
-    def _parts(self) -> Parts:
+    def _elements(self) -> Elements:
         values = [[f"{n} = {v}", f"among {self.ranges[n]}"] for n, v in self.params.items()]
         yield Heading(
             f"The best of {plural(len(self.candidates), 'candidate')}, {self.assurance}: "
@@ -164,4 +164,4 @@ class Tuning(Shown):
         )
         yield Table(values)
         yield Picture.of(self.plot(), "The worst case against each parameter")
-        yield from self.result._parts()
+        yield from self.result._elements()

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from adversary.words.page import Heading, Parts, Shown, Table
+from adversary.words.page import Elements, Heading, Shown, Table
 from mechanisms.digits import shown
 from searches.proofs.certificates import MALFORMED, Invalid
 
@@ -38,7 +38,7 @@ class Verification(Shown):
                 f"{what}: the file says {shown(stated):.200}, but it is {shown(actual):.200}"
             )
 
-    def _parts(self) -> Parts:
+    def _elements(self) -> Elements:
         verdict = "verifies" if self.ok else "does NOT verify"
         yield Heading(verdict + (f"; {len(self.unchecked)} not checked" if self.unchecked else ""))
         rows = [["checked", line] for line in self.checked if self.ok]

@@ -1,7 +1,7 @@
-"""The parts of a page: headings, notes, tables and pictures.
+"""The elements of a page: headings, notes, tables and pictures.
 
-A result describes itself once, as a list of these parts. A notebook shows their HTML, and
-`adversary.cli.terminal` prints the same parts.
+A result describes itself once, as a list of these elements. A notebook shows their HTML, and
+`adversary.cli.terminal` prints the same elements.
 """
 
 import base64
@@ -68,14 +68,14 @@ class Picture:
         return f'<img src="{source}" alt="{alt}" width="700" style="max-width:100%">'
 
 
-Part = Heading | Note | Table | Picture
-Parts = Iterator[Part]
+Element = Heading | Note | Table | Picture
+Elements = Iterator[Element]
 
 
 class Shown:
     """The base of everything that a public function returns.
 
-    `_parts` yields a Heading first, which is also the repr. Nothing after it is worked out
+    `_elements` yields a Heading first, which is also the repr. Nothing after it is worked out
     until a notebook asks for the HTML.
     """
 
@@ -83,15 +83,17 @@ class Shown:
         if "__repr__" not in vars(cls):  # or @dataclass would write one that lists every field
             cls.__repr__ = Shown.__repr__  # type: ignore[method-assign]
 
-    def _parts(self) -> Parts:
+    def _elements(self) -> Elements:
         raise NotImplementedError
 
     def __repr__(self) -> str:
-        headings = (part.text for part in islice(self._parts(), 1) if isinstance(part, Heading))
+        headings = (
+            element.text for element in islice(self._elements(), 1) if isinstance(element, Heading)
+        )
         return f"<{type(self).__name__}: {_clipped(''.join(headings))}>"
 
     def _repr_html_(self) -> str:
-        body = "\n".join(part.html() for part in self._parts())
+        body = "\n".join(element.html() for element in self._elements())
         # These classes keep a notebook from setting a user's $x_1$ as mathematics.
         return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
 

@@ -8,6 +8,7 @@ import contextlib
 import hashlib
 import importlib
 import importlib.util
+import os
 import sys
 import types
 from collections.abc import Callable, Iterator
@@ -60,7 +61,7 @@ def load(spec: str, timeout: float | None = None) -> Callable[..., Any]:
 
 
 def _run_file(source: str) -> types.ModuleType:
-    path = Path(source).expanduser().resolve()
+    path = Path(os.path.expanduser(source)).resolve()
     try:
         code = compile(path.read_bytes(), str(path), "exec", dont_inherit=True)
     except OSError as error:

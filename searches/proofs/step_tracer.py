@@ -19,7 +19,7 @@ from mechanisms.builtin.catalogue import NamedStep
 from mechanisms.calling.answers import ONE_NUMBER, Answer
 from mechanisms.calling.exact import exact, notes, noting
 from mechanisms.calling.lookups import Lookups
-from mechanisms.errors import MechanismError
+from mechanisms.errors import MechanismError, ignoring_failure
 from mechanisms.guarding.watchdog import guarded
 from mechanisms.instance import Instance, instance_of
 from mechanisms.points import as_fraction
@@ -170,12 +170,8 @@ class StepTracer:
 @contextlib.contextmanager
 def _unless_it_fails() -> Iterator[None]:
     """Leave the block quietly if the rule fails in it. A rule that hangs is still an error."""
-    try:
-        with noting():
-            yield
-    except MechanismError as error:
-        if error.hung:
-            raise
+    with ignoring_failure(), noting():
+        yield
 
 
 def unwrapped(answer: Any) -> Any:

@@ -111,14 +111,14 @@ class Examiner:
         finally:
             self._maps = maps
 
-    def confirmed(self, trial: Callable[[], Violation | None]) -> Violation | None:
-        """The violation that `trial` finds, unless rounding can explain it.
+    def confirmed(self, test: Callable[[], Violation | None]) -> Violation | None:
+        """The violation that `test` finds, unless rounding can explain it.
 
         Testing for rounding takes many calls, so it is done only once a first run finds something.
         """
         with self.trusting_floats():
-            found = trial()
-        return trial() if found and any(s.decision.tolerance for s in found.scenes) else found
+            found = test()
+        return test() if found and any(s.decision.tolerance for s in found.scenes) else found
 
     def random_instance(self, rng: Random, sizes: Sequence[int]) -> ListedInstance:
         """Mostly small integers, on few sites or many; sometimes at any scale and place.

@@ -167,11 +167,11 @@ class _LieSearch:
     def _confirm(self, lie: Lie) -> None:
         examiner = self.examiner
 
-        def trial(listed: ListedInstance, report: Position) -> Violation | None:
+        def test(listed: ListedInstance, report: Position) -> Violation | None:
             return profitable_lie(examiner, listed, lie.who, report)
 
         listed, report = self._exact(lie.listed), each(_meant, lie.report)
-        if found := simplest_violation(examiner, listed, trial, report):
+        if found := simplest_violation(examiner, listed, test, report):
             raise _SearchEnded(found)
 
     def _exact(self, listed: ListedInstance) -> ListedInstance:

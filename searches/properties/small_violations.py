@@ -25,14 +25,14 @@ _GRIDS = (1, 2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 30, 50, 100, 1000, 10**4, 10**6)
 def simplest_violation(
     examiner: Examiner,
     listed: ListedInstance,
-    trial: Callable[..., Violation | None],
+    test: Callable[..., Violation | None],
     *further: Position,
 ) -> Violation | None:
-    """`trial(listed, *further)` at the simplest positions found, or None if it shows nothing.
+    """`test(listed, *further)` at the simplest positions found, or None if it shows nothing.
 
     The `further` positions, such as a false report, are simplified along with the instance.
     """
-    simplest = examiner.confirmed(partial(trial, listed, *further))
+    simplest = examiner.confirmed(partial(test, listed, *further))
     if not simplest:
         return None
     dimension = examiner.geometry.dimension
@@ -43,7 +43,7 @@ def simplest_violation(
         rest = (position_of(numbers[i : i + dimension]) for i in range(0, len(numbers), dimension))
         districts = [list(islice(rest, len(district))) for district in listed.districts]
         marks = {what: list(islice(rest, len(sites))) for what, sites in free.items()}
-        return trial(listed._replace(districts=districts).with_marks(marks), *rest)
+        return test(listed._replace(districts=districts).with_marks(marks), *rest)
 
     def violates(numbers: Sequence[Fraction]) -> bool:
         nonlocal simplest

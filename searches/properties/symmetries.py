@@ -1,7 +1,7 @@
 """Tests of unanimity, of the geometry's symmetries, and of the paper's model.
 
 Each test is a `Test`: it draws random instances of the given sizes for about so many calls, and
-returns the first violation, made small, or None. A trial is its check of one instance.
+returns the first violation, made small, or None. Its `test` judges one instance.
 """
 
 from collections.abc import Callable, Sequence
@@ -35,13 +35,13 @@ from searches.properties.small_violations import simplest_violation
 from searches.starts import pick
 
 Test = Callable[[Examiner, Random, Sequence[int], int], Violation | None]
-_Trial = Callable[[ListedInstance], Violation | None]
+_Test = Callable[[ListedInstance], Violation | None]
 
 
 def _sample(
-    examiner: Examiner, rng: Random, sizes: Sequence[int], count: int, make: Callable[[], _Trial]
+    examiner: Examiner, rng: Random, sizes: Sequence[int], count: int, make: Callable[[], _Test]
 ) -> Violation | None:
-    """Run a fresh trial from `make` on each of `count` random instances, until one is violated."""
+    """Run a fresh test from `make` on each of `count` random instances, until one is violated."""
     for _ in range(max(1, count)):
         if found := simplest_violation(examiner, examiner.random_instance(rng, sizes), make()):
             return found
@@ -130,7 +130,7 @@ def shift(examiner: Examiner, rng: Random, sizes: Sequence[int], calls: int) -> 
             return (examiner.domain[1] - examiner.domain[0]) / pick(rng, (2, -2, 3, 10, -10))
         return Fraction(pick(rng, ("1", "-1", "1/2", "1/3", "-10", "1000", "1/10")))
 
-    def make() -> _Trial:
+    def make() -> _Test:
         by = position_of(amount() for _ in range(examiner.geometry.dimension))
         return partial(_moved_along, examiner, lambda x: x + by, Fraction(1), f"shifted by {by}")
 
@@ -138,7 +138,7 @@ def shift(examiner: Examiner, rng: Random, sizes: Sequence[int], calls: int) -> 
 
 
 def scale(examiner: Examiner, rng: Random, sizes: Sequence[int], calls: int) -> Violation | None:
-    def make() -> _Trial:
+    def make() -> _Test:
         by = Fraction(pick(rng, ("2", "1/2", "3", "1000", "1/1000", "1000000")))
         offset = examiner.domain[0] * (1 - by) if examiner.domain else 0
         return partial(_moved_along, examiner, lambda x: x * by + offset, by, f"scaled by {by}")
@@ -174,16 +174,14 @@ def _about(centre: Position, symmetry: Symmetry) -> Symmetry:
 def _follows(
     kind: str, examiner: Examiner, rng: Random, sizes: Sequence[int], calls: int
 ) -> Violation | None:
-    trials: list[_Trial] = [
+    tests: list[_Test] = [
         partial(_moved_along, examiner, symmetry.move, Fraction(1), symmetry.done)
         for symmetry in motions(examiner, kind)
     ]
-    if not (found := _sample(examiner, rng, sizes, calls // 2, lambda: pick(rng, trials))):
+    if not (found := _sample(examiner, rng, sizes, calls // 2, lambda: pick(rng, tests))):
         return None
     listed = found.scenes[0].case  # the plainer motions come first
-    return next(
-        filter(None, (simplest_violation(examiner, listed, trial) for trial in trials)), found
-    )
+    return next(filter(None, (simplest_violation(examiner, listed, test) for test in tests)), found)
 
 
 reflection: Test = partial(_follows, "reflection")
@@ -193,7 +191,7 @@ rotation: Test = partial(_follows, "rotation")
 def order(examiner: Examiner, rng: Random, sizes: Sequence[int], calls: int) -> Violation | None:
     what = "the agents" if examiner.setting.flat else "the agents and the districts"
 
-    def trial(listed: ListedInstance) -> Violation | None:
+    def test(listed: ListedInstance) -> Violation | None:
         ordered = listed._replace(districts=sorted(map(sorted, listed.districts)))
         before, after = examiner.ask(listed), examiner.ask(ordered)
         if not before or not after or _same(before, after, slack(listed, before, after)):
@@ -201,7 +199,7 @@ def order(examiner: Examiner, rng: Random, sizes: Sequence[int], calls: int) -> 
         scenes = Scene("as given", listed, before), Scene("sorted", ordered, after)
         return Violation(f"sorting {what} changes the winner", scenes, {})
 
-    return _sample(examiner, rng, sizes, calls // 2, lambda: trial)
+    return _sample(examiner, rng, sizes, calls // 2, lambda: test)
 
 
 def representative(
@@ -209,7 +207,7 @@ def representative(
 ) -> Violation | None:
     """In the paper's model the winner is one of the representatives. For two-step mechanisms."""
 
-    def trial(listed: ListedInstance) -> Violation | None:
+    def test(listed: ListedInstance) -> Violation | None:
         decision = examiner.ask(listed)
         chosen = representatives_of(examiner.runner, listed.instance) if decision else None
         if not decision or not chosen:  # a step 1 that draws has no one representative
@@ -223,4 +221,4 @@ def representative(
         explanation = f"the winner {shown(strays[0])} is none of the representatives ({names})"
         return Violation(explanation, (Scene("the instance", listed, decision),), {})
 
-    return _sample(examiner, rng, sizes, calls, lambda: trial)
+    return _sample(examiner, rng, sizes, calls, lambda: test)

@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 import adversary
-from adversary.results.summary import claim_verdict, result_parts
+from adversary.results.summary import claim_verdict, result_elements
 
 
 def test_a_value_above_a_claim_by_less_than_the_tolerance_leaves_it_undecided():
@@ -20,4 +20,4 @@ def test_a_value_above_a_claim_by_less_than_the_tolerance_leaves_it_undecided():
 @pytest.mark.parametrize(("value", "hinted"), [(5, False), (500, True)])
 def test_only_a_large_value_without_a_limit_may_be_unbounded(value, hinted):
     result = replace(adversary.evaluate([0, *[1] * value], min, flat=True), approached=True)
-    assert ("may be unbounded" in str(list(result_parts(result)))) == hinted
+    assert ("may be unbounded" in str(list(result_elements(result)))) == hinted

@@ -7,7 +7,7 @@ import click
 from adversary.checking.checkup import DEFAULT_BUDGET, check
 from adversary.cli.flags import EVERY_CORE, flags
 from adversary.cli.progress import progress_bar
-from adversary.cli.terminal import print_json, print_parts, print_saved, status_of
+from adversary.cli.terminal import print_elements, print_json, print_saved, status_of
 from adversary.files.folders import check_names, output_folder
 from adversary.words.page import Heading
 
@@ -47,7 +47,7 @@ def command(out: str | None, as_json: bool, no_plot: bool, **options: Any) -> in
         if as_json:
             print_json(checkup.to_json())
         else:
-            print_parts([Heading(checkup.title), *checkup.details()])
+            print_elements([Heading(checkup.title), *checkup.details()])
         saved = checkup.save(folder, plot=not no_plot and not interrupted)
     if not as_json:
         print_saved(saved)

@@ -6,7 +6,14 @@ import click
 
 from adversary.cli.flags import OR_ALL, as_text, flags
 from adversary.cli.progress import progress_bar
-from adversary.cli.terminal import print_json, print_parts, print_saved, print_table, say, status_of
+from adversary.cli.terminal import (
+    print_elements,
+    print_json,
+    print_saved,
+    print_table,
+    say,
+    status_of,
+)
 from adversary.files.folders import output_folder, tune_names
 from adversary.theorems.question import read_scope
 from adversary.tuning.minimax import DEFAULT_BUDGET, tune
@@ -51,6 +58,6 @@ def command(out: str | None, as_json: bool, no_plot: bool, **options: Any) -> in
             for name, value in tuning.params.items()
         )
         say()
-        print_parts(tuning.result._summary())
+        print_elements(tuning.result._summary())
         print_saved(saved)
     return status_of(interrupted=tuning.interrupted, broken=tuning.result.bound_broken)
