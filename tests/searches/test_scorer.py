@@ -4,6 +4,7 @@ import pytest
 
 from mechanisms.instance import lone_agents
 from mechanisms.mechanism import resolve
+from mechanisms.parts.allowed_answers import OnCandidates
 from mechanisms.setting import Setting
 from objectives.standard import OBJECTIVES
 from searches import scorer as scoring
@@ -17,7 +18,7 @@ def first(agents, candidates):
 @pytest.mark.parametrize(("room", "further_calls"), [(12, 0), (11, 1)])
 def test_marks_take_up_room_in_the_cache(monkeypatch, room, further_calls):
     monkeypatch.setattr(scoring, "_CACHED_CLUSTERS", room)
-    setting = Setting(flat=True, candidates=2)
+    setting = Setting(flat=True, answers=OnCandidates(placed=2))
     function = resolve(first, setting=setting).function
     problem = scoring.Problem(function, OBJECTIVES["sum"].in_setting(setting))
     scorer = scoring.Scorer(problem, Region((3,), setting=setting), 100)
