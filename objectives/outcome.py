@@ -24,7 +24,7 @@ Ratio = Fraction | float  # a float only for math.inf
 # A prediction is measured from the optimum. Where that is only close, so is the prediction.
 LOOSE_PREDICTION = Fraction(1, 10**5)
 COST_DIGITS = 15  # of an irrational cost's bound
-_DECIMALS = 10**11
+_DENOMINATOR = 10**11  # to which an irrational distortion is rounded down
 _INEXACT = Fraction(1, 2 * 10**9)  # the share by which an optimum that is only close may miss
 
 
@@ -60,7 +60,7 @@ class Outcome:
             return math.inf if larger else Fraction(1)
         ratio = larger / smaller
         if self.enclosed and ratio.denominator > 10**6:
-            return max(Fraction(math.floor(ratio * _DECIMALS), _DECIMALS), Fraction(1))
+            return max(Fraction(math.floor(ratio * _DENOMINATOR), _DENOMINATOR), Fraction(1))
         return ratio
 
     @property

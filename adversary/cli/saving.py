@@ -2,15 +2,19 @@
 
 from pathlib import Path
 
+from adversary.cli.figures import FigureSaver, save_figures
 from adversary.cli.terminal import print_elements, print_json, print_saved, status_of
 from adversary.files.folders import replacing
-from adversary.problem.values import jobs_for
 from adversary.result import Result
-from mechanisms.guarding.workers import START_METHOD
 
 
 def save_and_print(
-    result: Result, folder: Path, out: str | None, as_json: bool, no_plot: bool
+    result: Result,
+    folder: Path,
+    out: str | None,
+    as_json: bool,
+    no_plot: bool,
+    figures: FigureSaver = save_figures,
 ) -> int:
     """Returns the exit status. The result is printed before its figures, which take longer."""
     names = result._file_names(not no_plot)
@@ -21,7 +25,7 @@ def save_and_print(
         else:
             print_elements(result._summary())
         if not no_plot and not result.interrupted:
-            saved += result._save_figures(folder, jobs_for(None) if START_METHOD == "fork" else 1)
+            saved += figures(result, folder)
     if not as_json:
         print_saved(saved)
     return status_of(

@@ -21,7 +21,7 @@ from objectives.outcome import Ratio
 
 @dataclass(frozen=True)
 class ResultPlot:
-    """The parts of the figure from the top down, which can be laid out at any width."""
+    """The pieces of the figure from the top down, which can be laid out at any width."""
 
     title: str
     legends: list[list[LegendKey]]

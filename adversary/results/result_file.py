@@ -179,7 +179,7 @@ def tolerance_from(document: Document) -> Fraction:
 
 
 def _log_from(document: Document) -> SearchLog:
-    """Older files lack the keys of `Settling`, or only its last."""
+    """Older files lack all the keys of `Settling`, or only `kinds_at_best`."""
     log = document["search"]
     *keys, newest = [field.name for field in fields(Settling)]
     settling = None

@@ -175,15 +175,19 @@ class Workers(Generic[Task, Done]):
         for worker in (*self._idle, *self._busy):
             worker.kill()
 
+    def begin(self, task: Task) -> None:
+        """Hand a task to a worker and return at once. The next `run` gives its result too."""
+        worker = self._idle.pop() if self._idle else _Worker(self._work)
+        self._busy[worker] = task
+        with contextlib.suppress(OSError):  # a dead worker shows when it is asked
+            worker.pipe.send(task)
+
     def run(self, tasks: Iterable[Task]) -> Iterator[tuple[Task, Done | Exception]]:
         """Each task with its result or its exception, as they finish."""
         waiting = iter(tasks)
         while True:
             while len(self._busy) < self._count and (task := next(waiting, None)) is not None:
-                worker = self._idle.pop() if self._idle else _Worker(self._work)
-                self._busy[worker] = task
-                with contextlib.suppress(OSError):  # a dead worker shows when it is asked
-                    worker.pipe.send(task)
+                self.begin(task)
             if not self._busy:
                 return
             yield from self._collect(_POLL)

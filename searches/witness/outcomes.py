@@ -15,14 +15,15 @@ SLACK = Fraction(1, 10**9)  # the share of a value that writing it in round numb
 
 
 def allowed_outcome(scorer: Scorer, instance: Instance) -> Outcome | None:
-    """The exact outcome, or None if the instance is outside the region or a failure is skipped."""
+    """The exact outcome, or None if the instance is outside the region or is skipped as an error."""
     return scorer.confirm(instance) if scorer.region.holds(instance) else None
 
 
 def as_bad(outcome: Outcome, other: Outcome, curved: bool) -> bool:
     """In exact arithmetic nothing may be lost; with floats, no more than their rounding.
 
-    If the problem is `curved`, a worst case is often irrational, and then its last digits may go.
+    If the problem is `curved`, which means not piecewise linear, a worst case is often irrational,
+    and then its last digits may go.
     """
     if outcome.doubted and not other.doubted:
         return False

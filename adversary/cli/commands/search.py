@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from adversary.cli.figures import loading_meanwhile
 from adversary.cli.flags import flags
 from adversary.cli.progress import progress_bar
 from adversary.cli.saving import save_and_print
@@ -22,7 +23,10 @@ def command(out: str | None, as_json: bool, no_plot: bool, **options: Any) -> in
     """
     budget = budget_for(options["search"], options["budget"])
     names = result_names(not no_plot, searched=True, explained=options["explain"])
-    with output_folder(out, options["mechanism"], names) as folder:
+    with (
+        output_folder(out, options["mechanism"], names) as folder,
+        loading_meanwhile(not no_plot) as figures,
+    ):
         with progress_bar("searching", as_json) as update:
 
             def show(calls: int, best: float) -> None:
@@ -33,4 +37,4 @@ def command(out: str | None, as_json: bool, no_plot: bool, **options: Any) -> in
                     update(calls, budget, note)
 
             result = worst_case(**options, progress=show)
-        return save_and_print(result, folder, out, as_json, no_plot)
+        return save_and_print(result, folder, out, as_json, no_plot, figures)

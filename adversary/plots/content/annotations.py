@@ -1,4 +1,4 @@
-"""What is written beside the points of a circle or a plane, which have no rows to say it."""
+"""The labels of the points of a circle or a plane. On a line, rows and ticks say the same."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -84,7 +84,7 @@ def _counts(diagram: Diagram) -> dict[Position, str]:
     few = len(diagram.sites) <= _MOST_COUNTED
     heaviest = diagram.sites.most_common()
     if not (few and diagram.lettered):
-        # Among many dots a lone agent needs no label, and in a density only a heap does.
+        # Among many dots a lone agent needs no label, and in a density only a twentieth of all do.
         least = 1 if len(heaviest) <= _most_named(diagram) else 2
         if len(heaviest) > MOST_DOTS:
             least = max(2, sum(n for _, n in heaviest) // 20)
