@@ -14,15 +14,7 @@ from mechanisms.calling.decision import Decision, representatives_of
 from mechanisms.digits import shown
 from mechanisms.geometries.geometry import Motion, Symmetry
 from mechanisms.instance import compress
-from mechanisms.points import (
-    Position,
-    absolute,
-    as_position,
-    box,
-    facilities_of,
-    location_of,
-    position_of,
-)
+from mechanisms.points import Position, absolute, as_position, box, facilities_of, position_of
 from searches.properties.examiner import (
     Examiner,
     ListedInstance,
@@ -102,7 +94,8 @@ def _moved_along(
     after = before and examiner.ask(moved)
     if not before or not after:
         return None
-    expected = sorted((location_of(map(move, facilities_of(z))), p) for z, p in before.lottery)
+    location = examiner.setting.location
+    expected = sorted((location(map(move, facilities_of(z))), p) for z, p in before.lottery)
     error = max(factor * slack(listed, before, after), slack(moved, before, after))
     if _same(replace(before, lottery=tuple(expected)), after, error):
         return None

@@ -151,3 +151,12 @@ def test_the_optimum_is_the_best_allowed_answer(agents, count):
     _, lowest = OBJECTIVES["sum"].in_setting(setting).optimum(compress([list(map(F, agents))]))
     choices = combinations(agents, count)
     assert lowest == min(sum(min(abs(x - z) for z in zs) for x in agents) for zs in choices)
+
+
+def test_facilities_in_descending_order_follow_a_shift():
+    def ends(agents):
+        return max(agents), min(agents)
+
+    found = check(ends, agents=2, facilities=2, squared=True, search="moves", budget=20).properties
+    assert not found["shift_invariant"].violated and not found["scale_invariant"].violated
+    assert found["reflection_invariant"].violated  # the first facility is always the right one
