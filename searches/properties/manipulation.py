@@ -20,6 +20,7 @@ from mechanisms.instance import Instance
 from mechanisms.intervals import rounded
 from mechanisms.numbers import simplest_near
 from mechanisms.points import Location, Position, each, each_facility, extent, facilities_of, rough
+from objectives.local_search import directions
 from searches.properties.examiner import (
     AgentIndex,
     Examiner,
@@ -49,7 +50,8 @@ def profitable_lie(
     if not honest or not lied:
         return None
     before, after = _costs(honest, lied, truth)
-    if after >= before - max(slack(listed, honest, lied), slack(told, honest, lied)):
+    rounding = max(slack(listed, honest, lied), slack(told, honest, lied))
+    if after >= before - max(_in_cost(rounding, honest, truth), _in_cost(rounding, lied, truth)):
         return None
     liar = f"the agent at {shown(truth)}" + f" in district {d + 1}" * (not examiner.setting.flat)
     cost = "expected cost" if max(len(honest.lottery), len(lied.lottery)) > 1 else "cost"
@@ -70,6 +72,20 @@ def _costs(honest: Decision, lied: Decision, truth: Position) -> tuple[Fraction,
         return before, after
     pairs = [(rounded(before, digits), rounded(after, digits, up=True)) for digits in (6, 14)]
     return pairs[0] if pairs[0][1] < pairs[0][0] else pairs[1]
+
+
+def _in_cost(rounding: Fraction, decision: Decision, x: Position) -> Fraction:
+    """What an error of this distance may cost an agent at x. A steep cost magnifies it."""
+    if not rounding:
+        return rounding
+    geometry, between = decision.setting.geometry, decision.setting.agent_cost.between
+    steps = [step * rounding for step in directions(decision.setting) if abs(step) == 1]
+    rises = [
+        between(geometry, geometry.wrap(x + step), z)[0] - between(geometry, x, z)[1]
+        for z, _ in decision.lottery
+        for step in steps
+    ]
+    return max(rounding, *rises)
 
 
 def find_manipulation(

@@ -4,6 +4,7 @@ The two parts here exist only in this file. Each goes through every command that
 """
 
 import json
+import math
 from dataclasses import dataclass
 from fractions import Fraction as F
 from functools import partial
@@ -19,10 +20,13 @@ from adversary.problem.options import OPTIONS, Option
 from adversary.problem.parts import AGENT_COSTS, ANSWERS
 from mechanisms.geometries.line import LINE
 from mechanisms.instance import compress, sites_of
+from mechanisms.mechanism import resolve
 from mechanisms.parts.allowed_answers import AllowedAnswers
 from mechanisms.points import facilities_of
 from mechanisms.setting import Setting
 from objectives.standard import OBJECTIVES
+from searches.properties.examiner import Examiner, ListedInstance
+from searches.properties.manipulation import profitable_lie
 from tests.support import left_median
 
 
@@ -160,3 +164,14 @@ def test_facilities_in_descending_order_follow_a_shift():
     found = check(ends, agents=2, facilities=2, squared=True, search="moves", budget=20).properties
     assert not found["shift_invariant"].violated and not found["scale_invariant"].violated
     assert found["reflection_invariant"].violated  # the first facility is always the right one
+
+
+def test_rounding_that_a_steep_cost_magnifies_is_no_lie():
+    def constant(agents):
+        noise = math.pi * float(sum(agents))
+        return (math.sqrt(2) * 4e11 + noise) - noise
+
+    runner = resolve(constant, setting=Setting(flat=True, agent_cost=Squared())).runner()
+    examiner, listed = Examiner(runner, None, False), ListedInstance([[F(10**11), F(9 * 10**11)]])
+    reports = [F(n * 10**11) for n in range(2, 9)]
+    assert not any(profitable_lie(examiner, listed, (0, a), x) for a in (0, 1) for x in reports)
