@@ -9,7 +9,8 @@ import math
 from mechanisms.geometries.line import LINE
 from mechanisms.instance import Instance
 from mechanisms.setting import Setting
-from objectives.lookup import standard_in
+from objectives.aggregated import in_setting
+from objectives.lookup import built_in_objective, standard_in
 from objectives.outcome import Ratio
 from objectives.predictions import MOST_CORNERS
 
@@ -21,9 +22,10 @@ def is_least_error(error: Ratio, objective: str, setting: Setting, instance: Ins
     """
     if error in (0, math.inf):
         return True
-    built_in = standard_in(objective, setting)
-    if built_in and not built_in.rational:
+    named = built_in_objective(objective)
+    if named and not in_setting(named, setting).rational:
         return False
+    built_in = standard_in(objective, setting)
     if setting.answers.most_sites:
         return setting.count == 1 or bool(built_in and setting.answers.shared_choices(instance))
     if not built_in or setting.count > 1 or setting.geometry != LINE:

@@ -17,7 +17,7 @@ from mechanisms.digits import shown
 from mechanisms.instance import describe, describe_district
 from mechanisms.points import Location
 from objectives.least_error import is_least_error
-from objectives.lookup import built_in_objective
+from objectives.lookup import built_in_objective, standard_in
 from objectives.minimising import MAXIMISE_HINT
 from searches.settling import Settling, vast_level
 
@@ -110,7 +110,7 @@ def _instance_lines(result: Facts, text: Writer) -> list[Line]:
         lines.append(("", f"the optimum's value over the winner's{lower}"))
     elif own and result.distortion == math.inf:
         lines.append(("", f"your objective was taken as a cost. {MAXIMISE_HINT}"))
-    if result.numerical_optimum and not own:
+    if result.numerical_optimum and standard_in(result.objective, result.setting):
         lines.append(("", _BETTER_OPTIMUM))
     if result.arithmetic == "interval":
         close = ", within 1e-9 of the value" * (not result.numerical_optimum)

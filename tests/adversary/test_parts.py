@@ -18,6 +18,7 @@ from hypothesis import strategies as st
 import adversary
 from adversary.problem.options import OPTIONS, Option
 from adversary.problem.parts import AGENT_COSTS, ANSWERS
+from adversary.results.summary import result_elements
 from mechanisms.geometries.line import LINE
 from mechanisms.instance import compress, sites_of
 from mechanisms.mechanism import resolve
@@ -175,3 +176,10 @@ def test_rounding_that_a_steep_cost_magnifies_is_no_lie():
     examiner, listed = Examiner(runner, None, False), ListedInstance([[F(10**11), F(9 * 10**11)]])
     reports = [F(n * 10**11) for n in range(2, 9)]
     assert not any(profitable_lie(examiner, listed, (0, a), x) for a in (0, 1) for x in reports)
+
+
+def test_a_summary_claims_no_more_than_is_known_of_another_cost():
+    parts = {"flat": True, "homes": True, "squared": True, "prediction_at": [4]}
+    summary = str(list(result_elements(evaluate([0, 1, 5], median, "lp(2)", **parts))))
+    assert "minimised numerically" in summary and "was beaten" not in summary
+    assert "error at most" in summary
