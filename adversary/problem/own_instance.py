@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
+from adversary.problem.parts import AGENT_COSTS, ANSWERS
 from adversary.problem.settings import read_setting, setting_json, setting_keywords
 from adversary.problem.values import parse_value, whole
 from adversary.reading.forms import InstanceLike
@@ -84,8 +85,9 @@ def _with_saved_setting(saved: object, options: Mapping[str, Any]) -> Keywords:
         for k, v in saved.items()
         if k in setting_keywords() and k.removesuffix("_at") not in amended
     }
-    for key in kept.keys() & {"facilities", "candidates"}:
-        kept[key] = parse_value(str(kept[key]))  # a file's numbers are still text
+    for key in kept.keys() & {"facilities", *ANSWERS, *AGENT_COSTS}:
+        if not key.endswith("_at"):  # positions have their own reader
+            kept[key] = parse_value(str(kept[key]))  # a file's numbers are still text
     if kept.pop("agents", None) is not None:
         kept["flat"] = True
     return {**options, **kept}

@@ -2,6 +2,7 @@
 
 A new kind of answer or agent cost is a class in `mechanisms/parts/`, an entry here, and its
 keyword in options.py. Files store the part's `keywords`, and read them back through these tables.
+An entry returns None for a value that asks for nothing, such as a switch that is off.
 """
 
 from collections.abc import Callable, Mapping
@@ -15,7 +16,7 @@ from mechanisms.parts.agent_costs import AgentCost
 from mechanisms.parts.allowed_answers import AllowedAnswers, OnCandidates
 
 T = TypeVar("T")
-Table: TypeAlias = dict[str, Callable[[object, Geometry], T]]
+Table: TypeAlias = dict[str, Callable[[object, Geometry], T | None]]
 
 MAX_CANDIDATES = 1_000
 
@@ -39,8 +40,9 @@ AGENT_COSTS: Table[AgentCost] = {}  # the distance to the nearest facility needs
 
 def read_part(table: Table[T], given: Mapping[str, object], geometry: Geometry) -> T | None:
     """The part that one of the `given` keywords asks for, if any does."""
-    keys = [key for key in table if key in given]
+    read = {key: entry(given[key], geometry) for key, entry in table.items() if key in given}
+    keys = [key for key, part in read.items() if part]
     if keys[1:]:
         first, second, *_ = (f"--{key.replace('_', '-')}" for key in keys)
         raise InputError(f"give {first} or {second}; not both")
-    return table[keys[0]](given[keys[0]], geometry) if keys else None
+    return read[keys[0]] if keys else None

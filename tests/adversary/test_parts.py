@@ -18,6 +18,7 @@ from hypothesis import strategies as st
 import adversary
 from adversary.problem.options import OPTIONS, Option
 from adversary.problem.parts import AGENT_COSTS, ANSWERS
+from adversary.problem.values import whole
 from adversary.results.summary import result_elements
 from mechanisms.geometries.line import LINE
 from mechanisms.instance import compress, sites_of
@@ -65,7 +66,7 @@ class Squared:
 @pytest.fixture(autouse=True)
 def entries(monkeypatch):
     for table, key, part in ((ANSWERS, "homes", OnHomes()), (AGENT_COSTS, "squared", Squared())):
-        monkeypatch.setitem(table, key, lambda *_, part=part: part)
+        monkeypatch.setitem(table, key, lambda on, _, part=part: part if on else None)
         monkeypatch.setitem(OPTIONS, key, Option(None, ""))
 
 
@@ -183,3 +184,16 @@ def test_a_summary_claims_no_more_than_is_known_of_another_cost():
     summary = str(list(result_elements(evaluate([0, 1, 5], median, "lp(2)", **parts))))
     assert "minimised numerically" in summary and "was beaten" not in summary
     assert "error at most" in summary
+
+
+def test_a_switch_that_is_off_asks_for_no_part():
+    result = evaluate([0, 2], median, flat=True, homes=False, squared=False, candidates_at=[0])
+    assert result.cost == 2 and "homes" not in result.title
+
+
+def test_a_part_gets_its_number_back_from_a_file(tmp_path, monkeypatch):
+    monkeypatch.setitem(AGENT_COSTS, "squared", lambda n, _: whole("it", n) and Squared())
+    stored = evaluate([0, 2], median, flat=True).to_json()
+    stored["setting"]["squared"] = 2
+    (saved := tmp_path / "result.json").write_text(json.dumps(stored))
+    assert evaluate(saved, median).cost == 4
