@@ -25,9 +25,7 @@ def ladder_tasks(base: str | Mechanism, task: Task, given: CheckedOptions) -> di
     In the setting that was asked for, the name is the objective's. Others add the prediction.
     """
     asked = task.mechanism.setting
-    if (
-        task.objective.setting.measure.maximised
-    ):  # the built-in objectives ask the opposite question
+    if task.objective.setting.measure.maximised:  # built-in objectives ask the opposite question
         return {task.objective.name: replace(task, claim=None)}
     names = ("sum", "max") if asked.flat else PAPER_OBJECTIVES
     objectives = {name: OBJECTIVES[name] for name in names} | {task.objective.name: task.objective}

@@ -1,7 +1,8 @@
 """What a mechanism may choose: how many facilities, and where they may stand.
 
-The mechanism's answer, the optimum, its second opinion and `verify` all ask `sites` or `choices`.
-So a subclass that narrows those narrows them for everyone.
+The mechanism's answer, the optimum, its second opinion and `verify` all ask `sites`. So a
+subclass that lists them narrows them for everyone. Any way to put the facilities on those sites is
+allowed: `choices` only spares the optimum some of them, and forbids nothing.
 """
 
 import math
