@@ -19,7 +19,16 @@ from mechanisms.errors import MechanismError
 from mechanisms.instance import Instance
 from mechanisms.intervals import rounded
 from mechanisms.numbers import simplest_near
-from mechanisms.points import Location, Position, each, each_facility, extent, facilities_of, rough
+from mechanisms.points import (
+    Location,
+    Position,
+    coordinates,
+    each,
+    each_facility,
+    extent,
+    facilities_of,
+    rough,
+)
 from objectives.local_search import directions
 from searches.properties.examiner import (
     AgentIndex,
@@ -79,7 +88,8 @@ def _in_cost(rounding: Fraction, decision: Decision, x: Position) -> Fraction:
     if not rounding:
         return rounding
     geometry, between = decision.setting.geometry, decision.setting.agent_cost.between
-    steps = [step * rounding for step in directions(decision.setting) if abs(step) == 1]
+    along_axes = (s for s in directions(decision.setting) if math.hypot(*coordinates(s)) == 1)
+    steps = [step * rounding for step in along_axes]
     rises = [
         between(geometry, geometry.wrap(x + step), z)[0] - between(geometry, x, z)[1]
         for z, _ in decision.lottery

@@ -170,13 +170,12 @@ def test_facilities_in_descending_order_follow_a_shift():
 
 def test_rounding_that_a_steep_cost_magnifies_is_no_lie():
     def constant(agents):
-        noise = math.pi * float(sum(agents))
+        noise = math.pi * sum(map(float, agents))
         return (math.sqrt(2) * 4e11 + noise) - noise
 
     runner = resolve(constant, setting=Setting(flat=True, agent_cost=Squared())).runner()
-    examiner, listed = Examiner(runner, None, False), ListedInstance([[F(10**11), F(9 * 10**11)]])
-    reports = [F(n * 10**11) for n in range(2, 9)]
-    assert not any(profitable_lie(examiner, listed, (0, a), x) for a in (0, 1) for x in reports)
+    listed = ListedInstance([[F(10**11), F(10**11), F(837006321664)]])
+    assert not profitable_lie(Examiner(runner, None, False), listed, (0, 2), F(10**12))
 
 
 def test_a_summary_claims_no_more_than_is_known_of_another_cost():
