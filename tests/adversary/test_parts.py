@@ -4,6 +4,7 @@ The two parts here exist only in this file. Each goes through every command that
 """
 
 import json
+import math
 from dataclasses import dataclass
 from fractions import Fraction as F
 from functools import partial
@@ -17,12 +18,17 @@ from hypothesis import strategies as st
 import adversary
 from adversary.problem.options import OPTIONS, Option
 from adversary.problem.parts import AGENT_COSTS, ANSWERS
+from adversary.problem.values import whole
+from adversary.results.summary import result_elements
 from mechanisms.geometries.line import LINE
 from mechanisms.instance import compress, sites_of
+from mechanisms.mechanism import resolve
 from mechanisms.parts.allowed_answers import AllowedAnswers
 from mechanisms.points import facilities_of
 from mechanisms.setting import Setting
 from objectives.standard import OBJECTIVES
+from searches.properties.examiner import Examiner, ListedInstance
+from searches.properties.manipulation import profitable_lie
 from tests.support import left_median
 
 
@@ -60,7 +66,7 @@ class Squared:
 @pytest.fixture(autouse=True)
 def entries(monkeypatch):
     for table, key, part in ((ANSWERS, "homes", OnHomes()), (AGENT_COSTS, "squared", Squared())):
-        monkeypatch.setitem(table, key, lambda *_, part=part: part)
+        monkeypatch.setitem(table, key, lambda on, _, part=part: part if on else None)
         monkeypatch.setitem(OPTIONS, key, Option(None, ""))
 
 
@@ -151,3 +157,42 @@ def test_the_optimum_is_the_best_allowed_answer(agents, count):
     _, lowest = OBJECTIVES["sum"].in_setting(setting).optimum(compress([list(map(F, agents))]))
     choices = combinations(agents, count)
     assert lowest == min(sum(min(abs(x - z) for z in zs) for x in agents) for zs in choices)
+
+
+def test_facilities_in_descending_order_follow_a_shift():
+    def ends(agents):
+        return max(agents), min(agents)
+
+    found = check(ends, agents=2, facilities=2, squared=True, search="moves", budget=20).properties
+    assert not found["shift_invariant"].violated and not found["scale_invariant"].violated
+    assert found["reflection_invariant"].violated  # the first facility is always the right one
+
+
+def test_rounding_that_a_steep_cost_magnifies_is_no_lie():
+    def constant(agents):
+        noise = math.pi * sum(map(float, agents))
+        return (math.sqrt(2) * 4e11 + noise) - noise
+
+    runner = resolve(constant, setting=Setting(flat=True, agent_cost=Squared())).runner()
+    listed = ListedInstance([[F(10**11), F(10**11), F(837006321664)]])
+    assert not profitable_lie(Examiner(runner, None, False), listed, (0, 2), F(10**12))
+
+
+def test_a_summary_claims_no_more_than_is_known_of_another_cost():
+    parts = {"flat": True, "homes": True, "squared": True, "prediction_at": [4]}
+    summary = str(list(result_elements(evaluate([0, 1, 5], median, "lp(2)", **parts))))
+    assert "minimised numerically" in summary and "was beaten" not in summary
+    assert "error at most" in summary
+
+
+def test_a_switch_that_is_off_asks_for_no_part():
+    result = evaluate([0, 2], median, flat=True, homes=False, squared=False, candidates_at=[0])
+    assert result.cost == 2 and "homes" not in result.title
+
+
+def test_a_part_gets_its_number_back_from_a_file(tmp_path, monkeypatch):
+    monkeypatch.setitem(AGENT_COSTS, "squared", lambda n, _: whole("it", n) and Squared())
+    stored = evaluate([0, 2], median, flat=True).to_json()
+    stored["setting"]["squared"] = 2
+    (saved := tmp_path / "result.json").write_text(json.dumps(stored))
+    assert evaluate(saved, median).cost == 4
