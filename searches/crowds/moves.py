@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Sequence
 
 from mechanisms.instance import Cluster, District, Instance, Kind, district_of, relocate
-from mechanisms.points import Position, absolute, coordinates, position_of
+from mechanisms.points import Position, absolute, coordinates, facilities_of, position_of
 from searches.climber import transfer
 from searches.crowds.walker import HAIR, Walker
 from searches.moves.general import (
@@ -23,6 +23,9 @@ from searches.shrinking import moving_site
 from searches.starts import pick, some
 
 CrowdMove = Callable[[Walker], Draft | None]
+_Layout = Callable[[Walker, list[Position]], tuple[Instance, list[Position]]]
+
+_LONGEST_ROW = 12  # of candidates that are dealt afresh
 
 
 def send_to_spot(at: Walker) -> Draft | None:
@@ -99,11 +102,13 @@ def reorder_crowd(at: Walker) -> Draft | None:
     return relocate(at.instance, lambda x: moved.get(x, x))
 
 
-def _row(at: Walker, start: Position, count: int) -> list[Position]:
-    """Sites a hair apart, with gaps that are equal, or that grow or shrink along the row."""
+def _row(at: Walker, start: Position, count: int, uneven: bool = False) -> list[Position]:
+    """Sites a hair apart, with gaps that are `uneven`, or else equal or growing either way."""
     step, growth = at.hair(), pick(at.rng, (0, 0, 1, -1))
     step = step / absolute(step) * at.unit * HAIR / 2
     lengths = [1 + abs(growth) * k / 4 for k in range(count - 1)][:: growth or 1]
+    if uneven:
+        lengths = [at.rng.randint(2, 12) / 2 for _ in lengths]
     row = [start]
     for length in lengths:
         row.append(row[-1] + step * length)
@@ -134,14 +139,27 @@ def _widened(at: Walker, crowd: list[Position]) -> tuple[Instance, list[Position
     return instance.with_candidates(kept + row) if sites else instance, row
 
 
+def _dealt_afresh(at: Walker, crowd: list[Position]) -> tuple[Instance, list[Position]]:
+    """As `_widened`, with all the candidates dealt between the winner's crowd and an uneven row.
+
+    Those beside the winner push the row down the rankings of the agents who are nearer to them.
+    """
+    kept = list(facilities_of(pick(at.rng, at.lottery)[0]))
+    room = min((at.setting.candidates or 0) - len(kept), _LONGEST_ROW)
+    count = at.rng.randint(max(2, room - 2), room)
+    kept += [at.beside(pick(at.rng, kept)) for _ in range(room - count)]
+    row = _row(at, pick(at.rng, crowd), count, uneven=True)
+    return at.instance.with_candidates(kept + row), row
+
+
 def _a_crowd(at: Walker) -> list[Position]:
     return at.crowd_near(at.an_optimum() if at.rng.random() < 0.7 else at.notable())
 
 
-def share_crowd(at: Walker) -> Draft | None:
+def share_crowd(at: Walker, lay_out: _Layout = _widened) -> Draft | None:
     """Share a crowd's agents evenly among its places, and bring in as many others as helps."""
     i, crowd = at.mixed_kind(), _a_crowd(at)
-    district, (instance, sites) = at.kinds[i].clusters, _widened(at, crowd)
+    district, (instance, sites) = at.kinds[i].clusters, lay_out(at, crowd)
     turn, j = int(at.rng.random() * len(sites)), _away(at, district, crowd)
     inside = sum([c.count for c in district if c.position in crowd])
 
@@ -154,6 +172,11 @@ def share_crowd(at: Walker) -> Draft | None:
     if j is None or at.rng.random() < 0.3:
         return shared(0)
     return at.best_amount(district[j].count, shared, refit=True)
+
+
+def deal_candidates(at: Walker) -> Draft | None:
+    """Share a crowd among new candidates, with the spare ones beside the winner."""
+    return share_crowd(at, _dealt_afresh)
 
 
 def share_districts(at: Walker) -> Draft | None:
@@ -203,6 +226,7 @@ def moves_for(region: Region) -> list[CrowdMove]:
         send_to_spot: 10,
         gather: 5,
         share_crowd: 5,
+        deal_candidates: 4 * ((setting.candidates or 0) > setting.count + 2),
         reorder_crowd: 1,
         jog: 4,
         move_crowd: 6,

@@ -43,6 +43,20 @@ def test_a_search_ends_on_a_family_that_can_be_read():
     assert all(abs(n) <= 4 for term in result.family.terms.values() for n in term)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_worst_case_that_needs_a_candidate_beside_the_winner(seed):
+    """Annealing on raw positions found this instance. The easy peak is at 11/3."""
+
+    def harmonic(agents, candidates):
+        return voting.scoring(agents, candidates, lambda place: 420 // (place + 1))
+
+    sites = [3136, 3142, 8158, 8166, 8187, 8226, 8231]
+    agents = [5631, 5640, 8161, 8171, 8203, 8218, 8269]
+    costs = {z: sum(abs(x - z) for x in agents) for z in sites}
+    known = costs[harmonic(agents, sites)] / min(costs.values())
+    assert reaching(known, harmonic, agents=7, candidates=7, seed=seed).distortion >= known > 5.7
+
+
 def test_a_hundred_agents_split_their_vote():
     result = reaching(19 - 1e-3, voting.plurality, agents=100, candidates=10)
     assert 19 - 1e-3 <= result.distortion < 19  # 2m − 1 bounds plurality in any metric
