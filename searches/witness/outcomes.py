@@ -15,7 +15,7 @@ SLACK = Fraction(1, 10**9)  # the share of a value that writing it in round numb
 
 
 def allowed_outcome(scorer: Scorer, instance: Instance) -> Outcome | None:
-    """The exact outcome, or None if the instance is outside the region or is skipped as an error."""
+    """The exact outcome, or None if the instance is outside the region or skipped as an error."""
     return scorer.confirm(instance) if scorer.region.holds(instance) else None
 
 

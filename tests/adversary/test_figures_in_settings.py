@@ -266,3 +266,11 @@ def test_a_marker_at_the_start_of_the_circles_curve_covers_no_cost():
     diamonds = [outline for outline in canvas.outlines if outline.pen == markers.OPTIMUM.pen]
     [cost] = [label for label in canvas.labels if label.text == "0.5"]
     assert cost.box.right < min(x for x, _ in diamonds[-1].points)
+
+
+def test_a_crowd_of_candidates_has_one_label_for_its_cost_and_so_has_one_at_the_axis():
+    crowd = tuple(F(1, 2) + F(i, 10**8) for i in (1, 2, 3))
+    agents = [[0] * 5 + [F(1, 4)]]
+    found = result(agents, {crowd[0]: F(1)}, geometry=Circle(), candidates_at=(F(0), *crowd))
+    texts = [label.text for label in plot_of(found).canvas(7).labels]
+    assert (texts.count("≈2.75"), texts.count("0.25")) == (1, 1)

@@ -55,10 +55,10 @@ def draw_curve(
             else:
                 dotted = Pen(marker.pen.colour, 0.7, (0.7, 1.2))
                 canvas.line(dotted, (box.left, up(cost)), (box.right, up(cost)))
-    for z in candidates if few else ():
-        if float(z) in costs:
-            cost = costs[float(z)]
-            _write_cost(canvas, (across(z), up(min(cost, top))), cost, cost > top, box)
+    labelled = [(across(z), costs[float(z)]) for z in candidates if few and float(z) in costs]
+    # Candidates that are drawn on one spot share a label.
+    for x, cost in {(round(x, 2), f"{cost:.6g}"): (x, cost) for x, cost in labelled}.values():
+        _write_cost(canvas, (x, up(min(cost, top))), cost, cost > top, box)
 
 
 def _top_cost(diagram: Diagram, costs: dict[float, float], answers: Sequence[Fraction]) -> float:
@@ -81,6 +81,7 @@ def _write_cost(canvas: Canvas, at: XY, cost: float, off_scale: bool, box: Box) 
     above = Label(x, y - 0.2, text, backed=True)
     below = above._replace(y=y + 0.2)
     choices = [above, below, below._replace(align="right"), below._replace(align="left")]
+    choices += [above._replace(align="left"), above._replace(align="right")]
     canvas.write_first(choices, box._replace(top=box.top - 0.1, right=canvas.width))
 
 
