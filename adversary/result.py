@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from adversary.files.folders import replacing, result_names
 from adversary.files.writing import PathLike, to_json_text, user_path, write_atomically
+from adversary.problem.appearance import USUAL, Appearance, Width, read_appearance
 from adversary.problem.bounds import bound_for
 from adversary.results.cost_curve import sample_costs
 from adversary.results.cost_surface import sample_surface
@@ -67,31 +68,40 @@ class Result(Facts, Shown):
 
         return instance_figure(self)
 
-    def save(self, path: PathLike) -> Path:
+    def save(
+        self,
+        path: PathLike,
+        *,
+        width: Width | None = None,
+        title: str | None = None,
+        gauge: bool = True,
+    ) -> Path:
         """Write a .json, .png, .pdf, .svg or .tex (TikZ) file. Any other path is a folder."""
-        target = user_path(path)
+        target, appearance = user_path(path), read_appearance(width, title, gauge)
         suffix = target.suffix.lower()
         if suffix == ".json":
             return write_atomically(target, to_json_text(self.to_json()))
         if suffix in (".png", ".pdf", ".svg", ".tex"):
-            return self._save_one(target)
+            return self._save_one(target, appearance)
         with replacing(target, self._file_names(True)):
             saved = self.save(target / "result.json")
-            self._save_figures(target)
+            self._save_figures(target, appearance)
         return saved
 
     def _file_names(self, plot: bool) -> list[str]:
         return result_names(plot, bool(self.log), bool(self.path))
 
-    def _save_one(self, path: Path) -> Path:
+    def _save_one(self, path: Path, appearance: Appearance) -> Path:
         from adversary.plots.export import save_one
 
-        return save_one(self, path)
+        return save_one(self, path, appearance)
 
-    def _save_figures(self, folder: Path, jobs: int = 1) -> list[Path]:
+    def _save_figures(
+        self, folder: Path, appearance: Appearance = USUAL, jobs: int = 1
+    ) -> list[Path]:
         from adversary.plots.export import save_figures
 
-        return save_figures(self, folder, jobs)
+        return save_figures(self, folder, appearance, jobs)
 
     def _summary(self) -> Elements:
         return result_elements(self)

@@ -7,11 +7,12 @@ from functools import partial
 from pathlib import Path
 from typing import TypeAlias
 
+from adversary.problem.appearance import Appearance
 from adversary.problem.values import jobs_for
 from adversary.result import Result
 from mechanisms.guarding.workers import START_METHOD, Workers
 
-FigureSaver: TypeAlias = Callable[[Result, Path], list[Path]]
+FigureSaver: TypeAlias = Callable[[Result, Path, Appearance], list[Path]]
 _Job: TypeAlias = Callable[[], list[Path]]
 
 _SLOW_TO_LOAD = (
@@ -24,8 +25,8 @@ def _jobs() -> int:
     return jobs_for(None) if START_METHOD == "fork" else 1
 
 
-def save_figures(result: Result, folder: Path) -> list[Path]:
-    return result._save_figures(folder, _jobs())
+def save_figures(result: Result, folder: Path, appearance: Appearance) -> list[Path]:
+    return result._save_figures(folder, appearance, _jobs())
 
 
 def _load() -> list[Path]:
@@ -45,8 +46,8 @@ def loading_meanwhile(wanted: bool) -> Iterator[FigureSaver]:
         return
     worker: Workers[_Job, list[Path]] = Workers(lambda job: job(), 1)
 
-    def save(result: Result, folder: Path) -> list[Path]:
-        *_, (_, saved) = worker.run([partial(save_figures, result, folder)])
+    def save(result: Result, folder: Path, appearance: Appearance) -> list[Path]:
+        *_, (_, saved) = worker.run([partial(save_figures, result, folder, appearance)])
         if isinstance(saved, Exception):
             raise saved
         return saved

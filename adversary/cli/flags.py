@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 import click
 
+from adversary.problem.appearance import read_width
 from adversary.problem.options import OPTIONS, Option, flag_of
 from adversary.problem.values import parse_value
 from mechanisms.errors import InputError
@@ -17,7 +18,13 @@ _OUTPUT = {
     "out": Option("DIR", "The folder to write to. Default: a new one under results/runs/."),
     "as_json": Option(None, "Print only JSON on standard output.", default=False),
     "no_plot": Option(None, "Skip the figures.", default=False),
+    "width": Option(
+        "column|page|INCHES", "The width of figures and tables. A column is 3.3 inches, a page 7."
+    ),
+    "title": Option("TEXT", 'The title of the main figure, or "" for none.'),
+    "no_gauge": Option(None, "Leave the distortion's gauge out of the figure.", default=False),
 }
+RESULT_OUTPUT = " ".join(_OUTPUT)  # of the commands that end in one result
 
 
 def as_text(_: click.Context, __: click.Parameter, given: Sequence[str]) -> dict[str, str]:
@@ -48,6 +55,7 @@ OR_ALL: dict[str, Any] = {
 _USUAL: dict[str, dict[str, Any]] = {
     "mechanism": {"required": True},
     "params": {"multiple": True, "callback": _as_values},
+    "width": {"callback": lambda context, flag, given: read_width(given)},
 }
 
 

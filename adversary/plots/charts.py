@@ -52,11 +52,13 @@ def claim_level(value: float, text: str) -> Level:
 
 
 @styled
-def chart(title: str, panels: Sequence[Panel], ylabel: str = "distortion") -> Figure:
+def chart(
+    title: str, panels: Sequence[Panel], ylabel: str = "distortion", width: float | None = None
+) -> Figure:
     """The panels in up to two columns, over one legend."""
     columns = min(2, len(panels))
     rows = -(-len(panels) // columns)
-    size = (WIDTH * (1.3 if columns > 1 else 1), 1 + 2.6 * rows if columns > 1 else 4.8)
+    size = (width or WIDTH * (1.3 if columns > 1 else 1), 1 + 2.6 * rows if columns > 1 else 4.8)
     figure = StyledFigure(figsize=size, layout="constrained")
     styles: dict[str, Style] = {}
     for i, panel in enumerate(panels):

@@ -15,6 +15,7 @@ from adversary.plots.layout.legend import LegendKey, draw_legend
 from adversary.plots.layout.legend_keys import district_keys, marker_keys, result_keys
 from adversary.plots.layout.pages import draw_diagram, draw_title
 from adversary.plots.style import WIDTH, styled
+from adversary.problem.appearance import USUAL, Appearance
 from adversary.results.facts import Facts
 from objectives.outcome import Ratio
 
@@ -42,8 +43,8 @@ class ResultPlot:
     def figure(self) -> Figure:
         return figure_of(self.canvas(WIDTH))
 
-    def tikz(self) -> str:
-        return tikz_of(self.canvas(TIKZ_WIDTH))
+    def tikz(self, width: float | None = None) -> str:
+        return tikz_of(self.canvas(width or TIKZ_WIDTH))
 
 
 def plot_of(result: Facts, proved: Ratio | None = None) -> ResultPlot:
@@ -64,5 +65,5 @@ def instance_figure(result: Facts, proved: Ratio | None = None) -> Figure:
     return plot_of(result, proved).figure()
 
 
-def tikz_picture(result: Facts) -> str:
-    return plot_of(result).tikz()
+def tikz_picture(result: Facts, appearance: Appearance = USUAL) -> str:
+    return plot_of(result).tikz(appearance.width)

@@ -18,13 +18,13 @@ from searches.search_state import Record
 
 
 @styled
-def progress_figure(result: Facts) -> Figure:
+def progress_figure(result: Facts, width: float | None = None) -> Figure:
     log = result.log
     assert log
     bound = result.bound
     source_room = 0.22 if bound and not bound.in_paper else 0  # a citation needs a line of its own
     height = 3.9 + source_room
-    figure = StyledFigure(figsize=(WIDTH, height))
+    figure = StyledFigure(figsize=(width or WIDTH, height))
     ax = figure.add_axes((0.8 / WIDTH, 1 - 2.85 / height, (WIDTH - 1.05) / WIDTH, 2.4 / height))
     end = max(log.calls, 2)
     _draw_records(ax, log.records, end, label="best overall", color=FAINT, linewidth=5)

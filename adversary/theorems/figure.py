@@ -12,7 +12,9 @@ from searches.theorems.prover import Derivation
 _RING = {"marker": "o", "markersize": 12, "markerfacecolor": "none", "color": INK, "linestyle": ""}
 
 
-def theorem_figure(title: str, derivation: Derivation, claim: "Real | None") -> Figure:
+def theorem_figure(
+    title: str, derivation: Derivation, claim: "Real | None", width: float | None = None
+) -> Figure:
     question, term, value = derivation.question, derivation.term, derivation.value
     series, rings = [], []
     for label, points in derivation.by_size.items():
@@ -33,4 +35,4 @@ def theorem_figure(title: str, derivation: Derivation, claim: "Real | None") -> 
         levels.append(claim_level(float(claim), brief(claim, 8)))
     axis = "number of districts n" if question.size else "district size n"
     panel = Panel(heading, axis if question.districts or question.size else "n", series, levels)
-    return chart(title, [panel], "exact distortion")
+    return chart(title, [panel], "exact distortion", width)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from adversary.files.folders import result_names
 from adversary.files.writing import write_atomically
+from adversary.problem.appearance import USUAL, Appearance
 from adversary.result import Result
 from adversary.results.facts import ROUNDING
 from adversary.results.summary import district_rows, facts, reading_notes
@@ -107,7 +108,7 @@ class Theorem(Result):
     def _file_names(self, plot: bool) -> list[str]:
         return result_names(plot, theorem=True)
 
-    def _save_one(self, path: Path) -> Path:
+    def _save_one(self, path: Path, appearance: Appearance) -> Path:
         from adversary.plots.style import render
         from adversary.theorems.latex import theorem_page
 
@@ -116,11 +117,16 @@ class Theorem(Result):
             return write_atomically(path, theorem_page(self.derivation, self.example, notes))
         return write_atomically(path, render(self.plot(), path.suffix.lower()[1:]))
 
-    def _save_figures(self, folder: Path, jobs: int = 1) -> list[Path]:
+    def _save_figures(
+        self, folder: Path, appearance: Appearance = USUAL, jobs: int = 1
+    ) -> list[Path]:
         from adversary.plots.style import save
 
-        own = [*save(self.plot(), folder / "by-size"), self._save_one(folder / "theorem.tex")]
-        return own + self.example._save_figures(folder, jobs)
+        own = [
+            *save(self.plot(), folder / "by-size"),
+            self._save_one(folder / "theorem.tex", appearance),
+        ]
+        return own + self.example._save_figures(folder, appearance, jobs)
 
     def _summary(self) -> Elements:
         yield Heading(self.title)

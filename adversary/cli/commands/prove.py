@@ -4,9 +4,9 @@ from typing import Any
 
 import click
 
-from adversary.cli.flags import OR_ALL, flags
+from adversary.cli.flags import OR_ALL, RESULT_OUTPUT, flags
 from adversary.cli.progress import progress_bar
-from adversary.cli.saving import save_and_print
+from adversary.cli.saving import Output, save_and_print
 from adversary.files.folders import output_folder, result_names
 from adversary.proving import prove
 from adversary.theorems.question import read_scope
@@ -15,13 +15,14 @@ from adversary.theorems.question import read_scope
 @click.command("prove")
 @flags(
     prove,
+    RESULT_OUTPUT,
     objective={
         "help": "A built-in objective. Default: the mechanism's own in the paper, else sum."
     },
     sizes={"hidden": True},
     **OR_ALL,
 )
-def command(out: str | None, as_json: bool, no_plot: bool, **options: Any) -> int:
+def command(**options: Any) -> int:
     """Prove the exact worst case, at one size or at all.
 
     The mechanism is built in or a two_step, with a piecewise linear step 1 and an order statistic
@@ -29,9 +30,10 @@ def command(out: str | None, as_json: bool, no_plot: bool, **options: Any) -> in
 
     --districts all needs a built-in rule as step 2, and --district-size all one as step 1.
     """
+    output = Output.popped_from(options)
     scope = read_scope(options["districts"], options["district_size"], None)
-    names = result_names(not no_plot, theorem=scope is not None)
-    with output_folder(out, options["mechanism"], names) as folder:
-        with progress_bar("proving", as_json) as update:
+    names = result_names(output.plot, theorem=scope is not None)
+    with output_folder(output.out, options["mechanism"], names) as folder:
+        with progress_bar("proving", output.as_json) as update:
             result = prove(**options, progress=update)
-        return save_and_print(result, folder, out, as_json, no_plot)
+        return save_and_print(result, folder, output)

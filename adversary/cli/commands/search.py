@@ -5,9 +5,9 @@ from typing import Any
 import click
 
 from adversary.cli.figures import loading_meanwhile
-from adversary.cli.flags import flags
+from adversary.cli.flags import RESULT_OUTPUT, flags
 from adversary.cli.progress import progress_bar
-from adversary.cli.saving import save_and_print
+from adversary.cli.saving import Output, save_and_print
 from adversary.files.folders import output_folder, result_names
 from adversary.problem.values import budget_for
 from adversary.searching import worst_case
@@ -15,19 +15,20 @@ from searches.schedule import CAP
 
 
 @click.command("search")
-@flags(worst_case)
-def command(out: str | None, as_json: bool, no_plot: bool, **options: Any) -> int:
+@flags(worst_case, RESULT_OUTPUT)
+def command(**options: Any) -> int:
     """Find and draw a mechanism's worst instance.
 
     The distortion found is exact for that instance, and so a lower bound on the worst case.
     """
+    output = Output.popped_from(options)
     budget = budget_for(options["search"], options["budget"])
-    names = result_names(not no_plot, searched=True, explained=options["explain"])
+    names = result_names(output.plot, searched=True, explained=options["explain"])
     with (
-        output_folder(out, options["mechanism"], names) as folder,
-        loading_meanwhile(not no_plot) as figures,
+        output_folder(output.out, options["mechanism"], names) as folder,
+        loading_meanwhile(output.plot) as figures,
     ):
-        with progress_bar("searching", as_json) as update:
+        with progress_bar("searching", output.as_json) as update:
 
             def show(calls: int, best: float) -> None:
                 note = f"best {best:.6g}" if best else ""
@@ -37,4 +38,4 @@ def command(out: str | None, as_json: bool, no_plot: bool, **options: Any) -> in
                     update(calls, budget, note)
 
             result = worst_case(**options, progress=show)
-        return save_and_print(result, folder, out, as_json, no_plot, figures)
+        return save_and_print(result, folder, output, figures)
