@@ -4,7 +4,7 @@ BIN := .venv/bin
 # Tests start many interpreters, and each would otherwise compile every module again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint bench bench-full
+.PHONY: demo test lint docs site bench bench-full
 
 demo: .venv/.run
 	$(BIN)/python -m adversary.search --mech median-of-truncated-avg
@@ -17,6 +17,13 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+docs: .venv/.dev
+	$(BIN)/python -m docs.generator
+	$(MAKE) site
+
+site: .venv/.dev
+	$(BIN)/sphinx-build -q -E -W --keep-going -c docs -d build/doctrees . build/site
 
 bench: .venv/.dev
 	$(BIN)/python -m benchmarks quick

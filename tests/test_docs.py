@@ -1,46 +1,69 @@
-"""Runs the examples in the docs.
-
-A Python block that begins with ``# name.py`` is a file for later blocks, and any other is run. In a
-console block, the lines after a command must appear in its output in that order.
-"""
+"""The manual: its examples run, its links lead somewhere, and its generated pages are current."""
 
 import re
-import shlex
-import sys
 
+import nbclient
+import nbformat
 import pytest
 
-from tests.support import ROOT, run
+from docs.generator import DOCS, NOTICE
+from docs.generator.examples import run_examples
+from docs.generator.gallery import gallery_pages
+from docs.generator.pictures import TUTORIAL
+from docs.generator.reference import reference_pages
+from tests.support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
+WRITTEN = [page for page in PAGES if page not in TUTORIAL and NOTICE not in page.read_text()]
 
 
-def stable(line):
-    """Without what depends on the day, or on the versions of the optimisers."""
-    return re.sub(r"\d{8}-\d{6}|\w+; [\d,]+ instances|(?<=settled): .*", "", line).rstrip()
+def test_the_tutorial_works_when_followed_in_order(tmp_path):
+    assert sorted(TUTORIAL) == sorted((DOCS / "tutorial").glob("*.md"))
+    for page in TUTORIAL:
+        run_examples(page.read_text(), tmp_path)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_the_examples_work_and_the_links_lead_somewhere(page, cli, tmp_path):
-    text = page.read_text()
-    for link in re.findall(r"\]\((?!http)([^)]+)\)", text):
-        path, _, anchor = link.partition("#")
-        target = page.parent / path if path else page
-        assert target.exists(), link
-        if anchor:
-            headings = re.findall(r"(?m)^#+ (.*)", target.read_text())
-            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
-    for language, block in re.findall(r"(?ms)^```(python|console)\n(.*?)^```", text):
-        if language == "console":
-            for command, shown in re.findall(r"(?m)^\$ (.*)\n((?:[^$].*\n|\n)*)", block):
-                words = shlex.split(command.replace("python -m adversary.", "adversary "))
-                done = cli(*words[1:])
-                assert done.status == ("BROKEN" in shown), done.err
-                printed = map(stable, done.out.splitlines())
-                for line in filter(lambda line: line not in ("", "..."), shown.splitlines()):
-                    assert stable(line) in printed, f"{line}\nis not in\n{done.out}"
-        elif name := re.match(r"# (\w+\.py)", block):
-            (tmp_path / name[1]).write_text(block)
-        else:
-            done = run("-c", block, cwd=tmp_path, command=[sys.executable])
-            assert (done.returncode, done.stderr) == (0, "")
+@pytest.mark.parametrize("page", WRITTEN, ids=lambda page: str(page.relative_to(ROOT)))
+def test_the_examples_work(page, tmp_path):
+    run_examples(page.read_text(), tmp_path)
+
+
+@pytest.mark.parametrize(
+    "example",
+    [
+        "```python\nprint(1)\n```\n\n```text\n2\n```\n",
+        '```console\n$ adversary evaluate "0" --mech median-of-medians --no-plot\nwinner 7\n```\n',
+        "```console\n$ adversary evaluate\n```\n",
+    ],
+)
+def test_a_wrong_example_is_noticed(example, tmp_path):
+    with pytest.raises(AssertionError):
+        run_examples(example, tmp_path)
+
+
+def test_the_links_lead_somewhere():
+    for page in PAGES:
+        for link in re.findall(r"\]\((?!http)([^)]+)\)", page.read_text()):
+            path, _, anchor = link.partition("#")
+            target = page.parent / path if path else page
+            assert target.exists(), (page, link)
+            if anchor:
+                headings = re.findall(r"(?m)^#+ (.*)", target.read_text())
+                slugs = [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+                assert anchor in slugs, (page, link)
+
+
+def test_the_generated_pages_are_current():
+    stored = {p.relative_to(DOCS).as_posix(): p.read_text() for p in PAGES[1:]}
+    generated = {name: text for name, text in stored.items() if NOTICE in text}
+    assert generated == gallery_pages(None) | reference_pages(), "run `make docs`"
+
+
+def test_the_notebook_runs_and_warns_of_nothing(tmp_path):
+    notebook = nbformat.read(DOCS / "tutorial" / "tour.ipynb", 4)
+    nbclient.NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    streams = [(output.name, output.text) for output in outputs if output.output_type == "stream"]
+    assert streams == [("stdout", "7/3 for all k and λ = 3\n")]
+    assert "image/png" in outputs[-1].data
+    assert (tmp_path / "counterexample.tex").exists()
