@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import TypeVar
 
+from adversary.reading.forms import scalar_in
 from adversary.reading.positions import PLAIN_DECIMAL
 from mechanisms.errors import InputError
 from mechanisms.numbers import looks_like_number, to_fraction
@@ -84,7 +85,7 @@ def read_count(cell: object, delimiter: str = ",") -> int:
             raise InputError(f"the count {cell} is ambiguous; write it with digits alone")
         cell = GROUPING_SPACE.sub("", cell).replace(",", ".")
     try:
-        count = to_fraction(cell)
+        count = to_fraction(scalar_in(cell))
     except InputError:
         count = None
     if count is None or count < 0 or count.denominator != 1:

@@ -21,7 +21,19 @@ InstanceLike = str | os.PathLike[str] | Iterable[object] | HasInstance
 
 def is_list(data: object) -> TypeGuard[Iterable[object]]:
     """Whether it is a list, a tuple, an array or the like. Text and dicts are not."""
-    return isinstance(data, Iterable) and not isinstance(data, str | Mapping)
+    return has_parts(data) and not isinstance(data, Mapping)
+
+
+def has_parts(data: object) -> TypeGuard[Iterable[object]]:
+    """Whether it is a list or a dict. An array with no axes only claims to be iterable."""
+    iterable = isinstance(data, Iterable) and not isinstance(data, str)
+    return iterable and getattr(data, "ndim", 1) != 0
+
+
+def scalar_in(data: object) -> object:
+    """The number in an array with no axes, such as ``np.array(1.0)``. All else stays as it is."""
+    is_array = getattr(data, "ndim", 1) == 0 and isinstance(data, Iterable)
+    return data[()] if is_array and hasattr(data, "__getitem__") else data
 
 
 def is_frame(data: object) -> bool:

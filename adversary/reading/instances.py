@@ -14,7 +14,7 @@ from operator import itemgetter
 from typing import Generic, NamedTuple, TypeAlias, TypeVar
 
 from adversary.reading.decimal_marks import read_numbers
-from adversary.reading.forms import is_list
+from adversary.reading.forms import is_list, scalar_in
 from adversary.reading.positions import (
     FARTHEST,
     TOO_FAR,
@@ -121,20 +121,26 @@ def _comparable(agents: Iterable[object], dimension: int) -> list[object]:
 
     What is neither a number nor text is refused first. `True` would be grouped with a 1 before it.
     """
-    given = numbers = list(agents)
+    numbers = list(agents)
     if dimension > 1:
-        points = [
-            x if type(x) is tuple and len(x) == dimension else tuple(coordinates_in(x, dimension))
-            for x in given
-        ]
-        given, numbers = list(points), list(chain.from_iterable(points))
-    for kind in dict.fromkeys(map(type, numbers)):
+        points = (
+            x if type(x) is tuple and len(x) == dimension else coordinates_in(x, dimension)
+            for x in numbers
+        )
+        numbers = list(chain.from_iterable(points))
+    kinds = dict.fromkeys(map(type, numbers))
+    if any(hasattr(kind, "__iter__") for kind in kinds if kind is not str):
+        numbers = list(map(scalar_in, numbers))
+        kinds = dict.fromkeys(map(type, numbers))
+    for kind in kinds:
         if kind is bool or not issubclass(kind, (str, Decimal, Real)):
             wrong = next(x for x in numbers if type(x) is kind)
             if dimension == 1:
                 coordinates_in(wrong, dimension)  # a point gets an error of its own
             raise InputError(f"{wrong!r:.40} is not a number")
-    return given
+    if dimension == 1:
+        return numbers
+    return list(zip(*(numbers[axis::dimension] for axis in range(dimension))))
 
 
 def _raw_kinds(

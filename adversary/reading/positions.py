@@ -7,9 +7,9 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import TypeGuard, overload
+from typing import overload
 
-from adversary.reading.forms import is_list
+from adversary.reading.forms import has_parts, is_list, scalar_in
 from mechanisms.digits import shown
 from mechanisms.errors import InputError
 from mechanisms.geometries.geometry import Geometry
@@ -26,7 +26,7 @@ def read_number(given: object) -> Fraction:
     text = repr(given) if type(given) is float else given
     if isinstance(text, str) and PLAIN_DECIMAL.fullmatch(text):
         return Fraction(*Decimal(text).as_integer_ratio())
-    return to_fraction(given)
+    return to_fraction(scalar_in(given))
 
 
 def read_position(given: object, dimension: int) -> Position:
@@ -42,7 +42,7 @@ def read_positions(given: object, geometry: Geometry, what: str) -> tuple[Positi
         items = list(given) if is_list(given) else [given]
         if not items:
             raise InputError("it has no positions")
-        if dimension > 1 and not _has_parts(items[0]) and "(" not in str(items[0]):
+        if dimension > 1 and not has_parts(items[0]) and "(" not in str(items[0]):
             items = [items]  # the coordinates of one point
         sites = tuple(read_position(item, dimension) for item in items)
         check_inside(sites, geometry)
@@ -61,7 +61,7 @@ def coordinates_in(given: object, dimension: int) -> Sequence[object]:
         given = [given[key] for key in sorted(given, key=str.lower)]
     if isinstance(given, str) and (pair := re.fullmatch(r"\s*[(\[](.*)[)\]]\s*", given)):
         given = words if len(words := _words(pair[1])) > 1 else given
-    numbers, several = (list(given), True) if _has_parts(given) else ([given], False)
+    numbers, several = (list(given), True) if has_parts(given) else ([given], False)
     if several != (dimension > 1) or len(numbers) != dimension:
         wanted = "a point (x, y)" if dimension > 1 else "a number; points need --space plane"
         raise InputError(f"{shown(tuple(numbers)) if several else given!s:.40} is not {wanted}")
@@ -83,10 +83,6 @@ def check_inside(sites: Iterable[Position], geometry: Geometry) -> None:
 def has_ambiguous_comma(text: str) -> bool:
     """Whether spaces part the numbers, as in ``0,5 1,5``, so that a comma may be a decimal mark."""
     return bool(re.search(r"\d,\d", text) and re.search(r"[^,\s]\s+[^,\s]", text))
-
-
-def _has_parts(given: object) -> TypeGuard[Iterable[object]]:
-    return isinstance(given, Iterable) and not isinstance(given, str)
 
 
 def _words(text: str) -> list[str]:

@@ -15,7 +15,7 @@ from adversary.reading.cells import (
     unpadded,
     whole_numbers,
 )
-from adversary.reading.forms import is_frame, is_list, is_series, with_plain_keys
+from adversary.reading.forms import has_parts, is_frame, is_list, is_series, with_plain_keys
 from adversary.reading.instances import from_counts, from_lists
 from adversary.reading.messages import warn
 from adversary.reading.tables.columns import (
@@ -79,7 +79,7 @@ def _are_records(items: Sequence[object]) -> bool:
 
 
 def _is_coordinate(data: object) -> bool:
-    return "(" not in data if isinstance(data, str) else not isinstance(data, Iterable)
+    return "(" not in data if isinstance(data, str) else not has_parts(data)
 
 
 def _from_array(array: Any, setting: Setting) -> Instance:
