@@ -5,7 +5,7 @@ later ones may start from the best instances so far.
 """
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from random import Random
 from typing import TYPE_CHECKING
 
@@ -28,7 +28,7 @@ _GRID = 24  # a study is too short to place a site more finely than this
 
 @contextlib.contextmanager
 def _hush() -> Iterator[None]:
-    with warning_filter("ignore", Warning):  # in a notebook, its progress bars ask for ipywidgets
+    with warning_filter("ignore", Warning):
         import optuna
 
     verbosity = optuna.logging.get_verbosity()
@@ -45,12 +45,24 @@ _hushed = SharedContext(_hush)
 
 @contextlib.contextmanager
 def quiet_study(seed: int, startup: int) -> Iterator["optuna.Study"]:
-    """A study that minimises by TPE and logs nothing."""
+    """A study that minimises by TPE and logs nothing.
+
+    Import from Optuna only within this block. In a notebook without ipywidgets, the first import
+    gives a warning about progress bars, which is silenced here.
+    """
     with _hushed:
         import optuna
 
         tpe = optuna.samplers.TPESampler(seed=seed, n_startup_trials=startup, multivariate=True)
         yield optuna.create_study(sampler=tpe)
+
+
+def _whole_numbers(
+    ranges: Mapping[str, tuple[int, int]],
+) -> dict[str, "optuna.distributions.BaseDistribution"]:
+    from optuna.distributions import IntDistribution
+
+    return {name: IntDistribution(*ends) for name, ends in ranges.items()}
 
 
 def search_by_tpe(scorer: Scorer, rng: Random) -> None:
@@ -68,13 +80,11 @@ def search_by_tpe(scorer: Scorer, rng: Random) -> None:
 
 
 def _study_runs(scorer: Scorer, rng: Random, trials: int) -> None:
-    from optuna.distributions import BaseDistribution, IntDistribution
-
     assert isinstance(scorer.objective, Standard)
     assembly = leaning(rng, [Assembly(scorer, scorer.objective, side, rng) for side in (1, -1)])
     ranges = run_box(assembly.size) | {"bend": (1, len(BENDS) - 1)}
-    box: dict[str, BaseDistribution] = {name: IntDistribution(*ranges[name]) for name in ranges}
     with quiet_study(rng.getrandbits(32), startup=15) as study:
+        box = _whole_numbers(ranges)
         for _ in range(trials):
             asked = study.ask(box)
             profile = run_profile(asked.params, assembly.size)
@@ -86,15 +96,14 @@ def _study_runs(scorer: Scorer, rng: Random, trials: int) -> None:
 def _study(
     scorer: Scorer, rng: Random, trials: int, encoding: Encoding, start: list[float] | None
 ) -> None:
-    from optuna.distributions import BaseDistribution, IntDistribution
-
     steps = [1 if gene.integer else _GRID for gene in encoding.genes]
-    box: dict[str, BaseDistribution] = {
-        f"x{i}": IntDistribution(round(gene.low * n), round(gene.high * n))
+    ranges = {
+        f"x{i}": (round(gene.low * n), round(gene.high * n))
         for i, (gene, n) in enumerate(zip(encoding.genes, steps))
     }
     best = NO_TRIAL
     with quiet_study(rng.getrandbits(32), startup=5 if start else 20) as study:
+        box = _whole_numbers(ranges)
         if start:
             study.enqueue_trial({name: round(x * n) for name, x, n in zip(box, start, steps)})
         try:

@@ -17,11 +17,15 @@ SMALL = "districts=2, district_size=2, budget=20, search='moves'"
 CELLS = {
     "setup": f"""
 import adversary, warnings
-warnings.filterwarnings('ignore', 'IProgress')  # tqdm's, on importing Optuna without ipywidgets
 def rule(districts, i=0):
     return sorted(districts[0])[i]
 rule.__name__ = rule.__qualname__ = {NAME!r}
 result = adversary.evaluate('0 1 | 1 1', rule, claim=2)""",
+    "first use of Optuna": """
+def wary(districts):
+    warnings.warn('my own')
+    return districts[0][0]
+adversary.worst_case(wary, 'sum', 2, 2, search='optuna', budget=40);""",
     "fresh figure": "result.plot()",
     "Result": "result",
     "Checkup": f"adversary.check(rule, {SMALL})",
@@ -72,6 +76,13 @@ def test_a_value_shows_as_a_line_and_as_a_page(outputs, kind, pictures, words):
 def test_a_figure_shows_once(outputs, cell):
     (output,) = outputs[cell]
     assert output.data["image/png"].startswith("iVBOR") and "text/html" not in output.data
+
+
+def test_the_only_warning_is_the_users_own(outputs):
+    streams = [o for cell in outputs.values() for o in cell if o.get("name") == "stderr"]
+    assert re.findall(r"\w+Warning: .*", "".join(o.text for o in streams)) == [
+        "UserWarning: my own"
+    ]
 
 
 def test_pyplot_changes_nothing_in_a_result(outputs):
