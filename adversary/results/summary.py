@@ -10,6 +10,7 @@ from fractions import Fraction
 
 from adversary.results.facts import ROUNDING, Facts, SearchLog
 from adversary.results.family import family_text, member_text
+from adversary.results.guesses import perhaps
 from adversary.results.rounded import decimal_text
 from adversary.words.page import Elements, Heading, Note, Table
 from adversary.words.text import brief, long_decimal, lottery_text, plural, with_decimal
@@ -79,7 +80,14 @@ def facts(result: Facts) -> list[Line]:
         lines.append(("", "result.json has both; the one above is rounded, and loses at most 0.1%"))
         if result.second_opinion:
             lines.append(("", f"its second opinion: {result.second_opinion}"))
-    return lines + _verdict_lines(result)
+    return lines + _guess_lines(result) + _verdict_lines(result)
+
+
+def _guess_lines(result: Facts) -> list[Line]:
+    if not (guess := perhaps(result)):
+        return []
+    value = brief(result.limit or result.distortion, room=0).removeprefix("≈")
+    return [("guess", f"≈ {value}{guess}; the digits match, which proves nothing")]
 
 
 def _value_text(result: Facts) -> str:
