@@ -17,6 +17,7 @@ from adversary.problem.settings import describe_setting, setting_json
 from adversary.proving import disputed
 from adversary.result import Result
 from adversary.results.facts import FORMAT, OWN_OBJECTIVE_FORMAT, SETTING_FORMAT
+from adversary.results.guesses import perhaps
 from adversary.words.page import Elements, Heading, Note, Shown, Table
 from adversary.words.text import brief, plural
 from mechanisms.calling.chance.branches import MOST_BRANCHES
@@ -240,7 +241,7 @@ class Verdicts(Shown):
         for name in self.ladder:
             entry = self.worst(name)
             status = "proved" if entry.proof else entry.found.status
-            worst = f"{brief(entry.worst.distortion)} ({status})"
+            worst = f"{brief(entry.worst.distortion)} ({status}){perhaps(entry.worst)}"
             bounds = ", ".join(theorem.bound.pretty() for theorem in self.best(name))
             beside = (
                 [", ".join(map(brief, entry.best)), bounds] if papers else [self.own_bound(entry)]
