@@ -11,6 +11,7 @@ from typing import Unpack
 from adversary.problem.options import SearchOptions, read_options, takes_options
 from adversary.problem.own_instance import read_start, with_marks_for
 from adversary.problem.task import Task, read_plan, read_sizes, read_task
+from adversary.problem.wrong_shape import explaining_shape
 from adversary.result import Result, result_for, with_rounded
 from adversary.results.facts import SearchLog
 from adversary.results.harder import harder
@@ -43,10 +44,13 @@ def worst_case(
 ) -> Result:
     """Find the instance on which a mechanism does worst. Its distortion is a lower bound.
 
-    The keywords are the flags of ``adversary search``.
+    The keywords are the flags of ``adversary search``. A search proves no upper bound; `prove`
+    does that, where it can.
 
     Args:
-        mechanism: A built-in name, ``"file.py:name"``, ``"module:name"`` or a callable.
+        mechanism: A built-in name, ``"file.py:name"``, ``"module:name"`` or a callable. A
+            callable takes a list of districts, each a list of positions, and returns a location or
+            a lottery ``[(location, probability), ...]``.
         objective: The same for the objective. By default the mechanism's own in the paper, or else
             ``"sum"``.
         districts: The number of districts. By default 4, or as many as `start` has.
@@ -62,33 +66,43 @@ def worst_case(
         prediction: The mechanism gets a predicted optimum, which the search places: ``"correct"``,
             ``"any"``, or within so many optimal costs of an optimum.
         prediction_at: The same, with the prediction fixed.
-        space: Where agents stand, such as ``"plane"`` or ``"circle"``. By default the line.
-        norm: The distance in the plane: 2, 1 or ``"inf"``.
+        space: Where agents stand: ``"line"``, which is the default, ``"plane"`` or ``"circle"``.
+        norm: The distance in the plane: 2, which is the default, 1 or ``"inf"``.
         domain: An interval that holds the agents, as ``(0, 1)`` or ``"0:1"``.
         claim: A conjectured bound, such as ``"1+sqrt(2)"``. The result says if it is broken.
         optimum: A function for the optimum of your own objective, which is otherwise numerical.
-        maximise: Your own objective is a value, of which more is better.
-        call_timeout: The seconds after which a call of your code is cut off.
+        maximise: Your own objective is a value, of which more is better. `domain` then binds the
+            facilities too.
+        call_timeout: The seconds after which a call of your code is cut off. By default 10, plus 1
+            for each 50,000 agents.
         skip_errors: Count the instances on which your code fails, and search on.
         start: An instance to begin from, as `evaluate` takes it. The result is never below it.
+            A result brings its setting here, but not its objective or domain.
         explain: Keep the accepted moves, each with its lemma.
-        search: ``"auto"``, ``"moves"``, ``"de"``, ``"optuna"`` or ``"random"``.
-        budget: The most instances to try. Without it, an unsettled search goes beyond the default.
+        search: ``"auto"``, the default, or ``"moves"``, ``"de"``, ``"optuna"`` or ``"random"``.
+        budget: The most instances to try. By default 20,000, or 2,000 for ``"optuna"``, and then an
+            unsettled search goes on, up to 100,000.
         time_limit: The seconds after which to stop.
-        jobs: The number of processes, on which the result does not depend.
-        seed: The same seed gives the same result.
+        jobs: The number of processes, on which the result does not depend. By default 1.
+        seed: The same seed gives the same result, unless time ends the search or sets its `pace`.
         pace: Whether ``"auto"`` treats the mechanism as ``"fast"`` or ``"slow"``. Else it is timed.
 
     Returns:
-        A `Result` with the worst `instance` found and its exact `distortion`. On Ctrl-C it holds
-        the best so far, and `interrupted` is set.
+        A `Result` with the worst `instance` found and its `distortion`, which is exact unless costs
+        are irrational or the optimum is numerical. On Ctrl-C it holds the best so far, and
+        `interrupted` is set.
 
     Raises:
         InputError: An argument is wrong.
         MechanismError: Your own code failed.
 
+    Warns:
+        ReadingWarning: `start` could be read in two ways.
+
     Example:
-        >>> worst_case("median-of-medians", "sum", 2, 2, search="moves", budget=300).distortion
+        >>> def leftmost(districts):
+        ...     return min(min(district) for district in districts)
+        >>> adversary.worst_case(leftmost, "sum", 2, 2, search="moves", budget=300).distortion
         Fraction(3, 1)
     """
     districted = any(size is not None for size in (districts, district_size, options.get("sizes")))
@@ -111,7 +125,8 @@ def worst_case(
 def search_task(task: Task, plan: Plan, progress: Progress | None = None) -> Result:
     """Run one search on a checked task. The search is handed the bare function."""
     problem = Problem(task.mechanism.function, task.objective, task.skip_errors)
-    run = run_search(problem, task.region, plan, progress)
+    with explaining_shape(task, plan.call_timeout):
+        run = run_search(problem, task.region, plan, progress)
     state, witness = run.state, run.witness
     assert witness
     opinion = Opinion("none, since a budget of 1 leaves no call for it")
