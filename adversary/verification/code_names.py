@@ -6,7 +6,7 @@ A file holds only a name, such as idea.py:trim, and the code may have moved sinc
 import inspect
 
 from adversary.verification.report import Verification, skip
-from mechanisms.calling.loading import names_user_code
+from mechanisms.calling.loading import bare_name, names_user_code
 from mechanisms.mechanism import name_of
 
 
@@ -16,18 +16,14 @@ def check_own_name(
     """Another path is only named as not checked, but another function's name is a problem."""
     if stated == given:
         return
-    name = _bare(stated)
+    name = bare_name(stated)
     aliased = getattr(function, "__globals__", {}).get(name) is function
-    if name in (_bare(given), name_of(function)) or aliased:
+    if name in (bare_name(given), name_of(function)) or aliased:
         skip(report, [key], f"where the code was kept ({stated:.200}); {given} was run")
     elif _is_distinctive(name) and (names_user_code(given) or _has_its_own_name(function)):
         report.compare(key, stated, given)
     else:
         skip(report, [key], f"that {given}, which was run, is {stated:.200}")
-
-
-def _bare(name: str) -> str:
-    return name.strip().rpartition(":")[2].removeprefix("own ").rpartition(".")[2]
 
 
 def _is_distinctive(name: str) -> bool:

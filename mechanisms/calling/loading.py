@@ -31,6 +31,11 @@ class _Imported(NamedTuple):
 _imported: dict[str, _Imported] = {}
 
 
+def bare_name(name: str) -> str:
+    """The function's own name, in one that a result holds, such as ``ideas/first.py:trim``."""
+    return name.strip().rpartition(":")[2].removeprefix("own ").rpartition(".")[2]
+
+
 def names_user_code(spec: str) -> bool:
     return ":" in spec or spec.strip().lower().endswith(".py")
 
