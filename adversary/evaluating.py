@@ -6,6 +6,7 @@ from adversary.problem.options import EvaluateOptions, read_options, takes_optio
 from adversary.problem.own_instance import read_evaluated, with_marks_for
 from adversary.problem.task import read_task
 from adversary.problem.values import call_timeout_for
+from adversary.problem.wrong_shape import ADD_FLAT, explaining_shape
 from adversary.reading.forms import InstanceLike
 from adversary.result import Result, result_for
 from adversary.results.opinions import opinion_on
@@ -25,39 +26,59 @@ def evaluate(
     objective: ObjectiveLike | None = None,
     **options: Unpack[EvaluateOptions],
 ) -> Result:
-    """Work out a mechanism's exact distortion on one instance.
+    """Work out a mechanism's distortion on one instance, in exact numbers.
 
     Args:
         instance: Lists, an array, a table, inline text, a `Result` or the path of a file, as
-            docs/instances.md describes them. A result, saved or not, brings its setting, its
-            candidates and its prediction. It does not bring its objective, `maximise` or `domain`.
-        mechanism: As `worst_case` takes it.
-        objective: As `worst_case` takes it.
+            docs/instances.md describes them. A result, saved or not, brings its setting,
+            candidates, prediction, objective and domain, but not its mechanism or `params`.
+        mechanism: A built-in name, ``"file.py:name"``, ``"module:name"`` or a callable.
+        objective: The same for the objective. By default that of a result, or else the mechanism's
+            own in the paper, or else ``"sum"``. A result holds only the name of your own
+            objective, so give that again. It is then maximised if it was before.
         flat: No districts: the mechanism takes one list of agents.
         agents: The same, and the instance must have so many.
-        facilities, candidates, candidates_at, prediction, prediction_at, space, norm, domain:
-            The setting, as for `worst_case`. An instance that does not fit it is refused.
-        params, claim, optimum, maximise, call_timeout: As for `worst_case`.
+        params: Keywords for the mechanism.
+        facilities: The number of locations that the mechanism returns. Agents use the nearest.
+        candidates: The instance brings its candidates, and must have at most so many.
+        candidates_at: The sites on which facilities may stand, in place of the instance's.
+        prediction: What the instance's prediction must be: ``"correct"``, ``"any"``, or within so
+            many optimal costs of an optimum. If it has none, ``"correct"`` puts one on an optimum.
+        prediction_at: The predicted optimum that the mechanism gets, in place of the instance's.
+        space: Where agents stand: ``"line"``, which is the default, ``"plane"`` or ``"circle"``.
+        norm: The distance in the plane: 2, which is the default, 1 or ``"inf"``.
+        domain: An interval in which the agents must lie, as ``(0, 1)`` or ``"0:1"``.
+        claim: A conjectured bound, such as ``"1+sqrt(2)"``. The result says if it is broken.
+        optimum: A function for the optimum of your own objective, which is otherwise numerical.
+        maximise: Your own objective is a value, of which more is better. `domain` then binds the
+            facilities too.
+        call_timeout: The seconds after which a call of your code is cut off. By default 10, plus 1
+            for each 50,000 agents.
 
     Returns:
-        A `Result` for this instance, with its `winner`, `optimum` and `distortion`.
+        A `Result` for this instance, with its `winner`, `optimum` and `distortion`. Where costs are
+        irrational, as in the plane, or the optimum is numerical, `distortion` is a lower bound.
 
     Raises:
-        InputError: An argument is wrong, or the instance cannot be read.
+        InputError: An argument is wrong, or the instance cannot be read or is not of the setting.
         MechanismError: Your own code failed on the instance.
 
     Warns:
         ReadingWarning: The instance could be read in two ways.
 
     Example:
-        >>> evaluate([[0, 1], [1, 1]], "median-of-medians", "sum").distortion
-        Fraction(3, 1)
+        >>> result = adversary.evaluate([[0, 1], [1, 1]], "median-of-medians", "max")
+        >>> result.winner, result.optimum, result.distortion
+        (Fraction(0, 1), Fraction(1, 2), Fraction(2, 1))
+        >>> adversary.evaluate(result, "median-of-avg").objective
+        'max'
     """
-    read, keywords = read_evaluated(instance, options)
+    read, keywords = read_evaluated(instance, {**options, "objective": objective})
     given = read_options(keywords)
-    task = read_task(mechanism, objective, sizes_of(read), given)
+    task = read_task(mechanism, keywords["objective"], sizes_of(read), given)
     runner, agents, domain = task.judged.runner(), task.region.agents, task.region.domain
-    with watching(call_timeout_for(given.call_timeout, agents)):
+    timeout = call_timeout_for(given.call_timeout, agents)
+    with explaining_shape(task, timeout, ADD_FLAT), watching(timeout):
         marked = with_marks_for(read, task.objective)
         if domain and not task.region.holds(marked):
             raise InputError("the instance does not lie in the domain; widen --domain")

@@ -1,7 +1,8 @@
 """The user's own instance, for `evaluate` or as the start of a search, together with its setting.
 
 The instance and the options both have a say: a saved result brings a setting that the options may
-amend, and candidates and a prediction may come from either. docs/instances.md has the rules.
+amend, and candidates and a prediction may come from either. To `evaluate` it also brings its
+objective. docs/instances.md has the rules.
 """
 
 from collections.abc import Mapping
@@ -14,12 +15,15 @@ from adversary.problem.values import parse_value, whole
 from adversary.reading.forms import InstanceLike
 from adversary.reading.positions import read_positions
 from adversary.words.text import plural, with_decimal
+from mechanisms.calling.loading import bare_name, names_user_code
 from mechanisms.errors import InputError
 from mechanisms.geometries.registry import geometry_named
 from mechanisms.instance import MARKS, Instance, named_marks, sites_of, sizes_of, with_marks
+from mechanisms.mechanism import name_of
 from mechanisms.points import facilities_of
 from mechanisms.setting import Setting
 from objectives.least_error import is_least_error
+from objectives.lookup import built_in_objective
 from objectives.objective import Objective
 from objectives.outcome import LOOSE_PREDICTION
 from objectives.predictions import prediction_error, with_allowed_prediction
@@ -35,13 +39,17 @@ def read_start(options: Mapping[str, Any], districted: bool) -> tuple[Instance |
     if options.get("start") is None:
         return None, dict(options)
     kept = {"flat": options.get("flat")} if districted else {}
-    instance, keywords = _read(options["start"], options, kept)
+    instance, keywords, _ = _read(options["start"], options, kept)
     return instance, keywords | kept
 
 
 def read_evaluated(given: InstanceLike, options: Mapping[str, Any]) -> tuple[Instance, Keywords]:
-    """An instance with its marks, and the options with a setting that has those marks."""
-    instance, keywords = _read(given, options, {f"{key}_at": None for key in MARKS})
+    """An instance with its marks, and the options with a setting that has those marks.
+
+    `options` includes the objective, which a result may supply.
+    """
+    instance, keywords, asked = _read(given, options, {f"{key}_at": None for key in MARKS})
+    keywords |= _saved_objective(asked, options)
     geometry = geometry_named(keywords.get("space"), keywords.get("norm"))
     for key in MARKS:
         if (fixed := keywords.get(f"{key}_at")) is not None:
@@ -60,21 +68,57 @@ def read_evaluated(given: InstanceLike, options: Mapping[str, Any]) -> tuple[Ins
 
 def _read(
     given: InstanceLike, options: Mapping[str, Any], changes: Keywords
-) -> tuple[Instance, Keywords]:
-    """The instance, and the options with its saved setting. `changes` apply only to reading it."""
+) -> tuple[Instance, Keywords, Mapping[str, object]]:
+    """The instance, the options with its saved setting, and what else a result was asked.
+
+    `changes` apply only to reading it.
+    """
     # Most searches have no start, and need not wait for the readers to load.
     from adversary.reading.sources import open_source, read_instance
 
     source = open_source(given)
     keywords = _with_saved_setting(source.setting, options)
-    return read_instance(source, read_setting(keywords | changes)), keywords
+    return read_instance(source, read_setting(keywords | changes)), keywords, source.asked
+
+
+def _saved_objective(asked: Mapping[str, object], options: Mapping[str, Any]) -> Keywords:
+    """A result's objective, `maximise` and domain, as far as the options leave them open.
+
+    Only a built-in name is passed on, so that a file never has code loaded.
+    """
+    saved, given = asked.get("objective"), options["objective"]
+    if not isinstance(saved, str):
+        return {}
+    if given is None and not built_in_objective(saved):
+        raise InputError(
+            f"this result is for your own objective, {saved!r:.200}, of which it holds only the "
+            "name; give it again with --objective (in Python, objective=), or name another, such "
+            "as sum"
+        )
+    kept: Keywords = {"objective": saved} if given is None else {}
+    if asked.get("maximise") is True and given is not None and _is_named(given, saved):
+        kept["maximise"] = True
+    maximised = kept.get("maximise") or options.get("maximise")
+    if options.get("domain") is None and (maximised or not _typed_setting(options)):
+        kept["domain"] = asked.get("domain")
+    return kept
+
+
+def _is_named(objective: object, saved: str) -> bool:
+    """Whether it is the user's function of that name, in whichever file it is now kept."""
+    if isinstance(objective, str) and not names_user_code(objective):
+        return False
+    name = objective if isinstance(objective, str) else name_of(objective)
+    return bare_name(name) == bare_name(saved)
+
+
+def _typed_setting(options: Mapping[str, Any]) -> set[str]:
+    return {k for k in setting_keywords() if options.get(k) is not None and options[k] is not False}
 
 
 def _with_saved_setting(saved: object, options: Mapping[str, Any]) -> Keywords:
     """Marks and a norm amend a saved setting. Any other of its options replaces it."""
-    typed = {
-        k for k in setting_keywords() if options.get(k) is not None and options[k] is not False
-    }
+    typed = _typed_setting(options)
     if isinstance(saved, Setting):
         saved = setting_json(saved, 1)
     if not isinstance(saved, Mapping) or typed & {"agents", "flat", "facilities", "space"}:

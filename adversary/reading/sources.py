@@ -7,7 +7,7 @@ its positions are read, and a pipe cannot be opened twice.
 import os
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 from adversary.reading.decoding import read_text
 from adversary.reading.forms import HasInstance, InstanceLike, is_frame, is_series, with_plain_keys
@@ -29,6 +29,7 @@ from mechanisms.setting import PAPER, Setting
 
 # A bar between districts, or a count such as 0×4, (0 1)x2 or 0x4.
 _INLINE_SIGN = re.compile(r"\||[\d)]×|\)x\d|^\s*[\d./-]+x\d+(\s+[\d./x-]+)*\s*$")
+_ASKED = ("objective", "maximise", "domain")
 _PAIR_FIRST = re.compile(r"\s*\([^(),]*,[^(),]*\)")
 
 
@@ -41,12 +42,13 @@ class Source:
     name: str | None  # for messages; a Python object has none
     setting: object = None  # a result's `Setting`, or the keywords for it in a saved result
     is_file: bool = False
+    asked: Mapping[str, object] = field(default_factory=dict)  # a result's `_ASKED`, unchecked
 
 
 def open_source(given: InstanceLike) -> Source:
     if not isinstance(given, str | os.PathLike):
         if isinstance(given, HasInstance) and not (is_frame(given) or is_series(given)):
-            given = {key: getattr(given, key, None) for key in ("instance", "setting", *MARKS)}
+            return _source_of_result(given)
         return _source_of_data(given, {}, None)
     if isinstance(given, str) and not _names_a_file(given):
         name, text, is_file = "the instance", given, False
@@ -59,6 +61,14 @@ def open_source(given: InstanceLike) -> Source:
     return Source(text, marks, name, is_file=is_file)
 
 
+def _source_of_result(result: HasInstance) -> Source:
+    fields = {key: getattr(result, key, None) for key in ("instance", "setting", *MARKS)}
+    asked = {key: getattr(result, key, None) for key in _ASKED}
+    if isinstance(setting := fields["setting"], Setting):
+        asked["maximise"] = setting.measure.maximised
+    return replace(_source_of_data(fields, {}, None), asked=asked)
+
+
 def _source_of_data(data: object, marks: Mapping[str, object], name: str | None) -> Source:
     """A dict may hold marks and a setting beside its agents. The given `marks` replace its own."""
     if not isinstance(data, Mapping):
@@ -68,13 +78,15 @@ def _source_of_data(data: object, marks: Mapping[str, object], name: str | None)
     if isinstance(fields.get("result"), Mapping):  # tune.json
         fields = dict(fields["result"])
     setting = fields.get("setting")
-    if isinstance(fields.get("witness"), Mapping):
+    asked = {key: fields.get(key) for key in _ASKED if is_saved}
+    # A theorem has both, and its witness may be too large to list.
+    if isinstance(fields.get("witness"), Mapping) and not (is_saved and "instance" in fields):
         fields = dict(fields["witness"])
     stored = {key: fields.pop(key) for key in MARKS if key in fields}
     stored = {k: v for k, v in stored.items() if v is not None and not (type(v) is list and not v)}
     if is_saved and "instance" in fields:  # its other keys are results, and not unread input
         fields = {"instance": fields["instance"]}
-    return Source(fields, {**stored, **marks}, name, setting)
+    return Source(fields, {**stored, **marks}, name, setting, asked=asked)
 
 
 def _names_a_file(text: str) -> bool:
