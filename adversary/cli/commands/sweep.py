@@ -27,6 +27,7 @@ from adversary.sweeps.summary import Sweep, first_rows, headline
     districts={"type": str, "metavar": "VALUES"},
     district_size={"type": str, "metavar": "VALUES"},
     sizes={"multiple": True},
+    flat={"hidden": True},
     agents={"type": str, "metavar": "VALUES", "help": "No districts: one list of so many agents."},
     facilities={"type": str, "metavar": "VALUES", "help": "How many locations are returned."},
     candidates={"type": str, "metavar": "VALUES", "help": "How many sites the search places."},

@@ -31,6 +31,7 @@ from adversary.words.text import plural
     budget={
         "help": f"Calls for a candidate; 20 times that for the best. Default: {DEFAULT_BUDGET}."
     },
+    flat={"hidden": True},
     time_limit={"help": "Start no new candidate after this long."},
     **OR_ALL,
 )
