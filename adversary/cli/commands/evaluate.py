@@ -13,12 +13,28 @@ from adversary.files.folders import output_folder, result_names
 # An instance may begin with -1, which looks like an unknown flag.
 @click.command("evaluate", context_settings={"ignore_unknown_options": True})
 @click.argument("instance")
-@flags(evaluate, RESULT_OUTPUT)
+@flags(
+    evaluate,
+    RESULT_OUTPUT,
+    objective={
+        "help": "A name, or file.py:name. Default: a saved result's, else the mechanism's own in "
+        "the paper, else sum."
+    },
+    agents={"help": "As --flat, and the instance must have N agents."},
+    candidates={"help": "Facilities stand on the instance's own candidates, which are at most M."},
+    candidates_at={"help": "Facilities stand on these sites."},
+    prediction={
+        "help": "The instance's prediction must be on an optimum, anywhere, or within ERROR × the "
+        "optimal cost of one. If it has none, correct puts one on an optimum."
+    },
+    prediction_at={"help": "The function gets this predicted optimum."},
+    domain={"help": "The agents must lie in this interval, and with --maximise the facilities."},
+)
 def command(**options: Any) -> int:
     """Run a mechanism on your own instance.
 
     INSTANCE is inline text such as "0 0 1 | 1 1 1", or a file: JSON, a saved result, CSV, TSV or
-    TSPLIB.
+    TSPLIB. A saved result brings its setting, its objective and its domain.
     """
     output = Output.popped_from(options)
     with output_folder(output.out, options["mechanism"], result_names(output.plot)) as folder:

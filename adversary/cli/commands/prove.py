@@ -8,6 +8,7 @@ from adversary.cli.flags import OR_ALL, RESULT_OUTPUT, flags
 from adversary.cli.progress import progress_bar
 from adversary.cli.saving import Output, save_and_print
 from adversary.files.folders import output_folder, result_names
+from adversary.problem.settings import setting_keywords
 from adversary.proving import prove
 from adversary.theorems.question import read_scope
 
@@ -16,17 +17,21 @@ from adversary.theorems.question import read_scope
 @flags(
     prove,
     RESULT_OUTPUT,
+    mechanism={"help": "STEP2-of-STEP1 in the paper's rules, or your two_step as file.py:name."},
     objective={
-        "help": "A built-in objective. Default: the mechanism's own in the paper, else sum."
+        "help": "A built-in objective, but not lp(p). Default: the mechanism's own in the paper, "
+        "else sum."
     },
-    sizes={"hidden": True},
+    # These are accepted only so that their refusal can say what is covered.
+    **{name: {"hidden": True} for name in ("sizes", *setting_keywords())},
     **OR_ALL,
 )
 def command(**options: Any) -> int:
     """Prove the exact worst case, at one size or at all.
 
     The mechanism is built in or a two_step, with a piecewise linear step 1 and an order statistic
-    as step 2. result.json gets a certificate, which `adversary verify` checks.
+    as step 2. The districts are equal, on the line, and one facility stands anywhere. result.json
+    gets a certificate, which `adversary verify` checks.
 
     --districts all needs a built-in rule as step 2, and --district-size all one as step 1.
     """

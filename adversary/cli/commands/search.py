@@ -15,7 +15,11 @@ from searches.schedule import CAP
 
 
 @click.command("search")
-@flags(worst_case, RESULT_OUTPUT)
+@flags(
+    worst_case,
+    RESULT_OUTPUT,
+    flat={"help": "With --start: no districts, and as many agents as the start has."},
+)
 def command(**options: Any) -> int:
     """Find and draw a mechanism's worst instance.
 

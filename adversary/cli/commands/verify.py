@@ -19,6 +19,7 @@ from adversary.verification.verifying import verify
         "help": "Your mechanism, to run it again. The file never runs code.",
     },
     objective={"help": "Your objective, as file.py:name, if the result is for one."},
+    maximise={"help": "Require that the file's objective is maximised. Otherwise the file says."},
     params={"help": "A keyword for the mechanism, in place of those in the file."},
 )
 def command(file: str, as_json: bool, **options: Any) -> int:
