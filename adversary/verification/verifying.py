@@ -83,7 +83,7 @@ def verify(
         MechanismError: The code that was given fails on an instance of the file.
 
     Example:
-        >>> verify(adversary.evaluate("0 0 1 | 1 1 1", "median-of-medians")).ok
+        >>> adversary.verify(adversary.evaluate("0 0 1 | 1 1 1", "median-of-medians")).ok
         True
     """
     if hasattr(source, "to_json"):

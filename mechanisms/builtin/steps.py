@@ -54,7 +54,7 @@ def two_step(within: Step | str, across: Step | str) -> TwoStep:
         InputError: If a rule is neither a function nor a known name with a valid argument.
 
     Example:
-        >>> two_step(max, "median")([[0, 1], [2, 5], [3, 4]])
+        >>> adversary.two_step(max, "median")([[0, 1], [2, 5], [3, 4]])
         4
     """
     return TwoStep(_read("within", within, 1), _read("across", across, 2))
