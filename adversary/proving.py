@@ -100,17 +100,19 @@ def prove(
     Args:
         mechanism: A `two_step`, a built-in name such as "median-of-avg", or "file.py:name". Step 1
             must be piecewise linear, and step 2 an order statistic.
-        objective: The name of a built-in objective. By default it is the mechanism's own in the
-            paper, or else "sum".
-        districts: The number of districts, or "all". The default is 4.
-        district_size: The number of agents in each district, or "all". The default is 8.
+        objective: The name of a built-in objective other than lp(p). By default it is the
+            mechanism's own in the paper, or else "sum".
+        districts: The number of districts, or "all" if step 2 is a built-in rule. The default is 4.
+        district_size: The number of agents in each district, or "all" if step 1 is a built-in rule.
+            The default is 8.
         progress: A function that is called with the cases done and their number.
         params: Keywords for the mechanism.
         claim: A bound on the distortion to decide, such as 2 or "1+sqrt(2)".
         sizes: The size of each district, in place of the two numbers. They must be equal.
         call_timeout: The seconds after which a call of the mechanism counts as hung.
         agents, flat, facilities, candidates, candidates_at, prediction, prediction_at, space, norm:
-            As for `worst_case`. Only districts on a line, with one facility anywhere, are covered.
+            Leave these out. Only districts on a line, with one facility anywhere, are covered, and
+            any other setting is refused.
 
     Returns:
         A `Result` with a worst instance and a certificate that has been checked. With "all" it is
@@ -121,8 +123,9 @@ def prove(
         MechanismError: The mechanism fails on some instance.
 
     Example:
-        >>> prove("median-of-truncated-avg", "sum", districts=3, district_size=5).distortion
-        Fraction(61, 40)
+        >>> result = adversary.prove("median-of-truncated-avg", "sum", districts=3, district_size=5)
+        >>> result.distortion, result.proved
+        (Fraction(61, 40), True)
     """
     if isinstance(mechanism, str) and not names_user_code(mechanism):
         _check_published(published_in(mechanism))  # before it asks for a setting

@@ -25,12 +25,14 @@ _CANDIDATES, _PREDICTION = -1, -2
 class InputError(ValueError):
     """A name, number, file or setting cannot be used. The message says what to type instead.
 
-    It is a `ValueError`, and any public function may raise it::
+    It is a `ValueError`, and any public function may raise it. A command then exits with status 2.
 
-        try:
-            adversary.worst_case("median-of-medains")
-        except adversary.InputError as error:
-            print(error)  # unknown mechanism 'median-of-medains'. Did you mean …
+    Example:
+        >>> try:
+        ...     adversary.worst_case("median-of-medians", districts=0)
+        ... except adversary.InputError as error:
+        ...     print(error)
+        the number of districts must be at least 1, not 0
     """
 
 
@@ -48,8 +50,10 @@ class TooLarge(InputError):
 class MechanismError(Exception):
     """The user's code raised an error, gave an answer that cannot be used, or did not return.
 
+    Its text has the cause, the instance and the traceback. A command then exits with status 3.
+
     Attributes:
-        cause: What went wrong, in one line.
+        cause: What went wrong, with advice if there is any.
         instance: Where it happened, as ``((copies, ((position, count), ...)), ...)``, or ``()``.
             Candidates follow the districts with −1 for their copies, and a prediction with −2.
         on: The same as an `Instance`, or None.
@@ -58,12 +62,12 @@ class MechanismError(Exception):
         repeatable: False if the failure may not show again on the same instance.
         kind: The name of the exception that the code raised, or a word or two for what went wrong.
 
-    Example::
-
-        try:
-            adversary.worst_case(lambda districts: districts[99][0])
-        except adversary.MechanismError as error:
-            print(error.kind)  # IndexError
+    Example:
+        >>> try:
+        ...     adversary.evaluate("0 1 | 1 1", lambda districts: districts[2][0])
+        ... except adversary.MechanismError as error:
+        ...     print(error.cause)
+        the mechanism raised IndexError: list index out of range
     """
 
     def __init__(

@@ -15,7 +15,19 @@ _PENDING: ContextVar[list[str]] = ContextVar("pending_warnings")
 
 
 class ReadingWarning(UserWarning):
-    """An instance could be read in two ways. The message names the one taken."""
+    """An instance could be read in two ways. The message names the one taken.
+
+    It also says how to get the other. Make it an error where a misread file would be costly.
+
+    Example:
+        >>> import warnings
+        >>> with warnings.catch_warnings(action="error", category=adversary.ReadingWarning):
+        ...     try:
+        ...         adversary.evaluate({"agents": [0, 1], "weights": [5, 1]}, "median", flat=True)
+        ...     except adversary.ReadingWarning as warning:
+        ...         print("weights" in str(warning))
+        True
+    """
 
 
 def warn(taken: str, otherwise: str) -> None:
