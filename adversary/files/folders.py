@@ -126,7 +126,8 @@ def _recognised(files: dict[str, bytes]) -> set[str]:
         if ours & {pdf, svg} and _is_unsigned(files.get(png, b""), _PNG_AT_150_DPI):
             ours.add(png)
     tex, page = files.get("instance.tex", b""), files.get("report.html", b"")
-    if tex.startswith(b"% needs \\usepackage{tikz}\n") and tex.endswith(b"\\end{tikzpicture}\n"):
+    endings = b"\\end{tikzpicture}\n", b"\\end{tikzpicture}%\n"
+    if tex.startswith(b"% needs \\usepackage{tikz}\n") and tex.endswith(endings):
         ours.add("instance.tex")
     if b'<link rel="icon" href="data:,">\n<title>Check of ' in page[:400]:
         ours.add("report.html")
