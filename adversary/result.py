@@ -36,6 +36,7 @@ from objectives.outcome import Outcome
 from objectives.predictions import prediction_error
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
@@ -62,11 +63,46 @@ class Result(Facts, Shown):
 
     rounded: "Result | None"
 
-    def plot(self) -> "Figure":
-        """The instance, its cost curve and its distortion, as a Matplotlib figure."""
+    def plot(
+        self,
+        ax: "Axes | None" = None,
+        width: Width | None = None,
+        title: str | None = None,
+        *,
+        gauge: bool = True,
+    ) -> "Figure":
+        """Draw the instance, its cost curve and its distortion.
+
+        Args:
+            ax: Matplotlib axes to draw into, at whatever size they have when their figure is
+                drawn. There is then no gauge, and no title unless one is given. Axes that are too
+                short lose the cost curve. If that is not enough, the text shrinks below 7 points,
+                with a warning that names the size needed.
+            width: Inches from 2.5 to 24, "column" (3.3) or "page" (7, the default). Text has at
+                least 7 points at any width, and the height follows from what is shown.
+            title: Plain text in place of the usual title, or "" for none.
+            gauge: Whether to draw the box that sets the distortion beside the bound and the
+                claim. Without it, a line of text gives the distortion and its status.
+
+        Returns:
+            A new Matplotlib figure, or the one that holds `ax`.
+
+        Raises:
+            InputError: An argument is not as above, or both `ax` and `width` are given.
+
+        Example:
+            >>> result = adversary.evaluate("0 0 1 | 1 1 1", "median-of-medians")
+            >>> figure = result.plot(width="column", title="")
+            >>> float(figure.get_figwidth())
+            3.3
+        """
+        from adversary.plots.in_axes import draw_in_axes
         from adversary.plots.instance import instance_figure
 
-        return instance_figure(self)
+        appearance = read_appearance(width, title, gauge)
+        if ax is None:
+            return instance_figure(self, None, appearance)
+        return draw_in_axes(self, ax, appearance)
 
     def save(
         self,
@@ -76,7 +112,28 @@ class Result(Facts, Shown):
         title: str | None = None,
         gauge: bool = True,
     ) -> Path:
-        """Write a .json, .png, .pdf, .svg or .tex (TikZ) file. Any other path is a folder."""
+        """Write the result, or its figure, or a folder with both.
+
+        Args:
+            path: A .json file for the result, or a .png, .pdf, .svg or .tex (TikZ) file for its
+                figure. Any other path is a folder, which gets result.json and every figure.
+            width: As in `plot`. A TikZ picture is a column wide by default, and narrows itself
+                to a line that is shorter than its width.
+            title: Plain text in place of the usual title, or "" for none.
+            gauge: Whether to draw the gauge, as in `plot`.
+
+        Returns:
+            The file that was written, which for a folder is its result.json.
+
+        Raises:
+            InputError: The width or title is not as in `plot`, the path cannot be written to, or
+                the folder has a file of your own under one of the names to be written.
+
+        Example:
+            >>> result = adversary.evaluate("0 0 1 | 1 1 1", "median-of-medians")
+            >>> result.save("instance.tex", width="column", gauge=False).name
+            'instance.tex'
+        """
         target, appearance = user_path(path), read_appearance(width, title, gauge)
         suffix = target.suffix.lower()
         if suffix == ".json":

@@ -2,8 +2,8 @@
 
 An instance is drawn in three steps, whatever its setting. `content` works out what to show,
 `layout` puts that on a canvas of outlines and labels, and `drawing` writes the canvas as a
-Matplotlib figure or as TikZ. `instance` and `frames` are the ways in. Plots of one number against
-another, in `charts` and `progress`, use Matplotlib's own axes.
+Matplotlib figure or as TikZ. `instance`, `in_axes` and `frames` are the ways in. Plots of one
+number against another, in `charts` and `progress`, use Matplotlib's own axes.
 """
 
 import contextlib

@@ -18,17 +18,17 @@ def save_one(result: Facts, path: Path, appearance: Appearance = USUAL) -> Path:
     extension = path.suffix.lower()[1:]
     if extension == "tex":
         return write_atomically(path, tikz_picture(result, appearance))
-    return write_atomically(path, render(instance_figure(result), extension))
+    return write_atomically(path, render(instance_figure(result, None, appearance), extension))
 
 
 def save_figures(result: Facts, folder: Path, appearance: Appearance, jobs: int = 1) -> list[Path]:
     """Each figure that the result has, in every format, drawn by up to `jobs` processes."""
     plot = plot_of(result)  # for all formats, since a large instance takes long to prepare
-    drawings = {"instance": plot.figure}
+    drawings = {"instance": partial(plot.figure, appearance)}
     if result.log and result.log.records:
         drawings["progress"] = partial(progress_figure, result, appearance.width)
     if result.path:
-        drawings["moves"] = partial(path_figure, result)
+        drawings["moves"] = partial(path_figure, result, appearance)
 
     def draw(name: str) -> list[Path]:
         return save(drawings[name](), folder / name)
@@ -41,4 +41,4 @@ def save_figures(result: Facts, folder: Path, appearance: Appearance, jobs: int 
         if isinstance(paths, Exception):
             raise paths
         saved += paths
-    return [*saved, write_atomically(folder / "instance.tex", plot.tikz())]
+    return [*saved, write_atomically(folder / "instance.tex", plot.tikz(appearance))]

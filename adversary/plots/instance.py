@@ -7,16 +7,18 @@ from matplotlib.figure import Figure
 from adversary.plots.content.diagram import Diagram, diagram_of
 from adversary.plots.content.family_units import in_family_units
 from adversary.plots.content.gauge import Gauge, gauge_of
-from adversary.plots.drawing.canvas import Canvas
+from adversary.plots.drawing.canvas import Canvas, canvas_for
 from adversary.plots.drawing.to_matplotlib import figure_of
-from adversary.plots.drawing.to_tikz import TIKZ_WIDTH, tikz_of
-from adversary.plots.layout.gauge import draw_gauge, gauge_keys
+from adversary.plots.drawing.to_tikz import TIKZ_SCALE, tikz_of
+from adversary.plots.layout.gauge import draw_gauge
 from adversary.plots.layout.legend import LegendKey, draw_legend
 from adversary.plots.layout.legend_keys import district_keys, marker_keys, result_keys
-from adversary.plots.layout.pages import draw_diagram, draw_title
+from adversary.plots.layout.line import margin_for
+from adversary.plots.layout.pages import NARROW, draw_diagram, draw_title
 from adversary.plots.style import WIDTH, styled
-from adversary.problem.appearance import USUAL, Appearance
+from adversary.problem.appearance import COLUMN, USUAL, Appearance
 from adversary.results.facts import Facts
+from adversary.words.text import shortened
 from objectives.outcome import Ratio
 
 
@@ -30,21 +32,34 @@ class ResultPlot:
     gauge: Gauge
 
     @styled
-    def canvas(self, width: float) -> Canvas:
-        canvas, right = Canvas(width), width - 0.15
-        y = draw_title(canvas, self.title)
-        for keys in self.legends:
+    def canvas(
+        self,
+        width: float,
+        appearance: Appearance = USUAL,
+        scale: float | None = None,
+        stretch: float = 1,
+    ) -> Canvas:
+        """`width` is in inches on paper. `scale` and `stretch` are as in `Canvas`."""
+        canvas = canvas_for(width, scale)
+        canvas.margin, canvas.stretch = margin_for([self.diagram], canvas.width), stretch
+        y = draw_title(canvas, self.title if appearance.title is None else appearance.title)
+        joined = [[key for keys in self.legends for key in keys]]  # to save lines in a column
+        for keys in joined if canvas.width < NARROW else self.legends:
             y = draw_legend(canvas, keys, y)
-        y = draw_diagram(canvas, self.diagram, 0, right, y + 0.1)
-        y = draw_gauge(canvas, self.gauge, 0, right, y + 0.12)
-        canvas.height = draw_legend(canvas, gauge_keys(self.gauge), y + 0.04) + 0.08
+        y = draw_diagram(canvas, self.diagram, 0, canvas.width, y + 0.05)
+        if appearance.gauge:
+            y = draw_gauge(canvas, self.gauge, y + 0.04)
+        else:
+            y = draw_legend(canvas, [LegendKey(None, self.gauge.sentence)], y)
+        canvas.height = y + 0.03
         return canvas
 
-    def figure(self) -> Figure:
-        return figure_of(self.canvas(WIDTH))
+    def figure(self, appearance: Appearance = USUAL) -> Figure:
+        return figure_of(self.canvas(appearance.width or WIDTH, appearance))
 
-    def tikz(self, width: float | None = None) -> str:
-        return tikz_of(self.canvas(width or TIKZ_WIDTH))
+    def tikz(self, appearance: Appearance = USUAL) -> str:
+        """A column wide unless told otherwise, since that is legible in any paper."""
+        return tikz_of(self.canvas(appearance.width or COLUMN, appearance, TIKZ_SCALE))
 
 
 def plot_of(result: Facts, proved: Ratio | None = None) -> ResultPlot:
@@ -58,12 +73,14 @@ def plot_of(result: Facts, proved: Ratio | None = None) -> ResultPlot:
     # Among measured decimals, a distortion is written as a fraction only if it is a simple one.
     room = 7 if diagram.decimals and not diagram.rounded else 13
     gauge = gauge_of(result, result.distortion if result.proved else proved, room)
-    return ResultPlot(shown.title, legends, diagram, gauge)
+    return ResultPlot(shortened(shown.title, 200), legends, diagram, gauge)
 
 
-def instance_figure(result: Facts, proved: Ratio | None = None) -> Figure:
-    return plot_of(result, proved).figure()
+def instance_figure(
+    result: Facts, proved: Ratio | None = None, appearance: Appearance = USUAL
+) -> Figure:
+    return plot_of(result, proved).figure(appearance)
 
 
 def tikz_picture(result: Facts, appearance: Appearance = USUAL) -> str:
-    return plot_of(result).tikz(appearance.width)
+    return plot_of(result).tikz(appearance)

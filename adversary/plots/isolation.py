@@ -21,13 +21,14 @@ _SETTINGS = {
     "legend.frameon": False,
     "legend.fontsize": 8.5,
     "text.parse_math": False,  # a user's $x_1$ stays text
+    "text.hinting": "no_hinting",  # which would widen small text by up to a tenth on a screen
     "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
     "ps.fonttype": 42,
     "svg.hashsalt": "adversary",
 }
 _NOT_LOOKS = ("backend", "interactive", "toolbar", "webagg.", "pgf.", "savefig.directory")
 # Whoever opened a file embeds its fonts on closing it, and the text must be encoded to match.
-_OF_THE_FILE = ("pdf.", "ps.")
+OF_THE_FILE = ("pdf.", "ps.")
 
 _LOCK = threading.RLock()  # rcParams and warning filters belong to the whole process
 if hasattr(os, "register_at_fork"):  # or a worker could be born with the lock held for ever
@@ -57,12 +58,12 @@ class StyledFigure(Figure):
     """Matplotlib reads its settings again on drawing and saving, so these bring ours along."""
 
     def draw(self, renderer: RendererBase) -> None:
-        with own_settings(but=_OF_THE_FILE):
+        with own_settings(but=OF_THE_FILE):
             super().draw(renderer)
 
     def savefig(self, fname: Any, **options: Any) -> None:
         one_page_of_many = hasattr(fname, "get_pagecount")  # a PdfPages
-        with own_settings(but=_OF_THE_FILE if one_page_of_many else ()):
+        with own_settings(but=OF_THE_FILE if one_page_of_many else ()):
             super().savefig(fname, **options)
 
     def _repr_png_(self) -> tuple[bytes, dict[str, int]]:

@@ -66,7 +66,7 @@ def crowd_note(name: str, crowd: Sequence[Annotation]) -> str:
         # Without spaces, a point is never broken across two lines.
         places = [annotation.where.replace(" ", "") for annotation in alike]
         each = "each of " * (len(places) > 1)
-        parts.append(f"{', '.join(filter(None, said)) or 'an agent'} at {each}{', '.join(places)}")
+        parts.append(f"{', '.join(filter(None, said)) or 'a point'} at {each}{', '.join(places)}")
     return f"{name}: {'; '.join(parts)}"
 
 

@@ -1,4 +1,4 @@
-"""What the gauge under an instance shows: its distortion beside the bounds, on a scale from 1."""
+"""What the gauge under an instance shows: its distortion beside the bounds."""
 
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
@@ -23,7 +23,12 @@ class Gauge:
     marks: list[GaugeValue]  # the found value comes first
     lines: list[GaugeValue]  # the bound and the claim
     note: str
-    top: float  # where the scale ends
+
+    @property
+    def sentence(self) -> str:
+        """The distortion and its status, for a figure that has no gauge."""
+        text = "; ".join(filter(None, [*(mark.label for mark in self.marks), self.note]))
+        return f"distortion {'of ' * text.startswith('this')}{text}"
 
 
 def gauge_of(result: Facts, proved: Ratio | None, room: int = 13) -> Gauge:
@@ -49,8 +54,7 @@ def gauge_of(result: Facts, proved: Ratio | None, room: int = 13) -> Gauge:
     if (family := result.family) and not result.rounded:
         limit = f", with limit {brief(result.limit)}" if result.limit else ""
         note += f"{limit}; the values are those at ε = {float(family.epsilon):g}"
-    highest = max([2.0, *(entry.value for entry in marks + lines if entry.value < 1e100)])
-    return Gauge(marks, lines, note, top=1 + 1.12 * (highest - 1))
+    return Gauge(marks, lines, note)
 
 
 def ratio_text(result: Facts, ratio: Ratio, room: int = 13) -> str:

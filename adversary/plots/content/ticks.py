@@ -1,7 +1,8 @@
 """Round numbers for the ticks of an axis, and the choice between decimals and fractions."""
 
 import math
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 from adversary.words.text import brief
@@ -28,6 +29,25 @@ def as_decimal(x: Number, room: int) -> str:
         if len(text) <= room:
             return text
     return brief(x, room)
+
+
+def told_apart(
+    texts: Mapping[Fraction, str], letters: str = "abcdefgh"
+) -> tuple[dict[Fraction, str], list[str]]:
+    """Numbers whose texts are alike become "a", "a+1" and so on. The notes say what "a" is."""
+    alike = defaultdict(list)
+    for x in sorted(texts):
+        alike[texts[x]].append(x)
+    distinct, notes = dict(texts), []
+    for name, (first, *rest) in zip(letters, (xs for xs in alike.values() if len(xs) > 1)):
+        distinct |= {first: name} | {x: _plus(name, x - first) for x in rest}
+        notes.append(f"{name} = {as_decimal(first, 30)}".replace("= ≈", "≈ "))
+    return distinct, notes
+
+
+def _plus(name: str, step: Fraction) -> str:
+    text = brief(step, 9)
+    return f"{'≈' * text.startswith('≈')}{name}+{text.removeprefix('≈')}"
 
 
 def round_numbers(low: Fraction, width: Fraction) -> list[Fraction]:

@@ -1,10 +1,12 @@
 """A finished layout, as plain outlines and labels that any writer can put on paper.
 
 Lengths are in inches from the top left. Line widths and the sizes of text are in points. The
-canvas knows which boxes are taken, which is how labels keep clear of each other.
+canvas knows which boxes are taken, which is how labels keep clear of each other. A writer
+multiplies all of these by the canvas's `scale`, so one layout serves a column and a poster.
 """
 
 import functools
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
@@ -18,7 +20,9 @@ XY = tuple[float, float]
 Align = Literal["left", "center", "right"]
 
 WHITE = "#ffffff"
+TEXT_SIZE = 8.5  # no label is smaller
 LINE_HEIGHT = 0.16  # from one line of text to the next
+_COLUMN_SCALE = 7.4 / TEXT_SIZE  # so that text keeps 7 points in a column that is 4% narrower
 
 
 @dataclass(frozen=True)
@@ -63,7 +67,7 @@ class Label(NamedTuple):
     text: str
     align: Align = "center"
     colour: str = INK
-    size: float = 8.5
+    size: float = TEXT_SIZE
     backed: bool = False
     bold: bool = False
 
@@ -84,6 +88,9 @@ class Canvas:
 
     width: float
     height: float = 0
+    scale: float = 1  # inches on paper for each inch here
+    margin: float = 1.15  # to the left of a horizontal axis, for the names of rows
+    stretch: float = 1  # multiplies the height of a cost curve, a circle or a plane
     outlines: list[Outline] = field(default_factory=list)
     labels: list[Label] = field(default_factory=list)
     taken: list[Box] = field(default_factory=list)  # where no further label may go
@@ -103,6 +110,15 @@ class Canvas:
         self.labels.append(label)
         self.taken.append(label.box)
 
+    def paste(self, other: "Canvas", down: float) -> None:
+        """Add all that is on another canvas, moved down."""
+        for outline in other.outlines:
+            self.outlines.append(
+                outline._replace(points=[(x, y + down) for x, y in outline.points])
+            )
+        for label in other.labels:
+            self.write(label._replace(y=label.y + down))
+
     def is_free(self, box: Box, within: Box | None = None) -> bool:
         inside = within.holds(box) if within else box.left > 0 and box.right < self.width
         return inside and not any(map(box.meets, self.taken))
@@ -115,21 +131,31 @@ class Canvas:
         return label
 
 
-def width_of(text: str, size: float = 8.5) -> float:
+def canvas_for(width: float, scale: float | None = None) -> Canvas:
+    """An empty canvas that is `width` inches wide on paper.
+
+    Unless `scale` is given, text is small in a column, and grows with a figure wider than a page.
+    """
+    scale = scale or max(_COLUMN_SCALE, min(1, width / 6), width / 10.5)
+    return Canvas(width / scale, scale=scale)
+
+
+def width_of(text: str, size: float = TEXT_SIZE) -> float:
     """In Matplotlib's font, which is wider than those of papers."""
     return sum(map(_advance, text)) * size / 72
 
 
-def wrapped(text: str, room: float, size: float = 8.5) -> list[str]:
-    """Lines that fit. A word that fills more than a line loses its start."""
+def wrapped(text: str, room: float, size: float = TEXT_SIZE) -> list[str]:
+    """Lines that fit. A word that fills more than a line is broken, after a hyphen if it can be."""
     lines: list[str] = []
     for word in text.split():
-        while width_of(word, size) > room:
-            word = "…" + word[2:]
-        if lines and width_of(f"{lines[-1]} {word}", size) <= room:
-            lines[-1] += f" {word}"
-        else:
-            lines.append(word)
+        parts = [word] if width_of(word, size) <= room else re.findall(r".+?(?:[-_/,+]|$)", word)
+        pieces = [p for part in parts for p in ([part] if width_of(part, size) <= room else part)]
+        for i, piece in enumerate(pieces):
+            if lines and width_of(longer := lines[-1] + " " * (i == 0) + piece, size) <= room:
+                lines[-1] = longer
+            else:
+                lines.append(piece)
     return lines
 
 

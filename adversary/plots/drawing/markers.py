@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from adversary.plots.drawing.canvas import WHITE, XY, Box, Canvas, Outline, Pen
-from adversary.plots.style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
+from adversary.plots.style import BLUE, GREEN, GREY, INK, ORANGE, RED
 
 
 class Marker(NamedTuple):
@@ -58,9 +58,5 @@ OPTIMUM_LINE = Pen(BLUE, 1.6, (6.4, 3.2))
 
 CHANCE_COLOUR = "#963f00"  # the winner's colour, dark enough for text in greyscale
 
-FOUND = Marker(Pen(None, fill=RED), 0.045)
-OFF_SCALE = Marker(FOUND.pen, 0.07, 3, 1 / 4)
-PROVED = Marker(Pen(GREEN, 1.3), 0.105, 4, 1 / 8)
-BOUND = Pen(INK, 1.3, (6, 2.5))
-CLAIM = Pen(PURPLE, 1.6, (1.6, 1.6))
+OFF_SCALE = Marker(Pen(None, fill=RED), 0.07, 3, 1 / 4)
 CONTOUR = Pen("#b0b0b0", 0.6)

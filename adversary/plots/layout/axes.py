@@ -1,32 +1,40 @@
 """Draws axes with their ticks, and picks round values for those."""
 
+import math
 from collections.abc import Iterable
 
 from matplotlib.ticker import MaxNLocator
 
-from adversary.plots.drawing.canvas import LINE_HEIGHT, Box, Canvas, Label, Pen
+from adversary.plots.drawing.canvas import LINE_HEIGHT, Box, Canvas, Label, Pen, width_of
 from adversary.plots.style import GREY
 
 AXIS = Pen(GREY)
-MARGIN = 1.15  # to the left of a horizontal axis, for the names of rows
 
 Ticks = Iterable[tuple[float, str]]  # how far along the canvas each lies, and its text
 
 
 def draw_axis(
     canvas: Canvas, left: float, right: float, y: float, ticks: Ticks, tiers: int = 1
-) -> float:
-    """A tick whose label would cover an earlier one goes down a tier, or else is left out."""
+) -> tuple[float, list[str]]:
+    """A tick whose label would cover an earlier one goes down a tier, or else is left out.
+
+    Returns the height at which the labels end, and those that were left out, from left to right.
+    """
     canvas.line(AXIS, (left, y), (right, y))
-    bottom, within = y + 0.14, Box(left - 0.6, y, min(right + 0.35, canvas.width), y + 1)
+    within = Box(max(0, left - 0.6), y, min(right + 0.12, canvas.width), math.inf)
+    bottom, left_out = y + 0.14, []
     for x, text in ticks:
-        choices = (Label(x, y + 0.14 + LINE_HEIGHT * i, f" {text} ") for i in range(tiers))
+        half = width_of(f" {text} ") / 2 + 0.03
+        inside = min(max(x, within.left + half), within.right - half)
+        choices = (Label(inside, y + 0.14 + LINE_HEIGHT * i, f" {text} ") for i in range(tiers))
         if label := next((c for c in choices if canvas.is_free(c.box, within)), None):
             canvas.labels.append(label._replace(text=text, backed=tiers > 1))
             canvas.taken.append(label.box)
             canvas.vertical(AXIS, x, y, label.y - 0.085)
             bottom = max(bottom, label.y)
-    return bottom + 0.09
+        else:
+            left_out.append((x, text))
+    return bottom + 0.09, [text for _, text in sorted(left_out)]
 
 
 def draw_vertical_axis(canvas: Canvas, box: Box, ticks: Ticks) -> None:

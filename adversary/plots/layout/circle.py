@@ -5,13 +5,14 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
 from adversary.plots.content.annotations import MOST_DOTS
 from adversary.plots.content.diagram import Diagram
 from adversary.plots.content.rows import bin_middle
 from adversary.plots.drawing.canvas import XY, Box, Canvas, Label, Outline, Pen
-from adversary.plots.layout.axes import AXIS, MARGIN, draw_axis
-from adversary.plots.layout.curve import CURVE_HEIGHT, draw_curve
+from adversary.plots.layout.axes import AXIS, draw_axis
+from adversary.plots.layout.curve import curve_height, draw_curve
 from adversary.plots.layout.legend import write_notes
 from adversary.plots.layout.points import draw_points, label_points
 from adversary.plots.style import GREY, RED
@@ -19,23 +20,32 @@ from adversary.results.rough_costs import difference
 from adversary.words.text import brief
 from mechanisms.points import Location, as_number
 
-_LARGEST_RADIUS = 1.3
 _BINS = 120
 
 
 def draw_circle(canvas: Canvas, diagram: Diagram, left: float, right: float, top: float) -> float:
-    assert diagram.setting.geometry.span
-    low, high = diagram.setting.geometry.span
-    length, radius = high - low, min(_LARGEST_RADIUS, (right - left) / 4.2)
-    box = Box(left + 0.03, top, right - 0.03, top + 2 * radius + 1.1)
-    centre = (left + right) / 2, (box.top + box.bottom) / 2
+    # How much room the labels take above and below the circle is known only once they are placed.
+    ring, width = Canvas(canvas.width), right - left
+    radius = min(width / 3.6, canvas.stretch * max(0.8, width / 5.4))
+    notes = _draw_ring(ring, diagram, Box(left, -radius - 0.7, right, radius + 0.7), radius)
+    down = top + 0.03 - min([-radius - 0.05, *(box.top for box in ring.taken)])
+    canvas.paste(ring, down)
+    bottom = down + max([radius + 0.05, *(box.bottom for box in ring.taken)]) + 0.03
+    if diagram.curve:
+        top = bottom + 0.12
+        box = Box(left + canvas.margin, top, right - 0.04, top + curve_height(canvas, width))
+        bottom = _draw_costs(canvas, diagram, box)
+    return write_notes(canvas, notes, left, right, bottom)
+
+
+def _draw_ring(canvas: Canvas, diagram: Diagram, box: Box, radius: float) -> list[str]:
+    """The circle in the middle of the box. Returns notes on what found no room."""
+    centre = (box.left + box.right) / 2, (box.top + box.bottom) / 2
+    turn_of = partial(_turn_of, diagram)
 
     def at(turn: float, out: float = 0) -> XY:
         angle, r = math.tau * turn, radius + out
         return centre[0] + r * math.sin(angle), centre[1] - r * math.cos(angle)
-
-    def turn_of(x: Location) -> float:
-        return difference(as_number(x), low, length)
 
     def bars(weights: Iterable[tuple[Location, float]], pen: Pen, reach: float, bins: bool) -> None:
         totals: dict[float, float] = defaultdict(float)
@@ -56,25 +66,37 @@ def draw_circle(canvas: Canvas, diagram: Diagram, left: float, right: float, top
         bars(chances, Pen(RED, 2.2 if many else 3), -radius * (0.2 if many else 0.5), many)
     draw_points(canvas, diagram, lambda x: at(turn_of(x)))
     notes = label_points(canvas, diagram, lambda x: at(turn_of(x)), box, centre)
-    quarters = [(i / 4, brief(low + length * i / 4)) for i in range(5)]
-    for turn, text in quarters[:4]:
+    for turn, text in _quarters(diagram)[:4]:
         canvas.line(AXIS, at(turn, -0.05), at(turn, 0.05))
         inward = (at(turn, -depth) for depth in (0.2, 0.33, 0.46))
-        canvas.write_first(Label(x, y, text, "center", GREY, 8, True) for x, y in inward)
-    bottom = box.bottom
-    if diagram.curve:
-        under = Box(left + MARGIN, bottom + 0.05, right - 0.4, bottom + 0.05 + CURVE_HEIGHT)
-        start = under.left + 0.15  # so that a marker at 0 keeps clear of the costs on the axis
-        width = under.right - start
-        closed = replace(diagram, curve=[*diagram.curve, *_at_the_end(diagram, low, high)])
-        draw_curve(canvas, closed, under, lambda x: start + width * turn_of(x))
-        ticks = [(start + width * turn, text) for turn, text in quarters]
-        bottom = draw_axis(canvas, under.left, under.right, under.bottom, ticks)
-        canvas.write_first([Label(under.left - 0.08, under.bottom + 0.14, "position", "right")])
-    return write_notes(canvas, notes, left, right, bottom)
+        canvas.write_first(Label(x, y, text, colour=GREY, backed=True) for x, y in inward)
+    return notes
 
 
-def _at_the_end(diagram: Diagram, low: Fraction, high: Fraction) -> list[tuple[float, float]]:
-    """A curve around the circle ends as it began."""
+def _draw_costs(canvas: Canvas, diagram: Diagram, box: Box) -> float:
+    """The cost curve of the circle, cut open at its start. It ends as it began."""
+    start = box.left + 0.15  # so that a marker at 0 keeps clear of the costs on the axis
+    width, (low, high) = box.right - 0.12 - start, _span(diagram)
     whole = len(diagram.curve) > len(diagram.setting.answers.sites(diagram.instance))
-    return [(float(high), cost) for z, cost in diagram.curve[:1] if whole and z == low]
+    end = [(float(high), cost) for z, cost in diagram.curve[:1] if whole and z == low]
+    closed = replace(diagram, curve=[*diagram.curve, *end])
+    draw_curve(canvas, closed, box, lambda x: start + width * _turn_of(diagram, x))
+    ticks = [(start + width * turn, text) for turn, text in _quarters(diagram)]
+    bottom, _ = draw_axis(canvas, box.left, box.right, box.bottom, ticks)
+    canvas.write_first([Label(box.left - 0.08, box.bottom + 0.14, "position", "right")])
+    return bottom
+
+
+def _span(diagram: Diagram) -> tuple[Fraction, Fraction]:
+    assert diagram.setting.geometry.span
+    return diagram.setting.geometry.span
+
+
+def _turn_of(diagram: Diagram, x: Location) -> float:
+    low, high = _span(diagram)
+    return difference(as_number(x), low, high - low)
+
+
+def _quarters(diagram: Diagram) -> list[tuple[float, str]]:
+    low, high = _span(diagram)
+    return [(i / 4, brief(low + (high - low) * i / 4)) for i in range(5)]

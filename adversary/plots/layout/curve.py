@@ -1,5 +1,6 @@
 """Draws the cost curve: the objective against the position of a single facility."""
 
+import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from itertools import pairwise
@@ -11,8 +12,17 @@ from adversary.plots.layout.axes import draw_vertical_axis, round_text, round_va
 from adversary.plots.style import INK
 from mechanisms.points import as_fraction
 
-CURVE_HEIGHT = 1.25
 _MOST_MARKED = 12
+
+
+def curve_height(canvas: Canvas, width: float) -> float:
+    return canvas.stretch * max(0.8, 0.18 * width)
+
+
+def has_true_curve(diagram: Diagram) -> bool:
+    """Whether floats, at which the costs are sampled, tell the positions well enough apart."""
+    low, high = diagram.curve[0][0], diagram.curve[-1][0]
+    return len(diagram.curve) == 1 or 100 * math.ulp(max(abs(low), abs(high))) < high - low
 
 
 def draw_curve(
@@ -24,20 +34,19 @@ def draw_curve(
     """
     costs = {z: cost for z, cost in diagram.curve if cost < 1e300}
     candidates = list(map(as_fraction, diagram.setting.answers.sites(diagram.instance)))
-    optima = list(map(as_fraction, diagram.optima))
-    winners = [as_fraction(z) for z, _ in diagram.likeliest if len(diagram.lottery) <= _MOST_MARKED]
-    top = _top_cost(diagram, costs, [*winners, *optima])
+    optima, winners = list(map(as_fraction, diagram.optima)), _marked_winners(diagram)
+    top = _top_cost(diagram)
 
     def up(cost: float) -> float:
         return box.bottom - (box.bottom - box.top) * cost / top
 
     points = [(across(Fraction(z)), up(cost)) for z, cost in costs.items()]
-    if len(points) > len(candidates):
+    if len(points) > len(candidates) and has_true_curve(diagram):
         pen = markers.CONTOUR if candidates else Pen(INK, 1.2)
         for piece in _below([p for p in points if box.left <= p[0] <= box.right], box.top):
             canvas.line(pen, *piece)
     canvas.write(Label(box.left - 0.08, box.top + 0.02, diagram.cost_word, "right"))
-    draw_vertical_axis(canvas, box, [(up(v), round_text(v)) for v in round_values(0, top, 5)])
+    draw_vertical_axis(canvas, box, [(up(cost), text) for cost, text in cost_ticks(diagram)])
     few = len(candidates) <= _MOST_MARKED
     # Where a vertical line shows the position already, a horizontal one shows its cost. That is
     # not read off the curve, whose positions are floats and may not tell the two answers apart.
@@ -61,12 +70,23 @@ def draw_curve(
         _write_cost(canvas, (x, up(min(cost, top))), cost, cost > top, box)
 
 
-def _top_cost(diagram: Diagram, costs: dict[float, float], answers: Sequence[Fraction]) -> float:
+def cost_ticks(diagram: Diagram) -> list[tuple[float, str]]:
+    costs = round_values(0, _top_cost(diagram), 4)
+    return [(cost, round_text(cost) if cost < 1e6 else f"{cost:g}") for cost in costs]
+
+
+def _marked_winners(diagram: Diagram) -> list[Fraction]:
+    return [as_fraction(z) for z, _ in diagram.likeliest if len(diagram.lottery) <= _MOST_MARKED]
+
+
+def _top_cost(diagram: Diagram) -> float:
     """The cost at the top of the axis.
 
     A far candidate, prediction or agent of a family would flatten the part that matters, so the
     curve is cut off. In the paper's setting it is otherwise shown whole.
     """
+    costs = {z: cost for z, cost in diagram.curve if cost < 1e300}
+    answers = [*_marked_winners(diagram), *map(as_fraction, diagram.optima)]
     known = [cost for cost in (diagram.cost, diagram.optimal_cost) if cost < 1e300]
     highest = max([*costs.values(), *known], default=0)
     dearest = max([*(costs.get(float(z), 0) for z in answers), *known], default=0)

@@ -1,39 +1,56 @@
-"""Draws the gauge: a bar from 1 to the distortion, crossed by the bound and the claim."""
+"""Draws the gauge: a box that lists the distortion and the bounds, each beside a bar from 0."""
+
+from collections.abc import Sequence
 
 from adversary.plots.content.gauge import Gauge
-from adversary.plots.drawing import markers
-from adversary.plots.drawing.canvas import Box, Canvas, Label, Pen, wrapped
-from adversary.plots.layout.axes import MARGIN, draw_axis, round_values
-from adversary.plots.layout.legend import LegendKey
-from adversary.plots.style import GREY
+from adversary.plots.drawing.canvas import LINE_HEIGHT, Box, Canvas, Label, Pen, width_of, wrapped
+from adversary.plots.drawing.markers import OFF_SCALE
+from adversary.plots.style import GREEN, GREY, PURPLE, RED
 
-_MARKERS = {"found": markers.FOUND, "proved": markers.PROVED}
-_PENS = {"bound": markers.BOUND, "claim": markers.CLAIM}
-_BAR = Pen(None, fill="#f2cfb3")
-
-
-def draw_gauge(canvas: Canvas, gauge: Gauge, left: float, right: float, y: float) -> float:
-    start, end = left + MARGIN, right - 0.15
-
-    def across(value: float) -> float:
-        share = (min(max(value, 1), gauge.top) - 1) / (gauge.top - 1)
-        return start + 0.15 + (end - start - 0.15) * share
-
-    for text in wrapped(gauge.note, end - left - 0.1, 8):
-        canvas.write(Label(end, y + 0.05, text, "right", GREY, 8))
-        y += 0.15
-    middle, found = y + 0.15, across(gauge.marks[0].value)
-    canvas.rectangle(_BAR, Box(across(1), middle - 0.04, found, middle + 0.04))
-    canvas.write(Label(start - 0.08, middle, "distortion", "right"))
-    for line in gauge.lines:
-        canvas.vertical(_PENS[line.role], across(line.value), y, y + 0.3)
-    for mark in gauge.marks:
-        marker = markers.OFF_SCALE if mark.value > gauge.top else _MARKERS[mark.role]
-        marker.draw(canvas, (across(mark.value), middle))
-    ticks = [(across(value), f"{value:.6g}") for value in (1, *round_values(1, gauge.top, 6))]
-    return draw_axis(canvas, start, end, y + 0.3, ticks)
+_COLOURS = {"found": RED, "proved": GREEN, "bound": GREY, "claim": PURPLE}
+_FRAME = Pen("#b0b0b0", 0.6)
+_PAD = 0.09
+_UNBOUNDED = 1e100
 
 
-def gauge_keys(gauge: Gauge) -> list[LegendKey]:
-    marks = [LegendKey(_MARKERS[mark.role], mark.label) for mark in gauge.marks]
-    return marks + [LegendKey(_PENS[line.role], line.label) for line in gauge.lines]
+def draw_gauge(canvas: Canvas, gauge: Gauge, y: float) -> float:
+    """The box is centred, and as narrow as its text allows."""
+    values, room = gauge.marks + gauge.lines, canvas.width - 2 * _PAD - 0.06
+    if len(values) == 1:
+        return _draw_alone(canvas, wrapped(gauge.sentence, room), y)
+    indent = min(1.3, canvas.width / 6)
+    rows = [wrapped(value.label, room - indent) for value in values]
+    notes = wrapped(gauge.note, room)
+    widths = [indent + width_of(text) for row in rows for text in row]
+    width = max([*widths, *map(width_of, notes)])
+    left, top = (canvas.width - width) / 2, y + 0.08
+    canvas.write(Label(left, top, "distortion", "left", bold=True))
+    finite = [value.value for value in values if value.value < _UNBOUNDED]
+    longest = max([1.0, *finite]) * (1 if len(finite) == len(values) else 2)
+    y = top + 0.02
+    for value, row in zip(values, rows):
+        middle, pen = y + LINE_HEIGHT, Pen(None, fill=_COLOURS[value.role])
+        end = left + max(0.01, (indent - 0.1) * min(1, value.value / longest))
+        canvas.rectangle(pen, Box(left, middle - 0.035, end, middle + 0.035))
+        if value.value > longest:
+            OFF_SCALE._replace(pen=pen).draw(canvas, (end, middle))
+        for text in row:
+            y += LINE_HEIGHT
+            canvas.write(Label(left + indent, y, text, "left"))
+    for text in notes:
+        y += LINE_HEIGHT
+        canvas.write(Label(left, y, text, "left", GREY))
+    west, east, bottom = left - _PAD, left + width + _PAD, y + 0.12
+    corners = (west, top), (west, bottom), (east, bottom), (east, top)
+    canvas.line(_FRAME, (left - 0.04, top), *corners, (left + 0.71, top))  # open for the heading
+    return bottom
+
+
+def _draw_alone(canvas: Canvas, lines: Sequence[str], top: float) -> float:
+    """With nothing to set it beside, the distortion gets no bar."""
+    width, bottom = max(map(width_of, lines)), top + LINE_HEIGHT * len(lines) + 0.06
+    left = (canvas.width - width) / 2
+    for i, text in enumerate(lines):
+        canvas.write(Label(left, top + 0.11 + LINE_HEIGHT * i, text, "left"))
+    canvas.rectangle(_FRAME, Box(left - _PAD, top, left + width + _PAD, bottom))
+    return bottom

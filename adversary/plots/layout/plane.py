@@ -8,7 +8,7 @@ from fractions import Fraction
 from adversary.plots.content.annotations import MOST_DOTS
 from adversary.plots.content.contours import Contour, contours_of
 from adversary.plots.content.diagram import Diagram
-from adversary.plots.content.ticks import as_decimal, round_numbers
+from adversary.plots.content.ticks import as_decimal, round_numbers, told_apart
 from adversary.plots.drawing import markers
 from adversary.plots.drawing.canvas import XY, Box, Canvas, Label, Pen, width_of
 from adversary.plots.layout.axes import AXIS, draw_axis, draw_vertical_axis, round_text
@@ -19,7 +19,6 @@ from adversary.results.cost_surface import window_around
 from adversary.results.rough_costs import difference
 from mechanisms.points import Position, coordinates
 
-_LARGEST_SIDE = 4.2
 _CELLS = 48  # along each side, where agents are drawn as a density
 _SHADES = ("#e2e2e2", "#cfcfcf", "#b9b9b9", "#a0a0a0", "#858585")
 _SPOKE = Pen(GREY, 0.6, (1, 2))
@@ -27,9 +26,11 @@ _SPOKE = Pen(GREY, 0.6, (1, 2))
 
 def draw_plane(canvas: Canvas, diagram: Diagram, left: float, right: float, top: float) -> float:
     window = window_around(diagram.setting.geometry, diagram.points)
-    xs, ys = (_ticks(low, window.side) for low in (window.x, window.y))
-    margin = min(1.3, 0.2 + max(width_of(text) for _, text in ys))
-    side = min(_LARGEST_SIDE, right - left - margin - 0.25)
+    xs, x_notes = _ticks(window.x, window.side, "a")
+    ys, y_notes = _ticks(window.y, window.side, "b")
+    margin = min(1.3, 0.12 + max(width_of(text) for _, text in ys))
+    room = right - left - margin - 0.06
+    side = min(room, canvas.stretch * min(room, max(2.9, 0.6 * (right - left))))
     start = max(left + margin, (left + right - side) / 2)
     box = Box(start, top + 0.05, start + side, top + 0.05 + side)
 
@@ -53,7 +54,8 @@ def draw_plane(canvas: Canvas, diagram: Diagram, left: float, right: float, top:
             for x in {c.position for c in kind.clusters} - {y}:
                 canvas.line(_SPOKE, project(x), project(y))
     canvas.rectangle(AXIS, box)
-    bottom = draw_axis(canvas, box.left, box.right, box.bottom, [(at(x, 0)[0], t) for x, t in xs])
+    ticks = [(at(x, 0)[0], text) for x, text in xs]
+    bottom, _ = draw_axis(canvas, box.left, box.right, box.bottom, ticks)
     draw_vertical_axis(canvas, box, [(at(0, y)[1], text) for y, text in ys])
     draw_points(canvas, diagram, project)
     inside = Box(box.left + 0.02, box.top + 0.02, box.right - 0.02, box.bottom - 0.02)
@@ -61,7 +63,7 @@ def draw_plane(canvas: Canvas, diagram: Diagram, left: float, right: float, top:
     _label_contours(canvas, contours, inside, at(0.5, 0.5))
     if (dimension := diagram.setting.geometry.dimension) > 2:
         notes.append(f"seen along the first two of {dimension} coordinates")
-    return write_notes(canvas, notes, left, right, bottom)
+    return write_notes(canvas, notes + x_notes + y_notes, left, right, bottom)
 
 
 def _label_contours(canvas: Canvas, contours: Sequence[Contour], within: Box, centre: XY) -> None:
@@ -73,17 +75,19 @@ def _label_contours(canvas: Canvas, contours: Sequence[Contour], within: Box, ce
     labelled = set()
     for cost, points in contours:
         along = sorted(points, key=off_ray)
-        labels = (Label(x, y, round_text(cost), "center", GREY, 7.5, True) for x, y in along)
+        labels = (Label(x, y, round_text(cost), colour=GREY, backed=True) for x, y in along)
         if cost not in labelled and canvas.write_first(labels, within):
             labelled.add(cost)
 
 
-def _ticks(low: Fraction, side: Fraction) -> list[tuple[float, str]]:
+def _ticks(low: Fraction, side: Fraction, letter: str) -> tuple[list[tuple[float, str]], list[str]]:
+    """Each with its share of the side, and the note on `letter` if they are counted from it."""
     numbers = [x for x in round_numbers(low, side) if low <= x <= low + side]
     if len(numbers) > 8:
         step = 2 * (numbers[1] - numbers[0])
         numbers = [x for x in numbers if x % step == 0]
-    return [(difference(x, low, side), as_decimal(x, 15)) for x in numbers]
+    texts, notes = told_apart({x: as_decimal(x, 15) for x in numbers}, letter)
+    return [(difference(x, low, side), text) for x, text in texts.items()], notes
 
 
 def _draw_density(canvas: Canvas, diagram: Diagram, project: Project, box: Box) -> None:

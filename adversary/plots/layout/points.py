@@ -31,7 +31,7 @@ Project = Callable[[Position], XY]  # from a position to the canvas
 _TextLines = list[tuple[str, str]]  # text and colour
 
 _TOGETHER = 0.1  # points nearer than this share a label
-_MOST_SHARED = 4
+_MOST_SHARED = 2
 _LEADER = Pen(GREY, 0.5)
 
 
@@ -74,33 +74,44 @@ def label_points(
         else:
             near.append(annotation)
     unsaid: list[Annotation] = []
-    crowds: list[str] = []
+    listed: list[Annotation] = []  # in a note, with their coordinates
+    notes: list[str] = []
     for at, group in groups:
         others = [xy for xy, _ in groups if xy != at]
         place = partial(_place, canvas, at, within=within, centre=centre, others=others)
-        if len(group) <= _MOST_SHARED and (lines := _full_label(group)) and place(lines):
+        labels = (_full_label(group, room) for room in (3, 1.3, 0.8) if len(group) <= _MOST_SHARED)
+        if any(lines and place(lines) for lines in labels):
             continue
-        name = f"crowd {len(crowds) + 1}"
-        if diagram.family and len(group) > 1 and group[0].where and place([(name, INK)]):
-            crowds.append(crowd_note(name, group))
-        elif not ((lines := _short_label(group)) and place(lines)):
+        name = f"crowd {len(notes) + 1}"
+        if len(group) > 1 and group[0].where and place([(name, INK)]):
+            notes.append(crowd_note(name, group))
+            continue
+        placed = (lines := _short_label(group)) and place(lines)
+        if group[0].where:
+            listed += group
+        elif not placed:
             unsaid += group
-    odds = len(diagram.lottery) > MOST_CHANCES or any(annotation.chance for annotation in unsaid)
+    if listed:
+        notes.append(crowd_note("not labelled in full", listed))
+    if len(diagram.lottery) > MOST_CHANCES or any(annotation.chance for annotation in unsaid):
+        notes.append(diagram.lottery_note())
     uncounted = any(annotation.agents for annotation in unsaid)
-    return (
-        crowds
-        + [diagram.lottery_note()] * odds
-        + ["some agents have no room for a label"] * uncounted
-    )
+    return notes + ["some agents have no room for a label"] * uncounted
 
 
-def _full_label(group: Sequence[Annotation]) -> _TextLines:
+def _full_label(group: Sequence[Annotation], room: float) -> _TextLines:
     """Where markers hide each other, each line says whose position it gives."""
     lines: _TextLines = []
     for annotation in group:
         who = [annotation.agents, annotation.roles if len(group) > 1 and annotation.where else ""]
-        first = " at ".join(filter(None, (", ".join(filter(None, who)), annotation.where)))
-        lines += [(text, INK) for text in (*wrapped(first, 3), annotation.represents)]
+        said = ", ".join(filter(None, who))
+        first = [" at ".join(filter(None, (said, annotation.where)))]
+        if width_of(first[0]) > room:  # the coordinates stay on one line
+            first = [
+                *wrapped(said, room),
+                "at " * bool(said and annotation.where) + annotation.where,
+            ]
+        lines += [(text, INK) for text in (*first, annotation.represents)]
         lines.append((annotation.chance, markers.CHANCE_COLOUR))
     return [line for line in lines if line[0]]
 
