@@ -102,7 +102,7 @@ class _InstanceArtist(Artist):
         yield self._plot.canvas(width, self._appearance, scale, _STRETCHES[-1])
         while True:
             yield self._shortest(width, scale)
-            scale *= 0.93
+            scale *= 0.95
 
     def _shortest(self, width: float, scale: float) -> Canvas:
         bare = replace(self._plot, diagram=replace(self._plot.diagram, curve=()))

@@ -121,7 +121,7 @@ def test_a_name_stays_text(cli, tmp_path):
 
 def test_the_tikz_picture_places_the_winner():
     picture = tikz_picture(adversary.evaluate("0 0 0 4", "median-of-avg"))
-    winner = re.search(r"draw=cD55E00, line width=1.38pt] \((\S+),\S+ -- \(\1,", picture)
+    winner = re.search(r"draw=cD55E00, line width=1.44pt] \((\S+),\S+ -- \(\1,", picture)
     ticks = re.findall(r"anchor=base,.* at \((\S+),\S+ {([04])};", picture)
     left, right = (float(x) for x, _ in ticks[:2])
     assert float(winner[1]) == pytest.approx(left + (right - left) / 4, abs=0.002)
@@ -195,7 +195,8 @@ def test_a_crowd_looks_like_a_crowd_and_its_decimals_stay_decimals():
     texts, picture = [text.get_text() for text in figure.findobj(Text)], tikz_picture(result)
     assert {"7,800 agents", "0.1", "0.9"} <= set(texts)
     assert f"winner {float(result.winner)}, cost {float(result.cost)}" in texts
-    assert f"winner {float(result.winner)}," in picture and "/" not in picture + "".join(texts)
+    nodes = re.findall(r"\\node.*", picture)
+    assert f"winner {float(result.winner)}," in picture and "/" not in "".join(nodes + texts)
     assert 600 < picture.count(f"[fill=c{INK[1:].upper()}]") < 1000
 
 

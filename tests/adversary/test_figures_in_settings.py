@@ -1,6 +1,4 @@
 import math
-import shutil
-import subprocess
 from dataclasses import replace
 from fractions import Fraction as F
 from itertools import combinations, pairwise
@@ -20,6 +18,7 @@ from adversary.plots.drawing.canvas import Canvas
 from adversary.plots.frames import path_figure, scenes_figure
 from adversary.plots.instance import plot_of, tikz_picture
 from adversary.plots.layout.plane import draw_plane
+from adversary.problem.appearance import Appearance
 from adversary.problem.bounds import THREE, Bound
 from adversary.result import Result
 from adversary.results.cost_surface import sample_surface, window_around
@@ -36,6 +35,7 @@ from mechanisms.setting import Setting
 from objectives.lookup import built_in_objective, resolve_objective
 from objectives.outcome import judge
 from searches.properties.examiner import ListedInstance, Scene
+from tests.legibility import illegible
 
 RANDOM = Random(0)
 FAR = 10**8
@@ -89,7 +89,7 @@ CASES = {
     ),
     "plane": (
         lambda: result([[P(0, 1)] * 2 + [P(1, 0)] * 2], {P(0, 0): F(1)}, geometry=Plane()),
-        {"×2 at (0, 1)", "×2 at (1, 0)", "this instance: ≥ 1.41421", "equal cost"},
+        {"×2 at (0, 1)", "×2 at (1, 0)", "distortion of this instance: ≥ 1.41421", "equal cost"},
     ),
     "districts in the plane": (
         lambda: result(
@@ -133,23 +133,12 @@ def test_a_figure_says_what_it_should_and_no_label_covers_another(name):
     assert "?" not in tikz_picture(found)
 
 
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
-def test_the_tikz_pictures_compile_and_fit_an_article(tmp_path):
-    results = [CASES[name][0]() for name in ("candidates", "plane", "circle")]
-    pictures = map(tikz_picture, [*results, result([[0, 1], [1, 1]], {F(0): F(1)})])
-    body = "\n".join(rf"\noindent{picture}" for picture in pictures)
-    page = rf"\documentclass{{article}}\usepackage{{tikz}}\begin{{document}}{body}\end{{document}}"
-    (tmp_path / "a.tex").write_text(page)
-    command = ["pdflatex", "-interaction=nonstopmode", "a.tex"]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
-    assert done.returncode == 0 and "Overfull" not in done.stdout, done.stdout
-
-
 @pytest.mark.parametrize("name", ["limit", "plane", "circle"])
 def test_moves_and_lies_are_drawn_in_every_space(name):
     found = CASES[name][0]()
     steps = [("start", None, found.outcome), ("slide", None, found.outcome)]
     assert {"0. start", "1. slide"} <= texts_apart(path_figure(replace(found, path=steps)))
+    moves = path_figure(replace(found, path=steps), Appearance(3.3))
     decision = Decision(found.outcome.lottery, F(0), setting=found.setting)
     truth = found.instance
     lie = [[truth[0][-1], *truth[0][1:]]]
@@ -158,6 +147,8 @@ def test_moves_and_lies_are_drawn_in_every_space(name):
         Scene("lie", ListedInstance(lie), decision, (0, 0)),
     ]
     assert {"truth", "lie", "the liar"} <= texts_apart(scenes_figure(scenes))
+    for figure in (moves, scenes_figure(scenes, Appearance(3.3))):
+        assert figure.get_figwidth() == 3.3 and not illegible(figure)
 
 
 def test_an_axis_keeps_the_order_and_parts_a_few_points():

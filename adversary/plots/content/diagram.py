@@ -3,12 +3,12 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Literal, NamedTuple
 
 from adversary.plots.content.rows import DistrictRow, rows_of
 from adversary.plots.content.scale import Scale, plain_scale, scale_for
-from adversary.plots.content.ticks import are_decimals, as_decimal
+from adversary.plots.content.ticks import Origin, are_decimals, as_decimal
 from adversary.results.cost_curve import Curve
 from adversary.results.cost_surface import Surface
 from adversary.results.facts import Facts
@@ -132,6 +132,16 @@ class Diagram:
         rounded = self.rounded and any(n.denominator > 1 for n in numbers)
         return rounded or (not self.family and are_decimals(numbers))
 
+    @cached_property
+    def origins(self) -> dict[int, Origin]:
+        """In a view of the plane, for each coordinate in which all points stand far from 0."""
+        if self.view != "plane" or self.family:
+            return {}
+        axes = list(zip(*map(exact_coordinates, self.points[:1000])))[:2]
+        spread = max(max(axis) - min(axis) for axis in axes) or 1
+        far = [i for i, axis in enumerate(axes) if abs(min(axis)) > 10**7 * spread]
+        return {i: Origin("ab"[i], min(axes[i])) for i in far}
+
     def text(self, x: Location, room: int = 13) -> str:
         """A number, a point or several facilities, in the notation of the agents."""
         if self.family and type(x) is not tuple and (term := self.family.term_of(as_position(x))):
@@ -139,7 +149,11 @@ class Diagram:
         if not isinstance(x, tuple):
             return as_decimal(x, room) if self.decimals else brief(x, room)
         if type(x) is Point:
-            return f"({', '.join(self.text(n, min(room, 10)) for n in x)})"
+            write, origins = partial(self.text, room=min(room, 10)), self.origins
+            texts = (
+                origins[i].text(n, write) if i in origins else write(n) for i, n in enumerate(x)
+            )
+            return f"({', '.join(texts)})"
         listed = ", ".join(self.text(z, room) for z in x[:4]) + ", …" * (len(x) > 4)
         return f"({listed})" if self.setting.answers.keeps_order else f"{{{listed}}}"
 

@@ -2,8 +2,10 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
+from string import ascii_lowercase
+from typing import NamedTuple
 
 from adversary.words.text import brief
 from mechanisms.points import Number
@@ -31,23 +33,35 @@ def as_decimal(x: Number, room: int) -> str:
     return brief(x, room)
 
 
-def told_apart(
-    texts: Mapping[Fraction, str], letters: str = "abcdefgh"
-) -> tuple[dict[Fraction, str], list[str]]:
-    """Numbers whose texts are alike become "a", "a+1" and so on. The notes say what "a" is."""
+class Origin(NamedTuple):
+    """A long number with a letter for its name, from which those near it are counted."""
+
+    name: str
+    value: Fraction
+
+    @property
+    def note(self) -> str:
+        return f"{self.name} = {as_decimal(self.value, 30)}".replace("= ≈", "≈ ")
+
+    def text(self, x: Number, write: Callable[[Fraction], str] = brief) -> str:
+        """Such as "a" or "a+1"."""
+        if not (step := Fraction(x) - self.value):
+            return self.name
+        size, sign = write(abs(step)), "+" if step > 0 else "−"
+        return f"{'≈' * size.startswith('≈')}{self.name}{sign}{size.removeprefix('≈')}"
+
+
+def told_apart(texts: Mapping[Fraction, str]) -> tuple[dict[Fraction, str], list[str]]:
+    """Numbers whose texts are alike are counted from an origin, which a note gives."""
     alike = defaultdict(list)
     for x in sorted(texts):
         alike[texts[x]].append(x)
     distinct, notes = dict(texts), []
-    for name, (first, *rest) in zip(letters, (xs for xs in alike.values() if len(xs) > 1)):
-        distinct |= {first: name} | {x: _plus(name, x - first) for x in rest}
-        notes.append(f"{name} = {as_decimal(first, 30)}".replace("= ≈", "≈ "))
+    for name, group in zip(ascii_lowercase, (xs for xs in alike.values() if len(xs) > 1)):
+        origin = Origin(name, group[0])
+        distinct |= {x: origin.text(x) for x in group}
+        notes.append(origin.note)
     return distinct, notes
-
-
-def _plus(name: str, step: Fraction) -> str:
-    text = brief(step, 9)
-    return f"{'≈' * text.startswith('≈')}{name}+{text.removeprefix('≈')}"
 
 
 def round_numbers(low: Fraction, width: Fraction) -> list[Fraction]:

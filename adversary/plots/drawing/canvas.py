@@ -148,7 +148,7 @@ def width_of(text: str, size: float = TEXT_SIZE) -> float:
 def wrapped(text: str, room: float, size: float = TEXT_SIZE) -> list[str]:
     """Lines that fit. A word that fills more than a line is broken, after a hyphen if it can be."""
     lines: list[str] = []
-    for word in text.split():
+    for word in re.findall(r"(?:[≤≥] )?\S+", text):
         parts = [word] if width_of(word, size) <= room else re.findall(r".+?(?:[-_/,+]|$)", word)
         pieces = [p for part in parts for p in ([part] if width_of(part, size) <= room else part)]
         for i, piece in enumerate(pieces):

@@ -10,7 +10,7 @@ from adversary.plots.drawing.canvas import XY, Canvas, Label, Outline, Pen
 from adversary.words.text import latex
 
 TIKZ_SCALE = 0.9  # of a canvas for TikZ, which gives text of 8 points
-_TIGHTEST = 0.92  # the share of its width down to which a picture keeps the size of its text
+_TIGHTEST = 0.96  # the share of its width down to which a picture keeps the size of its text
 _ANCHORS = {"left": "base west", "center": "base", "right": "base east"}
 
 

@@ -26,7 +26,7 @@ _BINS = 120
 def draw_circle(canvas: Canvas, diagram: Diagram, left: float, right: float, top: float) -> float:
     # How much room the labels take above and below the circle is known only once they are placed.
     ring, width = Canvas(canvas.width), right - left
-    radius = min(width / 3.6, canvas.stretch * max(0.8, width / 5.4))
+    radius = min(width / 3.6, max(0.55, canvas.stretch * max(0.8, width / 5.4)))
     notes = _draw_ring(ring, diagram, Box(left, -radius - 0.7, right, radius + 0.7), radius)
     down = top + 0.03 - min([-radius - 0.05, *(box.top for box in ring.taken)])
     canvas.paste(ring, down)
@@ -68,7 +68,7 @@ def _draw_ring(canvas: Canvas, diagram: Diagram, box: Box, radius: float) -> lis
     notes = label_points(canvas, diagram, lambda x: at(turn_of(x)), box, centre)
     for turn, text in _quarters(diagram)[:4]:
         canvas.line(AXIS, at(turn, -0.05), at(turn, 0.05))
-        inward = (at(turn, -depth) for depth in (0.2, 0.33, 0.46))
+        inward = (at(turn, -depth) for depth in (0.2, 0.33, 0.46) if depth < 0.6 * radius)
         canvas.write_first(Label(x, y, text, colour=GREY, backed=True) for x, y in inward)
     return notes
 

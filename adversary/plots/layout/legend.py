@@ -26,7 +26,12 @@ def draw_legend(canvas: Canvas, keys: Sequence[LegendKey], y: float) -> float:
     lines: list[list[LegendKey]] = []
     for key in keys:
         first, *rest = wrapped(key.text, room - _SAMPLE * bool(key.sample))
-        if rest or not lines or _width([*lines[-1], key]) > room:
+        if (
+            rest
+            or not lines
+            or lines[-1][0].sample is _NO_SAMPLE
+            or _width([*lines[-1], key]) > room
+        ):
             lines.append([])
         lines[-1].append(key._replace(text=first))
         lines += [[LegendKey(_NO_SAMPLE if key.sample else None, text)] for text in rest]

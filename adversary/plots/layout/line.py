@@ -4,7 +4,6 @@ There is a row for each kind of district, for the candidates and for the predict
 facility is a vertical line through all of them. A lottery, or several facilities, get rows too.
 """
 
-import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -232,9 +231,8 @@ class _LineView:
         within = Box(self.left - 0.06, y - 1, self.right + 0.04, y + 1)
         return self.canvas.write_first(shifted, within) is not None
 
-    def _write_or_note(self, x: float, y: float, *texts: str) -> None:
-        """The first of the texts for which there is room, or else a note that one is missing."""
-        if not any(self._write_near(x, y, text) for text in texts):
+    def _write_or_note(self, x: float, y: float, text: str) -> None:
+        if not self._write_near(x, y, text):
             self.notes.append("some labels have no room at this width")
 
     def _draw_district(self, row: DistrictRow) -> float:
@@ -278,10 +276,12 @@ class _LineView:
             for site in sites if self.named else ():
                 markers.SERVED_AGENT.draw(self.canvas, (self.across(site), y), keep_clear=False)
             labels.append((x, service.label(sum(self.diagram.sites[site] for site in sites))))
-        # From the left, a long label must leave room for at least the numbers that follow it.
-        for (x, label), following in zip(labels, [*(x for x, _ in labels[1:]), math.inf]):
-            fits = following - x > width_of(label) / 2 + 0.1 or following < self.right - 0.5
-            self._write_or_note(x, y - 0.16, *[label] * fits, label.split()[-1])
+        # Where one of the row's labels has no room, all of them give only their number.
+        written, taken = len(self.canvas.labels), len(self.canvas.taken)
+        if not all(self._write_near(x, y - 0.16, label) for x, label in labels):
+            del self.canvas.labels[written:], self.canvas.taken[taken:]
+            for x, label in labels:
+                self._write_or_note(x, y - 0.16, label.split()[-1])
 
     @cached_property
     def _ordered_sites(self) -> list[Fraction]:

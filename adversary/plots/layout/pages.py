@@ -10,7 +10,7 @@ from adversary.plots.layout.legend import draw_legend
 from adversary.plots.layout.legend_keys import answer_keys, district_keys, marker_keys
 from adversary.plots.layout.line import draw_line, margin_for
 from adversary.plots.layout.plane import draw_plane
-from adversary.words.text import printable, shortened
+from adversary.words.text import shortened
 
 NARROW = 5  # a canvas below this width is laid out for a column
 _VIEWS = {"line": draw_line, "circle": draw_circle, "plane": draw_plane}
@@ -58,7 +58,7 @@ def draw_diagram(canvas: Canvas, diagram: Diagram, left: float, right: float, to
 def draw_title(canvas: Canvas, title: str) -> float:
     y, size = 0.02, 9.5 if canvas.width < NARROW else 10.5
     for line in title.splitlines():
-        for text in _title_lines(printable(line), canvas.width - 0.12, size):
+        for text in _title_lines(shortened(line, 500), canvas.width - 0.12, size):
             canvas.write(Label(canvas.width / 2, y + 0.09, text, size=size))
             y += size / 54
     return y

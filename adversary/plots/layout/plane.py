@@ -4,11 +4,12 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import partial
 
 from adversary.plots.content.annotations import MOST_DOTS
 from adversary.plots.content.contours import Contour, contours_of
 from adversary.plots.content.diagram import Diagram
-from adversary.plots.content.ticks import as_decimal, round_numbers, told_apart
+from adversary.plots.content.ticks import Origin, as_decimal, round_numbers
 from adversary.plots.drawing import markers
 from adversary.plots.drawing.canvas import XY, Box, Canvas, Label, Pen, width_of
 from adversary.plots.layout.axes import AXIS, draw_axis, draw_vertical_axis, round_text
@@ -26,8 +27,10 @@ _SPOKE = Pen(GREY, 0.6, (1, 2))
 
 def draw_plane(canvas: Canvas, diagram: Diagram, left: float, right: float, top: float) -> float:
     window = window_around(diagram.setting.geometry, diagram.points)
-    xs, x_notes = _ticks(window.x, window.side, "a")
-    ys, y_notes = _ticks(window.y, window.side, "b")
+    origins = diagram.origins
+    xs, ys = (
+        _ticks(low, window.side, origins.get(i)) for i, low in enumerate((window.x, window.y))
+    )
     margin = min(1.3, 0.12 + max(width_of(text) for _, text in ys))
     room = right - left - margin - 0.06
     side = min(room, canvas.stretch * min(room, max(2.9, 0.6 * (right - left))))
@@ -63,7 +66,8 @@ def draw_plane(canvas: Canvas, diagram: Diagram, left: float, right: float, top:
     _label_contours(canvas, contours, inside, at(0.5, 0.5))
     if (dimension := diagram.setting.geometry.dimension) > 2:
         notes.append(f"seen along the first two of {dimension} coordinates")
-    return write_notes(canvas, notes + x_notes + y_notes, left, right, bottom)
+    notes += [origin.note for origin in origins.values()]
+    return write_notes(canvas, notes, left, right, bottom)
 
 
 def _label_contours(canvas: Canvas, contours: Sequence[Contour], within: Box, centre: XY) -> None:
@@ -80,14 +84,15 @@ def _label_contours(canvas: Canvas, contours: Sequence[Contour], within: Box, ce
             labelled.add(cost)
 
 
-def _ticks(low: Fraction, side: Fraction, letter: str) -> tuple[list[tuple[float, str]], list[str]]:
-    """Each with its share of the side, and the note on `letter` if they are counted from it."""
+def _ticks(low: Fraction, side: Fraction, origin: Origin | None) -> list[tuple[float, str]]:
+    low -= origin.value if origin else 0
     numbers = [x for x in round_numbers(low, side) if low <= x <= low + side]
     if len(numbers) > 8:
         step = 2 * (numbers[1] - numbers[0])
         numbers = [x for x in numbers if x % step == 0]
-    texts, notes = told_apart({x: as_decimal(x, 15) for x in numbers}, letter)
-    return [(difference(x, low, side), text) for x, text in texts.items()], notes
+    write = partial(as_decimal, room=15)
+    texts = (origin.text(origin.value + x, write) if origin else write(x) for x in numbers)
+    return [(difference(x, low, side), text) for x, text in zip(numbers, texts)]
 
 
 def _draw_density(canvas: Canvas, diagram: Diagram, project: Project, box: Box) -> None:
