@@ -1,9 +1,12 @@
 """One search or proof behind results/, and the files that hold the results of a list of them.
 
-A .json file holds one result, and a .jsonl file one a line.
+A .json file holds one result, and a .jsonl file one a line. A file of a megabyte or more is
+compressed, and has .gz added to its name.
 """
 
+import gzip
 import json
+import zlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -11,7 +14,7 @@ from typing import Any
 
 from adversary.files.writing import to_json_text, write_atomically
 from adversary.proving import prove
-from adversary.reading.decoding import parse_json, read_text
+from adversary.reading.decoding import MAX_JSON_BYTES, parse_json, read_text
 from adversary.result import Result
 from adversary.results.result_file import Document, checked
 from adversary.searching import worst_case
@@ -21,6 +24,8 @@ from mechanisms.guarding.workers import in_any_order
 from mechanisms.instance import Kind
 
 Size = tuple[int, int]  # the number of districts, and their size
+
+_LEAST_COMPRESSED = 10**6  # characters
 
 
 @dataclass(frozen=True)
@@ -88,7 +93,38 @@ def run_and_save(
     for name, experiments in by_file.items():
         write = _json_line if name.endswith(".jsonl") else to_json_text
         texts = (write(document) for task in experiments for document in found[task])
-        write_atomically(folder / name, "".join(texts))
+        _store(folder / name, "".join(texts))
+
+
+def stored_path(path: Path) -> Path:
+    """The file itself, or its compressed form if there is only that."""
+    return _compressed(path) if _compressed(path).is_file() and not path.is_file() else path
+
+
+def _compressed(path: Path) -> Path:
+    return path.with_name(f"{path.name}.gz")
+
+
+def _store(path: Path, text: str) -> None:
+    if len(text) < _LEAST_COMPRESSED:
+        write_atomically(path, text)
+        _compressed(path).unlink(missing_ok=True)
+    else:
+        write_atomically(_compressed(path), gzip.compress(text.encode(), mtime=0))
+        path.unlink(missing_ok=True)
+
+
+def _stored_text(path: Path, advice: str) -> str:
+    stored = stored_path(path)
+    if not stored.is_file():
+        raise InputError(f"{path} is missing; {advice}")
+    if stored == path:
+        return read_text(path)
+    try:
+        with gzip.open(stored, "rt", encoding="utf-8") as stream:
+            return stream.read(MAX_JSON_BYTES)
+    except (OSError, EOFError, UnicodeError, zlib.error):
+        raise InputError(f"{stored} cannot be unpacked; {advice}") from None
 
 
 def _json_line(document: dict[str, Any]) -> str:
@@ -98,9 +134,7 @@ def _json_line(document: dict[str, Any]) -> str:
 def load_verified(path: Path, experiments: Sequence[Experiment]) -> list[Document]:
     """The results in a file. Nothing is drawn or tabulated that does not verify."""
     advice = "run `adversary reproduce` without --plots-only"
-    if not path.is_file():
-        raise InputError(f"{path} is missing; {advice}")
-    text, documents = read_text(path), []
+    text, documents = _stored_text(path, advice), []
     for part in text.splitlines() if path.suffix == ".jsonl" else [text]:
         documents.append(checked(parse_json(part, str(path), exact=False), str(path)))
         if problems := verify(documents[-1]).problems:

@@ -52,6 +52,13 @@ TABLE_1 = {
     for objective, theorems in BEST.items()
     for kind, theorem in zip(CLASSES, theorems)
 }
+# The row whose figure shows each row. One mechanism is the best of both classes for max.
+FIGURE_OF = {
+    name: [other for other in TABLE_1 if TABLE_1[other] == theorem][-1]
+    for name, theorem in TABLE_1.items()
+}
+# Where the bound is 1 every instance is a worst case, and a search reports the dullest of them.
+EXAMPLES = {"sum-of-max-unrestricted": "0×5 4×3 | (1×2 9×6)×2 | 6×4 10×4"}
 
 
 def _by_file() -> dict[str, list[Experiment]]:

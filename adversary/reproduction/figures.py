@@ -3,7 +3,7 @@
 import io
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 from matplotlib.axes import Axes
@@ -14,21 +14,12 @@ from PIL import Image
 
 from adversary.files.writing import write_atomically
 from adversary.plots.charts import ChartSeries, Level, Panel, chart
-from adversary.plots.content.diagram import Diagram, diagram_of
-from adversary.plots.content.gauge import gauge_of
-from adversary.plots.drawing import markers
-from adversary.plots.drawing.canvas import Canvas, Label
-from adversary.plots.drawing.to_matplotlib import figure_of
-from adversary.plots.export import save_one
 from adversary.plots.frames import path_figure
 from adversary.plots.instance import instance_figure
-from adversary.plots.layout.gauge import draw_gauge
-from adversary.plots.layout.legend import LegendKey, draw_legend
-from adversary.plots.layout.legend_keys import answer_keys, marker_keys
-from adversary.plots.layout.pages import draw_diagram, draw_title
-from adversary.plots.style import GREY, INK, RED, WIDTH, Style, render, save, styled
+from adversary.plots.style import INK, RED, Style, render, styled
 from adversary.problem.bounds import BEST, THEOREMS
-from adversary.reproduction.experiments import CLASSES, HEAT_MAP_SIZE, MISREADINGS, TABLE_1
+from adversary.reproduction.experiments import HEAT_MAP_SIZE, MISREADINGS, TABLE_1
+from adversary.reproduction.overview import overview_figure, table_1_plots
 from adversary.reproduction.pages import Results
 from adversary.reproduction.setting_figures import setting_figures
 from adversary.result import Result
@@ -50,24 +41,28 @@ _LOWEST: Style = {"marker": "*", "markersize": 7, "color": INK, "linestyle": ""}
 
 
 def write_figures(results: Results, folder: Path) -> list[Path]:
+    plots = table_1_plots(results)
     figures = {
-        "overview": _overview(results),
+        "overview": overview_figure(plots),
         "by-size": _by_size(results["witnesses/by-size.jsonl"]),
         "matrix": _matrix(results["witnesses/matrix.jsonl"]),
         "statistics": _statistics(results["witnesses/statistics.jsonl"]),
         "lemma-moves": path_figure(results["witnesses/lemma-moves.json"][0]),
         **setting_figures(results),
     }
-    saved = []
-    for name in TABLE_1:
-        (found,), (proof,) = results[f"witnesses/{name}.json"], results[f"proofs/{name}.json"]
-        figures[name] = instance_figure(found, proof.distortion)
-        saved.append(save_one(found, folder / "figures" / f"{name}.tex"))
+    drawn, saved = folder / "figures", []
+    for name, plot in plots.items():
+        figures[name] = plot.figure()
+        saved.append(write_atomically(drawn / f"{name}.tex", plot.tikz()))
     for name in MISREADINGS:
         figures[f"slip-{name}"] = instance_figure(results[f"witnesses/slip-{name}.json"][0])
     for name, figure in figures.items():
-        saved.append(write_atomically(folder / "figures" / f"{name}.png", _with_palette(figure)))
-        saved += save(figure, folder / "figures" / name, ["pdf"])
+        saved.append(write_atomically(drawn / f"{name}.png", _with_palette(figure)))
+    # Earlier versions also wrote each figure as a PDF, and one for every row of Table 1.
+    for name, extension in product({*figures, *TABLE_1}, ("png", "pdf", "tex")):
+        path = drawn / f"{name}.{extension}"
+        if path not in saved and (extension == "pdf" or name in TABLE_1):
+            path.unlink(missing_ok=True)
     return saved
 
 
@@ -76,44 +71,6 @@ def _with_palette(figure: Figure) -> bytes:
     buffer = io.BytesIO()
     Image.open(io.BytesIO(render(figure, "png"))).convert("RGB").quantize(256).save(buffer, "png")
     return buffer.getvalue()
-
-
-@styled
-def _overview(results: Results) -> Figure:
-    """A row for each objective, and a column for each class of mechanism."""
-    canvas, names = Canvas(1.5 * WIDTH), list(TABLE_1)
-    cell = canvas.width / len(CLASSES)
-    diagrams = {name: _diagram(results[f"witnesses/{name}.json"][0]) for name in names}
-    keys = marker_keys([*diagrams.values()]) + answer_keys([*diagrams.values()])
-    keys += [
-        LegendKey(markers.FOUND, "found"),
-        LegendKey(markers.PROVED, "proved at this size"),
-        LegendKey(markers.BOUND, "paper's bound"),
-    ]
-    y = draw_title(canvas, "The worst instances found, beside the paper's tight bounds", 13)
-    y = draw_legend(canvas, keys, y + 0.05)
-    for first in range(0, len(names), len(CLASSES)):
-        top, bottoms = y + 0.25, []
-        for column, name in enumerate(names[first : first + len(CLASSES)]):
-            (found,), (proof,) = results[f"witnesses/{name}.json"], results[f"proofs/{name}.json"]
-            theorem, left, right = TABLE_1[name], column * cell, (column + 1) * cell - 0.1
-            heading = f"{theorem.objective}, {CLASSES[column]}"
-            canvas.write(Label(left + 0.2, top, heading, "left", size=10.5, bold=True))
-            verdict = f"found {brief(found.distortion)}, bound {theorem.bound.pretty()}"
-            canvas.write(Label(right - 0.15, top, verdict, "right", size=10))
-            mechanism = f"{theorem.mechanism}, {describe_sizes(found.sizes)}"
-            canvas.write(Label(left + 0.2, top + 0.2, mechanism, "left", GREY, 9))
-            bottom = draw_diagram(canvas, diagrams[name], left, right, top + 0.35)
-            gauge = replace(gauge_of(found, proof.distortion), note="", top=3.1)
-            bottoms.append(draw_gauge(canvas, gauge, left, right, bottom + 0.05))
-        y = max(bottoms)
-    canvas.height = y + 0.1
-    return figure_of(canvas)
-
-
-def _diagram(result: Result) -> Diagram:
-    """The instance without its cost curve."""
-    return replace(diagram_of(result), curve=())
 
 
 def _by_size(results: Sequence[Result]) -> Figure:

@@ -5,7 +5,8 @@ from pathlib import Path
 
 from adversary.files.writing import write_atomically
 from adversary.problem.bounds import THEOREMS
-from adversary.reproduction.experiments import HEAT_MAP_SIZE, MISREADINGS, TABLE_1
+from adversary.reproduction.experiment import stored_path
+from adversary.reproduction.experiments import FIGURE_OF, HEAT_MAP_SIZE, MISREADINGS, TABLE_1
 from adversary.reproduction.tables import as_latex, as_markdown
 from adversary.result import Result
 from adversary.results.summary import gap_text
@@ -21,7 +22,8 @@ _PAGE = """\
 
 `adversary reproduce` writes this folder from black-box searches at seed 0, and `--plots-only`
 redraws it from the JSON. `adversary verify FILE` rechecks any `.json` file here; a `.jsonl` file
-holds one such result a line. Each figure is also there as a PDF.
+holds one such result a line, and a `.gz` file needs `gunzip` first. For an instance's figure in
+another format or width, use `adversary.load(FILE).save("figure.pdf", width="column")`.
 
 ## Table 1
 
@@ -30,7 +32,11 @@ a certificate. The **gap** is the bound less what was found. LaTeX: [table1.tex]
 
 {table}
 
-![The eight near-tight instances beside their bounds](figures/overview.png)
+![A tight or near-tight instance for each bound](figures/overview.png)
+
+One mechanism is the best of both classes for max, so those rows share a figure. Where the bound is
+1, every instance is a worst case. That row's figure shows an instance that was chosen and then
+evaluated, since the search's witness has all its agents on one point.
 
 ## Every size at once
 
@@ -85,16 +91,17 @@ _MISREADING = """
 """
 
 
-def _table_1(results: Results) -> Table:
+def _table_1(results: Results, folder: Path) -> Table:
     header = ["objective", "class", "mechanism", "bound", "source", "size", "found", "proved"]
     rows = []
     for name, theorem in TABLE_1.items():
         (found,), (proof,) = results[f"witnesses/{name}.json"], results[f"proofs/{name}.json"]
         cell = [theorem.objective, name.rpartition("-")[2], theorem.mechanism]
         figures = [describe_sizes(found.sizes), brief(found.distortion), brief(proof.distortion)]
+        figure, certificate = FIGURE_OF[name], stored_path(folder / f"proofs/{name}.json").name
         links = (
-            f"[witness](witnesses/{name}.json), [figure](figures/{name}.png), "
-            f"[TikZ](figures/{name}.tex), [certificate](proofs/{name}.json)"
+            f"[witness](witnesses/{name}.json), [figure](figures/{figure}.png), "
+            f"[TikZ](figures/{figure}.tex), [certificate](proofs/{certificate})"
         )
         rows.append(
             [*cell, theorem.bound.pretty(), theorem.source, *figures, gap_text(found), links]
@@ -123,7 +130,7 @@ def _misreading_section(results: Results, name: str) -> str:
 
 
 def write_pages(results: Results, folder: Path) -> list[Path]:
-    table_1, matrix = _table_1(results), _matrix(results)
+    table_1, matrix = _table_1(results, folder), _matrix(results)
     page = _PAGE.format(
         table=as_markdown(table_1),
         matrix_size=describe_sizes(results["witnesses/matrix.jsonl"][0].sizes),
@@ -131,8 +138,9 @@ def write_pages(results: Results, folder: Path) -> list[Path]:
         heat=HEAT_MAP_SIZE,
         slips="".join(_misreading_section(results, name) for name in MISREADINGS),
     )
+    short = as_latex(table_1, without=("source", "gap", "files"))
     return [
         write_atomically(folder / "README.md", page),
-        write_atomically(folder / "table1.tex", as_latex(table_1, without=("source", "files"))),
+        write_atomically(folder / "table1.tex", short),
         write_atomically(folder / "matrix.tex", as_latex(matrix)),
     ]

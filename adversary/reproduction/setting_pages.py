@@ -94,7 +94,7 @@ def curves(results: Sequence[Result]) -> list[list[Result]]:
 
 
 def write_setting_pages(results: Results, folder: Path) -> list[Path]:
-    header = [*_PROBLEM_HEADER, "cited", "cited, here", "found", "instance", "source"]
+    header = [*_PROBLEM_HEADER, "formula", "cited", "found", "instance", "source"]
     cited = Table([_cited_row(result) for result in results[CITED]], header)
     page = _PAGE.format(
         data=CITED,
@@ -105,7 +105,7 @@ def write_setting_pages(results: Results, folder: Path) -> list[Path]:
         given=_given(),
         **{name: _by_size(results[f"witnesses/{name}.jsonl"]) for name in _BY_SIZE},
     )
-    short = as_latex(cited, without=("cited", "instance", "source"))
+    short = as_latex(cited, without=("formula", "instance", "source"))
     note = "% a dagger marks a bound that was not seen in its source's abstract\n"
     return [
         write_atomically(folder / "settings.md", page),

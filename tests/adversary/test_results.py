@@ -1,18 +1,24 @@
 """The committed results/."""
 
+import gzip
 import json
 import math
 import re
 import shutil
 from fractions import Fraction as F
+from pathlib import Path
 
 import pytest
 
 import adversary
+from adversary.reproduction import experiment
 from adversary.reproduction.all_sizes import PROOFS
 from adversary.reproduction.experiments import MISREADINGS, PAPER_EXPERIMENTS, TABLE_1
+from adversary.reproduction.overview import overview_figure, table_1_plots
 from adversary.reproduction.setting_experiments import SETTING_EXPERIMENTS
+from adversary.result import result_from
 from objectives.standard import PAPER_OBJECTIVES
+from tests.legibility import illegible
 from tests.reference.all_sizes import ALL_SIZES
 from tests.support import ROOT
 
@@ -20,7 +26,8 @@ RESULTS = ROOT / "results"
 
 
 def stored(name):
-    text = (RESULTS / name).read_text()
+    packed = RESULTS / f"{name}.gz"
+    text = gzip.decompress(packed.read_bytes()) if packed.exists() else (RESULTS / name).read_text()
     return [json.loads(part) for part in (text.splitlines() if name.endswith("l") else [text])]
 
 
@@ -31,11 +38,20 @@ def committed():
 
 
 def test_every_witness_verifies_and_plots_only_redraws_the_same_tables(tmp_path):
-    names = {p.relative_to(RESULTS).as_posix() for p in committed() if ".json" in p.suffix}
-    assert names == {*PAPER_EXPERIMENTS, *SETTING_EXPERIMENTS, PROOFS}
+    names = {p.relative_to(RESULTS).as_posix() for p in committed() if ".json" in p.name}
+    assert {name.removesuffix(".gz") for name in names} == {
+        *PAPER_EXPERIMENTS,
+        *SETTING_EXPERIMENTS,
+        PROOFS,
+    }
     for folder in ("witnesses", "proofs"):
         shutil.copytree(RESULTS / folder, tmp_path / folder)
+    (tmp_path / "figures").mkdir()
+    for name in ("overview.pdf", "max-unrestricted.png", "max-unrestricted.tex", "mine.pdf"):
+        (tmp_path / "figures" / name).write_text("from before")
     assert not adversary.reproduce(tmp_path, plots_only=True).bound_broken  # it verifies each
+    drawn = {path.name for path in (tmp_path / "figures").iterdir()}
+    assert drawn == {"mine.pdf", *(path.name for path in (RESULTS / "figures").iterdir())}
     for path in committed():
         again = tmp_path / path.relative_to(RESULTS)
         assert again.exists()
@@ -50,6 +66,35 @@ def test_plots_only_refuses_a_missing_or_tampered_witness(tmp_path):
     (tmp_path / name).write_text(json.dumps(stored(name)[0] | {"distortion": "9"}))
     with pytest.raises(adversary.InputError, match="does not verify"):
         adversary.reproduce(tmp_path, plots_only=True)
+
+
+def test_a_large_file_is_compressed_and_either_form_is_read(tmp_path, monkeypatch):
+    name = "proofs/max-strategyproof.json"
+    path, tasks = tmp_path / name, PAPER_EXPERIMENTS[name]
+    for least, written in ((10**6, path.name), (10, f"{path.name}.gz")) * 2:
+        monkeypatch.setattr(experiment, "_LEAST_COMPRESSED", least)
+        experiment.run_and_save({name: tasks}, tmp_path, jobs=1)
+        assert [file.name for file in path.parent.iterdir()] == [written]
+        assert experiment.load_verified(path, tasks)[0]["distortion"] == "2"
+    packed = path.with_name(written)
+    packed.write_bytes(packed.read_bytes()[:50])
+    with pytest.raises(adversary.InputError, match="cannot be unpacked"):
+        experiment.load_verified(path, tasks)
+
+
+def test_the_overview_shows_different_instances_that_have_their_bounds():
+    names = [name for name in PAPER_EXPERIMENTS if Path(name).stem in TABLE_1]
+    results = {name: list(map(result_from, stored(name))) for name in names}
+    plots = table_1_plots(results)
+    assert len({plot.title for plot in plots.values()}) == len(plots) == 7
+    for name, plot in plots.items():
+        ratio = plot.diagram.cost / plot.diagram.optimal_cost
+        assert ratio == pytest.approx(float(TABLE_1[name].bound), abs=1e-4)
+        assert len(plot.diagram.sites) > 1
+    # The districts' midpoints are 2, 5, 5 and 8, and their farthest agents 5, 4, 4 and 5 from 5.
+    example = plots["sum-of-max-unrestricted"].diagram
+    assert (example.lottery[0][0], example.optimum, example.cost) == (5, 5, 18)
+    assert not illegible(overview_figure(plots))
 
 
 def test_plots_only_reads_from_the_home_folder(tmp_path, monkeypatch):
@@ -98,6 +143,6 @@ def test_the_curves_follow_their_closed_forms():
 
 
 def test_it_is_small_and_its_links_lead_somewhere():
-    assert sum(path.stat().st_size for path in committed()) < 5_000_000
+    assert sum(path.stat().st_size for path in committed()) < 3_000_000
     links = re.findall(r"\]\(([^)]+)\)", (RESULTS / "README.md").read_text())
     assert len(links) > 30 and all((RESULTS / link).exists() for link in links)
