@@ -1,8 +1,11 @@
 """Round numbers for the ticks of an axis, and the choice between decimals and fractions."""
 
 import math
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
+from string import ascii_lowercase
+from typing import NamedTuple
 
 from adversary.words.text import brief
 from mechanisms.points import Number
@@ -28,6 +31,37 @@ def as_decimal(x: Number, room: int) -> str:
         if len(text) <= room:
             return text
     return brief(x, room)
+
+
+class Origin(NamedTuple):
+    """A long number with a letter for its name, from which those near it are counted."""
+
+    name: str
+    value: Fraction
+
+    @property
+    def note(self) -> str:
+        return f"{self.name} = {as_decimal(self.value, 30)}".replace("= ≈", "≈ ")
+
+    def text(self, x: Number, write: Callable[[Fraction], str] = brief) -> str:
+        """Such as "a" or "a+1"."""
+        if not (step := Fraction(x) - self.value):
+            return self.name
+        size, sign = write(abs(step)), "+" if step > 0 else "−"
+        return f"{'≈' * size.startswith('≈')}{self.name}{sign}{size.removeprefix('≈')}"
+
+
+def told_apart(texts: Mapping[Fraction, str]) -> tuple[dict[Fraction, str], list[str]]:
+    """Numbers whose texts are alike are counted from an origin, which a note gives."""
+    alike = defaultdict(list)
+    for x in sorted(texts):
+        alike[texts[x]].append(x)
+    distinct, notes = dict(texts), []
+    for name, group in zip(ascii_lowercase, (xs for xs in alike.values() if len(xs) > 1)):
+        origin = Origin(name, group[0])
+        distinct |= {x: origin.text(x) for x in group}
+        notes.append(origin.note)
+    return distinct, notes
 
 
 def round_numbers(low: Fraction, width: Fraction) -> list[Fraction]:
