@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from adversary.files.folders import result_names
 from adversary.files.writing import write_atomically
-from adversary.problem.appearance import USUAL, Appearance
+from adversary.problem.appearance import USUAL, Appearance, Width, read_appearance
 from adversary.result import Result
 from adversary.results.facts import ROUNDING
 from adversary.results.summary import district_rows, facts, reading_notes
@@ -24,16 +24,34 @@ from mechanisms.radicals import pretty
 from searches.theorems.prover import Derivation, TheoremWitness
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Theorem(Result):
-    """A result about all sizes. `instance`, `winner` and the costs are those of its `example`.
+    """What `prove` returns when `districts` or `district_size` is "all": a result about all sizes.
 
-    `witness` attains the supremum or comes near it, and `counterexample` breaks the claim. Either
-    may be too large to list, so `example` is the result of running the mechanism on one that is
-    not.
+    `instance`, `winner`, `optimum` and the costs are those of its `example`. `save("theorem.tex")`
+    writes the mechanism's definition, the theorem, its proof and the tight instance.
+
+    Attributes:
+        distortion: The supremum over the sizes: a Fraction, an exact number with square roots,
+            or `math.inf`.
+        attained: Whether some instance has that distortion.
+        smallest_size: The (k, λ) with the fewest agents that attains it, or None if none does.
+        scope: The sizes that are covered, in words.
+        witness: An instance that attains the supremum, or else the worst at a few small sizes.
+            It has `districts`, `size` and `distortion`, and may have too many agents to list.
+        counterexample: Likewise an instance that breaks the `claim`, or None.
+        example: The `Result` of running the mechanism on the counterexample or the witness, or on
+            a smaller instance if those cannot be run.
+        notes: How floats in your code were read as exact numbers, if there were any.
+
+    Example:
+        >>> theorem = adversary.prove("median-of-medians", "sum", "all", "all")
+        >>> theorem.distortion, theorem.attained, theorem.smallest_size
+        (Fraction(3, 1), True, (2, 2))
     """
 
     claim: Any = None  # a Fraction, or a number with roots
@@ -41,7 +59,7 @@ class Theorem(Result):
     example: Result
     witness: TheoremWitness
     counterexample: TheoremWitness | None
-    notes: Mapping[str, object]  # how the user's floats were read
+    notes: Mapping[str, object]
 
     @property
     def distortion(self) -> Any:
@@ -96,11 +114,43 @@ class Theorem(Result):
             "certificate": self.certificate,
         }
 
-    def plot(self) -> "Figure":
-        """The exact distortion by size, beside the supremum, as a Matplotlib figure."""
+    def plot(
+        self,
+        ax: "Axes | None" = None,
+        width: Width | None = None,
+        title: str | None = None,
+        *,
+        gauge: bool = True,
+    ) -> "Figure":
+        """Draw the exact distortion by size, beside the supremum.
+
+        Args:
+            ax: Matplotlib axes. If they are given, the instance of `example` is drawn into them
+                in place of the chart, as by `Result.plot`.
+            width: Inches from 2.5 to 24, "column" (3.3) or "page" (7).
+            title: Plain text in place of the usual title, or "" for none.
+            gauge: Has no effect, since the chart has no gauge. `example.plot()` draws one.
+
+        Returns:
+            A new Matplotlib figure, or the one that holds `ax`.
+
+        Raises:
+            InputError: An argument is not as above, or both `ax` and `width` are given.
+
+        Example:
+            >>> theorem = adversary.prove("median-of-medians", "sum", "all", "all")
+            >>> float(theorem.plot(width="column", title="").get_figwidth())
+            3.3
+        """
+        if ax is not None:
+            return self.example.plot(ax, width, title)
+        return self._chart(read_appearance(width, title, gauge))
+
+    def _chart(self, appearance: Appearance) -> "Figure":
         from adversary.theorems.figure import theorem_figure
 
-        return theorem_figure(self.title, self.derivation, self.claim)
+        title = self.title if appearance.title is None else appearance.title
+        return theorem_figure(title, self.derivation, self.claim, appearance.width)
 
     def __repr__(self) -> str:
         return f"<Theorem: {self.title}: distortion {with_decimal(self.distortion)} proved>"
@@ -114,8 +164,9 @@ class Theorem(Result):
 
         if path.suffix.lower() == ".tex":
             notes = [text for _, text in self._reading()]
-            return write_atomically(path, theorem_page(self.derivation, self.example, notes))
-        return write_atomically(path, render(self.plot(), path.suffix.lower()[1:]))
+            page = theorem_page(self.derivation, self.example, self.witness, notes, appearance)
+            return write_atomically(path, page)
+        return write_atomically(path, render(self._chart(appearance), path.suffix.lower()[1:]))
 
     def _save_figures(
         self, folder: Path, appearance: Appearance = USUAL, jobs: int = 1
@@ -123,7 +174,7 @@ class Theorem(Result):
         from adversary.plots.style import save
 
         own = [
-            *save(self.plot(), folder / "by-size"),
+            *save(self._chart(appearance), folder / "by-size"),
             self._save_one(folder / "theorem.tex", appearance),
         ]
         return own + self.example._save_figures(folder, appearance, jobs)

@@ -1,6 +1,6 @@
 """A theorem in words. Mathematics stands between dollar signs, so the terminal and LaTeX agree."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -8,7 +8,10 @@ from mechanisms.instance import lone_agents
 from mechanisms.radicals import Radical, Real, pretty
 from searches.snapping import to_integers
 from searches.theorems.prover import Derivation
+from searches.theorems.terms import SupremumTerm
 from searches.theorems.weights import Rank, Trimmed
+
+Notation = Callable[[Real], str]  # how an exact number is written
 
 
 @dataclass(frozen=True)
@@ -16,7 +19,7 @@ class Wording:
     """The phrases that state a derivation's theorem. `number` writes an exact number."""
 
     derivation: Derivation
-    number: Callable[[Real], str] = pretty
+    number: Notation = pretty
 
     def scope(self) -> str:
         """The sizes that the theorem is about."""
@@ -31,15 +34,19 @@ class Wording:
         """How the supremum is reached."""
         term = self.derivation.term
         if term.growth:
-            factor, k, n = term.growth
-            rate = self._times(factor, "k" * k + "λ" * n)
-            order = self.derivation.order
-            return f"$Θ({order})$ at every size, and asymptotic to ${rate}$ {self._along()}"
+            return self.growth(term, self.derivation.order)
         if term.attained:
-            return f"attained, and the smallest size that attains it has {self._fixed()}"
+            return f"attained, and the smallest size that attains it has {self.fixed(term)}"
         if term.districts and term.size:
-            return f"not attained, but approached by instances with {self._fixed()}"
-        return f"not attained, but approached {self._along()}"
+            return f"not attained, but approached by instances with {self.fixed(term)}"
+        return f"not attained, but approached {self.along(term)}"
+
+    def growth(self, term: SupremumTerm, order: str) -> str:
+        """How an unbounded term grows."""
+        assert term.growth
+        factor, k, n = term.growth
+        rate = times(factor, "k" * k + "λ" * n, self.number)
+        return f"$Θ({order})$ at every size, and asymptotic to ${rate}$ {self.along(term)}"
 
     def family(self) -> str:
         """The instances that reach or approach the supremum."""
@@ -47,7 +54,7 @@ class Wording:
         if term.value == 1:
             return "every instance"
         k, side = term.districts, term.side
-        low = str(across.count(k, side)) if k else self._count(across, "k", side)
+        low = str(across.count(k, side)) if k else rank_formula(across, "k", side, self.number)
         agents, others = self._traced() if term.shape == "traced" else self._weighted()
         if k and low == str(k):
             return f"{'the' if k == 1 else 'every'} district has {agents}"
@@ -77,7 +84,7 @@ class Wording:
         clusters = [(len(list(same)), x) for x, same in groupby(agents)]
         at = "arbitrarily near" if term.on_boundary else "at"
         parts = [f"${count}$ agent{'s' * (count > 1)} {at} ${x}$" for count, x in clusters]
-        return " and ".join(filter(None, (", ".join(parts[:-1]), parts[-1]))), str(others)
+        return listed(parts), str(others)
 
     def _block(self) -> str:
         """The number of agents in the block, as a number or a formula in λ."""
@@ -85,37 +92,45 @@ class Wording:
         if term.size:
             return str(term.share * term.size)
         if isinstance(within, Rank):
-            return self._count(within, "λ", term.side)
+            return rank_formula(within, "λ", term.side, self.number)
         if isinstance(within, Trimmed) and term.share:
-            return f"⌊{self._times(term.share, 'λ')}⌋+1"
+            return f"⌊{times(term.share, 'λ', self.number)}⌋+1"
         return "1"
 
-    def _count(self, rank: Rank, n: str, side: int) -> str:
-        """`rank.count` as a formula in the variable `n`."""
-        if rank.share == 1:
-            return n if side > 0 else "1"
-        if rank.share == 0:
-            return str(rank.least) if side > 0 else n + f"-{rank.least - 1}" * (rank.least > 1)
-        if side > 0:
-            return f"⌈{self._times(rank.share, n)}⌉"
-        return f"⌊{self._times(1 - rank.share, n)}⌋+1"
-
-    def _times(self, factor: Real, name: str) -> str:
-        if isinstance(factor, Radical):
-            return f"({self.number(factor)}){name}"
-        top = name if factor.numerator == 1 else f"{factor.numerator}{name}"
-        return top if factor.denominator == 1 else f"{top}/{factor.denominator}"
-
-    def _fixed(self) -> str:
-        term = self.derivation.term
+    def fixed(self, term: SupremumTerm) -> str:
+        """The sizes that do not grow along a term's family."""
         sizes = zip("kλ", (term.districts, term.size))
         return " and ".join(f"${name} = {size}$" for name, size in sizes if size)
 
-    def _along(self) -> str:
-        term = self.derivation.term
+    def along(self, term: SupremumTerm) -> str:
+        """The limit in which a term's family is taken."""
         growing = [name for name, size in zip("kλ", (term.districts, term.size)) if not size]
         limit = f"as ${', '.join(growing)} → ∞$"
-        return f"{limit} with {self._fixed()}" if len(growing) == 1 else limit
+        return f"{limit} with {self.fixed(term)}" if len(growing) == 1 else limit
+
+
+def rank_formula(rank: Rank, n: str, side: int, number: Notation) -> str:
+    """`rank.count` as a formula in the variable `n`."""
+    if rank.share == 1:
+        return n if side > 0 else "1"
+    if rank.share == 0:
+        return str(rank.least) if side > 0 else n + f"-{rank.least - 1}" * (rank.least > 1)
+    if side > 0:
+        return f"⌈{times(rank.share, n, number)}⌉"
+    return f"⌊{times(1 - rank.share, n, number)}⌋+1"
+
+
+def times(factor: Real, name: str, number: Notation) -> str:
+    """A positive multiple of the variable `name`."""
+    if isinstance(factor, Radical):
+        return f"({number(factor)}){name}"
+    top = name if factor.numerator == 1 else f"{factor.numerator}{name}"
+    return top if factor.denominator == 1 else f"{top}/{factor.denominator}"
+
+
+def listed(parts: Sequence[str]) -> str:
+    """Such as ``a, b and c``."""
+    return " and ".join(filter(None, (", ".join(parts[:-1]), parts[-1])))
 
 
 def plain(text: str) -> str:
