@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from adversary.theorems.wording import Notation, listed, rank_formula, times
+from adversary.words.text import plural
 from mechanisms.builtin.catalogue import NamedStep
 from mechanisms.radicals import pretty
 from objectives.standard import OBJECTIVES
@@ -83,7 +84,7 @@ def _traced_step(tree: StoredTree, size: int) -> str:
         rule = "; ".join(map(_piece, parts))
     else:
         rule = (
-            f"$r$ is linear on each piece of a partition into ${len(parts)}$, which "
+            f"$r$ is piecewise linear, with the {plural(len(parts), 'piece')} that "
             r"\texttt{result.json} lists in its certificate, under \texttt{within}"
         )
     return (

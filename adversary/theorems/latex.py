@@ -44,7 +44,10 @@ _OPENING = r"""% Compile this file as it is, or \input it into a paper that load
   \newenvironment{proof}{\par\noindent\textit{Proof.}}{\unskip~\rule{1ex}{1ex}\par\medskip}
 \fi"""
 _LONGEST_RADICAND = 20  # characters under a root sign, which cannot be broken across lines
-_BREAK = r"\penalty900 "  # a line may end here, if it must
+_LINE_ENDS = {  # where a line may end inside a formula, and TeX's penalty for ending it there
+    r",(?= )|(?<=\d{10})/|/(?=\d{10})": 400,
+    r"\d{10}(?=[\d\\(])": 1000,  # a higher one overflows TeX's sum in a long paragraph
+}
 
 
 def number(x: Real) -> str:
@@ -123,7 +126,10 @@ def _ours(text: str) -> str:
     """`formula`, with places to end a line inside long numbers and lists."""
 
     def breakable(math: re.Match[str]) -> str:
-        return re.sub(r"\d{10}(?=[\d/\\(])|,(?= )", lambda found: found[0] + _BREAK, math[0])
+        broken = math[0]
+        for place, penalty in _LINE_ENDS.items():
+            broken = re.sub(place, rf"\g<0>\\penalty{penalty} ", broken)
+        return broken
 
     return formula(re.sub(r"\$[^$]*\$", breakable, text))
 

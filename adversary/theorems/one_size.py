@@ -49,9 +49,9 @@ $c(0)$ is $-x_1$ or $x_λ$. If it is $-x_1$, the left side is at most $1+(τ-2)t
 it is $x_λ$ and $w = 0$, the left side is at most $1+τt ≤ 1+τ$. If it is $x_λ$ and $w > 0$, then
 $0 ≥ r ≥ (1-w)(t-1)+wx_λ$, so
 \[ x_λ ≤ \min(1+t, (1-w)(1-t)/w). \]
-This bound is linear in $t$ on either side of $t = 1-2w$. So the bound on the left side is largest
-at $t = 0$, at $t = 1$, or at $t = 1-2w$ if that is positive. There it is at most $1$, $τ-1$ and
-$1+τ(1-2w)$.""",
+This is linear in $t$ on either side of $t = 1-2w$. So the bound that it gives for $x_λ+(τ-1)t$ is
+largest at $t = 0$, at $t = 1$, or at $t = 1-2w$ if that is positive. There it is at most $1$, $τ-1$
+and $1+τ(1-2w)$.""",
     "V": r"""If $c(t) > 0$, scale to $c(t) = 1$ and use the definitions. If $c(t) = 0$, then all its
 agents stand at $t$, so $r = t = 0$ and all sides are $0$.""",
 }
@@ -61,7 +61,7 @@ _UPPER_BOUNDS = {
 $c(0)-t ≤ c(t)$ for the $k-m$ others. The terms in $t$ cancel, since $m(τ-1) = k-m$. So the ratio is
 at most ${bound}(τ)$, which we call the \emph{{value}} of the case.""",
     "max": r"""Let $C$ be the cost of $t$. With $τ = 1$, a low district has $c(0) ≤ {bound}(1)C$.
-Since $t ≤ {h}C$, every district has $c(0) ≤ C+{h}C$. So the ratio is at most ${bound}(1)$ if
+Since $t ≤ {h}C$, every district has $c(0) ≤ {every}C$. So the ratio is at most ${bound}(1)$ if
 $m = k$, and at most ${far}$ if $m < k$. We call this bound the \emph{{value}} of the case.""",
 }
 
@@ -112,7 +112,9 @@ def one_size(derivation: Derivation) -> Iterator[str]:
         rf"\emph{{One district.}} We claim that a low district has $t ≤ {h}c(t)$, and for $τ ≥ 1$,"
         f"\n\\[ c(0)+(τ-1)t ≤ {bound}(τ)\\,c(t). \\]\n{_LEMMAS[bound]}"
     )
-    yield r"\emph{Upper bound.} " + _UPPER_BOUNDS[across].format(bound=bound, h=h, far=far)
+    yield r"\emph{Upper bound.} " + _UPPER_BOUNDS[across].format(
+        bound=bound, h=h, far=far, every=f"({far})" if h else far
+    )
     yield (
         rf"\emph{{Lower bound.}} No ratio is below $1$. {_LOWER_BOUNDS[bound, across]} For the "
         "right case, reflect such an instance back. So the distortion at one size is exactly the "

@@ -38,11 +38,11 @@ _MAX_VALUES = {"S": ("S(1)", "1+h"), "L": ("L(1)", "2"), "V": ("V(1)", "1+h")}
 
 # For each kind of step 1: its weights with S and h, and its weights with w.
 _RANK = (
-    r"""All the weight is on one agent. Let it be the $j$-th from the left, and put $\sigma = λ/j$.
-Then $M(a)$ is $0$ below $a = 1/\sigma$, and $1$ from there on. So $h = \sigma$ and
+    r"""All the weight is on the $j$-th agent from the left, counted after any reflection. Put
+$\sigma = λ/j$. Then $M(a)$ is $0$ below $a = 1/\sigma$, and $1$ from there on. So $h = \sigma$ and
 $S(τ) = \max(1, \sigma τ-1)$.""",
-    r"""All the weight is on one agent. Let it be the $j$-th from the left. Then $w = 1$ if $j = λ$,
-and $w = 0$ if $j < λ$.""",
+    r"""All the weight is on the $j$-th agent from the left, counted after any reflection. So
+$w = 1$ if $j = λ$, and $w = 0$ if $j < λ$.""",
 )
 _MIDPOINT = (
     r"""Here $M(a) = 1/2$ for $a < 1$, so the best share is $a = 1/λ$. This gives $h = \max(1, λ/2)$
@@ -82,7 +82,8 @@ class Suprema:
     def paragraphs(self) -> Iterator[str]:
         derivation, across = self.words.derivation, "max" if self._by_max else "sum"
         if within := derivation.within:
-            yield rf"\emph{{This step~1.}} {_weights(within)[self._largest]}"
+            same = "The reflection leaves its weights alone. " * (not isinstance(within, Rank))
+            yield rf"\emph{{This step~1.}} {same}{_weights(within)[self._largest]}"
             yield rf"\emph{{All sizes.}} {_SEPARATELY[across]}"
         else:
             forms = "$-x_1$ and $x_λ$" if self._largest else "$λ+1$ linear forms"

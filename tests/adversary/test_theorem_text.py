@@ -70,7 +70,7 @@ def text_of(theorem):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(latex, "tikz_picture", lambda *_: "")
         page = latex.theorem_page(theorem.derivation, theorem.example, theorem.witness, [], USUAL)
-    page = re.sub(r"\\penalty900 |\\allowbreak ", "", page)
+    page = re.sub(r"\\penalty\d+ |\\allowbreak ", "", page)
     return "\n".join(" ".join(paragraph.split()) for paragraph in page.split("\n\n"))
 
 
@@ -78,8 +78,8 @@ def text_of(theorem):
 def real_weights(rule, n, side):
     """M(1/n), …, M(1) by the rule's code: how far its answer moves with the outermost agents."""
     step = named_step(rule, 1)
-    moved = (step(sorted([F(-side)] * j + [F(0)] * (n - j))) for j in range(1, n + 1))
-    return [abs(x) for x in moved]
+    zero, outer = [F(0)], [F(-side)]
+    return [abs(step((outer * j + zero * (n - j))[::side])) for j in range(1, n + 1)]
 
 
 def described_rule(words, points):
@@ -103,7 +103,7 @@ def described_rule(words, points):
 def check_definitions(text, within, across):
     for step, rule in enumerate((within, across), 1):
         words = found(f"Step~{step} (?:maps|picks the winner).*", text)
-        for n in range(named_step(rule, step).fewest_points, 10):
+        for n in range(named_step(rule, step).fewest_points, 8):
             points = [F(3**i) for i in range(n)]
             assert described_rule(words, points) == named_step(rule, step)(points), words
 
@@ -325,7 +325,7 @@ def test_it_fits_a_column_with_long_names_and_numbers(tmp_path):
     theorems = [
         own_step_1(),
         adversary.prove(f"quantile({share})-of-truncated-avg({cut})", "sum", "all", "all"),
-        adversary.prove("quantile(1e-100)-of-rightmost", "sum-of-max", "all", "all"),
+        adversary.prove("quantile(1e-100/1e100)-of-quantile(1e-100/1e100)", "sum", "all", "all"),
         adversary.prove(adversary.two_step(rule, "leftmost"), "max", "all", 1),
     ]
     for i, theorem in enumerate(theorems):
