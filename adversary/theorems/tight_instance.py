@@ -30,7 +30,9 @@ def tight_instance(words: Wording, witness: TheoremWitness, example: Facts) -> I
         limit = f"with {words.fixed(term)}" if term.districts and term.size else words.along(term)
         case, shape = "left" if term.side > 0 else "right", _SHAPES.get(term.shape)
         kind = f"{shape} instances of the {case} case" if shape else "instances"
-        yield f"{heading(name)} Take these {kind}, {limit}: {words.family()}."
+        inside = " The agents approach those points from inside the best linear program's piece."
+        family = f"{words.family()}.{inside * term.on_boundary}"
+        yield f"{heading(name)} Take these {kind}, {limit}: {family}"
         yield f"For one instance in numbers, let {size}. {worked}"
     if term.value > 1 and _simplest(example.outcome.instance) == instance:
         moved = tidy(example.outcome.instance, sort=True) != instance
