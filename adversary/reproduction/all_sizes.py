@@ -8,8 +8,9 @@ from adversary.reproduction.experiment import Experiment, load_verified
 from adversary.reproduction.tables import as_markdown
 from adversary.results.result_file import Document
 from adversary.theorems.latex import formula, number
+from adversary.words.latex_table import latex_table
 from adversary.words.page import Table
-from adversary.words.text import latex, latex_table
+from adversary.words.text import latex
 from mechanisms.builtin.catalogue import built_in
 from mechanisms.builtin.rules import RULES
 from mechanisms.radicals import parse_real, pretty

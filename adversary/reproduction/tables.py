@@ -2,8 +2,8 @@
 
 from collections.abc import Collection
 
+from adversary.words.latex_table import latex_table
 from adversary.words.page import Table
-from adversary.words.text import latex_table
 
 
 def as_markdown(table: Table) -> str:
