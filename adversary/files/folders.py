@@ -44,8 +44,9 @@ def result_names(
     return ["result.json", *figures * plot]
 
 
-def check_names(with_result: bool) -> list[str]:
-    return ["check.json", "report.html", *["result.json"] * with_result]
+def check_names(with_result: bool, charted: bool = True) -> list[str]:
+    extra = ["result.json"] * with_result + _figure("ladder") * charted
+    return ["check.json", "report.html", *extra]
 
 
 def tune_names(plot: bool, theorem: bool = False) -> list[str]:
