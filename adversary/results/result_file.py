@@ -3,6 +3,7 @@
 The file is data: nothing that it names is loaded or run, and nothing here checks that it is true.
 """
 
+import contextlib
 import functools
 import math
 import re
@@ -26,6 +27,7 @@ from mechanisms.errors import InputError
 from mechanisms.instance import Instance, with_marks
 from mechanisms.numbers import parse_number
 from mechanisms.points import Location, Point, Position, as_position, facilities_of, location_of
+from mechanisms.radicals import parse_real
 from mechanisms.setting import PAPER, Setting
 from objectives.lookup import built_in_objective
 from objectives.outcome import Outcome, Ratio
@@ -174,6 +176,21 @@ def params_from(document: Document) -> dict[str, Any]:
     return {name: parse_value(text) for name, text in stored.items()}
 
 
+def value_from(text: str) -> object:
+    """A parameter's value that `str` writes as this text: a number if it can be, or else text."""
+    for parse in (parse_value, float, parse_real):
+        with contextlib.suppress(InputError, ValueError):
+            if not isinstance(value := parse(text), str) and str(value) == text:
+                return value
+    return text
+
+
+def bound_from(stored: Document | None) -> Bound | None:
+    if not stored:
+        return None
+    return Bound(parse_surd(stored["exact"]), stored["source"], stored.get("caveat", ""))
+
+
 def tolerance_from(document: Document) -> Fraction:
     return FLOAT_TOLERANCE if document.get("arithmetic") == "float" else Fraction(0)
 
@@ -207,7 +224,7 @@ def facts_from(document: Document) -> Facts:
             measure=setting.measure,
         )
 
-    main, bound, chosen = outcome(document), document["bound"], document["representatives"]
+    main, chosen = outcome(document), document["representatives"]
     firsts = accumulate((kind.copies for kind in main.instance.kinds[:-1]), initial=0)
     return Facts(
         mechanism=document["mechanism"],
@@ -216,8 +233,8 @@ def facts_from(document: Document) -> Facts:
         kind_representatives=tuple(position_from(chosen[i], dimension) for i in firsts)
         if chosen
         else None,
-        params=params_from(document),
-        bound=bound and Bound(parse_surd(bound["exact"]), bound["source"], bound.get("caveat", "")),
+        params={name: value_from(document["params"][name]) for name in params_from(document)},
+        bound=bound_from(document["bound"]),
         claim=document["claim"] and parse_surd(document["claim"]["exact"]),
         domain=domain_from(document),
         numerical_optimum=document["optimum_method"] == "numerical",

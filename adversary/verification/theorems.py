@@ -11,14 +11,19 @@ from fractions import Fraction
 from adversary.problem.bounds import bound_for
 from adversary.results.result_file import Document, instance_from, number
 from adversary.theorems.question import Scope, read_question
+from adversary.theorems.theorem_file import (
+    LONGEST_CLAIM,
+    example_document,
+    question_from,
+    witness_from,
+)
 from adversary.theorems.theorem_json import theorem_json, threshold
 from adversary.verification.proofs import requiring_traceable, untraced
 from adversary.verification.replay import Replay
 from adversary.verification.report import reporting_errors, skip, skip_unknown
 from adversary.verification.result_keys import check_result
 from adversary.words.text import with_decimal
-from mechanisms.builtin.catalogue import NamedStep, named_step
-from mechanisms.instance import instance_of
+from mechanisms.builtin.catalogue import NamedStep
 from mechanisms.points import as_fraction
 from mechanisms.radicals import parse_real
 from searches.proofs.certificates import Invalid
@@ -31,18 +36,13 @@ from searches.theorems.checker import check, winner_of
 from searches.theorems.prover import Derivation, TheoremQuestion
 from searches.theorems.terms import Value
 
-_OWN_KEYS = {
-    *("districts", "district_size", "distortion_float", "attained", "smallest_size", "family"),
-    *("growth", "by_size", "instance_distortion", "witness", "bound", "claim", "reading"),
-    "certificate",
-}
 _WITNESS_KEYS = ("districts", "district_size", "distortion", "kinds")
 
 
 def check_theorem(replay: Replay) -> None:
     document, report, value = replay.document, replay.report, None
     with reporting_errors(report, "instance_distortion"):
-        check_result(replace(replay, document=_example(document)))
+        check_result(replace(replay, document=example_document(document)))
     with reporting_errors(report, "certificate"):
         value = check(document["certificate"])
         question = _question(replay)
@@ -63,45 +63,29 @@ def check_theorem(replay: Replay) -> None:
             check_key(replay, value, document[key])
 
 
-def _example(document: Document) -> Document:
-    """The instance of one size, as a result of its own."""
-    rest = {key: stored for key, stored in document.items() if key not in _OWN_KEYS}
-    own = {"distortion": document["instance_distortion"], "proved": False, "approached": False}
-    return rest | own | {"format": 1}
-
-
 def _question(replay: Replay) -> TheoremQuestion:
     """What the certificate is about, which must be this mechanism, objective and instance."""
     document, report, certificate = replay.document, replay.report, replay.document["certificate"]
-    k, size = (
-        None if certificate[key] == "all" else certificate[key] for key in ("districts", "size")
-    )
-    within, across = certificate["within"], certificate["across"]
-    question = TheoremQuestion(
-        certificate["objective"],
-        k,
-        size,
-        named_step(within, 1) if isinstance(within, str) else within,
-        named_step(across, 2) if isinstance(across, str) else across,
-    )
+    question = question_from(certificate)
     if question.objective != replay.objective.name:
         raise Invalid("it is for another objective")
     if winner_of(certificate, instance_from(document["instance"])) != number(document["winner"]):
         raise Invalid("the mechanism that it describes picks another winner on the instance")
     keys = ["certificate.within", "certificate.across", "reading"]
+    scope = Scope(question.districts, question.size)
     if not replay.mechanism:
         skip(report, keys, "that they are those of your code, which is read only with --mech")
         return question
     try:
         with requiring_traceable(replay.mechanism):
-            actual, notes = read_question(replay.mechanism, question.objective, Scope(k, size))
+            actual, notes = read_question(replay.mechanism, question.objective, scope)
         if not _same_steps(actual, question):
             raise Invalid(f"its steps are not those of {replay.mechanism.name}")
     except Inconclusive as error:
         skip(report, keys, f"that they are those of your code: {untraced(error)}")
         return question
     report.compare("reading", document["reading"], notes)
-    traced = not (isinstance(within, str) and isinstance(across, str))
+    traced = not all(isinstance(step, NamedStep) for step in (question.within, question.across))
     report.checked.append("that its steps are the mechanism's" + "; this rests on tracing" * traced)
     return question
 
@@ -134,13 +118,8 @@ def _check_derived_keys(replay: Replay, derivation: Derivation, value: Value) ->
 
 def _distortion_of(replay: Replay, stored: Document, key: str) -> Fraction:
     """Check a stored witness, by the certificate's steps and the objective's definition."""
-    instance = instance_of(
-        (copies, [(number(x), count) for x, count in pairs]) for copies, pairs in stored["kinds"]
-    )
+    instance = witness_from(stored).instance
     copies = [kind.copies for kind in instance.kinds]
-    counts = copies + [cluster.count for cluster in instance.clusters]
-    if not all(type(n) is int and n > 0 for n in counts):
-        raise ValueError("a count is not a positive whole number")
     if instance != to_integers(instance):
         raise ValueError("its positions are not the smallest whole numbers from 0")
     report, objective = replay.report, replay.objective
@@ -167,7 +146,7 @@ def _witness(replay: Replay, value: Value, stored: Document) -> None:
 def _claim(replay: Replay, value: Value, stored: Document | None) -> None:
     if stored is None:
         return
-    claim, report = parse_real(stored["exact"], 4000), replay.report
+    claim, report = parse_real(stored["exact"], LONGEST_CLAIM), replay.report
     least = threshold(claim, replay.document["reading"])
     broken = bool(least < value)
     report.compare("claim.broken", stored["broken"], broken)
