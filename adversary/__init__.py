@@ -31,6 +31,7 @@ __all__ = [
     "Result",
     "check",
     "evaluate",
+    "load",
     "prove",
     "reproduce",
     "sweep",
@@ -43,6 +44,7 @@ __all__ = [
 # A search needs none of these, so each is imported from its module when it is first used.
 _DEFERRED = {
     "check": "adversary.checking.checkup",
+    "load": "adversary.loading",
     "prove": "adversary.proving",
     "reproduce": "adversary.reproducing",
     "sweep": "adversary.sweeps.running",
@@ -52,6 +54,7 @@ _DEFERRED = {
 
 if _typing.TYPE_CHECKING:
     from adversary.checking.checkup import check
+    from adversary.loading import load
     from adversary.proving import prove
     from adversary.reproducing import reproduce
     from adversary.sweeps.running import sweep

@@ -19,6 +19,22 @@ from mechanisms.setting import PAPER, Setting
 from searches.properties.examiner import Scene, Violation
 from searches.properties.games import Game
 
+_TITLES = {
+    "order_independent": "independent of order",
+    "shift_invariant": "follows a shift",
+    "scale_invariant": "follows a scaling",
+    "reflection_invariant": "follows a reflection",
+    "rotation_invariant": "follows a rotation",
+    "winner_is_representative": "picks a representative",
+}
+
+
+def property_title(key: str, papers: bool, maximise: bool) -> str:
+    """The words for a property, by its key in check.json."""
+    if key == "strategyproof":  # a maximised objective does not say what one agent wants
+        return key + ", if near is better" * maximise
+    return key + " (Lemma 2.1)" * papers if key == "unanimous" else _TITLES[key]
+
 
 def scene_text(scene: Scene) -> str:
     return describe(scene.case.instance, 200)
@@ -121,7 +137,7 @@ class ClaimAttack:
 
     claim: Surd
     objective: str
-    sizes_tried: int = 0
+    sizes_tried: int = 0  # check.json does not hold it
     calls: int = 0
     counterexample: Result | None = None
     setting: Setting = PAPER
@@ -136,8 +152,8 @@ class ClaimAttack:
                 f"{what} is BROKEN. The smallest size found to break it is "
                 f"{size}, with {brief(found.distortion)} on {describe(found.outcome.instance, 200)}"
             )
-        effort = f"{plural(self.calls, 'call')} at {plural(self.sizes_tried, 'size')}"
-        return f"{what}: no counterexample found in {effort}"
+        sizes = f" at {plural(self.sizes_tried, 'size')}" * bool(self.sizes_tried)
+        return f"{what}: no counterexample found in {plural(self.calls, 'call')}{sizes}"
 
     def to_json(self) -> dict[str, Any]:
         found = self.counterexample

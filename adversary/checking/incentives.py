@@ -92,8 +92,7 @@ class Incentives:
                 "The code turns positions into floats; the proof of strategyproofness reads them "
                 "as exact."
             )
-        if self.undecided and not self.lies:
-            reasons = "; ".join(dict.fromkeys(self.undecided.values()))
+        if (reasons := "; ".join(dict.fromkeys(self.undecided.values()))) and not self.lies:
             notes.append(f"Strategyproofness is not decided for {reasons}.")
         return notes
 

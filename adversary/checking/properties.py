@@ -11,7 +11,7 @@ from random import Random
 from typing import NamedTuple
 
 from adversary.checking.branching import too_many_branches
-from adversary.checking.findings import Property, scene_text
+from adversary.checking.findings import Property, property_title, scene_text
 from adversary.checking.incentives import Incentives
 from adversary.checking.run import CheckRun
 from adversary.checking.sizes import Size, sizes_at
@@ -31,12 +31,11 @@ from searches.witness.failures import shrink_failure
 
 
 class PropertyTest(NamedTuple):
-    title: str
     find: symmetries.Test
     effort: float = 0.08  # its calls at one size, as a share of the budget of one search
 
 
-_STRATEGYPROOF = PropertyTest("strategyproof", find_manipulation, 3.0)
+_STRATEGYPROOF = PropertyTest(find_manipulation, 3.0)
 
 
 def property_tests(
@@ -46,25 +45,19 @@ def property_tests(
     papers, function = mechanism.setting.is_papers, mechanism.function
     tests = {
         "strategyproof": _STRATEGYPROOF,
-        "unanimous": PropertyTest(
-            "unanimous" + " (Lemma 2.1)" * papers, symmetries.unanimity, 0.02
-        ),
-        "order_independent": PropertyTest("independent of order", symmetries.order),
+        "unanimous": PropertyTest(symmetries.unanimity, 0.02),
+        "order_independent": PropertyTest(symmetries.order),
     }
     if maximise or mechanism.setting.agent_cost != NEAREST:  # agents may not want it on them
         del tests["unanimous"]
-    if maximise:  # such an objective does not say what one agent wants
-        tests["strategyproof"] = _STRATEGYPROOF._replace(title="strategyproof, if near is better")
     if symmetries.can_shift(examiner):
-        tests["shift_invariant"] = PropertyTest("follows a shift", symmetries.shift)
-        tests["scale_invariant"] = PropertyTest("follows a scaling", symmetries.scale)
+        tests["shift_invariant"] = PropertyTest(symmetries.shift)
+        tests["scale_invariant"] = PropertyTest(symmetries.scale)
     for kind, find in (("reflection", symmetries.reflection), ("rotation", symmetries.rotation)):
         if symmetries.motions(examiner, kind):
-            tests[f"{kind}_invariant"] = PropertyTest(f"follows a {kind}", find)
+            tests[f"{kind}_invariant"] = PropertyTest(find)
     if papers and isinstance(function, TwoStep) and "rng" not in wants(function.within):
-        tests["winner_is_representative"] = PropertyTest(
-            "picks a representative", symmetries.representative, 0.04
-        )
+        tests["winner_is_representative"] = PropertyTest(symmetries.representative, 0.04)
     return tests
 
 
@@ -78,8 +71,8 @@ def examine_properties(run: CheckRun) -> None:
         decided = Incentives([]) if name == "strategyproof" else None
         doubt = doubt_about(run, witness)
         witness = None if doubt else witness
-        calls = examiner.runner.calls
-        report.properties[name] = Property(test.title, calls, witness, decided, doubt)
+        calls, title = examiner.runner.calls, property_title(name, run.in_papers_setting, maximise)
+        report.properties[name] = Property(title, calls, witness, decided, doubt)
         if witness and name == "winner_is_representative":
             report.outside_model.append("its winner need not be a representative")
 

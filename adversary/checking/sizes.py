@@ -34,29 +34,19 @@ class SizeFormat(NamedTuple):
     to_json: Callable[[Size], dict[str, int]]
     variables: tuple[SizeVariable, ...]
     flags: str  # those with which the user gives sizes
-    axis_title: str
-    tick: Callable[[Size], str]
-
-
-def _times(size: Size) -> str:
-    return f"{size[0]}×{size[1]}"
 
 
 WITH_DISTRICTS = SizeFormat(
-    label=_times,
+    label=lambda size: f"{size[0]}×{size[1]}",
     to_json=lambda size: {"districts": size[0], "district_size": size[1]},
     variables=(SizeVariable(0, "k", "k"), SizeVariable(1, "λ", "lambda")),
     flags="--districts and --district-size",
-    axis_title="districts × district size",
-    tick=_times,
 )
 WITHOUT_DISTRICTS = SizeFormat(
     label=lambda size: plural(size[1], "agent"),
     to_json=lambda size: {"agents": size[1]},
     variables=(SizeVariable(1, "n", "n"),),
     flags="--agents",
-    axis_title="agents",
-    tick=lambda size: str(size[1]),
 )
 
 

@@ -49,6 +49,7 @@ class Verdicts(Shown):
     most_branches: int = MOST_BRANCHES
     doubts: list[str] = field(default_factory=list)  # second opinions that doubt some answer
     lost_proofs: bool = False  # some were withdrawn
+    loaded: bool = False  # from check.json, which holds less than a check finds out
 
     @property
     def entries(self) -> list[LadderEntry]:
@@ -142,22 +143,25 @@ class Verdicts(Shown):
             whose = "paper's" if self.setting.is_papers else "cited"
             yield f"An instance BREAKS the {whose} bound for this mechanism."
         if self.out_of_reach:
+            many = "too many" if self.loaded else f"more than {self.most_branches:,}"
             yield (
-                f"The ladder ends before {self.out_of_reach}, where the mechanism has more than "
-                f"{self.most_branches:,} random branches on one instance."
+                f"The ladder ends before {self.out_of_reach}, where the mechanism has {many} "
+                "random branches on one instance."
                 + " Give --agents to go further."
                 * (self.most_branches < MOST_BRANCHES)
             )
         if beaten := next((entry for entry in entries if entry.withdrawn), None):
+            value = brief(beaten.beaten_by) if beaten.beaten_by else "a value"
             yield (
                 f"Every proof is WITHDRAWN: on {beaten.found.objective} at {beaten.label} the "
-                f"search found {brief(beaten.beaten_by or 0)}, above the traced "
+                f"search found {value}, above the traced "
                 f"{brief(beaten.withdrawn or 0)}. The code treats symbols and numbers differently."
             )
         elif self.lost_proofs and self.doubts:
             yield f"Every proof is WITHDRAWN, since an answer is doubted: {self.doubts[0]}."
         if doubted := self.doubted:
-            why = doubted[0].second_opinion or "rounding may have decided the answer"
+            usual = "no reason is saved" if self.loaded else "rounding may have decided the answer"
+            why = doubted[0].second_opinion or usual
             yield (
                 f"Doubted, and so left out of every verdict: {plural(len(doubted), 'value')}. For "
                 f"the first, {doubted[0].title}, {why}."
@@ -194,6 +198,11 @@ class Verdicts(Shown):
             yield "Lies are tested for agents who want a facility near them."
         if self.errors:
             yield f"Skipped {plural(self.errors, 'error')}."
+        if self.loaded:
+            yield (
+                "Loaded, and not verified. The file holds an instance only at each objective's "
+                "worst size, and not why a size has no proof. Values not proved are lower bounds."
+            )
 
     def to_json(self) -> dict[str, Any]:
         stored = {

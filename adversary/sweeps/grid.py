@@ -53,11 +53,12 @@ class Grid:
     """The values of each axis, and the options that all cells share.
 
     A built-in mechanism is kept as its name, since its parameters are part of that. An objective of
-    None stands for each mechanism's own.
+    None stands for each mechanism's own. A grid that is read from a folder has only names, and is
+    never run.
     """
 
     mechanisms: Sequence[str | Mechanism]
-    objectives: Sequence[Objective | None]
+    objectives: Sequence[str | Objective | None]
     params: Mapping[str, Sequence[object]]
     shapes: Sequence[Shape]
     settings: Sequence[Setting]
@@ -99,6 +100,10 @@ class Grid:
         return mechanism if isinstance(mechanism, str) else mechanism.name
 
     @property
+    def objective_names(self) -> list[str | None]:
+        return [o if o is None or isinstance(o, str) else o.name for o in self.objectives]
+
+    @property
     def is_papers(self) -> bool:
         return list(self.settings) == [PAPER]
 
@@ -107,7 +112,7 @@ class Grid:
         settings = [{"flat": s.flat, **keywords_of(s)} for s in self.settings]
         return {
             "mechanisms": [m if isinstance(m, str) else m.name for m in self.mechanisms],
-            "objectives": [objective and objective.name for objective in self.objectives],
+            "objectives": self.objective_names,
             "params": {name: list(map(_written, values)) for name, values in self.params.items()},
             "sizes": [[list(block) for block in shape] for shape in self.shapes],
             "seeds": list(self.seeds),
@@ -124,7 +129,8 @@ class Grid:
 
     def _users_code(self) -> dict[str, object]:
         own = [(m.name, m.function) for m in self.mechanisms if not isinstance(m, str)]
-        objectives = [(o.name, o) for o in self.objectives if o and o.name not in OBJECTIVES]
+        named = zip(self.objective_names, self.objectives)
+        objectives = [(name, o) for name, o in named if name and name not in OBJECTIVES]
         return {f"{i}:{name}": code for i, (name, code) in enumerate(own + objectives)}
 
     def reads(self) -> dict[str, str]:

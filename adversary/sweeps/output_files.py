@@ -63,6 +63,12 @@ def publish(written: Sequence[Path], folder: Path) -> list[Path]:
     return [folder / path.name for path in written]
 
 
+def published(folder: Path) -> list[Path]:
+    """The tables and charts that are in the folder, the first chart before any further ones."""
+    found = (path for path in folder.iterdir() if _NAME.fullmatch(path.name))
+    return sorted(found, key=lambda path: (len(path.stem), path.stem, path.suffix))
+
+
 def _set_aside(path: Path) -> None:
     names = (path.with_stem(f"{path.stem}.yours-{n}") for n in itertools.count(1))
     path.rename(next(name for name in names if not name.exists()))

@@ -3,12 +3,12 @@
 import contextlib
 import hashlib
 import json
-from collections import Counter
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Unpack
 
 from adversary.files.writing import RUNS, PathLike, writable_folder
+from adversary.problem.appearance import Width, read_width
 from adversary.problem.options import SweepOptions, Values, read_options, takes_options
 from adversary.problem.settings import setting_keywords
 from adversary.sweeps.axes import read_grid, read_settings, read_shapes
@@ -19,7 +19,7 @@ from adversary.sweeps.resuming import begin_or_resume
 from adversary.sweeps.sharing.files import SharingFiles
 from adversary.sweeps.sharing.rounds import SharingProgress, share
 from adversary.sweeps.store import Store
-from adversary.sweeps.summary import Sweep
+from adversary.sweeps.summary import Sweep, sweep_of
 from adversary.sweeps.table import rows_of, write_tables
 from mechanisms.guarding.workers import stop_if_rerun
 from mechanisms.mechanism import MechanismLike
@@ -38,6 +38,7 @@ def sweep(
     out: PathLike | None = None,
     cluster: str | None = None,
     plot: bool = True,
+    width: Width | None = None,
     progress: Callable[[int, int], None] | None = None,
     sharing_progress: SharingProgress | None = None,
     **options: Unpack[SweepOptions],
@@ -58,6 +59,9 @@ def sweep(
             folder under results/runs/ that is named after the settings.
         cluster: The address of a Dask scheduler, to use in place of local processes.
         plot: Whether to draw the charts.
+        width: That of the charts and of sweep.tex: "column", "page" or a number of inches. By
+            default the charts fit a page, and the table a column. Calling again with another
+            width redraws them, and searches nothing anew.
         progress: Called with the number of cells searched, and their total.
         sharing_progress: Called with the round of sharing, and the same two counts for it.
         params: Several values for each keyword of the mechanisms.
@@ -80,7 +84,7 @@ def sweep(
         [2, 3, 4]
     """
     stop_if_rerun()
-    settings = read_settings(options)
+    inches, settings = read_width(width), read_settings(options)
     shapes = read_shapes(settings[0].flat, options.get("agents"), districts, district_size, sizes)
     given = read_options(
         {key: value for key, value in options.items() if key not in setting_keywords()}
@@ -108,31 +112,15 @@ def sweep(
             )
         except KeyboardInterrupt:
             interrupted = True
-        files = _write_output_files(grid, store, plot and not interrupted)
-        counts: Counter[str] = Counter()
-        unsettled = 0
-        for row in rows_of(grid, store):
-            counts.update([row["status"], *["broken"] * bool(row["broken"])])
-            unsettled += row["settled"] is False
-        return Sweep(
-            folder=store.folder,
-            cells=len(grid),
-            resumed=len(finished),
-            counts=dict(counts),
-            interrupted=interrupted,
-            files=files,
-            _grid=grid,
-            unsettled=unsettled,
-            borrowed=sum(map(sharing_files.rose, grid)),
-            sharing_failure=sharing_files.failure,
-        )
+        files = _write_output_files(grid, store, plot and not interrupted, inches)
+        return sweep_of(grid, store, sharing_files, files, len(finished), interrupted)
 
 
-def _write_output_files(grid: Grid, store: Store, plot: bool) -> list[Path]:
+def _write_output_files(grid: Grid, store: Store, plot: bool, width: float | None) -> list[Path]:
     with drafts_folder(store.folder) as folder:
-        files = write_tables(rows_of(grid, store), folder)
+        files = write_tables(rows_of(grid, store), folder, width)
         if plot:
             from adversary.sweeps.charting.charts import write_charts
 
-            files += write_charts(grid, store, folder)
+            files += write_charts(grid, store, folder, width)
         return publish(files, store.folder)

@@ -35,3 +35,9 @@ def error_line(error: str) -> str:
 def search_log(stored: Stored) -> Stored:
     log = stored.get("search")
     return log if isinstance(log, dict) else {}
+
+
+def settled(stored: Stored) -> bool | None:
+    """None if the file does not say. Without `kinds_at_best`, its verdict is by a weaker rule."""
+    log = search_log(stored)
+    return log.get("settled") if "kinds_at_best" in log else None

@@ -1,17 +1,24 @@
 """What `sweep` returns, and its summary for the terminal and a notebook."""
 
 import contextlib
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from adversary.problem.appearance import Width, read_width
 from adversary.sweeps.grid import Grid
+from adversary.sweeps.sharing.files import SharingFiles
 from adversary.sweeps.store import Store
 from adversary.sweeps.table import Row, found_text, heading, naming_columns, rows_of
 from adversary.words.page import Elements, Heading, Note, Picture, Shown, Table
 from adversary.words.text import plural
+from mechanisms.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _MOST_ROWS = 40
 _WORDS = {"ok": "searched", "broken": "with a BROKEN bound or claim"}
@@ -35,6 +42,30 @@ class Sweep(Shown):
     def rows(self) -> Iterator[Row]:
         """A dictionary for each stored cell, with the columns of sweep.csv."""
         return rows_of(self._grid, Store(self.folder))
+
+    def plot(self, width: Width | None = None) -> "Figure":
+        """The worst distortion found in each cell, as in sweep.pdf. Unsettled cells are hollow.
+
+        A chart has at most six panels. `sweep` writes any others as sweep-2.pdf and so on.
+
+        Args:
+            width: "column" (3.3 inches), "page" (7 inches, the default) or a number of inches.
+
+        Returns:
+            A Matplotlib figure.
+
+        Raises:
+            InputError: The width is not valid, or no cell in the folder has a value to draw.
+
+        Example:
+            >>> done = adversary.sweep("median", "max", agents="2..4", budget=20, plot=False)
+            >>> done.plot("column").savefig("sweep.pdf")
+        """
+        from adversary.sweeps.charting.charts import sweep_figures
+
+        for figure in sweep_figures(self._grid, Store(self.folder), read_width(width)):
+            return figure
+        raise InputError(f"no cell in {self.folder} has a value to draw")
 
     def to_json(self) -> dict[str, Any]:
         rows = [
@@ -79,6 +110,34 @@ class Sweep(Shown):
             with contextlib.suppress(OSError):
                 yield Picture(chart.read_bytes(), "The worst distortion found in each cell")
         yield Note(f"saved in {self.folder}")
+
+
+def sweep_of(
+    grid: Grid,
+    store: Store,
+    sharing: SharingFiles,
+    files: Sequence[Path],
+    resumed: int,
+    interrupted: bool,
+) -> Sweep:
+    """The sweep in a folder, with its cells counted."""
+    counts: Counter[str] = Counter()
+    unsettled = 0
+    for row in rows_of(grid, store):
+        counts.update([row["status"], *["broken"] * bool(row["broken"])])
+        unsettled += row["settled"] is False
+    return Sweep(
+        folder=store.folder,
+        cells=len(grid),
+        resumed=resumed,
+        counts=dict(counts),
+        interrupted=interrupted,
+        files=files,
+        _grid=grid,
+        unsettled=unsettled,
+        borrowed=sum(map(sharing.rose, grid)),
+        sharing_failure=sharing.failure,
+    )
 
 
 def headline(cells: int, counts: Mapping[str, int], resumed: int, interrupted: bool) -> str:

@@ -13,14 +13,16 @@ from adversary.problem.surd import parse_surd
 from adversary.results.result_file import facts_from, ratio
 from adversary.sweeps.grid import Cell, Grid, keywords_of
 from adversary.sweeps.store import Store
-from adversary.sweeps.stored import Stored, error_line, search_log
-from adversary.words.text import abbreviated, latex_table, printable
+from adversary.sweeps.stored import Stored, error_line, settled
+from adversary.words.latex_table import latex_table
+from adversary.words.text import abbreviated, printable
 from mechanisms.digits import shown
 from mechanisms.parts.measures import COST_RATIO, VALUE_RATIO
 
 Row = dict[str, Any]
 
 _FIGURES = ("distortion", "distortion_float", "arithmetic", "approached", "calls")
+_FINDINGS = ("distortion", "bound", "settled")  # the last columns of sweep.tex
 
 
 def rows_of(grid: Grid, store: Store) -> Iterator[Row]:
@@ -44,8 +46,7 @@ def place_of(cell: Cell) -> Row:
 
 
 def objective_of(grid: Grid, cell: Cell, stored: Stored) -> str:
-    objective = grid.objectives[cell.objective]
-    name = stored.get("objective", objective.name if objective else "")
+    name = stored.get("objective", grid.objective_names[cell.objective] or "")
     return (VALUE_RATIO if grid.maximise else COST_RATIO).title(name)
 
 
@@ -69,7 +70,7 @@ def found_text(row: Row) -> str:
 
 
 def _row(grid: Grid, cell: Cell, stored: Stored, store: Store) -> Row:
-    done, bound, log = "distortion" in stored, stored.get("bound"), search_log(stored)
+    done, bound = "distortion" in stored, stored.get("bound")
     broken = bool(stored.get("claim") and stored["claim"]["broken"])
     if bound and parse_surd(bound["exact"]).is_below(ratio(stored["distortion"])):
         broken = broken or facts_from(stored).bound_broken  # slow, but it allows for rounding
@@ -86,8 +87,7 @@ def _row(grid: Grid, cell: Cell, stored: Stored, store: Store) -> Row:
         "broken": broken if done else None,
         "witness": store.path(cell).relative_to(store.folder).as_posix() if done else None,
         "error": error_line(stored.get("error", "")),
-        # Without `kinds_at_best`, a file's verdict is that of a weaker rule.
-        "settled": log.get("settled") if "kinds_at_best" in log else None,
+        "settled": settled(stored),
     }
 
 
@@ -100,14 +100,14 @@ def spreadsheet_text(value: object) -> str:
     return re.sub(r"(^|;)(?=[\s\"]*[=+\-@\uff1d\uff0b\uff0d\uff20])", r"\1'", text)
 
 
-def write_tables(rows: Iterable[Row], folder: Path) -> list[Path]:
-    """The CSV has every column, and the LaTeX those that fit a page. No rows give no files."""
+def write_tables(rows: Iterable[Row], folder: Path, width: float | None) -> list[Path]:
+    """The CSV has every column, and the LaTeX those that a reader needs. No rows give no files."""
     buffer, short = io.StringIO(), []
     writer, header = csv.writer(buffer, lineterminator="\n"), None
     for row in rows:
         if header is None:
             writer.writerow(map(spreadsheet_text, row))
-            header = [*naming_columns(row), "distortion", "bound", "settled"]
+            header = [*naming_columns(row), *_FINDINGS]
         writer.writerow(map(spreadsheet_text, row.values()))
         brief = row | {"distortion": found_text(row)}
         brief["bound"] = parse_surd(row["bound"]).pretty() if row["bound"] else ""
@@ -115,8 +115,11 @@ def write_tables(rows: Iterable[Row], folder: Path) -> list[Path]:
         short.append([str(brief[key]) for key in header])
     if header is None:
         return []
-    titles = list(map(heading, header))
+    used = [i for i in range(len(header)) if any(row[i] for row in short)]
+    titles, cells = [heading(header[i]) for i in used], [[row[i] for i in used] for row in short]
+    naming = sum(header[i] not in _FINDINGS for i in used)
+    table = latex_table(titles, cells, width=width, naming=naming)
     return [
         write_atomically(folder / "sweep.csv", buffer.getvalue()),
-        write_atomically(folder / "sweep.tex", latex_table(titles, short)),
+        write_atomically(folder / "sweep.tex", table),
     ]

@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from adversary.files.folders import replacing, tune_names
 from adversary.files.writing import PathLike, to_json_text, user_path, write_atomically
+from adversary.problem.appearance import Appearance, Width, read_width
 from adversary.problem.settings import describe_problem
 from adversary.result import Result
 from adversary.theorems.theorem import Theorem
@@ -14,10 +16,15 @@ from adversary.tuning.ranges import ParamValues, Range
 from adversary.words.page import Elements, Heading, Picture, Shown, Table
 from adversary.words.text import approximate, brief, exact, plural
 from mechanisms.numbers import to_float
+from mechanisms.radicals import Radical
 from objectives.outcome import Ratio
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+
+def _value_text(value: object) -> str:
+    return brief(value) if isinstance(value, Fraction | Radical) else str(value)
 
 
 @dataclass
@@ -96,8 +103,23 @@ class Tuning(Shown):
             "candidates": [stored(candidate) for candidate in self.candidates],
         }
 
-    def plot(self) -> "Figure":
-        """The worst case against each parameter."""
+    def plot(self, width: Width | None = None) -> "Figure":
+        """The worst case against each parameter.
+
+        Args:
+            width: "column" (3.3 inches), "page" (7 inches, the default) or a number of inches.
+
+        Returns:
+            A Matplotlib figure.
+
+        Raises:
+            InputError: The width is not valid.
+
+        Example:
+            >>> rule = "rightmost-of-statistic(q)"
+            >>> tuning = adversary.tune(rule, {"q": (1, 3)}, "max-of-sum", 2, 3, budget=20)
+            >>> tuning.plot("column").savefig("tuning.pdf")
+        """
         from adversary.plots.charts import ChartSeries, Panel, chart
         from adversary.plots.style import FOUND, INK
         from adversary.sweeps.charting.curves import bound_level
@@ -132,7 +154,7 @@ class Tuning(Shown):
                     for label, group, style in groups
                 ]
                 levels = [bound_level(bound)] if bound else []
-                title = f"best at {name} = {self.params[name]}"
+                title = f"best at {name} = {_value_text(self.params[name])}"
                 panels.append(Panel(title, name, series, levels, list(map(str, values.choices))))
         result = self.result
         sizes = (
@@ -141,18 +163,39 @@ class Tuning(Shown):
             else describe_problem(result.setting, result.sizes)
         )
         objective = result.setting.measure.title(result.objective)
-        return chart(f"{self.mechanism} on {objective}, {sizes}", panels)
+        return chart(f"{self.mechanism} on {objective}, {sizes}", panels, width=read_width(width))
 
-    def save(self, folder: PathLike, *, plot: bool = True) -> list[Path]:
-        """Write tune.json, the best candidate's result.json, and with `plot` the figures."""
-        target = user_path(folder)
+    def save(
+        self, folder: PathLike, *, plot: bool = True, width: Width | None = None
+    ) -> list[Path]:
+        """Write tune.json, the best candidate's result.json, and the figures of both.
+
+        Args:
+            folder: Where to write. The files of an earlier run there are replaced.
+            plot: Whether to draw the figures.
+            width: That of the figures: "column", "page" or a number of inches.
+
+        Returns:
+            The paths of the files.
+
+        Raises:
+            InputError: The width is not valid, or a file of yours would be overwritten.
+
+        Example:
+            >>> rule = "rightmost-of-statistic(q)"
+            >>> tuning = adversary.tune(rule, {"q": (1, 3)}, "max-of-sum", 2, 3, budget=20)
+            >>> [path.name for path in tuning.save("tuned", plot=False)]
+            ['tune.json', 'result.json']
+        """
+        target, inches = user_path(folder), read_width(width)
         with replacing(target, tune_names(plot, isinstance(self.result, Theorem))):
             saved = [write_atomically(target / "tune.json", to_json_text(self.to_json()))]
             saved.append(self.result.save(target / "result.json"))
             if plot:
                 from adversary.plots.style import save
 
-                saved += save(self.plot(), target / "tune") + self.result._save_figures(target)
+                saved += save(self.plot(inches), target / "tune")
+                saved += self.result._save_figures(target, Appearance(inches))
         return saved
 
     def _elements(self) -> Elements:

@@ -105,6 +105,10 @@ def _range(name: str, given: object) -> Range:
     low, high = map(to_fraction, ends)
     if low >= high:
         raise InputError(f"the range of {name} is empty; write LOW..HIGH with LOW below HIGH")
-    if real or (low == 0 and high == 1):
-        return Range(_STEPS + 1, low, high, real=True)
-    return Range(whole(f"the number of values of {name}", int(high - low) + 1, 1, 10**9), low, high)
+    values = range_between(low, high, real or (low == 0 and high == 1))
+    whole(f"the number of values of {name}", values.count, 1, 10**9)
+    return values
+
+
+def range_between(low: Fraction, high: Fraction, real: bool) -> Range:
+    return Range(_STEPS + 1 if real else int(high - low) + 1, low, high, real)

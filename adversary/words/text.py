@@ -151,14 +151,3 @@ def latex(text: str) -> str:
 
 def _latin(c: str) -> bool:
     return c.isalpha() and ord(c) < 256 and c not in "ÐðÞþ"
-
-
-def latex_table(header: list[str], rows: list[list[str]], *, escape: bool = True) -> str:
-    """A tabular that needs the booktabs package."""
-    first, *rest = (
-        " & ".join(map(latex if escape else str, row)) + r" \\" for row in (header, *rows)
-    )
-    lines = [rf"\begin{{tabular}}{{{'l' * len(header)}}}", r"\toprule", first, r"\midrule", *rest]
-    return "\n".join(
-        [r"% needs \usepackage{booktabs}", *lines, r"\bottomrule", r"\end{tabular}", ""]
-    )

@@ -15,6 +15,8 @@ from adversary.words.page import Heading
 @click.command("check")
 @flags(
     check,
+    "out as_json no_plot width",
+    width={"help": "Also write the chart as ladder.pdf, .png and .svg, this wide."},
     objective={"help": "The objective of --claim; yours is added to the usual ones."},
     districts={
         "type": str,
@@ -32,14 +34,16 @@ from adversary.words.page import Heading
     search={"help": "moves (the default), auto, de, optuna or random."},
     budget={"help": f"Instances to try for each objective and size. Default: {DEFAULT_BUDGET}."},
 )
-def command(out: str | None, as_json: bool, no_plot: bool, **options: Any) -> int:
+def command(
+    out: str | None, as_json: bool, no_plot: bool, width: float | None, **options: Any
+) -> int:
     """Test a new idea, and write one HTML report.
 
     It covers distortion on a ladder of sizes, strategyproofness, unanimity and symmetries. With a
     prediction it adds consistency and robustness, and in the paper's setting its lower-bound
     proofs.
     """
-    names = check_names(options["claim"] is not None)
+    names = check_names(options["claim"] is not None, bool(width) and not no_plot)
     with output_folder(out, f"check-{options['mechanism']}", names) as folder:
         with progress_bar("checking", as_json) as update:
             checkup = check(**options, progress=update)
@@ -48,7 +52,7 @@ def command(out: str | None, as_json: bool, no_plot: bool, **options: Any) -> in
             print_json(checkup.to_json())
         else:
             print_elements([Heading(checkup.title), *checkup.details()])
-        saved = checkup.save(folder, plot=not no_plot and not interrupted)
+        saved = checkup.save(folder, plot=not no_plot and not interrupted, width=width)
     if not as_json:
         print_saved(saved)
     return status_of(interrupted=interrupted, broken=checkup.claim_broken or checkup.bound_broken)

@@ -23,6 +23,7 @@ from adversary.words.text import plural
 @click.command("tune")
 @flags(
     tune,
+    "out as_json no_plot width",
     params={
         "callback": as_text,
         "metavar": "NAME=RANGE",
@@ -34,7 +35,9 @@ from adversary.words.text import plural
     time_limit={"help": "Start no new candidate after this long."},
     **OR_ALL,
 )
-def command(out: str | None, as_json: bool, no_plot: bool, **options: Any) -> int:
+def command(
+    out: str | None, as_json: bool, no_plot: bool, width: float | None, **options: Any
+) -> int:
     """Find the parameters with the least worst case.
 
     RANGE is 1..17 for whole numbers, 0..1/2, 0..1 or 0.0..3 for real numbers, or a list: 1,2,4.
@@ -45,7 +48,7 @@ def command(out: str | None, as_json: bool, no_plot: bool, **options: Any) -> in
     with output_folder(out, f"tune-{options['mechanism']}", names) as folder:
         with progress_bar("candidates", as_json) as update:
             tuning = tune(**options, progress=update)
-        saved = tuning.save(folder, plot=not no_plot and not tuning.interrupted)
+        saved = tuning.save(folder, plot=not no_plot and not tuning.interrupted, width=width)
     if as_json:
         print_json(tuning.to_json())
     else:

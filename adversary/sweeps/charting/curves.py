@@ -24,6 +24,7 @@ class SweepPoint(NamedTuple):
     at: Mapping[str, str]  # the value of each column that tells cells apart
     distortion: float
     bound: Bound | None
+    unsettled: bool = False
 
 
 def values_of(points: Sequence[SweepPoint]) -> dict[str, list[str]]:
@@ -86,12 +87,15 @@ def _lines(
     for label, points in lines.items():
         placed = {places[p.at[axis]]: p for p in points if p.at[axis] in places}
         xs = sorted(placed)
-        series.append(ChartSeries(label, xs, [placed[x].distortion for x in xs], styles[label]))
+        ys, unsettled = [placed[x].distortion for x in xs], [placed[x].unsettled for x in xs]
+        series.append(ChartSeries(label, xs, ys, styles[label], unsettled=unsettled))
         bounds[label] = _bounds({x: placed[x].bound for x in xs})
         for point in (p for p in points if p.at[axis] not in places):
             name = "any prediction" + f", {label}" * (len(styles) > 1)
             style = _ANY | {"color": styles[label]["color"]}
             if point.distortion < 1e100:
+                if point.unsettled:
+                    name, style = f"{name}, unsettled", style | {"linestyle": (0, (1, 2.5))}
                 levels.append(Level(point.distortion, f"{point.distortion:.4g}", name, style))
             else:
                 series.append(ChartSeries(f"{name}: unbounded", [], [], {**style, "linestyle": ""}))

@@ -30,20 +30,24 @@ def frontier_panels(points: Sequence[SweepPoint]) -> list[Panel]:
 
 
 def _series(label: str, points: Sequence[SweepPoint], params: Sequence[str]) -> list[ChartSeries]:
-    pairs: dict[str, dict[str, float]] = defaultdict(dict)
+    pairs: dict[str, dict[str, SweepPoint]] = defaultdict(dict)
     for point in points:
         choice = ", ".join(point.at[key] for key in params)
-        pairs[f"({choice})" if len(params) > 1 else choice][point.at[PREDICTION]] = point.distortion
+        pairs[f"({choice})" if len(params) > 1 else choice][point.at[PREDICTION]] = point
     spots: dict[tuple[float, float], list[str]] = defaultdict(list)
-    beyond = []
+    beyond, unsettled = [], set()
     for choice, pair in pairs.items():
-        if len(pair) == 2 and pair["correct"] < 1e100:
-            spots[round(pair["correct"], 4), round(pair["any"], 4)].append(choice)
+        if len(pair) == 2 and pair["correct"].distortion < 1e100:
+            spot = round(pair["correct"].distortion, 4), round(pair["any"].distortion, 4)
+            spots[spot].append(choice)
+            if any(end.unsettled for end in pair.values()):
+                unsettled.add(spot)
         elif len(pair) == 2:
             beyond.append(choice)
     names = ", ".join(map(heading, params))
     notes = [f"{names} = {', '.join(choices)}" for choices in spots.values()]
-    series = [ChartSeries(label, [x for x, _ in spots], [y for _, y in spots], notes=notes)]
+    xs, ys = [x for x, _ in spots], [y for _, y in spots]
+    series = [ChartSeries(label, xs, ys, None, notes, [spot in unsettled for spot in spots])]
     if beyond:
         off = f"unbounded consistency: {names} = {', '.join(beyond)}"
         series.append(ChartSeries(off, [], [], {"linestyle": ""}))

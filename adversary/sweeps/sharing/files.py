@@ -22,14 +22,17 @@ class SharingFiles:
     """`kept` has the cells that a release without sharing wrote, which are never replaced.
 
     Those are the `finished` cells of a folder that has no record yet, so this must be made before
-    any cell is searched.
+    any cell is searched. If `finished` is None, the files are only to be read, and none is written.
     """
 
-    def __init__(self, grid: Grid, store: Store, finished: set[int]) -> None:
+    def __init__(self, grid: Grid, store: Store, finished: set[int] | None) -> None:
         self._grid, self._store = grid, store
         self._turns = store.folder / _TURNS
         self._record = read_stored(store.folder / _RECORD) or {}
         kept = self._record.get("kept")
+        if finished is None:
+            self.kept = set(kept or ())
+            return
         self.kept = {n for n in kept if n in finished} if isinstance(kept, list) else set(finished)
         if kept != sorted(self.kept):
             self._save({})

@@ -1,0 +1,136 @@
+"""Reads check.json back as a `Checkup`. Nothing that the file names is loaded or run."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from fractions import Fraction
+
+from adversary.checking.entries import LadderEntry
+from adversary.checking.findings import ClaimAttack, Played, Property, property_title
+from adversary.checking.incentives import Incentives, lie_sizes
+from adversary.checking.ladder import LADDER
+from adversary.checking.report import Checkup
+from adversary.checking.sizes import Size, sizes_at
+from adversary.problem.surd import parse_surd
+from adversary.problem.values import whole
+from adversary.result import Result
+from adversary.results.result_file import (
+    Document,
+    bound_from,
+    lottery_from,
+    marks_from,
+    number,
+    position_from,
+    ratio,
+    setting_from,
+)
+from adversary.stored_value import stored_value
+from adversary.theorems.theorem_file import result_or_theorem_from
+from mechanisms.calling.decision import Decision
+from mechanisms.errors import check_agents
+from mechanisms.setting import Setting
+from searches.properties.examiner import ListedInstance, Scene, Violation
+from searches.properties.games import GAMES
+
+_GAMES = {game.theorem: game for game in GAMES}
+
+
+def checkup_from(document: Document) -> Checkup:
+    setting, ladders = setting_from(document), {}
+    for name, stored in document["objectives"].items():
+        worst = result_or_theorem_from(stored["worst"])
+        ladders[name] = [_entry(entry, worst) for entry in stored["ladder"]]
+        setting = worst.setting if worst.setting.measure.maximised else setting
+    checkup = Checkup(
+        document["mechanism"],
+        document["seed"],
+        ladders,
+        claim=document["claim"] and _claim(document["claim"], setting),
+        outside_model=document["outside_model"],
+        errors=document["errors"],
+        stopped=document["stopped"],
+        setting=setting,
+        out_of_reach=document.get("out_of_reach"),
+        loaded=True,
+    )
+    sizes = dict.fromkeys(entry.size for entry in checkup.entries)
+    checkup.games = [_played(stored, setting, sizes) for stored in document["games"]]
+    for key, stored in document["properties"].items():
+        witness = stored["witness"] and _violation(stored["witness"], setting)
+        title = property_title(key, setting.is_papers, setting.measure.maximised)
+        decided = _incentives(stored, witness, sizes) if "proved" in stored else None
+        found = Property(title, stored["calls"], witness, decided, stored.get("doubted", ""))
+        checkup.properties[key] = found
+    return checkup
+
+
+def _size(stored: Document) -> Size:
+    keys = ["agents"] if "agents" in stored else ["districts", "district_size"]
+    *_, districts, size = 1, *(whole(key, stored[key]) for key in keys)
+    check_agents(districts * size)
+    return districts, size
+
+
+def _entry(stored: Document, worst: Result) -> LadderEntry:
+    """`worst` is the one result of this ladder that the file holds in full."""
+    size = _size(stored)
+    bound = bound_from(stored["bound"]) if "bound" in stored else worst.bound
+
+    def result(key: str, status: str, approached: bool) -> Result:
+        value, sizes = ratio(stored[key]), sizes_at(size)
+        if (sizes, value, status) == (worst.sizes, worst.distortion, worst.status):
+            return worst
+        return stored_value(worst, value, status, sizes, bound=bound, approached=approached)
+
+    return LadderEntry(
+        size,
+        result("found", "doubted" if stored.get("doubted") else "found", stored["approached"]),
+        stored["proved"] and result("proved", "proved", False),
+        best=tuple(map(ratio, stored.get("paper", {}).values())),
+        withdrawn=ratio(stored["withdrawn_proof"]) if "withdrawn_proof" in stored else None,
+    )
+
+
+def _claim(stored: Document, setting: Setting) -> ClaimAttack:
+    found = stored["counterexample"] and result_or_theorem_from(stored["counterexample"])
+    claim = parse_surd(stored["exact"])
+    return ClaimAttack(claim, stored["objective"], 0, stored["calls"], found, setting)
+
+
+def _played(stored: Document, setting: Setting, sizes: Collection[Size]) -> Played:
+    game = _GAMES[stored["theorem"]]
+    if "lie" in stored:
+        lie, standard = _violation(stored["lie"], setting), set(sizes) == set(LADDER)
+        return Played(game, lie, not standard and lie_sizes(lie) not in map(sizes_at, sizes))
+    if "result" in stored:
+        return Played(game, result_or_theorem_from(stored["result"]))
+    return Played(game, stored["not_played"])
+
+
+def _incentives(stored: Document, lie: Violation | None, sizes: Collection[Size]) -> Incentives:
+    proved = {_size(entry): entry["certificate"] for entry in stored["proved"]}
+    undecided = {size: "" for size in sizes if size not in proved}  # the file has no reasons
+    withdrawn = list(map(_size, stored.get("withdrawn", ())))
+    return Incentives([lie] if lie else [], proved, undecided, withdrawn)
+
+
+def _violation(stored: Document, setting: Setting) -> Violation:
+    dimension = setting.geometry.dimension
+
+    def scene(caption: str, part: Document) -> Scene:
+        districts = [[position_from(x, dimension) for x in row] for row in part["instance"]]
+        case = ListedInstance(districts).with_marks(marks_from(part, setting))
+        lottery = lottery_from(part["winner"], setting)
+        return Scene(caption, case, Decision(lottery, Fraction(0), setting=setting))
+
+    explanation = stored["explanation"]
+    if "changed" not in stored:
+        return Violation(explanation, (scene("the instance", stored),), {})
+    if "report" not in stored:
+        scenes = scene("as given", stored), scene("changed", stored["changed"])
+        return Violation(explanation, scenes, {})
+    who = stored["district"], stored["agent"]
+    scenes = scene("the truth", stored), scene("the lie", stored["changed"])
+    details: dict[str, object] = dict(zip(("district", "agent"), who))
+    details["report"] = position_from(stored["report"], dimension)
+    details |= {key: number(stored[key]) for key in ("cost", "cost_after")}
+    return Violation(explanation, tuple(replace(one, moved=who) for one in scenes), details)
