@@ -35,11 +35,11 @@ _GAMES = {game.theorem: game for game in GAMES}
 
 
 def checkup_from(document: Document) -> Checkup:
-    setting, ladders = setting_from(document), {}
+    setting, ladders, maximise = setting_from(document), {}, False
     for name, stored in document["objectives"].items():
         worst = result_or_theorem_from(stored["worst"])
         ladders[name] = [_entry(entry, worst) for entry in stored["ladder"]]
-        setting = worst.setting if worst.setting.measure.maximised else setting
+        maximise |= worst.setting.measure.maximised
     checkup = Checkup(
         document["mechanism"],
         document["seed"],
@@ -56,7 +56,7 @@ def checkup_from(document: Document) -> Checkup:
     checkup.games = [_played(stored, setting, sizes) for stored in document["games"]]
     for key, stored in document["properties"].items():
         witness = stored["witness"] and _violation(stored["witness"], setting)
-        title = property_title(key, setting.is_papers, setting.measure.maximised)
+        title = property_title(key, setting.is_papers, maximise)
         decided = _incentives(stored, witness, sizes) if "proved" in stored else None
         found = Property(title, stored["calls"], witness, decided, stored.get("doubted", ""))
         checkup.properties[key] = found

@@ -48,6 +48,8 @@ def _panel(checkup: Verdicts, name: str, alone: bool, rings: bool) -> Panel:
     worst = {e.size: to_float(e.worst.distortion) for e in entries if not e.worst.doubted}
     for label, style, line in _lines(sizes):
         add(label, style, {size: worst[size] for size in line if size in worst})
+    if len(worst) < len(entries):
+        series.append(ChartSeries("doubted values are left out", [], [], {"linestyle": ""}))
     if rings:
         add("proved at this size", _RING, {e.size: worst[e.size] for e in entries if e.proof})
     for j, theorem in enumerate(checkup.best(name)):
@@ -93,6 +95,6 @@ def _lines(sizes: Sequence[Size]) -> Iterator[tuple[str, Style, list[Size]]]:
             yield "other sizes", series_style(number) | {"linestyle": ""}, left
             return
         flat = axis == 0 and fixed == 1 and count == len(sizes)
-        label = "worst case" if flat else f"{'kλ'[axis]} = {fixed}"
+        label = "worst found" if flat else f"{'kλ'[axis]} = {fixed}"
         yield label, series_style(number), [size for size in left if size[axis] == fixed]
         left, number = [size for size in left if size[axis] != fixed], number + 1

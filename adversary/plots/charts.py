@@ -33,7 +33,7 @@ __all__ = ["ChartSeries", "Level", "Panel", "chart", "claim_level"]
 
 _GAP = 0.06  # around the figure, and between its parts
 _LEAST_CELL, _USUAL_CELL = 1.6, 2.3  # the width of a panel with its labels
-_LEAST_AXES = 0.8  # and without them
+_LEAST_AXES = 0.7  # and without them
 _KEY, _KEY_GAP, _COLUMN_GAP = 2.0, 0.5, 1.2  # in a legend, as multiples of the size of its text
 
 
@@ -64,7 +64,8 @@ def chart(
         keys |= draw_panel(cell.ax, cell.panel, styles, scale=min(1, 0.5 + width / columns / 10))
     while True:
         room = (width - _GAP) / columns
-        tall = min(max(0.5 * room, 1.1), 3.2)  # each panel's axes
+        rows = math.ceil(len(cells) / columns)
+        tall = max(1.1, min(0.5 * room, 3.2, width * 1.6 / rows))  # each panel's axes
         _place_across(cells, columns, room, ylabel, tall, size)
         if cells[0].width >= _LEAST_AXES or columns == 1:
             break
@@ -115,7 +116,7 @@ def _place_across(
     before, after = [0.0] * columns, [0.0] * columns
     for i, cell in enumerate(cells):
         ax, column = cell.ax, i % columns
-        set_yticks(ax, tall, size)
+        set_yticks(ax, cell.panel, tall, size)
         words = [ylabel] * (column == 0) + ["(log scale)"] * (ax.get_yscale() == "log")
         label = _wrap(" ".join(words), tall + _GAP, size)
         ax.set_ylabel(label, size=size, labelpad=2)

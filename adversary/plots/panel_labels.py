@@ -33,13 +33,16 @@ def level_text(level: Level) -> str:
     return level.text if len(level.text) <= 8 else f"≈{level.value:.4g}"
 
 
-def set_yticks(ax: Axes, height: float, size: float) -> None:
+def set_yticks(ax: Axes, panel: Panel, height: float, size: float) -> None:
+    """There are none if the panel has no finite value to read off."""
     ax.tick_params(labelsize=size, length=2.5, pad=2)
     count = min(8, int(height / line_height(size) / 1.6))
     logarithmic = ax.get_yscale() == "log"
     ax.yaxis.set_major_locator(
         LogLocator(numticks=count) if logarithmic else MaxNLocator(count, steps=_STEPS)
     )
+    if not panel.heights:
+        ax.set_yticks([])
     ax.yaxis.set_minor_locator(NullLocator())
     ax.yaxis.set_major_formatter("{x:.5g}")
 
@@ -100,7 +103,7 @@ def label_levels(ax: Axes, panel: Panel, size: float) -> None:
 
 
 def label_points(ax: Axes, panel: Panel, size: float) -> None:
-    """Each note where it is free, and nearest to its own point. The ends of a line come first."""
+    """Each note where it is free, and clearly nearest to its own point. A line's ends go first."""
     gap, high = 3.5 * ax.figure.dpi / 72, line_height(size) * ax.figure.dpi
 
     def place(x: float, y: float) -> XY:
@@ -115,7 +118,8 @@ def label_points(ax: Axes, panel: Panel, size: float) -> None:
         inside = ax.bbox.contains(box.x0, box.y0) and ax.bbox.contains(box.x1, box.y1)
         if not inside or box.count_overlaps(taken):
             return False
-        return min(spots, key=lambda spot: math.dist(spot, _middle(box))) == own
+        near = 1.5 * math.dist(own, _middle(box))
+        return all(math.dist(spot, _middle(box)) > near for spot in spots if spot != own)
 
     for series in noted:
         first, *rest = zip(series.notes, series.x, series.y)

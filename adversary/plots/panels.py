@@ -52,6 +52,12 @@ class Panel:
     names: Sequence[str] = ()  # for x = 0, 1, 2, …, where x is not a quantity
     log_x: bool = False
 
+    @property
+    def heights(self) -> list[float]:
+        """Those of its levels, and of its points that are not unbounded."""
+        points = [y for series in self.series for y in series.y if y < UNBOUNDED]
+        return points + [level.value for level in self.levels]
+
 
 def claim_level(value: float, text: str) -> Level:
     return Level(value, text, "claim", CLAIM)
@@ -95,9 +101,7 @@ def _hollow_out(ax: Axes, series: ChartSeries, ys: Sequence[float], style: Style
 
 def _set_scales(ax: Axes, panel: Panel, headroom: bool) -> None:
     """The y axis is linear, so that linear growth looks it, unless the values dwarf the sizes."""
-    values = [y for series in panel.series for y in series.y if y < UNBOUNDED]
-    values += [level.value for level in panel.levels]
-    low, high = min(values, default=1), max(values, default=1)
+    low, high = min(panel.heights, default=1), max(panel.heights, default=1)
     sizes = [] if panel.log_x else [abs(x) for series in panel.series for x in series.x]
     noted = any(series.notes for series in panel.series)
     ax.margins(0.12 if noted else 0.06, 0.2 if headroom else 0.12 if noted else 0.08)

@@ -31,7 +31,8 @@ _OTHER_EMS = 1.15
 _COLUMN, _PAGE_SHARE = 3.17, 0.925
 _GAP = 7  # the least between two columns
 _LONGEST_PIECE = 70  # a word that is wider may be broken anywhere
-_MOST_LINES = 54  # with the header; a column of a page has about 57
+_TERMS = re.compile(r"(?:\{(?:[^{}]|\{[^{}]*\})*\}|.)+?(?:[-+]|$)")  # cut outside braces
+_MOST_LINES, _LINES_IN_A_PART = 54, 24  # with the header; a column of a page has about 57
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,13 +80,14 @@ def _text_cell(text: str) -> _Cell:
 
 
 def _code_cell(code: str) -> _Cell:
-    """A cell that is LaTeX already. A command counts as one symbol, and a formula is not broken."""
+    """A cell in LaTeX. A command counts as one symbol, and a long sum may be broken."""
 
     def width(piece: str) -> float:
         shown = re.sub(r"[${}^]", "", re.sub(r"\\[a-zA-Z]+ ?", "×", piece))
-        return _width(shown) + 0.56 * _EM * len(re.findall("[-+=]", piece)) * ("$" in piece)
+        return _width(shown) + 0.56 * _EM * len(re.findall("[-+=]", piece)) * ("$" in code)
 
-    pieces = re.findall(r"(?:\$[^$]*\$|.)+?(?:[- ]|$)", code)
+    words = re.findall(r"(?:\$[^$]*\$|.)+?(?:[- ]|$)", code)
+    pieces = (p for w in words for p in (_TERMS.findall(w) if width(w) > _LONGEST_PIECE else [w]))
     return _Cell(tuple((piece, width(piece)) for piece in pieces))
 
 
@@ -119,17 +121,20 @@ class _Layout:
 
 
 def _widths(header: Sequence[_Cell], rows: Sequence[Sequence[_Cell]], room: float) -> list[float]:
-    """From the least that each column needs, widen first the one that is soonest unwrapped."""
+    """From the least that each column needs, widen first where that unwraps the most cells."""
     columns = list(zip(header, *rows))
     widths = [max(cell.least for cell in column) for column in columns]
-    spare = room - sum(widths) - _GAP * (len(widths) - 1)
+    spare = max(0, room - sum(widths) - _GAP * (len(widths) - 1))
     for first in (1, 0):  # the rows, and then the header too
-        wanted = [max((cell.width for cell in c[first:]), default=0) for c in columns]
-        short = sorted(range(len(widths)), key=lambda i: wanted[i] - widths[i])
-        for done, i in enumerate(short):
-            lack = max(0, wanted[i] - widths[i])
-            more = lack if lack <= spare else max(0, spare) / (len(short) - done)
-            widths[i], spare = max(widths[i], min(wanted[i], widths[i] + more + 1e-9)), spare - more
+        wide = [
+            [c.width for c in cells[first:] if c.width > w] for cells, w in zip(columns, widths)
+        ]
+        lacking = {i: max(cells) - widths[i] for i, cells in enumerate(wide) if cells}
+        order = sorted(lacking, key=lambda i: lacking[i] / len(wide[i]))
+        for done, i in enumerate(order):
+            share = len(wide[i]) / sum(len(wide[j]) for j in order[done:])
+            width = max(wide[i]) if lacking[i] <= spare else widths[i] + share * spare
+            widths[i], spare = width, max(0, spare - (width - widths[i]))
     return widths
 
 
@@ -168,9 +173,8 @@ def _written(layout: _Layout, shared: _Cell) -> str:
     heights = list(layout.heights())
     repeated = layout.height(layout.header) + shared.lines(layout.room) + 2  # with the rules
     long = sum(heights) + repeated > _MOST_LINES
-    # A part may also begin with a heading again, and end with a tall row.
-    most = max(1, _MOST_LINES - repeated - 2 * max(heights, default=0))
-    each = sum(heights) / math.ceil(sum(heights) / most) if long and heights else math.inf
+    count = math.ceil(sum(heights) / max(8, _LINES_IN_A_PART - repeated))
+    each = sum(heights) / count if long and heights else math.inf
     numbers = (y // each for y in itertools.accumulate(heights, initial=0))
     parts = itertools.groupby(zip(numbers, layout.rows), lambda pair: pair[0])
     tabulars = [_tabular(layout, shared, [row for _, row in part], long) for _, part in parts]

@@ -31,7 +31,7 @@ def texts(figure):
 def test_a_crowded_chart_is_as_wide_as_asked_and_legible(width, panels):
     figure = chart(LONG, CROWDED[-panels:], width=width)
     assert figure.get_figwidth() == width and illegible(figure) == []
-    assert min(ax.bbox.width for ax in figure.axes) >= 0.8 * figure.dpi
+    assert min(ax.bbox.width for ax in figure.axes) >= 0.7 * figure.dpi
 
 
 def test_an_empty_title_takes_no_room_and_a_log_scale_is_named():

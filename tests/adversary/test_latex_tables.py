@@ -29,7 +29,7 @@ def test_no_table_overflows(tmp_path):
     ]
     floats = [rf"\begin{{table}}{table}\end{{table}}" for table in short]
     page = rf"\begin{{table*}}{latex_table(HEADER, ROWS[::16], width=7)}\end{{table*}}"
-    body = "\n\n".join([*floats, page, *short, latex_table(HEADER, ROWS, naming=8)])
+    body = "\n\n".join([*floats, page, r"\clearpage", *short, latex_table(HEADER, ROWS, naming=8)])
     assert overfull(tmp_path, body, "booktabs") == []
     assert "Float too large" not in Path(tmp_path / "paper.log").read_text(errors="replace")
 
