@@ -8,7 +8,7 @@ from pathlib import Path
 
 from adversary.checking.check_file import checkup_from
 from adversary.checking.report import Checkup
-from adversary.files.writing import PathLike, user_path
+from adversary.files.writing import PathLike, to_json_text, user_path
 from adversary.reading.decoding import parse_json, read_text
 from adversary.result import Result
 from adversary.results.result_file import Document, check_format, checked
@@ -100,5 +100,5 @@ def _read(document: Document, folder: Path) -> Result | Checkup | Sweep | Tuning
         words = loaded._elements()
     for element in words:
         element.html()
-    loaded.to_json()
+    to_json_text(loaded.to_json())
     return loaded

@@ -38,7 +38,8 @@ def test_the_curve_against_the_error_is_one_plus_the_error_up_to_two(tmp_path):
     [panel] = curve_panels(points_of(done), None)
     [curve], [level] = panel.series, panel.levels
     assert (curve.x, curve.y) == ([0, 0.5, 1], pytest.approx([1, 1.5, 2], rel=1e-3))
-    assert (level.label, level.value) == ("any prediction", 2)
+    assert list(done.rows())[-1]["settled"] is False
+    assert (level.label, level.value) == ("any prediction, unsettled", 2)
 
 
 def test_the_frontier_has_a_labelled_point_for_each_parameter(tmp_path):
