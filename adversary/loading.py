@@ -49,10 +49,8 @@ def load(path: PathLike) -> Result | Checkup | Sweep | Tuning:
 
     Example:
         >>> saved = adversary.evaluate("0 0 1 | 1 1 1", "median-of-medians").save("result.json")
-        >>> result = adversary.load(saved)
-        >>> result.distortion
+        >>> adversary.load(saved).distortion
         Fraction(2, 1)
-        >>> result.plot(width="column").savefig("instance.pdf")
     """
     file = _file_at(path)
     if file.suffix.lower() in (".csv", ".html", ".pdf", ".png", ".svg", ".tex"):
@@ -64,8 +62,13 @@ def load(path: PathLike) -> Result | Checkup | Sweep | Tuning:
     try:
         return _read(document, file.parent)
     except (*MALFORMED, InputError, Invalid, Unsolved) as error:
-        cause = f"it has no {error}" if isinstance(error, KeyError) else str(error)
-        raise InputError(f"{file} is damaged: {cause:.300}") from None
+        raise InputError(f"{file} is damaged: {_cause(error):.300}") from None
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, TypeError | AttributeError):
+        return "a value is of the wrong kind, such as null in place of text"
+    return f"it has no {error}" if isinstance(error, KeyError) else str(error)
 
 
 def _file_at(path: PathLike) -> Path:

@@ -88,6 +88,13 @@ def test_a_finished_sweep_is_redrawn_at_another_width_without_a_search(cli):
     assert figure.get_figwidth() == 3.3 and "unsettled (hollow)" in texts(figure)
 
 
+def test_a_tuning_passes_its_width_to_every_chart(tmp_path):
+    tuning = adversary.tune("rightmost-of-statistic(q)", {"q": [1, 2]}, "max", 2, 2, budget=5)
+    tuning.save(tmp_path, width="column")
+    for name in ("tune.svg", "progress.svg"):
+        assert 'width="237.6pt"' in (tmp_path / name).read_text()
+
+
 def test_a_bad_width_is_refused_before_anything_is_written(tmp_path):
     with pytest.raises(adversary.InputError, match="column, page or a number"):
         adversary.sweep("median", agents=3, out=tmp_path / "s", width="wide")

@@ -104,6 +104,7 @@ def test_a_tuning_keeps_its_choices_and_its_best(tmp_path):
         ("format1/search", '"format"', '"version"', "not a result file"),
         ("format1/search", '"distortion": "', '"distortion": "1', "does not follow"),
         ("format1/search", '"cost"', '"price"', "damaged: it has no 'cost'"),
+        ("format1/search", '"source": ', '"source": null, "was": ', "of the wrong kind"),
         ("format1/check", '"ladder": ', '"ladder": 3, "was": ', "damaged"),
         ("format1/tune", '"distortion": "2"', '"distortion": "1"', "not that of its best"),
         ("format2/theorem", '"within": "rightmost"', '"within": "os:getcwd"', "damaged"),
