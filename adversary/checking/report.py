@@ -10,7 +10,7 @@ from adversary.checking.findings import scene_text
 from adversary.checking.verdicts import Verdicts
 from adversary.files.folders import check_names, replacing
 from adversary.files.writing import PathLike, to_json_text, user_path, write_atomically
-from adversary.problem.appearance import Width, read_width
+from adversary.problem.appearance import Appearance, Width, read_width
 from adversary.result import Result
 from adversary.words.text import brief, printable
 from mechanisms.errors import InputError
@@ -22,7 +22,17 @@ if TYPE_CHECKING:
 
 
 class Checkup(Verdicts):
-    """What `check` returns: its verdicts, which it can draw, and save as a page and as JSON."""
+    """What `check` returns: its verdicts, which it can draw, and save as a page and as JSON.
+
+    Attributes:
+        claim_broken: Whether an instance was found above the claim. Likewise `bound_broken`.
+        claim: None without a claim. Its `counterexample` is a `Result`, or None.
+        ladder: By objective, an entry for each size. An entry's `worst` is its `Result`.
+        properties: By their keys in docs/check.md. Each has `violated` and, in words, `verdict`.
+        games: The paper's lower-bound proofs as they were played. Each has a `verdict`, and an
+            `end` that is a `Result` if it forced a bad instance.
+        stopped: "interrupt" or "time" if the check is incomplete, and otherwise None.
+    """
 
     def plot(self, width: Width | None = None, *, objective: str | None = None) -> "Figure":
         """The worst distortion against the size, with a panel for each objective.
@@ -60,7 +70,7 @@ class Checkup(Verdicts):
             folder: Where to write. The files of an earlier run there are replaced.
             plot: Whether to draw figures.
             width: "column", "page" or a number of inches. With it, the figure of `plot` is also
-                written at that width, as ladder.png, ladder.pdf and ladder.svg.
+                written at that width, as ladder.png, .pdf and .svg, and a lie that pays as lie.*.
 
         Returns:
             The paths of the files.
@@ -80,10 +90,18 @@ class Checkup(Verdicts):
             if self.claim and self.claim.counterexample:
                 saved.append(self.claim.counterexample.save(target / "result.json"))
             if charted:
-                from adversary.plots.style import save
-
-                saved += save(self.plot(inches), target / "ladder")
+                saved += self._save_figures(target, inches)
             return [write_atomically(target / "report.html", report_html(self, plot)), *saved]
+
+    def _save_figures(self, folder: Path, width: float | None) -> list[Path]:
+        from adversary.plots.frames import scenes_figure
+        from adversary.plots.style import save
+
+        saved = save(self.plot(width), folder / "ladder")
+        truthful = self.properties.get("strategyproof")
+        if truthful and truthful.witness:
+            saved += save(scenes_figure(truthful.witness.scenes, Appearance(width)), folder / "lie")
+        return saved
 
 
 def report_html(checkup: Checkup, plot: bool = True) -> str:

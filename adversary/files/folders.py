@@ -45,7 +45,7 @@ def result_names(
 
 
 def check_names(with_result: bool, charted: bool = True) -> list[str]:
-    extra = ["result.json"] * with_result + _figure("ladder") * charted
+    extra = ["result.json"] * with_result + (_figure("ladder") + _figure("lie")) * charted
     return ["check.json", "report.html", *extra]
 
 

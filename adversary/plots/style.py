@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
 from matplotlib.figure import Figure
+from PIL import Image
 
 from adversary.files.writing import write_atomically
 from adversary.plots.isolation import own_settings
@@ -77,6 +78,13 @@ def render(figure: Figure, extension: str) -> bytes:
     buffer = io.BytesIO()
     with own_settings():
         figure.savefig(buffer, format=extension, dpi=150, metadata=_NO_DATES[extension])
+    return buffer.getvalue()
+
+
+def with_palette(png: bytes) -> bytes:
+    """The picture in 256 colours, which is a third of the size, for keeping in a repository."""
+    buffer = io.BytesIO()
+    Image.open(io.BytesIO(png)).convert("RGB").quantize(256).save(buffer, "png")
     return buffer.getvalue()
 
 

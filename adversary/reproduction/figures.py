@@ -1,6 +1,5 @@
 """Draws results/figures from the results that `adversary reproduce` has stored."""
 
-import io
 import math
 from collections.abc import Sequence
 from itertools import product
@@ -10,13 +9,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
-from PIL import Image
 
 from adversary.files.writing import write_atomically
 from adversary.plots.charts import ChartSeries, Level, Panel, chart
 from adversary.plots.frames import path_figure
 from adversary.plots.instance import instance_figure
-from adversary.plots.style import INK, RED, Style, render, styled
+from adversary.plots.style import INK, RED, Style, render, styled, with_palette
 from adversary.problem.bounds import BEST, THEOREMS
 from adversary.reproduction.experiments import HEAT_MAP_SIZE, MISREADINGS, TABLE_1
 from adversary.reproduction.overview import overview_figure, table_1_plots
@@ -57,20 +55,13 @@ def write_figures(results: Results, folder: Path) -> list[Path]:
     for name in MISREADINGS:
         figures[f"slip-{name}"] = instance_figure(results[f"witnesses/slip-{name}.json"][0])
     for name, figure in figures.items():
-        saved.append(write_atomically(drawn / f"{name}.png", _with_palette(figure)))
+        saved.append(write_atomically(drawn / f"{name}.png", with_palette(render(figure, "png"))))
     # Earlier versions also wrote each figure as a PDF, and one for every row of Table 1.
     for name, extension in product({*figures, *TABLE_1}, ("png", "pdf", "tex")):
         path = drawn / f"{name}.{extension}"
         if path not in saved and (extension == "pdf" or name in TABLE_1):
             path.unlink(missing_ok=True)
     return saved
-
-
-def _with_palette(figure: Figure) -> bytes:
-    """A PNG a third of the size, since these are kept in the repository."""
-    buffer = io.BytesIO()
-    Image.open(io.BytesIO(render(figure, "png"))).convert("RGB").quantize(256).save(buffer, "png")
-    return buffer.getvalue()
 
 
 def _by_size(results: Sequence[Result]) -> Figure:

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from matplotlib.figure import Figure
 
 from adversary.plots.charts import ChartSeries, Level, Panel, chart
-from adversary.plots.style import styled
 from adversary.reproduction.pages import Results
 from adversary.reproduction.setting_experiments import CITED
 from adversary.reproduction.setting_pages import PICTURED, curves
@@ -28,7 +27,6 @@ def setting_figures(results: Results) -> dict[str, Figure]:
     return figures | {name: cited[key].plot() for name, key in PICTURED.items()}
 
 
-@styled
 def _by_size(results: Sequence[Result], title: str, xlabel: str) -> Figure:
     panels, sizes = [], sorted({len(result.sizes) for result in results})
     for objective in dict.fromkeys(result.objective for result in results):
@@ -40,8 +38,4 @@ def _by_size(results: Sequence[Result], title: str, xlabel: str) -> Figure:
             if (bound := curve[0].bound)
         ]
         panels.append(Panel(objective, xlabel, series, levels))
-    figure = chart(f"{title}: the worst cases found", panels, "distortion found")
-    for ax in figure.axes:
-        ax.set_xscale("log", base=2)
-        ax.set_xticks(sizes, list(map(str, sizes)))
-    return figure
+    return chart(f"{title}: the worst cases found", panels, "distortion found")

@@ -26,21 +26,39 @@ _WORDS = {"ok": "searched", "broken": "with a BROKEN bound or claim"}
 
 @dataclass(frozen=True, repr=False)
 class Sweep(Shown):
-    """What `sweep` returns. The results stay on disk, and `rows` reads them one by one."""
+    """What `sweep` returns. The results stay on disk, and `rows` reads them one by one.
+
+    Attributes:
+        folder: Where the results are.
+        files: The tables and charts in it.
+        cells: The number of searches in the grid.
+        resumed: How many of those an earlier run had finished.
+        counts: The number of cells with each status, and under "broken" those above a bound or
+            the claim.
+        unsettled: The number of cells that do not look settled.
+        borrowed: The number of cells whose value rose through another's witness.
+        interrupted: Whether it is incomplete. The same call then resumes it.
+    """
 
     folder: Path
     cells: int
-    resumed: int  # cells that an earlier run had finished
-    counts: Mapping[str, int]  # by status, and "broken"
+    resumed: int
+    counts: Mapping[str, int]
     interrupted: bool
     files: Sequence[Path]
     _grid: Grid
-    unsettled: int = 0  # cells whose file says so
-    borrowed: int = 0  # cells whose value rose through another's witness
+    unsettled: int = 0
+    borrowed: int = 0
     sharing_failure: str | None = None
 
     def rows(self) -> Iterator[Row]:
-        """A dictionary for each stored cell, with the columns of sweep.csv."""
+        """A dictionary for each stored cell, with the columns of sweep.csv.
+
+        Example:
+            >>> done = adversary.sweep("median", "max", agents="2..3", budget=50, plot=False)
+            >>> [(row["agents"], row["distortion"]) for row in done.rows()]
+            [(2, '2'), (3, '2')]
+        """
         return rows_of(self._grid, Store(self.folder))
 
     def plot(self, width: Width | None = None) -> "Figure":

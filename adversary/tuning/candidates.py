@@ -38,7 +38,15 @@ class Candidate:
 
 @dataclass(repr=False)
 class Tuning(Shown):
-    """What `tune` returns. `result` is the worst case found for the best `params`."""
+    """What `tune` returns.
+
+    Attributes:
+        params: The best values of the parameters, by name.
+        result: The `Result` that is the worst case found or proved for those.
+        distortion: That of `result`.
+        candidates: Every choice that was tried, each with its `params` and its `result`.
+        interrupted: Whether Ctrl-C ended the tuning early.
+    """
 
     mechanism: str
     ranges: Mapping[str, Range]

@@ -15,7 +15,14 @@ from searches.proofs.certificates import MALFORMED, Invalid
 
 @dataclass
 class Verification(Shown):
-    """What was confirmed, what is wrong, and what the file alone cannot show."""
+    """What `verify` returns. It is true if the file verifies.
+
+    Attributes:
+        ok: Whether no problem was found.
+        problems: A sentence for each statement of the file that is wrong.
+        checked: A sentence for each thing that was confirmed.
+        unchecked: A sentence for each thing that the file alone cannot show.
+    """
 
     checked: list[str] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)

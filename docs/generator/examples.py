@@ -83,7 +83,7 @@ def _run_command(command: str, shown: str) -> None:
         return
     with _captured() as (out, err):
         status = run(words)
-    assert status == ("BROKEN" in shown), err.getvalue()
+    assert status == ("BROKEN" in shown), f"{command}\nexits {status}\n{err.getvalue()}"
     printed = map(_stable, out.getvalue().splitlines())
     for line in shown.splitlines():
         if line not in ("", "..."):

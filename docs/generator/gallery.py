@@ -3,6 +3,7 @@
 import tempfile
 from pathlib import Path
 
+from adversary.plots.style import render, with_palette
 from docs.generator import fenced, page, table
 from docs.generator.entries import Entry, paper_entries, published_entries
 from docs.generator.examples import session_in
@@ -43,7 +44,9 @@ def _page_of(entry: Entry, figures: Path | None) -> str:
     if figures:
         figures.mkdir(exist_ok=True)
         for variable in entry.figures:
-            session.names[variable].savefig(figures / f"{entry.name}-{variable}.png", dpi=120)
+            (figures / f"{entry.name}-{variable}.png").write_bytes(
+                with_palette(render(session.names[variable], "png"))
+            )
     return page(
         f"# {entry.title}",
         entry.statement,

@@ -5,6 +5,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
+from adversary.plots.style import with_palette
 from docs.generator import DOCS
 from docs.generator.examples import run_examples
 
@@ -41,7 +42,7 @@ def write_pictures() -> None:
                     _first_page(Path(folder, pattern), picture)
                 else:
                     (made,) = Path(folder).glob(pattern)
-                    shutil.copy(made, picture)
+                    picture.write_bytes(with_palette(made.read_bytes()))
 
 
 def _first_page(pdf: Path, picture: Path) -> None:

@@ -24,7 +24,7 @@ FUNCTIONS = [
 ]
 # The classes, each with its public methods.
 CLASSES: dict[type, list[str]] = {
-    adversary.Result: ["plot", "save", "to_json"],
+    adversary.Result: ["plot", "save"],
     Theorem: ["plot"],
     Checkup: ["plot", "save"],
     Sweep: ["rows", "plot"],
@@ -46,7 +46,8 @@ Their keywords are the flags of [the commands](command-line.md), with `_` for `-
 `adversary.InputError`, and a failure in your own code raises `adversary.MechanismError`."""
 _ABOUT_OBJECTS = """\
 [The functions](functions.md) return these objects and raise these errors. You never make one
-yourself. In a notebook, each result [shows its summary](notebooks.md)."""
+yourself. In a notebook, each result [shows its summary](notebooks.md), and `to_json()` gives what
+its [file](files.md) holds."""
 _ABOUT_COMMANDS = """\
 `adversary COMMAND` and `python -m adversary COMMAND` are the same, and so are `adversary search`
 and `python -m adversary.search`. `--help` after a command prints its part of this page."""

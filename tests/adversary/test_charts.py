@@ -54,11 +54,18 @@ def test_a_check_draws_n_minus_2_as_a_straight_line(cli):
         patch.setattr("adversary.checking.report.report_html", lambda checkup, plot: "slow to draw")
         assert cli("check", *words.split(), "--width", "column", "--out", "c").status == 0
     assert 'width="237.6pt"' in Path("c/ladder.svg").read_text()
+    assert not Path("c/lie.svg").exists()  # it is strategyproof
     [ax] = adversary.load("c").plot(objective="sum").axes
     assert (ax.get_xscale(), ax.get_yscale()) == ("linear", "linear")
     assert ax.lines[0].get_xydata().tolist() == [[n, n - 2] for n in (3, 4, 8, 16)]
     adversary.load("c").save("c", plot=False)
     assert not Path("c/ladder.svg").exists()
+
+
+def test_a_check_with_a_width_writes_the_lie_that_it_found(tmp_path, monkeypatch):
+    monkeypatch.setattr("adversary.checking.report.report_html", lambda checkup, plot: "slow")
+    adversary.check("avg", agents=2, budget=20, jobs=1).save(tmp_path, width="column")
+    assert 'width="237.6pt"' in (tmp_path / "lie.svg").read_text()
 
 
 def hollow_points(panel):

@@ -18,7 +18,8 @@ from adversary.reproduction.overview import overview_figure, table_1_plots
 from adversary.reproduction.setting_experiments import SETTING_EXPERIMENTS
 from adversary.result import result_from
 from objectives.standard import PAPER_OBJECTIVES
-from tests.legibility import illegible
+from tests.docstrings import run_example
+from tests.legibility import illegible, needs_tex, overfull
 from tests.reference.all_sizes import ALL_SIZES
 from tests.support import ROOT
 
@@ -37,7 +38,9 @@ def committed():
     ]
 
 
-def test_every_witness_verifies_and_plots_only_redraws_the_same_tables(tmp_path):
+def test_every_witness_verifies_and_plots_only_redraws_the_same_tables(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    out = tmp_path / "results"
     names = {p.relative_to(RESULTS).as_posix() for p in committed() if ".json" in p.name}
     assert {name.removesuffix(".gz") for name in names} == {
         *PAPER_EXPERIMENTS,
@@ -45,15 +48,15 @@ def test_every_witness_verifies_and_plots_only_redraws_the_same_tables(tmp_path)
         PROOFS,
     }
     for folder in ("witnesses", "proofs"):
-        shutil.copytree(RESULTS / folder, tmp_path / folder)
-    (tmp_path / "figures").mkdir()
+        shutil.copytree(RESULTS / folder, out / folder)
+    (out / "figures").mkdir()
     for name in ("overview.pdf", "max-unrestricted.png", "max-unrestricted.tex", "mine.pdf"):
-        (tmp_path / "figures" / name).write_text("from before")
-    assert not adversary.reproduce(tmp_path, plots_only=True).bound_broken  # it verifies each
-    drawn = {path.name for path in (tmp_path / "figures").iterdir()}
+        (out / "figures" / name).write_text("from before")
+    run_example(adversary.reproduce)  # it verifies each, redraws, and finds no bound broken
+    drawn = {path.name for path in (out / "figures").iterdir()}
     assert drawn == {"mine.pdf", *(path.name for path in (RESULTS / "figures").iterdir())}
     for path in committed():
-        again = tmp_path / path.relative_to(RESULTS)
+        again = out / path.relative_to(RESULTS)
         assert again.exists()
         assert path.suffix not in (".md", ".tex") or again.read_text() == path.read_text()
 
@@ -95,6 +98,14 @@ def test_the_overview_shows_different_instances_that_have_their_bounds():
     example = plots["sum-of-max-unrestricted"].diagram
     assert (example.lottery[0][0], example.optimum, example.cost) == (5, 5, 18)
     assert not illegible(overview_figure(plots))
+
+
+@needs_tex
+def test_every_table_and_picture_fits_a_column(tmp_path):
+    files = [shutil.copy(path, tmp_path) for path in committed() if path.suffix == ".tex"]
+    assert len(files) > 10
+    inputs = (rf"\input{{{Path(file).name}}}\newpage" for file in files)
+    assert not overfull(tmp_path, "\n\n".join(inputs))
 
 
 def test_plots_only_reads_from_the_home_folder(tmp_path, monkeypatch):

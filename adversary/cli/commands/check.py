@@ -16,7 +16,7 @@ from adversary.words.page import Heading
 @flags(
     check,
     "out as_json no_plot width",
-    width={"help": "Also write the chart as ladder.pdf, .png and .svg, this wide."},
+    width={"help": "Also write the chart, and any lie that pays, as figures of this width."},
     objective={"help": "The objective of --claim; yours is added to the usual ones."},
     districts={
         "type": str,
