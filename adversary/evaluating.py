@@ -31,11 +31,12 @@ def evaluate(
     Args:
         instance: Lists, an array, a table, inline text, a `Result` or the path of a file, as
             docs/instances.md describes them. A result, saved or not, brings its setting,
-            candidates, prediction, objective and domain, but not its mechanism or `params`.
+            candidates, prediction, objective and domain, but not its mechanism or `params`. Its
+            domain is dropped if you give an option of the setting.
         mechanism: A built-in name, ``"file.py:name"``, ``"module:name"`` or a callable.
         objective: The same for the objective. By default that of a result, or else the mechanism's
             own in the paper, or else ``"sum"``. A result holds only the name of your own
-            objective, so give that again. It is then maximised if it was before.
+            objective, so give that again. It is maximised again if it has that name.
         flat: No districts: the mechanism takes one list of agents.
         agents: The same, and the instance must have so many.
         params: Keywords for the mechanism.

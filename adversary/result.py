@@ -52,6 +52,11 @@ class Result(Facts, Shown):
         cost: That of the winner. `optimal_cost` is that of the optimum.
         status: "proved", "found", or "doubted" if the answer may be due to rounding.
         claim_broken: Whether the distortion is above the `claim`. Likewise `bound_broken`.
+        doubted: Whether it is doubted, and so breaks no claim or bound.
+        second_opinion: What other runs gave, if they did not simply agree. Otherwise it is empty.
+        bound: The known bound for this problem, with its `value` and `source`, or None.
+        calls: How often a search called the mechanism.
+        log: The record of a search, such as `log.settling`, or None.
         rounded: If a search in the plane ends on long numbers, the result of an instance in at
             most three digits that is nearly as bad. The summary and the figures show that one.
 

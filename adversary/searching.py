@@ -16,13 +16,14 @@ from adversary.result import Result, result_for, with_rounded
 from adversary.results.facts import SearchLog
 from adversary.results.harder import harder
 from adversary.results.opinions import opinion_on, with_opinions
+from mechanisms.calling.rounding_test import decide
 from mechanisms.errors import InputError
 from mechanisms.guarding.watchdog import watching
 from mechanisms.instance import Instance, describe_sizes, sizes_of
 from mechanisms.mechanism import MechanismLike
 from mechanisms.opinions.opinion import Opinion
 from objectives.lookup import ObjectiveLike
-from objectives.outcome import Outcome
+from objectives.outcome import Outcome, judge
 from searches.portfolio import Plan, Progress, run_search
 from searches.region import Region
 from searches.scorer import Problem
@@ -132,6 +133,8 @@ def search_task(task: Task, plan: Plan, progress: Progress | None = None) -> Res
     opinion = Opinion("none, since a budget of 1 leaves no call for it")
     if plan.budget > 1 or task.claim:  # no claim is broken without one
         with watching(plan.call_timeout):
+            if witness.outcome.doubted:
+                witness = _retested(task, witness, state)
             witness, opinion = _with_opinion(task, witness, state.leaders)
     state.absorb(SearchState(calls=opinion.calls, spent={"finish": opinion.calls}))
     log = SearchLog(
@@ -169,6 +172,33 @@ def search_task(task: Task, plan: Plan, progress: Progress | None = None) -> Res
     return result
 
 
+def _retested(task: Task, witness: Witness, state: SearchState) -> Witness:
+    """A witness that passes the whole test of rounding, if one is near, or else the doubted one.
+
+    The search may only have lacked the calls for that test. Or it has shrunk a sound instance into
+    the rounding, and then the earliest bests that will do are the least extreme.
+    """
+    found, runner = witness.outcome, task.judged.runner()
+    near = (leader for leader in state.leaders if _is_nearly_as_bad(leader, found))
+    breaking = (leader for leader in state.leaders if _breaks_claim(task, leader))
+    rivals = filter(None, (found, next(near, None), next(breaking, None)))
+    for instance in dict.fromkeys(outcome.instance for outcome in rivals):
+        outcome = judge(task.objective, instance, decide(runner, instance, task.region.domain))
+        if _is_nearly_as_bad(outcome, found) or _breaks_claim(task, outcome):
+            witness = Witness(outcome)
+            break
+    state.absorb(SearchState(calls=runner.calls, spent={"finish": runner.calls}))
+    return witness
+
+
+def _is_nearly_as_bad(outcome: Outcome, best: Outcome) -> bool:
+    return not outcome.doubted and outcome.assured >= 0.999 * best.distortion
+
+
+def _breaks_claim(task: Task, outcome: Outcome) -> bool:
+    return not outcome.doubted and task.claim is not None and task.claim.is_below(outcome.assured)
+
+
 def _with_opinion(task: Task, witness: Witness, leaders: list[Outcome]) -> tuple[Witness, Opinion]:
     """The witness to report, and the second opinion on its answer.
 
@@ -180,8 +210,8 @@ def _with_opinion(task: Task, witness: Witness, leaders: list[Outcome]) -> tuple
         return witness, first
     calls = first.calls
     for leader in leaders[: -1 - _RUNNERS_UP : -1]:
-        breaks = task.claim is not None and task.claim.is_below(leader.assured)
-        if leader is not found and (breaks or leader.assured >= 0.999 * found.distortion):
+        will_do = _breaks_claim(task, leader) or _is_nearly_as_bad(leader, found)
+        if leader is not found and will_do:
             opinion = opinion_on(task.judged, leader)
             calls += opinion.calls
             if not with_opinions(task.objective, leader, opinion)[0].doubted:

@@ -20,9 +20,13 @@ _ONLY_THE_VALUE = (
 )
 
 
+class _NotStored(InputError, AttributeError):
+    """As an `AttributeError`, it lets `hasattr` answer."""
+
+
 class _NoOutcome:
     def __getattr__(self, name: str) -> NoReturn:
-        raise (AttributeError if name.startswith("_") else InputError)(_ONLY_THE_VALUE)
+        raise _NotStored(_ONLY_THE_VALUE)
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -55,7 +59,7 @@ class StoredValue(Result):
 
     @property
     def calls(self) -> int:
-        raise InputError(_ONLY_THE_VALUE)
+        raise _NotStored(_ONLY_THE_VALUE)
 
     def _exceeds(self, value: Surd) -> bool:
         return not self.doubted and value.is_below(self.distortion * (1 - ROUNDING))

@@ -9,9 +9,9 @@ import re
 project = "adversary"
 html_title = "adversary"
 html_theme = "furo"
-html_show_copyright = html_show_sourcelink = html_copy_source = False
-html_static_path = ["site/tables.css"]
-html_css_files = ["tables.css"]
+html_show_copyright = html_show_sourcelink = html_copy_source = html_use_index = False
+html_static_path = ["site/style.css"]
+html_css_files = ["style.css"]
 html_extra_path = ["site/index.html"]
 extensions = ["myst_parser"]
 myst_heading_anchors = 4

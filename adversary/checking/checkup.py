@@ -67,7 +67,7 @@ def check(
         MechanismError: Your code failed, hung, or did not repeat an answer.
 
     Example:
-        >>> report = check("median-of-medians", districts=3, district_size=3, budget=100)
+        >>> report = adversary.check("median-of-medians", districts=3, district_size=3, budget=100)
         >>> report.properties["strategyproof"].verdict
         'proved at this size: 3×3'
     """

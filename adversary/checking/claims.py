@@ -14,7 +14,10 @@ _EFFORT = 3  # times the budget of one search
 
 
 def attack_claim(run: CheckRun, claim: Surd) -> None:
-    """A size is searched again, unless it has a proof or its entry already breaks the claim."""
+    """A size is searched again, unless it has a proof or its entry already breaks the claim.
+
+    A higher value goes into the ladder too, so that the table and the chart agree with the verdict.
+    """
     report, objective, last = run.report, run.task.objective.name, run.ladder[-1]
     state = report.claim = ClaimAttack(claim, objective, setting=run.mechanism.setting)
     known = {entry.size: entry for entry in report.ladder.get(objective, ())}
@@ -34,6 +37,9 @@ def attack_claim(run: CheckRun, claim: Surd) -> None:
                 continue  # an idea need not be defined at the sizes below the ladder
             state.calls += results[-1].calls
             report.note_doubts(results[-1:])
+            if entry and results[-1].outcome.assured > entry.found.distortion:
+                ladder = report.ladder[objective]
+                ladder[ladder.index(entry)] = replace(entry, found=replace(results[-1], claim=None))
         state.sizes_tried += 1
         state.counterexample = next((r for r in results if r.claim_broken), None)
         if state.counterexample:

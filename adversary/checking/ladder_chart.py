@@ -8,8 +8,10 @@ from matplotlib.figure import Figure
 from adversary.checking.entries import LadderEntry
 from adversary.checking.sizes import Size
 from adversary.checking.verdicts import Verdicts
-from adversary.plots.charts import ChartSeries, Level, Panel, chart, claim_level
+from adversary.plots.charts import chart
+from adversary.plots.panels import ChartSeries, Level, Panel, claim_level
 from adversary.plots.style import BOUND, GREY, INK, SERIES, Style, series_style
+from adversary.problem.appearance import Appearance
 from mechanisms.numbers import to_float
 
 _RING: Style = {
@@ -23,12 +25,12 @@ _RING: Style = {
 _KINDS = (("unrestricted", "_", INK, "--"), ("strategyproof", "x", GREY, ":"))
 
 
-def ladder_figure(checkup: Verdicts, names: Sequence[str], width: float | None) -> Figure:
+def ladder_figure(checkup: Verdicts, names: Sequence[str], appearance: Appearance) -> Figure:
     """A panel for each of the ladders with these names."""
     proved = all(entry.proof for name in names for entry in checkup.ladder[name])
     panels = [_panel(checkup, name, alone=len(names) == 1, rings=not proved) for name in names]
     title = checkup.title + f", on {checkup.name(names[0])}" * (len(names) == 1)
-    return chart(title, panels, "distortion proved" if proved else "distortion found", width)
+    return chart(title, panels, "distortion proved" if proved else "distortion found", appearance)
 
 
 def _panel(checkup: Verdicts, name: str, alone: bool, rings: bool) -> Panel:

@@ -10,7 +10,7 @@ from adversary.checking.findings import scene_text
 from adversary.checking.verdicts import Verdicts
 from adversary.files.folders import check_names, replacing
 from adversary.files.writing import PathLike, to_json_text, user_path, write_atomically
-from adversary.problem.appearance import Appearance, Width, read_width
+from adversary.problem.appearance import USUAL, Appearance, Width, read_appearance
 from adversary.result import Result
 from adversary.words.text import brief, printable
 from mechanisms.errors import InputError
@@ -34,11 +34,14 @@ class Checkup(Verdicts):
         stopped: "interrupt" or "time" if the check is incomplete, and otherwise None.
     """
 
-    def plot(self, width: Width | None = None, *, objective: str | None = None) -> "Figure":
+    def plot(
+        self, width: Width | None = None, title: str | None = None, *, objective: str | None = None
+    ) -> "Figure":
         """The worst distortion against the size, with a panel for each objective.
 
         Args:
             width: "column" (3.3 inches), "page" (7 inches, the default) or a number of inches.
+            title: Plain text in place of the usual title, or "" for none.
             objective: One key of `ladder`, to draw it alone, beside the paper's best mechanisms.
 
         Returns:
@@ -59,10 +62,17 @@ class Checkup(Verdicts):
         if objective is not None and objective not in names:
             known = ", ".join(map(repr, names))
             raise InputError(f"the objectives of this check are {known}, not {objective!r:.60}")
-        return ladder_figure(self, [objective] if objective else names, read_width(width))
+        return ladder_figure(
+            self, [objective] if objective else names, read_appearance(width, title)
+        )
 
     def save(
-        self, folder: PathLike, *, plot: bool = True, width: Width | None = None
+        self,
+        folder: PathLike,
+        *,
+        plot: bool = True,
+        width: Width | None = None,
+        title: str | None = None,
     ) -> list[Path]:
         """Write check.json and report.html, and result.json if a claim was broken.
 
@@ -71,6 +81,7 @@ class Checkup(Verdicts):
             plot: Whether to draw figures.
             width: "column", "page" or a number of inches. With it, the figure of `plot` is also
                 written at that width, as ladder.png, .pdf and .svg, and a lie that pays as lie.*.
+            title: That of the ladder's figure, or "" for none. It too has those files written.
 
         Returns:
             The paths of the files.
@@ -83,24 +94,26 @@ class Checkup(Verdicts):
             >>> [path.name for path in report.save("median", plot=False)]
             ['report.html', 'check.json']
         """
-        target, inches = user_path(folder), read_width(width)
-        charted = bool(plot and inches and self.ladder)
+        target, appearance = user_path(folder), read_appearance(width, title)
+        charted = bool(plot and appearance != USUAL and self.ladder)
         with replacing(target, check_names(self.claim_broken, charted)):
             saved = [write_atomically(target / "check.json", to_json_text(self.to_json()))]
             if self.claim and self.claim.counterexample:
                 saved.append(self.claim.counterexample.save(target / "result.json"))
             if charted:
-                saved += self._save_figures(target, inches)
+                saved += self._save_figures(target, appearance)
             return [write_atomically(target / "report.html", report_html(self, plot)), *saved]
 
-    def _save_figures(self, folder: Path, width: float | None) -> list[Path]:
+    def _save_figures(self, folder: Path, appearance: Appearance) -> list[Path]:
         from adversary.plots.frames import scenes_figure
         from adversary.plots.style import save
 
-        saved = save(self.plot(width), folder / "ladder")
+        saved = save(self.plot(appearance.width, appearance.title), folder / "ladder")
         truthful = self.properties.get("strategyproof")
         if truthful and truthful.witness:
-            saved += save(scenes_figure(truthful.witness.scenes, Appearance(width)), folder / "lie")
+            saved += save(
+                scenes_figure(truthful.witness.scenes, Appearance(appearance.width)), folder / "lie"
+            )
         return saved
 
 

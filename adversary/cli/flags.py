@@ -21,7 +21,7 @@ _OUTPUT = {
     "width": Option(
         "column|page|INCHES", "The width of figures and tables. A column is 3.3 inches, a page 7."
     ),
-    "title": Option("TEXT", 'The title of the main figure, or "" for none.'),
+    "title": Option("TEXT", 'The title of the figures, or "" for none.'),
     "no_gauge": Option(None, "Leave the distortion's gauge out of the figure.", default=False),
 }
 RESULT_OUTPUT = " ".join(_OUTPUT)  # of the commands that end in one result

@@ -13,7 +13,6 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from adversary.files.writing import to_json_text
-from adversary.problem.wrong_shape import IN_FLAGS
 from adversary.words.page import Element, Heading, Note, Table, is_alarming
 from adversary.words.text import printable
 
@@ -25,21 +24,14 @@ def console_for(stream: TextIO) -> Console:
     return Console(file=stream, markup=False, highlight=False, emoji=False, width=width)
 
 
-def _for_terminal(text: str) -> str:
-    """Advice is reworded here, since the worker that wrote it cannot know who will read it."""
-    for keywords, flags in IN_FLAGS.items():
-        text = text.replace(keywords, flags)
-    return printable(text)
-
-
 def say(text: str = "", style: str | None = None) -> None:
-    console_for(sys.stdout).print(Text(_for_terminal(text), style or ""), soft_wrap=True)
+    console_for(sys.stdout).print(Text(printable(text), style or ""), soft_wrap=True)
 
 
 def complain(problem: object, status: int) -> int:
     """Print the problem on standard error, and return `status`."""
     prefix = "" if status == INTERRUPTED else "error: "
-    print(prefix + _for_terminal(str(problem)), file=sys.stderr)
+    print(prefix + printable(str(problem)), file=sys.stderr)
     return status
 
 

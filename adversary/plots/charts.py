@@ -6,7 +6,7 @@ keeps its size: it is wrapped, and the figure grows taller. Lengths are in inche
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from matplotlib.axes import Axes
@@ -25,11 +25,10 @@ from adversary.plots.panel_labels import (
     set_yticks,
     widest,
 )
-from adversary.plots.panels import ChartSeries, Level, Panel, claim_level, draw_panel
+from adversary.plots.panels import Panel, draw_panel
 from adversary.plots.style import WIDTH, Style, styled
+from adversary.problem.appearance import USUAL, Appearance
 from adversary.words.text import shortened
-
-__all__ = ["ChartSeries", "Level", "Panel", "chart", "claim_level"]
 
 _GAP = 0.06  # around the figure, and between its parts
 _LEAST_CELL, _USUAL_CELL = 1.6, 2.3  # the width of a panel with its labels
@@ -50,10 +49,16 @@ class _Cell:
 
 @styled
 def chart(
-    title: str, panels: Sequence[Panel], ylabel: str = "distortion", width: float | None = None
+    title: str, panels: Sequence[Panel], ylabel: str = "distortion", appearance: Appearance = USUAL
 ) -> Figure:
-    """The panels in a grid, over one legend. An empty title is left out."""
-    width = width or WIDTH
+    """The panels in a grid, over one legend. An empty title is left out.
+
+    The user's own title replaces this one, and also that of a lone panel.
+    """
+    width = appearance.width or WIDTH
+    if appearance.title is not None:
+        title = appearance.title
+        panels = [replace(panels[0], title="")] if len(panels) == 1 else panels
     size = 7.5 if width < 5 else 8.5
     columns = _columns(len(panels), width)
     figure = StyledFigure(figsize=(width, 1))

@@ -26,7 +26,7 @@ def save_figures(result: Facts, folder: Path, appearance: Appearance, jobs: int 
     plot = plot_of(result)  # for all formats, since a large instance takes long to prepare
     drawings = {"instance": partial(plot.figure, appearance)}
     if result.log and result.log.records:
-        drawings["progress"] = partial(progress_figure, result, appearance.width)
+        drawings["progress"] = partial(progress_figure, result, appearance)
     if result.path:
         drawings["moves"] = partial(path_figure, result, appearance)
 

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from itertools import pairwise, product
 
 from matplotlib.axes import Axes
+from matplotlib.path import Path
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 from matplotlib.transforms import Bbox
 
@@ -44,7 +45,19 @@ def set_yticks(ax: Axes, panel: Panel, height: float, size: float) -> None:
     if not panel.heights:
         ax.set_yticks([])
     ax.yaxis.set_minor_locator(NullLocator())
-    ax.yaxis.set_major_formatter("{x:.5g}")
+    ax.yaxis.set_major_formatter(f"{{x:.{_digits(ax.get_yticks(), 5)}g}}")
+
+
+def _digits(ticks: Iterable[float], least: int) -> int:
+    """The significant digits that give each tick to within a hundredth of a step."""
+    values = sorted(ticks)
+    step = min((b - a for a, b in pairwise(values)), default=math.inf)
+    enough = (
+        n
+        for n in range(least, 17)
+        if all(abs(float(f"{x:.{n}g}") - x) <= step / 100 for x in values)
+    )
+    return next(enough, 17)
 
 
 def set_xticks(ax: Axes, panel: Panel, width: float, size: float) -> float:
@@ -63,7 +76,8 @@ def set_xticks(ax: Axes, panel: Panel, width: float, size: float) -> float:
         ticks = [x for x in locator.tick_values(low, high) if low <= x <= high]
         if len(set(xs)) <= min(count, 6) and not panel.log_x and (whole or len(set(xs)) == 1):
             ticks = sorted(set(xs))
-        labels = [f"{x:,.0f}" if whole and abs(x) < 1e9 else f"{x:.6g}" for x in ticks]
+        digits = _digits(ticks, 6)
+        labels = [f"{x:,.0f}" if whole and abs(x) < 1e9 else f"{x:.{digits}g}" for x in ticks]
         places = [width * (scaled(x) - scaled(low)) / (scaled(high) - scaled(low)) for x in ticks]
         if all(b - a > widest(labels, size) + size / 100 for a, b in pairwise(places)):
             break
@@ -111,6 +125,7 @@ def label_points(ax: Axes, panel: Panel, size: float) -> None:
         return across, min(up, ax.bbox.y0 + ARROW_HEIGHT * ax.bbox.height)
 
     noted = [series for series in panel.series if series.notes]
+    lines = [Path(list(map(place, series.x, series.y))) for series in noted]
     spots = [place(*xy) for series in noted for xy in zip(series.x, series.y)]
     taken = [Bbox.from_bounds(x, y, 0, 0).padded(0.9 * gap) for x, y in spots]
 
@@ -118,8 +133,9 @@ def label_points(ax: Axes, panel: Panel, size: float) -> None:
         inside = ax.bbox.contains(box.x0, box.y0) and ax.bbox.contains(box.x1, box.y1)
         if not inside or box.count_overlaps(taken):
             return False
-        near = 1.5 * math.dist(own, _middle(box))
-        return all(math.dist(spot, _middle(box)) > near for spot in spots if spot != own)
+        if any(line.intersects_bbox(box, filled=False) for line in lines):
+            return False
+        return all(_distance(spot, box) > 2 * _distance(own, box) for spot in spots if spot != own)
 
     for series in noted:
         first, *rest = zip(series.notes, series.x, series.y)
@@ -132,6 +148,11 @@ def label_points(ax: Axes, panel: Panel, size: float) -> None:
                 taken.append(box.padded(gap / 2))
                 x, y = ax.transData.inverted().transform(_middle(box))
                 ax.text(x, y, text, size=size, ha="center", va="center")
+
+
+def _distance(point: XY, box: Bbox) -> float:
+    x, y = point
+    return math.hypot(max(box.x0 - x, 0, x - box.x1), max(box.y0 - y, 0, y - box.y1))
 
 
 def _middle(box: Bbox) -> XY:

@@ -9,12 +9,13 @@ from adversary.plots.charts import chart
 from adversary.plots.content.gauge import bound_label
 from adversary.plots.panels import UNBOUNDED, ChartSeries, Level, Panel, claim_level
 from adversary.plots.style import FAINT, INK, SERIES, Style
+from adversary.problem.appearance import USUAL, Appearance
 from adversary.results.facts import Facts
 from searches.schedule import SEARCHES
 from searches.search_state import Record
 
 
-def progress_figure(result: Facts, width: float | None = None) -> Figure:
+def progress_figure(result: Facts, appearance: Appearance = USUAL) -> Figure:
     log = result.log
     assert log
     end = max(log.calls, 2)
@@ -33,7 +34,7 @@ def progress_figure(result: Facts, width: float | None = None) -> Figure:
     if result.claim:
         levels.append(claim_level(float(result.claim), result.claim.pretty()))
     panel = Panel("", "calls, in all", series, levels, log_x=True)
-    return chart(result.title, [panel], "best distortion so far", width)
+    return chart(result.title, [panel], "best distortion so far", appearance)
 
 
 def _steps(label: str, records: Sequence[Record], end: int, style: Style) -> list[ChartSeries]:

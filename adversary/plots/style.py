@@ -15,6 +15,7 @@ from PIL import Image
 
 from adversary.files.writing import write_atomically
 from adversary.plots.isolation import own_settings
+from adversary.problem.appearance import PAGE
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -28,20 +29,11 @@ RED, BLUE, GREEN, ORANGE, PURPLE, SKY = (
     "#CC79A7",
     "#56B4E9",
 )
-WIDTH = 7.0  # inches
+WIDTH = PAGE  # of a figure that is given none
 FORMATS = ("png", "pdf", "svg")
 
 Style = dict[str, Any]  # keywords of Matplotlib's `plot`
 FOUND: Style = {"marker": "o", "markersize": 6, "color": RED, "linestyle": "", "zorder": 5}
-PROVED: Style = {
-    "marker": "s",
-    "markersize": 11,
-    "markerfacecolor": "none",
-    "markeredgewidth": 1.3,
-    "color": GREEN,
-    "linestyle": "",
-    "zorder": 4,
-}
 BOUND: Style = {"color": INK, "linewidth": 1.3, "linestyle": (0, (5, 2))}
 CLAIM: Style = {"color": PURPLE, "linewidth": 1.6, "linestyle": (0, (1, 1))}
 SERIES: list[Style] = [

@@ -15,7 +15,7 @@ from adversary.problem.values import parse_value, whole
 from adversary.reading.forms import InstanceLike
 from adversary.reading.positions import read_positions
 from adversary.words.text import plural, with_decimal
-from mechanisms.calling.loading import bare_name, names_user_code
+from mechanisms.calling.loading import bare_name, is_distinctive, names_user_code
 from mechanisms.errors import InputError
 from mechanisms.geometries.registry import geometry_named
 from mechanisms.instance import MARKS, Instance, named_marks, sites_of, sizes_of, with_marks
@@ -109,7 +109,7 @@ def _is_named(objective: object, saved: str) -> bool:
     if isinstance(objective, str) and not names_user_code(objective):
         return False
     name = objective if isinstance(objective, str) else name_of(objective)
-    return bare_name(name) == bare_name(saved)
+    return bare_name(name) == bare_name(saved) and is_distinctive(bare_name(saved))
 
 
 def _typed_setting(options: Mapping[str, Any]) -> set[str]:

@@ -36,7 +36,7 @@ ALL_SIZES_EXPERIMENTS = {
     ]
 }
 _PAGE = """\
-# Every size at once
+# Results for every size
 
 Every value here is **proved**: it is the supremum of the distortion over all numbers k of districts
 and all equal district sizes λ. `adversary prove --districts all --district-size all` gives each, by

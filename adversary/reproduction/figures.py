@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from itertools import product
 from pathlib import Path
 
 from matplotlib.axes import Axes
@@ -11,12 +10,13 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 
 from adversary.files.writing import write_atomically
-from adversary.plots.charts import ChartSeries, Level, Panel, chart
+from adversary.plots.charts import chart
 from adversary.plots.frames import path_figure
 from adversary.plots.instance import instance_figure
+from adversary.plots.panels import ChartSeries, Level, Panel
 from adversary.plots.style import INK, RED, Style, render, styled, with_palette
 from adversary.problem.bounds import BEST, THEOREMS
-from adversary.reproduction.experiments import HEAT_MAP_SIZE, MISREADINGS, TABLE_1
+from adversary.reproduction.experiments import HEAT_MAP_SIZE, MISREADINGS
 from adversary.reproduction.overview import overview_figure, table_1_plots
 from adversary.reproduction.pages import Results
 from adversary.reproduction.setting_figures import setting_figures
@@ -56,11 +56,6 @@ def write_figures(results: Results, folder: Path) -> list[Path]:
         figures[f"slip-{name}"] = instance_figure(results[f"witnesses/slip-{name}.json"][0])
     for name, figure in figures.items():
         saved.append(write_atomically(drawn / f"{name}.png", with_palette(render(figure, "png"))))
-    # Earlier versions also wrote each figure as a PDF, and one for every row of Table 1.
-    for name, extension in product({*figures, *TABLE_1}, ("png", "pdf", "tex")):
-        path = drawn / f"{name}.{extension}"
-        if path not in saved and (extension == "pdf" or name in TABLE_1):
-            path.unlink(missing_ok=True)
     return saved
 
 

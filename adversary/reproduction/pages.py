@@ -32,6 +32,8 @@ a certificate. The **gap** is the bound less what was found. LaTeX: [table1.tex]
 
 {table}
 
+{files}
+
 ![A tight or near-tight instance for each bound](figures/overview.png)
 
 One mechanism is the best of both classes for max, so those rows share a figure. Where the bound is
@@ -78,6 +80,8 @@ From a random instance to a worst case of `median-of-truncated-avg`
 ![The moves, frame by frame](figures/lemma-moves.png)
 
 ## Three slips
+
+Where the paper is loose, these three readings come naturally, and each breaks one of its bounds.
 {slips}"""
 
 _MISREADING = """
@@ -91,22 +95,24 @@ _MISREADING = """
 """
 
 
-def _table_1(results: Results, folder: Path) -> Table:
+def _table_1(results: Results) -> Table:
     header = ["objective", "class", "mechanism", "bound", "source", "size", "found", "proved"]
     rows = []
     for name, theorem in TABLE_1.items():
         (found,), (proof,) = results[f"witnesses/{name}.json"], results[f"proofs/{name}.json"]
         cell = [theorem.objective, name.rpartition("-")[2], theorem.mechanism]
         figures = [describe_sizes(found.sizes), brief(found.distortion), brief(proof.distortion)]
-        figure, certificate = FIGURE_OF[name], stored_path(folder / f"proofs/{name}.json").name
-        links = (
-            f"[witness](witnesses/{name}.json), [figure](figures/{figure}.png), "
-            f"[TikZ](figures/{figure}.tex), [certificate](proofs/{certificate})"
-        )
-        rows.append(
-            [*cell, theorem.bound.pretty(), theorem.source, *figures, gap_text(found), links]
-        )
-    return Table(rows, [*header, "gap", "files"])
+        rows.append([*cell, theorem.bound.pretty(), theorem.source, *figures, gap_text(found)])
+    return Table(rows, [*header, "gap"])
+
+
+def _files_of_row(name: str, folder: Path) -> str:
+    figure, certificate = FIGURE_OF[name], stored_path(folder / f"proofs/{name}.json").name
+    return (
+        f"- {', '.join(name.rsplit('-', 1))}: [witness](witnesses/{name}.json), "
+        f"[figure](figures/{figure}.png), [TikZ](figures/{figure}.tex), "
+        f"[certificate](proofs/{certificate})"
+    )
 
 
 def _matrix(results: Results) -> Table:
@@ -130,15 +136,16 @@ def _misreading_section(results: Results, name: str) -> str:
 
 
 def write_pages(results: Results, folder: Path) -> list[Path]:
-    table_1, matrix = _table_1(results, folder), _matrix(results)
+    table_1, matrix = _table_1(results), _matrix(results)
     page = _PAGE.format(
         table=as_markdown(table_1),
+        files="\n".join(_files_of_row(name, folder) for name in TABLE_1),
         matrix_size=describe_sizes(results["witnesses/matrix.jsonl"][0].sizes),
         matrix=as_markdown(matrix),
         heat=HEAT_MAP_SIZE,
         slips="".join(_misreading_section(results, name) for name in MISREADINGS),
     )
-    short = as_latex(table_1, without=("source", "gap", "files"))
+    short = as_latex(table_1, without=("source", "gap"))
     return [
         write_atomically(folder / "README.md", page),
         write_atomically(folder / "table1.tex", short),

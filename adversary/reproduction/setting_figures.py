@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from matplotlib.figure import Figure
 
-from adversary.plots.charts import ChartSeries, Level, Panel, chart
+from adversary.plots.charts import chart
+from adversary.plots.panels import ChartSeries, Level, Panel
 from adversary.reproduction.pages import Results
 from adversary.reproduction.setting_experiments import CITED
 from adversary.reproduction.setting_pages import PICTURED, curves

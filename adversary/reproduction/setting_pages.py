@@ -37,8 +37,9 @@ the number of agents, and η the prediction's error ([data]({data}), [LaTeX](pub
 
 ## Districts, as the size grows
 
-A mechanism is `STEP2-of-STEP1`, and k×λ is k districts of λ agents. Each search starts from copies
-of the witness before it. All sizes are even, where a median's tie goes left; odd ones can give
+A mechanism is `STEP2-of-STEP1`, and k×λ is k districts of λ agents. Under each size is the worst
+value found. Each search starts from copies of the witness before it.
+All sizes are even, where a median's tie goes left; odd ones can give
 less. The instance is that of the first size that reaches the row's largest value.
 
 ### In the plane
@@ -128,7 +129,7 @@ def _by_size(results: Sequence[Result]) -> str:
         values = [brief(result.distortion) for result in curve]
         names = [worst.mechanism, worst.objective]
         rows.append([*names, *values, _bound(worst), _instance(worst)])
-    sizes = [f"found, {describe_sizes(result.sizes)}" for result in found[0]]
+    sizes = [describe_sizes(result.sizes) for result in found[0]]
     return as_markdown(Table(rows, ["mechanism", "objective", *sizes, "cited", "instance"]))
 
 

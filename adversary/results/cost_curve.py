@@ -13,11 +13,12 @@ from objectives.objective import Objective
 from objectives.outcome import Outcome
 from objectives.standard import Standard
 
-Curve = Sequence[tuple[float, float]]  # positions in ascending order, with their costs
+Curve = Sequence[tuple[Fraction, float]]  # positions in ascending order, with their costs
 
 _MOST_EXACT = 500  # clusters; each costs some microseconds a sample in fractions
 _MOST_FINE = 5_000  # clusters, above which the user's objective gets fewer samples
 _MOST_MARKED = 50
+_FARTHEST_IN_FLOATS = 10**8  # from 0, in spreads. Beyond it, floats blur the positions
 
 
 def sample_costs(objective: Objective, outcome: Outcome) -> Curve:
@@ -34,6 +35,8 @@ def sample_costs(objective: Objective, outcome: Outcome) -> Curve:
     if not isinstance(objective, Standard):
         if setting.is_papers:
             costs = [float(objective.cost(instance, z)) for z in points]
+        elif points and max(map(abs, points)) > _FARTHEST_IN_FLOATS * (points[-1] - points[0]):
+            costs = [own_cost(objective, instance, z) for z in points]
         else:
             rough = in_floats(instance)
             costs = [own_cost(objective, rough, float(z)) for z in points]
@@ -41,7 +44,7 @@ def sample_costs(objective: Objective, outcome: Outcome) -> Curve:
         costs = [float(objective.cost(instance, z)) for z in points]
     else:
         costs = (on_a_line if geometry.ordered else through_cells)(objective, instance, points)
-    return [(float(z), cost) for z, cost in zip(points, costs) if not math.isnan(cost)]
+    return [(z, cost) for z, cost in zip(points, costs) if not math.isnan(cost)]
 
 
 def _samples(objective: Objective, outcome: Outcome, clusters: int) -> list[Fraction]:

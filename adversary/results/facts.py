@@ -13,7 +13,7 @@ from typing import Any, TypeVar, cast
 from adversary.problem.bounds import Bound
 from adversary.problem.settings import describe_problem, setting_json
 from adversary.problem.surd import Surd
-from adversary.results.cost_curve import sample_costs
+from adversary.results.cost_curve import Curve, sample_costs
 from adversary.results.cost_surface import Surface, sample_surface
 from adversary.results.family import family_json
 from adversary.results.harder import Harder
@@ -90,7 +90,7 @@ class Facts:
     log: SearchLog | None = None
     path: Sequence[ClimbStep] = ()
     certificate: Mapping[str, Any] | None = None
-    own_curve: Sequence[tuple[float, float]] = ()  # a user's objective, sampled for the figure
+    own_curve: Curve = ()  # a user's objective, sampled for the figure
     setting: Setting = PAPER
     prediction_error: Ratio | None = None  # its distance from an optimum, over the optimal cost
     own_surface: Surface | None = None  # as `own_curve`, in a plane
@@ -227,7 +227,7 @@ class Facts:
             return value.is_below(self.distortion * (1 - ROUNDING))
         return value.is_below(self.distortion if self.proved else self.outcome.assured)
 
-    def cost_curve(self) -> Sequence[tuple[float, float]]:
+    def cost_curve(self) -> Curve:
         objective = standard_in(self.objective, self.setting)
         return sample_costs(objective, self.outcome) if objective else self.own_curve
 

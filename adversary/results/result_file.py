@@ -29,7 +29,7 @@ from mechanisms.numbers import parse_number
 from mechanisms.points import Location, Point, Position, as_position, facilities_of, location_of
 from mechanisms.radicals import parse_real
 from mechanisms.setting import PAPER, Setting
-from objectives.lookup import built_in_objective
+from objectives.lookup import built_in_objective, standard_in
 from objectives.outcome import Outcome, Ratio
 from searches.moves.explaining import ClimbStep
 from searches.settling import Settling
@@ -195,6 +195,14 @@ def tolerance_from(document: Document) -> Fraction:
     return FLOAT_TOLERANCE if document.get("arithmetic") == "float" else Fraction(0)
 
 
+def _is_enclosed(document: Document, setting: Setting) -> bool:
+    """Whether its costs are bounds. Where floats took part too, `arithmetic` names only those."""
+    if document.get("arithmetic") != "float":
+        return document.get("arithmetic") == "interval"
+    objective = standard_in(document["objective"], setting)
+    return objective is not None and not objective.rational
+
+
 def _log_from(document: Document) -> SearchLog:
     """Older files lack all the keys of `Settling`, or only `kinds_at_best`."""
     log = document["search"]
@@ -220,7 +228,7 @@ def facts_from(document: Document) -> Facts:
             number(stored[f"optimal_{word}"]),
             tolerance_from(document),
             stored.get("doubted") is True,
-            document.get("arithmetic") == "interval",
+            _is_enclosed(document, setting),
             measure=setting.measure,
         )
 

@@ -23,6 +23,7 @@ from objectives.minimising import MAXIMISE_HINT
 from searches.settling import Settling, vast_level
 
 Writer = Callable[[Location], str]
+
 Line = tuple[str, str]  # a label and its text
 
 _MOST_KINDS, _MOST_SITES = 20, 40

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Unpack
 
 from adversary.files.writing import RUNS, PathLike, writable_folder
-from adversary.problem.appearance import Width, read_width
+from adversary.problem.appearance import Appearance, Width, read_appearance
 from adversary.problem.options import SweepOptions, Values, read_options, takes_options
 from adversary.problem.settings import setting_keywords
 from adversary.sweeps.axes import read_grid, read_settings, read_shapes
@@ -39,6 +39,7 @@ def sweep(
     cluster: str | None = None,
     plot: bool = True,
     width: Width | None = None,
+    title: str | None = None,
     progress: Callable[[int, int], None] | None = None,
     sharing_progress: SharingProgress | None = None,
     **options: Unpack[SweepOptions],
@@ -62,6 +63,7 @@ def sweep(
         width: That of the charts and of sweep.tex: "column", "page" or a number of inches. By
             default the charts fit a page, and the table a column. Calling again with another
             width redraws them, and searches nothing anew.
+        title: That of the charts, or "" for none.
         progress: Called with the number of cells searched, and their total.
         sharing_progress: Called with the round of sharing, and the same two counts for it.
         params: Several values for each keyword of the mechanisms.
@@ -84,7 +86,7 @@ def sweep(
         [2, 3, 4]
     """
     stop_if_rerun()
-    inches, settings = read_width(width), read_settings(options)
+    appearance, settings = read_appearance(width, title), read_settings(options)
     shapes = read_shapes(settings[0].flat, options.get("agents"), districts, district_size, sizes)
     given = read_options(
         {key: value for key, value in options.items() if key not in setting_keywords()}
@@ -112,15 +114,15 @@ def sweep(
             )
         except KeyboardInterrupt:
             interrupted = True
-        files = _write_output_files(grid, store, plot and not interrupted, inches)
+        files = _write_output_files(grid, store, plot and not interrupted, appearance)
         return sweep_of(grid, store, sharing_files, files, len(finished), interrupted)
 
 
-def _write_output_files(grid: Grid, store: Store, plot: bool, width: float | None) -> list[Path]:
+def _write_output_files(grid: Grid, store: Store, plot: bool, appearance: Appearance) -> list[Path]:
     with drafts_folder(store.folder) as folder:
-        files = write_tables(rows_of(grid, store), folder, width)
+        files = write_tables(rows_of(grid, store), folder, appearance.width)
         if plot:
             from adversary.sweeps.charting.charts import write_charts
 
-            files += write_charts(grid, store, folder, width)
+            files += write_charts(grid, store, folder, appearance)
         return publish(files, store.folder)

@@ -8,7 +8,7 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from adversary.problem.appearance import Width, read_width
+from adversary.problem.appearance import Width, read_appearance
 from adversary.sweeps.grid import Grid
 from adversary.sweeps.sharing.files import SharingFiles
 from adversary.sweeps.store import Store
@@ -61,13 +61,14 @@ class Sweep(Shown):
         """
         return rows_of(self._grid, Store(self.folder))
 
-    def plot(self, width: Width | None = None) -> "Figure":
+    def plot(self, width: Width | None = None, title: str | None = None) -> "Figure":
         """The worst distortion found in each cell, as in sweep.pdf. Unsettled cells are hollow.
 
         A chart has at most six panels. `sweep` writes any others as sweep-2.pdf and so on.
 
         Args:
             width: "column" (3.3 inches), "page" (7 inches, the default) or a number of inches.
+            title: Plain text in place of the usual title, or "" for none.
 
         Returns:
             A Matplotlib figure.
@@ -81,7 +82,7 @@ class Sweep(Shown):
         """
         from adversary.sweeps.charting.charts import sweep_figures
 
-        for figure in sweep_figures(self._grid, Store(self.folder), read_width(width)):
+        for figure in sweep_figures(self._grid, Store(self.folder), read_appearance(width, title)):
             return figure
         raise InputError(f"no cell in {self.folder} has a value to draw")
 

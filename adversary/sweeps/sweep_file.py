@@ -58,6 +58,7 @@ def _grid(stored: Document) -> Grid:
 
 def _value(text: str) -> object:
     """A parameter from its `repr`. What is neither a fraction nor a literal stays that text."""
+    text = re.sub(r"np\.\w+\(([^()]*)\)", r"\1", text)  # as NumPy writes its scalars
     if fraction := re.fullmatch(r"Fraction\((-?\d+), (\d+)\)", text):
         return number("/".join(fraction.groups()))
     with contextlib.suppress(*MALFORMED, SyntaxError, MemoryError):

@@ -5,6 +5,7 @@ import io
 import math
 import re
 from collections.abc import Iterable, Iterator
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,7 @@ from mechanisms.parts.measures import COST_RATIO, VALUE_RATIO
 Row = dict[str, Any]
 
 _FIGURES = ("distortion", "distortion_float", "arithmetic", "approached", "calls")
+_LONGEST_FRACTION = 13  # characters
 _FINDINGS = ("distortion", "bound", "settled")  # the last columns of sweep.tex
 
 
@@ -60,13 +62,13 @@ def heading(key: str) -> str:
 
 
 def found_text(row: Row) -> str:
-    """The value for people to read. A lower bound from intervals is a decimal, rounded down."""
-    if row["arithmetic"] == "doubted":
-        return f"{abbreviated(row['distortion'])} (doubted)"
-    if row["arithmetic"] == "interval" and "/" in row["distortion"]:
-        millionths = math.floor(ratio(row["distortion"]) * 10**6)
-        return f"{millionths // 10**6}.{millionths % 10**6:06}"
-    return str(abbreviated(row["distortion"]) or row["status"])
+    """The value for people to read. A long fraction is a decimal, rounded down to stay a bound."""
+    stored, arithmetic = row["distortion"], row["arithmetic"]
+    text = abbreviated(stored) or row["status"]
+    if "/" in (stored or "") and (arithmetic == "interval" or len(stored) > _LONGEST_FRACTION):
+        units, millionths = divmod(math.floor(ratio(stored) * 10**6), 10**6)
+        text = f"{shown(Fraction(units))}.{millionths:06}"
+    return f"{text}{' (doubted)' * (arithmetic == 'doubted')}"
 
 
 def _row(grid: Grid, cell: Cell, stored: Stored, store: Store) -> Row:

@@ -30,10 +30,10 @@ def model(objective: str) -> str:
     )
 
 
-def rule_definition(step: NamedStep, n: str = "n", number: Notation = pretty) -> str:
+def rule_definition(step: NamedStep, n: str, number: Notation) -> str:
     """What a built-in rule makes of the sorted points x_1, …, x_n, as a noun phrase.
 
-    `n` is the letter for their number. With the default `number`, `plain` makes it plain text.
+    `n` is the letter for their number.
     """
     weights = weights_of(step)
     assert weights, "every rule that a name can give has weights"
@@ -88,7 +88,7 @@ def _traced_step(tree: StoredTree, size: int) -> str:
             r"\texttt{result.json} lists in its certificate, under \texttt{within}"
         )
     return (
-        "It is the user's own function. Tracing its code, by running it on symbols down every "
+        "It is given by a program. Tracing its code, by running it on symbols down every "
         f"branch, gave this rule for $λ = {size}$: {rule}. The rule commutes with shifting and "
         "with positive scaling. The proof is about this rule, and that the code computes it rests "
         "on the tracing."

@@ -2,8 +2,10 @@
 
 from matplotlib.figure import Figure
 
-from adversary.plots.charts import ChartSeries, Level, Panel, chart, claim_level
+from adversary.plots.charts import chart
+from adversary.plots.panels import UNBOUNDED, ChartSeries, Level, Panel, claim_level
 from adversary.plots.style import INK
+from adversary.problem.appearance import Appearance
 from adversary.words.text import brief, with_decimal
 from mechanisms.numbers import to_float
 from mechanisms.radicals import Real
@@ -13,7 +15,7 @@ _RING = {"marker": "o", "markersize": 12, "markerfacecolor": "none", "color": IN
 
 
 def theorem_figure(
-    title: str, derivation: Derivation, claim: "Real | None", width: float | None = None
+    title: str, derivation: Derivation, claim: "Real | None", appearance: Appearance
 ) -> Figure:
     question, term, value = derivation.question, derivation.term, derivation.value
     series, rings = [], []
@@ -31,8 +33,8 @@ def theorem_figure(
         label = f"supremum {with_decimal(value)}"
         levels = [Level(float(value), brief(value, 8), label)] if value < 10**100 else []
     highest = max(y for line in series for y in line.y)
-    if claim is not None and 1 <= claim <= 2 * min(highest, 1e100):
+    if claim is not None and 1 <= claim <= 2 * min(highest, UNBOUNDED):
         levels.append(claim_level(float(claim), brief(claim, 8)))
     axis = "number of districts n" if question.size else "district size n"
     panel = Panel(heading, axis if question.districts or question.size else "n", series, levels)
-    return chart(title, [panel], "exact distortion", width)
+    return chart(title, [panel], "exact distortion", appearance)

@@ -102,7 +102,7 @@ def _checked(derivation: Derivation) -> str:
     """What `verify` does again, as the table that ends docs/all-sizes.md sets out."""
     question = derivation.question
     sentences = [
-        r"The program \texttt{adversary} wrote this text, and saves its result as "
+        r"The program \texttt{adversary} wrote this text, and can save its result as "
         r"\texttt{result.json}."
     ]
     if not derivation.within:

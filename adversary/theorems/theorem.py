@@ -149,8 +149,7 @@ class Theorem(Result):
     def _chart(self, appearance: Appearance) -> "Figure":
         from adversary.theorems.figure import theorem_figure
 
-        title = self.title if appearance.title is None else appearance.title
-        return theorem_figure(title, self.derivation, self.claim, appearance.width)
+        return theorem_figure(self.title, self.derivation, self.claim, appearance)
 
     def __repr__(self) -> str:
         return f"<Theorem: {self.title}: distortion {with_decimal(self.distortion)} proved>"

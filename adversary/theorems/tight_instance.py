@@ -33,7 +33,7 @@ def tight_instance(words: Wording, witness: TheoremWitness, example: Facts) -> I
         inside = " The agents approach those points from inside the best linear program's piece."
         family = f"{words.family()}.{inside * term.on_boundary}"
         yield f"{heading(name)} Take these {kind}, {limit}: {family}"
-        yield f"For one instance in numbers, let {size}. {worked}"
+        yield f"For an example of a bad instance at one size, let {size}. {worked}"
     if term.value > 1 and _simplest(example.outcome.instance) == instance:
         moved = tidy(example.outcome.instance, sort=True) != instance
         yield f"The picture shows this instance{', shifted or scaled' * moved}."

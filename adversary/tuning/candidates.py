@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from adversary.files.folders import replacing, tune_names
 from adversary.files.writing import PathLike, to_json_text, user_path, write_atomically
-from adversary.problem.appearance import Appearance, Width, read_width
+from adversary.problem.appearance import Appearance, Width, read_appearance
 from adversary.problem.settings import describe_problem
 from adversary.result import Result
 from adversary.theorems.theorem import Theorem
@@ -111,11 +111,12 @@ class Tuning(Shown):
             "candidates": [stored(candidate) for candidate in self.candidates],
         }
 
-    def plot(self, width: Width | None = None) -> "Figure":
+    def plot(self, width: Width | None = None, title: str | None = None) -> "Figure":
         """The worst case against each parameter.
 
         Args:
             width: "column" (3.3 inches), "page" (7 inches, the default) or a number of inches.
+            title: Plain text in place of the usual title, or "" for none.
 
         Returns:
             A Matplotlib figure.
@@ -128,7 +129,8 @@ class Tuning(Shown):
             >>> tuning = adversary.tune(rule, {"q": (1, 3)}, "max-of-sum", 2, 3, budget=20)
             >>> tuning.plot("column").savefig("tuning.pdf")
         """
-        from adversary.plots.charts import ChartSeries, Panel, chart
+        from adversary.plots.charts import chart
+        from adversary.plots.panels import ChartSeries, Panel
         from adversary.plots.style import FOUND, INK
         from adversary.sweeps.charting.curves import bound_level
 
@@ -162,8 +164,8 @@ class Tuning(Shown):
                     for label, group, style in groups
                 ]
                 levels = [bound_level(bound)] if bound else []
-                title = f"best at {name} = {_value_text(self.params[name])}"
-                panels.append(Panel(title, name, series, levels, list(map(str, values.choices))))
+                best = f"best at {name} = {_value_text(self.params[name])}"
+                panels.append(Panel(best, name, series, levels, list(map(str, values.choices))))
         result = self.result
         sizes = (
             result.scope
@@ -171,10 +173,19 @@ class Tuning(Shown):
             else describe_problem(result.setting, result.sizes)
         )
         objective = result.setting.measure.title(result.objective)
-        return chart(f"{self.mechanism} on {objective}, {sizes}", panels, width=read_width(width))
+        return chart(
+            f"{self.mechanism} on {objective}, {sizes}",
+            panels,
+            appearance=read_appearance(width, title),
+        )
 
     def save(
-        self, folder: PathLike, *, plot: bool = True, width: Width | None = None
+        self,
+        folder: PathLike,
+        *,
+        plot: bool = True,
+        width: Width | None = None,
+        title: str | None = None,
     ) -> list[Path]:
         """Write tune.json, the best candidate's result.json, and the figures of both.
 
@@ -182,6 +193,7 @@ class Tuning(Shown):
             folder: Where to write. The files of an earlier run there are replaced.
             plot: Whether to draw the figures.
             width: That of the figures: "column", "page" or a number of inches.
+            title: That of the chart, or "" for none.
 
         Returns:
             The paths of the files.
@@ -195,14 +207,14 @@ class Tuning(Shown):
             >>> [path.name for path in tuning.save("tuned", plot=False)]
             ['tune.json', 'result.json']
         """
-        target, inches = user_path(folder), read_width(width)
+        target, inches = user_path(folder), read_appearance(width, title).width
         with replacing(target, tune_names(plot, isinstance(self.result, Theorem))):
             saved = [write_atomically(target / "tune.json", to_json_text(self.to_json()))]
             saved.append(self.result.save(target / "result.json"))
             if plot:
                 from adversary.plots.style import save
 
-                saved += save(self.plot(inches), target / "tune")
+                saved += save(self.plot(inches, title), target / "tune")
                 saved += self.result._save_figures(target, Appearance(inches))
         return saved
 

@@ -6,7 +6,7 @@ A file holds only a name, such as idea.py:trim, and the code may have moved sinc
 import inspect
 
 from adversary.verification.report import Verification, skip
-from mechanisms.calling.loading import bare_name, names_user_code
+from mechanisms.calling.loading import bare_name, is_distinctive, names_user_code
 from mechanisms.mechanism import name_of
 
 
@@ -20,16 +20,11 @@ def check_own_name(
     aliased = getattr(function, "__globals__", {}).get(name) is function
     if name in (bare_name(given), name_of(function)) or aliased:
         skip(report, [key], f"where the code was kept ({stated:.200}); {given} was run")
-    elif _is_distinctive(name) and (names_user_code(given) or _has_its_own_name(function)):
+    elif is_distinctive(name) and (names_user_code(given) or _has_its_own_name(function)):
         report.compare(key, stated, given)
     else:
         skip(report, [key], f"that {given}, which was run, is {stated:.200}")
 
 
-def _is_distinctive(name: str) -> bool:
-    """A lambda, a partial or a decorator's wrapper is stored without the name that it goes by."""
-    return name not in ("<lambda>", "partial", "wrapper")
-
-
 def _has_its_own_name(function: object) -> bool:
-    return inspect.isfunction(function) and _is_distinctive(function.__name__)
+    return inspect.isfunction(function) and is_distinctive(function.__name__)

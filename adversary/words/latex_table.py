@@ -32,6 +32,7 @@ _COLUMN, _PAGE_SHARE = 3.17, 0.925
 _GAP = 7  # the least between two columns
 _LONGEST_PIECE = 70  # a word that is wider may be broken anywhere
 _TERMS = re.compile(r"(?:\{(?:[^{}]|\{[^{}]*\})*\}|.)+?(?:[-+]|$)")  # cut outside braces
+_ROWS_SAMPLED = 2_000
 _MOST_LINES, _LINES_IN_A_PART = 54, 24  # with the header; a column of a page has about 57
 
 
@@ -159,13 +160,16 @@ def latex_table(
     def stated(row: Row, columns: Sequence[int]) -> _Cell:
         return cell("; ".join(f"{header[i]}: {row[i]}" for i in columns if row[i]))
 
-    def layout(grouped: int) -> _Layout:
+    def layout(grouped: int, rows: Sequence[Row]) -> _Layout:
         titles, *body = ([cell(row[i]) for i in varied[grouped:]] for row in (header, *rows))
         headings = [stated(row, varied[:grouped]) for row in rows]
         return _Layout(titles, list(zip(headings, body)), _widths(titles, body, room), room)
 
     most = naming - len(fixed) if naming else len(header) - 1
-    best = min(map(layout, range(most + 1)), key=_Layout.rank)
+    # A long table's grouping is chosen on its first rows, unless the rest then overflow.
+    order = sorted(range(most + 1), key=lambda n: layout(n, rows[:_ROWS_SAMPLED]).rank())
+    if (best := layout(order[0], rows)).rank()[0]:
+        best = min((layout(n, rows) for n in order), key=_Layout.rank)
     return _written(best, stated(rows[0] if rows else header, fixed))
 
 

@@ -5,6 +5,7 @@ Files hold exact numbers in full. Text for people shortens them, and marks with 
 
 import math
 import re
+import unicodedata
 from decimal import Context
 from fractions import Fraction
 from typing import Any
@@ -19,6 +20,15 @@ from mechanisms.radicals import Radical
 from objectives.outcome import Ratio
 
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+_GREEK = (
+    "alpha beta gamma delta zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi "
+    "chi psi omega"
+)
+_GREEK_CAPITALS = "Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
+# Unicode's combining marks, and the accents of LaTeX that set them.
+_ACCENTS = dict(
+    zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc")
+)
 _LATEX = {
     **{c: "\\" + c for c in "&%$#_{}"},
     **{c: f"{{{c}}}" for c in "[]"},
@@ -33,7 +43,24 @@ _LATEX = {
     "≥": r"$\geq$",
     "≤": r"$\leq$",
     "∞": r"$\infty$",
-    "λ": r"$\lambda$",
+    **{c: rf"$\{name}$" for c, name in zip("αβγδζηθικλμνξπρστυφχψω", _GREEK.split())},
+    **{c: rf"$\{name}$" for c, name in zip("ΓΔΘΛΞΠΣΦΨΩ", _GREEK_CAPITALS.split())},
+    **{c: rf"{{\{name}}}" for c, name in zip("ŁłŒœ\u0131", ("L", "l", "OE", "oe", "i"))},
+    "–": "--",
+    "—": "---",
+    "’": "'",
+    "\u2018": "{`}",
+    "“": "{``}",
+    "”": "''",
+    "·": r"$\cdot$",
+    "±": r"$\pm$",
+    "→": r"$\to$",
+    "≠": r"$\neq$",
+    "\u2113": r"$\ell$",
+    "²": "$^2$",
+    "³": "$^3$",
+    "½": "1/2",
+    "`": "{`}",
     "ε": r"$\varepsilon$",
     "−": "$-$",
     "†": r"$^\dagger$",
@@ -141,13 +168,18 @@ def shortened(text: str, room: int) -> str:
 
 
 def latex(text: str) -> str:
-    """Text that LaTeX sets as it stands. Letters beyond Latin-1 become question marks."""
-    plain = " ".join(printable(text).split())
-    escaped = "".join(
-        _LATEX.get(c, c if c.isascii() or c == "√" or _latin(c) else "?") for c in plain
-    )
+    """Text that LaTeX sets as it stands. What it has no sign for becomes a question mark."""
+    plain = unicodedata.normalize("NFC", " ".join(printable(text).split()))
+    runs = re.split("(?<=-)(?=-)", plain)  # or TeX would join two hyphens into a dash
+    escaped = "{}".join("".join(map(_latex_character, run)) for run in runs)
     return re.sub(r"√(\d*)", r"$\\sqrt{\1}$", escaped)
 
 
-def _latin(c: str) -> bool:
-    return c.isalpha() and ord(c) < 256 and c not in "ÐðÞþ"
+def _latex_character(c: str) -> str:
+    latin_1 = c.isalpha() and ord(c) < 256 and c not in "ÐðÞþ"
+    if c in _LATEX or c.isascii() or c == "√" or latin_1:
+        return _LATEX.get(c, c)
+    parts = unicodedata.normalize("NFD", c)
+    if parts[0].isascii() and parts[0].isalpha() and (accent := _ACCENTS.get(parts[1:])):
+        return rf"\{accent}{{{parts[0]}}}"
+    return "?"

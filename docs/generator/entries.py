@@ -101,8 +101,10 @@ _SYMBOLS = {
 
 
 def _wrapped(*paragraphs: str) -> str:
+    """A quoted statement keeps to one line."""
+    whole_words = {"break_long_words": False, "break_on_hyphens": False}
     return "\n\n".join(
-        textwrap.fill(text, 100, break_long_words=False, break_on_hyphens=False)
+        textwrap.fill(text, 10_000 if text.startswith(">") else 100, **whole_words)
         for text in paragraphs
     )
 

@@ -5,6 +5,8 @@ import subprocess
 import tempfile
 from pathlib import Path
 
+from PIL import Image, ImageOps
+
 from adversary.plots.style import with_palette
 from docs.generator import DOCS
 from docs.generator.examples import run_examples
@@ -48,5 +50,8 @@ def write_pictures() -> None:
 def _first_page(pdf: Path, picture: Path) -> None:
     """Without TeX or Poppler, the committed picture stays."""
     if pdf.exists() and shutil.which("pdftoppm"):
-        options = ["-png", "-r", "110", "-singlefile"]
-        subprocess.run(["pdftoppm", *options, pdf, picture.with_suffix("")], check=True)
+        options = ["-png", "-r", "150", "-singlefile"]
+        subprocess.run(["pdftoppm", *options, pdf, pdf.with_suffix("")], check=True)
+        page = Image.open(pdf.with_suffix(".png")).convert("RGB")
+        inked = page.crop(ImageOps.invert(page).getbbox())
+        ImageOps.expand(inked, 30, "white").quantize(256).save(picture)

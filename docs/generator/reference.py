@@ -42,7 +42,8 @@ _TABLES = {
 
 _ABOUT_FUNCTIONS = """\
 `import adversary` gives these functions. Each returns [an object](objects.md) and prints nothing.
-Their keywords are the flags of [the commands](command-line.md), with `_` for `-`. Bad input raises
+Their keywords are the flags of [the commands](command-line.md), with `_` for `-`, and
+`params={"w": 2}` for `--param w=2`. Bad input raises
 `adversary.InputError`, and a failure in your own code raises `adversary.MechanismError`."""
 _ABOUT_OBJECTS = """\
 [The functions](functions.md) return these objects and raise these errors. You never make one
@@ -120,7 +121,8 @@ def _command(name: str) -> Iterator[str]:
     yield f"## {name}"
     yield fenced("sh", " ".join(["adversary", name, *command.collect_usage_pieces(context)]))
     yield _with_flags_as_code(inspect.cleandoc(command.help))
-    records = filter(None, (flag.get_help_record(context) for flag in command.params))
+    options = [flag for flag in command.params if isinstance(flag, click.Option)]
+    records = filter(None, (flag.get_help_record(context) for flag in options))
     if rows := [[f"`{flag}`", _with_flags_as_code(meaning)] for flag, meaning in records]:
         yield table(["flag", "meaning"], rows)
 

@@ -36,6 +36,11 @@ def bare_name(name: str) -> str:
     return name.strip().rpartition(":")[2].removeprefix("own ").rpartition(".")[2]
 
 
+def is_distinctive(name: str) -> bool:
+    """A lambda, a partial or a decorator's wrapper is stored without the name that it goes by."""
+    return name not in ("<lambda>", "partial", "wrapper")
+
+
 def names_user_code(spec: str) -> bool:
     return ":" in spec or spec.strip().lower().endswith(".py")
 

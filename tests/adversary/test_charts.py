@@ -6,8 +6,10 @@ from pathlib import Path
 import pytest
 
 import adversary
-from adversary.plots.charts import ChartSeries, Level, Panel, chart
+from adversary.plots.charts import chart
+from adversary.plots.panels import ChartSeries, Level, Panel
 from adversary.plots.progress import progress_figure
+from adversary.problem.appearance import Appearance
 from adversary.sweeps.charting.curves import SweepPoint, curve_panels
 from adversary.sweeps.charting.frontier import frontier_panels
 from tests.legibility import drawn_texts, illegible
@@ -29,20 +31,22 @@ def texts(figure):
 
 @pytest.mark.parametrize(("width", "panels"), [(2.5, 2), (3.3, 4), (7, 4)])
 def test_a_crowded_chart_is_as_wide_as_asked_and_legible(width, panels):
-    figure = chart(LONG, CROWDED[-panels:], width=width)
+    figure = chart(LONG, CROWDED[-panels:], appearance=Appearance(width))
     assert figure.get_figwidth() == width and illegible(figure) == []
     assert min(ax.bbox.width for ax in figure.axes) >= 0.7 * figure.dpi
 
 
 def test_an_empty_title_takes_no_room_and_a_log_scale_is_named():
-    titled, bare = (chart(title, CROWDED[1:2], width=3.3) for title in ("Title", ""))
+    titled, bare = (
+        chart(title, CROWDED[1:2], appearance=Appearance(3.3)) for title in ("Title", "")
+    )
     assert bare.get_figheight() < titled.get_figheight() - 0.1
     assert bare.axes[0].get_yscale() == "log" and "distortion (log scale)" in texts(bare)
 
 
 def test_the_progress_of_a_search_fits_a_column():
     found = adversary.worst_case("left-right-middle", "max", agents=3, budget=40, search="moves")
-    figure = progress_figure(found, 3.3)
+    figure = progress_figure(found, Appearance(3.3))
     assert figure.get_figwidth() == 3.3 and illegible(figure) == []
     assert figure.axes[0].get_xlabel() == "calls, in all (log scale)"
 
@@ -106,3 +110,17 @@ def test_a_bad_width_is_refused_before_anything_is_written(tmp_path):
     with pytest.raises(adversary.InputError, match="column, page or a number"):
         adversary.sweep("median", agents=3, out=tmp_path / "s", width="wide")
     assert not (tmp_path / "s").exists()
+
+
+def test_close_values_get_ticks_that_differ():
+    close = [0.2928930, 0.2928932, 0.2928934]
+    [ax] = chart("", [Panel("", "w", [ChartSeries("found", close, close)])]).axes
+    for labels in (ax.get_xticklabels(), ax.get_yticklabels()):
+        assert len({label.get_text() for label in labels}) == len(labels) > 1
+
+
+def test_a_title_of_ones_own_replaces_that_of_a_lone_panel_too(cli):
+    words = "--mech median --agents 2,3 --budget 20 --jobs 1 --out s --title Mine"
+    assert cli("sweep", *words.split()).status == 0
+    assert "Mine" in Path("s/sweep.svg").read_text()
+    assert not any("median" in text for text in texts(adversary.load("s").plot(title="")))

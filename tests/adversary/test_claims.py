@@ -78,3 +78,13 @@ def test_a_claim_that_is_long_when_written_out_is_read_back(typed):
 def test_a_claim_beyond_the_limits_is_refused(typed):
     with pytest.raises(InputError, match="cannot read the claim"):
         parse_surd(typed)
+
+
+def test_the_ladder_of_a_check_is_never_below_its_own_counterexample():
+    def squared_votes(xs, candidates, rng):
+        nearest = [min(candidates, key=lambda site: abs(site - x)) for x in xs]
+        return rng.choices(candidates, [nearest.count(site) ** 2 for site in candidates])[0]
+
+    checkup = adversary.check(squared_votes, agents=3, candidates=3, claim=2, budget=100, jobs=1)
+    broken = checkup.claim.counterexample
+    assert checkup.ladder["sum"][0].worst.distortion >= broken.distortion > 2

@@ -244,3 +244,12 @@ def test_a_magnified_crowd_names_the_optimum_on_its_axis():
     clusters = [*((F(i, 100), 1) for i in range(101)), (F(100), 1)]
     diagram = Diagram(PAPER, instance_of([(1, clusters)]), ((F(1), F(1)),), F(50))
     assert {"0", "1", "50", "100"} <= {label.text for label in drawn_alone(diagram).labels}
+
+
+@pytest.mark.parametrize("objective", ["sum", lambda xs, z: sum(abs(x - z) for x in xs)])
+def test_the_candidates_costs_are_true_far_from_0(objective):
+    far = 10**16
+    agents, sites = [far + x for x in (0, 1, 1, 1, 7)], [far, far + 1, far + 3]
+    result = adversary.evaluate(agents, "leftmost", objective, flat=True, candidates_at=sites)
+    assert [dict(result.cost_curve())[site] for site in sites] == [10, 7, 13]
+    assert {"10", "7", "13"} <= {label.text for label in plot_of(result).canvas(WIDTH).labels}

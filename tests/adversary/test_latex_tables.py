@@ -3,7 +3,11 @@
 import itertools
 from pathlib import Path
 
+import pytest
+
+from adversary.sweeps.table import found_text
 from adversary.words.latex_table import latex_table
+from adversary.words.text import latex
 from tests.legibility import needs_tex, overfull
 
 HEADER = [
@@ -45,3 +49,23 @@ def test_a_long_table_is_cut_into_parts_that_keep_every_row():
 def test_only_a_naming_column_that_never_changes_is_stated_above():
     table = latex_table(["rule", "n", "value"], [["a", "2", "1"], ["a", "3", "1"]], naming=2)
     assert "rule: a" in table and "n & value \\\\\n\\midrule\n2 & 1 \\\\\n3 & 1 \\\\" in table
+
+
+@needs_tex
+def test_accents_greek_and_hyphens_are_set_as_they_stand(tmp_path):
+    text = latex("Łódź Erdős Čech α Ω --flag")
+    assert text == r"{\L}ód\'{z} Erd\H{o}s \v{C}ech $\alpha$ $\Omega$ -{}-flag"
+    assert not overfull(tmp_path, text + " " + latex(" ".join(map(chr, range(0xA0, 0x3D0)))))
+
+
+@pytest.mark.parametrize(
+    ("arithmetic", "stored", "shown"),
+    [
+        ("exact", "408/169", "408/169"),
+        ("exact", "99999999/50000000", "1.999999"),
+        ("float", "133333333333/100000000000", "1.333333"),
+        ("doubted", "141421356237/100000000000", "1.414213 (doubted)"),
+    ],
+)
+def test_a_long_fraction_is_rounded_down(arithmetic, stored, shown):
+    assert found_text({"arithmetic": arithmetic, "distortion": stored, "status": "ok"}) == shown

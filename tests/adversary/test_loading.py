@@ -7,6 +7,7 @@ import sys
 from fractions import Fraction as F
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import adversary
@@ -123,3 +124,18 @@ def test_what_is_no_saved_file_is_named(tmp_path):
     for path, message in wrong.items():
         with pytest.raises(InputError, match=message):
             adversary.load(path)
+
+
+def test_a_result_in_floats_with_irrational_costs_comes_back(tmp_path):
+    result = adversary.evaluate("0 1 5", lambda xs: float(np.mean(xs)), "lp(3)", flat=True)
+    assert result.arithmetic == "float"
+    assert adversary.load(result.save(tmp_path / "r.json")).to_json() == result.to_json()
+
+
+def test_a_sweep_over_numpys_numbers_comes_back_with_numbers(tmp_path):
+    def blend(xs, w):
+        return w * min(xs) + (1 - w) * max(xs)
+
+    grid = {"w": list(np.linspace(0, 1, 3))}
+    adversary.sweep(blend, agents=2, params=grid, budget=20, jobs=1, plot=False, out=tmp_path)
+    assert [row["param_w"] for row in adversary.load(tmp_path).rows()] == [0, 0.5, 1]

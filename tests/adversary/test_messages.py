@@ -48,7 +48,26 @@ def failure(function, *sizes, **options):
 )
 def test_a_flat_function_is_told_to_ask_for_agents(function, options):
     cause = failure(function, 2, 3, **options).cause
-    assert "pass agents=N" in cause.splitlines()[0] and "--" not in cause
+    assert cause.endswith("give --agents N (in Python, agents=N)") and "\n" not in cause
+
+
+@pytest.mark.parametrize(
+    ("function", "flag"),
+    [
+        (lambda xs: (min(xs), max(xs)), "--facilities 2"),
+        (lambda xs: tuple(np.mean(np.array(xs, float), axis=0)), "--space plane"),
+    ],
+)
+def test_a_second_forgotten_flag_is_named_too(function, flag):
+    cause = failure(function, 2, 3).cause
+    assert cause.endswith(f"agents=N), and {flag}") and "for 3 facilities" not in cause
+
+
+def test_a_function_that_fails_only_now_and_then_is_not_put_down_to_shape():
+    def circular_mean(xs):  # it lacks a final % 1, and NumPy takes either shape
+        return np.angle(np.exp(2j * np.pi * np.array(xs, float)).sum()) / (2 * np.pi)
+
+    assert "It was given" not in failure(circular_mean, agents=5, space="circle").cause
 
 
 @pytest.mark.parametrize(
@@ -67,7 +86,7 @@ def test_a_fault_of_its_own_is_not_put_down_to_shape(function):
 
 
 def test_a_function_of_districts_is_told_to_leave_agents_out():
-    assert "leave out agents=" in failure(lambda ds: min(map(min, ds)), agents=3).cause
+    assert "leave out --agents" in failure(lambda ds: min(map(min, ds)), agents=3).cause
     assert "It was given" not in failure(lambda xs: xs[0] + "1", agents=3).cause
 
 
@@ -128,6 +147,12 @@ def test_a_result_in_memory_is_maximised_again():
     assert evaluate(first, "median", far).distortion == 8
     with pytest.raises(InputError, match="your own objective, 'far'"):
         evaluate(first, "median")
+
+
+def test_one_lambda_is_not_taken_for_another():
+    options = {"flat": True, "maximise": True, "domain": (0, 4)}
+    first = evaluate("1 1 2", "median", lambda xs, z: sum(abs(x - z) for x in xs), **options)
+    assert evaluate(first, "median", lambda xs, z: max(abs(x - z) for x in xs)).distortion == 2
 
 
 def test_help_leaves_out_the_flags_that_are_refused(cli):

@@ -50,11 +50,10 @@ def test_every_witness_verifies_and_plots_only_redraws_the_same_tables(tmp_path,
     for folder in ("witnesses", "proofs"):
         shutil.copytree(RESULTS / folder, out / folder)
     (out / "figures").mkdir()
-    for name in ("overview.pdf", "max-unrestricted.png", "max-unrestricted.tex", "mine.pdf"):
-        (out / "figures" / name).write_text("from before")
+    (out / "figures" / "overview.pdf").write_text("the reader's own")
     run_example(adversary.reproduce)  # it verifies each, redraws, and finds no bound broken
     drawn = {path.name for path in (out / "figures").iterdir()}
-    assert drawn == {"mine.pdf", *(path.name for path in (RESULTS / "figures").iterdir())}
+    assert drawn == {"overview.pdf", *(path.name for path in (RESULTS / "figures").iterdir())}
     for path in committed():
         again = out / path.relative_to(RESULTS)
         assert again.exists()

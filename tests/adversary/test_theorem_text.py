@@ -17,6 +17,7 @@ from adversary.theorems import latex
 from adversary.theorems.definitions import rule_definition
 from adversary.theorems.wording import plain
 from mechanisms.builtin.catalogue import named_step
+from mechanisms.radicals import pretty
 from tests.legibility import compiled, needs_tex, overfull
 from tests.support import cost, left_median
 
@@ -276,7 +277,7 @@ def own_step_1():
 def test_your_own_step_1_is_written_out_as_it_was_traced():
     text = text_of(own_step_1())
     words = found("Step~1 maps.*", text)
-    assert "user's own function" in words and "rests on the tracing" in words
+    assert "given by a program" in words and "rests on the tracing" in words
     assert "of rank" not in words and "--mech" in text.replace("{}", "")
     pieces = re.findall(r"\$r = (.*?)\$ if \$(.*?) (<|\\le) 0\$", words)
     for xs in itertools.combinations_with_replacement(map(F, range(5)), 3):
@@ -295,7 +296,7 @@ def test_your_own_step_2_is_given_only_its_traced_rank():
 
 
 def test_a_definition_is_also_plain_text():
-    words = plain(rule_definition(named_step("quantile", 1)))
+    words = plain(rule_definition(named_step("quantile", 1), "n", pretty))
     assert words == "the point of rank ⌈(1-√2/2)n⌉ from the left"
 
 

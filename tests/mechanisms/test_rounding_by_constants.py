@@ -58,3 +58,18 @@ def test_a_search_goes_past_such_rounding():
 def test_a_true_offset_is_still_unbounded(offset):
     result = adversary.evaluate("0.0001x3", lambda a: float(a[0]) + offset, flat=True, claim=9)
     assert result.distortion == math.inf and result.claim_broken
+
+
+def test_a_search_that_shrinks_into_the_rounding_still_breaks_the_claim():
+    """Close together on a circle, this is the mean, whose ratio for five agents is 8/5."""
+
+    def circular_mean(xs):
+        return np.angle(np.exp(2j * np.pi * np.array(xs)).mean()) / (2 * np.pi) % 1
+
+    found = adversary.worst_case(circular_mean, agents=5, space="circle", budget=3000, claim=1.5)
+    assert found.claim_broken and found.distortion == pytest.approx(1.6, rel=1e-3)
+
+
+def test_a_small_budget_is_no_reason_for_a_doubt():
+    found = adversary.worst_case(statistics.fmean, agents=3, budget=60, claim=1.1)
+    assert found.claim_broken and found.distortion == pytest.approx(4 / 3)

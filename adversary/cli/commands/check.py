@@ -15,7 +15,7 @@ from adversary.words.page import Heading
 @click.command("check")
 @flags(
     check,
-    "out as_json no_plot width",
+    "out as_json no_plot width title",
     width={"help": "Also write the chart, and any lie that pays, as figures of this width."},
     objective={"help": "The objective of --claim; yours is added to the usual ones."},
     districts={
@@ -35,7 +35,12 @@ from adversary.words.page import Heading
     budget={"help": f"Instances to try for each objective and size. Default: {DEFAULT_BUDGET}."},
 )
 def command(
-    out: str | None, as_json: bool, no_plot: bool, width: float | None, **options: Any
+    out: str | None,
+    as_json: bool,
+    no_plot: bool,
+    width: float | None,
+    title: str | None,
+    **options: Any,
 ) -> int:
     """Test a new idea, and write one HTML report.
 
@@ -43,7 +48,9 @@ def command(
     prediction it adds consistency and robustness, and in the paper's setting its lower-bound
     proofs.
     """
-    names = check_names(options["claim"] is not None, bool(width) and not no_plot)
+    names = check_names(
+        options["claim"] is not None, (bool(width) or title is not None) and not no_plot
+    )
     with output_folder(out, f"check-{options['mechanism']}", names) as folder:
         with progress_bar("checking", as_json) as update:
             checkup = check(**options, progress=update)
@@ -52,7 +59,7 @@ def command(
             print_json(checkup.to_json())
         else:
             print_elements([Heading(checkup.title), *checkup.details()])
-        saved = checkup.save(folder, plot=not no_plot and not interrupted, width=width)
+        saved = checkup.save(folder, plot=not no_plot and not interrupted, width=width, title=title)
     if not as_json:
         print_saved(saved)
     return status_of(interrupted=interrupted, broken=checkup.claim_broken or checkup.bound_broken)

@@ -34,7 +34,8 @@ def command(**options: Any) -> int:
     """Run a mechanism on your own instance.
 
     INSTANCE is inline text such as "0 0 1 | 1 1 1", or a file: JSON, a saved result, CSV, TSV or
-    TSPLIB. A saved result brings its setting, its objective and its domain.
+    TSPLIB. A saved result brings its setting and its objective, and its domain unless you give a
+    flag of the setting.
     """
     output = Output.popped_from(options)
     with output_folder(output.out, options["mechanism"], result_names(output.plot)) as folder:

@@ -33,7 +33,7 @@ def command(**options: Any) -> int:
     as step 2. The districts are equal, on the line, and one facility stands anywhere. result.json
     gets a certificate, which `adversary verify` checks.
 
-    --districts all needs a built-in rule as step 2, and --district-size all one as step 1.
+    For all numbers of districts, step 2 must be built in. For all district sizes, step 1 must be.
     """
     output = Output.popped_from(options)
     scope = read_scope(options["districts"], options["district_size"], None)

@@ -14,7 +14,7 @@ from adversary.sweeps.summary import Sweep, first_rows, headline
 @click.command("sweep")
 @flags(
     sweep,
-    "out as_json no_plot width",
+    "out as_json no_plot width title",
     mechanism={"multiple": True, "help": "A mechanism, as for search. Repeat it for more."},
     objective={
         "multiple": True,

@@ -23,7 +23,7 @@ from adversary.words.text import plural
 @click.command("tune")
 @flags(
     tune,
-    "out as_json no_plot width",
+    "out as_json no_plot width title",
     params={
         "callback": as_text,
         "metavar": "NAME=RANGE",
@@ -32,12 +32,18 @@ from adversary.words.text import plural
     budget={
         "help": f"Calls for a candidate; 20 times that for the best. Default: {DEFAULT_BUDGET}."
     },
+    trials={"help": "Candidates to try before narrowing in on the best. Default: 60."},
     flat={"hidden": True},
     time_limit={"help": "Start no new candidate after this long."},
     **OR_ALL,
 )
 def command(
-    out: str | None, as_json: bool, no_plot: bool, width: float | None, **options: Any
+    out: str | None,
+    as_json: bool,
+    no_plot: bool,
+    width: float | None,
+    title: str | None,
+    **options: Any,
 ) -> int:
     """Find the parameters with the least worst case.
 
@@ -49,7 +55,9 @@ def command(
     with output_folder(out, f"tune-{options['mechanism']}", names) as folder:
         with progress_bar("candidates", as_json) as update:
             tuning = tune(**options, progress=update)
-        saved = tuning.save(folder, plot=not no_plot and not tuning.interrupted, width=width)
+        saved = tuning.save(
+            folder, plot=not no_plot and not tuning.interrupted, width=width, title=title
+        )
     if as_json:
         print_json(tuning.to_json())
     else:

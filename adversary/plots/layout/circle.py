@@ -78,7 +78,7 @@ def _draw_costs(canvas: Canvas, diagram: Diagram, box: Box) -> float:
     start = box.left + 0.15  # so that a marker at 0 keeps clear of the costs on the axis
     width, (low, high) = box.right - 0.12 - start, _span(diagram)
     whole = len(diagram.curve) > len(diagram.setting.answers.sites(diagram.instance))
-    end = [(float(high), cost) for z, cost in diagram.curve[:1] if whole and z == low]
+    end = [(high, cost) for z, cost in diagram.curve[:1] if whole and z == low]
     closed = replace(diagram, curve=[*diagram.curve, *end])
     draw_curve(canvas, closed, box, lambda x: start + width * _turn_of(diagram, x))
     ticks = [(start + width * turn, text) for turn, text in _quarters(diagram)]

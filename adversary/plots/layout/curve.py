@@ -1,6 +1,5 @@
 """Draws the cost curve: the objective against the position of a single facility."""
 
-import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from itertools import pairwise
@@ -19,12 +18,6 @@ def curve_height(canvas: Canvas, width: float) -> float:
     return canvas.stretch * max(0.8, 0.18 * width)
 
 
-def has_true_curve(diagram: Diagram) -> bool:
-    """Whether floats, at which the costs are sampled, tell the positions well enough apart."""
-    low, high = diagram.curve[0][0], diagram.curve[-1][0]
-    return len(diagram.curve) == 1 or 100 * math.ulp(max(abs(low), abs(high))) < high - low
-
-
 def draw_curve(
     canvas: Canvas, diagram: Diagram, box: Box, across: Callable[[Fraction], float]
 ) -> None:
@@ -40,16 +33,15 @@ def draw_curve(
     def up(cost: float) -> float:
         return box.bottom - (box.bottom - box.top) * cost / top
 
-    points = [(across(Fraction(z)), up(cost)) for z, cost in costs.items()]
-    if len(points) > len(candidates) and has_true_curve(diagram):
+    points = [(across(z), up(cost)) for z, cost in costs.items()]
+    if len(points) > len(candidates):
         pen = markers.CONTOUR if candidates else Pen(INK, 1.2)
         for piece in _below([p for p in points if box.left <= p[0] <= box.right], box.top):
             canvas.line(pen, *piece)
     canvas.write(Label(box.left - 0.08, box.top + 0.02, diagram.cost_word, "right"))
     draw_vertical_axis(canvas, box, [(up(cost), text) for cost, text in cost_ticks(diagram)])
     few = len(candidates) <= _MOST_MARKED
-    # Where a vertical line shows the position already, a horizontal one shows its cost. That is
-    # not read off the curve, whose positions are floats and may not tell the two answers apart.
+    # Where a vertical line shows the position already, a horizontal one shows its cost.
     verticals, certain = diagram.has_verticals, not diagram.random
     for marker, positions, level in (
         (markers.CANDIDATE.sized(0.115 if few else 0.04), candidates, None),
@@ -57,14 +49,14 @@ def draw_curve(
         (markers.WINNER.sized(0.055), winners, diagram.cost if verticals and certain else None),
     ):
         for z in positions:
-            if (cost := costs.get(float(z), 2 * top) if level is None else level) > top:
+            if (cost := costs.get(z, 2 * top) if level is None else level) > top:
                 continue
             if level is None:
                 marker.draw(canvas, (across(z), up(cost)))
             else:
                 dotted = Pen(marker.pen.colour, 0.7, (0.7, 1.2))
                 canvas.line(dotted, (box.left, up(cost)), (box.right, up(cost)))
-    labelled = [(across(z), costs[float(z)]) for z in candidates if few and float(z) in costs]
+    labelled = [(across(z), costs[z]) for z in candidates if few and z in costs]
     # Candidates that are drawn on one spot share a label.
     for x, cost in {(round(x, 2), f"{cost:.6g}"): (x, cost) for x, cost in labelled}.values():
         _write_cost(canvas, (x, up(min(cost, top))), cost, cost > top, box)
@@ -89,7 +81,7 @@ def _top_cost(diagram: Diagram) -> float:
     answers = [*_marked_winners(diagram), *map(as_fraction, diagram.optima)]
     known = [cost for cost in (diagram.cost, diagram.optimal_cost) if cost < 1e300]
     highest = max([*costs.values(), *known], default=0)
-    dearest = max([*(costs.get(float(z), 0) for z in answers), *known], default=0)
+    dearest = max([*(costs.get(z, 0) for z in answers), *known], default=0)
     if dearest and (diagram.family or not diagram.setting.is_papers):
         highest = min(highest, 4 * dearest)
     return 1.2 * highest or 1

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from adversary.plots.content.gauge import Gauge
 from adversary.plots.drawing.canvas import LINE_HEIGHT, Box, Canvas, Label, Pen, width_of, wrapped
 from adversary.plots.drawing.markers import OFF_SCALE
+from adversary.plots.panels import UNBOUNDED
 from adversary.plots.style import GREEN, GREY, PURPLE, RED
 
 _COLOURS = {"found": RED, "proved": GREEN, "bound": GREY, "claim": PURPLE}
 _FRAME = Pen("#b0b0b0", 0.6)
 _PAD = 0.09
-_UNBOUNDED = 1e100
 
 
 def draw_gauge(canvas: Canvas, gauge: Gauge, y: float) -> float:
@@ -25,7 +25,7 @@ def draw_gauge(canvas: Canvas, gauge: Gauge, y: float) -> float:
     width = max([*widths, *map(width_of, notes)])
     left, top = (canvas.width - width) / 2, y + 0.08
     canvas.write(Label(left, top, "distortion", "left", bold=True))
-    finite = [value.value for value in values if value.value < _UNBOUNDED]
+    finite = [value.value for value in values if value.value < UNBOUNDED]
     longest = max([1.0, *finite]) * (1 if len(finite) == len(values) else 2)
     y = top + 0.02
     for value, row in zip(values, rows):

@@ -20,7 +20,7 @@ from adversary.plots.drawing import markers
 from adversary.plots.drawing.canvas import LINE_HEIGHT, Box, Canvas, Label, Pen, width_of, wrapped
 from adversary.plots.drawing.markers import CHANCE_COLOUR, Marker
 from adversary.plots.layout.axes import draw_axis
-from adversary.plots.layout.curve import cost_ticks, curve_height, draw_curve, has_true_curve
+from adversary.plots.layout.curve import cost_ticks, curve_height, draw_curve
 from adversary.plots.layout.legend import write_notes
 from adversary.plots.style import FAINT, INK, RED
 from mechanisms.points import Location, Position, as_fraction, facilities_of
@@ -70,8 +70,6 @@ def draw_line(canvas: Canvas, diagram: Diagram, left: float, right: float, top: 
         view.y += height + 0.15
         box = Box(view.left, view.y - height, view.right, view.y)
         draw_curve(canvas, diagram, box, view.across)
-        if not (diagram.instance.candidates or has_true_curve(diagram)):
-            view.notes.append("the positions are too large for a cost curve")
     # The background's height is known only now, but all that was drawn must cover it.
     canvas.outlines[first_outline:first_outline] = view.background(top).outlines
     bottom = view.draw_positions()

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from adversary.plots.charts import chart
 from adversary.plots.style import save
+from adversary.problem.appearance import Appearance
 from adversary.results.result_file import bound_from
 from adversary.sweeps.charting.curves import SweepPoint, curve_panels, values_of, varies_error
 from adversary.sweeps.charting.frontier import frontier_panels
@@ -19,9 +20,9 @@ from adversary.sweeps.table import heading, objective_of, place_of
 _MOST_PANELS = 6
 
 
-def write_charts(grid: Grid, store: Store, folder: Path, width: float | None) -> list[Path]:
+def write_charts(grid: Grid, store: Store, folder: Path, appearance: Appearance) -> list[Path]:
     saved = []
-    for page, figure in enumerate(sweep_figures(grid, store, width), 1):
+    for page, figure in enumerate(sweep_figures(grid, store, appearance), 1):
         saved += save(figure, folder / ("sweep" if page == 1 else f"sweep-{page}"))
     return saved
 
@@ -47,7 +48,7 @@ def worst_over_seeds(grid: Grid, store: Store) -> list[SweepPoint]:
     return list(worst.values())
 
 
-def sweep_figures(grid: Grid, store: Store, width: float | None) -> Iterator[Figure]:
+def sweep_figures(grid: Grid, store: Store, appearance: Appearance) -> Iterator[Figure]:
     """The chart that the sweep was made for comes first."""
     if not (points := worst_over_seeds(grid, store)):
         return
@@ -60,4 +61,4 @@ def sweep_figures(grid: Grid, store: Store, width: float | None) -> Iterator[Fig
     for panels, ylabel in kinds[::-1] if varies_error(points) else kinds:
         short = ylabel.partition(":")[0] if len(panels) > 1 else ylabel
         for i in range(0, len(panels), _MOST_PANELS):
-            yield chart(title, panels[i : i + _MOST_PANELS], short, width)
+            yield chart(title, panels[i : i + _MOST_PANELS], short, appearance)

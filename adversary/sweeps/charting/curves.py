@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from adversary.plots.charts import ChartSeries, Level, Panel, claim_level
+from adversary.plots.panels import UNBOUNDED, ChartSeries, Level, Panel, claim_level
 from adversary.plots.style import BOUND, SERIES, Style, series_style
 from adversary.problem.bounds import Bound
 from adversary.problem.surd import Surd
@@ -93,7 +93,7 @@ def _lines(
         for point in (p for p in points if p.at[axis] not in places):
             name = "any prediction" + f", {label}" * (len(styles) > 1)
             style = _ANY | {"color": styles[label]["color"]}
-            if point.distortion < 1e100:
+            if point.distortion < UNBOUNDED:
                 if point.unsettled:
                     name, style = f"{name}, unsettled", style | {"linestyle": (0, (1, 2.5))}
                 levels.append(Level(point.distortion, f"{point.distortion:.4g}", name, style))

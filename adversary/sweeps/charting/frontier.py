@@ -6,7 +6,7 @@ Consistency is the distortion with a correct prediction, and robustness that wit
 from collections import defaultdict
 from collections.abc import Sequence
 
-from adversary.plots.charts import ChartSeries, Panel
+from adversary.plots.panels import UNBOUNDED, ChartSeries, Panel
 from adversary.sweeps.charting.curves import PREDICTION, SweepPoint, grouped, in_batches, values_of
 from adversary.sweeps.table import heading
 
@@ -37,7 +37,7 @@ def _series(label: str, points: Sequence[SweepPoint], params: Sequence[str]) -> 
     spots: dict[tuple[float, float], list[str]] = defaultdict(list)
     beyond, unsettled = [], set()
     for choice, pair in pairs.items():
-        if len(pair) == 2 and pair["correct"].distortion < 1e100:
+        if len(pair) == 2 and pair["correct"].distortion < UNBOUNDED:
             spot = round(pair["correct"].distortion, 4), round(pair["any"].distortion, 4)
             spots[spot].append(choice)
             if any(end.unsettled for end in pair.values()):
