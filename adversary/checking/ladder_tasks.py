@@ -13,7 +13,7 @@ from adversary.problem.settings import prediction_text
 from adversary.problem.task import Task
 from mechanisms.mechanism import Mechanism, resolve
 from mechanisms.setting import Setting
-from objectives.aggregated import in_setting
+from objectives.in_setting import in_setting
 from objectives.standard import OBJECTIVES, PAPER_OBJECTIVES
 
 _ERROR_NAMES: dict[Fraction | float, str] = {Fraction(0): "consistency", math.inf: "robustness"}

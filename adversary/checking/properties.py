@@ -21,7 +21,7 @@ from mechanisms.mechanism import Mechanism
 from mechanisms.opinions.opinion import second_opinion
 from mechanisms.parts.agent_costs import NEAREST
 from mechanisms.two_step import TwoStep
-from objectives.aggregated import in_setting
+from objectives.in_setting import in_setting
 from objectives.standard import OBJECTIVES
 from searches.properties import symmetries
 from searches.properties.examiner import Examiner, Violation

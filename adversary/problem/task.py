@@ -12,8 +12,8 @@ from adversary.problem.surd import Surd
 from adversary.problem.values import budget_for, call_timeout_for, district_sizes, whole
 from mechanisms.errors import InputError, check_agents
 from mechanisms.mechanism import Mechanism, MechanismLike, resolve
-from objectives.aggregated import in_setting
 from objectives.custom import Custom
+from objectives.in_setting import in_setting
 from objectives.lookup import ObjectiveLike, resolve_objective
 from objectives.objective import Objective
 from searches.portfolio import Plan

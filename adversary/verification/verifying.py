@@ -34,7 +34,7 @@ from mechanisms.errors import InputError
 from mechanisms.guarding.watchdog import watching
 from mechanisms.mechanism import Mechanism, MechanismLike, resolve, unbound
 from mechanisms.setting import Setting
-from objectives.aggregated import in_setting
+from objectives.in_setting import in_setting
 from objectives.lookup import ObjectiveLike, built_in_objective, resolve_objective
 from objectives.objective import Objective
 

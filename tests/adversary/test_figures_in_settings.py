@@ -33,6 +33,7 @@ from mechanisms.instance import compress
 from mechanisms.parts.allowed_answers import ANYWHERE, OnCandidates
 from mechanisms.points import Point
 from mechanisms.setting import Setting
+from objectives.in_setting import in_setting
 from objectives.lookup import built_in_objective, resolve_objective
 from objectives.outcome import judge
 from searches.properties.examiner import ListedInstance, Scene
@@ -211,7 +212,7 @@ def test_a_contour_joins_points_of_its_cost(norm, p):
 def test_the_rough_cost_of_a_crowd_is_close(geometry, name):
     sites = SCATTERED if geometry.span else list(map(P, SCATTERED, reversed(SCATTERED)))
     instance = compress([sites[:300], sites[:300], sites[300:]])
-    objective = built_in_objective(name).in_setting(Setting(geometry))
+    objective = in_setting(built_in_objective(name), Setting(geometry))
     exact = [float(objective.cost(instance, z)) for z in sites[:3]]
     assert through_cells(objective, instance, sites[:3]) == pytest.approx(exact, rel=0.03)
 
