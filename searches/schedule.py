@@ -68,10 +68,8 @@ def leading_search(search: str) -> str:
 
 
 def _even_subsearches(search: str, calls: int) -> list[Allowance]:
-    subsearches = min(16, max(2, calls // 2_400)) if calls >= 1_000 else 1
-    return [
-        Allowance(search, calls // subsearches, lane="climbs" * (search == "moves"))
-    ] * subsearches
+    count = min(16, max(2, calls // 2_400)) if calls >= 1_000 else 1
+    return [Allowance(search, calls // count, lane="climbs" * (search == "moves"))] * count
 
 
 def _lanes(calls: int, shares: Shares, due: float) -> list[Allowance]:

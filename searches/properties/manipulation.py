@@ -29,6 +29,7 @@ from mechanisms.points import (
     facilities_of,
     rough,
 )
+from mechanisms.setting import Setting
 from objectives.local_search import directions
 from searches.properties.examiner import (
     AgentIndex,
@@ -60,7 +61,8 @@ def profitable_lie(
         return None
     before, after = _costs(honest, lied, truth)
     rounding = max(slack(listed, honest, lied), slack(told, honest, lied))
-    if after >= before - max(_in_cost(rounding, honest, truth), _in_cost(rounding, lied, truth)):
+    rises = (_rise(honest.setting, truth, z, rounding) for z, _ in honest.lottery + lied.lottery)
+    if before - after <= (rounding and max(rounding, *rises)):
         return None
     liar = f"the agent at {shown(truth)}" + f" in district {d + 1}" * (not examiner.setting.flat)
     cost = "expected cost" if max(len(honest.lottery), len(lied.lottery)) > 1 else "cost"
@@ -83,19 +85,11 @@ def _costs(honest: Decision, lied: Decision, truth: Position) -> tuple[Fraction,
     return pairs[0] if pairs[0][1] < pairs[0][0] else pairs[1]
 
 
-def _in_cost(rounding: Fraction, decision: Decision, x: Position) -> Fraction:
-    """What an error of this distance may cost an agent at x. A steep cost magnifies it."""
-    if not rounding:
-        return rounding
-    geometry, between = decision.setting.geometry, decision.setting.agent_cost.between
-    along_axes = (s for s in directions(decision.setting) if math.hypot(*coordinates(s)) == 1)
-    steps = [step * rounding for step in along_axes]
-    rises = [
-        between(geometry, geometry.wrap(x + step), z)[0] - between(geometry, x, z)[1]
-        for z, _ in decision.lottery
-        for step in steps
-    ]
-    return max(rounding, *rises)
+def _rise(setting: Setting, x: Position, z: Location, step: Fraction) -> Fraction:
+    """The most that a step along an axis adds to an agent's cost. A steep cost magnifies it."""
+    cost = partial(setting.agent_cost.between, setting.geometry)
+    near = [x + s * step for s in directions(setting) if math.hypot(*coordinates(s)) == 1]
+    return max(cost(setting.geometry.wrap(y), z)[0] for y in near) - cost(x, z)[1]
 
 
 def find_manipulation(
