@@ -18,6 +18,7 @@ from mechanisms.calling.answers import pairs_of
 from mechanisms.instance import instance_of, with_marks
 from mechanisms.mechanism import resolve
 from mechanisms.points import position_of
+from objectives.in_setting import in_setting
 from objectives.predictions import with_allowed_prediction
 from objectives.standard import OBJECTIVES
 from tests.reference import LARGER, PUBLISHED, published, target
@@ -41,7 +42,7 @@ def _cma(function, name, keywords, value, seed):
     """On raw coordinates in [0, 1], through the same runner and objective as our search."""
     setting = read_setting(keywords)
     runner = resolve(function, setting=setting).runner()
-    objective = OBJECTIVES[name].in_setting(setting)
+    objective = in_setting(OBJECTIVES[name], setting)
     sizes = [keywords.get("agents") or keywords["district_size"]] * keywords.get("districts", 1)
     marks = {"candidates": setting.candidates or 0, "prediction": setting.has_prediction}
     dimension, solved = setting.geometry.dimension, False

@@ -59,6 +59,8 @@ Location: TypeAlias = Position | tuple[Position, ...]
 
 # This is `abs`, whose result the type checker would take for a bare object.
 absolute: Callable[[Position], Number] = abs
+# The user's code gets a plain tuple for a `Point`. It travels in the same containers.
+as_tuple = cast(Callable[[Position], Position], tuple)
 
 
 def as_number(position: Location) -> Number:

@@ -4,24 +4,14 @@ It adds the agents' costs up as `Standard` does, but it is not one. So whatever 
 passes it by, and its optimum is found as that of the user's own objective is.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from mechanisms.instance import Instance
-from mechanisms.parts.agent_costs import NEAREST
 from mechanisms.points import Location, Number
 from mechanisms.setting import Setting
 from objectives.local_search import best_on_sites, compares_all_choices
 from objectives.minimising import numerical_optimum
-from objectives.objective import Objective
 from objectives.standard import Standard
-
-
-def in_setting(objective: Objective, setting: Setting) -> Objective:
-    """The objective in any setting. A `Standard`'s own method takes only those with distances."""
-    if isinstance(objective, Standard) and setting.agent_cost != NEAREST:
-        return Aggregated(replace(objective, setting=setting))
-    return objective.in_setting(setting)
 
 
 @dataclass(frozen=True)
@@ -52,19 +42,11 @@ class Aggregated:
     def exact_optimum(self) -> bool:
         return not self.numerical
 
-    def in_setting(self, setting: Setting) -> Objective:
-        return in_setting(self.totals, setting)
-
     def cost(self, instance: Instance, z: Location) -> Number:
         return self.totals.cost(instance, z)
 
     def cost_between(self, instance: Instance, z: Location) -> tuple[Number, Number]:
         return self.totals.cost_between(instance, z)
-
-    def costs_between(
-        self, instance: Instance, locations: Sequence[Location]
-    ) -> list[tuple[Number, Number]]:
-        return [self.cost_between(instance, z) for z in locations]
 
     def optimum(self, instance: Instance) -> tuple[Location, Number]:
         find = best_on_sites if self.setting.answers.most_sites else numerical_optimum

@@ -4,8 +4,8 @@
 wherever it accepts them. The user may also give a function for the optimum.
 """
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, partial
 from typing import Any, TypeVar, cast
@@ -13,7 +13,7 @@ from typing import Any, TypeVar, cast
 from mechanisms.calling.answers import AnswerShape, check_in_domain, read_number
 from mechanisms.calling.decision import tolerance_for
 from mechanisms.calling.exact import exact, notes, noting
-from mechanisms.calling.keywords import bind, wants, with_defaults
+from mechanisms.calling.keywords import wants, with_defaults
 from mechanisms.calling.lookups import Lookups
 from mechanisms.calling.parameters import Convert
 from mechanisms.digits import shown
@@ -25,8 +25,8 @@ from mechanisms.opinions.direct import keywords_in
 from mechanisms.points import (
     Location,
     Number,
-    Position,
     absolute,
+    as_tuple,
     coordinates,
     each,
     each_facility,
@@ -39,7 +39,6 @@ from objectives.minimising import MAXIMISE_HINT, numerical_optimum
 
 BEATEN = "beaten optimum"  # the kind of error for an optimum function that is wrong
 _Value = TypeVar("_Value", bound=Location)
-_as_tuple = cast("Callable[[Position], Position]", tuple)
 
 
 @dataclass(frozen=True)
@@ -56,14 +55,6 @@ class Custom:
     setting: Setting = PAPER
     rational = True
     quick_sites = 20_000
-
-    def in_setting(self, setting: Setting) -> "Custom":
-        """The function may tell several facilities apart, so their order is kept."""
-        setting = setting.with_order_kept
-        if setting == self.setting:
-            return self
-        best = self.best and bind([self.best], {}, "the optimum function", setting)[0]
-        return replace(self, best=best, setting=setting)
 
     @property
     def numerical(self) -> bool:
@@ -103,11 +94,6 @@ class Custom:
     def cost_between(self, instance: Instance, z: Location) -> tuple[Number, Number]:
         cost = self.cost(instance, z)
         return cost, cost
-
-    def costs_between(
-        self, instance: Instance, locations: Sequence[Location]
-    ) -> list[tuple[Number, Number]]:
-        return [self.cost_between(instance, z) for z in locations]
 
     def optimum(self, instance: Instance) -> tuple[Location, Number]:
         if self.setting.answers.most_sites:
@@ -175,7 +161,7 @@ class Custom:
     def _agents(self, instance: Instance) -> list[Any]:
         """As the user's functions take them, with points as plain tuples."""
         plain = self.setting.geometry.dimension == 1
-        return self.setting.agents(instance if plain else relocate(instance, _as_tuple))
+        return self.setting.agents(instance if plain else relocate(instance, as_tuple))
 
     def _cost(self, instance: Instance, z: Location) -> Number:
         return self._cost_by(self._function, instance, z)

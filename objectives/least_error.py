@@ -9,10 +9,11 @@ import math
 from mechanisms.geometries.line import LINE
 from mechanisms.instance import Instance
 from mechanisms.setting import Setting
-from objectives.aggregated import in_setting
-from objectives.lookup import built_in_objective, standard_in
+from objectives.in_setting import in_setting
+from objectives.lookup import built_in_objective
 from objectives.outcome import Ratio
 from objectives.predictions import MOST_CORNERS
+from objectives.standard import Standard
 
 
 def is_least_error(error: Ratio, objective: str, setting: Setting, instance: Instance) -> bool:
@@ -23,9 +24,10 @@ def is_least_error(error: Ratio, objective: str, setting: Setting, instance: Ins
     if error in (0, math.inf):
         return True
     named = built_in_objective(objective)
-    if named and not in_setting(named, setting).rational:
+    placed = named and in_setting(named, setting)
+    if placed and not placed.rational:
         return False
-    built_in = standard_in(objective, setting)
+    built_in = placed if isinstance(placed, Standard) else None
     if setting.answers.most_sites:
         return setting.count == 1 or bool(built_in and setting.answers.shared_choices(instance))
     if not built_in or setting.count > 1 or setting.geometry != LINE:

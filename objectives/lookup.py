@@ -9,9 +9,9 @@ from mechanisms.calling.loading import load, names_user_code
 from mechanisms.errors import InputError, unknown
 from mechanisms.mechanism import name_of
 from mechanisms.numbers import parse_number
-from mechanisms.parts.agent_costs import NEAREST
 from mechanisms.setting import Setting
 from objectives.custom import Custom
+from objectives.in_setting import in_setting
 from objectives.objective import Objective
 from objectives.standard import OBJECTIVES, Standard, lp
 
@@ -37,8 +37,9 @@ def built_in_objective(name: str) -> Standard | None:
 
 def standard_in(name: str, setting: Setting) -> Standard | None:
     """The built-in objective of this name in a setting, if its agents pay distances there."""
-    built_in = built_in_objective(name) if setting.agent_cost == NEAREST else None
-    return built_in and built_in.in_setting(setting)
+    named = built_in_objective(name)
+    objective = named and in_setting(named, setting)
+    return objective if isinstance(objective, Standard) else None
 
 
 def resolve_objective(objective: ObjectiveLike, optimum: UserFunction | None = None) -> Objective:

@@ -107,10 +107,11 @@ def _check_convex(objective: Objective, instance: Instance) -> None:
 
 def _usual_optima(objective: Objective, instance: Instance) -> list[Location]:
     """Those of `sum` and `max`, which are often near the optimum of the user's objective."""
-    by_distance = replace(objective.setting, agent_cost=NEAREST)
-    usual = (OBJECTIVES[name].in_setting(by_distance) for name in ("sum", "max"))
+    setting = objective.setting
+    by_distance = setting if setting.agent_cost == NEAREST else replace(setting, agent_cost=NEAREST)
+    usual = (replace(OBJECTIVES[name], setting=by_distance) for name in ("sum", "max"))
     optima = [built_in.optimum(instance)[0] for built_in in usual]
-    return [each_facility(objective.setting.confined, z) for z in optima]
+    return [each_facility(setting.confined, z) for z in optima]
 
 
 def _by_simplex(

@@ -4,7 +4,6 @@ An instance may come with its candidates and its prediction. Where the setting m
 here is the objective's value, and more of it is better.
 """
 
-from collections.abc import Sequence
 from typing import Protocol
 
 from mechanisms.instance import Instance
@@ -35,18 +34,10 @@ class Objective(Protocol):
     def quick_sites(self) -> int:
         """Up to how many different positions the optimum is quick."""
 
-    def in_setting(self, setting: Setting) -> "Objective":
-        """The same objective in another setting."""
-
     def cost(self, instance: Instance, z: Location) -> Number: ...
 
     def cost_between(self, instance: Instance, z: Location) -> tuple[Number, Number]:
         """A lower and an upper bound on the cost, for an exact instance."""
-
-    def costs_between(
-        self, instance: Instance, locations: Sequence[Location]
-    ) -> list[tuple[Number, Number]]:
-        """`cost_between` of each location, which for many of them may be quicker."""
 
     def optimum(self, instance: Instance) -> tuple[Location, Number]:
         """A best location that the setting allows, and its cost."""

@@ -87,7 +87,10 @@ def judge(
         lowest = objective.cost(instance, optimum)
     if not objective.rational:
         lowest = objective.cost_between(instance, optimum)[1]
-    bounds = objective.costs_between(instance, [z for z, _ in decision.lottery])
+    if isinstance(objective, Standard):
+        bounds = objective.costs_between(instance, [z for z, _ in decision.lottery])
+    else:
+        bounds = [objective.cost_between(instance, z) for z, _ in decision.lottery]
     chances = [chance for _, chance in decision.lottery]
     below, rounding = _without_noise(
         objective, instance, optimum, lowest, [low for low, _ in bounds], chances

@@ -7,15 +7,14 @@ give exact answers or close bounds. For agents who do not pay a distance, see ag
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cmp_to_key, partial
 from typing import cast
 
-from mechanisms.geometries.aggregation import Aggregate, aggregate, weights
+from mechanisms.geometries.aggregation import Aggregate, aggregate, mixes_sum_and_max, weights
 from mechanisms.instance import Instance, is_exact
 from mechanisms.intervals import power_between
-from mechanisms.parts.agent_costs import NEAREST
 from mechanisms.points import (
     Location,
     Number,
@@ -50,10 +49,6 @@ class Standard:
     setting: Setting = PAPER
     numerical: bool = False
 
-    def in_setting(self, setting: Setting) -> "Standard":
-        assert setting.agent_cost == NEAREST, "the optimum rests on distances"
-        return self if setting == self.setting else replace(self, setting=setting)
-
     @property
     def rational(self) -> bool:
         return self.power == 1 and self.setting.geometry.rational
@@ -74,7 +69,7 @@ class Standard:
     @property
     def quick_sites(self) -> int:
         setting, count = self.setting, self.setting.count
-        mixed = (self.across == "max") != (self.within == "max")
+        mixed = mixes_sum_and_max(self)
         if sites := setting.answers.most_sites:
             sites = setting.candidates or sites + count
             return _QUICK // math.comb(sites, min(sites, count))

@@ -16,6 +16,7 @@ from mechanisms.geometries.line import LINE
 from mechanisms.instance import Instance, in_floats, is_exact, relocate
 from mechanisms.points import Point, as_number, coordinates, facilities_of
 from mechanisms.setting import Setting
+from objectives.in_setting import in_setting
 from objectives.objective import Objective
 from objectives.standard import Standard
 from searches.region import Region
@@ -81,7 +82,7 @@ def within(scorer: Scorer, setting: Setting) -> Iterator[Scorer]:
     known = scorer.state.poorer.get(setting, SearchState())
     poorer = Scorer(
         Problem(
-            problem.function, problem.objective.in_setting(setting), problem.skip_errors, runner
+            problem.function, in_setting(problem.objective, setting), problem.skip_errors, runner
         ),
         replace(whole, setting=setting),
         scorer.budget - TO_ADOPT,

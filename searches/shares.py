@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from mechanisms.setting import Setting
+from objectives.in_setting import in_setting
 from objectives.objective import Objective
 from searches.districts.assembly import suits
 from searches.poorer import poorer_settings
@@ -44,7 +45,7 @@ class Shares:
     def of(cls, region: Region, objective: Objective) -> "Shares":
         base: dict[Lane, float] = {(m, None): w for m, w in _weights(region, objective).items()}
         for setting in poorer_settings(region, objective):
-            weights = _weights(replace(region, setting=setting), objective.in_setting(setting))
+            weights = _weights(replace(region, setting=setting), in_setting(objective, setting))
             base[max(weights, key=weights.__getitem__), setting] = _POORER
         return cls(base, region.setting.simple)
 

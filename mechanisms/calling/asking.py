@@ -7,7 +7,7 @@ call of a search, so whatever does not depend on the instance is worked out once
 import math
 from collections.abc import Callable, Iterable, Iterator
 from itertools import product
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 from mechanisms.calling.answers import Answer, AnswerShape, Lottery, mixture
 from mechanisms.calling.chance.branches import (
@@ -24,7 +24,7 @@ from mechanisms.errors import Unscorable
 from mechanisms.guarding.watchdog import restart_timeout
 from mechanisms.instance import District, Instance, agents_of, is_exact, relocate
 from mechanisms.numbers import Narrow
-from mechanisms.points import Number, Position, as_position, coordinates, each
+from mechanisms.points import Number, Position, as_position, as_tuple, coordinates, each
 from mechanisms.setting import Setting
 from mechanisms.two_step import TwoStep
 
@@ -33,9 +33,6 @@ _MOST_CLUSTERS = 8  # of a district that is remembered
 _SEARCHED_WAYS = 2_000
 
 Chances = list[tuple[Position, Number]]  # a district's possible representatives
-
-# The user's code gets a plain tuple for a `Point`. It travels in the same containers.
-_as_tuple = cast(Callable[[Position], Position], tuple)
 
 
 class Asker:
@@ -47,7 +44,7 @@ class Asker:
 
     def ask(self, instance: Instance) -> Answer:
         """The answer of a whole mechanism."""
-        given = relocate(instance, _as_tuple) if self._has_points else instance
+        given = relocate(instance, as_tuple) if self._has_points else instance
         return self.ask_with(self._setting.agents(given), instance)
 
     def ask_with(self, agents: list[Any], instance: Instance) -> Answer:
@@ -73,7 +70,7 @@ class Asker:
         if keyword == "facilities":
             return self._setting.count
         marks = instance.candidates if keyword == "candidates" else instance.prediction
-        sites = list(map(_as_tuple, marks) if self._has_points else marks)
+        sites = list(map(as_tuple, marks) if self._has_points else marks)
         return sites if keyword == "candidates" else tuple(sites) if len(sites) > 1 else sites[0]
 
 
@@ -150,7 +147,7 @@ class TwoStepAsker:
         """`chosen` has each representative with the number of districts that it stands for."""
         agents: list[Position] = []
         for y, copies in sorted(chosen):
-            agents += [_as_tuple(y) if self._has_points else y] * copies
+            agents += [as_tuple(y) if self._has_points else y] * copies
         return self._across.ask_with(agents, instance)
 
     def _over_draws(
@@ -179,7 +176,7 @@ class TwoStepAsker:
 
 
 def _with_tuples(district: District) -> District:
-    return tuple([cluster.at(_as_tuple(cluster.position)) for cluster in district])
+    return tuple([cluster.at(as_tuple(cluster.position)) for cluster in district])
 
 
 def _exact_unless_float(number: Number) -> Number:

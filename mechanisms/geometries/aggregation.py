@@ -39,6 +39,11 @@ class Costs(Hashable, Protocol):
         """The exact sign of the first location's cost less the second's, on an exact instance."""
 
 
+def mixes_sum_and_max(costs: Costs) -> bool:
+    """Whether just one of the two levels takes a maximum, which makes an optimum harder to find."""
+    return (costs.across == "max") != (costs.within == "max")
+
+
 def line_distance(a: Position, b: Position) -> Number:
     return absolute(a - b)
 

@@ -14,7 +14,7 @@ from itertools import permutations
 from random import Random
 from typing import cast
 
-from mechanisms.geometries.aggregation import Costs, weights
+from mechanisms.geometries.aggregation import Costs, mixes_sum_and_max, weights
 from mechanisms.geometries.balance import centre_of_mass
 from mechanisms.geometries.convex import (
     Slope,
@@ -102,7 +102,7 @@ class Plane(Geometry):
         A sum under the 1-norm, and a maximum under the ∞-norm, are solved for each coordinate
         apart. An objective that mixes sums and maxima needs cutting planes.
         """
-        mixed = (costs.across == "max") != (costs.within == "max")
+        mixed = mixes_sum_and_max(costs)
         if not mixed and (costs.within == "max") == (self.norm == "1"):
             other = Plane("inf" if self.norm == "1" else "1")
             return _diagonal(other.optimum(costs, relocate(instance, _diagonal))) / 2

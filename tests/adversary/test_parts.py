@@ -26,6 +26,7 @@ from mechanisms.mechanism import resolve
 from mechanisms.parts.allowed_answers import AllowedAnswers
 from mechanisms.points import facilities_of
 from mechanisms.setting import Setting
+from objectives.in_setting import in_setting
 from objectives.standard import OBJECTIVES
 from searches.properties.examiner import Examiner, ListedInstance
 from searches.properties.manipulation import profitable_lie
@@ -154,7 +155,7 @@ def test_check_measures_a_lie_by_the_agents_own_cost():
 @given(st.lists(st.integers(0, 9), min_size=3, max_size=6, unique=True), st.integers(1, 2))
 def test_the_optimum_is_the_best_allowed_answer(agents, count):
     setting = Setting(LINE, True, OnHomes(facilities=count))
-    _, lowest = OBJECTIVES["sum"].in_setting(setting).optimum(compress([list(map(F, agents))]))
+    _, lowest = in_setting(OBJECTIVES["sum"], setting).optimum(compress([list(map(F, agents))]))
     choices = combinations(agents, count)
     assert lowest == min(sum(min(abs(x - z) for z in zs) for x in agents) for zs in choices)
 

@@ -13,6 +13,7 @@ from mechanisms.instance import compress
 from mechanisms.parts.allowed_answers import AllowedAnswers
 from mechanisms.points import facilities_of, location_of
 from mechanisms.setting import Setting
+from objectives.in_setting import in_setting
 from objectives.lookup import built_in_objective
 from objectives.standard import OBJECTIVES
 
@@ -33,7 +34,7 @@ def test_the_costs_of_many_locations(name, space):
     places = [sorted(rng.randrange(40) for _ in range(setting.count)) for _ in range(22)]
     instance = compress([[F(x, 40) for x in district] for district in districts])
     locations = [location_of(F(z, 40) for z in place) for place in places]
-    bounds = built_in_objective(name).in_setting(setting).costs_between(instance, locations)
+    bounds = in_setting(built_in_objective(name), setting).costs_between(instance, locations)
     turns = (-40, 0, 40) if space == "circle" else (0,)
     for place, (low, high) in zip(places, bounds, strict=True):
         ends = [z + turn for z in place for turn in turns]
@@ -83,14 +84,14 @@ def growth(work):
     ],
 )
 def test_a_location_takes_no_pass_over_the_agents(name, space):
-    objective = built_in_objective(name).in_setting(SETTINGS[space])
+    objective = in_setting(built_in_objective(name), SETTINGS[space])
     pairs = lambda agents: compress(zip(agents[::2], agents[1::2]))  # noqa: E731
     assert growth(lambda agents: objective.costs_between(pairs(agents), agents)) < 7
 
 
 def test_a_group_takes_no_pass_over_the_agents_under_lp_2():
-    objective = built_in_objective("lp(2)").in_setting(
-        Setting(answers=AllowedAnswers(facilities=2))
+    objective = in_setting(
+        built_in_objective("lp(2)"), Setting(answers=AllowedAnswers(facilities=2))
     )
     assert growth(lambda agents: objective.optimum(compress([agents]))) < 7
 
@@ -99,8 +100,8 @@ def test_a_group_takes_no_pass_over_the_agents_under_lp_2():
 def test_few_groups_are_solved_under_other_powers(count, monkeypatch):
     solved, root = [], balance._root
     monkeypatch.setattr(balance, "_root", lambda *given: solved.append(1) or root(*given))
-    objective = built_in_objective("lp(7/2)").in_setting(
-        Setting(answers=AllowedAnswers(facilities=count))
+    objective = in_setting(
+        built_in_objective("lp(7/2)"), Setting(answers=AllowedAnswers(facilities=count))
     )
     z, _ = objective.optimum(compress([[*map(F, range(300))]]))
     size = 300 // count
@@ -127,8 +128,8 @@ def test_narrowed_cuts_keep_the_optimum(p, count):
     best = groups[0]
     for _ in range(count - 1):
         best = (best[:, None] + groups).min(axis=0)
-    objective = built_in_objective(f"lp({p})").in_setting(
-        Setting(answers=AllowedAnswers(facilities=count))
+    objective = in_setting(
+        built_in_objective(f"lp({p})"), Setting(answers=AllowedAnswers(facilities=count))
     )
     for number in (F, float):
         z, lowest = objective.optimum(compress([[*map(number, agents)]]))

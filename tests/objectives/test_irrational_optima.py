@@ -17,6 +17,7 @@ from mechanisms.intervals import power_between, sign_of_powers
 from mechanisms.parts.allowed_answers import AllowedAnswers
 from mechanisms.points import Point, facilities_of
 from mechanisms.setting import Setting
+from objectives.in_setting import in_setting
 from objectives.lookup import built_in_objective
 from objectives.predictions import prediction_error, with_allowed_prediction
 from objectives.standard import OBJECTIVES
@@ -121,7 +122,7 @@ def test_an_error_with_candidates_gets_no_tolerance():
 
 
 def test_a_prediction_drawn_to_its_limit_is_allowed():
-    objective = OBJECTIVES["max"].in_setting(Setting(Plane(), flat=True, prediction=F(1, 3)))
+    objective = in_setting(OBJECTIVES["max"], Setting(Plane(), flat=True, prediction=F(1, 3)))
     agents = [Point((F(0), F(0))), Point((F(1), F(2)))]
     drawn = with_allowed_prediction(objective, compress([agents]).with_prediction(agents[:1]))
     result = predicted(agents, "max", drawn.prediction, space="plane", prediction="1/3")
@@ -198,8 +199,9 @@ def test_the_optimum_and_an_error_at_mixed_scales(p, sites, count):
     ]
     totals = [sum(cost for cost, _ in way) for way in ways]
     lowest = F(decimal(min(totals)) ** decimal(1 / p))
-    objective = built_in_objective(f"lp({p})").in_setting(
-        Setting(answers=AllowedAnswers(facilities=count), prediction=F(0))
+    objective = in_setting(
+        built_in_objective(f"lp({p})"),
+        Setting(answers=AllowedAnswers(facilities=count), prediction=F(0)),
     )
     z, _ = objective.optimum(compress([agents]))
     assert len(facilities_of(z)) == count

@@ -17,6 +17,7 @@ from mechanisms.intervals import power_between
 from mechanisms.parts.allowed_answers import AllowedAnswers, OnCandidates
 from mechanisms.points import Point
 from mechanisms.setting import Setting
+from objectives.in_setting import in_setting
 from objectives.lookup import built_in_objective
 from objectives.standard import OBJECTIVES
 
@@ -38,7 +39,7 @@ def cost(name, districts, distance):
 
 def solved(name, setting, instance):
     """The exact optimum, after checking that floats find its cost too."""
-    objective = built_in_objective(name).in_setting(setting)
+    objective = in_setting(built_in_objective(name), setting)
     z, lowest = objective.optimum(instance)
     assert objective.optimum(in_floats(instance))[1] == pytest.approx(lowest, rel=1e-6, abs=1e-12)
     return z, lowest
@@ -157,7 +158,7 @@ def least(function, low, high):
 def test_the_euclidean_plane(name, districts):
     setting, instance = Setting(Plane()), compress(districts)
     z, _ = solved(name, setting, instance)
-    low, high = built_in_objective(name).in_setting(setting).cost_between(instance, z)
+    low, high = in_setting(built_in_objective(name), setting).cost_between(instance, z)
     plain = [[tuple(map(float, x)) for x in d] for d in districts]
 
     def at(x, y):

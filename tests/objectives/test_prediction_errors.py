@@ -14,6 +14,7 @@ from mechanisms.instance import compress
 from mechanisms.parts.allowed_answers import AllowedAnswers
 from mechanisms.setting import Setting
 from objectives.custom import Custom
+from objectives.in_setting import in_setting
 from objectives.predictions import with_allowed_prediction
 
 TWO = {"flat": True, "facilities": 2}
@@ -83,8 +84,9 @@ def test_the_order_of_an_optimum_is_nothing_to_an_objective_that_ignores_it(numb
 @given(st.lists(st.integers(0, 9).map(F), min_size=5, max_size=5), st.integers(0, 6))
 def test_a_placed_prediction_is_within_the_error_or_none_is(numbers, share):
     agents, error = numbers[:3], F(share, 30)
-    objective = Custom("role", role, best_roles).in_setting(
-        Setting(flat=True, answers=AllowedAnswers(facilities=2), prediction=error)
+    objective = in_setting(
+        Custom("role", role, best_roles),
+        Setting(flat=True, answers=AllowedAnswers(facilities=2), prediction=error),
     )
     instance = compress([agents]).with_prediction(numbers[3:])
     best = best_roles(agents)  # the only optimum of three agents

@@ -6,6 +6,7 @@ from mechanisms.instance import lone_agents
 from mechanisms.mechanism import resolve
 from mechanisms.parts.allowed_answers import OnCandidates
 from mechanisms.setting import Setting
+from objectives.in_setting import in_setting
 from objectives.standard import OBJECTIVES
 from searches import scorer as scoring
 from searches.region import Region
@@ -20,7 +21,7 @@ def test_marks_take_up_room_in_the_cache(monkeypatch, room, further_calls):
     monkeypatch.setattr(scoring, "_CACHED_CLUSTERS", room)
     setting = Setting(flat=True, answers=OnCandidates(placed=2))
     function = resolve(first, setting=setting).function
-    problem = scoring.Problem(function, OBJECTIVES["sum"].in_setting(setting))
+    problem = scoring.Problem(function, in_setting(OBJECTIVES["sum"], setting))
     scorer = scoring.Scorer(problem, Region((3,), setting=setting), 100)
     instances = [lone_agents([0.0, x, 1.0]).with_candidates([0.0, 1.0]) for x in (0.25, 0.75)]
     for instance in instances:

@@ -9,6 +9,7 @@ from mechanisms.instance import compress, sites_of, sizes_of
 from mechanisms.mechanism import resolve
 from mechanisms.parts.allowed_answers import OnCandidates
 from mechanisms.setting import Setting
+from objectives.in_setting import in_setting
 from objectives.standard import OBJECTIVES
 from searches.region import Region
 from searches.scorer import Problem
@@ -56,7 +57,7 @@ def test_sizes_share_witnesses_whatever_the_number_of_jobs():
 
 def tried(function, instance, sizes, setting, domain=None, calls=50):
     problem = Problem(
-        resolve(function, None, 10, setting).function, OBJECTIVES["sum"].in_setting(setting)
+        resolve(function, None, 10, setting).function, in_setting(OBJECTIVES["sum"], setting)
     )
     return try_warm_starts(
         problem, Region(sizes, domain, setting=setting), [instance], F(1), calls
