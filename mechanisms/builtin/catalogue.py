@@ -9,7 +9,6 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
 from typing import Any, cast
 
 from mechanisms.builtin.published import PUBLISHED
@@ -96,9 +95,11 @@ def built_in(
     return canonical, TwoStep(steps[1], steps[0]) if len(steps) == 2 else steps[0]
 
 
-@lru_cache(maxsize=256)  # a miss works out a suggestion, which is slow
 def is_built_in(name: str, flat: bool) -> bool:
     """Whether a result file of this name is about a built-in mechanism, and not a function."""
+    heads = {part.partition("(")[0].strip() for part in normalise(name).split("-of-")}
+    if not heads <= {*RULES, *_RULE_ALIASES, *PUBLISHED, *ALIASES}:
+        return False  # sooner than by the error below, whose suggestion is slow to work out
     try:
         canonical, steps = _parsed(name, {})
     except InputError:
@@ -201,6 +202,6 @@ def _unknown_mechanism(name: str) -> InputError:
     pairs = (f"{across}-of-{within}" for across in steps for within in steps)
     known = [*ALIASES, *steps, *(_SPELLING.get(pair, pair) for pair in pairs)]
     hint = "`adversary list` shows the names; your own function is file.py:name."
-    if nearest(normalise(name), known):
-        return unknown("mechanism", normalise(name), known, hint)
+    if close := nearest(normalise(name), known):
+        return unknown("mechanism", normalise(name), [close], hint)
     return unknown("mechanism", name, [], hint)

@@ -18,7 +18,7 @@ from mechanisms.guarding.watchdog import guarded, restart_timeout
 from mechanisms.instance import District, Instance, Kind, named_marks
 from mechanisms.numbers import to_float
 from mechanisms.opinions.real_random import RealRandom
-from mechanisms.points import Number, Position, coordinates, exact_coordinates
+from mechanisms.points import Number, Point, Position, as_fraction, coordinates, exact_coordinates
 from mechanisms.setting import Setting
 from mechanisms.two_step import TwoStep
 
@@ -66,6 +66,8 @@ class DirectRun:
     ) -> None:
         self._function, self._setting, self._instance = function, setting, instance
         self._number, self._computed = number, computed or number
+        self._shape = AnswerShape.of(setting)
+        self._step_1_shape = self._shape._replace(facilities=1)
 
     def __call__(self, rng: RealRandom) -> Lottery:
         """The answer of one run. Raises MechanismError."""
@@ -83,7 +85,7 @@ class DirectRun:
             for kind in kinds:
                 districts += map(list.copy, [self._agents(kind.clusters)] * kind.copies)
             answer = self._call(function, districts[0] if self._setting.flat else districts, rng)
-        return self._read(answer, self._setting.count)
+        return pairs_of(self._shape.read_answer(answer))
 
     def _representatives(self, steps: TwoStep, kind: Kind, rng: RealRandom) -> list[_UsersPosition]:
         """Step 1 runs once for each copy of the district if it draws, and otherwise once."""
@@ -91,7 +93,7 @@ class DirectRun:
         chosen: list[_UsersPosition] = []
         while len(chosen) < kind.copies:
             answer = self._call(steps.within, agents.copy(), rng)
-            places, chances = zip(*self._read(answer, 1))
+            places, chances = zip(*pairs_of(self._step_1_shape.read_answer(answer)))
             wanted = kind.copies if rng.draws == draws else 1
             if len(places) > 1:
                 rng.draws += 1
@@ -106,7 +108,9 @@ class DirectRun:
         return _users_position(self._computed(x) if isinstance(x, Fraction) else x for x in numbers)
 
     def _converted(self, position: Position) -> _UsersPosition:
-        return _users_position(map(self._number, exact_coordinates(position)))
+        if not isinstance(position, Point):
+            return self._number(as_fraction(position))
+        return tuple(map(self._number, exact_coordinates(position)))
 
     def _agents(self, district: District) -> list[_UsersPosition]:
         """Agents of one cluster get separate objects, so that a test of identity shows."""
@@ -129,10 +133,6 @@ class DirectRun:
             return self._setting.count
         sites = [self._converted(x) for x in named_marks(self._instance).get(keyword, ())]
         return sites if keyword == "candidates" else tuple(sites) if len(sites) > 1 else sites[0]
-
-    def _read(self, answer: object, facilities: int) -> Lottery:
-        shape = AnswerShape.of(self._setting)._replace(facilities=facilities)
-        return pairs_of(shape.read_answer(answer))
 
 
 def _users_position(numbers: Iterable[Number]) -> _UsersPosition:

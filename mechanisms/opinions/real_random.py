@@ -22,9 +22,13 @@ class RealRandom:
     """Passes each call to `random.Random` or to NumPy's `Generator`, and notes where it was."""
 
     def __init__(self, seed: int) -> None:
-        self.seed, self.python = seed, Random(seed)
-        self.draws = 0
+        self.seed, self.draws = seed, 0
         self.lines: dict[tuple[str, int], None] = {}  # each file and line that drew, in order
+
+    @cached_property
+    def python(self) -> Random:
+        """Made on first use, since seeding takes longer than many a run that never draws."""
+        return Random(self.seed)
 
     @cached_property
     def numpy(self) -> "np.random.Generator":

@@ -4,6 +4,7 @@ A form is {index of a variable: coefficient}. Used as a constraint it is called 
 the form is at most 0 unless another limit is given.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
@@ -11,7 +12,13 @@ Form = Mapping[int, Fraction | int]
 
 
 def value_of(form: Form, point: Sequence[Fraction]) -> Fraction:
-    return sum((a * point[i] for i, a in form.items()), Fraction(0))
+    """The terms are added in whole numbers, which is several times quicker than in Fractions."""
+    top, bottom = 0, 1
+    for i, a in form.items():
+        (p, q), (r, s) = a.as_integer_ratio(), point[i].as_integer_ratio()
+        common = math.lcm(bottom, q * s)
+        top, bottom = top * (common // bottom) + p * r * (common // (q * s)), common
+    return Fraction(top, bottom)
 
 
 def scaled(form: Form, factor: Fraction | int) -> Form:
