@@ -34,6 +34,7 @@ class Cluster(NamedTuple):
 
 
 District: TypeAlias = tuple[Cluster, ...]
+_cluster: Callable[[tuple[Position, int]], Cluster] = functools.partial(_new, Cluster)
 
 
 class Kind(NamedTuple):
@@ -95,7 +96,7 @@ class Instance(NamedTuple):
 
 def district_of(pairs: Iterable[tuple[Position, int]]) -> District:
     """From pairs of a position and a count."""
-    return tuple([_new(Cluster, pair) for pair in pairs])
+    return tuple(map(_cluster, pairs))
 
 
 def instance_of(
@@ -145,10 +146,11 @@ def in_floats(instance: Instance) -> Instance:
 
 def axes_of(instance: Instance) -> list[list[Number]]:
     """For each coordinate, its distinct values in order."""
-    positions = instance.positions
-    if type(positions[0]) is not Point:
-        return [sorted(set(cast("list[Number]", positions)))]
-    return [sorted(set(axis)) for axis in zip(*set(cast("list[Point]", positions)))]
+    sites = {cluster.position for kind in instance.kinds for cluster in kind.clusters}
+    sites.update(instance.candidates, instance.prediction)
+    if type(next(iter(sites))) is not Point:
+        return [sorted(sites)]  # type: ignore[arg-type]  # a cast would cost a call
+    return [sorted(set(axis)) for axis in zip(*cast("set[Point]", sites))]
 
 
 def agents_of(district: Iterable[Cluster]) -> list[Position]:
@@ -164,9 +166,8 @@ def expand(instance: Instance) -> list[list[Position]]:
     for kind in instance.kinds:
         clusters = kind.clusters
         few_floats = type(clusters[0].position) is float and len(clusters) < 8
-        agents = (
-            _template(clusters) if few_floats and kind.size in _KEPT_SIZES else agents_of(clusters)
-        )
+        kept = few_floats and size_of(clusters) in _KEPT_SIZES
+        agents = _template(clusters) if kept else agents_of(clusters)
         districts += map(list.copy, [agents] * kind.copies)
     return districts
 
@@ -220,6 +221,8 @@ def tidy(draft: Instance, *, sort: bool) -> Instance:
 
 
 def _joined(district: District, sort: bool) -> District:
+    if len(district) == 1 and district[0].count:
+        return district
     clusters: list[Cluster] = []
     last = None
     for cluster in sorted(district) if sort else district:

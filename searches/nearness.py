@@ -6,7 +6,6 @@ makes one pass along one axis, which is quick enough for every draft that a move
 """
 
 from collections.abc import Mapping, Sequence
-from typing import cast
 
 from mechanisms.geometries.geometry import Geometry
 from mechanisms.instance import Instance, axes_of, relocate
@@ -28,7 +27,7 @@ def crowds_of(sites: Sequence[Position], geometry: Geometry, near: Number) -> li
 
 def float_axes(instance: Instance) -> list[list[float]]:
     """`axes_of` an instance in floats."""
-    return cast("list[list[float]]", axes_of(instance))
+    return axes_of(instance)  # type: ignore[return-value]  # a cast would cost a call
 
 
 def first_nearby(axis: Sequence[float], near: float) -> dict[Number, float]:

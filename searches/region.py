@@ -155,8 +155,10 @@ class Region:
 
     def _admit(self, draft: Draft, refit: bool) -> Instance:
         instance = tidy(draft, sort=not self.order)
-        axes, first, last, spread = float_axes(instance), math.inf, -math.inf, 0.0
-        for axis in axes:
+        axes = float_axes(instance)
+        first, last = axes[0][0], axes[0][-1]
+        spread = last - first
+        for axis in axes[1:]:
             first, last = min(first, axis[0]), max(last, axis[-1])
             spread = max(spread, axis[-1] - axis[0])
         reach, (low, high) = max(last, -first), self.bounds

@@ -46,6 +46,8 @@ def failed_trial(instance: Instance) -> Trial:
 
 
 def trial_of(instance: Instance, value: float, lottery: Lottery, optimum: Location) -> Trial:
+    if type(optimum) is float and len(lottery) == 1:  # the usual case, on the path of every call
+        return Trial(instance, value, as_position(lottery[0][0]), optimum)
     optimum = each_facility(rough, optimum)
     drawn = lottery if len(lottery) > 1 else ()
     if type(optimum) is not tuple:
@@ -63,9 +65,14 @@ def measured(
     If the optimum is the user's own, an answer that seems to beat it gives None: floats cannot
     tell rounding from a fault in that function.
     """
-    setting, lottery = objective.setting, _in_floats(answer)
-    costs = [objective.cost(asked, z) for z, _ in lottery]
-    cost = sum([own * chance for own, (_, chance) in zip(costs, lottery)])
+    setting = objective.setting
+    lottery = _in_floats(answer) if isinstance(answer, tuple) else ((float(answer), 1.0),)
+    if len(lottery) == 1:
+        costs = [objective.cost(asked, lottery[0][0])]
+        cost = costs[0] * lottery[0][1]
+    else:
+        costs = [objective.cost(asked, z) for z, _ in lottery]
+        cost = sum([own * chance for own, (_, chance) in zip(costs, lottery)])
     optimum, best = objective.optimum(asked)
     if own_optimum and any(setting.measure.sign * (best - own) > 1e-9 * best for own in costs):
         return None
@@ -80,9 +87,7 @@ def measured(
     return trial_of(instance, float(larger / smaller) if smaller else math.inf, lottery, optimum)
 
 
-def _in_floats(answer: Answer) -> Lottery:
-    if not isinstance(answer, tuple):
-        return ((float(answer), 1.0),)
+def _in_floats(answer: Lottery) -> Lottery:
     chances: dict[Location, float] = {}
     for location, chance in answer:
         z = each_facility(rough, location)

@@ -6,7 +6,7 @@ step of one keeps most of them, while in real numbers a random step breaks them 
 
 from collections import Counter
 from collections.abc import Callable, Iterable
-from itertools import accumulate, pairwise
+from itertools import accumulate
 from random import Random
 
 from searches.district_state import Profile
@@ -23,13 +23,17 @@ def _tidied(profile: Iterable[tuple[float, int]]) -> Profile:
     for x, count in profile:
         if count:
             counts[x] = counts.get(x, 0) + count
-    first = min(counts)
-    return tuple([(x - first, counts[x]) for x in sorted(counts)])
+    pairs = sorted(counts.items())
+    first = pairs[0][0]
+    return tuple([(x - first, count) for x, count in pairs] if first else pairs)
 
 
 def gaps_of(profile: Profile) -> Gaps:
-    ranks = accumulate([count for _, count in profile])
-    return [(rank, b - a) for rank, ((a, _), (b, _)) in zip(ranks, pairwise(profile))]
+    gaps, (before, rank) = [], profile[0]
+    for x, count in profile[1:]:
+        gaps.append((rank, x - before))
+        before, rank = x, rank + count
+    return gaps
 
 
 def from_gaps(gaps: Iterable[tuple[int, float]], size: int) -> Profile:

@@ -12,6 +12,7 @@ Here every agent of one district is free, and what is measured is kept for later
 
 import functools
 import math
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from random import Random
@@ -33,9 +34,13 @@ _SHORT = 1e-6  # how far short of a wall a supremum is approached
 @functools.lru_cache(maxsize=256)  # a profile is held against the known behaviours several times
 def gaps_at(profile: Profile, ranks: tuple[int, ...]) -> Vector | None:
     """The gaps after those numbers of agents as shares of the spread, if there are no others."""
-    lengths = dict(gaps_of(profile))
-    gaps = np.array([lengths.pop(rank, 0) for rank in ranks]) / profile[-1][0]
-    return None if lengths else gaps
+    gaps, spread = np.zeros(len(ranks)), profile[-1][0]
+    for rank, length in gaps_of(profile):
+        i = bisect_left(ranks, rank)
+        if i == len(ranks) or ranks[i] != rank:
+            return None
+        gaps[i] = length / spread
+    return gaps
 
 
 def ranks_for(profile: Profile, size: int) -> tuple[int, ...]:
