@@ -34,6 +34,7 @@ Lottery: TypeAlias = tuple[tuple[Location, Number], ...]
 Answer: TypeAlias = Number | Lottery
 
 _LARGEST = 1e150
+_WHOLE_LARGEST = int(_LARGEST)  # a Fraction is slow to compare with a float
 _REAL = (float, Fraction, numbers.Real, Decimal)  # the first two are quicker to recognise
 _NARROW = {"f": Narrow, "e": Narrowest}  # by NumPy's codes for float32 and float16
 
@@ -125,7 +126,7 @@ def read_number(given: object) -> Number:
         number: Number = Fraction(int(ratio[0]), int(ratio[1]))
     else:
         number = given if isinstance(given, Narrow) else float(given)
-    if not -_LARGEST < number < _LARGEST:
+    if not abs(number) < _WHOLE_LARGEST:
         finite = isinstance(number, Fraction) or math.isfinite(number)
         raise BadAnswer(
             f"a number beyond ±{_LARGEST:g}" if finite else f"{number}, which is not finite"

@@ -30,9 +30,10 @@ def nested_code(code: types.CodeType) -> Iterator[types.CodeType]:
             yield from nested_code(constant)
 
 
-def names_in(code: types.CodeType) -> set[str]:
+@functools.lru_cache(maxsize=1024)
+def names_in(code: types.CodeType) -> frozenset[str]:
     """The globals and attributes that some code names, or any code nested in it."""
-    return set().union(*[inner.co_names for inner in nested_code(code)])
+    return frozenset().union(*[inner.co_names for inner in nested_code(code)])
 
 
 def closure_of(function: types.FunctionType) -> dict[str, object]:
@@ -92,7 +93,7 @@ def _function_parts(function: types.FunctionType) -> list[object]:
     parts = [*vars(function).values(), *(function.__defaults__ or ())]
     parts += (function.__kwdefaults__ or {}).values()
     parts += closure_of(function).values()
-    names = names_in(function.__code__) if users else set()
+    names = names_in(function.__code__) if users else frozenset()
     parts += [function.__globals__[name] for name in names & function.__globals__.keys()]
     modules = [sys.modules[name] for name in names & sys.modules.keys()]  # imported in the call
     modules += [part for part in parts if isinstance(part, types.ModuleType)]
