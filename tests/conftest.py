@@ -13,7 +13,7 @@ settings.load_profile("seeded")
 def pytest_collection_finish():
     """Spares each garbage collection a walk through all the collected tests."""
     gc.freeze()
-    gc.set_threshold(20_000)
+    gc.set_threshold(200_000)
 
 
 @pytest.fixture
