@@ -106,11 +106,15 @@ def meant(value: Any) -> tuple[Fraction, bool]:
 
 def simplest_between(low: Fraction, high: Fraction) -> Fraction:
     """The fraction with the smallest denominator in [low, high], by continued fractions."""
-    if low <= 0 <= high:
+    return _simplest(*low.as_integer_ratio(), *high.as_integer_ratio())
+
+
+def _simplest(a: int, b: int, c: int, d: int) -> Fraction:
+    """`simplest_between` a/b and c/d, which need not be in lowest terms."""
+    if a <= 0 <= c:
         return Fraction(0)
-    if high < 0:
-        return -simplest_between(-high, -low)
-    a, b, c, d = low.numerator, low.denominator, high.numerator, high.denominator
+    if c < 0:
+        return -_simplest(-c, d, -a, b)
     p0, q0, p1, q1 = 0, 1, 1, 0
     while True:
         ceiling = -(-a // b)
@@ -122,8 +126,8 @@ def simplest_between(low: Fraction, high: Fraction) -> Fraction:
 
 
 def simplest_near(x: float | Fraction, tolerance: float | Fraction) -> Fraction:
-    centre, radius = Fraction(x), Fraction(tolerance)
-    return simplest_between(centre - radius, centre + radius)
+    (a, b), (c, d) = x.as_integer_ratio(), tolerance.as_integer_ratio()
+    return _simplest(a * d - c * b, b * d, a * d + c * b, b * d)
 
 
 def nearest_float(x: Fraction) -> float:

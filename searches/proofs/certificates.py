@@ -6,11 +6,11 @@ and imports nothing from a prover.
 """
 
 import contextlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from mechanisms.digits import MAX_FILE_DIGITS, read_exact
-from searches.proofs.forms import Form
+from searches.proofs.forms import Form, adds_up
 
 MAX_SIZE = 256  # agents in a district; a certificate grows with the square of this
 WITNESS_SHARE = Fraction(999, 1000)  # of a proved supremum, which its instance must reach
@@ -44,10 +44,6 @@ def read_fraction(
     return read_exact(text)
 
 
-def require_sum(case: str, total: Form, weighted_rows: Iterable[tuple[Fraction, Form]]) -> None:
+def require_sum(case: str, total: Form, weighted_rows: Sequence[tuple[Fraction, Form]]) -> None:
     """Require that the rows, each times its multiplier, add up to the form `total`."""
-    rest = dict(total)
-    for multiplier, row in weighted_rows:
-        for i, a in row.items():
-            rest[i] = rest.get(i, 0) - multiplier * a
-    require(not any(rest.values()), f"the multipliers of case {case} do not add up")
+    require(adds_up(total, weighted_rows), f"the multipliers of case {case} do not add up")

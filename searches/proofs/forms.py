@@ -21,6 +21,20 @@ def value_of(form: Form, point: Sequence[Fraction]) -> Fraction:
     return Fraction(top, bottom)
 
 
+def adds_up(total: Form, weighted_rows: Sequence[tuple[Fraction, Form]]) -> bool:
+    """Whether the rows, each times its weight, add up to `total`.
+
+    Both sides are multiplied by the weights' common denominator, since most rows are whole numbers.
+    """
+    unit = math.lcm(*(weight.denominator for weight, _ in weighted_rows))
+    rest = {i: a * unit for i, a in total.items()}
+    for weight, row in weighted_rows:
+        whole = weight.numerator * (unit // weight.denominator)
+        for i, a in row.items():
+            rest[i] = rest.get(i, 0) - whole * a
+    return not any(rest.values())
+
+
 def scaled(form: Form, factor: Fraction | int) -> Form:
     return {i: factor * a for i, a in form.items()}
 

@@ -6,7 +6,6 @@ Where that fails, `simplex.py` solves the whole program in fractions.
 """
 
 import contextlib
-import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property, lru_cache
@@ -14,7 +13,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from searches.proofs.forms import Form, value_of
+from searches.proofs.forms import Form, adds_up, value_of
 from searches.proofs.simplex import ExactSolution, maximise_exactly
 from searches.vertices.equations import guess, solve_exactly
 
@@ -63,7 +62,7 @@ class LinearProgram:
             row[list(gain)] = [-float(a) for a in gain.values()]
         solved = linprog(  # type: ignore[call-overload]  # the stubs leave out sparse matrices
             costs.ravel(),
-            A_ub=block_diag([self.matrix] * len(gains), format="csr"),
+            A_ub=block_diag([self.matrix] * len(gains), format="csr") if gains[1:] else self.matrix,
             b_ub=[float(limit) for limit in self.limits] * len(gains),
             bounds=(None, None),
             method="highs-ds",
@@ -107,13 +106,8 @@ class FloatSolution:
     def _simple_multipliers(self) -> dict[int, Fraction] | None:
         """The solver's weights read as simple fractions, if those add up: no equations to solve."""
         found = {r: _simple(round(y, 13)) for r, y in enumerate(self._y) if y > 1e-11}
-        unit = math.lcm(*(y.denominator for y in found.values()))
-        rest = {i: a * unit for i, a in self._gain.items()}
-        for r, y in found.items():
-            weight = y.numerator * (unit // y.denominator)
-            for i, a in self._program.rows[r].items():
-                rest[i] = rest.get(i, 0) - weight * a
-        return None if any(rest.values()) else {r: y for r, y in found.items() if y}
+        fits = adds_up(self._gain, [(y, self._program.rows[r]) for r, y in found.items()])
+        return {r: y for r, y in found.items() if y} if fits else None
 
     @cached_property
     def value(self) -> Fraction:
