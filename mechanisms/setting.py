@@ -67,7 +67,7 @@ class Setting:
         """The candidates and the prediction that the user placed, as `with_marks` takes them."""
         return named_marks(Instance((), self.candidates_at, self.prediction_at))
 
-    @property
+    @cached_property
     def limits_error(self) -> bool:
         return self.prediction is not None and self.prediction < math.inf
 

@@ -6,6 +6,7 @@ the result does not depend on how many processes ran them.
 """
 
 import contextlib
+import gc
 import math
 import time
 from collections.abc import Iterator, Sequence
@@ -17,6 +18,7 @@ from random import Random
 
 from mechanisms.calling.keywords import takes
 from mechanisms.errors import MechanismError
+from mechanisms.guarding.shared_context import SharedContext
 from mechanisms.guarding.watchdog import interruptible, watching
 from mechanisms.guarding.workers import WorkerDied, Workers
 from mechanisms.instance import Instance, in_floats, relocate, sites_of, tidy
@@ -83,6 +85,21 @@ def suited(problem: Problem, region: Region) -> Region:
     return replace(region, frame=region.frame or region.pinned, most_sites=int(most_sites))
 
 
+@SharedContext
+@contextlib.contextmanager
+def _fewer_full_collections() -> Iterator[None]:
+    """A search remembers many instances and makes no cycles, so walking them all is wasted.
+
+    Young objects are collected as often as before, and with them what the user's code drops.
+    """
+    young, middle, old = gc.get_threshold()
+    gc.set_threshold(young, middle, 10 * old)
+    try:
+        yield
+    finally:
+        gc.set_threshold(young, middle, old)
+
+
 def run_search(
     problem: Problem, region: Region, plan: Plan, progress: Progress | None = None
 ) -> SearchRun:
@@ -90,7 +107,7 @@ def run_search(
     region = suited(problem, region)
     driver = _Driver(problem, plan, SearchRun(region, plan.budget), progress)
     run = driver.run
-    with watching(plan.call_timeout):
+    with watching(plan.call_timeout), _fewer_full_collections:
         try:
             with interruptible():
                 driver.drive()

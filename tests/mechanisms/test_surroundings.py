@@ -1,5 +1,6 @@
 """Warnings, output, suspension and workers: a call disturbs nothing, and nothing disturbs it."""
 
+import gc
 import json
 import os
 import random
@@ -81,6 +82,7 @@ def test_two_searches_in_two_threads_leave_no_state_changed(tmp_path):
             (list(sys.path), list(sys.meta_path), sys.stdout, sys.stderr),
             [signal.getsignal(s) for s in (signal.SIGALRM, signal.SIGINT, signal.SIGTERM)],
             signal.getitimer(signal.ITIMER_REAL),
+            gc.get_threshold(),
             (random.getstate(), np.random.get_state()[1].tolist(), np.random.get_state()[2:]),
         )
 
