@@ -126,7 +126,7 @@ def read_number(given: object) -> Number:
         number: Number = Fraction(int(ratio[0]), int(ratio[1]))
     else:
         number = given if isinstance(given, Narrow) else float(given)
-    if not abs(number) < _WHOLE_LARGEST:
+    if not absolute(number) < _WHOLE_LARGEST:
         finite = isinstance(number, Fraction) or math.isfinite(number)
         raise BadAnswer(
             f"a number beyond ±{_LARGEST:g}" if finite else f"{number}, which is not finite"

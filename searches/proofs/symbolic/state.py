@@ -69,7 +69,7 @@ class StateSnapshot:
         elif (key := _visit_key(thing, names)) not in self._seen:
             self._seen[key] = thing
             if isinstance(thing, types.FunctionType):
-                names = names_in(thing.__code__)
+                names = set(names_in(thing.__code__))
             parts = _parts(name, thing, names)
             yield name, (type(thing).__name__, len(parts))
             for label, part in parts:
