@@ -12,13 +12,7 @@ Form = Mapping[int, Fraction | int]
 
 
 def value_of(form: Form, point: Sequence[Fraction]) -> Fraction:
-    """The terms are added in whole numbers, which is several times quicker than in Fractions."""
-    top, bottom = 0, 1
-    for i, a in form.items():
-        (p, q), (r, s) = a.as_integer_ratio(), point[i].as_integer_ratio()
-        common = math.lcm(bottom, q * s)
-        top, bottom = top * (common // bottom) + p * r * (common // (q * s)), common
-    return Fraction(top, bottom)
+    return sum((a * point[i] for i, a in form.items()), Fraction(0))
 
 
 def adds_up(total: Form, weighted_rows: Sequence[tuple[Fraction, Form]]) -> bool:
