@@ -56,7 +56,7 @@ def result(districts, lottery, objective="sum", geometry=LINE, chosen=None, **mo
     whole = whole.with_candidates(setting.candidates_at)
     whole = whole.with_prediction(setting.prediction_at)
     decision = Decision(tuple(sorted(lottery.items())), F(0), setting=setting)
-    outcome = judge(built_in_objective(objective).in_setting(setting), whole, decision)
+    outcome = judge(in_setting(built_in_objective(objective), setting), whole, decision)
     error = F(1, 2) if setting.prediction_at else None
     return Result("f", objective, outcome, chosen, setting=setting, prediction_error=error)
 
@@ -220,7 +220,7 @@ def test_the_rough_cost_of_a_crowd_is_close(geometry, name):
 def test_the_users_objective_is_sampled_where_it_is_defined():
     own = resolve_objective(lambda agents, z: math.sqrt(z[0]) + z[1] ** 2)
     found = CASES["plane"][0]()
-    surface = sample_surface(own.in_setting(found.setting), found.outcome)
+    surface = sample_surface(in_setting(own, found.setting), found.outcome)
     for y, row in zip(surface.ys, surface.costs):
         expected = [math.sqrt(x) + y**2 if x >= 0 else math.nan for x in surface.xs]
         assert row == pytest.approx(expected, nan_ok=True)
