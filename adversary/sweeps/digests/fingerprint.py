@@ -8,6 +8,7 @@ no address, no path of a source file, no order that depends on the hash seed, an
 import contextlib
 import copyreg
 import dis
+import enum
 import functools
 import hashlib
 import importlib.util
@@ -246,6 +247,8 @@ def _object(thing: Any) -> list[object]:
     if isinstance(reduced, str):
         return [kind, reduced, getattr(thing, "__wrapped__", None)]
     build, arguments, state, items, pairs = (*reduced, None, None, None)[:5]
+    if isinstance(thing, enum.Enum) and build is getattr:  # Python 3.11.2 saves only its name
+        build, arguments = kind, (thing.value,)
     contents = list(items or ()), list(pairs or ())
     if kind is Setting and thing == PAPER:
         return [kind, build, arguments, _PAPER_AS_STORED, contents]
