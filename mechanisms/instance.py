@@ -149,7 +149,7 @@ def axes_of(instance: Instance) -> list[list[Number]]:
     sites = {cluster.position for kind in instance.kinds for cluster in kind.clusters}
     sites.update(instance.candidates, instance.prediction)
     if type(next(iter(sites))) is not Point:
-        return [sorted(sites)]  # type: ignore[arg-type]  # a cast would cost a call
+        return [sorted(cast("set[Number]", sites))]
     return [sorted(set(axis)) for axis in zip(*cast("set[Point]", sites))]
 
 

@@ -6,6 +6,7 @@ makes one pass along one axis, which is quick enough for every draft that a move
 """
 
 from collections.abc import Mapping, Sequence
+from typing import cast
 
 from mechanisms.geometries.geometry import Geometry
 from mechanisms.instance import Instance, axes_of, relocate
@@ -27,7 +28,7 @@ def crowds_of(sites: Sequence[Position], geometry: Geometry, near: Number) -> li
 
 def float_axes(instance: Instance) -> list[list[float]]:
     """`axes_of` an instance in floats."""
-    return axes_of(instance)  # type: ignore[return-value]  # a cast would cost a call
+    return cast("list[list[float]]", axes_of(instance))
 
 
 def first_nearby(axis: Sequence[float], near: float) -> dict[Number, float]:

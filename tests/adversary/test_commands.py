@@ -11,6 +11,7 @@ import adversary
 from adversary.problem.surd import parse_surd
 from tests.support import QUICK, run, started
 
+SMALL_CHECK = ["--districts", 1, "--district-size", 2, "--budget", 100]
 MECH = ["--mech", "median-of-medians"]
 
 
@@ -134,20 +135,7 @@ def test_a_bound_is_shown_only_where_the_paper_gives_it(name, objective, instanc
     [
         (["search", *MECH, "--budget", 300], "progress.svg"),
         (["evaluate", "0 1", "--mech", "idea.py:mine", "--json"], "instance.tex"),
-        (
-            [
-                "check",
-                "--mech",
-                "idea.py:mine",
-                "--districts",
-                1,
-                "--district-size",
-                2,
-                "--budget",
-                100,
-            ],
-            "check.json",
-        ),
+        (["check", "--mech", "idea.py:mine", *SMALL_CHECK], "check.json"),
     ],
 )
 def test_a_reader_that_stops_early_loses_nothing(tmp_path, words, last_file):
