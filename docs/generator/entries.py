@@ -197,8 +197,8 @@ def _published(mechanism: str) -> Entry:
         f"picks {picks}",
         "\n\n".join(statement),
         "A search finds a bad instance of one size, and so a lower bound on the worst case.",
-        f'mechanism = "{mechanism}"\n'
-        f"result = adversary.worst_case(mechanism, {_SEARCHES[mechanism]})\n"
+        f'name = "{mechanism}"\n'
+        f"result = adversary.worst_case(name, {_SEARCHES[mechanism]})\n"
         'print(f"found {float(result.distortion):.3f}, bound {float(result.bound.value):.3f}")\n'
         "instance = result.plot()",
         {"instance": "The worst instance found, beside the cited bound"},
