@@ -166,3 +166,9 @@ def test_a_tikz_picture_has_its_width_or_that_of_a_narrower_line(found, tmp_path
     widths = [float(points) / 72.27 for points in re.findall(r"WIDTH ([\d.]+)pt", log)]
     assert widths == pytest.approx([2.5, 2.5, 3.176, 3.3, 3.176, 6.49], abs=0.005)
     assert "Underfull \\hbox" not in log
+
+
+def test_a_point_near_an_irrational_optimum_is_not_written_as_exact():
+    points = "(0,0)x2 (4,0) (1,3) (5,4)x3 (2,5)"
+    figure = adversary.evaluate(points, "avg", flat=True, space="plane").plot()
+    assert any(text.get_text().startswith("optimum (≈3.10") for text in figure.axes[0].texts)

@@ -149,7 +149,9 @@ class Diagram:
         if not isinstance(x, tuple):
             return as_decimal(x, room) if self.decimals else brief(x, room)
         if type(x) is Point:
-            write, origins = partial(self.text, room=min(room, 10)), self.origins
+            # A long fraction would pass for exact where it is only near an irrational optimum.
+            most = 5 if x == self.optimum and not self.setting.geometry.rational else 10
+            write, origins = partial(self.text, room=min(room, most)), self.origins
             texts = (
                 origins[i].text(n, write) if i in origins else write(n) for i, n in enumerate(x)
             )
