@@ -1,5 +1,6 @@
 """The share of a default search's time that its second opinions take."""
 
+import gc
 import statistics
 import time
 from fractions import Fraction
@@ -60,9 +61,11 @@ def _seconds(mechanism, options):
 
         def call(*args):
             nonlocal inside
+            gc.disable()  # or the search's garbage could be collected on the opinion's time
             began = time.perf_counter()
             answer = function(*args)
             inside += time.perf_counter() - began
+            gc.enable()
             return answer
 
         return mock.patch.object(module, name, call)

@@ -22,6 +22,7 @@ _RING: Style = {
     "color": INK,
     "linestyle": "",
 }
+_BROKEN: Style = {"marker": "*", "markersize": 9, "color": INK, "linestyle": ""}
 _KINDS = (("unrestricted", "_", INK, "--"), ("strategyproof", "x", GREY, ":"))
 
 
@@ -68,6 +69,9 @@ def _panel(checkup: Verdicts, name: str, alone: bool, rings: bool) -> Panel:
         add("its cited bound", dashes, _cited_bounds(entries))
     if checkup.claim and checkup.claim.objective == name:
         levels.append(claim_level(float(checkup.claim.claim), checkup.claim.claim.pretty()))
+        if broken := checkup.counterexample_off_ladder:
+            size = len(broken.sizes), broken.sizes[0]
+            add("breaks the claim", _BROKEN, {size: to_float(broken.distortion)})
     return Panel("" if alone else checkup.name(name), xlabel, series, levels)
 
 

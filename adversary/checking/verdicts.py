@@ -57,6 +57,14 @@ class Verdicts(Shown):
         """Those of every ladder in turn."""
         return [entry for entries in self.ladder.values() for entry in entries]
 
+    @property
+    def counterexample_off_ladder(self) -> Result | None:
+        """The claim is also attacked at sizes between those of the ladder."""
+        broken = self.claim.counterexample if self.claim else None
+        return (
+            broken if broken and all(e.found.sizes != broken.sizes for e in self.entries) else None
+        )
+
     def note_doubts(self, results: Iterable[Result]) -> None:
         for result in filter(disputed, results):
             self.doubts.append(
@@ -151,6 +159,8 @@ class Verdicts(Shown):
                 + " Give --agents to go further."
                 * (self.most_branches < MOST_BRANCHES)
             )
+        if self.counterexample_off_ladder:
+            yield "The size that breaks the claim is not on the ladder, so the tables leave it out."
         if beaten := next((entry for entry in entries if entry.withdrawn), None):
             value = brief(beaten.beaten_by) if beaten.beaten_by else "a value"
             yield (

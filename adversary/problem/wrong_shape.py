@@ -66,6 +66,8 @@ def _setting_answered(task: Task, timeout: float) -> dict[str, object] | None:
     guesses = [(also, read_setting(also)) for also in _ALSO_FORGOTTEN if given == PAPER]
     with watching(timeout), holding_warnings() as held:
         try:
+            if any(all(all(_answers(task, one, n)) for n in _LENGTHS) for _, one in guesses):
+                return None  # the shape is right, and only that other flag was forgotten
             fitting = (also for also, one in [({}, given), *guesses] if _takes_other(task, one))
             return next(fitting, None)
         except (MechanismError, InputError):

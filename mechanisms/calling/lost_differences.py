@@ -1,22 +1,26 @@
-"""Differences that floats lose in a distance in the plane, however the instance is scaled.
+"""Differences that floats lose in a distance, however the instance is scaled or turned.
 
-A step of ε across the way to a site adds only about ε²/2 to its distance. Below 1e-8 that rounds
-away, so a rule sees a tie where there is none on paper. Only longer steps show what it would do.
+In the plane, a step of ε across the way to a site adds only about ε²/2 to its distance. On the
+circle, an arc of ε takes as little from its cosine. Once that rounds away, a rule sees a tie where
+there is none on paper. Only longer steps show what it would do.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import pairwise
 
 from mechanisms.numbers import simplest_near
-from mechanisms.points import Point, Position, as_point, each, extent, rough
+from mechanisms.points import Point, Position, as_fraction, as_point, each, extent, rough
 
 _ROUNDING = 2.0**-50
 _AFRESH = 2.0**-45  # a smaller step is itself rounded, and so anew in each scaling
 _VISIBLE = Fraction(1, 2**21)  # a step, as a share of the spread, whose square floats keep
 _FINE = 256  # steps up to this many times the lost one are lengthened with it
 _VIEWPOINTS = 32
+_SHORT_ARC = Fraction(1, 2**14)  # from here, rounding a cosine changes an arc by under 1e-9 of it
+_LONG_ARC = Fraction(1, 2**11)
+_FINE_ARCS = 32  # as `_FINE`, on the circle
 
 
 def with_longer_steps(sites: Sequence[Position]) -> dict[Position, Position] | None:
@@ -32,6 +36,21 @@ def with_longer_steps(sites: Sequence[Position]) -> dict[Position, Position] | N
         return coarse + (share - coarse) * round(_VISIBLE / step)
 
     return {x: corner + each(lengthened, (x - corner) / spread) * spread for x in sites}
+
+
+def with_longer_arcs(sites: Sequence[Position]) -> Iterator[dict[Position, Position]]:
+    """Sorted sites of the circle, spread out for the least short arc, and for the largest."""
+    places = list(map(as_fraction, sites))
+    arcs = (b - a for a, b in pairwise([*places, places[0] + 1]))
+    short = sorted(arc for arc in arcs if arc < _SHORT_ARC)
+    for step in dict.fromkeys(short[:1] + short[-1:]):
+        moved: dict[Position, Position] = {}
+        coarse, reach = Fraction(-1), _FINE_ARCS * step
+        for x in places:
+            if x - coarse > 2 * reach:  # otherwise it is spread out from the same point as the last
+                coarse = simplest_near(x, reach)
+            moved[x] = (coarse + (x - coarse) * (_LONG_ARC // step)) % 1
+        yield moved
 
 
 def _lost_step(sites: Sequence[Point]) -> float:

@@ -22,13 +22,14 @@ from mechanisms.calling.affine_maps import (
 from mechanisms.calling.answers import Lottery
 from mechanisms.calling.constant_rounding import most_rounding, rounding_seen
 from mechanisms.calling.decision import Decision, read_back, run_once
-from mechanisms.calling.lost_differences import with_longer_steps
+from mechanisms.calling.lost_differences import with_longer_arcs, with_longer_steps
 from mechanisms.calling.runner import Runner, two_answers
 from mechanisms.errors import ignoring_failure
 from mechanisms.instance import Instance, magnitude, named_marks, relocate, sites_of, with_marks
 from mechanisms.points import (
     Position,
     absolute,
+    as_position,
     box,
     coordinates,
     each,
@@ -152,6 +153,8 @@ class _MappedRuns:
         known = 8 * decision.error  # the rounding that is to be expected in any case
         if self.geometry.dimension == 2 and not self._follows_longer_steps(known):
             return None
+        if not self.scalable and not self._follows_longer_arcs(decision):
+            return None
         # Powers of two change no rounding, so they show whether scaling is harmless on paper.
         scalable = self.scalable and not self.fixed
         doublings = [AffineMap(Fraction(f)) for f in (2, "1/2", "1/16") if scalable]
@@ -183,12 +186,28 @@ class _MappedRuns:
         """Whether the answer stays when the gaps that floats lose in a distance are widened."""
         if not (moved := with_longer_steps(self.sites)):
             return True
-        if domain := self.domain:
-            inside = partial(each, lambda a: min(max(a, domain[0]), domain[1]))
-            moved = {x: inside(y) for x, y in moved.items()}
-        pairs = self._answer(moved)
+        pairs = self._answer(self._in_domain(moved))
         allowed = known + float(self._reach()) / 2**9
         return pairs is not None and self._stray(pairs, AffineMap()) <= allowed
+
+    def _follows_longer_arcs(self, decision: Decision) -> bool:
+        """Whether a site that was picked is picked again when the shortest arcs are lengthened."""
+        winner, chance = decision.lottery[0]
+        if chance < 1 or winner not in self.sites:
+            return True
+        for moved in map(self._in_domain, with_longer_arcs(self.sites)):
+            if not (pairs := self._answer(moved)):
+                return False
+            away = {x: self.runner.setting.distance(y, pairs[0][0]) for x, y in moved.items()}
+            if away[as_position(winner)] > min(away.values()):
+                return False
+        return True
+
+    def _in_domain(self, moved: dict[Position, Position]) -> dict[Position, Position]:
+        if not (domain := self.domain):
+            return moved
+        inside = partial(each, lambda a: min(max(a, domain[0]), domain[1]))
+        return {x: inside(y) for x, y in moved.items()}
 
     def _first_followed(self, families: Iterable[Family], allowed: float) -> float | None:
         inside = (family for family in families if all(map(self._fits, family)))

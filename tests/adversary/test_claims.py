@@ -88,3 +88,13 @@ def test_the_ladder_of_a_check_is_never_below_its_own_counterexample():
     checkup = adversary.check(squared_votes, agents=3, candidates=3, claim=2, budget=100, jobs=1)
     broken = checkup.claim.counterexample
     assert checkup.ladder["sum"][0].worst.distortion >= broken.distortion > 2
+
+
+def test_a_counterexample_between_the_ladders_sizes_is_drawn_and_noted():
+    def slips_at_eleven(xs):
+        return min(xs) if len(xs) == 11 else sorted(xs)[len(xs) // 2]
+
+    checkup = adversary.check(slips_at_eleven, flat=True, claim=2, budget=50, jobs=1)
+    lines = checkup.plot(objective="sum").axes[0].lines
+    assert [[11, 10]] in [line.get_xydata().tolist() for line in lines]  # n − 1
+    assert any("not on the ladder" in note for note in checkup.notes())

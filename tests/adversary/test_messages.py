@@ -78,6 +78,8 @@ def test_a_function_that_fails_only_now_and_then_is_not_put_down_to_shape():
         lambda districts: [min(district) for district in districts],
         lambda districts: np.ravel(districts)[7],  # either shape will do, if it is long enough
         lambda districts: "left",
+        lambda districts: (min(map(min, districts)), max(map(max, districts))),
+        lambda districts: tuple(np.vstack(districts).mean(axis=0)),
         adversary.two_step(sorted, min),
     ],
 )

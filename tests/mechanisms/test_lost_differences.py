@@ -63,3 +63,35 @@ def test_an_answer_on_crowds_that_stands_is_the_one_on_paper():
             stood += 1
             assert math.dist(result.winner, evaluated(on_paper, *instance).winner) < 1e-6
     assert stood >= 30
+
+
+def medoid_by_cosines(agents):
+    """On paper this is the optimum of the sum, since some agent's position is one."""
+    angles = 2 * np.pi * np.array(agents, float)
+    return agents[np.arccos(np.clip(np.cos(angles[:, None] - angles), -1, 1)).sum(1).argmin()]
+
+
+def minimax_by_cosines(agents, candidates):
+    return max(candidates, key=lambda c: min(math.cos(2 * math.pi * (c - x)) for x in agents))
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+@pytest.mark.parametrize(
+    ("rule", "objective", "options"),
+    [
+        (medoid_by_cosines, "sum", {"agents": 5}),
+        (minimax_by_cosines, "max", {"agents": 2, "candidates": 3}),
+    ],
+)
+def test_arcs_that_a_cosine_loses_break_no_claim(rule, objective, options, seed):
+    options |= {"space": "circle", "claim": 1, "budget": 600, "seed": seed}
+    assert not adversary.worst_case(rule, objective, **options).claim_broken
+
+
+def test_a_short_arc_that_decides_nothing_raises_no_doubt():
+    def leftmost(agents):
+        return np.array(agents, float).min()
+
+    agents = [Fraction(1, 4), *[Fraction(1, 4) + Fraction(1, 10**7)] * 3]
+    result = adversary.evaluate(agents, leftmost, flat=True, space="circle", claim=2)
+    assert result.distortion == 3 and result.claim_broken
