@@ -12,25 +12,20 @@ from adversary.problem.options import SearchOptions, read_options, takes_options
 from adversary.problem.own_instance import read_start, with_marks_for
 from adversary.problem.task import Task, read_plan, read_sizes, read_task
 from adversary.problem.wrong_shape import explaining_shape
+from adversary.reported_witness import reported_witness
 from adversary.result import Result, result_for, with_rounded
 from adversary.results.facts import SearchLog
 from adversary.results.harder import harder
-from adversary.results.opinions import opinion_on, with_opinions
-from mechanisms.calling.rounding_test import decide
 from mechanisms.errors import InputError
 from mechanisms.guarding.watchdog import watching
 from mechanisms.instance import Instance, describe_sizes, sizes_of
 from mechanisms.mechanism import MechanismLike
 from mechanisms.opinions.opinion import Opinion
 from objectives.lookup import ObjectiveLike
-from objectives.outcome import Outcome, judge
 from searches.portfolio import Plan, Progress, run_search
 from searches.region import Region
 from searches.scorer import Problem
 from searches.search_state import SearchState
-from searches.witness.finishing import Witness
-
-_RUNNERS_UP = 8  # the earlier bests that may replace a doubted witness
 
 
 @takes_options()
@@ -133,9 +128,7 @@ def search_task(task: Task, plan: Plan, progress: Progress | None = None) -> Res
     opinion = Opinion("none, since a budget of 1 leaves no call for it")
     if plan.budget > 1 or task.claim:  # no claim is broken without one
         with watching(plan.call_timeout):
-            if witness.outcome.doubted:
-                witness = _retested(task, witness, state)
-            witness, opinion = _with_opinion(task, witness, state.leaders)
+            witness, opinion = reported_witness(task, witness, state)
     state.absorb(SearchState(calls=opinion.calls, spent={"finish": opinion.calls}))
     log = SearchLog(
         plan.search,
@@ -170,53 +163,6 @@ def search_task(task: Task, plan: Plan, progress: Progress | None = None) -> Res
     if result.outcome.improved:  # the limit was estimated from the optimum that has been beaten
         return replace(result, approached=False, limit=None, family=None)
     return result
-
-
-def _retested(task: Task, witness: Witness, state: SearchState) -> Witness:
-    """A witness that passes the whole test of rounding, if one is near, or else the doubted one.
-
-    The search may only have lacked the calls for that test. Or it has shrunk a sound instance into
-    the rounding, and then the earliest bests that will do are the least extreme.
-    """
-    found, runner = witness.outcome, task.judged.runner()
-    near = (leader for leader in state.leaders if _is_nearly_as_bad(leader, found))
-    breaking = (leader for leader in state.leaders if _breaks_claim(task, leader))
-    rivals = filter(None, (found, next(near, None), next(breaking, None)))
-    for instance in dict.fromkeys(outcome.instance for outcome in rivals):
-        outcome = judge(task.objective, instance, decide(runner, instance, task.region.domain))
-        if _is_nearly_as_bad(outcome, found) or _breaks_claim(task, outcome):
-            witness = Witness(outcome)
-            break
-    state.absorb(SearchState(calls=runner.calls, spent={"finish": runner.calls}))
-    return witness
-
-
-def _is_nearly_as_bad(outcome: Outcome, best: Outcome) -> bool:
-    return not outcome.doubted and outcome.assured >= 0.999 * best.distortion
-
-
-def _breaks_claim(task: Task, outcome: Outcome) -> bool:
-    return not outcome.doubted and task.claim is not None and task.claim.is_below(outcome.assured)
-
-
-def _with_opinion(task: Task, witness: Witness, leaders: list[Outcome]) -> tuple[Witness, Opinion]:
-    """The witness to report, and the second opinion on its answer.
-
-    A doubted witness gives way to an earlier best that is not doubted, if that is nearly as bad or
-    breaks the claim. Otherwise it is reported, so that the doubt is seen.
-    """
-    found, first = witness.outcome, opinion_on(task.judged, witness.outcome)
-    if found.doubted or not with_opinions(task.objective, found, first)[0].doubted:
-        return witness, first
-    calls = first.calls
-    for leader in leaders[: -1 - _RUNNERS_UP : -1]:
-        will_do = _breaks_claim(task, leader) or _is_nearly_as_bad(leader, found)
-        if leader is not found and will_do:
-            opinion = opinion_on(task.judged, leader)
-            calls += opinion.calls
-            if not with_opinions(task.objective, leader, opinion)[0].doubted:
-                return Witness(leader), opinion._replace(calls=calls)
-    return witness, first._replace(calls=calls)
 
 
 def _check_start(start: Instance, region: Region) -> None:

@@ -81,7 +81,7 @@ def sweep(
         InputError: An argument is wrong, or `out` is in use or holds another sweep.
 
     Example:
-        >>> done = adversary.sweep("median-of-medians", "sum", "2..4", 3, out="medians")
+        >>> done = adversary.sweep("median-of-medians", "sum", "2..4", 3, budget=200, out="medians")
         >>> [row["districts"] for row in done.rows()]
         [2, 3, 4]
     """

@@ -24,7 +24,7 @@ _BLOCK = re.compile(r"(?ms)^```(python|console|latex)\n(.*?)^```(?:\n\n```text\n
 _COMMAND = re.compile(r"(?m)^\$ (.*)\n((?:[^$].*\n|\n)*)")
 
 
-class Session:
+class Namespace:
     """The Python blocks of one page. Each is run from a file, so that its source can be read."""
 
     def __init__(self) -> None:
@@ -41,12 +41,12 @@ class Session:
 
 
 @contextlib.contextmanager
-def session_in(folder: Path) -> Iterator[Session]:
+def namespace_in(folder: Path) -> Iterator[Namespace]:
     """Afterwards, no module of the examples' and none of their Matplotlib settings remain."""
     sys.path.insert(0, str(folder))
     try:
         with contextlib.chdir(folder), matplotlib.rc_context():
-            yield Session()
+            yield Namespace()
     finally:
         sys.path.remove(str(folder))
         for path in folder.glob("*.py"):
@@ -64,12 +64,12 @@ def _captured() -> Iterator[tuple[io.StringIO, io.StringIO]]:
 
 def run_examples(text: str, folder: Path) -> None:
     """Raises an AssertionError where an example does not do what the page says."""
-    with session_in(folder) as session:
+    with namespace_in(folder) as namespace:
         for language, block, printed in _BLOCK.findall(text):
             if name := re.match(r"[#%] (\w+\.(py|tex))\n", block):
                 Path(name[1]).write_text(block, encoding="utf-8")
             elif language == "python":
-                found = session.run(block)
+                found = namespace.run(block)
                 assert not printed or found == printed, f"{block}\nprints\n{found}"
             elif language == "console":
                 for command, shown in _COMMAND.findall(block):

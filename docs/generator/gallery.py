@@ -6,7 +6,7 @@ from pathlib import Path
 from adversary.plots.style import render, with_palette
 from docs.generator import fenced, page, table
 from docs.generator.entries import Entry, paper_entries, published_entries
-from docs.generator.examples import session_in
+from docs.generator.examples import namespace_in
 
 _OPENING = """\
 Each page states a known result, gives the few lines that reproduce it, and shows what those lines
@@ -39,13 +39,13 @@ def gallery_pages(figures: Path | None) -> dict[str, str]:
 
 def _page_of(entry: Entry, figures: Path | None) -> str:
     code = f"import adversary\n\n{entry.code}"
-    with tempfile.TemporaryDirectory() as folder, session_in(Path(folder)) as session:
-        printed = session.run(code)
+    with tempfile.TemporaryDirectory() as folder, namespace_in(Path(folder)) as namespace:
+        printed = namespace.run(code)
     if figures:
         figures.mkdir(exist_ok=True)
         for variable in entry.figures:
             (figures / f"{entry.name}-{variable}.png").write_bytes(
-                with_palette(render(session.names[variable], "png"))
+                with_palette(render(namespace.names[variable], "png"))
             )
     return page(
         f"# {entry.title}",

@@ -91,8 +91,7 @@ def _class(kind: type) -> Iterator[str]:
     yield f"## {kind.__name__}"
     yield from _docstring(kind)
     for method in CLASSES[kind]:
-        for text in _function(getattr(kind, method), "###", f"{kind.__name__.lower()}."):
-            yield re.sub(r"^### \w+", f"### {kind.__name__}", text)
+        yield from _function(getattr(kind, method), "###", f"{kind.__name__.lower()}.")
 
 
 def _docstring(documented: object) -> Iterator[str]:
