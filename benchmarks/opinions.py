@@ -9,7 +9,7 @@ from unittest import mock
 import numpy as np
 
 import adversary
-from adversary import result, searching
+from adversary import reported_witness, result
 from tests.reference import opaque
 
 
@@ -71,8 +71,8 @@ def _seconds(mechanism, options):
         return mock.patch.object(module, name, call)
 
     with (
-        timed(searching, "opinion_on"),
-        timed(searching, "with_opinions"),
+        timed(reported_witness, "opinion_on"),
+        timed(reported_witness, "with_opinions"),
         timed(result, "opinion_on"),
         timed(result, "with_opinions"),
         timed(result, "with_checked_optimum"),
