@@ -1,39 +1,54 @@
 """Chooses the witness that a search reports: its own or, if that is doubted, an earlier best."""
 
+from dataclasses import replace
+
 from adversary.problem.task import Task
 from adversary.results.opinions import opinion_on, with_opinions
 from mechanisms.calling.rounding_test import decide
+from mechanisms.calling.runner import Runner
+from mechanisms.errors import MechanismError
 from mechanisms.opinions.opinion import Opinion
 from objectives.outcome import Outcome, judge
+from searches.portfolio import SearchRun
 from searches.search_state import SearchState
 from searches.witness.finishing import Witness
 
 _RUNNERS_UP = 8  # the earlier bests that may replace a doubted witness
 
 
-def reported_witness(task: Task, witness: Witness, state: SearchState) -> tuple[Witness, Opinion]:
+def reported_witness(task: Task, run: SearchRun) -> tuple[Witness, Opinion]:
     """With the second opinion on its answer. It calls the user's code, so belongs in `watching`."""
-    if witness.outcome.doubted:
-        witness = _retested(task, witness, state)
+    witness, state = run.witness, run.state
+    assert witness
+    if witness.outcome.doubted and run.ended_by not in ("time", "interrupt"):
+        runner = task.judged.runner()
+        try:
+            witness = _retested(task, runner, witness, state.leaders)
+        except KeyboardInterrupt:
+            run.ended_by = "interrupt"
+        except MechanismError:
+            if not task.skip_errors:
+                raise
+        state.absorb(SearchState(calls=runner.calls, spent={"finish": runner.calls}))
     return _with_opinion(task, witness, state.leaders)
 
 
-def _retested(task: Task, witness: Witness, state: SearchState) -> Witness:
+def _retested(task: Task, runner: Runner, witness: Witness, leaders: list[Outcome]) -> Witness:
     """A witness that passes the whole test of rounding, if one is near, or else the doubted one.
 
-    The search may only have lacked the calls for that test. Or it has shrunk a sound instance into
-    the rounding, and then the earliest bests that will do are the least extreme.
+    The search may only have lacked the calls for that test, so these come on top of its budget. Or
+    it has shrunk a sound instance into the rounding, and then the earliest bests that will do are
+    the least extreme.
     """
-    found, runner = witness.outcome, task.judged.runner()
-    near = (leader for leader in state.leaders if _is_nearly_as_bad(leader, found))
-    breaking = (leader for leader in state.leaders if _breaks_claim(task, leader))
+    found = witness.outcome
+    near = (leader for leader in leaders if _is_nearly_as_bad(leader, found))
+    breaking = (leader for leader in leaders if _breaks_claim(task, leader))
     rivals = filter(None, (found, next(near, None), next(breaking, None)))
     for instance in dict.fromkeys(outcome.instance for outcome in rivals):
         outcome = judge(task.objective, instance, decide(runner, instance, task.region.domain))
         if _is_nearly_as_bad(outcome, found) or _breaks_claim(task, outcome):
-            witness = Witness(outcome)
-            break
-    state.absorb(SearchState(calls=runner.calls, spent={"finish": runner.calls}))
+            same = instance == found.instance
+            return replace(witness, outcome=outcome) if same else Witness(outcome)
     return witness
 
 

@@ -128,7 +128,7 @@ def search_task(task: Task, plan: Plan, progress: Progress | None = None) -> Res
     opinion = Opinion("none, since a budget of 1 leaves no call for it")
     if plan.budget > 1 or task.claim:  # no claim is broken without one
         with watching(plan.call_timeout):
-            witness, opinion = reported_witness(task, witness, state)
+            witness, opinion = reported_witness(task, run)
     state.absorb(SearchState(calls=opinion.calls, spent={"finish": opinion.calls}))
     log = SearchLog(
         plan.search,

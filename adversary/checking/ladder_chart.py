@@ -29,6 +29,7 @@ _KINDS = (("unrestricted", "_", INK, "--"), ("strategyproof", "x", GREY, ":"))
 def ladder_figure(checkup: Verdicts, names: Sequence[str], appearance: Appearance) -> Figure:
     """A panel for each of the ladders with these names."""
     proved = all(entry.proof for name in names for entry in checkup.ladder[name])
+    proved = proved and not checkup.counterexample_off_ladder
     panels = [_panel(checkup, name, alone=len(names) == 1, rings=not proved) for name in names]
     title = checkup.title + f", on {checkup.name(names[0])}" * (len(names) == 1)
     return chart(title, panels, "distortion proved" if proved else "distortion found", appearance)

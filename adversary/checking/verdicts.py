@@ -60,10 +60,10 @@ class Verdicts(Shown):
     @property
     def counterexample_off_ladder(self) -> Result | None:
         """The claim is also attacked at sizes between those of the ladder."""
-        broken = self.claim.counterexample if self.claim else None
-        return (
-            broken if broken and all(e.found.sizes != broken.sizes for e in self.entries) else None
-        )
+        if not self.claim or not (broken := self.claim.counterexample):
+            return None
+        entries = self.ladder.get(self.claim.objective, ())
+        return None if any(entry.found.sizes == broken.sizes for entry in entries) else broken
 
     def note_doubts(self, results: Iterable[Result]) -> None:
         for result in filter(disputed, results):

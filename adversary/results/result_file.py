@@ -29,7 +29,8 @@ from mechanisms.numbers import parse_number
 from mechanisms.points import Location, Point, Position, as_position, facilities_of, location_of
 from mechanisms.radicals import parse_real
 from mechanisms.setting import PAPER, Setting
-from objectives.lookup import built_in_objective, standard_in
+from objectives.in_setting import in_setting
+from objectives.lookup import built_in_objective
 from objectives.outcome import Outcome, Ratio
 from searches.moves.explaining import ClimbStep
 from searches.settling import Settling
@@ -199,8 +200,8 @@ def _is_enclosed(document: Document, setting: Setting) -> bool:
     """Whether its costs are bounds. Where floats took part too, `arithmetic` names only those."""
     if document.get("arithmetic") != "float":
         return document.get("arithmetic") == "interval"
-    objective = standard_in(document["objective"], setting)
-    return objective is not None and not objective.rational
+    named = built_in_objective(document["objective"])
+    return named is not None and not in_setting(named, setting).rational
 
 
 def _log_from(document: Document) -> SearchLog:

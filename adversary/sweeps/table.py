@@ -5,7 +5,6 @@ import io
 import math
 import re
 from collections.abc import Iterable, Iterator
-from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -67,7 +66,7 @@ def found_text(row: Row) -> str:
     text = abbreviated(stored) or row["status"]
     if "/" in (stored or "") and (arithmetic == "interval" or len(stored) > _LONGEST_FRACTION):
         units, millionths = divmod(math.floor(ratio(stored) * 10**6), 10**6)
-        text = f"{shown(Fraction(units))}.{millionths:06}"
+        text = f"{units}.{millionths:06}" if units < 10**15 else text
     return f"{text}{' (doubted)' * (arithmetic == 'doubted')}"
 
 

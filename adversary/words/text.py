@@ -21,8 +21,8 @@ from objectives.outcome import Ratio
 
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 _GREEK = (
-    "alpha beta gamma delta zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi "
-    "chi psi omega"
+    "alpha beta gamma delta zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon "
+    "varphi chi psi omega"
 )
 _GREEK_CAPITALS = "Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
 # Unicode's combining marks, and the accents of LaTeX that set them.
@@ -46,8 +46,8 @@ _LATEX = {
     **{c: rf"$\{name}$" for c, name in zip("αβγδζηθικλμνξπρστυφχψω", _GREEK.split())},
     **{c: rf"$\{name}$" for c, name in zip("ΓΔΘΛΞΠΣΦΨΩ", _GREEK_CAPITALS.split())},
     **{c: rf"{{\{name}}}" for c, name in zip("ŁłŒœ\u0131", ("L", "l", "OE", "oe", "i"))},
-    "–": "--",
-    "—": "---",
+    "–": "{--}",
+    "—": "{---}",
     "’": "'",
     "\u2018": "{`}",
     "“": "{``}",
@@ -59,7 +59,7 @@ _LATEX = {
     "\u2113": r"$\ell$",
     "²": "$^2$",
     "³": "$^3$",
-    "½": "1/2",
+    "½": r"$\frac{1}{2}$",
     "`": "{`}",
     "ε": r"$\varepsilon$",
     "ϵ": r"$\epsilon$",

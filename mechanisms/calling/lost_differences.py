@@ -45,12 +45,18 @@ def with_longer_arcs(sites: Sequence[Position]) -> Iterator[dict[Position, Posit
     short = sorted(arc for arc in arcs if arc < _SHORT_ARC)
     for step in dict.fromkeys(short[:1] + short[-1:]):
         moved: dict[Position, Position] = {}
-        coarse, reach = Fraction(-1), _FINE_ARCS * step
-        for x in places:
-            if x - coarse > 2 * reach:  # otherwise it is spread out from the same point as the last
-                coarse = simplest_near(x, reach)
-            moved[x] = (coarse + (x - coarse) * (_LONG_ARC // step)) % 1
+        reach = _FINE_ARCS * step
+        for before, x in pairwise([Fraction(-1), *places]):
+            if x - before > min(reach, _SHORT_ARC):  # otherwise it spreads from the same centre
+                centre = _centre(x, reach)
+            moved[x] = (centre + (x - centre) * (_LONG_ARC // step)) % 1
         yield moved
+
+
+def _centre(x: Fraction, reach: Fraction) -> Fraction:
+    """The simple fraction beside x, whose ties must be kept, unless it is that near by chance."""
+    simple = simplest_near(x, reach)
+    return simple if 64 * simple.denominator**2 * reach < 1 else x
 
 
 def _lost_step(sites: Sequence[Point]) -> float:

@@ -53,8 +53,8 @@ def test_only_a_naming_column_that_never_changes_is_stated_above():
 
 @needs_tex
 def test_accents_greek_and_hyphens_are_set_as_they_stand(tmp_path):
-    text = latex("Łódź Erdős Čech α Ω --flag")
-    assert text == r"{\L}ód\'{z} Erd\H{o}s \v{C}ech $\alpha$ $\Omega$ -{}-flag"
+    text = latex("Łódź Erdős Čech α Ω --flag 2½")
+    assert text == r"{\L}ód\'{z} Erd\H{o}s \v{C}ech $\alpha$ $\Omega$ -{}-flag 2$\frac{1}{2}$"
     assert not overfull(tmp_path, text + " " + latex(" ".join(map(chr, range(0xA0, 0x3D0)))))
 
 
@@ -62,6 +62,7 @@ def test_accents_greek_and_hyphens_are_set_as_they_stand(tmp_path):
     ("arithmetic", "stored", "shown"),
     [
         ("exact", "408/169", "408/169"),
+        ("exact", f"{10**20}/3", f"{10**20}/3"),
         ("exact", "99999999/50000000", "1.999999"),
         ("float", "133333333333/100000000000", "1.333333"),
         ("doubted", "141421356237/100000000000", "1.414213 (doubted)"),

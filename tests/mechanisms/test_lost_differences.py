@@ -95,3 +95,13 @@ def test_a_short_arc_that_decides_nothing_raises_no_doubt():
     agents = [Fraction(1, 4), *[Fraction(1, 4) + Fraction(1, 10**7)] * 3]
     result = adversary.evaluate(agents, leftmost, flat=True, space="circle", claim=2)
     assert result.distortion == 3 and result.claim_broken
+
+
+def test_lengthening_an_arc_leaves_the_other_sites_alone():
+    def medoid(agents):
+        apart = np.abs(np.array(agents, float)[:, None] - np.array(agents, float))
+        return agents[np.minimum(apart, 1 - apart).sum(1).argmin()]
+
+    agents = "0.348856 0.939078 0.756531 0.745738 0.348906"
+    result = adversary.evaluate(agents, medoid, flat=True, space="circle")
+    assert result.distortion == 1 and not result.doubted

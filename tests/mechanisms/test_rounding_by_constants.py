@@ -3,6 +3,7 @@
 On paper each rule here is the median or a mean of the agents, so the expected values are those.
 """
 
+import itertools
 import math
 import statistics
 from fractions import Fraction
@@ -73,3 +74,15 @@ def test_a_search_that_shrinks_into_the_rounding_still_breaks_the_claim():
 def test_a_small_budget_is_no_reason_for_a_doubt():
     found = adversary.worst_case(statistics.fmean, agents=3, budget=60, claim=1.1)
     assert found.claim_broken and found.distortion == pytest.approx(4 / 3)
+
+
+def test_ctrl_c_while_a_doubt_is_tested_keeps_the_result():
+    calls = itertools.count()
+
+    def stopped_after_the_search(xs):
+        if next(calls) == 22:
+            raise KeyboardInterrupt
+        return statistics.fmean(xs)
+
+    found = adversary.worst_case(stopped_after_the_search, agents=3, budget=20)
+    assert found.interrupted and found.doubted
