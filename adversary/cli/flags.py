@@ -24,6 +24,7 @@ _OUTPUT = {
     "title": Option("TEXT", 'The title of the figures, or "" for none.'),
     "no_gauge": Option(None, "Leave the distortion's gauge out of the figure.", default=False),
 }
+CHART_OUTPUT = "out as_json no_plot width title"  # of the commands that end in a chart
 RESULT_OUTPUT = " ".join(_OUTPUT)  # of the commands that end in one result
 
 

@@ -10,9 +10,8 @@ from dataclasses import dataclass, field
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from adversary.plots.style import BOUND, CLAIM, GREY, Style, series_style
+from adversary.plots.style import BOUND, CLAIM, GREY, UNBOUNDED, Style, series_style
 
-UNBOUNDED = 1e100
 ARROW_HEIGHT = 0.96  # at which such a value is marked, as a share of the panel's height
 _UNSETTLED = "unsettled (hollow)"
 
@@ -109,7 +108,7 @@ def _set_scales(ax: Axes, panel: Panel, headroom: bool) -> None:
         ax.set_xscale("log")
     if low > 0 and high > 100 * max([low, *sizes]):
         ax.set_yscale("log")
-    elif high - low < 0.002 * high:  # the ticks' labels would all be the same
+    elif high - low < 0.002 * high:  # or the last digits would look like a trend
         ax.set_ylim(0.94 * low, 1.06 * high)
     elif ax.get_ylim()[0] < 0 <= low:
         ax.set_ylim(bottom=-0.03 * high)

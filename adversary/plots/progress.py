@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 
 from adversary.plots.charts import chart
 from adversary.plots.content.gauge import bound_label
-from adversary.plots.panels import UNBOUNDED, ChartSeries, Level, Panel, claim_level
-from adversary.plots.style import FAINT, INK, SERIES, Style
+from adversary.plots.panels import ChartSeries, Level, Panel, claim_level
+from adversary.plots.style import FAINT, INK, SERIES, UNBOUNDED, Style
 from adversary.problem.appearance import USUAL, Appearance
 from adversary.results.facts import Facts
 from searches.schedule import SEARCHES

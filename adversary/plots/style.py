@@ -30,6 +30,7 @@ RED, BLUE, GREEN, ORANGE, PURPLE, SKY = (
     "#56B4E9",
 )
 WIDTH = PAGE  # of a figure that is given none
+UNBOUNDED = 1e100  # from here, a value is drawn as an arrow
 FORMATS = ("png", "pdf", "svg")
 
 Style = dict[str, Any]  # keywords of Matplotlib's `plot`

@@ -5,7 +5,6 @@ from pathlib import Path
 from adversary.files.writing import write_atomically
 from adversary.problem.bounds import THEOREMS
 from adversary.reproduction.experiment import Experiment, load_verified
-from adversary.reproduction.tables import as_markdown
 from adversary.results.result_file import Document
 from adversary.theorems.latex import formula, number
 from adversary.words.latex_table import latex_table
@@ -63,7 +62,7 @@ def write_all_sizes(folder: Path) -> list[Path]:
         own = [proved[name, objective] for objective in PAPER_OBJECTIVES]
         rows.append([name, *map(_markdown_entry, own)])
         latex_rows.append([latex(name), *map(_latex_entry, own)])
-    page = _PAGE.format(proofs=PROOFS, table=as_markdown(Table(rows, header)))
+    page = _PAGE.format(proofs=PROOFS, table=Table(rows, header).markdown())
     return [
         write_atomically(folder / "all-sizes.md", page),
         write_atomically(folder / "all-sizes.tex", latex_table(header, latex_rows, escape=False)),

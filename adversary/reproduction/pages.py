@@ -7,7 +7,7 @@ from adversary.files.writing import write_atomically
 from adversary.problem.bounds import THEOREMS
 from adversary.reproduction.experiment import stored_path
 from adversary.reproduction.experiments import FIGURE_OF, HEAT_MAP_SIZE, MISREADINGS, TABLE_1
-from adversary.reproduction.tables import as_latex, as_markdown
+from adversary.reproduction.tables import as_latex
 from adversary.result import Result
 from adversary.results.summary import gap_text
 from adversary.words.page import Table
@@ -138,10 +138,10 @@ def _misreading_section(results: Results, name: str) -> str:
 def write_pages(results: Results, folder: Path) -> list[Path]:
     table_1, matrix = _table_1(results), _matrix(results)
     page = _PAGE.format(
-        table=as_markdown(table_1),
+        table=table_1.markdown(),
         files="\n".join(_files_of_row(name, folder) for name in TABLE_1),
         matrix_size=describe_sizes(results["witnesses/matrix.jsonl"][0].sizes),
-        matrix=as_markdown(matrix),
+        matrix=matrix.markdown(),
         heat=HEAT_MAP_SIZE,
         slips="".join(_misreading_section(results, name) for name in MISREADINGS),
     )

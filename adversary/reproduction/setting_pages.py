@@ -10,7 +10,7 @@ from adversary.problem.bounds import citation_for
 from adversary.problem.settings import describe_problem
 from adversary.reproduction.pages import Results
 from adversary.reproduction.setting_experiments import CITED
-from adversary.reproduction.tables import as_latex, as_markdown
+from adversary.reproduction.tables import as_latex
 from adversary.result import Result
 from adversary.words.page import Table
 from adversary.words.text import brief
@@ -99,7 +99,7 @@ def write_setting_pages(results: Results, folder: Path) -> list[Path]:
     cited = Table([_cited_row(result) for result in results[CITED]], header)
     page = _PAGE.format(
         data=CITED,
-        cited=as_markdown(cited),
+        cited=cited.markdown(),
         pictures="\n\n".join(
             f"![The worst instance found for {name}](figures/{name}.png)" for name in PICTURED
         ),
@@ -130,13 +130,13 @@ def _by_size(results: Sequence[Result]) -> str:
         names = [worst.mechanism, worst.objective]
         rows.append([*names, *values, _bound(worst), _instance(worst)])
     sizes = [describe_sizes(result.sizes) for result in found[0]]
-    return as_markdown(Table(rows, ["mechanism", "objective", *sizes, "cited", "instance"]))
+    return Table(rows, ["mechanism", "objective", *sizes, "cited", "instance"]).markdown()
 
 
 def _given() -> str:
     result = evaluate(_GIVEN, "median-of-truncated-avg", "sum", space="plane")
     row = [*_problem(result), brief(result.distortion), _instance(result)]
-    return as_markdown(Table([row], [*_PROBLEM_HEADER, "found", "instance"]))
+    return Table([row], [*_PROBLEM_HEADER, "found", "instance"]).markdown()
 
 
 def _problem(result: Result) -> list[str]:
@@ -149,7 +149,6 @@ def _bound(result: Result) -> str:
 
 
 def _instance(result: Result) -> str:
-    """The bars between districts are escaped, or they would end the table's cell."""
     shown = result.rounded or result
-    text = "`" + describe(shown.outcome.instance).replace("|", r"\|") + "`"
+    text = f"`{describe(shown.outcome.instance)}`"
     return text + f", rounded, with {brief(shown.distortion)}" * (shown is not result)

@@ -1,14 +1,9 @@
-"""Writes a table of results/ in Markdown for its page, and in LaTeX for a paper."""
+"""Writes a table of results/ in LaTeX, for a paper."""
 
 from collections.abc import Collection
 
 from adversary.words.latex_table import latex_table
 from adversary.words.page import Table
-
-
-def as_markdown(table: Table) -> str:
-    lines = table.header, ["---"] * len(table.header), *table.rows
-    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
 def as_latex(table: Table, without: Collection[str] = ()) -> str:

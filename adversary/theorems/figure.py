@@ -3,8 +3,8 @@
 from matplotlib.figure import Figure
 
 from adversary.plots.charts import chart
-from adversary.plots.panels import UNBOUNDED, ChartSeries, Level, Panel, claim_level
-from adversary.plots.style import INK
+from adversary.plots.panels import ChartSeries, Level, Panel, claim_level
+from adversary.plots.style import INK, UNBOUNDED
 from adversary.problem.appearance import Appearance
 from adversary.words.text import brief, with_decimal
 from mechanisms.numbers import to_float

@@ -52,6 +52,12 @@ class Table:
         head = head and f"<thead><tr>{head}</tr></thead>"
         return body and f'<table style="margin-left:0">{head}<tbody>{body}</tbody></table>'
 
+    def markdown(self) -> str:
+        """For pages of our own: the cells are Markdown already, but for their bars."""
+        lines = self.header, ["---"] * len(self.header), *self.rows
+        cells = ([text.replace("|", r"\|") for text in line] for line in lines)
+        return "\n".join(f"| {' | '.join(line)} |" for line in cells)
+
 
 @dataclass(frozen=True)
 class Picture:

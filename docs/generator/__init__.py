@@ -6,6 +6,8 @@ committed, so that they can be read in the repository, and a test fails if their
 
 from pathlib import Path
 
+from adversary.words.page import Table
+
 DOCS = Path(__file__).resolve().parent.parent
 NOTICE = "<!-- `make docs` writes this page. Edit docs/generator/, or the docstrings. -->"
 
@@ -15,8 +17,7 @@ def page(*paragraphs: str) -> str:
 
 
 def table(header: list[str], rows: list[list[str]]) -> str:
-    lines = [header, ["---"] * len(header), *rows]
-    return "\n".join("| " + " | ".join(c.replace("|", r"\|") for c in row) + " |" for row in lines)
+    return Table(rows, header).markdown()
 
 
 def fenced(language: str, code: str) -> str:

@@ -30,10 +30,11 @@ _SECTIONS = (
 def gallery_pages(figures: Path | None) -> dict[str, str]:
     """The text of each page, by its path under docs/. The figures go to that folder, if any."""
     pages, index = {}, ["# Gallery", _OPENING]
-    for heading, text, entries in _SECTIONS:
-        rows = [[f"[{entry.title}]({entry.name}.md)", entry.summary] for entry in entries()]
+    for heading, text, entries_of in _SECTIONS:
+        entries = entries_of()
+        rows = [[f"[{entry.title}]({entry.name}.md)", entry.summary] for entry in entries]
         index += [f"## {heading}", text, table(["page", "in short"], rows)]
-        pages |= {f"gallery/{entry.name}.md": _page_of(entry, figures) for entry in entries()}
+        pages |= {f"gallery/{entry.name}.md": _page_of(entry, figures) for entry in entries}
     return pages | {"gallery/README.md": page(*index)}
 
 

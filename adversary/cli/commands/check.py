@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from adversary.checking.checkup import DEFAULT_BUDGET, check
-from adversary.cli.flags import EVERY_CORE, flags
+from adversary.cli.flags import CHART_OUTPUT, EVERY_CORE, flags
 from adversary.cli.progress import progress_bar
 from adversary.cli.terminal import print_elements, print_json, print_saved, status_of
 from adversary.files.folders import check_names, output_folder
@@ -15,7 +15,7 @@ from adversary.words.page import Heading
 @click.command("check")
 @flags(
     check,
-    "out as_json no_plot width title",
+    CHART_OUTPUT,
     width={"help": "Also write the chart, and any lie that pays, as figures of this width."},
     objective={"help": "The objective of --claim; yours is added to the usual ones."},
     districts={

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from adversary.cli.flags import EVERY_CORE, as_text, flags
+from adversary.cli.flags import CHART_OUTPUT, EVERY_CORE, as_text, flags
 from adversary.cli.progress import progress_bar
 from adversary.cli.terminal import FAILED, print_json, print_saved, print_table, say, status_of
 from adversary.sweeps.running import sweep
@@ -14,7 +14,7 @@ from adversary.sweeps.summary import Sweep, first_rows, headline
 @click.command("sweep")
 @flags(
     sweep,
-    "out as_json no_plot width title",
+    CHART_OUTPUT,
     mechanism={"multiple": True, "help": "A mechanism, as for search. Repeat it for more."},
     objective={
         "multiple": True,

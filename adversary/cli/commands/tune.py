@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from adversary.cli.flags import OR_ALL, as_text, flags
+from adversary.cli.flags import CHART_OUTPUT, OR_ALL, as_text, flags
 from adversary.cli.progress import progress_bar
 from adversary.cli.terminal import (
     print_elements,
@@ -23,7 +23,7 @@ from adversary.words.text import plural
 @click.command("tune")
 @flags(
     tune,
-    "out as_json no_plot width title",
+    CHART_OUTPUT,
     params={
         "callback": as_text,
         "metavar": "NAME=RANGE",

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from adversary.plots.content.gauge import Gauge
 from adversary.plots.drawing.canvas import LINE_HEIGHT, Box, Canvas, Label, Pen, width_of, wrapped
 from adversary.plots.drawing.markers import OFF_SCALE
-from adversary.plots.panels import UNBOUNDED
-from adversary.plots.style import GREEN, GREY, PURPLE, RED
+from adversary.plots.style import GREEN, GREY, PURPLE, RED, UNBOUNDED
 
 _COLOURS = {"found": RED, "proved": GREEN, "bound": GREY, "claim": PURPLE}
 _FRAME = Pen("#b0b0b0", 0.6)

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from adversary.plots.panels import UNBOUNDED, ChartSeries, Level, Panel, claim_level
-from adversary.plots.style import BOUND, SERIES, Style, series_style
+from adversary.plots.panels import ChartSeries, Level, Panel, claim_level
+from adversary.plots.style import BOUND, SERIES, UNBOUNDED, Style, series_style
 from adversary.problem.bounds import Bound
 from adversary.problem.surd import Surd
 from adversary.sweeps.table import heading

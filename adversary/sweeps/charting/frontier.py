@@ -6,7 +6,8 @@ Consistency is the distortion with a correct prediction, and robustness that wit
 from collections import defaultdict
 from collections.abc import Sequence
 
-from adversary.plots.panels import UNBOUNDED, ChartSeries, Panel
+from adversary.plots.panels import ChartSeries, Panel
+from adversary.plots.style import UNBOUNDED
 from adversary.sweeps.charting.curves import PREDICTION, SweepPoint, grouped, in_batches, values_of
 from adversary.sweeps.table import heading
 
