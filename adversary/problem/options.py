@@ -185,7 +185,12 @@ class SpaceOptions(TypedDict, total=False):
     ]
     prediction_at: Annotated[object, Option("X", "The same, with the prediction fixed.")]
     space: Annotated[str | None, Option("|".join(GEOMETRIES), "Where agents stand. Default: line.")]
-    norm: Annotated[str | float | None, Option("2|1|inf", "Distance in the plane. Default: 2.")]
+    dimension: Annotated[
+        int | None, Option("D", "Points have D coordinates. 2 is the plane.", kind=int)
+    ]
+    norm: Annotated[
+        str | float | None, Option("2|1|inf", "Distance in 2 or more dimensions. Default: 2.")
+    ]
 
 
 class ModelOptions(FunctionOptions, total=False):
@@ -344,7 +349,8 @@ class SweepOptions(
     candidates_at: object
     prediction: Claim | Sequence[Claim] | None
     prediction_at: object
-    space: str | None
+    space: str | Sequence[str] | None
+    dimension: Values | None
     norm: str | float | Sequence[str | float] | None
 
 

@@ -23,7 +23,7 @@ from adversary.words.text import plural, with_decimal
 from mechanisms.calling.allowed import NO_ANSWER, check_has_answer
 from mechanisms.calling.loading import bare_name, is_distinctive, names_user_code
 from mechanisms.errors import InputError, MechanismError
-from mechanisms.geometries.registry import geometry_named
+from mechanisms.geometries.registry import geometry_of
 from mechanisms.instance import MARKS, Instance, named_marks, sites_of, sizes_of, with_marks
 from mechanisms.mechanism import name_of
 from mechanisms.parts.agent_types import AgentTypes
@@ -66,7 +66,7 @@ def read_evaluated(
     instance, keywords, asked = _read(given, options, unfixed, takes_types=takes_types)
     bound = any(keywords.get(key) is not None for key in FUNCTION_KEYWORDS)
     keywords |= _saved_objective(asked, options, bound)
-    geometry = geometry_named(keywords.get("space"), keywords.get("norm"))
+    geometry = geometry_of(keywords)
     for key in MARKS:
         if (fixed := keywords.get(f"{key}_at")) is not None:
             sites = read_positions(fixed, geometry, f"--{key}-at")

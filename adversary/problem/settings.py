@@ -19,7 +19,7 @@ from adversary.words.text import location_json, plural, without_folders
 from mechanisms.digits import shown
 from mechanisms.errors import InputError
 from mechanisms.geometries.geometry import Geometry
-from mechanisms.geometries.registry import geometry_named
+from mechanisms.geometries.registry import geometry_of
 from mechanisms.instance import describe_sizes
 from mechanisms.numbers import to_fraction
 from mechanisms.parts.agent_costs import NEAREST
@@ -36,13 +36,13 @@ def setting_keywords() -> list[str]:
     """The keywords that `read_setting` reads, in the order in which files have them."""
     answers = "facilities", *ANSWERS, "build", "capacities", "feasible"
     told, agents = ("prediction", "prediction_at"), ("types", "groups", *AGENT_COSTS)
-    return ["agents", "flat", *answers, *told, "space", "norm", *agents, "additive"]
+    return ["agents", "flat", *answers, *told, "space", "dimension", "norm", *agents, "additive"]
 
 
 def read_setting(keywords: Mapping[str, Any]) -> Setting:
     """It loads no code: a function that is given as text is known by that name alone."""
     given = {key: keywords[key] for key in setting_keywords() if keywords.get(key) is not None}
-    geometry = geometry_named(given.get("space"), given.get("norm"))
+    geometry = geometry_of(given)
     answers, cost = _read_answers(given, geometry), read_part(AGENT_COSTS, given, geometry)
     measure = VALUE_RATIO if cost and "utility" in cost.keywords else COST_RATIO
     predicted = given.get("prediction_at")

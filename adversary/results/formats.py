@@ -9,7 +9,8 @@ FORMAT = 1  # a file that this format can hold is written in it
 SETTING_FORMAT = 2  # for another setting, or costs between bounds
 OWN_OBJECTIVE_FORMAT = 3  # for a maximised objective, or facilities that are not sorted
 MODEL_FORMAT = 4  # for types, other costs, constrained answers or a difference
-FORMATS = FORMAT, SETTING_FORMAT, OWN_OBJECTIVE_FORMAT, MODEL_FORMAT
+SPACE_FORMAT = 5  # for more than two dimensions, or a metric
+FORMATS = FORMAT, SETTING_FORMAT, OWN_OBJECTIVE_FORMAT, MODEL_FORMAT, SPACE_FORMAT
 
 
 def is_model(setting: Setting) -> bool:
@@ -19,6 +20,8 @@ def is_model(setting: Setting) -> bool:
 
 def format_for(setting: Setting, enclosed: bool, answers: Iterable[Location]) -> int:
     """The lowest format that holds a result. A reader of format 2 sorts every answer."""
+    if setting.geometry.name not in ("line", "plane", "circle"):
+        return SPACE_FORMAT
     if is_model(setting):
         return MODEL_FORMAT
     unsorted = setting.answers.keeps_order and any(

@@ -35,14 +35,14 @@ class Geometry:
 
     name: ClassVar[str]
     description: ClassVar[str] = ""  # what agents stand on, for `adversary list`
-    dimension: ClassVar[int] = 1
+    dimension = 1  # the numbers in a position
     # Points lie left and right of each other, so that the paper's lemmas apply.
     ordered: ClassVar[bool] = False
     # Coordinates lie in [low, high). Such a geometry has a size of its own, and cannot be scaled.
     span: ClassVar[tuple[Fraction, Fraction] | None] = None
 
     @property
-    def keywords(self) -> dict[str, str]:
+    def keywords(self) -> dict[str, object]:
         """The keywords of the public functions that ask for this geometry."""
         return {"space": self.name}
 

@@ -51,7 +51,7 @@ class Plane(Geometry):
     norm: str = "2"
 
     @property
-    def keywords(self) -> dict[str, str]:
+    def keywords(self) -> dict[str, object]:
         return {"space": self.name, "norm": self.norm}
 
     @property
@@ -208,6 +208,25 @@ class Plane(Geometry):
             back = Point((b[0] - a[0], a[1] - b[1])) / abs(b - a)
             done = f"turned and scaled to level {a} with {b}"
             yield Symmetry("rotation", done, partial(_times, back))
+
+
+@dataclass(frozen=True)
+class Space(Plane):
+    name = "3d"
+    description = "points of 3 numbers, or of any other --dimension, under --norm 2, 1 or inf"
+    dimension: int = 3
+
+    @property
+    def keywords(self) -> dict[str, object]:
+        return {"dimension": self.dimension, "norm": self.norm}
+
+    @property
+    def title(self) -> str:
+        return super().title.replace("the plane", f"{self.dimension} dimensions")
+
+    def distance(self, a: Position, b: Position) -> Number:
+        apart = list(map(absolute, as_point(a - b)))
+        return math.hypot(*apart) if self.norm == "2" else (sum if self.norm == "1" else max)(apart)
 
 
 def _sites(instance: Instance) -> list[Point]:
