@@ -4,12 +4,15 @@ A convex cost lies above each of its tangents, so a tangent shows on which side 
 can be. This serves the objectives whose optimum has no formula.
 """
 
+import math
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, TypeVar
+from decimal import Decimal
+from operator import sub
+from typing import NamedTuple, TypeVar, cast
 
 from mechanisms.geometries.aggregation import Costs
 from mechanisms.instance import Instance, size_of
-from mechanisms.points import Number, Point, Position
+from mechanisms.points import Number, Point, Position, absolute
 
 Vector = Sequence[Number]
 # An agent's distance from a point, and that distance's slope in each coordinate of the point.
@@ -21,6 +24,39 @@ class Tangent(NamedTuple):
     point: Vector
     cost: Number
     slopes: Vector
+
+
+def _euclidean_slope(x: Point, z: Vector) -> tuple[Number, Vector]:
+    """For floats or Decimals."""
+    away = list(map(sub, z, x))
+    square = sum([a * a for a in away])
+    length = cast(Number, square.sqrt()) if isinstance(square, Decimal) else math.sqrt(square)
+    return length, [a / length if length else 0 for a in away]
+
+
+def _manhattan_slope(x: Point, z: Vector) -> tuple[Number, Vector]:
+    length: Number = 0
+    signs = []
+    for a in map(sub, z, x):
+        length += absolute(a)
+        signs.append((a > 0) - (a < 0))
+    return length, signs
+
+
+def _maximum_slope(x: Point, z: Vector) -> tuple[Number, Vector]:
+    """Along the last of the axes on which the two are furthest apart."""
+    length: Number = -1
+    for i, a in enumerate(map(sub, z, x)):
+        if (size := absolute(a)) >= length:
+            length, axis, away = size, i, a
+    signs = [0] * len(z)
+    signs[axis] = (away > 0) - (away < 0)
+    return length, signs
+
+
+SLOPES = cast(
+    "dict[str, Slope]", {"2": _euclidean_slope, "1": _manhattan_slope, "inf": _maximum_slope}
+)
 
 
 def tangent_at(costs: Costs, instance: Instance, slope: Slope, point: Vector) -> Tangent:

@@ -15,7 +15,9 @@ from mechanisms.points import Number, Point
 
 
 def squared_distance(a: Vector, b: Vector) -> Number:
-    return (a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2
+    if len(a) == 2:
+        return (a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2
+    return sum([(x - y) ** 2 for x, y in zip(a, b) if x != y], a[0] - a[0])
 
 
 def enclosing_centre(sites: list[Point]) -> Point:

@@ -1,8 +1,9 @@
-"""An optimum in the plane, for where floats do not fix its place.
+"""An optimum for where floats do not fix its place.
 
 A cost can be level to sixteen digits along a whole valley, as it is for agents nearly on one line.
-So this cuts the plane by tangents in Decimals, with as many digits as the valley needs. Decimals
-are typed as `Number` here, so that points and tangents can hold them.
+So this works in Decimals, with as many digits as the valley needs. It cuts the plane by tangents,
+and takes Newton's method in more dimensions. Decimals are typed as `Number` here, so that points
+and tangents can hold them.
 """
 
 import decimal
@@ -16,7 +17,8 @@ from itertools import pairwise
 from typing import cast
 
 from mechanisms.geometries.aggregation import Costs
-from mechanisms.geometries.convex import Slope, Tangent, Vector, clipped, tangent_at
+from mechanisms.geometries.convex import SLOPES, Slope, Tangent, Vector, clipped, tangent_at
+from mechanisms.geometries.smoothing import lowest_smoothed
 from mechanisms.instance import Instance, relocate, sites_of
 from mechanisms.points import Number, Point, Position, absolute, each, exact_coordinates
 
@@ -47,11 +49,9 @@ def fine_optimum(
     costs: Costs, instance: Instance, slope: Slope, guess: Position, tolerance: Fraction
 ) -> FineOptimum:
     """For an exact instance in the unit square. A good `guess` saves time."""
-    finest = max(a.denominator for site in sites_of(instance) for a in exact_coordinates(site))
-    more = (costs.power + 1) * math.log10(2 * finest) + math.log10(costs.power.denominator)
     region = [_in_decimals(Point(corner)) for corner in ((-1, -1), (2, -1), (2, 2), (-1, 2))]
     around = (1, 0), (-1, 1), (-1, -1), (0, 1), (0, -1), (0, 0)
-    for digits in (_FIRST_DIGITS, min(_FIRST_DIGITS + math.ceil(more), _MOST_DIGITS)):
+    for digits in (_FIRST_DIGITS, _enough_digits(costs, instance)):
         with decimal.localcontext(decimal.Context(digits + _SPARE_DIGITS)):
             agents = relocate(instance, _in_decimals)
             tangent = functools.partial(tangent_at, costs, agents, slope)
@@ -62,6 +62,26 @@ def fine_optimum(
             if _is_small(region, size):
                 break
     return FineOptimum(guess, tolerance, digits, tangent)
+
+
+@functools.lru_cache(maxsize=4)
+def fine_optimum_in_space(
+    costs: Costs, instance: Instance, norm: str, guess: Position, tolerance: Fraction
+) -> FineOptimum:
+    """For an exact instance in the unit cube, in any dimension."""
+    digits = _enough_digits(costs, instance)
+    with decimal.localcontext(decimal.Context(digits + 2 * _SPARE_DIGITS, Emin=decimal.MIN_EMIN)):
+        agents, accuracy = relocate(instance, _in_decimals), _decimal(Fraction(1, 10**digits))
+        start = _in_decimals(guess), _decimal(Fraction(1, 10**9))
+        best = lowest_smoothed(costs, agents, norm, accuracy, start)
+    tangent = functools.partial(tangent_at, costs, agents, SLOPES[norm])
+    return FineOptimum(each(Fraction, best), tolerance, digits, tangent)
+
+
+def _enough_digits(costs: Costs, instance: Instance) -> int:
+    finest = max(a.denominator for site in sites_of(instance) for a in exact_coordinates(site))
+    more = (costs.power + 1) * math.log10(2 * finest) + math.log10(costs.power.denominator)
+    return min(_FIRST_DIGITS + math.ceil(more), _MOST_DIGITS)
 
 
 def _decimal(x: Fraction) -> Number:

@@ -7,7 +7,9 @@ from mechanisms.errors import InputError, unknown
 from mechanisms.geometries.circle import Circle
 from mechanisms.geometries.geometry import Geometry
 from mechanisms.geometries.line import Line
-from mechanisms.geometries.plane import NORMS, Plane, Space
+from mechanisms.geometries.normed import NORMS
+from mechanisms.geometries.plane import Plane
+from mechanisms.geometries.space import Space, normed_space
 
 GEOMETRIES: dict[str, type[Geometry]] = {kind.name: kind for kind in (Line, Plane, Space, Circle)}
 MAX_DIMENSION = 100
@@ -52,7 +54,7 @@ def _of_dimension(given: object, norm: object) -> Geometry:
             f"the dimension is a whole number from 1 to {MAX_DIMENSION}, not {given!s:.40}"
         )
     name = "2" if norm is None else _norm_named(norm)
-    return Line() if dimension == 1 else Plane(name) if dimension == 2 else Space(name, dimension)
+    return normed_space(name, dimension)
 
 
 def _norm_named(norm: object) -> str:
