@@ -175,6 +175,7 @@ def search_task(task: Task, plan: Plan, progress: Progress | None = None) -> Res
         as_distortions(state.records),
         as_distortions(state.own_records),
         run.settling,
+        run.survey if witness is run.witness and not opinion.remark else None,
     )
     with watching(plan.call_timeout):
         result = result_for(

@@ -42,7 +42,7 @@ def is_long(x: object) -> bool:
 
 def shown(x: object) -> str:
     """A value for people to read: in full, unless it is a very long number."""
-    if isinstance(x, tuple):  # a point, or several facilities
+    if isinstance(x, tuple) and not hasattr(x, "number"):  # coordinates, or several facilities
         return f"({', '.join(map(shown, x))})"
     if not isinstance(x, Fraction | int) or not is_long(x):
         return str(x)

@@ -15,7 +15,7 @@ from operator import attrgetter
 from typing import NamedTuple, TypeAlias, cast
 
 from mechanisms.digits import shown
-from mechanisms.points import Number, Point, Position, absolute, rough
+from mechanisms.points import Number, NumberedPoint, Point, Position, absolute, rough
 
 MAX_AGENTS = 4_000_000
 MARKS = "candidates", "prediction"  # as users, files and `with_marks` name them
@@ -144,7 +144,7 @@ def magnitude(instance: Instance) -> Number:
 
 def is_exact(instance: Instance) -> bool:
     x = instance.kinds[0].clusters[0].position
-    return type(x[0] if type(x) is Point else x) is not float
+    return type(x[0] if isinstance(x, Point) else x) is not float
 
 
 def in_floats(instance: Instance) -> Instance:
@@ -155,7 +155,7 @@ def axes_of(instance: Instance) -> list[list[Number]]:
     """For each coordinate, its distinct values in order."""
     sites = {cluster.position for kind in instance.kinds for cluster in kind.clusters}
     sites.update(instance.candidates, instance.prediction)
-    if type(next(iter(sites))) is not Point:
+    if not isinstance(next(iter(sites)), Point):
         return [sorted(cast("set[Number]", sites))]
     return [sorted(set(axis)) for axis in zip(*cast("set[Point]", sites))]
 
@@ -300,7 +300,18 @@ def describe(instance: Instance, limit: int = 600) -> str:
     line = line if len(line) <= limit else line[:limit] + " …"
     for what, sites in named_marks(instance).items():
         line += f", with {what} at {' '.join(map(shown, sites[:20]))}{' …' * (len(sites) > 20)}"
-    return line
+    return line + _describe_distances(instance, limit)
+
+
+def _describe_distances(instance: Instance, limit: int) -> str:
+    """In a metric, the rows of its table."""
+    if not isinstance(instance.kinds[0].clusters[0].position, NumberedPoint):
+        return ""
+    points = cast("list[NumberedPoint]", sites_of(instance))
+    if len(points) < len(points[0]) - 1:  # the table has further points, and the user has it
+        return ""
+    text = "; ".join(" ".join(map(shown, point[1:])) for point in points)
+    return f", with distances {text if len(text) <= limit else text[:limit] + ' …'}"
 
 
 def named_marks(instance: Instance) -> dict[str, tuple[Position, ...]]:

@@ -56,6 +56,19 @@ class Point(tuple[Number, ...]):
         return f"({', '.join(map(str, self))})"
 
 
+class NumberedPoint(Point):
+    """A point of a metric: its number, by which users know it, and its distance to each point."""
+
+    __slots__ = ()
+
+    @property
+    def number(self) -> int:
+        return int(Fraction(*self[0].as_integer_ratio()))
+
+    def __str__(self) -> str:
+        return str(self.number)
+
+
 Position: TypeAlias = Number | Point
 
 
@@ -120,8 +133,8 @@ def as_position(location: Location) -> Position:
 
 def each(apply: Callable[..., Number], *positions: Position) -> Position:
     """Apply a function of numbers to each coordinate."""
-    if type(positions[0]) is Point:
-        return Point(map(apply, *cast("tuple[Point, ...]", positions)))
+    if isinstance(first := positions[0], Point):
+        return type(first)(map(apply, *cast("tuple[Point, ...]", positions)))
     return apply(*positions)
 
 
@@ -145,13 +158,13 @@ def rough(position: Number) -> float: ...
 def rough(position: Point) -> Point: ...
 def rough(position: Position) -> float | Point:
     """The position in floats."""
-    return Point(map(float, position)) if isinstance(position, Point) else float(position)
+    return type(position)(map(float, position)) if isinstance(position, Point) else float(position)
 
 
 def box(positions: Iterable[Position]) -> tuple[Position, Position]:
     """The lowest and the highest corner around some positions."""
     given = list(positions)
-    if type(given[0]) is not Point:
+    if not isinstance(given[0], Point):
         return min(given), max(given)
     axes = list(zip(*cast("list[Point]", given)))
     return Point(map(min, axes)), Point(map(max, axes))
@@ -186,12 +199,14 @@ def has_floats(location: Location) -> bool:
     return any(isinstance(a, float) for z in facilities_of(location) for a in coordinates(z))
 
 
-def users_form(location: Location) -> object:
-    """As the user's code has an answer: plain tuples, None if unbuilt, and any assignment."""
+def users_form(location: Location | None) -> object:
+    """As users have an answer: plain tuples, None if unbuilt, and any assignment."""
     if isinstance(location, Placement):
-        slots = tuple([tuple(z) if isinstance(z, Point) else z for z in location.slots])
+        slots = tuple(map(users_form, location.slots))
         return (slots, location.assignment) if location.served else slots
-    return tuple(location) if isinstance(location, Point) else location
+    if isinstance(location, Point):
+        return location.number if isinstance(location, NumberedPoint) else tuple(location)
+    return tuple(map(users_form, location)) if type(location) is tuple else location
 
 
 def location_of(facilities: Iterable[Position], keep_order: bool = False) -> Location:

@@ -184,6 +184,8 @@ class Setting:
             "prediction": self.has_prediction,
             "facilities": self.facilities,
             "types": self.types,
+            "rankings": self.has_candidates,
+            "distance": True,
         }
         return frozenset(keyword for keyword, has in had.items() if has)
 

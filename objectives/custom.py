@@ -12,7 +12,9 @@ from typing import Any, TypeVar, cast
 
 from mechanisms.calling.answers import AnswerShape, check_in_domain, read_number
 from mechanisms.calling.decision import tolerance_for
+from mechanisms.calling.distances import Distance
 from mechanisms.calling.keywords import types_for, unbound_function, wants, with_defaults
+from mechanisms.calling.labels import Labels
 from mechanisms.calling.nearly_allowed import nearly_allowed
 from mechanisms.calling.own_calls import ask_in, ask_own, users_answer
 from mechanisms.calling.parameters import Convert, FloatParameter, exact_parameter
@@ -179,8 +181,10 @@ class Custom:
             return self.cost(instance, z)
         return default
 
-    def _agents(self, instance: Instance) -> list[Any]:
-        """As the user's functions take them, with points as plain tuples."""
+    def _agents(self, instance: Instance, labels: Labels | None) -> object:
+        """As the user's functions take them, with plain tuples or labels for points."""
+        if labels:
+            return labels.of(self.setting.agents(instance))
         plain = self.setting.geometry.dimension == 1
         return self.setting.agents(instance if plain else relocate(instance, as_tuple))
 
@@ -191,6 +195,8 @@ class Custom:
         told: dict[str, object] = {}
         if "facilities" in (wanted := wants(function)):
             told["facilities"] = self.setting.count
+        if "distance" in wanted:
+            told["distance"] = Distance(self.setting.geometry)
         if "types" in wanted:
             convert = convert or (exact_parameter if is_exact(instance) else FloatParameter)
             types = types_for(self.setting, instance, convert)
@@ -213,9 +219,10 @@ class Custom:
         instance: Instance,
         z: Location,
     ) -> Number:
-        answer = users_answer(self.setting, instance, z)
+        labels = Labels(instance) if self.setting.geometry.opaque else None
+        answer = users_answer(self.setting, instance, z, labels)
         told = self._told(self.function, instance, convert)
-        value = read_number(function(self._agents(instance), answer, **told))
+        value = read_number(function(self._agents(instance, labels), answer, **told))
         if value < 0:
             rule = (
                 "a value cannot be negative"
@@ -228,7 +235,7 @@ class Custom:
     def _best(self, instance: Instance) -> Location:
         assert self.best
         told = self._told(self.best, instance)
-        answer = self._optimum_function(self._agents(instance), **told)
+        answer = self._optimum_function(self._agents(instance, None), **told)
         return AnswerShape.of(self.setting).read_location(answer)
 
 

@@ -27,7 +27,7 @@ def total_of(totals: Standard, instance: Instance, powers: bool = True) -> Total
     if across == within != "avg":
         total = _level(across, supplies(instance))
         return _of_powers(total, float(totals.power)) if powers and totals.power != 1 else total
-    groups, clusters = _groups(totals, instance), instance.clusters
+    groups, clusters = groups_of(totals, instance), instance.clusters
     inner = [(_level(within, [clusters[i].count for i in group]), group) for _, group in groups]
     outer = _level(across, [copies for copies, _ in groups])
     return lambda row: outer([total([row[i] for i in group]) for total, group in inner])
@@ -56,7 +56,7 @@ def _of_powers(total: Total, power: float) -> Total:
     return root
 
 
-def _groups(totals: Standard, instance: Instance) -> list[tuple[int, Sequence[int]]]:
+def groups_of(totals: Standard, instance: Instance) -> list[tuple[int, Sequence[int]]]:
     """The copies of each kind of district, or 1 for each type, with the numbers of its clusters."""
     if totals.setting.types.grouped:
         by_type: dict[str, list[int]] = {}
@@ -72,7 +72,7 @@ def agent_weights(totals: Standard, instance: Instance) -> list[Number]:
     clusters = instance.clusters
     weights: list[Number] = [1] * len(clusters)
     one = Fraction(1) if is_exact(instance) else 1.0
-    for _, group in _groups(totals, instance) if totals.within == "avg" else ():
+    for _, group in groups_of(totals, instance) if totals.within == "avg" else ():
         size = sum([clusters[i].count for i in group])
         for i in group:
             weights[i] = one / size

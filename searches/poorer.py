@@ -32,6 +32,8 @@ def poorer_settings(region: Region, objective: Objective) -> Iterator[Setting]:
     Fewer candidates need no search of their own: climbs start with few, and add and drop them.
     """
     setting = region.setting
+    if setting.geometry.opaque:  # its own climbs reach the line's instances with the rest
+        return
     if not isinstance(objective, Standard) or setting.candidates_at or setting.prediction_at:
         return
     if setting.geometry.dimension > 1:

@@ -27,6 +27,8 @@ from mechanisms.points import each, extent
 from mechanisms.setting import PAPER
 from objectives.outcome import Ratio
 from searches.cost_probes import with_costs_probed
+from searches.metrics.searching import finish_metric
+from searches.metrics.survey import Survey, profiles_to_survey, survey
 from searches.moves.explaining import ClimbStep, ascend
 from searches.probing import probe_afresh, probe_at, unassuming
 from searches.region import Region
@@ -55,6 +57,9 @@ _OPENING = 200
 _FINISHING = 600
 _COSTLY = 2_000  # agents times candidates. From here, a search with no budget stops once settled
 _FEW_SITES = 12  # the branches of a mechanism that draws can grow exponentially with the sites
+_MOST_POINTS = 60
+_SURVEY_SPARE = 40  # calls, to confirm what a survey finds
+_BEFORE_SURVEY = 2_000  # calls for the climbs, which mostly find the worst case long before it does
 
 
 @dataclass(frozen=True)
@@ -81,7 +86,8 @@ class SearchRun:
     witness: Witness | None = None
     path: list[ClimbStep] = field(default_factory=list)
     pace: str = "fast"
-    ended_by: str = "budget"  # or "settled", "time", "interrupt" or "unbounded"
+    ended_by: str = "budget"  # or "settled", "surveyed", "time", "interrupt" or "unbounded"
+    survey: Survey | None = None
 
     @property
     def settling(self) -> Settling:
@@ -93,6 +99,8 @@ def suited(problem: Problem, region: Region) -> Region:
     most_sites = min(
         problem.objective.quick_sites, _FEW_SITES if takes(problem.function, "rng") else math.inf
     )
+    if region.setting.geometry.opaque:  # a table grows with the square of its points
+        most_sites = min(most_sites, _MOST_POINTS)
     frame = region.frame or region.pinned or region.setting.measure.additive
     return replace(region, frame=frame, most_sites=int(most_sites))
 
@@ -119,6 +127,8 @@ def run_search(
     with watching(plan.call_timeout), _fewer_full_collections:
         problem, region = in_own_unit(problem, suited(problem, region))
         run, plan = SearchRun(region, plan.budget), replace(plan, cap=cap_for(region, plan.cap))
+        if region.setting.geometry.opaque:  # DE and Optuna move coordinates, and add nothing here
+            plan = replace(plan, search=leading_search(plan.search))
         driver = _Driver(problem, plan, run, progress)
         try:
             with interruptible():
@@ -161,16 +171,36 @@ class _Driver:
     def drive(self) -> None:
         run = self.run
         self._begin()
-        self._search(chain(self._within_budget(), self._beyond_budget()))
+        if not (surveyed := self._survey()):
+            self._search(chain(self._within_budget(), self._beyond_budget()))
         if not run.state.best:
             return
-        agreed = run.settling.settled
+        agreed = run.settling.settled and not surveyed
         self._finish()
         # Finishing can lift the best above where the restarts agreed.
         if agreed and time.monotonic() <= self.deadline and self._search(self._beyond_budget()):
             self._finish()
+        if surveyed and run.witness and surveyed.is_met_by(run.witness.outcome):
+            run.survey, run.ended_by = surveyed, "surveyed"
         if run.state.value == math.inf:
             run.ended_by = "unbounded"
+
+    def _survey(self) -> Survey | None:
+        """Go through every profile, if they fit the budget, or for a quick mechanism its cap."""
+        run, plan = self.run, self.plan
+        profiles = profiles_to_survey(self.problem, run.region) * (plan.search == "moves")
+        climbs = _BEFORE_SURVEY * (profiles > _BEFORE_SURVEY)
+        needed = run.state.calls + profiles + _SURVEY_SPARE
+        room = max(plan.budget, plan.cap // 2 * (run.pace == "fast"))
+        if not profiles or needed > room:
+            return None
+        if climbs := min(climbs, room - needed):
+            with self._stage("moves", run.state.calls + climbs, self.deadline) as scorer:
+                SEARCHES["moves"].run(scorer, Random(f"{plan.seed}/before the survey"))
+        run.budget, found = max(run.budget, needed + climbs + _FINISHING * bool(plan.cap)), None
+        with self._stage("survey", needed + climbs, self.deadline) as scorer:
+            found = survey(scorer)
+        return found
 
     def _search(self, schedule: Iterator[list[Allowance]]) -> bool:
         """Do these rounds, and say whether there was any."""
@@ -195,7 +225,8 @@ class _Driver:
         last = budget - min(budget // 8, vouching)
         if run.state.calls + 5 <= last:
             with self._stage("finish", last, self.end - vouching * self._per_call()) as scorer:
-                run.witness = finish(scorer, Random(f"{plan.seed}/finish"), self.floor)
+                finishing = finish_metric if run.region.setting.geometry.opaque else finish
+                run.witness = finishing(scorer, Random(f"{plan.seed}/finish"), self.floor)
         witness = run.witness or Witness(run.state.best)
         opinions = OPINION_CALLS * (1 + bool(witness.rounded))
         with self._stage("finish", budget - opinions, math.inf) as scorer:
@@ -279,7 +310,8 @@ class _Driver:
         # Finishing takes a few hundred calls, or as many as an eighth of the time allows.
         self.deadline = self.end - min(1 + 300 * self._per_call(), plan.time_limit / 8)
         run.pace = plan.pace or ("slow" if scorer.runner.quickest > SLOW_CALL else "fast")
-        if starts and (plan.explain or leading_search(plan.search) == "moves"):
+        movable = starts and not region.setting.geometry.opaque
+        if movable and (plan.explain or leading_search(plan.search) == "moves"):
             with self._stage("moves", upto, self.deadline) as scorer:
                 ascend(scorer, rng, starts[0], run.path)
 

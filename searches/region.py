@@ -236,6 +236,8 @@ class Region:
         if self._fixed:
             fixed = self._fixed if is_exact(instance) else self._fixed_in_floats
             instance = with_marks(instance, fixed)
+        if self.setting.geometry.opaque:
+            instance = self.setting.geometry.written(instance, self.setting.candidates or 0)
         if len(self.blocks) == 1:
             return instance
         waiting: dict[int, list[Kind]] = defaultdict(list)

@@ -10,6 +10,7 @@ from random import Random
 from typing import NamedTuple
 
 from mechanisms.setting import Setting
+from searches.metrics.searching import search_metric
 from searches.moves.climbing import search_by_moves
 from searches.optimisers.evolution import search_by_evolution
 from searches.optimisers.sampling import search_at_random
@@ -26,9 +27,15 @@ class SearchMethod(NamedTuple):
     budget: int = 20_000  # by default
 
 
+def search_by_climbs(scorer: Scorer, rng: Random) -> None:
+    """A metric has no positions to move, and so has climbs of its own."""
+    search = search_metric if scorer.region.setting.geometry.opaque else search_by_moves
+    search(scorer, rng)
+
+
 SEARCHES = {
     "moves": SearchMethod(
-        search_by_moves, "hill climbing with the lemma moves, finished at a vertex"
+        search_by_climbs, "hill climbing with the lemma moves, finished at a vertex"
     ),
     "de": SearchMethod(search_by_evolution, "SciPy's differential evolution on sites and counts"),
     "optuna": SearchMethod(search_by_tpe, "Optuna's TPE on sites and counts", 2_000),
@@ -87,7 +94,7 @@ def _lanes(calls: int, shares: Shares, due: float) -> list[Allowance]:
     weights = shares.weights
     climbs = "climbs", None
     others = sum(weights.values()) - weights[climbs]
-    unit = min(calls / sum(weights.values()), due / others)
+    unit = min(calls / sum(weights.values()), due / (others or 1))
     granted = {lane: int(unit * weight) for lane, weight in weights.items() if lane != climbs}
     for lane, share in granted.items():
         granted[lane] *= share >= _SHORTEST_LANE * (3 if lane[0] == "district" else 1)

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from mechanisms.calling.allowed import NO_ANSWER
-from mechanisms.calling.answers import Answer
+from mechanisms.calling.answers import Answer, Lottery, pairs_of
 from mechanisms.calling.decision import mean_of, read_back, run_once
 from mechanisms.calling.rounding_test import QUICK, THOROUGH, tested_decision
 from mechanisms.calling.runner import Function, Runner
@@ -144,6 +144,23 @@ class Scorer:
             return float(answer)
         return float(as_number(answer.winner if isinstance(answer, Trial) else mean_of(answer)))
 
+    def answer(self, instance: Instance) -> Lottery:
+        """The answer alone, to an instance as it is asked. It is empty if a failure was skipped."""
+        self._check_worth_asking()
+        try:
+            try:
+                return pairs_of(self.runner(instance))
+            except MechanismError as error:
+                error.on = self.literal(snap(instance, self.region))
+                if error.hung or error.kind == NO_ANSWER:
+                    raise
+                exact = self._confirm(error.on)  # the code may need Fractions
+            floats = dict(zip(exact.instance.positions, instance.positions))
+            return tuple((each_facility(floats.__getitem__, z), p) for z, p in exact.lottery)
+        except MechanismError as error:
+            self._skip(error)
+            return ()
+
     def confirm(self, instance: Instance, maps: int = 0) -> Outcome | None:
         """The outcome on an instance in Fractions, or None if it failed and errors are skipped.
 
@@ -174,6 +191,11 @@ class Scorer:
         self.state.calls = self.calls
         self.state.spent = {self.search: self.calls}
         return self.state
+
+    def check_time(self) -> None:
+        """For work that makes no calls."""
+        if time.monotonic() > self.deadline:
+            raise Exhausted
 
     def _check_limits(self) -> None:
         calls = self.runner.calls

@@ -20,6 +20,8 @@ _POORER = 0.2
 def _weights(region: Region, objective: Objective) -> dict[str, float]:
     """In the order in which the lanes run."""
     setting = region.setting
+    if setting.geometry.opaque:
+        return {"climbs": 1.0}
     if suits(region, objective):
         return {"climbs": 0.2, "district": 0.8, "crowds": 0.06}
     if region.beyond_distances and len(region.sizes) > 1:

@@ -13,7 +13,6 @@ from mechanisms.guarding.watchdog import watching
 from searches.crowds.climbing import search_crowds
 from searches.districts.exploring import explore_districts
 from searches.loose import search_loosely
-from searches.moves.climbing import search_by_moves
 from searches.poorer import within
 from searches.region import Region
 from searches.schedule import SEARCHES, Allowance
@@ -24,7 +23,6 @@ from searches.settling import agrees
 Progress = Callable[[int, float], None]
 
 _LANES = {
-    "climbs": search_by_moves,
     "crowds": search_crowds,
     "district": explore_districts,
     "loose": search_loosely,

@@ -1,15 +1,35 @@
 """Refuses the combinations of options that have no meaning, so that a setting can be trusted."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from mechanisms.digits import shown
 from mechanisms.errors import InputError
+from mechanisms.geometries.geometry import Geometry
+from mechanisms.geometries.metric import MAX_CANDIDATES
 from mechanisms.parts.agent_costs import NamedCost
 from mechanisms.parts.agent_types import are_approvals
 from mechanisms.parts.allowed_answers import OnAgents
 from mechanisms.setting import Setting
 from objectives.custom import Custom
 from objectives.objective import Objective
+
+
+def check_options_in(geometry: Geometry, given: Collection[str]) -> None:
+    """Refuse the options that need coordinates, where there are none."""
+    if not geometry.opaque:
+        return
+    if "prediction" in given or "prediction_at" in given:
+        raise InputError("predictions are not covered in a metric; leave out the prediction")
+    if "candidates_at" in given:
+        raise InputError(
+            "in a metric the search places the candidates; give --candidates M. --candidates-at "
+            "goes with the --distances of an instance of your own"
+        )
+    if "candidates" not in given and "sites" not in given:
+        raise InputError(
+            "in a metric, facilities stand on candidates or on agents; give --candidates M or "
+            "--sites agents, or with an instance of your own, --candidates-at"
+        )
 
 
 def check_meaning(setting: Setting) -> None:
@@ -21,7 +41,7 @@ def check_meaning(setting: Setting) -> None:
 
 def _check_answers(setting: Setting) -> None:
     answers, count = setting.answers, setting.count
-    if count > 1 and not setting.geometry.ordered:
+    if count > 1 and not (setting.geometry.ordered or setting.geometry.opaque):
         raise InputError(
             f"several facilities are covered on the line, not on {setting.geometry.title}"
         )
@@ -102,10 +122,25 @@ def check_bounded(setting: Setting) -> None:
 
 def check_searchable(setting: Setting, domain: object) -> None:
     """A difference can be evaluated on any instance, but a search would only enlarge it."""
+    if setting.geometry.opaque:
+        _check_searchable_metric(setting)
     if setting.measure.additive and not (domain or setting.geometry.span or setting.candidates_at):
         raise InputError(
             "a difference from the optimum grows with the instance, so a search with --additive "
             "needs something that bounds it; give --domain LOW:HIGH"
+        )
+
+
+def _check_searchable_metric(setting: Setting) -> None:
+    if setting.measure.additive:
+        raise InputError(
+            "a difference from the optimum grows with the distances, which nothing bounds in a "
+            "metric; leave out --additive"
+        )
+    if (setting.candidates or 0) > MAX_CANDIDATES:
+        raise InputError(
+            f"a search in a metric places at most {MAX_CANDIDATES} candidates, not "
+            f"{setting.candidates:,}"
         )
 
 

@@ -301,10 +301,21 @@ class PaceOptions(TypedDict, total=False):
     ]
 
 
+class TableOptions(TypedDict, total=False):
+    distances: Annotated[
+        object,
+        Option(
+            "TABLE",
+            'In a metric, the distances between your instance\'s points: a file, or "0 1; 1 0".',
+        ),
+    ]
+
+
 class SearchOptions(
     ParamOptions,
     SizeOptions,
     SettingOptions,
+    TableOptions,
     ClaimOptions,
     EffortOptions,
     SeedOptions,
@@ -324,7 +335,13 @@ class VerifyOptions(ParamOptions, OwnCodeOptions, FunctionOptions): ...
 
 
 class EvaluateOptions(
-    ParamOptions, OwnCodeOptions, AgentOptions, SettingOptions, ClaimOptions, DomainOptions
+    ParamOptions,
+    OwnCodeOptions,
+    AgentOptions,
+    SettingOptions,
+    TableOptions,
+    ClaimOptions,
+    DomainOptions,
 ): ...
 
 

@@ -23,8 +23,18 @@ from adversary.words.text import plural, with_decimal
 from mechanisms.calling.allowed import NO_ANSWER, check_has_answer
 from mechanisms.calling.loading import bare_name, is_distinctive, names_user_code
 from mechanisms.errors import InputError, MechanismError
+from mechanisms.geometries.line import LINE
+from mechanisms.geometries.metric import Metric
 from mechanisms.geometries.registry import geometry_of
-from mechanisms.instance import MARKS, Instance, named_marks, sites_of, sizes_of, with_marks
+from mechanisms.instance import (
+    MARKS,
+    Instance,
+    named_marks,
+    relocate,
+    sites_of,
+    sizes_of,
+    with_marks,
+)
 from mechanisms.mechanism import name_of
 from mechanisms.parts.agent_types import AgentTypes
 from mechanisms.points import facilities_of
@@ -48,10 +58,15 @@ def read_start(options: Mapping[str, Any], districted: bool) -> tuple[Instance |
     `districted` says that the user gave sizes of districts, which overrule a saved flat setting.
     """
     if options.get("start") is None:
+        if options.get("distances") is not None:
+            raise InputError(
+                "a search in a metric picks the distances itself; --distances goes with --start, "
+                "or with evaluate"
+            )
         return None, dict(options)
     kept = {"flat": options.get("flat")} if districted else {}
     instance, keywords, _ = _read(options["start"], options, kept, is_start=True)
-    return instance, keywords | kept
+    return instance, keywords | kept | {"distances": None}
 
 
 def read_evaluated(
@@ -67,7 +82,7 @@ def read_evaluated(
     bound = any(keywords.get(key) is not None for key in FUNCTION_KEYWORDS)
     keywords |= _saved_objective(asked, options, bound)
     geometry = geometry_of(keywords)
-    for key in MARKS:
+    for key in () if geometry.opaque else MARKS:
         if (fixed := keywords.get(f"{key}_at")) is not None:
             sites = read_positions(fixed, geometry, f"--{key}-at")
             instance = with_marks(instance, {key: sites})
@@ -100,15 +115,37 @@ def _read(
 
     source = open_source(given)
     keywords = _with_saved_setting(source.setting, options)
-    setting = read_setting(keywords | changes | dict.fromkeys(_ON_TYPES))
+    if keywords.get("distances") is None and geometry_of(keywords).opaque:
+        keywords["distances"] = source.distances
+    in_metric = keywords.get("distances") is not None or geometry_of(keywords).opaque
+    as_numbers = {"space": None, "distances": None, "candidates_at": None} if in_metric else {}
+    setting = read_setting(keywords | changes | dict.fromkeys(_ON_TYPES) | as_numbers)
     if takes_types or any(keywords.get(key) is not None for key in _ON_TYPES):
         setting = replace(setting, types=AgentTypes(("",)))  # which they are is not yet known
     instance = with_agents_as_in_code(read_instance(source, setting), keywords)
+    if in_metric:
+        instance, keywords = _in_metric(instance, keywords)
     with reading(source.name):
         instance, types = with_labels(
             instance, keywords.get("types"), setting.count, is_start, source.inline_types
         )
     return instance, keywords | {"types": types}, source.asked
+
+
+def _in_metric(numbers: Instance, keywords: Keywords) -> tuple[Instance, Keywords]:
+    """The instance on the points with these numbers, and options that count its candidates."""
+    if keywords.get("candidates_at") is not None:
+        sites = read_positions(keywords["candidates_at"], LINE, "--candidates-at")
+        numbers = numbers.with_candidates(sites)
+    count, stated = len(numbers.candidates), keywords.get("candidates")
+    if count and stated is not None and whole("the number of candidates", stated) != count:
+        raise InputError(f"the instance has {plural(count, 'candidate')}, not {stated}")
+    keywords = keywords | {"candidates_at": None, "space": keywords.get("space") or "metric"}
+    if count and keywords.get("sites") is None:
+        keywords["candidates"] = count
+    geometry = read_setting(keywords | dict.fromkeys(_ON_TYPES)).geometry
+    assert isinstance(geometry, Metric)
+    return relocate(numbers, geometry.point), keywords | {"distances": geometry.table}
 
 
 def _saved_objective(

@@ -9,16 +9,18 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from adversary.problem.meaning import check_bounded, check_meaning
+from adversary.problem.meaning import check_bounded, check_meaning, check_options_in
 from adversary.problem.own_functions import own_function
 from adversary.problem.parts import AGENT_COSTS, ANSWERS, read_part
 from adversary.problem.type_lists import read_types, types_json
 from adversary.problem.values import parse_value, read_switch, whole
+from adversary.reading.distance_tables import read_table
 from adversary.reading.positions import read_positions
 from adversary.words.text import location_json, plural, without_folders
 from mechanisms.digits import shown
 from mechanisms.errors import InputError
 from mechanisms.geometries.geometry import Geometry
+from mechanisms.geometries.metric import Metric
 from mechanisms.geometries.registry import geometry_of
 from mechanisms.instance import describe_sizes
 from mechanisms.numbers import to_fraction
@@ -42,7 +44,8 @@ def setting_keywords() -> list[str]:
 def read_setting(keywords: Mapping[str, Any]) -> Setting:
     """It loads no code: a function that is given as text is known by that name alone."""
     given = {key: keywords[key] for key in setting_keywords() if keywords.get(key) is not None}
-    geometry = geometry_of(given)
+    geometry = _with_table(geometry_of(given), keywords.get("distances"), given)
+    check_options_in(geometry, given)
     answers, cost = _read_answers(given, geometry), read_part(AGENT_COSTS, given, geometry)
     measure = VALUE_RATIO if cost and "utility" in cost.keywords else COST_RATIO
     predicted = given.get("prediction_at")
@@ -61,6 +64,15 @@ def read_setting(keywords: Mapping[str, Any]) -> Setting:
     setting = replace(setting, prediction_at=setting.with_order_kept.predicted(sites))
     told_apart = cost or answers.build or answers.capacities or answers.feasible
     return setting.with_order_kept if told_apart else setting
+
+
+def _with_table(geometry: Geometry, distances: object, given: Mapping[str, Any]) -> Geometry:
+    """A table of distances asks for a metric."""
+    if distances is None:
+        return geometry
+    if not geometry.opaque and given.keys() & {"space", "dimension"}:
+        raise InputError(f"--distances is for --space metric, and not for {geometry.title}")
+    return Metric(read_table(distances))
 
 
 def _read_answers(given: Mapping[str, Any], geometry: Geometry) -> AllowedAnswers:
@@ -104,6 +116,8 @@ def with_domain(
 
     `own` says whether the objective is the user's, and `maximise` whether the user said so.
     """
+    if domain and setting.geometry.opaque:
+        raise InputError("a metric has no coordinates for a domain to bound; leave out --domain")
     if maximise and not (own or setting.measure.maximised):
         raise InputError(
             "a built-in objective is a cost, so it cannot be maximised; --maximise goes with your "

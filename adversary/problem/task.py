@@ -94,6 +94,8 @@ def read_sizes(
 def read_plan(given: CheckedOptions, agents: int, budget: int | None = None) -> Plan:
     """The effort for a search with so many agents. `budget` is the command's own default."""
     check_searchable(given.setting, given.domain)
+    if given.explain and given.setting.geometry.opaque:
+        raise InputError("--explain shows how positions move, and a metric has none; leave it out")
     return Plan(
         given.search,
         budget_for(given.search, given.budget or budget),

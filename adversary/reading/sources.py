@@ -54,6 +54,7 @@ class Source:
     asked: Mapping[str, object] = field(default_factory=dict)  # a result's `_ASKED`, unchecked
     inline_types: Sequence[str] = ()  # those that `split_types` took out of the text
     types: object = None  # a result's, shaped like its agents
+    distances: object = None  # a metric result's table
 
 
 def open_source(given: InstanceLike) -> Source:
@@ -74,7 +75,9 @@ def open_source(given: InstanceLike) -> Source:
 
 
 def _source_of_result(result: HasInstance) -> Source:
-    fields = {key: getattr(result, key, None) for key in ("instance", "setting", *MARKS)}
+    fields = {
+        key: getattr(result, key, None) for key in ("instance", "setting", "distances", *MARKS)
+    }
     asked = {key: getattr(result, key, None) for key in _ASKED}
     if isinstance(setting := fields["setting"], Setting):
         asked["maximise"] = setting.measure.maximised
@@ -97,10 +100,12 @@ def _source_of_data(data: object, marks: Mapping[str, object], name: str | None)
         fields = dict(fields["witness"])
     stored = {key: fields.pop(key) for key in MARKS if key in fields}
     stored = {k: v for k, v in stored.items() if v is not None and not (type(v) is list and not v)}
-    types = None
+    types, distances = None, fields.pop("distances", None)
     if is_saved and "instance" in fields:  # its other keys are results, and not unread input
         fields, types = {"instance": fields["instance"]}, _saved_types(fields.get("types"), setting)
-    return Source(fields, {**stored, **marks}, name, setting, asked=asked, types=types)
+    return Source(
+        fields, {**stored, **marks}, name, setting, asked=asked, types=types, distances=distances
+    )
 
 
 def _saved_types(labels: object, setting: object) -> object:

@@ -14,6 +14,7 @@ from adversary.problem.bounds import Bound
 from adversary.problem.settings import describe_problem, setting_json
 from adversary.results.cost_curve import Curve, sample_costs
 from adversary.results.cost_surface import Surface, sample_surface
+from adversary.results.distances import ranking_of, table_in
 from adversary.results.family import family_json
 from adversary.results.formats import (
     FORMAT,
@@ -39,6 +40,7 @@ from mechanisms.radicals import Surd
 from mechanisms.setting import PAPER, Setting
 from objectives.lookup import built_in_objective
 from objectives.outcome import Outcome, Ratio
+from searches.metrics.survey import Survey
 from searches.moves.explaining import ClimbStep
 from searches.search_state import Record
 from searches.settling import Settling
@@ -81,6 +83,7 @@ class SearchLog:
     records: Sequence[Record] = ()
     own_records: Sequence[Record] = ()
     settling: Settling | None = None
+    survey: Survey | None = None  # if it went through every profile, and that was all to see
     harder: Harder | None = field(default=None, compare=False)
 
 
@@ -159,6 +162,25 @@ class Facts:
     @property
     def candidates(self) -> list[Position] | None:
         return list(map(_plain, self.outcome.instance.candidates)) or None
+
+    @property
+    def distances(self) -> list[list[Fraction]] | None:
+        """In a metric, the square table over the points' numbers."""
+        return list(map(list, table_in(self.setting.geometry, self.outcome.instance))) or None
+
+    @property
+    def rankings(self) -> list[list[list[int]]] | None:
+        """With candidates, each agent's numbers of them, nearest first, shaped like `instance`."""
+        geometry, instance = self.setting.geometry, self.outcome.instance
+        if not instance.candidates:
+            return None
+        known = {x: ranking_of(geometry, instance, x) for x in instance.without_marks.positions}
+        return [[known[x].copy() for x in district] for district in expand(instance)]
+
+    @property
+    def supremum(self) -> Fraction | None:
+        """The worst there is at this size, if a search went through every profile of rankings."""
+        return self.log.survey.supremum if self.log and self.log.survey else None
 
     @property
     def prediction(self) -> Location | None:
@@ -318,6 +340,8 @@ class Facts:
         if document["format"] != FORMAT:
             document["setting"] = setting_json(self.setting, sum(self.sizes))
             document |= {"candidates": None, "prediction": None} | marks_json(self.outcome)
+        if distances := self.distances:
+            document["distances"] = [list(map(exact, row)) for row in distances]
         if self.prediction_error is not None:
             document["prediction_error"] = exact(self.prediction_error)
         if self.family:
@@ -332,6 +356,11 @@ class Facts:
             document["search"] = {name: getattr(log, name) for name in LOG_KEYS}
             settling = vars(log.settling) if log.settling else {}
             document["search"] |= {key: n for key, n in settling.items() if n is not None}
+            if survey := log.survey:
+                document["search"] |= {
+                    "profiles": survey.profiles,
+                    "supremum": exact(survey.supremum),
+                }
         if self.path:
             document["path"] = [
                 {"move": move, "lemma": lemma, "distortion": exact(after.distortion)}

@@ -20,7 +20,7 @@ def is_model(setting: Setting) -> bool:
 
 def format_for(setting: Setting, enclosed: bool, answers: Iterable[Location]) -> int:
     """The lowest format that holds a result. A reader of format 2 sorts every answer."""
-    if setting.geometry.name not in ("line", "plane", "circle"):
+    if setting.geometry.dimension > 2:
         return SPACE_FORMAT
     if is_model(setting):
         return MODEL_FORMAT

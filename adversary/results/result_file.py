@@ -24,7 +24,10 @@ from mechanisms.calling.answers import Lottery
 from mechanisms.calling.decision import FLOAT_TOLERANCE
 from mechanisms.digits import MAX_FILE_DIGITS, read_exact
 from mechanisms.errors import InputError
-from mechanisms.instance import Instance, compress, expand, with_marks
+from mechanisms.geometries.geometry import Geometry
+from mechanisms.geometries.line import LINE
+from mechanisms.geometries.metric import Metric
+from mechanisms.instance import Instance, compress, expand, relocate, with_marks
 from mechanisms.numbers import parse_number
 from mechanisms.points import (
     Location,
@@ -32,6 +35,7 @@ from mechanisms.points import (
     Point,
     Position,
     as_position,
+    each_facility,
     facilities_of,
     location_of,
 )
@@ -40,6 +44,7 @@ from mechanisms.setting import PAPER, Setting
 from objectives.in_setting import in_setting
 from objectives.lookup import built_in_objective
 from objectives.outcome import Outcome, Ratio
+from searches.metrics.survey import Survey
 from searches.moves.explaining import ClimbStep
 from searches.settling import Settling
 from searches.witness.family import Family, Term
@@ -89,7 +94,8 @@ def setting_from(document: Document) -> Setting:
     if not isinstance(stored, Mapping) or not stored.keys() <= set(keys):
         raise InputError(f"a setting is an object whose keys are among {', '.join(keys)}")
     sites = {key: _numbers(stored[key]) for key in stored if key.endswith("_at")}
-    return read_setting({**stored, **sites})
+    table = _numbers(document.get("distances")) if stored.get("space") == Metric.name else None
+    return read_setting({**stored, **sites, "distances": table})
 
 
 def _numbers(stored: object) -> object:
@@ -115,12 +121,19 @@ def domain_from(document: Document) -> tuple[Fraction, Fraction] | None:
 def answer_from(stored: object, setting: Setting) -> Location:
     """A winner or an optimum. Only its shape is checked, and not whether it is allowed."""
     answers = setting.answers
+    if isinstance(metric := setting.geometry, Metric):
+        return each_facility(metric.point, answer_from(stored, _of_numbers(setting)))
     if not (answers.build or answers.capacities):
         return location_from(stored, setting.geometry.dimension, answers.count, answers.keeps_order)
     placement = _placement_from(stored, setting, assigned=bool(answers.capacities))
     if (built := len(placement.built)) != (wanted := answers.build or answers.count):
         raise InputError(f"{placement!s:.60} builds {built}, and not {wanted}")
     return placement
+
+
+def _of_numbers(setting: Setting) -> Setting:
+    """A file has the points of a metric as their numbers, which are read as the line's are."""
+    return replace(setting, geometry=LINE)
 
 
 def _placement_from(stored: object, setting: Setting, assigned: bool = False) -> Placement:
@@ -140,6 +153,8 @@ def _placement_from(stored: object, setting: Setting, assigned: bool = False) ->
 
 def representative_from(stored: object, setting: Setting) -> Location:
     """A district's one position, or its position for each facility."""
+    if isinstance(metric := setting.geometry, Metric):
+        return each_facility(metric.point, representative_from(stored, _of_numbers(setting)))
     if isinstance(stored, Mapping):
         return _placement_from(stored, setting)
     dimension = setting.geometry.dimension
@@ -202,6 +217,8 @@ def labels_from(stored: Document, setting: Setting) -> list[list[str]] | None:
 
 def marked_instance_from(stored: Document, setting: Setting) -> Instance:
     """The agents with their types, the candidates and the prediction."""
+    if isinstance(metric := setting.geometry, Metric):
+        return relocate(marked_instance_from(stored, _of_numbers(setting)), metric.point)
     agents = instance_from(stored["instance"], setting.geometry.dimension)
     if labels := labels_from(stored, setting):
         agents = from_kinds(compress(expand(agents), labels).kinds)
@@ -209,14 +226,14 @@ def marked_instance_from(stored: Document, setting: Setting) -> Instance:
 
 
 def lottery_from(winner: object, setting: Setting = PAPER) -> Lottery:
-    shape = setting.geometry.dimension, setting.count
+    shape = 1 if setting.geometry.opaque else setting.geometry.dimension, setting.count
     if isinstance(winner, list) and (shape == (1, 1) or any(isinstance(x, list) for x in winner)):
         return tuple((answer_from(x, setting), number(chance)) for x, chance in winner)
     return ((answer_from(winner, setting), Fraction(1)),)
 
 
-def family_from(stored: Document, dimension: int) -> Family:
-    terms = {}
+def family_from(stored: Document, geometry: Geometry) -> Family:
+    terms, dimension = {}, 1 if geometry.opaque else geometry.dimension
     for row in stored["sites"]:
         site, *term = (position_from(row[key], dimension) for key in SITE_KEYS)
         terms[site] = Term(*term)
@@ -267,13 +284,15 @@ def _log_from(document: Document) -> SearchLog:
     if all(key in log for key in keys):
         settling = replace(Settling(*(log[key] for key in keys)), kinds_at_best=log.get(newest))
     stored = {key: log[key] for key in LOG_KEYS}
+    if "profiles" in log:
+        stored["survey"] = Survey(int(log["profiles"]), number(log["supremum"]))
     return SearchLog(seed=document["seed"], calls=document["calls"], settling=settling, **stored)
 
 
 def facts_from(document: Document) -> Facts:
     """The result as the file states it. `verify` is what checks it."""
     setting = objective_setting_from(document)
-    dimension, word = setting.geometry.dimension, setting.measure.word
+    word = setting.measure.word
 
     def outcome(stored: Document) -> Outcome:
         return Outcome(
@@ -312,6 +331,8 @@ def facts_from(document: Document) -> Facts:
         certificate=document.get("certificate"),
         setting=setting,
         prediction_error=ratio(error) if (error := document.get("prediction_error")) else None,
-        family=family_from(document["family"], dimension) if document.get("family") else None,
+        family=family_from(document["family"], setting.geometry)
+        if document.get("family")
+        else None,
         second_opinion=str(document.get("second_opinion", "")),
     )

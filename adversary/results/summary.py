@@ -9,6 +9,7 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from adversary.results.answer_lines import answer_text, facility_lines
+from adversary.results.distances import distance_rows
 from adversary.results.facts import ROUNDING, UNSURE_PREDICTION, Facts, SearchLog
 from adversary.results.family import family_text, member_text
 from adversary.results.formats import is_model
@@ -22,6 +23,7 @@ from mechanisms.points import Location
 from objectives.least_error import is_least_error
 from objectives.lookup import built_in_objective, standard_in
 from objectives.minimising import MAXIMISE_HINT
+from searches.metrics.survey import Survey
 from searches.settling import Settling, vast_level
 
 Writer = Callable[[Location], str]
@@ -33,7 +35,12 @@ _LARGE = 100  # a lower value without a limit is no sign of an unbounded one
 _BETTER_OPTIMUM = (
     "a lower bound: the built-in optimum was beaten here, and a still better one may exist"
 )
-_FINDERS = {"probes": "the opening probes", "start": "the start", "finish": "simplifying"}
+_FINDERS = {
+    "probes": "the opening probes",
+    "start": "the start",
+    "survey": "going through the profiles",
+    "finish": "simplifying",
+}
 _ENDINGS = {
     "time": "; stopped by the time limit",
     "interrupt": "; interrupted",
@@ -48,13 +55,17 @@ def result_elements(result: Facts, in_python: bool = False) -> Elements:
         for i, (move, lemma, after) in enumerate(result.path)
     ]
     yield Table(steps, ["step", "lemma", "move", "distortion", "instance"])
-    columns = ["districts", f"agents (position{':type' * bool(result.setting.types)}×count)"]
+    place = "point" if result.setting.geometry.opaque else "position"
+    columns = ["districts", f"agents ({place}{':type' * bool(result.setting.types)}×count)"]
     columns += ["representative"] * bool(result.kind_representatives)
     first = int(result.setting.flat)
     rows = district_rows(result.rounded, decimal_text) if result.rounded else district_rows(result)
     yield Table([row[first:] for row in rows], columns[first:])
+    if (geometry := result.setting.geometry).opaque:
+        yield Table(*distance_rows(geometry, result.outcome.instance, result.family))
     yield Table(facts(result))
-    if (log := result.log) and log.harder and log.settling and not log.settling.settled:
+    log = result.log
+    if log and log.harder and log.settling and not (log.settling.settled or log.survey):
         command, call = log.harder
         yield Note(f"To search harder: {call if in_python or not command else command}", apart=True)
 
@@ -164,7 +175,11 @@ def _instance_lines(result: Facts, text: Writer) -> list[Line]:
         lines.append(("arithmetic", f"interval: a certain lower bound{close}"))
     if result.approached or result.limit:
         lines.append(("approached", _approach(result)))
-    if family := result.family:
+    if (family := result.family) and result.setting.geometry.opaque:
+        lines.append(
+            ("family", f"the table, as ε falls to 0; this instance is at {member_text(family)}")
+        )
+    elif family:
         lines.append(("family", family_text(family, outcome.instance)))
         lines.append(("", f"as ε falls to 0; the instance above is at {member_text(family)}"))
     if outcome.tolerance:
@@ -195,7 +210,10 @@ def _verdict_lines(result: Facts) -> list[Line]:
     if log := result.log:
         lines.append(("found by", _search_text(log)))
         # Without `kinds_at_best`, a file's verdict is that of a weaker rule, which often erred.
-        if log.settling and log.settling.kinds_at_best is not None and result.distortion < math.inf:
+        judged = log.settling and log.settling.kinds_at_best is not None
+        if log.survey:
+            lines.append(("search", _survey_text(log.survey)))
+        elif log.settling and judged and result.distortion < math.inf:
             additive = result.outcome.measure.additive  # a difference is large only in its unit
             level = None if additive else vast_level(result.distortion, sum(result.sizes))
             lines.append(("search", _settling_text(log.settling, log.calls, level)))
@@ -266,6 +284,8 @@ def claim_verdict(result: Facts) -> str:
         return "not broken: it is within the rounding of a constant in the code"
     if result.proved:
         return "holds at this size (proved)"
+    if result.supremum and not result.claim.is_below(result.supremum):
+        return "holds at this size: every profile was tried"
     if result.claim_undecided:
         return f"undecided: the value is above it, but {UNSURE_PREDICTION}"
     if not result.outcome.doubted and result.claim.is_below(result.distortion):
@@ -296,6 +316,13 @@ def _search_text(log: SearchLog) -> str:
     finder = _FINDERS.get(log.found_by, log.found_by)
     tried = f"{plural(log.calls, 'instance')} tried"
     return f"{finder}; {tried} by {log.search}, seed {log.seed}{_ENDINGS.get(log.ended_by, '')}"
+
+
+def _survey_text(survey: Survey) -> str:
+    return (
+        f"{with_decimal(survey.supremum)} is the worst there is at this size: every profile of "
+        f"rankings was tried, {survey.profiles:,} in all, and the mechanism looked at nothing else"
+    )
 
 
 def _settling_text(settling: Settling, calls: int, level: int | None) -> str:

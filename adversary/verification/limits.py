@@ -42,14 +42,15 @@ def check_limit(replay: Replay, result: Result, stated: object) -> None:
 
 def check_family(replay: Replay, result: Result, stated: Any) -> None:
     report, geometry = replay.report, result.setting.geometry
-    family = family_from(stated, geometry.dimension)
+    family = family_from(stated, geometry)
     if min(family.epsilon, family.scale) <= 0:
         raise ValueError("epsilon and scale must be positive")
     if not any(abs(term.direction) for term in family.terms.values()):
         raise ValueError("no site moves with ε")
     if replay.document.get("approached") is not True:
         report.problems.append("family: only a value that is approached has one")
-    if sorted(family.terms) != sites_of(result.outcome.instance):
+    sites = sorted({d for row in result.distances or () for d in row})
+    if sorted(family.terms) != (sites or sites_of(result.outcome.instance)):
         report.problems.append("family: its sites are not those of the instance")
     for site, term in family.terms.items():
         report.compare("family", site, geometry.wrap(term.at(family.epsilon) * family.scale))

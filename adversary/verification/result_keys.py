@@ -105,6 +105,13 @@ def _setting(replay: Replay, result: Result, stated: Any) -> None:
         skip(replay.report, ["setting"], reason)
 
 
+def _distances(replay: Replay, result: Result, stated: object) -> None:
+    """The setting was read with them, which checks them."""
+    if not result.distances:
+        raise ValueError("the setting is not a metric")
+    replay.report.checked.append("that the distances obey the triangle inequality, in fractions")
+
+
 def _prediction_error(replay: Replay, result: Result, stated: Any) -> None:
     if not result.setting.has_prediction:
         raise ValueError("there is no prediction")
@@ -272,6 +279,7 @@ def _path(replay: Replay, result: Result, stated: object) -> None:
 _CHECKS: dict[str, Callable[[Replay, Result, Any], None]] = {
     "sizes": _sizes,
     "setting": _setting,
+    "distances": _distances,
     "prediction_error": _prediction_error,
     "domain": _domain,
     "distortion": _distortion,

@@ -15,7 +15,7 @@ from mechanisms.digits import MAX_FILE_DIGITS, digits_in, is_long, read_exact, s
 from mechanisms.errors import InputError
 from mechanisms.instance import Instance
 from mechanisms.numbers import to_float
-from mechanisms.points import Location, Placement
+from mechanisms.points import Location, NumberedPoint, Placement
 from mechanisms.radicals import Radical
 from objectives.outcome import Ratio
 
@@ -140,6 +140,8 @@ def location_json(location: Location) -> Any:
         return {"facilities": slots} | (
             {"assignment": location.assignment} if location.served else {}
         )
+    if isinstance(location, NumberedPoint):
+        return str(location)
     return list(map(location_json, location)) if isinstance(location, tuple) else exact(location)
 
 

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple, TypeAlias, cast
 
 from mechanisms.calling.assignments import read_assignment
 from mechanisms.calling.exact import notes
+from mechanisms.calling.labels import Label, position_behind
 from mechanisms.digits import shown
 from mechanisms.errors import BadAnswer, MechanismError
 from mechanisms.instance import Instance, magnitude
@@ -51,24 +52,34 @@ class AnswerShape(NamedTuple):
     assigned: bool = False  # it is a pair: the facilities, and the facility of each agent
     sizes: tuple[int, ...] = ()  # of the districts, if an assignment is to be held against them
     abstaining: bool = False  # it is one position, or for each facility a position or None
+    labelled: bool = False  # a position is a `Label`, which counts as one number does
 
     @classmethod
     def of(cls, setting: Setting) -> "AnswerShape":
-        answers, dimension = setting.answers, setting.geometry.dimension
-        assigned = bool(answers.capacities)
-        return cls(dimension, setting.count, answers.keeps_order, answers.build, assigned)
+        answers = setting.answers
+        return cls._of_one(setting)._replace(
+            facilities=setting.count,
+            keeps_order=answers.keeps_order,
+            build=answers.build,
+            assigned=bool(answers.capacities),
+        )
 
     @classmethod
     def of_step_1(cls, setting: Setting) -> "AnswerShape":
+        one = cls._of_one(setting)
         if setting.per_facility:
-            return cls(facilities=setting.count, keeps_order=True, abstaining=True)
-        return cls(setting.geometry.dimension)
+            return one._replace(facilities=setting.count, keeps_order=True, abstaining=True)
+        return one
+
+    @classmethod
+    def _of_one(cls, setting: Setting) -> "AnswerShape":
+        return cls(labelled=True) if setting.geometry.opaque else cls(setting.geometry.dimension)
 
     def read_answer(self, given: object) -> Answer:
         """A location or a lottery, which are told apart by how deeply they are nested."""
         if self.build or self.assigned or self.abstaining:
             return self._read_placements(given)
-        size = self.dimension * self.facilities
+        size = 0 if self.labelled else self.dimension * self.facilities
         if size == 1 and type(given) is float and -_LARGEST < given < _LARGEST:
             return given
         full = size > 1 and type(given) is tuple and len(given) == size
@@ -111,7 +122,7 @@ class AnswerShape(NamedTuple):
 
     def _read_representative(self, given: Any) -> Location:
         if given is not None and (not _depth(given) or len(given) == 1):
-            return ONE_NUMBER.read_location(given)
+            return AnswerShape(self.dimension, labelled=self.labelled).read_location(given)
         chosen = self._read_slots(given, "None to abstain on one")
         if len(chosen) == self.facilities:
             return tuple(chosen.values())
@@ -124,7 +135,7 @@ class AnswerShape(NamedTuple):
                 f"{_described(slots)}, where {self.facilities} facilities are wanted; return a "
                 "tuple with a position for each" + f", and {about_none}" * bool(about_none)
             )
-        return {j: read_number(z) for j, z in enumerate(slots) if z is not None}
+        return {j: self._read_position(z) for j, z in enumerate(slots) if z is not None}
 
     def read_location(self, given: object) -> Location:
         if self.build or self.assigned:
@@ -146,12 +157,13 @@ class AnswerShape(NamedTuple):
         if any(z is None for z in items):
             advice = "to build only some facilities, give --build K"
             raise BadAnswer(f"{_described(items)}, which has a None; {advice}")
-        return location_of(map(read_number, items), self.keeps_order and not isinstance(given, Set))
+        ordered = self.keeps_order and not isinstance(given, Set)
+        return location_of(map(self._read_position, items), ordered)
 
     def _read_position(self, given: Any) -> Position:
         depth = _depth(given)
         if self.dimension == 1 and not depth:
-            return read_number(given)
+            return _read_label(given) if self.labelled else read_number(given)
         if self.dimension == 1:
             several = f"; for {len(given)} facilities, give --facilities {len(given)}"
             raise BadAnswer(
@@ -175,6 +187,15 @@ class AnswerShape(NamedTuple):
 
 
 ONE_NUMBER = AnswerShape()
+
+
+def _read_label(given: object) -> Position:
+    if not isinstance(given, Label):
+        raise BadAnswer(
+            f"{_described(given)}, which is not one of the labels that it was given; in a metric, "
+            "return candidates[i] or agents[i], and not the number i"
+        )
+    return position_behind(given)
 
 
 def read_number(given: object) -> Number:

@@ -19,8 +19,10 @@ from mechanisms.calling.chance.branches import (
     too_many_branches,
 )
 from mechanisms.calling.chance.rng import BranchingRandom
+from mechanisms.calling.distances import Distance, Ranker
 from mechanisms.calling.exact import Exact, constants_read, exact, notes
 from mechanisms.calling.keywords import fresh_copy, types_for, wants
+from mechanisms.calling.labels import Labels
 from mechanisms.calling.parameters import FloatParameter, exact_parameter
 from mechanisms.calling.representatives import for_step_2
 from mechanisms.errors import Unscorable
@@ -69,7 +71,8 @@ class Asker:
         self._one_list = step or setting.flat
         self._function, self._setting, self._read = function, setting, shape.read_answer
         self._wanted, self._has_points = wants(function), shape.dimension > 1
-        self._shape = shape
+        self._shape, self._distance = shape, Distance(setting.geometry)
+        self._ranker = Ranker(setting.geometry)
 
     def ask(self, instance: Instance) -> Answer:
         """The answer of a whole mechanism."""
@@ -80,7 +83,7 @@ class Asker:
 
     def ask_with(self, agents: list[Any], instance: Instance) -> Answer:
         """The answer for this first argument. For a function that draws, it is the lottery."""
-        if not self._wanted:
+        if not (self._wanted or self._shape.labelled):
             return self._read(self._function(agents))
         if "rng" not in self._wanted:
             return self._with_keywords(agents, instance)
@@ -94,10 +97,19 @@ class Asker:
 
     def _with_keywords(self, agents: list[Any], instance: Instance, **rng: object) -> Answer:
         restart_timeout()
-        told = {key: self._value_of(key, instance) for key in self._wanted if key != "rng"}
-        return self._read(self._function(agents, **told, **rng))
+        told = {key: self._value_of(key, agents, instance) for key in self._wanted if key != "rng"}
+        if not self._shape.labelled:
+            return self._read(self._function(agents, **told, **rng))
+        labels = Labels(instance)
+        if "candidates" in told:
+            told["candidates"] = labels.of(told["candidates"])
+        return self._read(self._function(labels.of(agents), **told, **rng))
 
-    def _value_of(self, keyword: str, instance: Instance) -> object:
+    def _value_of(self, keyword: str, agents: list[Any], instance: Instance) -> object:
+        if keyword == "rankings":
+            return self._ranker.rankings(agents, instance.candidates)
+        if keyword == "distance":
+            return self._distance
         if keyword == "facilities":
             return self._setting.count
         if keyword == "types":

@@ -31,6 +31,7 @@ from mechanisms.points import (
     each_facility,
     facilities_of,
     position_of,
+    rough,
 )
 from mechanisms.setting import PAPER, Setting
 
@@ -103,6 +104,9 @@ def representatives_of(runner: Runner, instance: Instance) -> tuple[Location, ..
     chosen = runner.representatives(instance)
     if chosen is None:
         return None
+    if runner.setting.geometry.opaque:  # a label cannot be rounded
+        sites = {rough(x): x for x in instance.positions} | {x: x for x in instance.positions}
+        return tuple(each_facility(sites.__getitem__, y) for y in chosen)
     scale, axes = magnitude(instance) or 1, _exact_axes(instance)
 
     def recovered(y: Position) -> Position:

@@ -1,7 +1,8 @@
 """Binds a function to its keywords, and finds which ones it asks for.
 
 Parameters such as ``share=0.3`` are fixed once, by `bind`. The candidates, the prediction, the
-number of facilities, the types and `rng` come with each call, if the signature names them.
+number of facilities, the types, `rankings`, `distance` and `rng` come with each call, if the
+signature names them.
 """
 
 import inspect
@@ -15,6 +16,7 @@ from typing import Any
 
 from mechanisms.calling.chance.defaults import falls_back_on_a_generator
 from mechanisms.calling.exact import notes
+from mechanisms.calling.labels import Label, is_on_floats
 from mechanisms.calling.parameters import (
     Convert,
     FloatParameter,
@@ -33,7 +35,10 @@ _FLAGS = {
     "prediction": "--prediction correct, any or an error, or --prediction-at",
     "facilities": "--facilities M",
     "types": "--types A,B",
+    "rankings": "--candidates M or --candidates-at",
 }
+# Code may have its own use for these names, so they come only if nothing else fills them.
+_UNLESS_FILLED = frozenset(("distance", "rankings"))
 
 
 @dataclass(frozen=True)
@@ -94,6 +99,8 @@ def _first_number(points: object) -> object:
     first = points
     while isinstance(first, list | tuple):
         first = first[0]
+    if isinstance(first, Label):
+        return 0.0 if is_on_floats(first) else 0
     if first is None and isinstance(points, list):
         return next((x for y in points for x in y if x is not None), None)
     return first
@@ -156,6 +163,7 @@ def _bound(
         for p in named
     )
     wanted = setting.offers.intersection(p.name for p in named).union(["rng"] * draws)
+    wanted -= _UNLESS_FILLED - needed
     for key in sorted(wanted & keywords.keys()):
         raise InputError(f"{name} gets {key} from the setting; leave out --param {key}")
     for key in sorted((needed - wanted) & _FLAGS.keys()):
@@ -189,10 +197,11 @@ def unbound_function(function: Callable[..., Any]) -> Callable[..., Any]:
 def bind_objective(
     function: Callable[..., Any], params: Mapping[str, object], setting: Setting
 ) -> Callable[..., Any]:
-    """Give the user's objective the types and those of `params` that it names."""
+    """Give the user's objective the types, `distance` and those of `params` that it names."""
     named = named_after(function, 1)
     keywords = {p.name: params[p.name] for p in named if p.name in params}
     wanted = setting.offers & {"types"} & {p.name for p in named}
+    wanted |= {"distance"} & {p.name for p in named if p.default is p.empty} - keywords.keys()
     for p in named:
         if p.default is p.empty and p.name not in {*keywords, *wanted}:
             flag = _FLAGS["types"] if p.name == "types" else f"--param {p.name:.60}=…"

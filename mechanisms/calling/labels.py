@@ -57,7 +57,7 @@ class Label:
     def __eq__(self, other: object) -> bool:
         """A label of a run in other numbers is another one, so no cache mixes two runs."""
         if not isinstance(other, Label):
-            return _refuse() if isinstance(other, int | float | Fraction) else False
+            return _refuse() if isinstance(other, int | Fraction) and other >= 0 else False
         return self._seen() == other._seen() and type(self._zero) is type(other._zero)
 
     def __hash__(self) -> int:

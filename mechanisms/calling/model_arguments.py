@@ -1,7 +1,7 @@
 """Finds which arguments the user's cost, utility or feasibility function takes.
 
-After those that each call brings, it may take the agent's type, and any of the mechanism's
-parameters. One that could not be called is refused here, before any search.
+After those that each call brings, it may take the agent's type, `distance`, and any of the
+mechanism's parameters. One that could not be called is refused here, before any search.
 """
 
 from collections.abc import Mapping, Sequence
@@ -38,9 +38,11 @@ def _bound(code: OwnFunction, params: Mapping[str, object], typed: bool) -> OwnF
     takes_all = any(p.kind == p.VAR_KEYWORD for p in rest)
     names = {p.name for p in rest if p.kind in _BY_NAME}
     taken = {key: value for key, value in params.items() if key in names or takes_all}
-    for_type = _type_parameter(rest, taken) if typed else None
+    measures = any(p.name == "distance" and _is_needed(p, taken) for p in rest)
+    filled = {**taken, **({"distance": None} if measures else {})}
+    for_type = _type_parameter(rest, filled) if typed else None
     for p in rest:
-        if p is not for_type and _is_needed(p, taken):
+        if p is not for_type and _is_needed(p, filled):
             as_type = code.arguments == 2 and not typed
             raise InputError(
                 f"{code.what} needs a value for {p.name:.60}; give it with --param {p.name:.60}=…"
@@ -50,11 +52,13 @@ def _bound(code: OwnFunction, params: Mapping[str, object], typed: bool) -> OwnF
     keyword = for_type.name if for_type and by_name else ""
     try:
         given = [None] * (code.arguments + bool(for_type and not by_name))
-        signature.bind(*given, **taken, **({keyword: None} if keyword else {}))
+        signature.bind(*given, **filled, **({keyword: None} if keyword else {}))
     except TypeError as error:
         form = "f(x, answer) or f(x, answer, type)" if code.arguments == 2 else "f(answer)"
         raise InputError(f"{code.what} cannot be called ({error}); write it as {form}") from None
-    return replace(code, params=taken, takes_type=bool(for_type), type_keyword=keyword)
+    return replace(
+        code, params=taken, takes_type=bool(for_type), type_keyword=keyword, takes_distance=measures
+    )
 
 
 def replaced_default(code: OwnFunction) -> Parameter | None:

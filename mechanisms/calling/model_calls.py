@@ -9,7 +9,9 @@ from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
+from mechanisms.calling.distances import Distance
 from mechanisms.calling.keywords import fractional_defaults
+from mechanisms.calling.labels import Labels
 from mechanisms.calling.lookups import Lookups
 from mechanisms.calling.own_calls import ask_in, ask_own, users_answer
 from mechanisms.calling.parameters import (
@@ -107,6 +109,8 @@ class ModelCalls:
 
     def _arguments(self, convert: Convert) -> _Arguments:
         keywords, name = converted(self._keywords, convert), self.code.type_keyword
+        if self.code.takes_distance:
+            keywords = {**keywords, "distance": Distance(self._setting.geometry)}
         bound = partial(self._function, **keywords) if keywords else self._function
         function = (lambda x, answer, own: bound(x, answer, **{name: own})) if name else bound
         return _Arguments(function, converted(self._types, convert))
@@ -128,9 +132,16 @@ class ModelCalls:
         clusters = instance.clusters
         positions: Sequence[object] = [c.position for c in clusters]
         answers: Sequence[object] = places
-        if self._setting.geometry.dimension > 1:
-            positions = [users_form(c.position) for c in clusters]
-        if self._setting.geometry.dimension > 1 or self._setting.answers.build:
+        if self._setting.geometry.opaque:
+            labels = Labels(instance)
+            positions = list(map(labels.of, positions))
+            answers = [users_answer(self._setting, instance, z, labels) for z in places]
+        elif self._setting.geometry.dimension > 1:
+            positions, answers = (
+                [users_form(c.position) for c in clusters],
+                list(map(users_form, places)),
+            )
+        elif self._setting.answers.build:
             answers = list(map(users_form, places))
         if self.code.takes_type:
             agents = list(zip(positions, [types[c.type] for c in clusters]))

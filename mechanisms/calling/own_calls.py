@@ -4,10 +4,12 @@ It runs under the watchdog, and on exact numbers wherever it accepts them.
 """
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
 from mechanisms.calling.exact import exact, notes, noting
+from mechanisms.calling.labels import Labels
 from mechanisms.calling.lookups import Lookups
 from mechanisms.calling.parameters import Convert
 from mechanisms.errors import ignoring_failure
@@ -57,9 +59,16 @@ def ask_in(
         return guarded(what, instance, ask, *given)
 
 
-def users_answer(setting: Setting, instance: Instance, z: Location) -> object:
+def users_answer(
+    setting: Setting, instance: Instance, z: Location, labels: Labels | None = None
+) -> object:
     """The answer as the user's code has it. An assignment is shaped like the agents."""
-    if setting.flat or not (isinstance(z, Placement) and z.served):
-        return users_form(z)
+    if setting.geometry.opaque:
+        form = (labels or Labels(instance)).of(z.slots if isinstance(z, Placement) else z)
+    else:
+        form = users_form(replace(z, served=()) if isinstance(z, Placement) else z)
+    if not (isinstance(z, Placement) and z.served):
+        return form
     rest = iter(z.assignment)
-    return z.slots, [[next(rest) for _ in range(size)] for size in sizes_of(instance)]
+    shaped = [[next(rest) for _ in range(size)] for size in sizes_of(instance)]
+    return form, shaped[0] if setting.flat else shaped

@@ -38,6 +38,8 @@ class Geometry:
     dimension = 1  # the numbers in a position
     # Points lie left and right of each other, so that the paper's lemmas apply.
     ordered: ClassVar[bool] = False
+    # The user's code gets labels for positions, and no coordinates.
+    opaque: ClassVar[bool] = False
     # Coordinates lie in [low, high). Such a geometry has a size of its own, and cannot be scaled.
     span: ClassVar[tuple[Fraction, Fraction] | None] = None
 
@@ -100,6 +102,10 @@ class Geometry:
     def corners(self, instance: Instance) -> list[Position]:
         """The points at which a stretch of equally good optima may end."""
         return sites_of(instance)
+
+    def written(self, instance: Instance, candidates: int) -> Instance:
+        """The instance as it is asked and shown, in a setting that places so many candidates."""
+        return instance
 
     def wrap(self, position: Position) -> Position:
         """The point of the span that these coordinates stand for."""

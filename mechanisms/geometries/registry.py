@@ -7,11 +7,14 @@ from mechanisms.errors import InputError, unknown
 from mechanisms.geometries.circle import Circle
 from mechanisms.geometries.geometry import Geometry
 from mechanisms.geometries.line import Line
+from mechanisms.geometries.metric import Metric
 from mechanisms.geometries.normed import NORMS
 from mechanisms.geometries.plane import Plane
 from mechanisms.geometries.space import Space, normed_space
 
-GEOMETRIES: dict[str, type[Geometry]] = {kind.name: kind for kind in (Line, Plane, Space, Circle)}
+GEOMETRIES: dict[str, type[Geometry]] = {
+    kind.name: kind for kind in (Line, Plane, Space, Circle, Metric)
+}
 MAX_DIMENSION = 100
 _NORM_NAMES = {"euclidean": "2", "manhattan": "1", "max": "inf", "∞": "inf", "infinity": "inf"}
 

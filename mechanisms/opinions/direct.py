@@ -5,12 +5,15 @@ in `mechanisms/calling/`, on purpose, so that a fault there cannot hide here.
 """
 
 from fractions import Fraction
-from functools import partial
-from typing import TypeAlias
+from functools import cached_property, partial
+from typing import TypeAlias, cast
 
 from mechanisms.calling.answers import AnswerShape, Lottery, pairs_of
-from mechanisms.calling.exact import Exact, exact, noting
-from mechanisms.calling.keywords import WithKeywords
+from mechanisms.calling.decision import recover
+from mechanisms.calling.distances import Distance
+from mechanisms.calling.exact import Exact, exact, noting, plain
+from mechanisms.calling.keywords import WithKeywords, unbound_function, wants
+from mechanisms.calling.labels import Labels
 from mechanisms.calling.parameters import Convert, converted, exact_parameter
 from mechanisms.calling.representatives import sort_key
 from mechanisms.calling.runner import Function
@@ -19,7 +22,9 @@ from mechanisms.instance import (
     District,
     Instance,
     Kind,
+    axes_of,
     by_position,
+    magnitude,
     types_in,
     types_of,
 )
@@ -28,12 +33,14 @@ from mechanisms.opinions.real_random import RealRandom
 from mechanisms.points import (
     Location,
     Number,
+    Placement,
     Point,
     Position,
     as_fraction,
     each,
     each_facility,
     exact_coordinates,
+    position_of,
     users_form,
 )
 from mechanisms.setting import Setting
@@ -125,9 +132,13 @@ class DirectRun:
         def convert(x: Number) -> Number:
             return self._computed(x) if isinstance(x, Fraction) else x
 
+        if self._setting.geometry.opaque:
+            return representative.slots if isinstance(representative, Placement) else representative
         return users_form(each_facility(partial(each, convert), representative))
 
     def _converted(self, position: Position) -> _UsersPosition:
+        if self._setting.geometry.opaque:  # it becomes a label with each call
+            return position
         if not isinstance(position, Point):
             return self._number(as_fraction(position))
         return tuple(map(self._number, exact_coordinates(position)))
@@ -146,12 +157,40 @@ class DirectRun:
     ) -> object:
         """Step 1 is called for one `district`."""
         restart_timeout()
-        if not isinstance(step, WithKeywords):
-            return step(agents)
-        told = {key: rng if key == "rng" else self._told(key, district) for key in step.wants}
-        return step.function(agents, **keywords_in(self._number, step), **told)
+        told = {k: rng if k == "rng" else self._told(k, agents, district) for k in wants(step)}
+        if self._setting.geometry.opaque:
+            labels = Labels(self._instance, self._number(Fraction(0)))
+            told |= {k: labels.of(told[k]) for k in told.keys() & {"candidates"}}
+            agents = labels.of(agents)
+        return unbound_function(step)(agents, **keywords_in(self._number, step), **told)
 
-    def _told(self, keyword: str, district: District) -> object:
+    def _ranking(self, given: object) -> list[object]:
+        """For one agent, or for each of a list. Floats are read as the fractions that they mean."""
+        if isinstance(given, list):
+            return list(map(self._ranking, given))
+        instance, geometry = self._instance, self._setting.geometry
+        if (x := given if geometry.opaque else None) is None:
+            numbers = cast("list[Number]", given if isinstance(given, tuple) else [given])
+            x = position_of(map(self._meant, numbers, self._axes))
+        away = [geometry.remoteness(cast(Position, x), c) for c in instance.candidates]
+        return [j for _, j in sorted(zip(away, range(len(away))))]
+
+    def _meant(self, a: Number, axis: list[Fraction]) -> Fraction:
+        return plain(a) if isinstance(a, Fraction) else recover(a, self._scale, axis)
+
+    @cached_property
+    def _axes(self) -> list[list[Fraction]]:
+        return cast("list[list[Fraction]]", axes_of(self._instance))
+
+    @cached_property
+    def _scale(self) -> Number:
+        return magnitude(self._instance) or 1
+
+    def _told(self, keyword: str, agents: object, district: District) -> object:
+        if keyword == "rankings":
+            return self._ranking(agents)
+        if keyword == "distance":
+            return Distance(self._setting.geometry)
         if keyword == "facilities":
             return self._setting.count
         if keyword == "types":

@@ -17,6 +17,7 @@ class OwnFunction:
     params: Mapping[str, object] = field(default_factory=dict, hash=False)  # of the mechanism's
     takes_type: bool = False
     type_keyword: str = ""  # the argument that gets the type, unless that is the third
+    takes_distance: bool = False
 
     @property
     def arguments(self) -> int:
