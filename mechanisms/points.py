@@ -163,6 +163,12 @@ def extent(positions: Iterable[Position]) -> tuple[Position, Number]:
     return low, abs(high - low)
 
 
+def varying_axes(positions: Iterable[Position]) -> list[int]:
+    """The axes along which the positions do not all have the same coordinate."""
+    axes = enumerate(zip(*map(coordinates, positions)))
+    return [i for i, axis in axes if axis.count(axis[0]) < len(axis)]
+
+
 def facilities_of(location: Location) -> tuple[Position, ...]:
     """The positions of those that are built."""
     if type(location) is tuple:

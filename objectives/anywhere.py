@@ -60,7 +60,7 @@ def _quickly(comparison: Comparison, hints: Sequence[Location]) -> Location:
     if not objective.is_total or setting.count == 1:
         widest = nlargest(_QUICK_SITES, pairwise(every), key=lambda gap: absolute(gap[1] - gap[0]))
         pairs = combinations(sites, 2) if len(sites) <= 4 else [*widest, (sites[0], sites[-1])]
-        middles = [(a + b) / 2 for a, b in (*pairs, *combinations(ends * in_plane, 2))]
+        middles = [(a + b) / 2 for a, b in (*pairs, *combinations(spaced(ends, 4) * in_plane, 2))]
     if setting.geometry.span:
         middles += [setting.geometry.wrap(x + 0.5) for x in (*sites, *middles)]
     places = list(dict.fromkeys([*sites, *objective.breaks.places, *ends, *middles]))

@@ -135,7 +135,7 @@ def _directions(size: int) -> list[tuple[int, ...]]:
 
 
 def _vector(z: Location) -> Vector:
-    """Several facilities stand on the line only, so one of the two is a single number."""
+    """Several facilities stand anywhere on the line only, so one of the two is a single number."""
     return cast(Vector, z if type(z) is Point else facilities_of(z))
 
 

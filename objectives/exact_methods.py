@@ -26,6 +26,7 @@ from objectives.standard import Standard
 from objectives.totals import as_districts, is_total
 
 _OPPOSITE: dict[Aggregate, Aggregate] = {"min": "max", "max": "min", "sum": "sum", "avg": "avg"}
+_MOST_CORNERS = 256  # of the domain, for all to be compared
 _MOST_CONVEX = 3  # facilities, for which cutting planes are quick
 
 
@@ -72,7 +73,9 @@ def _by_distance(totals: Standard) -> Method | None:
     )
     if setting.answers.capacities:
         return _under_capacities(totals, plain)
-    if on_agents and not (is_total(plain) and setting.geometry.dimension == 1):
+    geometry = setting.geometry
+    has_medians = geometry.ordered or (geometry.dimension == 1 and count == 1)
+    if on_agents and not (is_total(plain) and has_medians):
         return None
 
     def optimum(instance: Instance) -> list[Location]:
@@ -125,9 +128,11 @@ def _far_away(totals: Standard) -> Method | None:
     convex = "min" not in (totals.across, totals.within) and not setting.geometry.span
     if not (convex or setting.has_candidates):
         return _at_bends(totals)
+    if 2**setting.geometry.dimension > _MOST_CORNERS and not setting.has_candidates:
+        return None
 
     def together(instance: Instance) -> list[Location]:
-        places = instance.candidates or domain_corners(setting, is_exact(instance))
+        places = instance.candidates or domain_corners(setting, is_exact(instance), _MOST_CORNERS)
         return [answers.with_positions([x] * answers.standing)[0] for x in places]
 
     return Method(together)

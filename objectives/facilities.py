@@ -1,7 +1,7 @@
 """The optimum of a built-in objective for several facilities that may stand anywhere.
 
-Several facilities stand on the line only. There the agents who share a nearest facility are
-neighbours, so an optimum is a way to cut the sorted sites into groups.
+Without listed sites, several facilities stand on the line only. There the agents who share a
+nearest facility are neighbours, so an optimum is a way to cut the sorted sites into groups.
 """
 
 import math

@@ -10,6 +10,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from itertools import combinations, pairwise, product
+from random import Random
 from typing import TypeVar
 
 from mechanisms.geometries.geometry import Geometry
@@ -33,11 +34,35 @@ T = TypeVar("T")
 MOST_CHOICES = 100_000  # of ordered answers on listed sites, for all of them to be compared
 _MOST_SITES = 24
 _ROUNDS = 6
+_MOST_CORNERS, _MOST_ON_A_GRID = 16, 200
 
 
 def directions(setting: Setting) -> list[Position]:
-    """The steps of −1, 0 or 1 along each axis, among them the one that stays."""
-    return list(map(position_of, product((-1, 0, 1), repeat=setting.geometry.dimension)))
+    """Steps of −1, 0 or 1 along each axis, among them the one that stays.
+
+    Beyond three dimensions, these are only the steps along one axis or along all alike.
+    """
+    axes = range(setting.geometry.dimension)
+    if len(axes) <= 3:
+        return list(map(position_of, product((-1, 0, 1), repeat=len(axes))))
+    alone = [position_of(sign * (i == j) for j in axes) for i in axes for sign in (-1, 1)]
+    return alone + [position_of([sign] * len(axes)) for sign in (-1, 0, 1)]
+
+
+def grid_points(values: Sequence[Number], dimension: int, most: int) -> list[Position]:
+    """All points with these coordinates or, beyond `most`, the diagonal and a fixed sample."""
+    if len(values) ** dimension <= most:
+        return list(map(position_of, product(values, repeat=dimension)))
+    rows = _sampled_rows(len(values), dimension, most)
+    return [position_of([values[i] for i in row]) for row in rows]
+
+
+@cache
+def _sampled_rows(values: int, dimension: int, most: int) -> list[tuple[int, ...]]:
+    rng, rows = Random(0), dict.fromkeys((i,) * dimension for i in range(values))
+    while len(rows) < most:
+        rows[tuple(rng.choices(range(values), k=dimension))] = None
+    return list(rows)
 
 
 def best_of(
@@ -113,13 +138,12 @@ def spaced(items: Sequence[T], most: int) -> list[T]:
     return [items[i * (len(items) - 1) // (most - 1)] for i in range(most)]
 
 
-def domain_corners(setting: Setting, exactly: bool) -> list[Position]:
-    """Those of the domain that binds the facilities, if one does."""
+def domain_corners(setting: Setting, exactly: bool, most: int = _MOST_CORNERS) -> list[Position]:
+    """Those of the domain that binds the facilities, if one does, or else `most` of them."""
     if not setting.answers.domain:
         return []
     ends: Sequence[Number] = setting.limits if exactly else setting.float_limits
-    corners = product(ends, repeat=setting.geometry.dimension)
-    return [setting.geometry.wrap(position_of(corner)) for corner in corners]
+    return list(map(setting.geometry.wrap, grid_points(ends, setting.geometry.dimension, most)))
 
 
 def likely_places(setting: Setting, instance: Instance, steps: int) -> list[Position]:
@@ -139,5 +163,7 @@ def likely_places(setting: Setting, instance: Instance, steps: int) -> list[Posi
         places += [geometry.wrap(x + half) for x in (*places, (sites[0] + sites[-1]) / 2)]
     low, high = map(number, setting.limits)
     axis = [low, high, *(low + (high - low) * i / steps for i in range(1, steps))]
-    grid = map(position_of, product(axis, repeat=geometry.dimension))
+    grid = grid_points(axis, geometry.dimension, min(_MOST_ON_A_GRID, 8 * steps**2))
+    if geometry.dimension > 2:  # a sample of the grid seldom has a corner
+        grid += grid_points((low, high), geometry.dimension, _MOST_CORNERS)
     return list(dict.fromkeys(map(setting.confined, [*grid, *places])))

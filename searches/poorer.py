@@ -12,9 +12,8 @@ from functools import partial
 from mechanisms.calling.answers import Answer, pairs_of
 from mechanisms.calling.runner import Function, Runner
 from mechanisms.errors import MechanismError
-from mechanisms.geometries.line import LINE
 from mechanisms.instance import Instance, in_floats, is_exact, relocate
-from mechanisms.points import Point, as_number, coordinates, facilities_of
+from mechanisms.points import Point, as_number, coordinates, facilities_of, position_of
 from mechanisms.setting import Setting
 from objectives.in_setting import in_setting
 from objectives.objective import Objective
@@ -27,33 +26,33 @@ TO_ADOPT = 40  # calls, to run the poorer setting's best instances in the whole 
 
 
 def poorer_settings(region: Region, objective: Objective) -> Iterator[Setting]:
-    """The line within the plane, and a correct prediction. The user's own objective has neither.
+    """Fewer dimensions, and a correct prediction. The user's own objective has neither.
 
     Fewer candidates need no search of their own: climbs start with few, and add and drop them.
     """
     setting = region.setting
     if not isinstance(objective, Standard) or setting.candidates_at or setting.prediction_at:
         return
-    if setting.geometry.dimension > 1:
-        yield replace(setting, geometry=LINE)
+    for geometry in setting.geometry.subspaces:
+        yield replace(setting, geometry=geometry)
     if setting.prediction:
         yield replace(setting, prediction=Fraction(0))
 
 
 def _lifted(whole: Region, instance: Instance) -> Instance:
-    """An instance of the line, laid along the first axis or along the domain's edge."""
+    """An instance of fewer dimensions, laid along the first axes or along the domain's edge."""
     missing = whole.setting.geometry.dimension - len(coordinates(instance.positions[0]))
     if not missing:
         return instance
     level = whole.domain[0] if whole.domain else Fraction(0)
     rest = [level if is_exact(instance) else float(level)] * missing
-    return relocate(instance, lambda x: Point([as_number(x), *rest]))
+    return relocate(instance, lambda x: Point([*coordinates(x), *rest]))
 
 
-class _OnAnAxis(Runner):
-    """Shows a mechanism of the plane as one of the line.
+class _InASubspace(Runner):
+    """Shows a mechanism as one of fewer dimensions.
 
-    An answer off the axis counts as its foot on it, which is no further from any agent.
+    An answer outside them counts as its foot in them, which is no further from any agent.
     """
 
     def __init__(self, whole: Region, function: Function, setting: Setting) -> None:
@@ -66,11 +65,13 @@ class _OnAnAxis(Runner):
             pairs = pairs_of(inner(_lifted(self._whole, instance)))
         finally:
             self.calls, self.rounding = inner.calls, inner.rounding
+        kept = self.setting.geometry.dimension
         feet = [
-            (self.setting.location(coordinates(p)[0] for p in facilities_of(z)), c)
+            (self.setting.location(position_of(coordinates(p)[:kept]) for p in facilities_of(z)), c)
             for z, c in pairs
         ]
-        return as_number(feet[0][0]) if len(feet) == 1 and self.setting.count == 1 else tuple(feet)
+        bare = len(feet) == self.setting.count == kept == 1
+        return as_number(feet[0][0]) if bare else tuple(feet)
 
 
 @contextlib.contextmanager
@@ -78,7 +79,7 @@ def within(scorer: Scorer, setting: Setting) -> Iterator[Scorer]:
     """A scorer for a poorer setting, on `scorer`'s budget. That then adopts what was found."""
     whole, problem = scorer.region, scorer.problem
     flattened = setting.geometry != whole.setting.geometry
-    runner = partial(_OnAnAxis, whole) if flattened else Runner
+    runner = partial(_InASubspace, whole) if flattened else Runner
     known = scorer.state.poorer.get(setting, SearchState())
     poorer = Scorer(
         Problem(

@@ -27,11 +27,12 @@ from mechanisms.points import each, extent
 from mechanisms.setting import PAPER
 from objectives.outcome import Ratio
 from searches.cost_probes import with_costs_probed
+from searches.moves.climbing import search_by_moves
 from searches.moves.explaining import ClimbStep, ascend
+from searches.orders import search_orders
 from searches.probing import probe_afresh, probe_at, unassuming
 from searches.region import Region
 from searches.schedule import (
-    SEARCHES,
     SLOW_CALL,
     Allowance,
     cap_for,
@@ -48,6 +49,7 @@ from searches.starts import RAW_LIMIT, random_instance, scattered
 from searches.subsearches import Progress as Progress
 from searches.subsearches import Subsearch, SubsearchReport, do_subsearch
 from searches.units import in_own_unit
+from searches.vertices.spatial import suits_orders
 from searches.witness.failures import shrink_failure
 from searches.witness.finishing import Witness, finish, vouch
 
@@ -268,7 +270,8 @@ class _Driver:
         if not starts and not region.setting.is_papers and leading_search(plan.search) == "moves":
             # Most of these worst cases are a few moves from a start, which is less than probing.
             with self._stage("moves", min(_OPENING, upto // 3), self.deadline) as scorer:
-                SEARCHES["moves"].run(scorer, Random(f"{plan.seed}/opening"))
+                opening = search_orders if suits_orders(self.problem.objective) else search_by_moves
+                opening(scorer, Random(f"{plan.seed}/opening"))
         with self._stage("probes", upto, self.deadline) as scorer:
             for start in starts[:12]:
                 rough = scorer.region.admit(in_floats(start), refit=False)

@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, partial
-from itertools import cycle, groupby, product
+from itertools import cycle, groupby
 from random import Random
 
 from mechanisms.instance import (
@@ -27,6 +27,7 @@ from mechanisms.instance import (
 )
 from mechanisms.points import Number, Position, coordinates, each, extent, position_of, rough
 from mechanisms.setting import PAPER, Setting
+from objectives.local_search import grid_points
 from searches.nearness import first_nearby, float_axes, relocate_by_axis
 
 # An instance as a move leaves it: perhaps unsorted, with empty clusters, or outside the domain.
@@ -37,6 +38,7 @@ RESOLUTION = 1e-8
 # Likewise, the spread is at least this share of the distance from 0.
 NARROWEST = 1e-6
 LARGEST = 1e12
+_MOST_CORNERS = 8  # of the domain, among the landmarks
 
 
 @dataclass(frozen=True)
@@ -95,8 +97,8 @@ class Region:
             return list(self.breaks)
         low, high = self.bounds
         dimension = self.setting.geometry.dimension
-        points = [*product((low, high), repeat=dimension), [(low + high) / 2] * dimension]
-        return [*self.breaks, *map(position_of, points)]
+        corners = grid_points((low, high), dimension, _MOST_CORNERS)
+        return [*self.breaks, *corners, position_of([(low + high) / 2] * dimension)]
 
     @cached_property
     def _fixed(self) -> dict[str, tuple[Position, ...]]:

@@ -11,10 +11,12 @@ from objectives.objective import Objective
 from searches.districts.assembly import suits
 from searches.poorer import poorer_settings
 from searches.region import Region
+from searches.vertices.spatial import suits_orders
 
 Lane = tuple[str, Setting | None]  # a method, and the poorer setting that it searches, if any
 
 _POORER = 0.2
+_PLANE = 0.5  # within more dimensions. It has starts and programs of its own, in all its lanes
 
 
 def _weights(region: Region, objective: Objective) -> dict[str, float]:
@@ -26,6 +28,8 @@ def _weights(region: Region, objective: Objective) -> dict[str, float]:
         return {"climbs": 0.5, "loose": 0.3, "crowds": 0.2}
     if region.beyond_distances:
         return {"climbs": 0.26, "loose": 0.48, "crowds": 0.26}
+    if suits_orders(objective):
+        return {"orders": 0.35, "climbs": 0.35, "crowds": 0.3}
     if setting.simple:
         return {"climbs": 0.75, "crowds": 0.25}
     if (setting.candidates or 0) > setting.count + 1:
@@ -43,5 +47,8 @@ class Shares:
         base: dict[Lane, float] = {(m, None): w for m, w in _weights(region, objective).items()}
         for setting in poorer_settings(region, objective):
             weights = _weights(replace(region, setting=setting), in_setting(objective, setting))
-            base[max(weights, key=weights.__getitem__), setting] = _POORER
+            if setting.geometry.dimension == 2 < region.setting.geometry.dimension:
+                base |= {(method, setting): _PLANE * w for method, w in weights.items()}
+            else:
+                base[max(weights, key=weights.__getitem__), setting] = _POORER
         return cls(base, region.setting.simple)

@@ -14,6 +14,7 @@ from searches.crowds.climbing import search_crowds
 from searches.districts.exploring import explore_districts
 from searches.loose import search_loosely
 from searches.moves.climbing import search_by_moves
+from searches.orders import search_orders
 from searches.poorer import within
 from searches.region import Region
 from searches.schedule import SEARCHES, Allowance
@@ -28,6 +29,7 @@ _LANES = {
     "crowds": search_crowds,
     "district": explore_districts,
     "loose": search_loosely,
+    "orders": search_orders,
 }
 
 

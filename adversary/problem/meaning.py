@@ -21,9 +21,10 @@ def check_meaning(setting: Setting) -> None:
 
 def _check_answers(setting: Setting) -> None:
     answers, count = setting.answers, setting.count
-    if count > 1 and not setting.geometry.ordered:
+    if count > 1 and not (setting.geometry.ordered or answers.most_sites):
         raise InputError(
-            f"several facilities are covered on the line, not on {setting.geometry.title}"
+            f"several facilities may stand anywhere only on the line; for {setting.geometry.title}"
+            ", give --candidates M, --candidates-at or --sites agents"
         )
     if answers.build and (count == 1 or answers.build > count):
         raise InputError(

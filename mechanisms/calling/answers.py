@@ -61,7 +61,7 @@ class AnswerShape(NamedTuple):
     @classmethod
     def of_step_1(cls, setting: Setting) -> "AnswerShape":
         if setting.per_facility:
-            return cls(facilities=setting.count, keeps_order=True, abstaining=True)
+            return cls(setting.geometry.dimension, setting.count, keeps_order=True, abstaining=True)
         return cls(setting.geometry.dimension)
 
     def read_answer(self, given: object) -> Answer:
@@ -71,7 +71,11 @@ class AnswerShape(NamedTuple):
         size = self.dimension * self.facilities
         if size == 1 and type(given) is float and -_LARGEST < given < _LARGEST:
             return given
-        full = size > 1 and type(given) is tuple and len(given) == size
+        full = (
+            size == max(2, self.dimension, self.facilities)
+            and type(given) is tuple
+            and len(given) == size
+        )
         items: Any = given
         if full and all(type(x) is float and -_LARGEST < x < _LARGEST for x in items):
             location = Point(items) if self.dimension > 1 else location_of(items, self.keeps_order)
@@ -86,7 +90,7 @@ class AnswerShape(NamedTuple):
     def _read_placements(self, given: object) -> Lottery:
         """In a lottery, each first part is nested at least as deeply as a whole answer is."""
         items: Any = list(given.items()) if isinstance(given, Mapping) else _unrolled(given)
-        least = 2 if self.abstaining else 3 + self.assigned
+        least = 2 + (self.dimension > 1) if self.abstaining else 3 + self.assigned
         if _depth(items) >= least and all(_depth(p) and len(p) == 2 for p in items):
             return _checked(tuple([(self.read_location(x), read_number(p)) for x, p in items]))
         return ((self.read_location(given if isinstance(given, Mapping) else items), 1),)
@@ -110,8 +114,9 @@ class AnswerShape(NamedTuple):
         return Placement(tuple(built.values()), tuple(built), self.facilities, served)
 
     def _read_representative(self, given: Any) -> Location:
-        if given is not None and (not _depth(given) or len(given) == 1):
-            return ONE_NUMBER.read_location(given)
+        bare = self.dimension > 1 and _depth(given) == 1 and next(iter(given), 0) is not None
+        if given is not None and (bare or not _depth(given) or len(given) == 1):
+            return AnswerShape(self.dimension).read_location(given)
         chosen = self._read_slots(given, "None to abstain on one")
         if len(chosen) == self.facilities:
             return tuple(chosen.values())
@@ -119,12 +124,13 @@ class AnswerShape(NamedTuple):
 
     def _read_slots(self, slots: Any, about_none: str) -> dict[int, Position]:
         """The positions that are not None, by the numbers of their facilities."""
-        if not _is_sequence(slots) or len(slots) != self.facilities or any(map(_depth, slots)):
+        fits, depth = _is_sequence(slots) and len(slots) == self.facilities, self.dimension > 1
+        if not fits or any(z is not None and _depth(z) != depth for z in slots):
             raise BadAnswer(
                 f"{_described(slots)}, where {self.facilities} facilities are wanted; return a "
                 "tuple with a position for each" + f", and {about_none}" * bool(about_none)
             )
-        return {j: read_number(z) for j, z in enumerate(slots) if z is not None}
+        return {j: self._read_position(z) for j, z in enumerate(slots) if z is not None}
 
     def read_location(self, given: object) -> Location:
         if self.build or self.assigned:
@@ -136,6 +142,8 @@ class AnswerShape(NamedTuple):
         if self.facilities == 1:
             wrapped = depth == 1 + (self.dimension > 1) and len(items) == 1
             return self._read_position(items[0] if wrapped else items)
+        if self.dimension > 1 and depth and next(iter(items), 0) is not None:
+            depth -= 1
         if depth != 1 or len(items) != self.facilities:
             count = "1 facility" if not depth else f"{len(items)} facilities" if depth == 1 else ""
             raise BadAnswer(
@@ -146,7 +154,8 @@ class AnswerShape(NamedTuple):
         if any(z is None for z in items):
             advice = "to build only some facilities, give --build K"
             raise BadAnswer(f"{_described(items)}, which has a None; {advice}")
-        return location_of(map(read_number, items), self.keeps_order and not isinstance(given, Set))
+        read = self._read_position if self.dimension > 1 else read_number
+        return location_of(map(read, items), self.keeps_order and not isinstance(given, Set))
 
     def _read_position(self, given: Any) -> Position:
         depth = _depth(given)
@@ -159,9 +168,11 @@ class AnswerShape(NamedTuple):
                 f"[(location, probability), ...]{several * (depth == 1 and len(given) > 1)}"
             )
         if depth != 1 or len(given) != self.dimension:
+            flat = self.dimension == 2
+            point = "(x, y)" if flat else f"of {self.dimension} numbers"
             raise BadAnswer(
-                f"{_described(given)}, which is neither a point (x, y) nor a lottery "
-                "[((x, y), probability), ...]"
+                f"{_described(given)}, which is neither a point {point} nor a lottery "
+                f"[({point if flat else 'point'}, probability), ...]"
             )
         return Point(map(read_number, given))
 

@@ -1,6 +1,6 @@
 """Differences that floats lose in a distance, however the instance is scaled or turned.
 
-In the plane, a step of ε across the way to a site adds only about ε²/2 to its distance. On the
+Among points, a step of ε across the way to a site adds only about ε²/2 to its distance. On the
 circle, an arc of ε takes as little from its cosine. Once that rounds away, a rule sees a tie where
 there is none on paper. Only longer steps show what it would do.
 """
@@ -9,6 +9,7 @@ import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import pairwise
+from operator import sub
 
 from mechanisms.numbers import simplest_near
 from mechanisms.points import Point, Position, as_fraction, as_point, each, extent, rough
@@ -24,7 +25,7 @@ _FINE_ARCS = 32  # as `_FINE`, on the circle
 
 
 def with_longer_steps(sites: Sequence[Position]) -> dict[Position, Position] | None:
-    """The sites of the plane with their finest steps lengthened, or None if no step is lost."""
+    """Points with their finest steps lengthened, or None if no step is lost."""
     corner, spread = extent(sites)
     lost = spread and _lost_step([rough(as_point((x - corner) / spread)) for x in sites])
     if not lost:
@@ -64,11 +65,12 @@ def _lost_step(sites: Sequence[Point]) -> float:
     steps: list[float] = []
     for x in sites[:: 1 + len(sites) // _VIEWPOINTS]:
         sides = (sorted(map(math.fabs, site - x), reverse=True) for site in sites)
-        offsets = sorted((round(long / _AFRESH) * _AFRESH, short) for long, short in sides)
+        offsets = sorted((round(long / _AFRESH) * _AFRESH, rest) for long, *rest in sides)
         steps += [
-            b - a
+            gap
             for (long, a), (other, b) in pairwise(offsets)
-            if long == other and b - a > _AFRESH
-            if math.hypot(long, b) - math.hypot(long, a) <= _ROUNDING * long
+            if long == other and (gap := max(map(abs, map(sub, a, b)))) > _AFRESH
+            if abs(math.hypot(long, *b) - math.hypot(long, *a)) <= _ROUNDING * long
+            if len(a) == 1 or gap < _VISIBLE  # longer gaps can cancel on paper too
         ]
     return min(steps, default=0.0)

@@ -153,7 +153,7 @@ class _MappedRuns:
         follow none, and then passes if far slighter maps move its answer only slightly.
         """
         known = 8 * decision.error  # the rounding that is to be expected in any case
-        if self.geometry.dimension == 2 and not self._follows_longer_steps(known):
+        if self.geometry.dimension > 1 and not self._follows_longer_steps(known):
             return None
         if not self.scalable and not self._follows_longer_arcs(decision):
             return None

@@ -63,6 +63,16 @@ class Geometry:
         """
         return ((1.0,),) if self.dimension == 1 else ()
 
+    @property
+    def by_longest_axis(self) -> bool:
+        """Whether a distance is the largest of those sizes along the `axes`, and not their sum."""
+        return False
+
+    @property
+    def subspaces(self) -> "tuple[Geometry, ...]":
+        """Geometries of the first few coordinates, which are worth searching in their own right."""
+        return ()
+
     def distance(self, a: Position, b: Position) -> Number:
         raise NotImplementedError
 

@@ -13,7 +13,8 @@ from mechanisms.geometries.aggregation import Costs, mixes_sum_and_max
 from mechanisms.geometries.convex import SLOPES, Tangent, Vector, lowest_in_square, lowest_vertex
 from mechanisms.geometries.euclidean import enclosing_centre, euclidean_tangent, weber_point
 from mechanisms.geometries.fine_optimum import FineOptimum, fine_optimum
-from mechanisms.geometries.geometry import Symmetry
+from mechanisms.geometries.geometry import Geometry, Symmetry
+from mechanisms.geometries.line import LINE
 from mechanisms.geometries.normed import Normed
 from mechanisms.instance import Instance, relocate, sites_of
 from mechanisms.points import Number, Point, Position, absolute, as_point, box
@@ -34,6 +35,10 @@ class Plane(Normed):
     @property
     def axes(self) -> tuple[tuple[float, ...], ...]:
         return _AXES.get(self.norm, ())
+
+    @property
+    def subspaces(self) -> tuple[Geometry, ...]:
+        return (LINE,)
 
     def distance(self, a: Position, b: Position) -> Number:
         across, up = a[0] - b[0], a[1] - b[1]  # type: ignore[index]  # a cast would cost a call

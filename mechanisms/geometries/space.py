@@ -17,8 +17,17 @@ from mechanisms.geometries.plane import Plane
 from mechanisms.geometries.polyhedral import polyhedral_optimum
 from mechanisms.geometries.smoothing import lowest_smoothed
 from mechanisms.instance import Instance, relocate
-from mechanisms.points import Number, Point, Position, as_point, coordinates, position_of
+from mechanisms.points import (
+    Number,
+    Point,
+    Position,
+    as_point,
+    coordinates,
+    position_of,
+    varying_axes,
+)
 
+_SUBSPACES = 1, 2, 3, 8
 _MOST_AXES = 8  # that have landmarks and symmetries of their own
 
 
@@ -34,8 +43,16 @@ class Space(Normed):
 
     @property
     def axes(self) -> tuple[tuple[float, ...], ...]:
-        every = range(self.dimension if self.norm == "1" else 0)
+        every = range(self.dimension if self.rational else 0)
         return tuple(tuple(float(i == j) for j in every) for i in every)
+
+    @property
+    def by_longest_axis(self) -> bool:
+        return self.norm == "inf"
+
+    @property
+    def subspaces(self) -> tuple[Geometry, ...]:
+        return tuple(normed_space(self.norm, d) for d in _SUBSPACES if d < self.dimension)
 
     def optimum(self, costs: Costs, instance: Instance) -> Position:
         """A coordinate that all agents share is the optimum's too, so it is left out."""
@@ -104,11 +121,6 @@ class Space(Normed):
 def normed_space(norm: str, dimension: int) -> Geometry:
     """On the line, all norms are the same."""
     return LINE if dimension == 1 else Plane(norm) if dimension == 2 else Space(norm, dimension)
-
-
-def varying_axes(sites: Sequence[Point]) -> list[int]:
-    """The axes along which the sites do not all have the same coordinate."""
-    return [i for i, axis in enumerate(zip(*sites)) if axis.count(axis[0]) < len(axis)]
 
 
 def _with(p: Point, changes: dict[int, Number]) -> Point:

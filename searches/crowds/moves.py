@@ -5,7 +5,14 @@ import math
 from collections.abc import Callable, Sequence
 
 from mechanisms.instance import Cluster, District, Instance, Kind, relocate
-from mechanisms.points import Position, absolute, coordinates, facilities_of, position_of
+from mechanisms.points import (
+    Position,
+    absolute,
+    coordinates,
+    facilities_of,
+    position_of,
+    varying_axes,
+)
 from searches.climber import transfer
 from searches.crowds.walker import HAIR, Walker
 from searches.moves.general import (
@@ -205,13 +212,19 @@ def share_districts(at: Walker) -> Draft | None:
 
 
 def turn(at: Walker) -> Draft | None:
-    """In the plane, by any angle. That changes the order in which a rule meets the sites."""
+    """By any angle, within two axes. That changes the order in which a rule meets the sites."""
     way = cmath.rect(1, math.tau * at.rng.random())
     centre = at.corner + at.spread / 2
+    used = range(at.setting.geometry.dimension)
+    if len(used) > 2:
+        used = range(max([2, *(i + 1 for i in varying_axes(at.sites))]))
+    i, j = at.rng.sample(used, 2) if len(used) > 2 else used
 
     def turned(x: Position) -> Position:
-        z = complex(*map(float, coordinates(x - centre))) * way
-        return centre + position_of((z.real, z.imag))
+        away = list(map(float, coordinates(x - centre)))
+        z = complex(away[i], away[j]) * way
+        away[i], away[j] = z.real, z.imag
+        return centre + position_of(away)
 
     return relocate(at.instance, turned)
 

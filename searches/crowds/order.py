@@ -1,9 +1,9 @@
 """The order of a walk's sites and of their distances, as linear conditions on their positions.
 
 A rule that only compares distances keeps its answer while that order stays. Where a distance is a
-sum over the geometry's `axes`, the order is linear in the positions. A first program, in a
-subclass, finds the worst positions in its closure. Some comparisons are then ties, and a second
-program finds the small steps that decide them as before.
+sum or a maximum over the geometry's `axes`, the order is linear in the positions. A first
+program, in a subclass, finds the worst positions in its closure. Some comparisons are then ties,
+and a second program finds the small steps that decide them as before.
 """
 
 import math
@@ -52,6 +52,9 @@ class SiteOrder:
             self.sites[np.argsort(places, kind="stable"), axis]
             for axis, places in enumerate(self.along.T)
         ]
+        self.longest_axes: list[
+            Vector
+        ] = []  # forms that are not negative while the longest axes stay
         self.round = at.setting.geometry.span is not None
         rankings = self._rankings() if ranked else ()
         self.order = np.array([*self._order(), *rankings])  # none is negative
@@ -59,6 +62,10 @@ class SiteOrder:
 
     def _distance(self, a: Vector, b: Vector) -> Vector:
         apart = (b - a) @ self.here
+        if self.at.setting.geometry.by_longest_axis:
+            sizes = np.where(apart >= 0, 1.0, -1.0)[:, None] * (b - a)
+            self.longest_axes.append((top := sizes[np.abs(apart).argmax()]) - sizes)
+            return np.asarray(top)
         form: Vector = np.where(apart >= 0, 1.0, -1.0) @ (b - a)
         return self.length - form if self.round and abs(apart[0]) > 0.5 else form
 
@@ -132,6 +139,11 @@ class SiteOrder:
             together = np.diff(self.fixed, axis=0).reshape(-1, len(self.here))[:, :-1]
             rows, strict = np.vstack([rows, together]), np.append(strict, [False] * len(together))
         low, high = strict * 1.0, np.where(strict, np.inf, 0)
+        if self.longest_axes:
+            pieces = np.vstack(self.longest_axes)
+            level = pieces[pieces @ np.append(coarse, 1.0) < self.at.unit * HAIR, :-1]
+            rows = np.vstack([rows, level])
+            low, high = np.append(low, [0] * len(level)), np.append(high, [np.inf] * len(level))
         steps = solved(-np.ones(coarse.size), rows, low, high, np.zeros(coarse.size))
         if steps is None:
             return None

@@ -17,13 +17,15 @@ from searches.crowds.walker import Walker
 from searches.region import Draft
 from searches.vertices.pieces import Vector
 
-_MOST_SITES = 32
+_MOST_SITES, _MOST_COORDINATES = 32, 128
 
 
 def best_in_order(at: Walker) -> Draft | None:
     """A worse instance with the same order of distances, if the winner would follow the sites."""
     objective = at.scorer.objective
     if at.value < 1.001 or not at.setting.geometry.axes or len(at.sites) > _MOST_SITES:
+        return None
+    if len(at.sites) * at.setting.geometry.dimension > _MOST_COORDINATES:
         return None
     if at.scorer.region.beyond_distances:
         return best_as_measured(at)
@@ -65,6 +67,7 @@ class _OrderProgram(SiteOrder):
         at = self.at
         gain = np.sum([self._cost(z)[0] * float(chance) for z, chance in at.lottery], axis=0)
         lowest, holds = self._cost(at.best_location)
+        holds += [form for forms in self.longest_axes for form in forms]
         optimal = float(lowest @ self.here)
         if optimal <= 0:
             return None

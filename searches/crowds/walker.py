@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from mechanisms.calling.answers import Lottery
-from mechanisms.points import Location, Position, each, facilities_of, position_of
+from mechanisms.points import Location, Position, coordinates, each, facilities_of, position_of
 from searches.climber import Climber
 from searches.moves.general import fixed_landmark
 from searches.nearness import CROWDED, crowds_of
@@ -67,7 +67,11 @@ class Walker(Climber):
         """Up to `most` times `size` in each coordinate, and not 0 in all."""
         rng, dimension = self.rng, self.setting.geometry.dimension
         while True:
-            steps = [int(rng.random() * (2 * most + 1)) - most for _ in range(dimension)]
+            # Of many axes, only those that a step of the geometry takes.
+            used = (
+                coordinates(self.setting.geometry.step(rng)) if dimension > 2 else [1] * dimension
+            )
+            steps = [a and int(rng.random() * (2 * most + 1)) - most for a in used]
             if any(steps):
                 return position_of([size * step for step in steps])
 

@@ -14,6 +14,7 @@ from searches.starts import pick
 from searches.trial import Trial
 from searches.vertices.curved import smooth_peak
 from searches.vertices.planar import planar_peak, suits_planar
+from searches.vertices.spatial import spatial_peak, suits_spatial
 
 PATIENCE = 150  # moves without a gain
 
@@ -103,6 +104,7 @@ def finish(at: Walker) -> None:
     _take(at, at.ask(relocate(at.instance, lambda x: (x + at.coarse(x) * 3) / 4), True))
     if at.setting.geometry.dimension > 1 and not at.candidates:
         peak = planar_peak(at) if suits_planar(at) else None
+        peak = spatial_peak(at) if suits_spatial(at) else peak
         _take(at, peak or smooth_peak(at, CROWDED))
     elif at.scorer.region.beyond_distances and at.scorer.state.is_new_and_near(at.value):
         _take(at, smooth_peak(at))

@@ -108,7 +108,7 @@ def _restart(scorer: Scorer, rng: Random, moves: list[NamedMove], polisher: Poli
         return at
     at = Climber(scorer, rng, region.admit(pick(rng, elite).instance), apart)
     if chance < 0.65:
-        _kick(at, moves)
+        kick(at, moves)
     else:
         if rng.random() < 0.3:
             at.move_to(at.ask(reflect(at), True))
@@ -123,7 +123,7 @@ def _has_three_together(instance: Instance) -> bool:
     return max(map(len, groups)) > 2
 
 
-def _kick(at: Climber, moves: list[NamedMove]) -> None:
+def kick(at: Climber, moves: list[NamedMove]) -> None:
     """Take a move or two whatever they do to the value, short of losing all of it."""
     kicks = pick(at.rng, (1, 1, 2, 3))
     for _ in range(12):

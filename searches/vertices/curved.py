@@ -60,6 +60,8 @@ def smooth_peak(at: Climber, crowded: float = 0.0) -> Trial:
     elif scorer.region.beyond_distances:
         held = [*scorer.region.landmarks, *scorer.state.thresholds]
         free = [(i, x) for i, x in free if all(x != coordinates(place)[i] for place in held)]
+    if len(axes) > 2 and len(free) > _MOST_VARIABLES:
+        free = at.rng.sample(free, _MOST_VARIABLES)
     if not 0 < len(free) <= _MOST_VARIABLES:
         return best
     # Each steps in units of the room around it, so that a tight cluster is not torn apart.

@@ -23,7 +23,7 @@ _APART, _STEP = 1e-3, 1e-6  # of the spread
 def suits_planar(at: Climber) -> bool:
     setting, objective = at.setting, at.scorer.objective
     return (
-        setting.geometry.remoteness_power == 2
+        setting.geometry.remoteness_power == setting.geometry.dimension == 2
         and isinstance(objective, Standard)
         and not setting.measure.additive  # the program maximises a ratio
         and not (setting.answers.most_sites or setting.limits_error or setting.prediction_at)
@@ -47,10 +47,10 @@ def planar_peak(at: Climber) -> Trial | None:
     return trial if trial.value >= promised * (1 - 1e-3) else None
 
 
-def _parted(at: Climber) -> Instance:
+def parted(at: Climber, most: int = _MOST_POSITIONS) -> Instance:
     """The same instance, with clusters cut into smaller ones as far as there is room."""
     districts = [list(kind.clusters) for kind in at.kinds]
-    for _ in range(_MOST_POSITIONS - len(at.instance.positions)):
+    for _ in range(most - len(at.instance.positions)):
         if large := [(d, j) for d in districts for j, c in enumerate(d) if c.count > 1]:
             clusters, j = at.rng.choice(large)
             clusters[j : j + 1] = map(clusters[j].holding, split(at.rng, clusters[j].count, 2))
@@ -61,7 +61,7 @@ class _PlanarModel:
     """A vector holds both coordinates of each position in turn."""
 
     def __init__(self, at: Climber) -> None:
-        self.at, self.shape = at, _parted(at)
+        self.at, self.shape = at, parted(at)
         here = np.array(self.shape.positions).ravel()
         (low, high), room = at.scorer.region.bounds, 2 * _APART * at.spread
         self.x = jittered(here.clip(low + room, high - room), room / 2, at.rng)

@@ -25,6 +25,7 @@ from searches.vertices.cutting_planes import SHORT, CuttingPlanes, WallFinder
 from searches.vertices.pieces import Vector, jittered, slopes_at, through
 from searches.vertices.planar import planar_peak, suits_planar
 from searches.vertices.ratio_program import Vertex, best_vertex
+from searches.vertices.spatial import spatial_peak, suits_spatial
 from searches.vertices.walls import normal_at
 
 _MOST_POSITIONS = 24
@@ -74,7 +75,10 @@ class Polisher:
         return True
 
     def _over_orders(self, at: Climber) -> Trial | None:
-        """In the plane: the first of a few orders that gains. None if the winner is not linear."""
+        """Off the line: the first of a few orders that gains. None if the winner is not linear."""
+        if suits_spatial(at):
+            self._programs += 2
+            return spatial_peak(at)
         if not suits_planar(at):
             return None
         for tried in range(_ORDERS if at.value * BETTER >= self._scorer.state.value else 1):
