@@ -140,7 +140,7 @@ class TwoStepAsker:
         self._within = Asker(steps.within, setting, AnswerShape.of_step_1(setting), step=True)
         self._across = Asker(steps.across, setting, shape)
         self._has_points, self._typed = shape.dimension > 1, bool(setting.types)
-        self._per_facility = setting.per_facility
+        self._per_facility, self._labelled = setting.per_facility, shape.labelled
         self.remembered: dict[object, Location | Chances] = {}
         self.narrowest = 0.0  # the precision of any narrow float that step 1 has returned
 
@@ -198,7 +198,7 @@ class TwoStepAsker:
     def _step_2(self, chosen: Iterable[tuple[Location, int]], instance: Instance) -> Answer:
         """`chosen` has each representative with the number of districts that it stands for."""
         if self._per_facility:
-            return self._across.ask_with(for_step_2(chosen), instance)
+            return self._across.ask_with(for_step_2(list(chosen), self._labelled), instance)
         agents: list[object] = []
         for y, copies in sorted(chosen):
             agents += [users_form(y) if self._has_points else y] * copies

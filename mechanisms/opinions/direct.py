@@ -15,7 +15,7 @@ from mechanisms.calling.exact import Exact, exact, noting, plain
 from mechanisms.calling.keywords import WithKeywords, unbound_function, wants
 from mechanisms.calling.labels import Labels
 from mechanisms.calling.parameters import Convert, converted, exact_parameter
-from mechanisms.calling.representatives import sort_key
+from mechanisms.calling.representatives import sort_key, step_2_form
 from mechanisms.calling.runner import Function
 from mechanisms.guarding.watchdog import guarded, restart_timeout
 from mechanisms.instance import (
@@ -33,7 +33,6 @@ from mechanisms.opinions.real_random import RealRandom
 from mechanisms.points import (
     Location,
     Number,
-    Placement,
     Point,
     Position,
     as_fraction,
@@ -133,7 +132,7 @@ class DirectRun:
             return self._computed(x) if isinstance(x, Fraction) else x
 
         if self._setting.geometry.opaque:
-            return representative.slots if isinstance(representative, Placement) else representative
+            return step_2_form(representative, labelled=True)
         return users_form(each_facility(partial(each, convert), representative))
 
     def _converted(self, position: Position) -> _UsersPosition:
