@@ -25,6 +25,7 @@ _VOTING = "Feldman, Fiat and Golomb, arXiv:1512.05868"
 _NETWORKS = "Alon, Feldman, Procaccia and Tennenholtz, arXiv:0907.2049"
 _CANDIDATES = "Tang, Wang, Zhang and Zhao 2020"
 _PLANE = "Goel and Hann-Caruthers, arXiv:2007.00903"
+_ANY_DIMENSION = "Gravin and Jia, arXiv:2502.08578"
 _LEARNING = "Agrawal, Balkanski, Gkatzelis, Ou and Tan 2022"
 GOLDEN_QUANTILE = "quantile(3/2-sqrt(5)/2)-of-rightmost"
 
@@ -45,7 +46,7 @@ class Citation:
     source: str
     caveat: str = ""
     at: Callable[[int, PredictionError], object] | None = None
-    space: str = "line"
+    space: str = "line"  # the name of a geometry, so "3d" stands for every dimension from 3 up
     norm: str | None = None
     candidates: bool = False
     utility: str | None = None  # a named one, in place of the distance
@@ -63,7 +64,8 @@ class Citation:
         flags += ["--candidates M"] * self.candidates
         flags += ["--prediction η"] * ("prediction" in needs)
         flags += [NEEDS[key].flags for key in needs if self.utility]
-        flags += [f"--space {self.space}"] * (self.space != "line")
+        space = "--dimension 3 or more" if self.space == "3d" else f"--space {self.space}"
+        flags += [space] * (self.space != "line")
         return " ".join(flags + [f"--norm {self.norm}"] * (self.norm not in (None, "2")))
 
     def covers(self, setting: Setting) -> bool:
@@ -155,6 +157,8 @@ CITATIONS = (
     _in_plane("median", "max", "2", _PLANE),
     _in_plane("median", "lp(2)", "√2", _PLANE),
     Citation("median", "sum", "2", "arXiv:2610.36613", space="plane", norm="inf"),
+    Citation("median", "sum", "√(6√3−8)", _ANY_DIMENSION, space="3d", norm="2"),
+    Citation("median", "sum", "3", _ANY_DIMENSION, space="3d", norm="inf"),
     Citation(
         "random-dictator",
         "sum",
@@ -163,6 +167,15 @@ CITATIONS = (
         "its abstract is about networks; the triangle inequality gives the same in the plane",
         _dictator,
         "plane",
+    ),
+    Citation(
+        "random-dictator",
+        "sum",
+        "2 − 2/n",
+        _NETWORKS,
+        "its abstract is about networks; the triangle inequality gives the same in any dimension",
+        _dictator,
+        "3d",
     ),
     Citation("random-dictator", "sum", "2 − 2/n", _NETWORKS, at=_dictator, space="circle"),
     Citation(

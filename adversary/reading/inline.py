@@ -1,6 +1,6 @@
 """Reads instances typed on one line: ``0 0 1 | 1 1 1``, or with counts, ``(0×4 1×4)×2 | 1×8``.
 
-In the plane a position is a pair: ``(0,0) (1,2)×3 | (4,4)``. A type follows a colon, as in
+A point has its coordinates in brackets: ``(0,0) (1,2)×3 | (4,4)``. A type follows a colon, as in
 ``1/2:a×3``. This is also the form in which `mechanisms.instance.describe` prints an instance.
 """
 
@@ -8,8 +8,9 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 
+from adversary.reading.coordinates import axes_text
 from adversary.reading.instances import from_kinds
-from adversary.reading.positions import coordinates_in, has_ambiguous_comma
+from adversary.reading.positions import coordinates_in, has_ambiguous_comma, need_of_points
 from adversary.reading.printed_floats import shortest_decimals
 from mechanisms.errors import InputError, Located
 from mechanisms.instance import Cluster, Instance, Kind
@@ -22,6 +23,7 @@ _COUNT = re.compile(r"(.+)[×x*](\d{1,12})")
 _POINT = re.compile(
     r"[\s,]*+([(\[][^()\[\]]*+[)\]]|[^\s()\[\]×x*:]++)(?::(\d++))?(?:\s*+[×x*]\s*+(\d{1,12}))?"
 )
+_BARE = re.compile(r"\s*+[^\s,()\[\]]++(\s++[^\s,()\[\]]++)++\s*+")
 _MARK = re.compile(r",? ?\b(?:with|and) (candidates?|prediction) at\b", re.IGNORECASE)
 
 _Parse = Callable[[str], Fraction]
@@ -56,8 +58,8 @@ def read_inline(text: str, setting: Setting, types: Sequence[str] = ()) -> Insta
     short = shortest_decimals(dict.fromkeys(re.split(r"[\s|;,()\[\]×x*:]+", text)))
     if one_list:
         parts = [part for part in parts if part.strip()]
-        if dimension > 1:  # here a part may be a bare pair
-            parts = [re.sub(r"^\s*([^\s,()]+)\s+([^\s,()]+)\s*$", r"(\1,\2)", p) for p in parts]
+        if dimension > 1:  # here a part may be one point, with only spaces between its coordinates
+            parts = [f"({','.join(p.split())})" if _BARE.fullmatch(p) else p for p in parts]
     kinds, written = [], {"": ""} | {str(i): word for i, word in enumerate(types)}
     for number, part in enumerate(parts, 1):
         try:
@@ -79,7 +81,7 @@ def _with_types(kind: Kind, written: Mapping[str, str]) -> Kind:
 def _read_kind(text: str, dimension: int, parse: _Parse) -> Kind:
     """One district, perhaps in brackets that are followed by its number of copies."""
     if dimension == 1 and len(re.findall(r"\([^()]*,[^()]*\)", text)) > 1:
-        raise InputError("it holds points, which need --space plane")
+        raise InputError(f"it holds points, which need {need_of_points(text)}")
     copies, bracketed = 1, _COPIES.fullmatch(text.strip())
     # Where points have brackets of their own, a district's are the outer of two.
     if bracketed and (dimension == 1 or re.match(r"\s*\(\s*[(\[]", text)):
@@ -110,7 +112,11 @@ def _points_in(text: str, dimension: int, parse: _Parse) -> list[Cluster]:
     text, clusters, end = re.sub(r" ?, +", ",", text).rstrip(", \t"), [], 0
     while end < len(text):
         if not (found := _POINT.match(text, end)):
-            raise InputError(f"{text[end:].strip()[:40]!r} is not a point; write (0,0) (1,2)x3")
+            example = f"({axes_text(dimension)})"
+            raise InputError(
+                f"{text[end:].strip()[:40]!r} is not a point; write {example}, or for three agents "
+                f"there, {example}x3"
+            )
         bracketed = f"({found[1]})" if "," in found[1] and found[1][0] not in "([" else found[1]
         point = Point(map(parse, coordinates_in(bracketed, dimension)))
         clusters.append(Cluster(point, int(found[3] or 1), found[2] or ""))

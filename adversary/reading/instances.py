@@ -24,9 +24,10 @@ from adversary.reading.positions import (
 )
 from mechanisms.errors import InputError, Located, check_agents
 from mechanisms.instance import Instance, Kind, district_of, tidy
-from mechanisms.points import Point, Position, exact_coordinates
+from mechanisms.points import Point, Position, coordinates, exact_coordinates
 
 MAX_CLUSTERS = 200_000
+MAX_COORDINATES = 1_000_000  # of all clusters together
 
 Raw = TypeVar("Raw")
 PositionText: TypeAlias = str | tuple[str, ...]  # one cell, or a cell for each coordinate
@@ -90,7 +91,8 @@ def from_cells(
 ) -> Instance:
     """From the cells of a file. `lines` has the line on which each distinct text first stands."""
     check_agents(sum(map(len, districts)))
-    _check_clusters(math.ceil(len(lines) / 2))  # a point has two texts
+    dimension = _dimension_of(districts)
+    _check_clusters(math.ceil(len(lines) / max(2, dimension)), dimension)  # at least so many
     numbers = read_numbers(lines, delimiter)
 
     def parse(cell: PositionText) -> Position:
@@ -105,7 +107,7 @@ def from_kinds(kinds: Sequence[Kind]) -> Instance:
         raise InputError("there are no agents in it")
     check_agents(sum(kind.copies * kind.size for kind in kinds))
     instance = tidy(Instance(tuple(kinds)), sort=False)
-    _check_clusters(len(instance.clusters))
+    _check_clusters(len(instance.clusters), len(coordinates(instance.clusters[0].position)))
     numbers, common = [a for x in instance.positions for a in exact_coordinates(x)], 1
     for denominator in {a.denominator for a in numbers}:
         common = math.lcm(common, denominator)
@@ -154,8 +156,13 @@ def _raw_kinds(
         _check_counts(counts)
         clustered = map(_counted_clusters, districts, counts)
     kinds = [_RawKind(len(list(same)), clusters) for clusters, same in groupby(clustered)]
-    _check_clusters(sum(len(kind.clusters) for kind in kinds))
+    _check_clusters(sum(len(kind.clusters) for kind in kinds), _dimension_of(districts))
     return kinds
+
+
+def _dimension_of(districts: Sequence[Sequence[object]]) -> int:
+    first = next(chain.from_iterable(districts), None)
+    return len(first) if isinstance(first, tuple) else 1
 
 
 def _counted_clusters(positions: Sequence[Raw], counts: Sequence[int]) -> list[tuple[Raw, int]]:
@@ -170,6 +177,9 @@ def _check_counts(counts: Counts) -> None:
             raise Located(f"district {number} has no agents: its counts are all 0")
 
 
-def _check_clusters(count: int) -> None:
-    if count > MAX_CLUSTERS:
-        raise InputError(f"more than {MAX_CLUSTERS:,} positions differ from the one before them")
+def _check_clusters(count: int, dimension: int) -> None:
+    if count > (most := min(MAX_CLUSTERS, MAX_COORDINATES // dimension)):
+        raise InputError(
+            f"more than {most:,} positions differ from the one before them"
+            + f", which is the limit in {dimension} dimensions" * (most < MAX_CLUSTERS)
+        )

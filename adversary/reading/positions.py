@@ -9,7 +9,9 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import overload
 
+from adversary.reading.coordinates import advice_for, axes_text, axis_names, flag_for
 from adversary.reading.forms import has_parts, is_list, scalar_in
+from adversary.words.text import shortened
 from mechanisms.digits import shown
 from mechanisms.errors import InputError
 from mechanisms.geometries.geometry import Geometry
@@ -56,16 +58,35 @@ def coordinates_in(given: str, dimension: int) -> Sequence[str]: ...
 @overload
 def coordinates_in(given: object, dimension: int) -> Sequence[object]: ...
 def coordinates_in(given: object, dimension: int) -> Sequence[object]:
-    """The unparsed coordinates of a number, a pair, ``"(1, 2)"`` or ``{"x": 1, "y": 2}``."""
-    if isinstance(given, Mapping) and {str(key).lower() for key in given} == {"x", "y"}:
-        given = [given[key] for key in sorted(given, key=str.lower)]
+    """The unparsed coordinates of a number, a tuple, ``"(1, 2)"`` or ``{"x": 1, "y": 2}``."""
+    if isinstance(given, Mapping):
+        given = _by_axis(given)
     if isinstance(given, str) and (pair := re.fullmatch(r"\s*[(\[](.*)[)\]]\s*", given)):
         given = words if len(words := _words(pair[1])) > 1 else given
     numbers, several = (list(given), True) if has_parts(given) else ([given], False)
     if several != (dimension > 1) or len(numbers) != dimension:
-        wanted = "a point (x, y)" if dimension > 1 else "a number; points need --space plane"
-        raise InputError(f"{shown(tuple(numbers)) if several else given!s:.40} is not {wanted}")
+        wanted = f"a point ({axes_text(dimension, ', ')})" if dimension > 1 else "a number"
+        text = shortened(shown(tuple(numbers)) if several else str(given), 40)
+        raise InputError(f"{text} is not {wanted}{advice_for(len(numbers), dimension)}")
     return numbers
+
+
+def _by_axis(given: Mapping[object, object]) -> list[object]:
+    """The values of a dict whose keys name coordinates."""
+    fields = {str(key).lower(): value for key, value in given.items()}
+    for names in (axis_names(len(given)), [f"x{i + 1}" for i in range(len(given))]):
+        if len(given) > 1 and fields.keys() == set(names):
+            return [fields[name] for name in names]
+    raise InputError(
+        f"{shortened(str(given), 40)} is not a number, or a point with the keys x, y, z or "
+        "x1, x2, …"
+    )
+
+
+def need_of_points(text: str) -> str:
+    """The flag for the first point in brackets, in a text that holds some."""
+    first = re.search(r"[(\[]([^()\[\]]*)[)\]]", text)
+    return flag_for(max(2, len(_words(first[1]))) if first else 2)
 
 
 def check_inside(sites: Iterable[Position], geometry: Geometry) -> None:
@@ -94,10 +115,12 @@ def _split(text: str, dimension: int) -> list[str] | list[list[str]]:
     groups = re.findall(r"[(\[]([^()\[\]]*)[)\]]", text)
     if dimension == 1:
         if len(groups) > 1:
-            raise InputError(f"{text!r:.40} holds points, which need --space plane")
+            raise InputError(f"{text!r:.40} holds points, which need {need_of_points(text)}")
         if has_ambiguous_comma(text):
             raise InputError(f"in {text!r:.40} a comma may be a decimal mark; write a point")
         return _words(text)
+    if groups and re.search(r"\d", re.sub(r"[(\[][^()\[\]]*[)\]]", "", text)):
+        raise InputError(f"{text!r:.40} has numbers outside its brackets; put each point in a pair")
     if not groups and (re.search(r"[;|]", text) or "," not in text):  # "0 1; 2 3" or "0 1"
         groups = re.split(r"[;|]", text)
     elif not groups:  # "0,1 2,3"

@@ -9,6 +9,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from adversary.reading.coordinates import flag_for
 from adversary.reading.decoding import read_text
 from adversary.reading.forms import (
     HasInstance,
@@ -22,7 +23,7 @@ from adversary.reading.forms import (
 from adversary.reading.inline import is_inline, read_inline, split_marks
 from adversary.reading.literals import is_literal, parse_literal
 from adversary.reading.messages import reading
-from adversary.reading.positions import check_inside, read_positions
+from adversary.reading.positions import check_inside, need_of_points, read_positions
 from adversary.reading.structures import read_structure
 from adversary.reading.tables.agent_rows import read_agent_rows
 from adversary.reading.tables.bare_rows import implied_header
@@ -39,7 +40,7 @@ from mechanisms.setting import PAPER, Setting
 # A bar between districts, or a count such as 0×4, (0 1)x2 or 0x4.
 _INLINE_SIGN = re.compile(r"\||[\d)]×|\)x\d|^\s*[\d./-]+x\d+(\s+[\d./x-]+)*\s*$")
 _ASKED = ("objective", "maximise", "domain")
-_PAIR_FIRST = re.compile(r"\s*\([^(),]*,[^(),]*\)")
+_POINT_FIRST = re.compile(r"\s*\([^(),]*+,[^()]*+\)")
 
 
 @dataclass(frozen=True)
@@ -158,9 +159,9 @@ def _read_text(text: str, is_file: bool, setting: Setting) -> Instance:
         return read_agent_rows(table, header, setting)
     if _INLINE_SIGN.search(table.text):
         return read_inline(table.text, setting)
-    if _PAIR_FIRST.match(table.text):
+    if _POINT_FIRST.match(table.text):
         if setting.geometry.dimension == 1:
-            raise InputError("it holds points, which need --space plane")
+            raise InputError(f"it holds points, which need {need_of_points(table.text)}")
         return read_inline(table.text, setting)
     if may_omit_district(setting) and (header := implied_header(table, setting)):
         return read_agent_rows(table, header, setting)
@@ -169,8 +170,11 @@ def _read_text(text: str, is_file: bool, setting: Setting) -> Instance:
 
 def _check_flat(instance: Instance, dimension: int) -> None:
     if (districts := sum(kind.copies for kind in instance.kinds)) > 1:
-        pairs = dimension == 1 and all(kind.size == 2 for kind in instance.kinds)
+        size, *others = {kind.size for kind in instance.kinds}
+        may_be_points = dimension == 1 < size and not others
         raise InputError(
             f"it has {districts:,} districts, but --flat and --agents mean one list of agents; "
-            f"join the districts, or leave that flag out{'. For points, add --space plane' * pairs}"
+            "join the districts, or leave that flag out"
+            + f". For points, add {flag_for(size)}"
+            * may_be_points
         )

@@ -1,4 +1,4 @@
-"""Reads TSPLIB's files of points in the plane, with or without the demands of a routing problem.
+"""Reads TSPLIB's files of points in two or three dimensions, and the demands of a routing problem.
 
 Such a file has lines ``KEYWORD : value``, and then sections with one node a line.
 """
@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from itertools import combinations
 
 from adversary.reading.cells import read_count
+from adversary.reading.coordinates import axis_names, flag_for
 from adversary.reading.instances import from_cells
 from adversary.reading.messages import warn
 from adversary.reading.tables.roles import warn_of_one_district
@@ -25,12 +26,15 @@ _SIGN = re.compile(
 )
 _SECTION = re.compile(r"(\w+_SECTION)[\s:]*", re.IGNORECASE)
 _KEYWORD = re.compile(r"([A-Z]\w*+(?=\s*:)|DIMENSION|EDGE_WEIGHT_TYPE)[\s:=]*(.*)", re.IGNORECASE)
-# The edge weight types that are a norm of the plane, before TSPLIB rounds them.
-_NORMS = {"EUC_2D": "2", "CEIL_2D": "2", "ATT": "2", "MAN_2D": "1", "MAX_2D": "inf"}
-_NOT_IN_THE_PLANE = {
+# The edge weight types that are a norm, before TSPLIB rounds them.
+_NORMS = {
+    **dict.fromkeys(("EUC_2D", "CEIL_2D", "ATT", "EUC_3D"), "2"),
+    **dict.fromkeys(("MAN_2D", "MAN_3D"), "1"),
+    **dict.fromkeys(("MAX_2D", "MAX_3D"), "inf"),
+}
+_NOT_NORMS = {
     "GEO": "latitudes and longitudes, with distances on a sphere",
     "EXPLICIT": "a table of distances, which need not be those between any points",
-    **dict.fromkeys(("EUC_3D", "MAN_3D", "MAX_3D"), "points in three dimensions"),
 }
 _MAX_COMPARED = 50  # more points than this are taken to have a distance that is not whole
 
@@ -48,6 +52,13 @@ class _TsplibFile:
         implied = "EXPLICIT" if "EDGE_WEIGHT_SECTION" in self.sections else ""
         return self.keywords.get("EDGE_WEIGHT_TYPE", "").upper() or implied
 
+    @property
+    def dimension(self) -> int:
+        """As its distances have it, or else as its first node does. DIMENSION counts the nodes."""
+        if self.weight_type:
+            return 3 if self.weight_type.endswith("3D") else 2
+        return 3 if len(self.sections["NODE_COORD_SECTION"][0].cells) == 4 else 2
+
 
 def is_tsplib(text: str) -> bool:
     return _SIGN.search(text, 0, 20_000) is not None
@@ -57,7 +68,7 @@ def read_tsplib(text: str, setting: Setting) -> Instance:
     """One district, with an agent at each node, or as many as the node's demand."""
     file = _parse(text)
     _check_has_points(file, setting)
-    nodes = _by_node(file, "NODE_COORD_SECTION", "x", "y")
+    nodes = _by_node(file, "NODE_COORD_SECTION", *axis_names(file.dimension))
     if (stated := file.keywords.get("DIMENSION")) and stated.lstrip("0") != str(len(nodes)):
         raise InputError(
             f"DIMENSION is {stated[:40]}, but NODE_COORD_SECTION lists {len(nodes):,}; if the file "
@@ -107,15 +118,16 @@ def _parse(text: str) -> _TsplibFile:
 def _check_has_points(file: _TsplibFile, setting: Setting) -> None:
     weights = file.weight_type
     if weights and weights not in _NORMS:
-        meaning = _NOT_IN_THE_PLANE.get(weights, "distances that are not known here")
+        meaning = _NOT_NORMS.get(weights, "distances that are not known here")
         raise InputError(
-            f"its EDGE_WEIGHT_TYPE, {weights[:40]}, means {meaning}; give points of the plane "
+            f"its EDGE_WEIGHT_TYPE, {weights[:40]}, means {meaning}; give points "
             f"in a NODE_COORD_SECTION, under one of {', '.join(_NORMS)}"
         )
     if not file.sections.get("NODE_COORD_SECTION"):
         raise InputError("it lists no points; a TSPLIB file needs them in a NODE_COORD_SECTION")
-    if setting.geometry.dimension != 2:
-        raise InputError("a TSPLIB file holds points, which need --space plane")
+    if setting.geometry.dimension != file.dimension:
+        where = "three dimensions" if file.dimension == 3 else "the plane"
+        raise InputError(f"it holds points in {where}, which need {flag_for(file.dimension)}")
 
 
 def _by_node(file: _TsplibFile, section: str, *columns: str) -> dict[str, TextRow]:

@@ -19,6 +19,7 @@ from adversary.problem.values import (
     whole,
 )
 from adversary.sweeps.grid import MAX_CELLS, Grid, Shape
+from adversary.sweeps.spaces import SPACE_KEYS, read_geometries
 from mechanisms.calling.loading import names_user_code
 from mechanisms.errors import InputError, check_agents
 from mechanisms.mechanism import MechanismLike, unbound
@@ -27,7 +28,7 @@ from objectives.custom import Custom
 from objectives.lookup import ObjectiveLike, resolve_objective
 from searches.region import Region
 
-_LISTED = ("facilities", "candidates", "prediction", "norm")  # settings that take several values
+_LISTED = ("facilities", "candidates", "prediction")  # with the spaces, these take several values
 
 
 def read_grid(
@@ -99,8 +100,11 @@ def read_settings(options: Mapping[str, Any]) -> list[Setting]:
         for key in _LISTED
         if options.get(key) is not None
     }
-    whole("the number of cells", math.prod(map(len, axes.values())), 1, MAX_CELLS)
-    choices = (dict(zip(axes, choice)) for choice in product(*axes.values()))
+    spaces = [dict.fromkeys(SPACE_KEYS) | one.keywords for one in read_geometries(options)]
+    whole("the number of cells", math.prod(map(len, [*axes.values(), spaces])), 1, MAX_CELLS)
+    choices = (
+        dict(zip(axes, choice)) | space for choice in product(*axes.values()) for space in spaces
+    )
     return list(dict.fromkeys(read_setting({**options, **choice}) for choice in choices))
 
 

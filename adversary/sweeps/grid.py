@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ from adversary.results.formats import is_model
 from adversary.searching import search_task
 from adversary.sweeps.digests.fingerprint import fingerprint
 from adversary.sweeps.digests.legacy_digest import legacy_digest
+from adversary.sweeps.spaces import norm_of, space_name
 from adversary.sweeps.stored import Stored, failed
 from mechanisms.errors import InputError, MechanismError
 from mechanisms.guarding.watchdog import guarded, watching
@@ -110,6 +112,15 @@ class Grid:
     @property
     def is_papers(self) -> bool:
         return list(self.settings) == [PAPER]
+
+    @cached_property
+    def compares_spaces(self) -> bool:
+        """Whether its cells differ in their space, and not only in the norm."""
+        return len({space_name(setting.geometry) for setting in self.settings}) > 1
+
+    @cached_property
+    def has_norms(self) -> bool:
+        return any(norm_of(setting.geometry) for setting in self.settings)
 
     @property
     def measure(self) -> Measure:

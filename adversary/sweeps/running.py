@@ -69,8 +69,11 @@ def sweep(
         sharing_progress: Called with the round of sharing, and the same two counts for it.
         params: Several values for each keyword of the mechanisms, or of `cost`, `utility` or
             `feasible`.
-        agents, facilities, candidates, prediction, norm: As for `worst_case`, with several values.
-        flat, candidates_at, prediction_at, space, domain: As for `worst_case`, with one value.
+        agents, facilities, candidates, prediction: As for `worst_case`, with several values.
+        space, dimension: Several values, such as ``"line,plane,3d"`` or ``"1..5"``. Given both,
+            the sweep has the spaces of either. A richer space tries the poorer ones' witnesses.
+        norm: Several values, for each of those spaces that has a norm.
+        flat, candidates_at, prediction_at, domain: As for `worst_case`, with one value.
         types, cost, utility, feasible, sites, build, capacities, groups, additive: As for
             `worst_case`. They are the same in every cell.
         jobs: The number of processes. By default, one for each core.

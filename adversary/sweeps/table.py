@@ -12,6 +12,7 @@ from typing import Any
 from adversary.files.writing import write_atomically
 from adversary.results.result_file import facts_from, ratio
 from adversary.sweeps.grid import Cell, Grid, keywords_of
+from adversary.sweeps.spaces import SPACE_KEYS, dimension_of, norm_of, space_name
 from adversary.sweeps.store import Store
 from adversary.sweeps.stored import Stored, error_line, settled
 from adversary.words.latex_table import latex_table
@@ -32,7 +33,7 @@ def rows_of(grid: Grid, store: Store) -> Iterator[Row]:
             yield _row(grid, cell, stored, store)
 
 
-def place_of(cell: Cell) -> Row:
+def place_of(grid: Grid, cell: Cell) -> Row:
     """The columns for a cell's size, setting and parameters, as far as they apply."""
     (_, size), *others = cell.shape
     districts = {
@@ -40,6 +41,10 @@ def place_of(cell: Cell) -> Row:
         "district_size": " ".join(map(str, cell.sizes)) if others else size,
     }
     setting = keywords_of(cell.setting)
+    if grid.compares_spaces:  # every row needs the same columns
+        setting = {key: value for key, value in setting.items() if key not in SPACE_KEYS}
+        setting["space"] = space_name(cell.setting.geometry)
+        setting |= {"norm": norm_of(cell.setting.geometry)} if grid.has_norms else {}
     setting.pop("additive", None)  # the objective's column says so
     for key in setting.keys() & {"candidates_at", "prediction_at"}:
         setting[key] = " ".join(map(shown, getattr(cell.setting, key)))
@@ -90,7 +95,7 @@ def _row(grid: Grid, cell: Cell, stored: Stored, store: Store) -> Row:
     return {
         "mechanism": grid.name(cell),
         "objective": objective_of(grid, cell, stored),
-        **place_of(cell),
+        **place_of(grid, cell),
         "seed": cell.seed,
         "status": "ok" if done else stored["status"],
         **{key: stored.get(key) for key in _FIGURES},
@@ -102,6 +107,7 @@ def _row(grid: Grid, cell: Cell, stored: Stored, store: Store) -> Row:
         "witness": store.path(cell).relative_to(store.folder).as_posix() if done else None,
         "error": error_line(stored.get("error", "")),
         "settled": settled(stored),
+        **({"dimension": dimension_of(cell.setting.geometry)} if grid.compares_spaces else {}),
     }
 
 

@@ -7,7 +7,7 @@ abstains. Otherwise all agents count for every facility, so the facilities stand
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
 from mechanisms.builtin.catalogue import Placed
 from mechanisms.points import Position
@@ -66,9 +66,15 @@ class OnWishes(ForEachFacility):
     def __call__(
         self, points: Sequence[Position | Wishes], candidates: Sequence[Position] = ()
     ) -> tuple[Position, ...]:
-        rows = [y if isinstance(y, tuple) else (y,) * self.count for y in points]
+        rows = [cast(Wishes, y if self._are_wishes(y) else (y,) * self.count) for y in points]
         columns = [[y for y in column if y is not None] for column in zip(*rows)]
         if not all(columns):
             others = [y for column in columns for y in column] or [self.origin]
             columns = [column or others for column in columns]
         return tuple([self._among(column, candidates) for column in columns])
+
+    def _are_wishes(self, y: Position | Wishes) -> bool:
+        """Off the line a position is a tuple too, but one of numbers."""
+        if not isinstance(y, tuple):
+            return False
+        return self.rule.geometry.dimension == 1 or y[0] is None or isinstance(y[0], tuple)

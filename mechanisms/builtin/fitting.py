@@ -10,6 +10,7 @@ from mechanisms.builtin.steps import OpenStep
 from mechanisms.calling.keywords import WithKeywords, bind, unbound_function
 from mechanisms.errors import InputError
 from mechanisms.parts.agent_types import are_approvals
+from mechanisms.points import position_of
 from mechanisms.setting import Setting
 from mechanisms.two_step import Step, TwoStep
 
@@ -49,11 +50,13 @@ def _for_facilities(rule: Placed, name: str, setting: Setting, first: bool, apar
     if first or count == 1:
         return rule
     if setting.per_facility:
-        return OnWishes(rule, count, setting.confined(Fraction(0)))
+        origin = position_of([Fraction(0)] * setting.geometry.dimension)
+        return OnWishes(rule, count, setting.confined(origin))
     other = "two-extremes" if setting.flat else "two-extremes-of-median"
+    advice = f"name a mechanism for two, such as {other}"
     raise InputError(
-        f"{name} places one facility, not {count}; leave out --facilities, or name a mechanism for "
-        f"two, such as {other}"
+        f"{name} places one facility, not {count}; leave out --facilities, or "
+        + (advice if setting.geometry.ordered else "give a function of your own")
     )
 
 

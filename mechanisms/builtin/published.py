@@ -105,7 +105,7 @@ class Published:
     """A mechanism with the setting that it needs. If it is `random`, it returns `Weights`."""
 
     function: Callable[..., Any]
-    space: str | None = "line"  # None for any
+    space: str | None = "line"  # None for any; what suits the plane suits more dimensions too
     facilities: int = 1
     needs: tuple[str, ...] = ()  # by their keys in published_needs.py
     told: str | None = None  # the keyword whose value the function takes as a second argument

@@ -63,9 +63,12 @@ def check_suits(name: str, setting: Setting, first: bool = False, alone: bool = 
         drop.append("--build")
     if "build" in entry.needs and setting.answers.capacities:
         drop.append("--capacities")
-    if entry.space not in (None, setting.geometry.name):
+    dimension = setting.geometry.dimension
+    if entry.space not in (None, "plane" if dimension > 1 else setting.geometry.name):
         add += [f"--space {entry.space}"] * (entry.space != LINE.name)
-        drop += ["--space"] * (entry.space == LINE.name)
+        drop += ["--space and --dimension" if dimension > 2 else "--space"] * (
+            entry.space == LINE.name
+        )
     changes = [("give", add), ("leave out", drop)]
     if advice := [f"{verb} {' and '.join(flags)}" for verb, flags in changes if flags]:
         example = f"median-of-{name}" if entry.facilities == 1 else f"{name}-of-median"
@@ -106,6 +109,7 @@ def _check_as_step(name: str, setting: Setting, first: bool) -> None:
 def _purpose(entry: Published) -> str:
     count = "one facility" if entry.facilities == 1 else f"{entry.facilities} facilities"
     where = f" on the {entry.space}" if entry.space else ""
+    where += " or in more dimensions" * (entry.space == "plane")
     return f"places {count}{where}{''.join(NEEDS[key].phrase for key in entry.needs)}"
 
 

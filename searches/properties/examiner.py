@@ -5,6 +5,7 @@ by one. The `Examiner` draws such instances at random and asks the mechanism abo
 """
 
 import contextlib
+import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -204,7 +205,10 @@ class Examiner:
             if self.domain:
                 low, high = max(low, self.domain[0]), min(high, self.domain[1])
         side, axes = steps + 1, range(self.geometry.dimension)
-        cells = rng.sample(range(side ** len(axes)), min(count, side ** len(axes)))
+        if (total := side ** len(axes)) <= sys.maxsize:
+            cells = rng.sample(range(total), min(count, total))
+        else:  # too many for `sample`, and so many that none is drawn twice
+            cells = [rng.randrange(total) for _ in range(count)]
         shares = (position_of(Fraction(c // side**i % side, steps) for i in axes) for c in cells)
         return [self.geometry.wrap(share * (high - low) + low) for share in shares]
 

@@ -111,13 +111,24 @@ def _size(numbers: Sequence[Fraction]) -> tuple[int, int, Fraction]:
     return common_denominator(numbers), len(set(numbers)), total
 
 
+def _flattened(numbers: Sequence[Fraction], dimension: int) -> Iterator[list[Fraction]]:
+    """With some axes at 0 in every point: the later or the earlier half, and then each alone."""
+    used = [axis for axis in range(dimension) if any(numbers[axis::dimension])]
+    half = len(used) // 2
+    for axes in map(set, (used[half:], used[:half], *([axis] for axis in used[:-9:-1]))):
+        yield [Fraction(0) if i % dimension in axes else x for i, x in enumerate(numbers)]
+
+
 def _edits(numbers: Sequence[Fraction], dimension: int) -> Iterator[Iterable[Fraction]]:
     """All the numbers as ranks, on grids, shifted or scaled; then one value or one at a time."""
     values = sorted(set(numbers))
     common, spread = common_denominator(values), Fraction(values[-1] - values[0] or 1)
     corner = [min(numbers[axis::dimension]) for axis in range(dimension)]
     at_zero = [x - corner[i % dimension] for i, x in enumerate(numbers)]
-    yield [Fraction(values.index(x)) for x in numbers]
+    if dimension > 2:
+        yield from _flattened(numbers, dimension)
+    ranks = {x: Fraction(rank) for rank, x in enumerate(values)}
+    yield [ranks[x] for x in numbers]
     for grid in _GRIDS:
         yield map(counting_in(spread / grid), at_zero)
     yield [x * common for x in at_zero]

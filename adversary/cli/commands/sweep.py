@@ -38,7 +38,9 @@ from adversary.sweeps.summary import Sweep, first_rows, headline
         "help": "Errors of the prediction, correct or any. 0..1:1/4,any draws the distortion "
         "against the error; correct,any with a --param draws consistency against robustness.",
     },
-    norm={"metavar": "VALUES", "help": "Distances in the plane, among 2, 1 and inf. Default: 2."},
+    space={"metavar": "VALUES", "help": "Spaces to compare, as in line,plane,3d. Default: line."},
+    dimension={"type": str, "metavar": "VALUES", "help": "Dimensions to compare, as in 1..5."},
+    norm={"metavar": "VALUES", "help": "Among 2, 1 and inf, in 2 or more dimensions. Default: 2."},
     seed={"type": str, "default": "0", "metavar": "VALUES", "help": "Seeds. Default: 0."},
     time_limit={"help": "Stop each search after this long."},
     jobs=EVERY_CORE,

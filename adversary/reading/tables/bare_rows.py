@@ -7,9 +7,9 @@ import re
 from itertools import islice
 
 from adversary.reading.cells import is_numeric, whole_numbers
+from adversary.reading.coordinates import advice_for, axes_text, axis_names, flag_for
 from adversary.reading.messages import warn
 from adversary.reading.tables.columns import (
-    AXES,
     COUNT,
     are_agent_names,
     columns_matching,
@@ -73,10 +73,10 @@ def _names_without_header(
     table: TableText, body: list[TextRow], width: int, dimension: int
 ) -> list[str]:
     """The coordinates, perhaps after a column that names or numbers the agents."""
-    firsts, axes = first_column(body), list(AXES[:dimension])
+    firsts, axes = first_column(body), axis_names(dimension)
     if width == dimension:
         if len(body) > 1 and is_numbering(body[0].cells, start=0):
-            warn_of_pandas_header(body[0], "an agent", ",".join(axes))
+            warn_of_pandas_header(body[0], "an agent", axes_text(dimension))
         return axes
     if width != dimension + 1:
         raise _unnamed_columns_error(body[0], width, dimension)
@@ -93,22 +93,26 @@ def _names_without_header(
 
 
 def _warn_of_row_numbers(firsts: list[str], dimension: int) -> None:
-    names = "x,y" if dimension > 1 else "position"
+    names = axes_text(dimension) if dimension > 1 else "position"
     warn(
         f"the first column, {', '.join(firsts[:3])}, …, was read as row numbers",
         f"to confirm that, write the header id,{names}; if the last column counts agents, "
-        f"{names},count" + "; if these are decimal commas, position" * (dimension == 1),
+        f"{names},count"
+        + "; if these are decimal commas, position" * (dimension == 1)
+        + f"; if it is a coordinate, give {flag_for(dimension + 1)}" * (dimension > 1),
     )
 
 
 def _unnamed_columns_error(top: TextRow, width: int, dimension: int) -> InputError:
     if dimension > 1:
+        axes = axes_text(dimension)
         return Located(
-            f"line {top.line}: a point needs two columns, and this table has {width}; write one "
-            "agent a row, under a header such as x,y or district,x,y or x,y,count"
+            f"line {top.line}: a point needs {dimension} columns, and this table has {width}; "
+            f"write one agent a row, under a header such as {axes} or district,{axes} or "
+            f"{axes},count{advice_for(width, dimension) or '; or change --dimension'}"
         )
     return Located(
         f"line {top.line}: --flat takes one row or one column, and this table has {width} columns; "
         "name them in a header such as id,position or position,count, or for decimal commas, "
-        "position. For districts leave out --flat, and for points add --space plane"
+        f"position. For districts leave out --flat, and for points add {flag_for(width)}"
     )

@@ -17,7 +17,6 @@ from mechanisms.setting import PAPER, Setting
 DISTRICT = ("district", "group")
 POSITION = ("position", "location", "pos", "x")
 TYPE = ("type",)
-AXES = ("x", "y", "z")
 COUNT = "counts?|multiplicity|copies|freq(uency)?|agent ?count|(n|num|no|number)( of)? ?agents"
 WEIGHT = "n|weights?|size|population"
 DEMAND = "demands?|proportion"
@@ -27,6 +26,7 @@ NOTE = "(notes?|comments?)( .*)?"
 _AGENT = re.compile(
     r"(agent|position|pos|location|col|column|[xavp])?[\s_#.-]*\d+|agents?|positions?", re.I
 )
+_NUMBERED_AXIS = re.compile(r"(?:x|coord(?:inate)?|dim(?:ension)?|axis) (\d{1,9})")
 _UNNAMED = re.compile(r"|#|unnamed: \d+(\.\d+)?|\.\.\.1|index|level_\d", re.I)
 _LABEL = re.compile("id|row(name)?|name|label", re.I)
 
@@ -44,6 +44,16 @@ def axis_columns(names: Sequence[str], axis: str) -> list[int]:
     """The columns that name one coordinate, such as "x", "X (km)" or "coord_x"."""
     word = "(coord(inate)?|pos(ition)?|loc(ation)?|agent|point)"
     return columns_matching(names, f"({word} ?)?{axis}s?( ?{word})?")
+
+
+def numbered_axes(names: Sequence[str]) -> list[tuple[int, int]]:
+    """For names such as "x1", "X_2" and "dim 3", each number with its column, in order.
+
+    One such name alone is none.
+    """
+    found = ((_NUMBERED_AXIS.fullmatch(_normalised(name)), i) for i, name in enumerate(names))
+    axes = sorted((int(match[1]), i) for match, i in found if match)
+    return axes if axes[1:] else []
 
 
 def type_column(names: Sequence[str], setting: Setting) -> tuple[int | None, list[str]]:
@@ -66,6 +76,8 @@ def may_omit_district(setting: Setting) -> bool:
 def is_agent_header(names: Sequence[str], setting: Setting = PAPER) -> bool:
     """Whether the names are those of a table of one agent a row."""
     placed = may_omit_district(setting) or columns_named(names, DISTRICT)
+    if setting.geometry.dimension > 2 and numbered_axes(names):  # on a line, these name agents
+        return True
     return names_coordinates(names) or bool(placed and columns_named(names, POSITION))
 
 

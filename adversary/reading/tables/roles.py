@@ -5,9 +5,11 @@ from their names and a sample of their cells.
 """
 
 from collections.abc import Sequence
+from itertools import takewhile
 from typing import NamedTuple
 
 from adversary.reading.cells import Cells, are_counts, holds_numbers, holds_pairs
+from adversary.reading.coordinates import advice_for, axes_text, flag_for
 from adversary.reading.messages import warn
 from adversary.reading.tables.columns import (
     COUNT,
@@ -25,10 +27,11 @@ from adversary.reading.tables.columns import (
     is_unnamed_index,
     label_count,
     names_coordinates,
+    numbered_axes,
     warn_of_amount,
 )
 from adversary.reading.tables.counts import are_shares, count_column, holds_counts, warn_of_counts
-from adversary.reading.tables.numbering import is_shuffled_numbering
+from adversary.reading.tables.numbering import are_consecutive, is_shuffled_numbering
 from mechanisms.errors import InputError
 from mechanisms.setting import Setting
 
@@ -88,18 +91,45 @@ def _are_group_sizes(names: Sequence[str], columns: Sequence[Cells]) -> bool:
 
 
 def _named_position(names: Sequence[str], dimension: int) -> tuple[int, ...]:
-    if not names_coordinates(names) or (dimension == 1 and columns_named(names, POSITION[:-1])):
-        axes = [columns_named(names, POSITION)]
-    elif dimension == 1:
-        raise InputError(
-            "the columns x and y hold points, which need --space plane; to read x alone, call it "
-            "position"
-        )
-    elif axis_columns(names, "z"):
-        raise InputError("a point of the plane has only x and y; remove the column z, or rename it")
+    whole = columns_named(names, POSITION[:-1])
+    if names_coordinates(names) and not (dimension == 1 and whole):
+        axes = _lettered_axes(names, dimension)
+    elif dimension > 2 and numbered_axes(names) and not whole:
+        return _numbered_position(names, dimension)
     else:
-        axes = [axis_columns(names, "x"), axis_columns(names, "y")]
+        axes = [columns_named(names, POSITION)]
     return tuple(i for found in axes if (i := _only(names, found)) is not None)
+
+
+def _lettered_axes(names: Sequence[str], dimension: int) -> list[list[int]]:
+    """A column w may hold weights, so it is a coordinate only where a fourth is wanted."""
+    letters = "xyzw" if dimension == 4 else "xyz"
+    axes = list(takewhile(bool, (axis_columns(names, letter) for letter in letters)))
+    if len(axes) == dimension:
+        return axes
+    if dimension == 1:
+        otherwise = "to read x alone, call it position"
+    elif dimension < len(axes):
+        otherwise = "for the plane, remove the column z, or rename it"
+    else:
+        otherwise = f"for {dimension} dimensions, write the columns {axes_text(dimension)}"
+    listed = f"{', '.join(letters[: len(axes) - 1])} and {letters[len(axes) - 1]}"
+    raise InputError(
+        f"the columns {listed} hold points, which need {flag_for(len(axes))}; {otherwise}"
+    )
+
+
+def _numbered_position(names: Sequence[str], dimension: int) -> tuple[int, ...]:
+    numbers, axes = zip(*numbered_axes(names))
+    listed = f"the columns {names[axes[0]][:40]!r} to {names[axes[-1]][:40]!r}"
+    if not are_consecutive(numbers):
+        raise InputError(f"{listed} leave out a number or repeat one; write {axes_text(dimension)}")
+    if len(axes) != dimension:
+        raise InputError(
+            f"{listed} hold points of {len(axes):,} coordinates and not {dimension}, which need "
+            f"{flag_for(len(axes))}"
+        )
+    return axes
 
 
 def _implied_position(
@@ -135,11 +165,12 @@ def _implied_position(
         if len(rest) > needed:
             rest = [i for i in rest if i not in unlikely]
     if len(rest) != needed or (has_choice and needed == 1 and is_amount(names[rest[0]])):
-        wanted = "two of them x and y" if dimension > 1 else "one position"
-        other = ". For districts leave out --flat, and for points add --space plane"
+        wanted = f"{dimension} of them {axes_text(dimension)}" if dimension > 1 else "one position"
+        other = ". For districts, leave out --flat" * (dimension == 1)
         raise InputError(
             f"the header {', '.join(names)[:80]!r} does not say where the agents stand; write one "
-            f"agent a row, and of the columns call {wanted}{other * (dimension == 1)}"
+            f"agent a row, and of the columns call {wanted}{other}"
+            + advice_for(len(rest), dimension)
         )
     if (
         columns_matching([names[rest[0]]], "agents|0")
@@ -189,11 +220,13 @@ def _warn_of_position_names(names: list[str], partly_index: bool) -> None:
         if is_amount(names[0]):
             warn_of_amount(names[0])
         return
-    confirm = "to confirm this reading, call them x and y"
+    axes = "x and y" if len(names) == 2 else axes_text(len(names), ", ")
+    first = repr(names[0]) + ", …" * (len(names) > 3) + f", {names[1]!r}" * (len(names) == 3)
+    taken = f"{first} and {names[-1]!r} were read as {axes}"
+    confirm = f"to confirm this reading, call them {axes}"
     if columns_matching(names, _DEGREES):
         warn(
-            f"{names[0]!r} and {names[1]!r} were read as x and y, so distances are not those on "
-            "the globe",
+            f"{taken}, so distances are not those on the globe",
             f"project the points first; {confirm}",
         )
     elif (
@@ -201,4 +234,4 @@ def _warn_of_position_names(names: list[str], partly_index: bool) -> None:
         or any(map(is_amount, names))
         or columns_matching(names, f"{IDENTIFIER}|{NOTE}")
     ):
-        warn(f"{names[0]!r} and {names[1]!r} were read as x and y", confirm)
+        warn(taken, confirm)

@@ -37,7 +37,7 @@ def worst_over_seeds(grid: Grid, store: Store) -> list[SweepPoint]:
         if "distortion" in (stored := store.read(cell)) and not stored.get("doubted"):
             point = SweepPoint(
                 f"{grid.name(cell)} on {objective_of(grid, cell, stored)}",
-                {key: str(value) for key, value in place_of(cell).items()},
+                {key: str(value) for key, value in place_of(grid, cell).items()},
                 to_float(ratio(stored["distortion"])),
                 bound_from(stored["bound"]),
                 settled(stored) is False,

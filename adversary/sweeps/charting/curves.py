@@ -13,7 +13,7 @@ from adversary.sweeps.table import heading
 from mechanisms.numbers import looks_like_number, parse_number, to_float
 from mechanisms.radicals import Surd
 
-PREDICTION = "prediction"
+PREDICTION, SPACE, NORM = "prediction", "space", "norm"
 _ANY: Style = {"linewidth": 1.2, "linestyle": (0, (6, 2, 1, 2))}
 
 
@@ -29,7 +29,24 @@ class SweepPoint(NamedTuple):
 
 def values_of(points: Sequence[SweepPoint]) -> dict[str, list[str]]:
     """The distinct values of each column."""
-    return {key: list(dict.fromkeys(point.at[key] for point in points)) for key in points[0].at}
+    return {
+        key: list(dict.fromkeys(point.at[key] for point in points if _has(point, key)))
+        for key in points[0].at
+    }
+
+
+def _has(point: SweepPoint, key: str) -> bool:
+    """Only some spaces have a norm."""
+    return key != NORM or bool(point.at[key])
+
+
+def _under_each_norm(points: Sequence[SweepPoint], norms: Sequence[str]) -> list[SweepPoint]:
+    """A space without a norm is on the curve of each."""
+    return [
+        point._replace(at={**point.at, NORM: norm})
+        for point in points
+        for norm in ([point.at[NORM]] if point.at[NORM] else norms)
+    ]
 
 
 def grouped(
@@ -39,7 +56,7 @@ def grouped(
     varied = [k for k, values in values_of(points).items() if len(values) > 1 and k not in axes]
     panels: dict[str, dict[str, list[SweepPoint]]] = defaultdict(lambda: defaultdict(list))
     for point in points:
-        label = ", ".join(f"{heading(key)} {point.at[key]}" for key in varied)
+        label = ", ".join(f"{heading(key)} {point.at[key]}" for key in varied if _has(point, key))
         panels[point.title][label or "found"].append(point)
     return panels
 
@@ -57,8 +74,15 @@ def varies_error(points: Sequence[SweepPoint]) -> bool:
 def curve_panels(points: Sequence[SweepPoint], claim: Surd | None) -> list[Panel]:
     """Against the prediction's error if that varies, or else whatever takes the most values."""
     values, errors = values_of(points), varies_error(points)
-    axis = PREDICTION if errors else max(values, key=lambda key: len(values[key]))
-    numeric = errors or (axis != "norm" and all(map(looks_like_number, values[axis])))
+    axes = [key for key in values if key != NORM or len(values.get(SPACE, ())) < 2]
+    axis = (
+        PREDICTION
+        if errors
+        else max(axes, key=lambda key: (len(values[key]), key == SPACE and len(values[key]) > 1))
+    )
+    if axis == SPACE and values.get(NORM):
+        points = _under_each_norm(points, values[NORM])
+    numeric = errors or (axis != NORM and all(map(looks_like_number, values[axis])))
     places: dict[str, float] = {
         text: to_float(parse_number(text.replace("correct", "0"))) if numeric else i
         for i, text in enumerate(values[axis])

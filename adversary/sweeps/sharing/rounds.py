@@ -15,6 +15,7 @@ from adversary.sweeps.sharing.files import SharingFiles
 from adversary.sweeps.sharing.log import after_turns
 from adversary.sweeps.sharing.neighbours import Neighbours
 from adversary.sweeps.sharing.turns import CellBest, SharedWitness, Turn
+from adversary.sweeps.spaces import can_carry
 from adversary.sweeps.stored import Stored, error_line, score_of
 from adversary.words.text import plural
 from mechanisms.instance import Instance
@@ -49,6 +50,7 @@ class _Sharing:
     ) -> None:
         self.files, self.backend, self.progress = files, backend, progress
         self.neighbours = Neighbours(grid)
+        self.geometries = {cell.number: cell.setting.geometry for cell in grid}
         self.best: dict[int, CellBest] = {}
         self.failures: dict[int, str] = {}
         # Equal witnesses have one id, since hashing an instance for each pair of cells is slow.
@@ -71,7 +73,8 @@ class _Sharing:
         """The witnesses that are new to a cell, each from the nearest neighbour that has it."""
         tried, sources = set(self.history[cell]), dict[int, int]()
         for neighbour in self.neighbours.of(cell):
-            if history := self.history.get(neighbour):
+            history = self.history.get(neighbour)
+            if history and can_carry(self.geometries[neighbour], self.geometries[cell]):
                 tried.update(history[:-1] if neighbour in self.changed else history)
                 sources.setdefault(history[-1], neighbour)
         new = (source for witness_id, source in sources.items() if witness_id not in tried)

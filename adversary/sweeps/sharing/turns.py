@@ -15,6 +15,7 @@ from adversary.results.opinions import opinion_on
 from adversary.searching import search_task
 from adversary.sweeps.grid import Grid
 from adversary.sweeps.sharing.log import is_rise
+from adversary.sweeps.spaces import carry
 from adversary.sweeps.stored import Stored
 from mechanisms.calling.decision import Decision, check_replays
 from mechanisms.calling.rounding_test import THOROUGH
@@ -60,7 +61,13 @@ def take_turn(grid: Grid, turn: Turn) -> Stored:
     with `last_rise`, the call of this turn at which its value was reached.
     """
     cell = grid.cell(turn.cell)
-    runner = _TurnRunner(grid.task(cell), replace(grid.plan, seed=cell.seed), turn)
+    task = grid.task(cell)
+    witnesses = tuple(
+        SharedWitness(source, carry(instance, grid.cell(source).setting.geometry, task.region))
+        for source, instance in turn.witnesses
+    )
+    turn = turn._replace(witnesses=witnesses)
+    runner = _TurnRunner(task, replace(grid.plan, seed=cell.seed), turn)
     gain = runner.run()
     return gain | {"calls": runner.calls, "errors": runner.errors, "failure": runner.failure}
 
