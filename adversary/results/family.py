@@ -24,13 +24,18 @@ _MOST_KINDS, _MOST_CLUSTERS = 20, 40
 
 def term_text(term: Term) -> str:
     """Such as ``2−3ε``, or ``(1, 1+ε)`` in the plane."""
+    parts = coordinate_texts(term)
+    return parts[0] if len(parts) == 1 else f"({', '.join(parts)})"
+
+
+def coordinate_texts(term: Term) -> list[str]:
     parts = []
     for limit, step in zip(exact_coordinates(term.limit), exact_coordinates(term.direction)):
         top, bottom = abs(step.numerator), step.denominator
         nudge = f"{'' if top == 1 else shown(top)}ε{'' if bottom == 1 else f'/{shown(bottom)}'}"
         sign = "−" if step < 0 else "+" if limit else ""
         parts.append(shown(limit) * bool(limit or not step) + (sign + nudge) * bool(step))
-    return parts[0] if len(parts) == 1 else f"({', '.join(parts)})"
+    return parts
 
 
 def family_text(family: Family, instance: Instance) -> str:

@@ -1,4 +1,4 @@
-"""The labels of the points of a circle or a plane. On a line, rows and ticks say the same."""
+"""The labels of the points, in any view off the line. On a line, rows and ticks say the same."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ from adversary.plots.content.diagram import (
     letter,
 )
 from adversary.plots.content.rows import pooled
-from mechanisms.points import Position, as_position, facilities_of
+from mechanisms.points import Number, Position, facilities_of, numbered_facilities
 
 MOST_DOTS = 300  # beyond these, agents are drawn as a density
 MOST_CHANCES = 12
@@ -27,36 +27,70 @@ class Annotation(NamedTuple):
     agents: str  # "×3", or by kind of district "A, B×3", or by type "A:“a”×3"
     roles: str  # "winner, candidate"
     where: str  # its coordinates
-    represents: str  # "rep. of A"
+    represents: str  # "rep. of A", or "#2" for a facility that has a number
     chance: str  # "p = 1/2"
 
 
 def annotations_of(diagram: Diagram) -> list[Annotation]:
     """Those that most need a label come first."""
-    counts, chances = _counts(diagram), _chances(diagram)
-    represented = defaultdict(list)
-    for kind, y in enumerate(diagram.representatives if diagram.lettered else ()):
-        represented[as_position(y)].append(letter(kind))
-    roles = {
-        "winner": () if diagram.random else facilities_of(diagram.lottery[0][0]),
-        "optimum": diagram.optima,
-        "prediction": diagram.instance.prediction,
-        "candidate": diagram.instance.candidates,
-    }
-    own = diagram.points[: len(diagram.points) - len(diagram.also)]
-    named = dict.fromkeys(own) if len(diagram.sites) <= _most_named(diagram) else {}
+    counts, chances, parts = _counts(diagram), _chances(diagram), _parts_played(diagram)
+    named = dict.fromkeys(diagram.own_points) if len(diagram.sites) <= _most_named(diagram) else {}
     named = named if len(named) <= _most_named(diagram) else {}
     return [
         Annotation(
             x,
             counts.get(x, ""),
-            ", ".join(role for role, places in roles.items() if x in places),
+            _roles(diagram, x),
             diagram.text(x) if x in named else "",
-            f"rep. of {', '.join(represented[x])}" if x in represented else "",
+            parts.get(x, ""),
             chances.get(x, ""),
         )
-        for x in {**chances, **counts, **represented, **named}
+        for x in {**chances, **counts, **parts, **named}
     ]
+
+
+def annotations_at(diagram: Diagram, points: Sequence[Position]) -> list[Annotation]:
+    """For the rows of a table, which count even a lone agent and give the coordinates apart."""
+    counts, chances, parts = _counts(diagram), _chances(diagram), _parts_played(diagram)
+    counts = {x: f"×{diagram.sites[x]:,}" for x in points if x in diagram.sites} | counts
+    liar = diagram.liar.position if diagram.liar else None
+    return [
+        Annotation(
+            x,
+            counts.get(x, ""),
+            ", ".join(filter(None, ("the liar" * (x == liar), _roles(diagram, x)))),
+            "",
+            parts.get(x, ""),
+            chances.get(x, ""),
+        )
+        for x in points
+    ]
+
+
+def _roles(diagram: Diagram, x: Position) -> str:
+    chosen = "winner" if diagram.setting.count == 1 else "facility"
+    roles = {
+        chosen: () if diagram.random else facilities_of(diagram.lottery[0][0]),
+        "optimum": diagram.optima,
+        "prediction": diagram.instance.prediction,
+        "candidate": diagram.instance.candidates,
+    }
+    return ", ".join(role for role, places in roles.items() if x in places)
+
+
+def _parts_played(diagram: Diagram) -> dict[Position, str]:
+    """Whom a point represents, and the numbers of the facilities on it if they are told apart."""
+    represented, numbers = defaultdict(list), defaultdict(list)
+    for kind, location in enumerate(diagram.representatives if diagram.lettered else ()):
+        for y in dict.fromkeys(facilities_of(location)):
+            represented[y].append(letter(kind))
+    if diagram.setting.count > 1 and diagram.setting.answers.keeps_order and not diagram.random:
+        for j, z in numbered_facilities(diagram.lottery[0][0]).items():
+            numbers[z].append(f"#{j + 1}")
+    return {
+        x: ", ".join(numbers[x] + [f"rep. of {', '.join(represented[x])}"] * bool(represented[x]))
+        for x in {**represented, **numbers}
+    }
 
 
 def _most_named(diagram: Diagram) -> int:
@@ -81,10 +115,21 @@ def crowd_note(name: str, crowd: Sequence[Annotation]) -> str:
 def _chances(diagram: Diagram) -> dict[Position, str]:
     if not diagram.random:
         return {}
+    if diagram.setting.count > 1:
+        return _chances_of_a_facility(diagram)
     shown = diagram.likeliest if len(diagram.lottery) <= MOST_CHANCES else diagram.likeliest[:3]
     if len(shown) < len(diagram.lottery) and shown[0][1] == diagram.likeliest[-1][1]:
         return {}
     return {facilities_of(z)[0]: chance_label(chance) for z, chance in shown}
+
+
+def _chances_of_a_facility(diagram: Diagram) -> dict[Position, str]:
+    """For each of a few points, the probability that at least one facility stands there."""
+    totals: dict[Position, Number] = defaultdict(int)
+    for location, chance in diagram.likeliest:
+        for z in dict.fromkeys(facilities_of(location)):
+            totals[z] += chance
+    return {z: chance_label(p) for z, p in totals.items()} if len(totals) <= MOST_CHANCES else {}
 
 
 def _counts(diagram: Diagram) -> dict[Position, str]:

@@ -1,14 +1,14 @@
 """A `Diagram` is all that a figure shows of one instance, and says how its numbers are written."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Literal, NamedTuple
 
 from adversary.plots.content.rows import DistrictRow, pooled, rows_of
 from adversary.plots.content.scale import Scale, plain_scale, scale_for
-from adversary.plots.content.service import Usage, usage_in
+from adversary.plots.content.service import Usage, usage_in, users_of
 from adversary.plots.content.ticks import Origin, are_decimals, as_decimal
 from adversary.plots.content.type_names import TypeNames, types_among
 from adversary.results.cost_curve import Curve
@@ -30,6 +30,7 @@ from mechanisms.points import (
     as_position,
     exact_coordinates,
     facilities_of,
+    numbered_facilities,
     position_of,
 )
 from mechanisms.setting import Setting
@@ -39,8 +40,9 @@ from searches.witness.family import Family
 MOST_LETTERS = 8
 MOST_NAMED = 12  # points off the line whose coordinates are written
 MOST_COUNTED = 40  # and whose agents are counted
+MOST_LISTED = 16  # points in the table of more than two dimensions
 
-View = Literal["line", "circle", "plane"]
+View = Literal["line", "circle", "plane", "space"]
 
 
 class LyingAgent(NamedTuple):
@@ -138,6 +140,44 @@ class Diagram:
         told = [*self.instance.prediction, *self.instance.candidates, *chosen]
         return [*self.answers, *self.sites, *others, *told, *self.also]
 
+    @property
+    def own_points(self) -> list[Position]:
+        return self.points[: len(self.points) - len(self.also)]
+
+    @cached_property
+    def point_names(self) -> dict[Position, str]:
+        """P1, P2 and so on, in a view that lists its points. Among many, the chief ones have names.
+
+        Diagrams that have the same points in `also` give each the same name.
+        """
+        if self.view != "space":
+            return {}
+        if self.also and len(shared := set(self.points)) <= MOST_LISTED:
+            return {x: f"P{i}" for i, x in enumerate(sorted(shared), 1)}
+        liar = [self.liar.position] if self.liar else []
+        heaviest = [x for x, _ in self.sites.most_common(MOST_LISTED)]
+        marks = [*self.instance.prediction, *self.instance.candidates][: MOST_LISTED // 2]
+        chief = dict.fromkeys([*self.answers, *liar, *marks, *heaviest, *self.own_points])
+        most = MOST_LISTED if len(chief) <= MOST_COUNTED else MOST_LISTED // 2
+        listed = set(list(chief)[:most])
+        ordered = dict.fromkeys(x for x in [*self.sites, *marks, *chief] if x in listed)
+        return {x: f"P{i}" for i, x in enumerate(ordered, 1)}
+
+    @cached_property
+    def links(self) -> list[tuple[Position, Position]]:
+        """Off the line, each of a few sites with the one of several facilities that it uses."""
+        few = len(self.sites) <= MOST_COUNTED and not self.is_panel
+        if (
+            self.view == "line"
+            or self.setting.count == 1
+            or self.random
+            or not (few and self.usage)
+        ):
+            return []
+        winner = self.lottery[0][0]
+        users = users_of(self.usage, self.instance, winner, self.setting.geometry)
+        return [(x, z) for j, z in numbered_facilities(winner).items() for x in users[j] if x != z]
+
     @cached_property
     def scale(self) -> Scale:
         """The axis, in a view of the line."""
@@ -171,6 +211,8 @@ class Diagram:
         """A number, a point or several facilities, in the notation of the agents."""
         if isinstance(x, Placement):
             return self._placement_text(x, room)
+        if type(x) is Point and self.view == "space":
+            return self.point_names.get(x, "a point not listed")
         if self.family and type(x) is not tuple and (term := self.family.term_of(as_position(x))):
             return term_text(term)
         if not isinstance(x, tuple):
@@ -203,9 +245,9 @@ class Diagram:
 
 
 def diagram_of(result: Facts, rounded: bool = False) -> Diagram:
-    """With the costs around the instance, and with room for the whole domain."""
+    """With the costs around the instance, and in one or two dimensions with room for the domain."""
     outcome, geometry = result.outcome, result.setting.geometry
-    ends = () if geometry.span else result.setting.answers.domain or ()
+    ends = () if geometry.span or geometry.dimension > 2 else result.setting.answers.domain or ()
     return Diagram(
         result.setting,
         outcome.instance,
@@ -223,15 +265,26 @@ def diagram_of(result: Facts, rounded: bool = False) -> Diagram:
     )
 
 
-def view_for(geometry: Geometry) -> View:
-    """One coordinate is drawn as a circle if the two ends of its span meet."""
-    if geometry.dimension > 1:
-        return "plane"
+def _is_ring(geometry: Geometry) -> bool:
+    """Whether the two ends of its span meet."""
     if not geometry.span:
-        return "line"
+        return False
     low, high = geometry.span
     middle, last = (low + high) / 2, high - (high - low) / 100
-    return "circle" if geometry.distance(low, last) < geometry.distance(low, middle) else "line"
+    return geometry.distance(low, last) < geometry.distance(low, middle)
+
+
+# The first view that suits a geometry is taken. `layout/pages.py` says what draws each.
+_SUITS: dict[View, Callable[[Geometry], bool]] = {
+    "space": lambda geometry: geometry.dimension > 2,
+    "plane": lambda geometry: geometry.dimension == 2,
+    "circle": _is_ring,
+    "line": lambda geometry: True,
+}
+
+
+def view_for(geometry: Geometry) -> View:
+    return next(view for view, suits in _SUITS.items() if suits(geometry))
 
 
 def chance_text(chance: Number) -> str:

@@ -1,17 +1,20 @@
-"""Which agents use which of several facilities on a line, as far as that is known."""
+"""Which agents use which of several facilities, as far as that is known."""
 
 from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import partial
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from adversary.plots.content.rows import pooled
+from mechanisms.geometries.geometry import Geometry
+from mechanisms.geometries.line import LINE
 from mechanisms.instance import Cluster, Instance, shared_out
 from mechanisms.parts.agent_costs import NEAREST, NamedCost
 from mechanisms.parts.agent_types import approved
-from mechanisms.points import Location, Placement, Position, as_fraction, numbered_facilities
+from mechanisms.points import Location, Placement, Position, numbered_facilities
 from mechanisms.setting import Setting
 
 Usage = Literal["assigned", "nearest", "all approved", "nearest approved", "furthest approved"]
@@ -59,25 +62,29 @@ def usage_in(setting: Setting, own_objective: bool) -> Usage | None:
     return "nearest" if cost == NEAREST else None
 
 
-def users_of(usage: Usage, instance: Instance, z: Location) -> dict[int, Users]:
+def users_of(
+    usage: Usage, instance: Instance, z: Location, geometry: Geometry = LINE
+) -> dict[int, Users]:
     """For each facility that is built. Of two that are equally far, an agent uses the first."""
     users: dict[int, Users] = {number: defaultdict(Counter) for number in numbered_facilities(z)}
-    for cluster, number in _uses(usage, instance, z):
+    for cluster, number in _uses(usage, instance, z, geometry):
         users[number][cluster.position][cluster.type] += cluster.count
     return users
 
 
-def _uses(usage: Usage, instance: Instance, z: Location) -> Iterator[tuple[Cluster, int]]:
+def _uses(
+    usage: Usage, instance: Instance, z: Location, geometry: Geometry
+) -> Iterator[tuple[Cluster, int]]:
     if isinstance(z, Placement) and z.served:
         split, serving = shared_out(instance, z.served)
         yield from zip(split.clusters, serving)
         return
-    built = {number: as_fraction(y) for number, y in numbered_facilities(z).items()}
+    built = numbered_facilities(z)
     sign = -1 if usage == "furthest approved" else 1
     for cluster in pooled(instance.kinds):
         numbers = built.keys() & approved(cluster.type) if "approved" in usage else built.keys()
         if usage == "all approved":
             yield from ((cluster, number) for number in numbers)
         elif numbers:
-            x = as_fraction(cluster.position)
-            yield cluster, min((sign * abs(x - built[number]), number) for number in numbers)[1]
+            away = partial(geometry.remoteness, cluster.position)
+            yield cluster, min((sign * away(built[number]), number) for number in numbers)[1]

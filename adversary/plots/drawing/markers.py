@@ -53,6 +53,7 @@ PREDICTION = Marker(Pen(GREEN, 1.1), 0.135, 10, waist=0.5)
 WINNER = Marker(Pen(RED, 1.8), 0.1)
 OPTIMUM = Marker(Pen(BLUE, 1.4), 0.165, 4)
 LIAR = Marker(Pen(ORANGE, 1.8), 0.135, 6)
+LINK = Pen(RED, 1.4)  # off the line, from an agent to the facility that it uses
 WINNER_LINE = Pen(RED, 1.6)
 OPTIMUM_LINE = Pen(BLUE, 1.6, (6.4, 3.2))
 

@@ -10,6 +10,7 @@ from functools import partial
 from adversary.plots.content.annotations import MOST_DOTS
 from adversary.plots.content.diagram import Diagram
 from adversary.plots.content.rows import bin_middle
+from adversary.plots.drawing import markers
 from adversary.plots.drawing.canvas import XY, Box, Canvas, Label, Outline, Pen
 from adversary.plots.layout.axes import AXIS, draw_axis
 from adversary.plots.layout.curve import curve_height, draw_curve
@@ -72,6 +73,10 @@ def _draw_ring(canvas: Canvas, diagram: Diagram, box: Box, radius: float) -> lis
         chances = [(z, float(chance)) for z, chance in diagram.lottery]
         many = len(chances) > _BINS
         bars(chances, Pen(RED, 2.2 if many else 3), -radius * (0.2 if many else 0.5), many)
+    for x, z in diagram.links:
+        start, way = turn_of(x), (turn_of(z) - turn_of(x) + 0.5) % 1 - 0.5
+        steps = math.ceil(abs(way) * _BINS) or 1
+        canvas.line(markers.LINK, *(at(start + way * i / steps) for i in range(steps + 1)))
     draw_points(canvas, diagram, lambda x: at(turn_of(x)))
     notes = label_points(canvas, diagram, lambda x: at(turn_of(x)), box, centre)
     for turn, text in _quarters(diagram)[:4]:

@@ -39,7 +39,7 @@ def result_keys(result: Facts, diagram: Diagram) -> list[LegendKey]:
         return f"{diagram.cost_word} {one_sided(x, above) if outcome.enclosed else diagram.text(x)}"
 
     if diagram.random:
-        how = "with its probabilities" if diagram.has_verticals else "(p: probability)"
+        how = "with its probabilities" if diagram.has_verticals else _meaning_of_p(diagram)
         winner = f"lottery {how}, expected {cost(outcome.cost)}"
     else:
         what = "winner" if diagram.setting.count == 1 else "facilities"
@@ -66,7 +66,7 @@ def answer_keys(diagrams: Sequence[Diagram], initials: bool = False) -> list[Leg
     if certain and (first.has_verticals or not random):
         keys.append(_winner_key(certain[0], name))
     if random:
-        how = ", with its probability" if single else " (p: probability)"
+        how = ", with its probability" if single else f" {_meaning_of_p(first)}"
         keys.append(_winner_key(random[0], name + how))
     if first.optima:
         keys.append(_optimum_key(first, "optimum" + " o" * initials))
@@ -77,32 +77,41 @@ def answer_keys(diagrams: Sequence[Diagram], initials: bool = False) -> list[Leg
     return keys
 
 
+def _meaning_of_p(diagram: Diagram) -> str:
+    of_points = diagram.setting.count > 1 and diagram.view != "line"
+    return f"(p: probability{' of a facility there' * of_points})"
+
+
 def marker_keys(diagrams: Sequence[Diagram]) -> list[LegendKey]:
     """What the other markers and lines stand for."""
     first, random = diagrams[0], any(diagram.random for diagram in diagrams)
     marked = first.curve and first.setting.answers.most_sites and not first.instance.candidates
     equal = f"equal {first.cost_word}" + " (where feasible)" * bool(first.setting.answers.feasible)
+    has_bars = random and first.view == "circle" and first.setting.count == 1
     optional = [
         (first.representatives, LegendKey(markers.REPRESENTATIVE, "representative")),
         (first.instance.candidates, LegendKey(markers.CANDIDATE, "candidate")),
         (marked, LegendKey(markers.CANDIDATE, f"{first.cost_word} on an agent")),
         (first.surface, LegendKey(markers.CONTOUR, equal)),
-        (random and first.view == "circle", LegendKey(Pen(RED, 3), "longer is likelier")),
+        (has_bars, LegendKey(Pen(RED, 3), "longer is likelier")),
     ]
+    linked = any(diagram.links and not panels_of(diagram) for diagram in diagrams)
     types = sum((diagram.type_counts for diagram in diagrams), Counter[str]())
     return [
         _agents_key(diagrams),
         *(key for wanted, key in optional if wanted),
-        *(_facility_keys(first) if first.setting.count > 1 else ()),
+        *(_facility_keys(first, linked) if first.setting.count > 1 else ()),
         *_curve_keys(first),
         *(LegendKey(None, note) for note in first.names.notes(types)),
     ]
 
 
-def _facility_keys(diagram: Diagram) -> list[LegendKey]:
+def _facility_keys(diagram: Diagram, linked: bool) -> list[LegendKey]:
     answers, usage, keys = diagram.setting.answers, diagram.usage, []
-    if usage and (joins_numbered(diagram) or not answers.keeps_order):
-        keys.append(LegendKey(Pen(RED, 2.2), f"joins a facility to {_USERS[usage]}"))
+    on_line = diagram.view == "line"
+    if usage and (joins_numbered(diagram) or not answers.keeps_order if on_line else linked):
+        pen = Pen(RED, 2.2) if on_line else markers.LINK
+        keys.append(LegendKey(pen, f"joins a facility to {_USERS[usage]}"))
     if answers.keeps_order:
         keys.append(LegendKey(None, "#1 is the first facility of the answer"))
     if answers.build:
@@ -155,7 +164,7 @@ def _agents_key(diagrams: Sequence[Diagram]) -> LegendKey:
     if view == "line" and any(row.bars for diagram in diagrams for row in diagram.rows):
         return LegendKey(markers.AGENT, "agents (× how many; taller bars are denser)")
     if view != "line" and any(len(diagram.sites) > MOST_DOTS for diagram in diagrams):
-        denser = "darker" if view == "plane" else "taller"
+        denser = "taller" if view == "circle" else "darker"
         return LegendKey(markers.DENSITY, f"agents ({denser} is denser)")
     return LegendKey(markers.AGENT, "agents (× how many)")
 

@@ -1,4 +1,4 @@
-"""The view of the plane, on equal axes. More dimensions are seen along the first two."""
+"""The view of the plane, on equal axes."""
 
 import math
 from collections import Counter
@@ -14,16 +14,15 @@ from adversary.plots.drawing import markers
 from adversary.plots.drawing.canvas import XY, Box, Canvas, Label, Pen, width_of
 from adversary.plots.layout.axes import AXIS, draw_axis, draw_vertical_axis, round_text
 from adversary.plots.layout.legend import write_notes
-from adversary.plots.layout.points import Project, draw_points, label_points
+from adversary.plots.layout.points import Project, draw_points, draw_spokes, label_points
 from adversary.plots.layout.type_panels import draw_by_type
 from adversary.plots.style import GREY
 from adversary.results.cost_surface import window_around
 from adversary.results.rough_costs import difference
-from mechanisms.points import Position, as_position, coordinates
+from mechanisms.points import Position, coordinates
 
 _CELLS = 48  # along each side, where agents are drawn as a density
 _SHADES = ("#e2e2e2", "#cfcfcf", "#b9b9b9", "#a0a0a0", "#858585")
-_SPOKE = Pen(GREY, 0.6, (1, 2))
 
 
 def draw_plane(canvas: Canvas, diagram: Diagram, left: float, right: float, top: float) -> float:
@@ -46,21 +45,18 @@ def _draw_panel(canvas: Canvas, diagram: Diagram, left: float, right: float, top
         return box.left + side * across, box.bottom - side * up
 
     def project(z: Position) -> XY:
-        x, y, *_ = coordinates(z)
+        x, y = coordinates(z)
         return at(difference(x, window.x, window.side), difference(y, window.y, window.side))
 
     if len(diagram.sites) > MOST_DOTS:
-        _draw_density(canvas, diagram, project, box)
+        draw_density(canvas, diagram, project, box)
     contours = [
         Contour(cost, [at(*(min(1, max(0, n)) for n in point)) for point in points])
         for cost, points in (contours_of(diagram.surface, window) if diagram.surface else ())
     ]
     for _, points in contours:
         canvas.line(Pen(GREY, 0.6) if len(diagram.sites) > MOST_DOTS else markers.CONTOUR, *points)
-    if len(diagram.sites) <= 40:
-        for y, kind in zip(map(as_position, diagram.representatives), diagram.instance.kinds):
-            for x in {c.position for c in kind.clusters} - {y}:
-                canvas.line(_SPOKE, project(x), project(y))
+    draw_spokes(canvas, diagram, project)
     canvas.rectangle(AXIS, box)
     ticks = [(at(x, 0)[0], text) for x, text in xs]
     bottom, _ = draw_axis(canvas, box.left, box.right, box.bottom, ticks)
@@ -72,8 +68,6 @@ def _draw_panel(canvas: Canvas, diagram: Diagram, left: float, right: float, top
         across, up = zip(*map(project, diagram.sites))
         canvas.taken.append(Box(min(across), min(up), max(across), max(up)))
     _label_contours(canvas, contours, inside, at(0.5, 0.5))
-    if (dimension := diagram.setting.geometry.dimension) > 2:
-        notes.append(f"seen along the first two of {dimension} coordinates")
     notes += [origin.note for origin in origins.values()]
     return write_notes(canvas, notes, left, right, bottom)
 
@@ -103,7 +97,7 @@ def _ticks(low: Fraction, side: Fraction, origin: Origin | None) -> list[tuple[f
     return [(difference(x, low, side), text) for x, text in zip(numbers, texts)]
 
 
-def _draw_density(canvas: Canvas, diagram: Diagram, project: Project, box: Box) -> None:
+def draw_density(canvas: Canvas, diagram: Diagram, project: Project, box: Box) -> None:
     size = (box.right - box.left) / _CELLS
     cells: Counter[tuple[int, int]] = Counter()
     for position, count in diagram.sites.items():

@@ -1,4 +1,4 @@
-"""Draws the markers and labels of a circle or a plane, where each position is one point."""
+"""Draws the markers and labels of a view off the line, where each position is one point."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -11,7 +11,7 @@ from adversary.plots.content.annotations import (
     annotations_of,
     crowd_note,
 )
-from adversary.plots.content.diagram import MOST_LETTERS, Diagram
+from adversary.plots.content.diagram import MOST_COUNTED, MOST_LETTERS, Diagram
 from adversary.plots.drawing import markers
 from adversary.plots.drawing.canvas import (
     LINE_HEIGHT,
@@ -25,7 +25,7 @@ from adversary.plots.drawing.canvas import (
     wrapped,
 )
 from adversary.plots.style import GREY, INK
-from mechanisms.points import Position, as_position, facilities_of
+from mechanisms.points import Position, facilities_of
 
 Project = Callable[[Position], XY]  # from a position to the canvas
 _TextLines = list[tuple[str, str]]  # text and colour
@@ -33,6 +33,18 @@ _TextLines = list[tuple[str, str]]  # text and colour
 _TOGETHER = 0.1  # points nearer than this share a label
 _MOST_SHARED = 2
 _LEADER = Pen(GREY, 0.5)
+_SPOKE = Pen(GREY, 0.6, (1, 2))
+
+
+def draw_spokes(canvas: Canvas, diagram: Diagram, project: Project) -> None:
+    """Straight lines from a few agents to their representatives, and to the facilities they use."""
+    if len(diagram.sites) <= MOST_COUNTED:
+        for location, kind in zip(diagram.representatives, diagram.instance.kinds):
+            for y in facilities_of(location):
+                for x in {c.position for c in kind.clusters} - {y}:
+                    canvas.line(_SPOKE, project(x), project(y))
+    for x, z in diagram.links:
+        canvas.line(markers.LINK, project(x), project(z))
 
 
 def draw_points(canvas: Canvas, diagram: Diagram, project: Project) -> None:
@@ -48,8 +60,9 @@ def draw_points(canvas: Canvas, diagram: Diagram, project: Project) -> None:
                 marker._replace(pen=Pen(WHITE, marker.pen.width + 2.4)).draw(canvas, at, False)
             marker.draw(canvas, at, keep_clear=not many)
 
+    chosen = [y for location in diagram.representatives for y in facilities_of(location)]
     draw(markers.CANDIDATE, diagram.instance.candidates, 40)
-    draw(markers.REPRESENTATIVE, list(map(as_position, diagram.representatives)), MOST_LETTERS)
+    draw(markers.REPRESENTATIVE, chosen, MOST_LETTERS)
     draw(markers.PREDICTION, diagram.instance.prediction, 40)
     shown = diagram.likeliest if len(diagram.lottery) <= MOST_DOTS else diagram.likeliest[:3]
     draw(markers.WINNER, [z for at, _ in shown for z in facilities_of(at)], 2 * MOST_CHANCES)
@@ -93,10 +106,36 @@ def label_points(
             unsaid += group
     if listed:
         notes.append(crowd_note("not labelled in full", listed))
-    if len(diagram.lottery) > MOST_CHANCES or any(annotation.chance for annotation in unsaid):
+    if _needs_lottery_note(diagram) or any(annotation.chance for annotation in unsaid):
         notes.append(diagram.lottery_note())
     uncounted = any(annotation.agents for annotation in unsaid)
     return notes + ["some agents have no room for a label"] * uncounted
+
+
+def name_points(
+    canvas: Canvas, diagram: Diagram, project: Project, within: Box, centre: XY
+) -> list[str]:
+    """As `label_points`, with only the names by which a table lists them."""
+    if diagram.is_panel:
+        return []
+    groups: dict[XY, list[str]] = {}
+    own = set(diagram.own_points)
+    for at, name in ((project(x), name) for x, name in diagram.point_names.items() if x in own):
+        near = next((xy for xy in groups if math.dist(xy, at) < _TOGETHER), at)
+        groups.setdefault(near, []).append(name)
+    unplaced = []
+    for at, names in groups.items():
+        lines = [(line, INK) for line in wrapped(", ".join(names), 1)]
+        if not _place(canvas, at, lines, within, centre, [xy for xy in groups if xy != at]):
+            unplaced += names
+    notes = [f"no room to label {', '.join(unplaced)}"] * bool(unplaced)
+    unlisted = diagram.random and any(z not in diagram.point_names for z in diagram.own_points)
+    return notes + ([diagram.lottery_note()] if unlisted or _needs_lottery_note(diagram) else [])
+
+
+def _needs_lottery_note(diagram: Diagram) -> bool:
+    """Labels cannot say which of several facilities are chosen together."""
+    return len(diagram.lottery) > (MOST_CHANCES if diagram.setting.count == 1 else 1)
 
 
 def _full_label(group: Sequence[Annotation], room: float) -> _TextLines:
