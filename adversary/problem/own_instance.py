@@ -14,7 +14,7 @@ from typing import Any
 from adversary.problem.float_places import with_agents_as_in_code
 from adversary.problem.own_functions import FUNCTION_KEYWORDS, named_cost
 from adversary.problem.parts import AGENT_COSTS, ANSWERS
-from adversary.problem.settings import read_setting, setting_json, setting_keywords
+from adversary.problem.settings import MAX_FACILITIES, read_setting, setting_json, setting_keywords
 from adversary.problem.values import parse_value, whole
 from adversary.reading.forms import InstanceLike
 from adversary.reading.messages import reading
@@ -100,6 +100,9 @@ def _read(
 
     source = open_source(given)
     keywords = _with_saved_setting(source.setting, options)
+    listed = "candidates" in source.marks or keywords.get("candidates_at") is not None
+    if listed and not is_start and all(keywords.get(k) is None for k in ("candidates", "sites")):
+        changes = changes | {"candidates": MAX_FACILITIES}  # off the line, several need some
     setting = read_setting(keywords | changes | dict.fromkeys(_ON_TYPES))
     if takes_types or any(keywords.get(key) is not None for key in _ON_TYPES):
         setting = replace(setting, types=AgentTypes(("",)))  # which they are is not yet known

@@ -1,7 +1,6 @@
 """A sweep's axis of spaces: which they are, their names, and how witnesses pass between them."""
 
 from collections.abc import Callable, Mapping
-from fractions import Fraction
 
 from adversary.problem.values import parse_values
 from mechanisms.errors import InputError
@@ -10,12 +9,13 @@ from mechanisms.geometries.geometry import Geometry
 from mechanisms.geometries.line import LINE
 from mechanisms.geometries.registry import GEOMETRIES, geometry_of
 from mechanisms.instance import MARKS, Instance, relocate
-from mechanisms.points import Point, coordinates, extent
+from mechanisms.points import extent
+from searches.poorer import lifted
 from searches.region import Region
 
 SPACE_KEYS = ("space", "dimension", "norm")
 
-_Embedding = Callable[[Instance, Region], Instance]
+_Embedding = Callable[[Region, Instance], Instance]
 
 
 def read_geometries(options: Mapping[str, object]) -> list[Geometry]:
@@ -69,26 +69,19 @@ def carry(instance: Instance, source: Geometry, region: Region) -> Instance:
     """An exact instance of `source` as one of the region's geometry, if `can_carry` says so."""
     embed = _embedding(source, region.setting.geometry)
     assert embed
-    return embed(instance, region)
+    return embed(region, instance)
 
 
 def _embedding(source: Geometry, target: Geometry) -> _Embedding | None:
     """Each keeps the ratios of all distances, unless the norms differ."""
     if space_name(source) == space_name(target):
-        return lambda instance, _: instance
+        return lambda _, instance: instance
     if dimension_of(source) and dimension_of(target) and source.dimension < target.dimension:
-        return _padded
+        return lifted
     return _on_an_arc if source == LINE and isinstance(target, Circle) else None
 
 
-def _padded(instance: Instance, region: Region) -> Instance:
-    """The further coordinates are 0, or at the domain's edge."""
-    missing = region.setting.geometry.dimension - len(coordinates(instance.positions[0]))
-    rest = [region.domain[0] if region.domain else Fraction(0)] * missing
-    return relocate(instance, lambda x: Point([*coordinates(x), *rest]))
-
-
-def _on_an_arc(instance: Instance, region: Region) -> Instance:
+def _on_an_arc(_: Region, instance: Instance) -> Instance:
     """On a quarter of the circle, where no way round is shorter."""
     low, length = extent(instance.positions)
     return relocate(instance, lambda x: (x - low) / (4 * length or 1))

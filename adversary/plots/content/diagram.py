@@ -240,7 +240,12 @@ class Diagram:
         total = f"{len(self.lottery):,} outcomes"
         if self.likeliest[0][1] == self.likeliest[-1][1]:
             return f"{total}, each with probability {chance_text(self.likeliest[0][1])}"
-        first = (f"{self.text(z)} with {chance_text(p)}" for z, p in self.likeliest[:3])
+        # Without spaces, the points of several facilities are never broken across two lines.
+        comma = "," if self.view == "plane" and self.setting.count > 1 else ", "
+        first = (
+            f"{self.text(z).replace(', ', comma)} with {chance_text(p)}"
+            for z, p in self.likeliest[:3]
+        )
         return f"{total}; the likeliest: {', '.join(first)}"
 
 

@@ -78,4 +78,6 @@ def one_sided(x: Ratio, above: bool = False) -> str:
 
 def bound_label(bound: Bound) -> str:
     cited = bound.in_paper and not bound.source.startswith("Theorem")
-    return f"{bound.label}: {bound.value.pretty()} ({'cited' if cited else bound.source})"
+    nested = bound.value.b and not bound.value.has_one_root  # too hard to work out at a glance
+    value = bound.value.pretty() + f" ≈ {float(bound.value):.4g}" * bool(nested)
+    return f"{bound.label}: {value} ({'cited' if cited else bound.source})"

@@ -10,12 +10,11 @@ from functools import partial
 from adversary.plots.content.annotations import MOST_DOTS
 from adversary.plots.content.diagram import Diagram
 from adversary.plots.content.rows import bin_middle
-from adversary.plots.drawing import markers
 from adversary.plots.drawing.canvas import XY, Box, Canvas, Label, Outline, Pen
 from adversary.plots.layout.axes import AXIS, draw_axis
 from adversary.plots.layout.curve import curve_height, draw_curve
 from adversary.plots.layout.legend import write_notes
-from adversary.plots.layout.points import draw_points, label_points
+from adversary.plots.layout.points import draw_link, draw_points, label_points
 from adversary.plots.layout.type_panels import draw_by_type
 from adversary.plots.style import GREY, RED
 from adversary.results.rough_costs import difference
@@ -76,7 +75,7 @@ def _draw_ring(canvas: Canvas, diagram: Diagram, box: Box, radius: float) -> lis
     for x, z in diagram.links:
         start, way = turn_of(x), (turn_of(z) - turn_of(x) + 0.5) % 1 - 0.5
         steps = math.ceil(abs(way) * _BINS) or 1
-        canvas.line(markers.LINK, *(at(start + way * i / steps) for i in range(steps + 1)))
+        draw_link(canvas, [at(start + way * i / steps) for i in range(steps + 1)])
     draw_points(canvas, diagram, lambda x: at(turn_of(x)))
     notes = label_points(canvas, diagram, lambda x: at(turn_of(x)), box, centre)
     for turn, text in _quarters(diagram)[:4]:

@@ -31,6 +31,7 @@ Project = Callable[[Position], XY]  # from a position to the canvas
 _TextLines = list[tuple[str, str]]  # text and colour
 
 _TOGETHER = 0.1  # points nearer than this share a label
+_LINK_STEP = 0.12  # less than the height of a label
 _MOST_SHARED = 2
 _LEADER = Pen(GREY, 0.5)
 _SPOKE = Pen(GREY, 0.6, (1, 2))
@@ -44,7 +45,19 @@ def draw_spokes(canvas: Canvas, diagram: Diagram, project: Project) -> None:
                 for x in {c.position for c in kind.clusters} - {y}:
                     canvas.line(_SPOKE, project(x), project(y))
     for x, z in diagram.links:
-        canvas.line(markers.LINK, project(x), project(z))
+        (a, b), (c, d) = project(x), project(z)
+        steps = math.ceil(math.dist((a, b), (c, d)) / _LINK_STEP) or 1
+        draw_link(
+            canvas,
+            [(a + (c - a) * i / steps, b + (d - b) * i / steps) for i in range(steps + 1)],
+            straight=True,
+        )
+
+
+def draw_link(canvas: Canvas, path: Sequence[XY], straight: bool = False) -> None:
+    """From an agent to its facility. Labels keep clear of the points of the `path`."""
+    canvas.line(markers.LINK, *((path[0], path[-1]) if straight else path))
+    canvas.taken += [Box(x - 0.01, y - 0.01, x + 0.01, y + 0.01) for x, y in path]
 
 
 def draw_points(canvas: Canvas, diagram: Diagram, project: Project) -> None:

@@ -6,6 +6,7 @@ from adversary.plots.content.annotations import MOST_DOTS
 from adversary.plots.content.diagram import Diagram
 from adversary.plots.content.point_table import table_of
 from adversary.plots.content.projection import Projection, projection_of
+from adversary.plots.drawing import markers
 from adversary.plots.drawing.canvas import XY, Box, Canvas
 from adversary.plots.layout.axes import AXIS
 from adversary.plots.layout.legend import write_notes
@@ -58,6 +59,9 @@ def _draw_panel(
     draw_spokes(canvas, diagram, project)
     canvas.rectangle(AXIS, box)
     draw_points(canvas, diagram, project)
+    for x in diagram.point_names if len(diagram.sites) > MOST_DOTS else ():
+        if x in diagram.sites and not diagram.is_panel:  # a name needs a dot in the density
+            markers.AGENT.draw(canvas, project(x))
     inside = Box(box.left + 0.02, box.top + 0.02, box.right - 0.02, box.bottom - 0.02)
     notes = name_points(canvas, diagram, project, inside, centre)
     return write_notes(canvas, notes, left, right, box.bottom)
