@@ -34,6 +34,7 @@ from searches.orders import search_orders
 from searches.probing import probe_afresh, probe_at, unassuming
 from searches.region import Region
 from searches.schedule import (
+    SEARCHES,
     SLOW_CALL,
     Allowance,
     cap_for,
