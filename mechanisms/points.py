@@ -63,7 +63,7 @@ class NumberedPoint(Point):
 
     @property
     def number(self) -> int:
-        return int(Fraction(*self[0].as_integer_ratio()))
+        return self[0].as_integer_ratio()[0]
 
     def __str__(self) -> str:
         return str(self.number)

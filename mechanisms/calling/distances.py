@@ -60,9 +60,9 @@ class Ranker:
 
     def __init__(self, geometry: Geometry) -> None:
         self._remoteness = geometry.remoteness
-        self._takes_points = geometry.dimension > 1
+        self._takes_points, self._named = geometry.dimension > 1, geometry.opaque
         self._candidates: tuple[Position, ...] = ()
-        self._known: dict[Position, list[int]] = {}
+        self._known: dict[object, list[int]] = {}
 
     def rankings(self, agents: list[Any], candidates: tuple[Position, ...]) -> list[Any]:
         """Fresh lists, shaped like `agents`."""
@@ -74,7 +74,7 @@ class Ranker:
         return rankings
 
     def _ranking(self, given: Any, candidates: tuple[Position, ...]) -> list[int]:
-        x = Point(given) if self._takes_points else given
+        x = Point(given) if self._takes_points and not self._named else given
         first = x[0] if self._takes_points else x
         if isinstance(first, tuple) or first is None:
             raise BadAnswer("a representative for each facility, of which step 2 has no rankings")
@@ -82,9 +82,9 @@ class Ranker:
             return self._ranked(each(_plain, x), [each(_plain, c) for c in candidates])
         if candidates is not self._candidates or len(self._known) > _MOST_REMEMBERED:
             self._candidates, self._known = candidates, {}
-        if x not in self._known:
-            self._known[x] = self._ranked(x, list(candidates))
-        return self._known[x]
+        if (key := x[1:] if self._named else x) not in self._known:
+            self._known[key] = self._ranked(x, list(candidates))
+        return self._known[key]
 
     def _ranked(self, x: Position, candidates: list[Position]) -> list[int]:
         away = [self._remoteness(x, c) for c in candidates]

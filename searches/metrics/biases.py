@@ -28,7 +28,7 @@ class Estimate(NamedTuple):
 
 class Biases:
     def __init__(self, candidates: int, rng: Random) -> None:
-        self._x = np.array(_lists(candidates, rng), np.float32).T
+        self._x = np.array(_lists(candidates, rng), np.float32).T.copy()
         self._tables = lru_cache(maxsize=2048)(self._distances)
 
     def estimate(self, rankings: list[Ranking], levels: Levels, chances: Chances) -> Estimate:
@@ -56,10 +56,11 @@ class Biases:
 
     def _distances(self, ranking: Ranking) -> Floats:
         """For each x, the excess of each candidate, and last the distance to the optimum."""
-        order = list(ranking)
-        x, table = self._x[order], np.empty((len(order) + 1, self._x.shape[1]), np.float32)
-        table[order] = np.minimum.accumulate(x[::-1])[::-1]
-        table[-1] = (x - table[order]).max(axis=0) / 2
+        x, table = self._x, np.empty((len(ranking) + 1, self._x.shape[1]), np.float32)
+        least = x[ranking[-1]]
+        for c in reversed(ranking):
+            least = np.minimum(least, x[c], out=table[c])
+        table[-1] = (x - table[:-1]).max(axis=0) / 2
         return table
 
 

@@ -9,11 +9,11 @@ import math
 from random import Random
 from typing import NamedTuple
 
-from mechanisms.instance import Cluster, Instance, Kind, tidy
 from objectives.standard import Standard
 from searches.metrics.biases import Biases, Estimate
+from searches.metrics.blocs import Outline, outline_of, profile_from, tidied
 from searches.metrics.levels import Levels
-from searches.metrics.profile_moves import At, moves_for, random_profile
+from searches.metrics.profile_moves import At, moves_for, random_outline
 from searches.metrics.profiles import (
     Chances,
     Profile,
@@ -29,14 +29,15 @@ from searches.search_state import ClimbEnd
 from searches.starts import pick
 
 _GAIN = 1 + 1e-5  # less is the rounding of an estimate
-_MOST_REMEMBERED = 20_000
-_MOST_CLUSTERS = 60
+_MOST_REMEMBERED = 5_000
+_MOST_CLUSTERS = 150
 
 
 class _Asked(NamedTuple):
+    outline: Outline
     profile: Profile
-    chances: Chances
-    estimate: Estimate
+    chances: Chances = ()
+    estimate: Estimate = Estimate(0.0, 0)
 
     @property
     def value(self) -> float:
@@ -51,25 +52,35 @@ class ProfileClimbs:
         self._asked: dict[Profile, _Asked] = {}
         self._solved: dict[object, float] = {}  # what estimates have turned out to be worth
         self._promised = 0.0
+        self._leader: _Asked | None = None
         self._repeats_left = 3 * scorer.budget + 200
         size = scorer.region.agents.bit_length() + (len(scorer.region.sizes) - 1).bit_length()
-        self._patience = 10 + 2 * self._count * size
+        self._patience = 10 + 2 * min(self._count, 6) * size
 
     def climb(self) -> None:
         """One climb, from a random start or from near the best so far."""
         rng, scorer = self._rng, self._scorer
         region, best = scorer.region, scorer.state.best
-        kind = pick(rng, ("even profile", "random profile", ""))
+        kind = pick(rng, ("level profile", "level profile", "random profile", ""))
         if kind or not best or scorer.state.value <= _GAIN:
-            kind = kind or "even profile"
-            at = self._ask(random_profile(rng, region, even=kind == "even profile"))
+            kind = kind or "level profile"
+            at = self._ask(random_outline(rng, region, level=kind == "level profile"))
+        elif self._leader and rng.random() < 0.7:
+            at = self._ask(self._moved(self._leader, pick(rng, (1, 2, 3))))
         else:
-            at = self._ask(profile_of(region.setting.geometry, best.instance))
-            for _ in range(pick(rng, (0, 1, 2, 3))):
-                at = self._ask(self._moved(at))
-        end = self._anneal(at, pick(rng, (0.0, 0.01, 0.04, 0.1)))
-        near = end.value - 1 > 0.9 * (scorer.state.value - 1) > -1e-9
-        scorer.state.climb_ends.append(ClimbEnd(self._solve(end) if near else end.value, kind))
+            at = self._ask(outline_of(profile_of(region.setting.geometry, best.instance)))
+        end = self._anneal(at, pick(rng, (0.0, 0.0, 0.04, 0.1)))
+        if self._is_near(end, 0.8):
+            self._leader = max(end, self._leader or end, key=lambda asked: asked.value)
+            if (
+                plain := outline_of(end.profile)
+            ) != end.outline:  # the turns may be held too strictly
+                end = self._anneal(end._replace(outline=plain), 0.0)
+        value = self._solve(end) if self._is_near(end, 0.9) else end.value
+        scorer.state.climb_ends.append(ClimbEnd(value, kind))
+
+    def _is_near(self, asked: _Asked, share: float) -> bool:
+        return asked.value - 1 > share * (self._scorer.state.value - 1)
 
     def _anneal(self, at: _Asked, heat: float) -> _Asked:
         """The best profile met. A move may lose about the share `heat`, which falls to nothing."""
@@ -78,15 +89,14 @@ class ProfileClimbs:
         self._offer(at)
         while idle < patience:
             idle += 1
-            profile = self._moved(at)
-            for _ in range(pick(rng, (0, 0, 0, 0, 1, 1, 2))):
-                profile = self._moved(at._replace(profile=profile))
-            if profile == at.profile or (size := len(profile.positions)) > _MOST_CLUSTERS:
+            outline = self._moved(at, pick(rng, (1, 1, 1, 1, 2, 2, 3)))
+            growth = _blocs_in(outline) - _blocs_in(at.outline)
+            if outline == at.outline or not (trial := self._ask(outline)).chances:
                 continue
-            trial = self._ask(profile)
             loss = heat * max(0.0, 1 - 1.5 * idle / patience) * rng.expovariate(1)
-            growth = 1e-4 * (size - len(at.profile.positions)) * (size > self._count + 1)
-            if (trial.value - 1) * _GAIN >= (at.value - 1) * math.exp(growth - loss):
+            if growth > 0 and rng.random() < 0.95:  # more blocs must pay their way
+                loss = -2 * (_GAIN - 1)
+            if (trial.value - 1) * _GAIN >= (at.value - 1) * math.exp(-loss):
                 at = trial
             if trial.value > best.value * _GAIN:
                 idle = idle if trial.value < best.value * 1.0001 else 0
@@ -94,30 +104,31 @@ class ProfileClimbs:
                 self._offer(best)
         return best
 
-    def _moved(self, at: _Asked) -> Profile:
+    def _moved(self, at: _Asked, moves: int) -> Outline:
         region, away = self._scorer.region, self._biases.distances(at.estimate.bias)
         (winner,), _ = max(at.chances, key=lambda pair: pair[1]) if at.chances else ((0,), 1)
-        moved = pick(self._rng, self._moves)(At(self._rng, region, at.profile, winner, away))
-        return tidy(moved, sort=False) if region.order else _joined(moved)
+        outline = at.outline
+        for _ in range(moves):
+            moved = pick(self._rng, self._moves)(At(self._rng, region, outline, winner, away))
+            outline = tidied(moved, region.order)
+        return outline
 
-    def _ask(self, profile: Profile) -> _Asked:
-        profile = tidy(profile, sort=False)
-        if asked := self._asked.get(profile):
+    def _ask(self, outline: Outline) -> _Asked:
+        """Without `chances` if the mechanism failed and that is skipped, or was not asked."""
+        profile = profile_from(tidied(outline, keep_order=True))
+        if (asked := self._asked.get(profile)) or len(profile.positions) > _MOST_CLUSTERS:
             self._repeats_left -= 1
             if self._repeats_left < 0:
                 raise Exhausted
-            return asked
-        instance = plainest_instance(profile)
-        chances, estimate = (
-            chances_of(self._scorer.answer(instance), instance.candidates),
-            Estimate(0, 0),
-        )
-        if chances:
+            return asked._replace(outline=outline) if asked else _Asked(outline, profile)
+        instance, asked = plainest_instance(profile), _Asked(outline, profile)
+        if chances := chances_of(self._scorer.answer(instance), instance.candidates):
             levels = Levels.of(self._totals, profile)
             estimate = self._biases.estimate(rankings_in(profile), levels, chances)
+            asked = _Asked(outline, profile, chances, estimate)
         if len(self._asked) > _MOST_REMEMBERED:
             self._asked.clear()
-        asked = self._asked[profile] = _Asked(profile, chances, estimate)
+        self._asked[profile] = asked
         return asked
 
     def _offer(self, asked: _Asked) -> None:
@@ -142,13 +153,5 @@ class ProfileClimbs:
         return self._solved.get(key, 0.0)
 
 
-def _joined(profile: Profile) -> Profile:
-    """With the agents of a district who rank alike in one cluster, where the first of them was."""
-    kinds = []
-    for copies, district in profile.kinds:
-        counts: dict[Cluster, int] = {}
-        for cluster in district:
-            alike = cluster.holding(0)
-            counts[alike] = counts.get(alike, 0) + cluster.count
-        kinds.append(Kind(copies, tuple([alike.holding(n) for alike, n in counts.items()])))
-    return tidy(Instance(tuple(kinds)), sort=False)
+def _blocs_in(outline: Outline) -> int:
+    return sum([len(ward.blocs) for ward in outline])

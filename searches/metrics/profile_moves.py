@@ -1,15 +1,11 @@
-"""Random profiles to start from, and the moves of a climb among profiles.
-
-Worst profiles have few rankings, and leave the winner just ahead. So besides changing a ranking,
-the moves share agents evenly among rankings, which splits a vote or closes a cycle.
-"""
+"""Random profiles to start from, and the moves of a climb among profiles, both as outlines."""
 
 from collections.abc import Callable, Sequence
 from random import Random
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
-from mechanisms.instance import Cluster, District, Instance, Kind, relocate
-from searches.metrics.profiles import Profile, Ranking, as_position, rankings_in
+from searches.metrics.blocs import Bloc, Outline, Ward, evenly
+from searches.metrics.profiles import Ranking
 from searches.region import Region
 from searches.starts import pick, some, split
 
@@ -19,65 +15,55 @@ class At(NamedTuple):
 
     rng: Random
     region: Region
-    profile: Profile
+    outline: Outline
     winner: int
     away: Sequence[float]  # each candidate's distance from the optimum
 
+    @property
+    def optimum(self) -> int:
+        return min(range(len(self.away)), key=self.away.__getitem__)
 
-def random_profile(rng: Random, region: Region, even: bool) -> Profile:
-    """A few rankings. If `even`, they are rotations of one, with equally many agents each."""
+
+Move = Callable[[At], Sequence[Ward]]
+_Change = Callable[[At, list[Bloc]], Sequence[Bloc]]
+
+
+def random_outline(rng: Random, region: Region, level: bool) -> Outline:
+    """A few blocs. If `level`, all candidates take turns in them, or all but the first two's."""
     count, labels = region.setting.candidates or 0, region.setting.types.labels or ("",)
-    base = rng.sample(range(count), count)
+    numbers = rng.sample(range(count), count)
 
-    def district(size: int) -> District:
-        if even:
-            turning = rng.sample(base, min(size, pick(rng, (count, count, rng.randint(2, count)))))
-            return _rotations(Cluster(as_position(base), size, pick(rng, labels)), turning)
-        counts = split(rng, size, rng.randint(1, min(size, count + 1)))
-        return tuple(
-            Cluster(as_position(rng.sample(base, count)), n, pick(rng, labels)) for n in counts
-        )
+    def blocs(size: int) -> tuple[Bloc, ...]:
+        turning = frozenset(numbers[2:] if level and count > 3 else ())
+        sizes = split(rng, size, rng.randint(1, min(size, 3 if turning else count + 1)))
+        if level and rng.random() < 0.5:
+            first, second, *rest = evenly(size, count)
+            sizes = [first, second, sum(rest)]
+            orders = [numbers, [*numbers[1:], numbers[0]], [*numbers[2:], *numbers[:2]]]
+        else:
+            orders = [rng.sample(numbers, count) for _ in sizes]
+        return tuple(Bloc(n, tuple(r), turning, pick(rng, labels)) for n, r in zip(sizes, orders))
 
-    kinds = [
-        Kind(n, district(size))
+    return tuple(
+        Ward(n, blocs(size), frozenset(numbers[pick(rng, (0, 2, count)) :] if level else ()))
         for copies, size in region.blocks
-        for n in _evenly(copies, rng.randint(1, min(copies, count)))
-    ]
-    return Instance(tuple(kinds))
+        for n in split(rng, copies, rng.randint(1, min(copies, 3)))
+    )
 
 
-def _evenly(total: int, parts: int) -> list[int]:
-    return [(total + parts - 1 - i) // parts for i in range(parts)]
-
-
-def _rotations(cluster: Cluster, turning: Sequence[int]) -> District:
-    """Its agents shared evenly among the rankings in which these candidates take turns."""
-    ranking, clusters = cast(Ranking, cluster.position), []
-    for turn, count in enumerate(_evenly(cluster.count, len(turning))):
-        renamed = dict(zip(turning, [*turning[turn:], *turning[:turn]]))
-        clusters.append(
-            Cluster(as_position([renamed.get(c, c) for c in ranking]), count, cluster.type)
-        )
-    return tuple(clusters)
-
-
-Edit = Callable[[Ranking], Sequence[int]]
-
-
-def _random_edit(at: At) -> Edit:
+def _random_edit(at: At) -> Callable[[Ranking], Sequence[int]]:
     rng, count, chance = at.rng, len(at.away), at.rng.random()
     if chance < 0.15:
         i = rng.randrange(count - 1)
         return lambda r: [*r[:i], r[i + 1], r[i], *r[i + 2 :]]
-    if chance < 0.22:
+    if chance < 0.2:
         return lambda r: rng.sample(r, count)
     kept = pick(rng, (0, 1, 1, rng.randrange(count)))
-    if chance < 0.45:  # below the first few, nearest to the optimum first, and the winner last
+    if chance < 0.4:  # below the first few, nearest to the optimum first, and the winner last
         last = at.winner if rng.random() < 0.8 else -1
         return lambda r: [*r[:kept], *sorted(r[kept:], key=lambda c: (c == last, at.away[c]))]
-    optimum = min(range(count), key=at.away.__getitem__)
-    moved = pick(rng, (at.winner, optimum, rng.randrange(count), rng.randrange(count)))
-    place = pick(rng, (kept, count - 1))
+    moved = pick(rng, (at.winner, at.optimum, rng.randrange(count)))
+    place = pick(rng, (kept, kept, count - 1))
 
     def with_one_moved(ranking: Ranking) -> list[int]:
         rest = [c for c in ranking if c != moved]
@@ -87,117 +73,143 @@ def _random_edit(at: At) -> Edit:
 
 
 def _few(rng: Random, total: int) -> int:
-    """From 1 to `total`: often all, and otherwise of any order of size."""
-    chance = rng.random()
-    return (
-        total if chance < 0.3 else some(rng, total) if chance < 0.6 else int(total ** rng.random())
-    )
+    """From 1 to `total`, of any order of size."""
+    return some(rng, total) if rng.random() < 0.4 else int((total + 1) ** rng.random())
 
 
-def _in_some_districts(
-    change: Callable[[At, list[Cluster]], Sequence[Cluster]],
-) -> Callable[[At], Profile]:
-    """The move that makes this change in some of the districts of one kind."""
+def _random_turning(at: At, now: frozenset[int]) -> frozenset[int]:
+    rng, everyone = at.rng, frozenset(range(len(at.away)))
+    bystanders, one = everyone - {at.winner, at.optimum}, rng.randrange(len(at.away))
+    alike = frozenset(c for c in everyone if at.away[c] == at.away[one])
+    options = bystanders, bystanders, everyone - {at.winner}, alike - {at.winner}, now ^ {one}
+    turning = pick(rng, (*options, everyone, frozenset()))
+    return turning if len(turning) > 1 else frozenset()
 
-    def move(at: At) -> Profile:
-        kinds = list(at.profile.kinds)
-        copies, district = kinds[i := at.rng.randrange(len(kinds))]
-        changed = copies if copies == 1 or at.rng.random() < 0.4 else _few(at.rng, copies)
-        parts = [Kind(changed, tuple(change(at, list(district)))), Kind(copies - changed, district)]
-        kinds[i : i + 1] = parts[:: pick(at.rng, (1, -1))]
-        return Instance(tuple(kinds))
+
+def _in_some_districts(change: Callable[[At, Ward], Ward]) -> Move:
+    """The move that makes this change in some of the districts of one ward."""
+
+    def move(at: At) -> list[Ward]:
+        wards = list(at.outline)
+        ward = wards[i := at.rng.randrange(len(wards))]
+        some_only = ward.copies > 1 and at.rng.random() < 0.4
+        copies = _few(at.rng, ward.copies) if some_only else ward.copies
+        parts = [
+            change(at, ward)._replace(copies=copies),
+            ward._replace(copies=ward.copies - copies),
+        ]
+        wards[i : i + 1] = parts[:: pick(at.rng, (1, -1))]
+        return wards
 
     return move
 
 
-def _sent(at: At, clusters: list[Cluster], to: Callable[[Cluster], Cluster]) -> list[Cluster]:
-    """With some agents of one cluster changed."""
-    own = clusters[i := at.rng.randrange(len(clusters))]
-    count = _few(at.rng, own.count)
-    parts = [to(own).holding(count), own.holding(own.count - count)]
-    clusters[i : i + 1] = parts[:: pick(at.rng, (1, -1))]
-    return clusters
-
-
-def _rerank(at: At, clusters: list[Cluster]) -> list[Cluster]:
-    edit = _random_edit(at)
-    return _sent(at, clusters, lambda c: c.at(as_position(edit(cast(Ranking, c.position)))))
-
-
-def _join(at: At, clusters: list[Cluster]) -> list[Cluster]:
-    other = pick(at.rng, clusters if at.rng.random() < 0.7 else at.profile.clusters)
-    return _sent(at, clusters, lambda _: other)
-
-
-def _retype(at: At, clusters: list[Cluster]) -> list[Cluster]:
-    label = pick(at.rng, at.region.setting.types.labels)
-    return _sent(at, clusters, lambda cluster: cluster.of_type(label))
-
-
-def _even_out(at: At, clusters: list[Cluster]) -> list[Cluster]:
-    """Some clusters get equal counts, after one other has perhaps given or taken a few."""
-    rng, counts = at.rng, [cluster.count for cluster in clusters]
-    first, *rest = rng.sample(
-        range(len(counts)), pick(rng, (len(counts), rng.randint(1, len(counts))))
+def _of_blocs(change: _Change) -> Move:
+    return _in_some_districts(
+        lambda at, ward: ward._replace(blocs=tuple(change(at, list(ward.blocs))))
     )
-    total = sum([counts[i] for i in rest])
-    if rest and rng.random() < 0.6:
-        given = _few(rng, counts[first]) if rng.random() < 0.5 else -_few(rng, total)
-        counts[first], total = counts[first] - given, total + given
+
+
+def _sent(at: At, blocs: list[Bloc], whole: float, to: Callable[[Bloc], Bloc]) -> list[Bloc]:
+    """With some agents of one bloc changed, or by the chance `whole`, all of them."""
+    own = blocs[i := at.rng.randrange(len(blocs))]
+    size = own.size if at.rng.random() < whole else _few(at.rng, own.size)
+    parts = [to(own)._replace(size=size), own._replace(size=own.size - size)]
+    blocs[i : i + 1] = parts[:: pick(at.rng, (1, -1))]
+    return blocs
+
+
+def _rerank(at: At, blocs: list[Bloc]) -> list[Bloc]:
+    edit = _random_edit(at)
+    return _sent(at, blocs, 0.55, lambda bloc: bloc._replace(ranking=tuple(edit(bloc.ranking))))
+
+
+def _take_turns(at: At, blocs: list[Bloc]) -> list[Bloc]:
+    return _sent(
+        at, blocs, 0.9, lambda bloc: bloc._replace(turning=_random_turning(at, bloc.turning))
+    )
+
+
+def _join(at: At, blocs: list[Bloc]) -> list[Bloc]:
+    other = pick(at.rng, blocs if at.rng.random() < 0.7 else pick(at.rng, at.outline).blocs)
+    return _sent(at, blocs, 0.2, lambda _: other)
+
+
+def _retype(at: At, blocs: list[Bloc]) -> list[Bloc]:
+    label = pick(at.rng, at.region.setting.types.labels)
+    return _sent(at, blocs, 0.5, lambda bloc: bloc._replace(type=label))
+
+
+def _share_out(at: At, blocs: list[Bloc]) -> list[Bloc]:
+    """Some blocs each give equally many agents to another, or take them from it."""
+    rng, sizes = at.rng, [bloc.size for bloc in blocs]
+    first, *rest = rng.sample(range(len(sizes)), rng.randint(min(2, len(sizes)), len(sizes)))
+    if rest and rng.random() < 0.5:
+        step = _few(rng, min(sizes[i] for i in rest))
     else:
-        rest, total = [first, *rest], total + counts[first]
-    for i, count in zip(rest, _evenly(total, len(rest))):
-        counts[i] = count
-    return [cluster.holding(count) for cluster, count in zip(clusters, counts)]
+        step = -_few(rng, sizes[first] // len(rest)) if 0 < len(rest) <= sizes[first] else 0
+    for i in rest:
+        sizes[i], sizes[first] = sizes[i] - step, sizes[first] + step
+    return [bloc._replace(size=size) for bloc, size in zip(blocs, sizes)]
 
 
-def _take_turns(at: At, clusters: list[Cluster]) -> list[Cluster]:
-    """Some candidates take turns in the ranking of one cluster, or of all its agents together."""
-    rng = at.rng
-    own = clusters[i := rng.randrange(len(clusters))]
-    ranking = cast(Ranking, own.position)
-    first = pick(rng, (0, 0, 1, rng.randrange(len(ranking))))
-    turning = [c for c in ranking[first:] if c != at.winner or rng.random() < 0.2]
-    if len(turning := turning[: pick(rng, (len(turning), rng.randint(2, len(ranking))))]) > 1:
-        clusters[i : i + 1] = _rotations(own, turning[: own.count])
-    return clusters
+def _reorder(at: At, blocs: list[Bloc]) -> list[Bloc]:
+    moved = blocs.pop(at.rng.randrange(len(blocs)))
+    blocs.insert(at.rng.randint(0, len(blocs)), moved)
+    return blocs
 
 
-def _reorder(at: At, clusters: list[Cluster]) -> list[Cluster]:
-    moved = clusters.pop(at.rng.randrange(len(clusters)))
-    clusters.insert(at.rng.randint(0, len(clusters)), moved)
-    return clusters
+def _with_blocs(outline: Outline, change: Callable[[Bloc], Bloc]) -> list[Ward]:
+    return [ward._replace(blocs=tuple(map(change, ward.blocs))) for ward in outline]
 
 
-def _rerank_all(at: At) -> Profile:
+def _rerank_all(at: At) -> list[Ward]:
     """One edit for all agents, or for all who do not have the winner first."""
     edit, spared = _random_edit(at), at.winner if at.rng.random() < 0.6 else -1
-    edited = {r: r if r[0] == spared else edit(r) for r in dict.fromkeys(rankings_in(at.profile))}
-    return relocate(at.profile, lambda r: as_position(edited[cast(Ranking, r)]))
+    return _with_blocs(
+        at.outline,
+        lambda b: b if b.ranking[0] == spared else b._replace(ranking=tuple(edit(b.ranking))),
+    )
 
 
-def _swap_names(at: At) -> Profile:
+def _swap_names(at: At) -> list[Ward]:
     """It changes only how ties break, unless the rule favours a candidate."""
-    a, b = at.rng.sample(range(len(at.away)), 2)
-    renamed = {a: b, b: a}
-    return relocate(
-        at.profile, lambda r: as_position([renamed.get(c, c) for c in cast(Ranking, r)])
+    names = list(range(len(at.away)))
+    a, b = (
+        pick(at.rng, (at.winner, at.optimum, pick(at.rng, names))),
+        pick(at.rng, (0, -1, pick(at.rng, names))),
     )
+    names[a], names[b] = names[b], names[a]
+
+    def renamed(bloc: Bloc) -> Bloc:
+        ranking, turning = (map(names.__getitem__, own) for own in (bloc.ranking, bloc.turning))
+        return Bloc(bloc.size, tuple(ranking), frozenset(turning), bloc.type)
+
+    wards = _with_blocs(at.outline, renamed)
+    return [w._replace(turning=frozenset(map(names.__getitem__, w.turning))) for w in wards]
 
 
-def _copy_district(at: At) -> Profile:
-    def copied(at: At, clusters: list[Cluster]) -> District:
-        size = sum([cluster.count for cluster in clusters])
-        return pick(at.rng, [kind for kind in at.profile.kinds if kind.size == size]).clusters
-
-    return _in_some_districts(copied)(at)
+def _copy_district(at: At, ward: Ward) -> Ward:
+    return pick(at.rng, [other for other in at.outline if other.size == ward.size])
 
 
-def moves_for(region: Region) -> list[Callable[[At], Profile]]:
+def _districts_take_turns(at: At, ward: Ward) -> Ward:
+    return ward._replace(turning=_random_turning(at, ward.turning))
+
+
+def moves_for(region: Region) -> list[Move]:
     """Each is listed as often as it is to be picked."""
-    weights = {_rerank: 8, _join: 4, _even_out: 2, _take_turns: 1}
-    weights |= {_retype: 3 * bool(region.setting.types), _reorder: 1 + region.order}
-    moves = [move for change, n in weights.items() for move in [_in_some_districts(change)] * n]
-    return (
-        moves + [_rerank_all] * 2 + [_swap_names] + [_copy_district] * 3 * (len(region.sizes) > 1)
-    )
+    typed, districted = bool(region.setting.types), len(region.sizes) > 1
+    weights: dict[Move, int] = {
+        _of_blocs(_rerank): 8,
+        _of_blocs(_join): 5,
+        _of_blocs(_share_out): 2,
+        _of_blocs(_take_turns): 2,
+        _of_blocs(_retype): 3 * typed,
+        _of_blocs(_reorder): 2 * region.order,
+        _rerank_all: 2,
+        _swap_names: 2,
+        _in_some_districts(_copy_district): 4 * districted,
+        _in_some_districts(_districts_take_turns): districted,
+    }
+    return [move for move, weight in weights.items() for _ in range(weight)]

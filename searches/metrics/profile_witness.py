@@ -33,7 +33,7 @@ from searches.metrics.ties import family_of, hairs, instance_with
 from searches.scorer import Exhausted, Scorer
 from searches.witness.finishing import Witness
 
-_MOST_CLUSTERS = 80
+_MOST_CLUSTERS = 150
 _MOST_VARIABLES = 150  # for several facilities, whose program has a row for each pair of candidates
 _RESERVE = 12  # calls
 
