@@ -19,6 +19,7 @@ _KINDS = 2
 _FURTHER_CLIMBS = 3
 # Among rings, most restarts can agree on a lower peak while a few in a hundred beat it.
 _RESTARTS_WITH_RINGS = 80
+_RESTARTS_IN_A_METRIC = 40
 _RESTARTS_WITH_CANDIDATES = 300  # the same, where agents do not all pay their distance
 
 
@@ -47,6 +48,8 @@ def vast_level(value: Ratio, agents: int) -> int | None:
 
 def fewest_restarts(region: Region) -> int:
     """Before their agreement counts."""
+    if region.setting.geometry.opaque:
+        return _RESTARTS_IN_A_METRIC
     if region.beyond_distances and (region.setting.candidates or 0) > 2:
         return _RESTARTS_WITH_CANDIDATES
     return _RESTARTS_WITH_RINGS * region.has_rings

@@ -5,7 +5,7 @@ is `stated` under its key, which may have any shape. A key that has no check is 
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -27,6 +27,7 @@ from mechanisms.points import facilities_of, numbered_facilities
 from mechanisms.radicals import parse_surd
 from objectives.outcome import is_numerical
 from objectives.predictions import prediction_error
+from searches.metrics.survey import Survey
 from searches.region import Region
 
 # These are checked as the code is looked up.
@@ -58,6 +59,8 @@ def check_result(replay: Replay) -> None:
         skip(report, ["winner"], "that it is the answer on paper; run again, it is doubted")
     if replay.searched:
         skip(report, [key for key in _RECORD_KEYS if key in document], "the record of the search")
+        with reporting_errors(report, "search.supremum"):
+            _supremum(replay, result)
     skip_unknown(report, document, {*_CHECKS, *replay.outcome_keys, *_PROBLEM_KEYS, *_RECORD_KEYS})
 
 
@@ -88,6 +91,16 @@ def _recomputed(replay: Replay) -> Result:
         certificate=document.get("certificate"),
         setting=objective.setting,
     )
+
+
+def _supremum(replay: Replay, result: Result) -> None:
+    """A search that went through every profile leaves no certificate."""
+    log = replay.document.get("search")
+    if not (isinstance(log, Mapping) and "supremum" in log):
+        return
+    if not (result.distances and Survey(0, number(log["supremum"])).is_met_by(result.outcome)):
+        raise ValueError("the instance does not bear it out")
+    skip(replay.report, ["search.supremum"], "that it is the worst there is; search again for that")
 
 
 def _sizes(replay: Replay, result: Result, stated: object) -> None:

@@ -32,7 +32,9 @@ class Distance:
         geometry = self.geometry
         if isinstance(given, Label):
             return cast(Position, given)
-        length = len(given) if isinstance(given, list | tuple) or getattr(given, "ndim", 0) else 0
+        length = (
+            len(given) if isinstance(given, list | tuple) or getattr(given, "ndim", False) else 0
+        )
         if geometry.opaque:
             wanted = "labels from the agents or the candidates, and not their numbers"
         elif length == (geometry.dimension if geometry.dimension > 1 else 0):

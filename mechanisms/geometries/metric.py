@@ -46,7 +46,7 @@ class Metric(Geometry):
     def distance(self, a: Position, b: Position) -> Number:
         if type(a) is NumberedPoint and type(b) is NumberedPoint:
             return a[1 + b.number]
-        gaps = map(sub, a, b)  # type: ignore[call-overload]  # a cast would cost a call
+        gaps = map(sub, a, b)  # type: ignore[arg-type]  # a cast would cost a call
         next(gaps)
         return max(map(abs, gaps))  # type: ignore[no-any-return]
 

@@ -56,7 +56,7 @@ class Levels(NamedTuple):
 
     def pieces(self) -> Iterator[Form]:
         """The weighted sums of which the cost is the largest."""
-        own = [
+        own: list[list[Form]] = [
             [{i: copies} for i in weights]
             if self.largest_within
             else [{i: copies * weight for i, weight in weights.items()}]

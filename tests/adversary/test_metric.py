@@ -1,0 +1,91 @@
+"""A result in a metric: its attributes, its file, and what is refused."""
+
+import json
+from fractions import Fraction
+
+import pytest
+
+import adversary
+from tests.reference.metric import plurality
+
+
+@pytest.fixture(scope="module")
+def found():
+    return adversary.worst_case(plurality, agents=3, candidates=3, space="metric", claim=5)
+
+
+def test_the_result_can_be_worked_out_by_hand(found):
+    (agents,), table = found.instance, found.distances
+    assert found.candidates == [0, 1, 2]
+    assert all(type(x) is int for x in [*agents, found.winner, found.optimum])
+    rankings = [sorted(found.candidates, key=table[a].__getitem__) for a in agents]
+    costs = [sum(table[a][c] for a in agents) for c in found.candidates]
+    assert found.winner == plurality(agents, found.candidates, rankings)
+    assert found.distortion == costs[found.winner] / min(costs)
+    assert found.supremum == found.limit == 5
+
+
+def test_the_summary_says_that_every_profile_was_tried(found):
+    page = found._repr_html_()
+    assert "5 is the worst there is at this size" in page
+    assert "holds at this size: every profile was tried" in page
+
+
+def test_its_file_loads_verifies_and_is_evaluated_again(found, tmp_path):
+    path = found.save(tmp_path / "result.json")
+    assert json.loads(path.read_text())["format"] == 5
+    assert adversary.load(path).to_json() == found.to_json()
+    report = adversary.verify(path, plurality)
+    assert not report.problems
+    assert any("triangle inequality" in line for line in report.checked)
+    assert any("worst there is" in line for line in report.unchecked)
+    for given in (found, path):
+        again = adversary.evaluate(given, plurality)
+        assert (again.distortion, again.distances) == (found.distortion, found.distances)
+
+
+@pytest.mark.parametrize(
+    ("entries", "value", "cause"),
+    [
+        ([(0, 1), (1, 0)], str(10**12), "triangle inequality"),
+        ([(0, 1)], "1", "not symmetric"),
+        ([(2, 2)], "1", "from itself"),
+        ([(0, 1), (1, 0)], "-1", "negative"),
+    ],
+)
+def test_a_table_that_is_no_metric_does_not_verify(found, tmp_path, entries, value, cause):
+    document = found.to_json()
+    for i, j in entries:
+        document["distances"][i][j] = value
+    (path := tmp_path / "result.json").write_text(json.dumps(document))
+    assert cause in " ".join(adversary.verify(path, plurality).problems)
+
+
+def test_the_triangle_inequality_is_checked_beyond_the_digits_of_floats():
+    long = 2 + Fraction(1, 10**40)
+    with pytest.raises(adversary.InputError, match="triangle inequality"):
+        table = [[0, 1, long], [1, 0, 1], [long, 1, 0]]
+        adversary.evaluate([1], plurality, flat=True, distances=table, candidates_at=[0, 2])
+
+
+@pytest.mark.parametrize(
+    ("keywords", "advice"),
+    [
+        ({"candidates": None}, "--candidates M or --sites agents"),
+        ({"candidates": 31}, "at most 30"),
+        ({"prediction": "any"}, "predictions are not covered"),
+        ({"domain": (0, 1)}, "leave out --domain"),
+        ({"additive": True}, "leave out --additive"),
+        ({"explain": True}, "--explain"),
+        ({"norm": 1}, "--norm"),
+        ({"distances": [[0]]}, "picks the distances itself"),
+    ],
+)
+def test_what_has_no_meaning_in_a_metric_is_refused(keywords, advice):
+    with pytest.raises(adversary.InputError, match=advice):
+        adversary.worst_case(plurality, agents=3, space="metric", **{"candidates": 2} | keywords)
+
+
+def test_a_search_never_ends_below_its_start(found):
+    again = adversary.worst_case(plurality, start=found, budget=30)
+    assert again.distortion >= found.distortion
