@@ -99,7 +99,7 @@ def test_a_default_or_a_parameter_of_that_name_is_left_alone():
 
 
 def test_rankings_need_candidates():
-    with pytest.raises(adversary.InputError, match="wants rankings.*--candidates"):
+    with pytest.raises(adversary.InputError, match=r"wants rankings.*--candidates"):
         adversary.evaluate("0 5", lambda agents, rankings: 0, flat=True)
 
 

@@ -1,11 +1,9 @@
 """The search among profiles, held against the reference and against plain linear programs."""
 
-import functools
 import json
 import math
-import operator
 from fractions import Fraction
-from itertools import combinations, pairwise, permutations, product
+from itertools import chain, combinations, pairwise, permutations, product
 from pathlib import Path
 from random import Random
 
@@ -49,7 +47,8 @@ def plain_supremum(districts, lottery, objective, facilities):
     groups = [[next(numbers) for _ in district] for district in districts]
     across, _, within = objective.partition("-of-")
     own = [[[v] for v in g] if (within or across) == "max" else [g] for g in groups]
-    sums = functools.reduce(operator.iadd, own, []) if across == "max" else [functools.reduce(operator.iadd, each, []) for each in product(*own)]
+    totals = [list(chain(*each)) for each in product(*own)]
+    sums = list(chain(*own)) if across == "max" else totals
     d = np.eye(n * m).reshape(n, m, -1)
     rows = [d[v, a] - d[v, b] for v, r in enumerate(rankings) for a, b in pairwise(r)]
     for (u, v), (a, b) in product(permutations(range(n), 2), permutations(range(m), 2)):
