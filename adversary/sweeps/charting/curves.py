@@ -113,7 +113,8 @@ def _lines(
         xs = sorted(placed)
         ys, unsettled = [placed[x].distortion for x in xs], [placed[x].unsettled for x in xs]
         series.append(ChartSeries(label, xs, ys, styles[label], unsettled=unsettled))
-        bounds[label] = _bounds({x: placed[x].bound for x in xs})
+        spaces = {x: placed[x].at[SPACE] for x in xs} if axis == SPACE else {}
+        bounds[label] = _bounds({x: placed[x].bound for x in xs}, spaces)
         for point in (p for p in points if p.at[axis] not in places):
             name = "any prediction" + f", {label}" * (len(styles) > 1)
             style = _ANY | {"color": styles[label]["color"]}
@@ -138,15 +139,29 @@ def _lines(
     return series, levels + [line for line in drawn if isinstance(line, Level)]
 
 
-def _bounds(at: Mapping[float, Bound | None]) -> list[ChartSeries | Level]:
-    """A level claims a bound all along the axis, so it needs the same one at every point."""
+def _bounds(
+    at: Mapping[float, Bound | None], spaces: Mapping[float, str]
+) -> list[ChartSeries | Level]:
+    """A level claims a bound all along the axis, so it needs the same one at every point.
+
+    Along an axis of `spaces`, each source's label says which of them it is about.
+    """
     known = [bound for bound in at.values() if bound]
     if len(known) == len(at) and len({(b.value, _legend_label(b)) for b in known}) == 1:
         return [bound_level(known[0])]
     style = BOUND | {"marker": "_", "markersize": 12, "markeredgewidth": 1.5}
+
+    def where(label: str) -> str:
+        names = [name for x, name in spaces.items() if (b := at[x]) and _legend_label(b) == label]
+        return (
+            f" ({', '.join(names if len(names) < 5 else [names[0], '…', names[-1]])})"
+            if names
+            else ""
+        )
+
     return [
         ChartSeries(
-            label,
+            label + where(label),
             list(at),
             [float(b.value) if b and _legend_label(b) == label else math.nan for b in at.values()],
             style,
