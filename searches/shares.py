@@ -22,6 +22,8 @@ _PLANE = 0.5  # within more dimensions. It has starts and programs of its own, i
 def _weights(region: Region, objective: Objective) -> dict[str, float]:
     """In the order in which the lanes run."""
     setting = region.setting
+    if setting.geometry.opaque:
+        return {"climbs": 1.0}
     if suits(region, objective):
         return {"climbs": 0.2, "district": 0.8, "crowds": 0.06}
     if region.beyond_distances and len(region.sizes) > 1:
