@@ -158,7 +158,7 @@ def representative_from(stored: object, setting: Setting) -> Location:
     if isinstance(stored, Mapping):
         return _placement_from(stored, setting)
     dimension = setting.geometry.dimension
-    several = dimension == 1 and isinstance(stored, list)
+    several = isinstance(stored, list) and (dimension == 1 or _holds_lists(stored))
     return location_from(stored, dimension, setting.count if several else 1, keep_order=True)
 
 
@@ -167,10 +167,17 @@ def location_from(
 ) -> Location:
     if dimension == facilities == 1:
         return number(stored)
-    if not isinstance(stored, list | tuple) or len(stored) != dimension * facilities:
-        raise InputError(f"{stored!s:.60} is not a list of {dimension * facilities} numbers")
-    numbers = map(number, stored)
-    return Point(numbers) if dimension > 1 else location_of(numbers, keep_order)
+    length = facilities if facilities > 1 else dimension
+    if not isinstance(stored, list | tuple) or len(stored) != length:
+        what = "points" if min(dimension, facilities) > 1 else "numbers"
+        raise InputError(f"{stored!s:.60} is not a list of {length} {what}")
+    if facilities == 1:
+        return Point(map(number, stored))
+    return location_of((position_from(z, dimension) for z in stored), keep_order)
+
+
+def _holds_lists(stored: object) -> bool:
+    return isinstance(stored, list) and any(isinstance(x, list) for x in stored)
 
 
 def position_from(stored: object, dimension: int) -> Position:
@@ -227,7 +234,10 @@ def marked_instance_from(stored: Document, setting: Setting) -> Instance:
 
 def lottery_from(winner: object, setting: Setting = PAPER) -> Lottery:
     shape = 1 if setting.geometry.opaque else setting.geometry.dimension, setting.count
-    if isinstance(winner, list) and (shape == (1, 1) or any(isinstance(x, list) for x in winner)):
+    # The pairs of a lottery are nested more deeply than an answer is.
+    nested = min(shape) > 1 and not (setting.answers.build or setting.answers.capacities)
+    parts = winner if nested and isinstance(winner, list) else [winner]
+    if isinstance(winner, list) and (shape == (1, 1) or any(map(_holds_lists, parts))):
         return tuple((answer_from(x, setting), number(chance)) for x, chance in winner)
     return ((answer_from(winner, setting), Fraction(1)),)
 

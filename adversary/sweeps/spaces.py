@@ -8,6 +8,7 @@ from mechanisms.geometries.circle import Circle
 from mechanisms.geometries.geometry import Geometry
 from mechanisms.geometries.line import LINE
 from mechanisms.geometries.registry import GEOMETRIES, geometry_of
+from mechanisms.geometries.space import Space
 from mechanisms.instance import MARKS, Instance, relocate
 from mechanisms.points import extent
 from searches.poorer import lifted
@@ -48,7 +49,7 @@ def _richness(geometry: Geometry) -> tuple[int, int]:
 
 def space_name(geometry: Geometry) -> str:
     """As `--space` takes it."""
-    return f"{geometry.dimension}d" if geometry.dimension > 2 else geometry.name
+    return f"{geometry.dimension}d" if isinstance(geometry, Space) else geometry.name
 
 
 def norm_of(geometry: Geometry) -> str:

@@ -63,7 +63,7 @@ def check_suits(name: str, setting: Setting, first: bool = False, alone: bool = 
         drop.append("--build")
     if "build" in entry.needs and setting.answers.capacities:
         drop.append("--capacities")
-    dimension = setting.geometry.dimension
+    dimension = 1 if setting.geometry.opaque else setting.geometry.dimension
     if entry.space not in (None, "plane" if dimension > 1 else setting.geometry.name):
         add += [f"--space {entry.space}"] * (entry.space != LINE.name)
         drop += ["--space and --dimension" if dimension > 2 else "--space"] * (
