@@ -133,7 +133,7 @@ class Verdicts(Shown):
         bound = entry.worst.bound
         if not bound or self.setting.is_papers:
             return ""
-        return f"{bound.value.pretty()} ({'; '.join(filter(None, (bound.source, bound.caveat)))})"
+        return f"{bound.text} ({'; '.join(filter(None, (bound.source, bound.caveat)))})"
 
     def trends(self, objective: str) -> list[str]:
         """A sentence for each variable of the size, on whether the distortion grows with it."""

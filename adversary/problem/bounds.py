@@ -32,6 +32,12 @@ class Bound:
     caveat: str = ""
 
     @property
+    def text(self) -> str:
+        """With its decimals if it has several roots, which are hard to judge at a glance."""
+        several = bool(self.value.b) and not self.value.has_one_root
+        return self.value.pretty() + f" ≈ {float(self.value):.4g}" * several
+
+    @property
     def in_paper(self) -> bool:
         return self.source.startswith("Theorem") or self.source == _EARLIER
 

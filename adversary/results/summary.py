@@ -201,7 +201,7 @@ def _verdict_lines(result: Facts) -> list[Line]:
     lines = [("approached", _approach(result))] if result.rounded and result.approached else []
     if bound := result.bound:
         caveat = f" ({bound.caveat})" if bound.caveat else ""
-        lines.append((f"{bound.status} bound", f"{bound.value.pretty()}, {bound.source}{caveat}"))
+        lines.append((f"{bound.status} bound", f"{bound.text}, {bound.source}{caveat}"))
         gap = gap_text(result) + ", from the best" * bool(result.rounded)
         broken = "none: this instance BREAKS the bound"
         lines.append(("gap", broken if result.bound_broken else gap))

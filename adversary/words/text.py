@@ -188,7 +188,12 @@ def latex(text: str) -> str:
     plain = unicodedata.normalize("NFC", " ".join(printable(text).split()))
     runs = re.split("(?<=-)(?=-)", plain)  # or TeX would join two hyphens into a dash
     escaped = "{}".join("".join(map(_latex_character, run)) for run in runs)
-    return re.sub(r"√(\d*)", r"$\\sqrt{\1}$", escaped)
+    return re.sub(r"√\(([-+\d√]+)\)|√(\d*)", _latex_root, escaped)
+
+
+def _latex_root(root: re.Match[str]) -> str:
+    under = re.sub(r"√(\d*)", r"\\sqrt{\1}", root[1] or root[2])
+    return rf"$\sqrt{{{under}}}$"
 
 
 def _latex_character(c: str) -> str:

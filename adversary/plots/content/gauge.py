@@ -78,6 +78,4 @@ def one_sided(x: Ratio, above: bool = False) -> str:
 
 def bound_label(bound: Bound) -> str:
     cited = bound.in_paper and not bound.source.startswith("Theorem")
-    nested = bound.value.b and not bound.value.has_one_root  # too hard to work out at a glance
-    value = bound.value.pretty() + f" ≈ {float(bound.value):.4g}" * bool(nested)
-    return f"{bound.label}: {value} ({'cited' if cited else bound.source})"
+    return f"{bound.label}: {bound.text} ({'cited' if cited else bound.source})"

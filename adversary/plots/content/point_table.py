@@ -14,7 +14,8 @@ from adversary.words.text import plural
 from mechanisms.points import Position, exact_coordinates, extent
 
 _ROOM = 7  # characters, for a number that is written exactly
-_DIGITS = range(4, 16)
+_LONGEST = 20  # and for one that is rounded
+_DIGITS = range(4, 13)
 
 
 class TableColumn(NamedTuple):
@@ -53,27 +54,26 @@ def table_of(diagram: Diagram) -> PointTable:
 
 
 def _rows(diagram: Diagram, points: Sequence[Position]) -> list[tuple[str, ...]]:
-    """With as few digits as show the points' spread, and tell them apart."""
-    spread = Fraction(extent(points)[1]) or 1
-    more = math.floor(math.log10(max(1, max(map(abs, points)) // spread)))
+    """To four digits of the points' spread, or to more if that tells them apart."""
+    spread = Fraction(extent(points)[1]) or Fraction(1)
+    size = math.floor(math.log10(spread.numerator) - math.log10(spread.denominator)) + 1
     for digits in _DIGITS:
-        rows = [_row(diagram, x, min(digits + more, _DIGITS[-1])) for x in points]
+        rows = [_row(diagram, x, digits - size) for x in points]
         if len({tuple(cell.lstrip("≈") for cell in row) for row in rows}) == len(rows):
             return rows
-    return [_row(diagram, x, _DIGITS[0] + min(more, 11)) for x in points]
+    return [_row(diagram, x, _DIGITS[0] - size) for x in points]
 
 
-def _row(diagram: Diagram, x: Position, digits: int) -> tuple[str, ...]:
+def _row(diagram: Diagram, x: Position, places: int) -> tuple[str, ...]:
     if diagram.family and (term := diagram.family.term_of(x)):
         return tuple(coordinate_texts(term))
     # A long fraction would pass for exact where it is only near an irrational optimum.
     near = x == diagram.optimum and not diagram.setting.geometry.rational and x not in diagram.sites
-    room = 5 if near else max(_ROOM, digits + 2)
-    exact = (
-        as_decimal(a, room) if diagram.decimals else diagram.text(a, room)
-        for a in exact_coordinates(x)
-    )
-    return tuple(
-        f"≈{float(a):.{digits}g}" if text.startswith("≈") else text
-        for a, text in zip(exact_coordinates(x), exact)
-    )
+
+    def cell(a: Fraction) -> str:
+        if not (text := diagram.text(a, 5 if near else _ROOM)).startswith("≈"):
+            return text
+        text = as_decimal(rounded := round(a, places), _LONGEST)
+        return text if rounded == a else f"≈{text.removeprefix('≈')}"
+
+    return tuple(map(cell, exact_coordinates(x)))
