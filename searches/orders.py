@@ -6,21 +6,22 @@ once (`vertices/spatial.py`). A peak has many ties, and breaking them afresh giv
 
 from random import Random
 
-from mechanisms.instance import Instance, instance_of
-from mechanisms.points import Position, position_of
+from mechanisms.instance import Instance, instance_of, with_positions
+from mechanisms.points import Position, coordinates, position_of, varying_axes
 from searches.climber import Climber
 from searches.moves.climbing import climb, kick
 from searches.moves.table import moves_for
-from searches.region import Region
+from searches.region import Draft, Region
 from searches.scorer import Scorer
 from searches.search_state import ClimbEnd
 from searches.starts import pick, split, with_random_marks, with_random_types
 from searches.trial import BETTER
+from searches.vertices.planar import parted
 from searches.vertices.spatial import MOST_POSITIONS, spatial_peak, suits_spatial
 
 _STARTS = 8  # of which a restart takes the best
 _FROM_THE_BEST = 0.4  # of the climbs
-_PATIENCE = 2  # orders without a gain, and three times as many at the best
+_PATIENCE = 2  # orders without a gain, and three times as many for a new best
 _MOVES = 15  # plain ones without a gain, which change the counts
 
 
@@ -28,34 +29,54 @@ def search_orders(scorer: Scorer, rng: Random) -> None:
     state, region = scorer.state, scorer.region
     moves = moves_for(region)
     while True:
+        known = state.value
         if (elite := state.elite) and rng.random() < _FROM_THE_BEST:
             kept = elite[int(rng.random() ** 3 * len(elite))]
-            kick(at := Climber(scorer, rng, region.admit(kept.instance)), moves)
+            at = Climber(scorer, rng, region.admit(kept.instance))
+            if rng.random() < 0.3 or not suits_spatial(at):
+                kick(at, moves)
+            else:
+                kicked = [at.ask(_reordered(at), True) for _ in range(_STARTS)]
+                at.move_to(max(kicked, key=lambda t: t.value * (abs(t.value - at.value) > 1e-9)))
         else:
             kind = pick(rng, ("corners", "corners", "anywhere", "axes"))
             starts = [Climber(scorer, rng, _start(rng, region, kind)) for _ in range(_STARTS)]
             at = max(starts, key=lambda start: start.value)
             at.kind = kind
         try:
-            _through_orders(at)
-            if at.value > 1 + 0.8 * (state.value - 1):
+            _through_orders(at, known)
+            if state.is_new_and_near(at.value, 0.8) or rng.random() < 0.2:
                 before = at.value
                 climb(at, moves, _MOVES)
                 if at.value > before * BETTER:
-                    _through_orders(at)
+                    _through_orders(at, known)
         finally:
             state.keep(at.trial)
         state.climb_ends.append(ClimbEnd(at.value, at.kind))
 
 
-def _through_orders(at: Climber) -> None:
-    idle, state = 0, at.scorer.state
-    while suits_spatial(at) and idle < _PATIENCE * (3 if at.value * 1.001 > state.value else 1):
+def _through_orders(at: Climber, known: float) -> None:
+    idle = 0
+    while suits_spatial(at) and idle < _PATIENCE * (3 if at.value > known * 1.0001 else 1):
         idle += 1
         trial = spatial_peak(at)
         if trial and trial.value > at.value * BETTER:
             idle = 0 if trial.value > at.value * (1 + 1e-4) else idle
             at.move_to(at.ask(trial.instance, True))
+
+
+def _reordered(at: Climber) -> Draft:
+    """A few clusters exchange a coordinate with another, or take one near to it."""
+    rng, shape = at.rng, parted(at, MOST_POSITIONS)
+    rows = [list(coordinates(x)) for x in shape.positions]
+    axes = range(min(len(rows[0]), max(varying_axes(at.sites), default=0) + 2))
+    for _ in range(pick(rng, (1, 2, 2, 3))):
+        a, b, axis = pick(rng, rows), pick(rng, rows), pick(rng, axes)
+        if rng.random() < 0.5:
+            a[axis], b[axis] = b[axis], a[axis]
+        else:
+            a[axis] = b[axis] + at.spread * pick(rng, (0, 0.5, -0.5))
+    return with_positions(shape, map(position_of, rows))
 
 
 def _start(rng: Random, region: Region, kind: str) -> Instance:

@@ -29,7 +29,7 @@ def _weights(region: Region, objective: Objective) -> dict[str, float]:
     if region.beyond_distances:
         return {"climbs": 0.26, "loose": 0.48, "crowds": 0.26}
     if suits_orders(objective):
-        return {"orders": 0.35, "climbs": 0.35, "crowds": 0.3}
+        return {"orders": 0.5, "climbs": 0.25, "crowds": 0.25}
     if setting.simple:
         return {"climbs": 0.75, "crowds": 0.25}
     if (setting.candidates or 0) > setting.count + 1:

@@ -8,6 +8,8 @@ each time, so no support comes twice.
 from collections.abc import Sequence
 from operator import mul, sub
 
+import numpy as np
+
 from mechanisms.geometries.whole_numbers import lattice_of
 from mechanisms.points import Point
 
@@ -15,10 +17,12 @@ _Points = list[list[int]]
 _Weights = dict[int, int]  # of sites by their numbers, up to a common factor
 
 
-def ball_centre(sites: Sequence[Point]) -> Point:
-    """For two sites or more."""
+def ball_centre(sites: Sequence[Point], guess: Point | None = None) -> Point:
+    """For two sites or more. A `guess`, in the unit cube around them, saves time."""
     lattice = lattice_of(sites)
     points, weights = lattice.points, {0: 1}
+    if guess is not None:
+        weights = _rebalanced(points, _guessed_weights(points, guess))
     squares = [sum(map(mul, x, x)) for x in points]
     while True:
         total = sum(weights.values())
@@ -30,6 +34,19 @@ def ball_centre(sites: Sequence[Point]) -> Point:
         if levels[far] == levels[next(iter(weights))]:
             return lattice.site(centre, total)
         weights = _rebalanced(points, {**weights, far: 0})
+
+
+def _guessed_weights(points: _Points, guess: Point) -> _Weights:
+    """Those that make it a mean of the sites that are furthest from it."""
+    from scipy.optimize import nnls
+
+    side = max(map(max, points))
+    away = np.array([[a / side for a in x] for x in points]) - np.array(guess)
+    squares = (away * away).sum(axis=1)
+    furthest = np.flatnonzero(squares > squares.max() * (1 - 1e-7))
+    table = np.vstack([away[furthest].T, np.ones(len(furthest))])
+    shares = nnls(table, np.eye(len(table))[-1], maxiter=100 * len(table))[0]
+    return {int(i): round(share * 1e9) for i, share in zip(furthest, shares) if share > 1e-9}
 
 
 def _rebalanced(points: _Points, weights: _Weights) -> _Weights:
@@ -48,7 +65,7 @@ def _rebalanced(points: _Points, weights: _Weights) -> _Weights:
 def _sphere_weights(support: _Points) -> list[int]:
     """Those of the centre of the smallest sphere through the points, by Bareiss's elimination.
 
-    If the last point lies in the span of the others, these add up to 0 and move no mean.
+    If a point lies in the span of those before it, these add up to 0 and move no mean.
     """
     ways = [list(map(sub, x, support[0])) for x in support[1:]]
     rows = [[2 * sum(map(mul, a, b)) for b in ways] + [sum(map(mul, a, a))] for a in ways]
@@ -56,7 +73,7 @@ def _sphere_weights(support: _Points) -> list[int]:
     for i in range(len(rows)):
         pivot = rows[i]
         if not pivot[i]:
-            shares = [*[-row[i] for row in rows[:i]], before]
+            shares = [*[-row[i] for row in rows[:i]], before, *[0] * (len(rows) - i - 1)]
             return [-sum(shares), *shares]
         for j, row in enumerate(rows):
             if j != i:

@@ -67,7 +67,7 @@ class Normed(Geometry):
         if costs.power == 1 and self.rational:
             return self._exact_optimum(costs, instance)
         if costs.across == costs.within == "max":
-            return self._enclosing_centre(points_of(instance))
+            return self._enclosing_centre(costs, instance)
         if costs.power == 2 and not self.rational:
             return centre_of_mass(weights(costs, instance))
         return self._close_optimum(costs, instance)
@@ -134,7 +134,7 @@ class Normed(Geometry):
     def _tangent(self, costs: Costs, instance: Instance) -> Callable[[Vector], Tangent]:
         return partial(tangent_at, costs, instance, SLOPES[self.norm])
 
-    def _enclosing_centre(self, sites: list[Point]) -> Point:
+    def _enclosing_centre(self, costs: Costs, instance: Instance) -> Point:
         """The exact centre of the smallest Euclidean ball around the sites."""
         raise NotImplementedError
 

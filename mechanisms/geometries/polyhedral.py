@@ -5,6 +5,7 @@ many, they have one for each coordinate.
 """
 
 import math
+from bisect import bisect_left
 from collections.abc import Sequence
 from itertools import accumulate, combinations
 from operator import mul, sub
@@ -32,13 +33,21 @@ class _Cost(NamedTuple):
     terms: list[list[_Part]]
 
 
-def polyhedral_optimum(costs: Costs, instance: Instance, norm: str) -> Point:
-    """For an objective of the first power, and two sites or more."""
+def polyhedral_optimum(
+    costs: Costs, instance: Instance, norm: str, guess: Point | None = None
+) -> Point:
+    """For an objective of the first power, and two sites or more.
+
+    Under the 1-norm a `guess`, in the unit cube around the sites, saves time.
+    """
     sites = cast("list[Point]", sites_of(instance))
     lattice, cost = lattice_of(sites), _cost_of(costs, instance, sites)
     if len(sites) > _SITES_PER_AXIS * len(sites[0]):
         return lattice.site(*_by_tangents(cost, lattice.points, norm))
-    return lattice.site(*(_by_medians if norm == "1" else _by_radii)(cost, lattice.points))
+    if norm == "inf":
+        return lattice.site(*_by_radii(cost, lattice.points))
+    likely = _corners_around(lattice.points, guess) if guess else []
+    return lattice.site(*_by_medians(cost, lattice.points, likely))
 
 
 def _cost_of(costs: Costs, instance: Instance, sites: list[Point]) -> _Cost:
@@ -97,11 +106,12 @@ def _by_radii(cost: _Cost, points: _Points) -> _Found:
     return [low + high for low, high in ends], 2 * denominator
 
 
-def _by_medians(cost: _Cost, points: _Points) -> _Found:
+def _by_medians(cost: _Cost, points: _Points, likely: _Points) -> _Found:
     """The dual program, which shares each term's weight among its parts.
 
     For given shares the best point is a weighted median in each coordinate, and the optimum is a
     mixture of such points. The variables are the shares, and then the scale of all weights.
+    The `likely` points are tried first.
     """
     parts = [(t, part) for t, term in enumerate(cost.terms) for part in term]
     limits = [
@@ -110,23 +120,40 @@ def _by_medians(cost: _Cost, points: _Points) -> _Found:
     ]
     axes = [sorted(zip(axis, range(len(points)))) for axis in zip(*points)]
 
+    def row_at(z: list[int]) -> Row:
+        distances = [sum(map(abs, map(sub, x, z))) for x in points]
+        return Row([*[_total(part, distances) for _, part in parts], 0], 1, z)
+
+    known = [*limits, *map(row_at, likely)]
+
     def broken(values: list[int], denominator: int) -> Row | None:
-        for row in limits:
-            if sum(map(mul, row.factors, values)) < 0:
-                return row
+        def room(row: Row) -> int:
+            return int(sum(map(mul, row.factors, values))) - row.least * denominator
+
+        if room(row := min(known, key=room)) < 0:
+            return row
         weights = [0] * len(points)
         for share, (_, part) in zip(values, parts):
             for i, weight in part.items():
                 weights[i] += share * weight
-        z = [_median(axis, weights) for axis in axes]
-        distances = [sum(map(abs, map(sub, x, z))) for x in points]
-        if sum(map(mul, weights, distances)) >= denominator:
-            return None
-        return Row([*[_total(part, distances) for _, part in parts], 0], 1, z)
+        row = row_at([_median(axis, weights) for axis in axes])
+        return row if room(row) < 0 else None
 
     rows = minimise([*[0] * len(parts), 1], broken).rows
     shares, medians = zip(*[(share, row.point) for share, row in rows if row.point])
     return [sum(map(mul, shares, axis)) for axis in zip(*medians)], sum(shares)
+
+
+def _corners_around(points: _Points, guess: Point) -> _Points:
+    """Points with the sites' coordinates, of which the guess is a mixture."""
+    side, cell = max(map(max, points)), []
+    for axis, a in zip(zip(*points), guess):
+        stops = sorted(axis)
+        i = bisect_left(stops, a, 1, len(stops) - 1, key=lambda stop: stop / side)
+        low, high = stops[i - 1 : i + 1]
+        cell.append((low, high, round((a - low / side) / max((high - low) / side, 1e-15), 5)))
+    levels = {min(max(share, 0), 1) for _, _, share in cell} - {0} | {1}
+    return [[high if share >= level else low for low, high, share in cell] for level in levels]
 
 
 def _median(axis: list[tuple[int, int]], weights: list[int]) -> int:

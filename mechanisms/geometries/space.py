@@ -16,18 +16,21 @@ from mechanisms.geometries.normed import Normed, points_of
 from mechanisms.geometries.plane import Plane
 from mechanisms.geometries.polyhedral import polyhedral_optimum
 from mechanisms.geometries.smoothing import lowest_smoothed
-from mechanisms.instance import Instance, relocate
+from mechanisms.instance import Instance, is_exact, relocate
 from mechanisms.points import (
     Number,
     Point,
     Position,
     as_point,
     coordinates,
+    extent,
     position_of,
+    rough,
     varying_axes,
 )
 
 _SUBSPACES = 1, 2, 3, 8
+_QUICKLY_EXACT = 10  # sites, or twice the dimension
 _MOST_AXES = 8  # that have landmarks and symmetries of their own
 
 
@@ -66,11 +69,24 @@ class Space(Normed):
         found = normed_space(self.norm, len(used)).optimum(costs, fewer)
         return _with(sites[0], dict(zip(used, coordinates(found))))
 
-    def _enclosing_centre(self, sites: list[Point]) -> Point:
-        return ball_centre(sites)
+    def _enclosing_centre(self, costs: Costs, instance: Instance) -> Point:
+        return self._guided(partial(ball_centre, points_of(instance)), costs, instance)
 
     def _vertex_optimum(self, costs: Costs, instance: Instance) -> Position:
-        return polyhedral_optimum(costs, instance, self.norm)
+        exactly = partial(polyhedral_optimum, costs, instance, self.norm)
+        return self._guided(exactly, costs, instance) if self.norm == "1" else exactly(None)
+
+    def _guided(
+        self, exactly: Callable[[Point | None], Point], costs: Costs, instance: Instance
+    ) -> Point:
+        """Where an exact method is slow, it gets a guess in the unit cube. Floats get only that."""
+        sites = points_of(instance)
+        if min(len(sites), 2 * self.dimension) <= _QUICKLY_EXACT:
+            return exactly(None)
+        low, side = extent(sites)
+        unit = relocate(instance, lambda x: rough((x - low) / side))
+        guess = lowest_smoothed(costs, unit, self.norm, 1e-10)
+        return exactly(guess) if is_exact(instance) else low + guess * side
 
     def _float_optimum(self, costs: Costs, unit: Instance, finely: bool) -> Point:
         return lowest_smoothed(costs, unit, self.norm, 1e-12 if finely else 1e-7)

@@ -33,7 +33,9 @@ def lattice_of(sites: Sequence[Point]) -> Lattice:
     low, side = cast("tuple[Point, Number]", extent(sites))
     if isinstance(side, float):
         points = [[round((a - b) / side * _FLOAT_STEPS) for a, b in zip(x, low)] for x in sites]
-        return Lattice(points, low, side / _FLOAT_STEPS)
+        common = math.gcd(*[a for x in points for a in x])
+        points = [[a // common for a in x] for x in points]
+        return Lattice(points, low, side * (common / _FLOAT_STEPS))
     exact = cast("list[tuple[Fraction, ...]]", [x - low for x in sites])
     steps = math.lcm(*[a.denominator for x in exact for a in x])
     points = [[a.numerator * (steps // a.denominator) for a in x] for x in exact]

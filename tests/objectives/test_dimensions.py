@@ -82,7 +82,7 @@ def by_linear_program(objective, instance, norm):
 @pytest.mark.parametrize("name", OBJECTIVES)
 def test_piecewise_linear_optima_are_those_of_the_textbook_program(name, norm):
     rng = Random(name + norm)
-    for dimension, districts, clusters in [(3, 3, 3), (4, 3, 3), (9, 2, 3), (3, 2, 18)]:
+    for dimension, districts, clusters in [(3, 3, 3), (4, 3, 3), (9, 2, 3), (3, 2, 18), (7, 2, 14)]:
         instance = random_instance(rng, dimension, districts, clusters)
         objective = placed(OBJECTIVES[name], Space(norm, dimension))
         expected = by_linear_program(objective, instance, norm)
@@ -97,7 +97,7 @@ def test_the_smallest_ball_is_exact():
     rng = Random(0)
     for _ in range(60):
         geometry = Space("2", rng.choice([3, 4, 7, 20]))
-        instance = random_instance(rng, geometry.dimension, 3, 5)
+        instance = random_instance(rng, geometry.dimension, 3, 8)
         z = placed(OBJECTIVES["max"], geometry).optimum(instance)[0]
         squares = {x: sum((a - b) ** 2 for a, b in zip(x, z)) for x in sites_of(instance)}
         furthest = [(*x, 1) for x, square in squares.items() if square == max(squares.values())]
