@@ -40,6 +40,7 @@ _ON_A_CURVE = 0.4  # DE's share of a round while the best lies on a curved ridge
 SLOW_CALL = 0.003  # seconds: of the order of what Optuna takes to propose one instance
 CAP = 100_000  # calls, for an unsettled search that was given no budget
 _ROUND = 5_000
+_MANY_DIMENSIONS = 20  # beyond which a call takes several times as long
 _CLIMBS_FIRST = 2_000  # calls, within which the climbs solve nearly all rules with few sites
 _SHORTEST_LANE = 100
 _LONGEST_ROUND = 10_000  # of those beyond the budget, after each of which the search may stop
@@ -65,10 +66,10 @@ class Allowance(NamedTuple):
 
 
 def cap_for(region: Region, cap: int) -> int:
-    """A lower cap where each call needs a search for the optimum, the more so of several places."""
+    """A lower cap where each call needs a search for the optimum, or has many coordinates."""
     setting = region.setting
     if setting.by_distance:
-        return cap
+        return cap if setting.geometry.dimension <= _MANY_DIMENSIONS else min(cap, 45_000)
     quick = setting.answers.most_sites or setting.count * setting.geometry.dimension == 1
     return min(cap, 45_000 if quick else 30_000)
 

@@ -4,7 +4,7 @@ Worst cases mostly have few sites, few kinds of district, and counts such as one
 all. Starts are drawn to favour those, and now and then have every agent at a position of its own.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from random import Random
 from typing import TypeVar
@@ -66,6 +66,13 @@ def random_district(rng: Random, sites: Sequence[Position], size: int, clusters:
     return district_of(zip(chosen, split(rng, size, len(chosen))))
 
 
+def in_some_axes(rng: Random, geometry: Geometry, low: float) -> Callable[[list[float]], Position]:
+    """What makes a start's positions. Of many coordinates, it often keeps only the first few."""
+    choices = [*geometry.subspaces[2:], geometry]
+    kept = (pick(rng, choices) if len(choices) > 1 else geometry).dimension
+    return lambda numbers: position_of(numbers[:kept] + [low] * (len(numbers) - kept))
+
+
 def random_instance(rng: Random, region: Region) -> Instance:
     low, high = region.random_frame(rng) if region.frame else region.home
     chance = rng.random()
@@ -98,10 +105,10 @@ def scattered(rng: Random, region: Region, low: float, high: float, clusters: in
     if clusters and region.most_sites < RAW_LIMIT:
         clusters = 2 if len(region.sizes) > 1 else max(3, min(clusters, region.most_sites))
 
+    point = in_some_axes(rng, region.setting.geometry, low)
+
     def anywhere() -> Position:
-        return position_of(
-            low + (high - low) * rng.randint(0, 4096) / 4096 for _ in range(dimension)
-        )
+        return point([low + (high - low) * rng.randint(0, 4096) / 4096 for _ in range(dimension)])
 
     for copies, size in region.classes:
         for share in split(rng, copies, min(copies, clusters or copies)):
@@ -152,11 +159,12 @@ def _among_landmarks(rng: Random, region: Region, low: float, high: float) -> In
     sites = rng.sample(sites, min(len(sites), setting.count + 1))
     wanted = len(sites) + setting.count + pick(rng, (1, 1, 1, 2, 2, 3)) + bool(setting.candidates)
     wanted += geometry.dimension > 1 and rng.random() < 0.6
+    point = in_some_axes(rng, geometry, low)
     for _ in range(4 * wanted):
         chance = rng.random()
         if len(sites) < 2 or chance < 0.45:
             shares = [rng.randint(0, steps) / steps for _ in range(geometry.dimension)]
-            site = position_of(low + (high - low) * share for share in shares)
+            site = point([low + (high - low) * share for share in shares])
         elif chance < 0.85:
             site = pick(rng, geometry.landmarks(*rng.sample(sites, 2)))
         else:

@@ -1,4 +1,4 @@
-"""Sets the coarse positions of a climb in the Euclidean plane, and keeps the agents' rankings.
+"""Sets the coarse positions of a climb under the Euclidean norm, and keeps the agents' rankings.
 
 Each agent must stay on its side of the bisectors between candidates. Those move with the
 candidates, so the program is not linear, and SciPy's SLSQP solves it. It costs no call.
@@ -9,13 +9,13 @@ from itertools import pairwise
 import numpy as np
 
 from mechanisms.instance import Instance, relocate, sites_of
-from mechanisms.points import Point, Position, each_facility
+from mechanisms.points import Point, Position, each_facility, varying_axes
 from objectives.standard import Standard
 from searches.crowds.walker import HAIR, Walker
 from searches.vertices.pieces import Vector
 from searches.vertices.threads import one_thread
 
-_MOST_SITES = 16
+_MOST_SITES, _MOST_FREEDOMS = 16, 64
 _REACH = 0.5  # of a crowd, in spreads, and of a site within it, in the crowd's widths
 _MARGIN = HAIR
 _MOST_SPARE = 1e-3
@@ -33,6 +33,8 @@ def best_between_bisectors(at: Walker) -> Instance | None:
     if at.value < 1.001 or len(at.sites) > _MOST_SITES or not at.stand_on_sites(chosen):
         return None
     layout = _Freedoms(at)
+    if layout.freedoms > _MOST_FREEDOMS:
+        return None
 
     def loss(steps: Vector) -> float:
         moved = layout.moved(steps).__getitem__
@@ -70,7 +72,8 @@ class _Freedoms:
             members = [number[x] for x in crowd]
             self._levers[members, members] = np.ptp(self._here[members], axis=0).max()
             self._levers[members, members[0]] = at.spread
-        self.freedoms = self._here.size
+        self._axes = varying_axes(at.sites) if self._here.shape[1] > 2 else [0, 1]
+        self.freedoms = len(at.sites) * len(self._axes)
         distance, sites = at.setting.geometry.distance, at.candidates
         agents = sites_of(at.instance.without_marks)
         triples = [
@@ -86,7 +89,9 @@ class _Freedoms:
         self._gaps = np.array([distance(a, b) for a, b in pairs])
 
     def _points(self, steps: Vector) -> Vector:
-        return np.asarray(self._here + self._levers @ steps.reshape(self._here.shape))
+        points = self._here.copy()
+        points[:, self._axes] += self._levers @ steps.reshape(len(points), -1)
+        return points
 
     def moved(self, steps: Vector) -> dict[Position, Position]:
         return dict(zip(self._sites, map(Point, self._points(steps).tolist())))
@@ -96,7 +101,7 @@ class _Freedoms:
         points = self._points(steps)
         x, nearer, further = points[self._ranked]
         sides = ((further - nearer) * (further + nearer - 2 * x)).sum(axis=1) / self._scales
-        order = np.diff(points[self._listed, 0], axis=0)[0] / self._gaps
+        order = np.diff(points[self._listed, self._axes[0]], axis=0)[0] / self._gaps
         return np.asarray(np.concatenate([sides, order]) - _MARGIN)
 
     def drawn_back(self, steps: Vector) -> Vector:

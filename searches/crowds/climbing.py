@@ -9,7 +9,7 @@ from random import Random
 
 from searches.crowds.moves import CrowdMove, moves_for
 from searches.crowds.niches import regret
-from searches.crowds.starts import in_a_ring, on_lattice
+from searches.crowds.starts import in_a_ring, on_a_simplex, on_lattice
 from searches.crowds.walker import Walker
 from searches.crowds.walking import PATIENCE, finish, solve, walk, walk_to_regret
 from searches.scorer import Scorer
@@ -27,7 +27,7 @@ _WORTH_FINISHING = 0.7  # of the best's lead over 1
 def search_crowds(scorer: Scorer, rng: Random) -> None:
     state, region = scorer.state, scorer.region
     geometry, kinds = region.setting.geometry, list(_KINDS)
-    if region.has_rings and geometry.dimension == 2:  # on the circle, every start is a ring
+    if region.has_rings and geometry.dimension > 1:  # on the circle, every start is a ring
         kinds += ["ring"] * (_LINEAR_RINGS if geometry.axes else 1)
     moves, turn = moves_for(region), rng.randrange(len(kinds)) * bool(state.niches)
     warming = 0 if state.niches else len(_KINDS)
@@ -71,7 +71,8 @@ def _restart(scorer: Scorer, rng: Random, moves: Sequence[CrowdMove], kind: str)
 def _from_a_ring(scorer: Scorer, rng: Random) -> Walker:
     """A ring's value says little until its positions are solved for, so several are."""
     region = scorer.region
-    starts = [Walker(scorer, rng, in_a_ring(rng, region)) for _ in range(_RINGS)]
+    drawn = in_a_ring if region.setting.geometry.dimension == 2 else on_a_simplex
+    starts = [Walker(scorer, rng, drawn(rng, region)) for _ in range(_RINGS)]
     starts.sort(key=lambda start: -regret(region, start.trial))
     for start in starts[:_RINGS_SOLVED]:
         if solve(start):

@@ -17,6 +17,7 @@ from searches.region import Draft
 from searches.vertices.pieces import Vector, jittered
 
 _MOST_SITES = 16
+_MOST_DIMENSIONS = 8
 _MOST_PIECES = 5
 # Shares of the spread, both far below a hair: off every corner of a cost, and along one piece.
 _ASIDE, _STEP = 2.0**-28, 2.0**-33
@@ -28,6 +29,8 @@ def best_as_measured(at: Walker) -> Draft | None:
     region = at.scorer.region
     if len(at.sites) > _MOST_SITES or len(at.sites) < 3 - region.frame:
         return None
+    if at.setting.geometry.dimension > _MOST_DIMENSIONS and region.landmarks:
+        return None  # the domain's corners bring every axis into the program
     program = _MeasuredProgram(at, ranked=at.rng.random() < (0.85 if at.candidates else 0.5))
     with ignoring_failure():  # the costs are asked about answers that may not be allowed
         return program.draft(program.coarse())
@@ -58,7 +61,7 @@ class _MeasuredProgram(SiteOrder):
         instance = relocate(self.instance, dict(zip(self.places, places)).__getitem__)
 
         def cost(z: Location, forms: Vector) -> float:
-            moved = map(position_of, (forms @ point @ inverse).tolist())
+            moved = map(position_of, (forms @ point @ inverse + self.held_axes).tolist())
             z = with_facilities(z, map(setting.confined, moved))
             return float(at.scorer.objective.cost(instance, z))
 

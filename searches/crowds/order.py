@@ -14,7 +14,7 @@ import numpy as np
 
 from mechanisms.instance import relocate, sites_of
 from mechanisms.numbers import simplest_near
-from mechanisms.points import Position, coordinates, position_of
+from mechanisms.points import Position, coordinates, position_of, varying_axes
 from searches.crowds.walker import HAIR, Walker
 from searches.region import Draft
 from searches.vertices.pieces import Vector
@@ -35,12 +35,19 @@ class SiteOrder:
 
     A form is a row of coefficients for them. A site or a facility has one form for each axis.
     The `fixed` places count as sites that cannot move. Unless `ranked`, distances may change order.
+    Of three axes or more, only those along which the places differ have variables.
     """
 
     def __init__(self, at: Walker, fixed: Sequence[Position] = (), ranked: bool = True) -> None:
         self.at, self.places = at, sorted({*at.sites, *fixed})
         self.axes = np.array(at.setting.geometry.axes)
         self.inverse = np.linalg.inv(self.axes).T
+        self.held_axes = np.zeros(len(self.axes))  # the coordinates that have no variables
+        if len(self.axes) > 2:
+            used = varying_axes(self.places)
+            self.axes = self.inverse = self.axes[used]
+            self.held_axes = np.array(coordinates(self.places[0]))
+            self.held_axes[used] = 0
         self.along = np.array(list(map(coordinates, self.places))) @ self.axes.T
         self.here = np.append(self.along, 1.0)
         units = np.eye(len(self.here))
@@ -79,7 +86,9 @@ class SiteOrder:
             yield from np.diff(line, axis=0)
         if self.round:
             yield self.length + sites[0, 0] - sites[-1, 0]
-        if self.axes[0, 1:].any():  # ties go by the first coordinate, which is then no axis
+        if (
+            np.count_nonzero(self.axes[0]) > 1
+        ):  # ties go by the first coordinate, which is then no axis
             yield from np.diff(np.linalg.inv(self.axes)[0] @ sites, axis=0)
 
     def _rankings(self) -> Iterator[Vector]:
@@ -109,7 +118,7 @@ class SiteOrder:
 
     def _points(self, along: Vector) -> Vector:
         """Coordinates, from places along the axes."""
-        return np.asarray(along.reshape(self.along.shape) @ self.inverse)
+        return np.asarray(along.reshape(self.along.shape) @ self.inverse + self.held_axes)
 
     def _on_lattice(self, shares: Vector) -> Vector:
         """In the present frame, and on powers of two where that keeps the ties."""
@@ -131,7 +140,8 @@ class SiteOrder:
 
     def _fine(self, coarse: Vector) -> Vector | None:
         """The shortest steps up the axes that decide each new tie as it was decided before."""
-        tight = self.order @ np.append(coarse @ self.axes.T, 1.0) < self.at.unit * HAIR
+        there = np.append(coarse @ self.axes.T, 1.0)
+        tight = self.order @ there < self.at.unit * HAIR
         rows, strict = self.order[tight, :-1], self.strict[tight]
         if not strict.any():
             return np.zeros(coarse.shape)
@@ -141,12 +151,13 @@ class SiteOrder:
         low, high = strict * 1.0, np.where(strict, np.inf, 0)
         if self.longest_axes:
             pieces = np.vstack(self.longest_axes)
-            level = pieces[pieces @ np.append(coarse, 1.0) < self.at.unit * HAIR, :-1]
+            level = pieces[pieces @ there < self.at.unit * HAIR, :-1]
             rows = np.vstack([rows, level])
             low, high = np.append(low, [0] * len(level)), np.append(high, [np.inf] * len(level))
-        steps = solved(-np.ones(coarse.size), rows, low, high, np.zeros(coarse.size))
+        steps = solved(-np.ones(self.along.size), rows, low, high, np.zeros(self.along.size))
         if steps is None:
             return None
         if self.fixed:
             steps = steps - np.tile(self.fixed[0][:, :-1] @ steps, len(self.places))
-        return self._points(np.round(steps * 16) / 64 * self.at.unit * HAIR)
+        steps = np.round(steps * 16) / 64 * self.at.unit * HAIR
+        return np.asarray(steps.reshape(self.along.shape) @ self.inverse)

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mechanisms.instance import size_of
-from mechanisms.points import Location, facilities_of
+from mechanisms.points import Location, facilities_of, varying_axes
 from objectives.standard import Standard
 from searches.crowds.measured import best_as_measured
 from searches.crowds.order import SiteOrder, solved
@@ -25,7 +25,7 @@ def best_in_order(at: Walker) -> Draft | None:
     objective = at.scorer.objective
     if at.value < 1.001 or not at.setting.geometry.axes or len(at.sites) > _MOST_SITES:
         return None
-    if len(at.sites) * at.setting.geometry.dimension > _MOST_COORDINATES:
+    if len(at.sites) * len(varying_axes(at.sites)) > _MOST_COORDINATES:
         return None
     if at.scorer.region.beyond_distances:
         return best_as_measured(at)

@@ -1,4 +1,4 @@
-"""Random instances to walk from: a few crowds, sites all over a lattice, or a ring."""
+"""Random instances to walk from: a few crowds, sites all over a lattice, a ring or a simplex."""
 
 import cmath
 import math
@@ -9,7 +9,7 @@ from mechanisms.instance import District, Instance, Kind, district_of
 from mechanisms.points import Position, position_of
 from searches.crowds.walker import HAIR
 from searches.region import Region
-from searches.starts import pick, split, with_random_types
+from searches.starts import in_some_axes, pick, split, with_random_types
 
 _MOST_CANDIDATES = 12  # at a start. A climb can add more
 
@@ -21,8 +21,10 @@ def on_lattice(rng: Random, region: Region, few: bool) -> Instance:
     steps = pick(rng, (2, 4, 4, 8) if few else (8, 16, 32))
     steps *= pick(rng, (2, 3)) if geometry.span else 1
 
+    placed = in_some_axes(rng, geometry, 0.0)
+
     def point(most: int, size: float) -> Position:
-        return position_of([rng.randint(0, most) * size for _ in range(geometry.dimension)])
+        return placed([rng.randint(0, most) * size for _ in range(geometry.dimension)])
 
     crowds = setting.count + pick(rng, (2, 2, 3)) if few else 24
     coarse = [point(steps, (high - low) / steps) + low for _ in range(crowds)]
@@ -70,6 +72,34 @@ def in_a_ring(rng: Random, region: Region) -> Instance:
 
     clusters, spare = pick(rng, (3, 3, 4, 5)), pick(rng, (2, 3, _MOST_CANDIDATES))
     return _drawn(rng, region, district, clusters, marks, spare)
+
+
+def on_a_simplex(rng: Random, region: Region) -> Instance:
+    """The ring of three or more dimensions: each candidate on an axis of its own.
+
+    Agents between them can hold any rankings at all, as far as there are axes enough.
+    """
+    low, high = region.random_frame(rng) if region.frame else region.home
+    dimension, candidates = region.setting.geometry.dimension, region.setting.candidates or 0
+    count = min(candidates, region.setting.count + pick(rng, (2, 3, _MOST_CANDIDATES)))
+    used = min(dimension, count)
+
+    def at(shares: list[float]) -> Position:
+        return position_of([low + (high - low) * a for a in shares] + [low] * (dimension - used))
+
+    def between() -> Position:
+        return at([rng.random() * min(1, 3 / used) for _ in range(used)])
+
+    def district(size: int, sites: int) -> District:
+        share, left = divmod(size, sites)
+        return district_of((between(), share + (i < left)) for i in range(sites))
+
+    def marks(wanted: int) -> list[Position]:
+        ends = [[(i == j) + rng.random() / 64 for j in range(used)] for i in range(used + 1)]
+        return [*map(at, ends), *(between() for _ in range(wanted))][:wanted]
+
+    spare = count - region.setting.count
+    return _drawn(rng, region, district, pick(rng, (3, 3, 4, 5, 7)), marks, spare)
 
 
 def _around(rng: Random, count: int) -> list[float]:

@@ -26,6 +26,7 @@ from searches.snapping import (
     to_integers,
 )
 from searches.starts import resized
+from searches.witness.axis_edits import axes_in_use, density, fewer_axes, tidier_axes
 from searches.witness.rounding import rounded_sites
 from searches.witness.sites import exact_extent, flattened, with_sites
 from searches.witness.type_edits import lateness, retypings, type_exchanges
@@ -48,7 +49,15 @@ def simplify(
     """
 
     def order(edited: Instance) -> tuple[int, ...]:
-        return *complexity(edited), *lateness(edited, region)
+        sites, kinds, *numbers = complexity(edited)
+        return (
+            sites,
+            kinds,
+            axes_in_use(edited),
+            *numbers,
+            *lateness(edited, region),
+            *density(edited),
+        )
 
     with contextlib.suppress(Exhausted):
         shrink(instance, partial(_allowed_edits, region=region, settle=settle), order, keeps)
@@ -88,17 +97,19 @@ def _rescalings(instance: Instance, region: Region) -> Iterator[Instance]:
 def _edits(instance: Instance, region: Region) -> Iterator[Draft]:
     """Boldest first, so that few calls go to small steps."""
     sites, kinds, setting = sites_of(instance), instance.kinds, region.setting
+    long = complexity(instance).height > _LONG
     yield instance
+    yield from fewer_axes(instance, long)
     if not setting.simple:
         yield from _mark_edits(instance, sites)
         yield from (relocate(instance, s.move) for s in setting.geometry.symmetries(sites))
     yield from _bold_roundings(instance, region)
     # Long numbers come first, since the other edits could use up the calls and leave them long.
-    long = complexity(instance).height > _LONG
     if long:
         yield from _fine_roundings(instance, region)
     yield from _merges(instance, region)
     yield from retypings(instance, region)
+    yield from tidier_axes(instance)
     if len(sites) > MOST_SITES:
         return
     for i, j in permutations(range(len(kinds)), 2) if len(kinds) <= 3 else ():
