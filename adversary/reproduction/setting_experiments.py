@@ -35,7 +35,9 @@ _CITED = [
     _once("median", "max", 3, space="plane"),
     _once("median", "lp(2)", 4, space="plane"),
     _once("median", "sum", 4, space="plane", norm="inf"),
-    _once("median", "sum", 6, dimension=4),
+    Experiment(
+        "median", "sum", None, {"search": "moves", "dimension": 4, "budget": 8_000, "agents": 6}
+    ),
     _once("random-dictator", "sum", 9, space="plane"),
     _once("random-dictator", "sum", 9, space="circle"),
     _once("opposite-arc", "sum", 3, space="circle"),

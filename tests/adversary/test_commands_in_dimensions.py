@@ -64,7 +64,8 @@ def test_a_sweep_over_spaces_never_falls_and_resumes_and_loads(tmp_path):
     values = [F(row["distortion"]) for row in rows]
     assert values == sorted(values)
     assert adversary.sweep("median", "sum", **options).resumed == 4
-    assert list((loaded := adversary.load(tmp_path)).rows()) == rows
+    loaded = adversary.load(tmp_path)
+    assert list(loaded.rows()) == rows
     figure = loaded.plot("column")
     assert [t.get_text() for t in figure.axes[0].get_xticklabels()] == ["line", "plane", "3d", "6d"]
     assert not illegible(figure)

@@ -233,7 +233,7 @@ def test_a_further_geometry_gets_the_picture_that_suits_it():
         dimension = 3
 
     views = [view_for(geometry()) for geometry in (Segment, Clock, Space)]
-    assert views == ["line", "circle", "plane"]
+    assert views == ["line", "circle", "space"]
 
 
 def test_a_rounded_bound_is_still_a_bound_and_names_its_source():

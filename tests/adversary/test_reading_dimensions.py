@@ -113,5 +113,5 @@ def test_fixed_sites():
 
 
 def test_too_many_coordinates_are_refused(tmp_path):
-    with pytest.raises(InputError, match="10,000 positions.*100 dimensions"):
+    with pytest.raises(InputError, match=r"10,000 positions.*100 dimensions"):
         read(tmp_path, [(i,) * 100 for i in range(10_001)], 100)
