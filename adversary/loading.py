@@ -19,8 +19,8 @@ from adversary.tuning.candidates import Tuning
 from adversary.tuning.tune_file import tuning_from
 from adversary.verification.embedded import holds_results
 from mechanisms.errors import InputError
+from searches.linear.simplex import Unsolved
 from searches.proofs.certificates import MALFORMED, Invalid
-from searches.proofs.simplex import Unsolved
 
 _NAMES = ("sweep.json", "check.json", "tune.json", "result.json")
 

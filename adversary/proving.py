@@ -44,12 +44,12 @@ from objectives.lookup import ObjectiveLike, resolve_objective
 from objectives.objective import Objective
 from objectives.outcome import Outcome, judge
 from objectives.standard import WITH_MINIMUM
+from searches.linear.simplex import Unsolved
 from searches.portfolio import Plan
 from searches.proofs.certificates import MAX_SIZE, Invalid
 from searches.proofs.checker import SHAPES
 from searches.proofs.prover import solve
 from searches.proofs.search_guard import beaten_by_search, beaten_with_float_parameters
-from searches.proofs.simplex import Unsolved
 from searches.proofs.step_tracer import definition
 from searches.proofs.symbolic.symbols import Unsupported
 from searches.proofs.traced_mechanism import (

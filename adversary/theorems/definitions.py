@@ -8,7 +8,7 @@ from adversary.words.text import plural
 from mechanisms.builtin.catalogue import NamedStep
 from mechanisms.radicals import pretty
 from objectives.standard import OBJECTIVES
-from searches.proofs.forms import Form
+from searches.linear.forms import Form
 from searches.proofs.tree import Piece, StoredTree, pieces
 from searches.theorems.prover import TheoremQuestion
 from searches.theorems.weights import HALF, Midpoint, Rank, weights_of

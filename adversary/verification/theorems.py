@@ -26,10 +26,10 @@ from adversary.words.text import with_decimal
 from mechanisms.builtin.catalogue import NamedStep
 from mechanisms.points import as_fraction
 from mechanisms.radicals import parse_real
+from searches.linear.simplex import Unsolved
 from searches.proofs.certificates import Invalid
 from searches.proofs.checker import Statement
 from searches.proofs.equivalence import equivalent
-from searches.proofs.simplex import Unsolved
 from searches.proofs.symbolic.symbols import Inconclusive
 from searches.snapping import to_integers
 from searches.theorems.checker import check, winner_of

@@ -8,6 +8,7 @@ of distortion, gives the agent of rank `statistic` on every piece, whatever the 
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
+from searches.linear.forms import Form, ascending_rows
 from searches.proofs.certificates import (
     MAX_SIZE,
     NOTE_KEYS,
@@ -17,7 +18,6 @@ from searches.proofs.certificates import (
     require,
     require_sum,
 )
-from searches.proofs.forms import Form, ascending_rows
 from searches.proofs.tree import Piece, StoredTree, is_well_formed, pieces
 
 _KEYS = ("districts", "size", "rank", "statistic", "tree", "cases")

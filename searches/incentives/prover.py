@@ -10,9 +10,9 @@ from fractions import Fraction
 
 from searches.incentives.checker import IncentiveCase, cases
 from searches.incentives.lies import DistrictLie, lie_between
+from searches.linear.forms import Form, scaled
+from searches.linear.linear_programs import LinearProgram, strictly_inside
 from searches.proofs.checker import Statement
-from searches.proofs.forms import Form, scaled
-from searches.proofs.linear_programs import LinearProgram, strictly_inside
 from searches.proofs.tree import DistrictRule, rule_of
 
 

@@ -13,7 +13,7 @@ from objectives.aggregated import Aggregated
 from objectives.objective import Objective
 from objectives.standard import Standard
 from objectives.totals import groups_of
-from searches.proofs.forms import Form
+from searches.linear.forms import Form
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray

@@ -18,10 +18,10 @@ from typing import NamedTuple
 
 from mechanisms.points import Number
 from objectives.outcome import Ratio
+from searches.linear.forms import Form
+from searches.linear.linear_programs import FloatSolution, LinearProgram
 from searches.metrics.levels import Levels
 from searches.metrics.profiles import Chances, Choice, Ranking
-from searches.proofs.forms import Form
-from searches.proofs.linear_programs import FloatSolution, LinearProgram
 from searches.snapping import common_unit
 
 Rows = list[list[int]]  # each cluster's distance to each candidate

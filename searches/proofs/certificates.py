@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from mechanisms.digits import MAX_FILE_DIGITS, read_exact
-from searches.proofs.forms import Form, adds_up
+from searches.linear.forms import Form, adds_up
 
 MAX_SIZE = 256  # agents in a district; a certificate grows with the square of this
 WITNESS_SHARE = Fraction(999, 1000)  # of a proved supremum, which its instance must reach

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 from mechanisms.digits import shown
 from mechanisms.instance import Instance
+from searches.linear.forms import Form, ascending_rows, scaled, value_of
 from searches.proofs.certificates import (
     MAX_SIZE,
     Invalid,
@@ -22,7 +23,6 @@ from searches.proofs.certificates import (
     require,
     require_sum,
 )
-from searches.proofs.forms import Form, ascending_rows, scaled, value_of
 from searches.proofs.tree import Piece, StoredTree, exact_agents, pieces, rule_of, winner_among
 
 STATEMENT_KEYS = ("objective", "districts", "size", "rank", "tree")

@@ -10,10 +10,10 @@ from fractions import Fraction
 from itertools import groupby
 
 from mechanisms.instance import Instance, instance_of, tidy
+from searches.linear.forms import ascending_rows, scaled, value_of
+from searches.linear.linear_programs import FloatSolution, LinearProgram, strictly_inside
+from searches.linear.simplex import ExactSolution
 from searches.proofs.checker import SHAPES, STATEMENT_KEYS, DistortionCase, Statement
-from searches.proofs.forms import ascending_rows, scaled, value_of
-from searches.proofs.linear_programs import FloatSolution, LinearProgram, strictly_inside
-from searches.proofs.simplex import ExactSolution
 from searches.snapping import to_integers
 
 

@@ -18,7 +18,7 @@ from mechanisms.numbers import Narrow, meant
 from mechanisms.opinions.exact_constants.comparison import Code, ConstantsCheck
 from mechanisms.opinions.opinion import second_opinion
 from mechanisms.two_step import TwoStep
-from searches.proofs.forms import value_of
+from searches.linear.forms import value_of
 from searches.proofs.symbolic.symbols import Symbol
 from searches.proofs.tracing import (
     TracedBranch,

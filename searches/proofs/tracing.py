@@ -15,9 +15,9 @@ from typing import Any
 from mechanisms.errors import MechanismError
 from mechanisms.guarding.watchdog import guarded
 from mechanisms.instance import lone_agents
-from searches.proofs.forms import Form, ascending_rows, scaled, value_of
-from searches.proofs.linear_programs import strictly_inside
-from searches.proofs.simplex import Unsolved
+from searches.linear.forms import Form, ascending_rows, scaled, value_of
+from searches.linear.linear_programs import strictly_inside
+from searches.linear.simplex import Unsolved
 from searches.proofs.symbolic.side_effects import refusing_side_effects
 from searches.proofs.symbolic.symbols import (
     Inconclusive,

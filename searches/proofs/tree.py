@@ -10,8 +10,8 @@ from fractions import Fraction
 from typing import NamedTuple, TypeAlias, TypedDict, cast, final
 
 from mechanisms.instance import District, Instance, agents_of
+from searches.linear.forms import Form, scaled, value_of
 from searches.proofs.certificates import read_fraction, require
-from searches.proofs.forms import Form, scaled, value_of
 
 StoredForm: TypeAlias = dict[str, str]  # a form as JSON holds it, such as {"0": "1/2", "3": "1/2"}
 

@@ -17,7 +17,7 @@ from mechanisms.numbers import simplest_near
 from mechanisms.points import as_number
 from objectives.standard import Standard
 from searches.climber import Climber
-from searches.vertices.equations import guess, solve_exactly
+from searches.linear.equations import guess, solve_exactly
 from searches.vertices.pieces import Vector
 
 

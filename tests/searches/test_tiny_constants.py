@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 import adversary
 from adversary import two_step
-from searches.proofs import linear_programs, simplex
-from searches.proofs.forms import value_of
-from searches.proofs.simplex import maximise_exactly
+from searches.linear import linear_programs, simplex
+from searches.linear.forms import value_of
+from searches.linear.simplex import maximise_exactly
 from tests.reference import ROWS, label, problem
 
 

@@ -1,4 +1,4 @@
-"""Solves the linear programs of tracing and of the provers, with exact results.
+"""Solves the linear programs of tracing, of the provers and of a metric, with exact results.
 
 HiGHS solves a program in floats, which shows the constraints that are active at the optimum.
 Solving those as equations gives the primal and dual solutions in fractions, and these are checked.
@@ -13,9 +13,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from searches.proofs.forms import Form, adds_up, value_of
-from searches.proofs.simplex import ExactSolution, maximise_exactly
-from searches.vertices.equations import guess, solve_exactly
+from searches.linear.equations import guess, solve_exactly
+from searches.linear.forms import Form, adds_up, value_of
+from searches.linear.simplex import ExactSolution, maximise_exactly
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from mechanisms.errors import InputError
-from searches.proofs.forms import Form
+from searches.linear.forms import Form
 
 MOST_WORK = 400_000  # entries that one program's pivots may update
 

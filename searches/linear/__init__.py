@@ -1,0 +1,1 @@
+"""Linear programs with exact results, for the provers and for the search in a metric."""
