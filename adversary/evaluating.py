@@ -55,8 +55,12 @@ def evaluate(
         prediction: What the instance's prediction must be: ``"correct"``, ``"any"``, or within so
             many optimal costs of an optimum. If it has none, ``"correct"`` puts one on an optimum.
         prediction_at: The predicted optimum that the mechanism gets, in place of the instance's.
-        space: Where agents stand: ``"line"``, which is the default, ``"plane"`` or ``"circle"``.
-        norm: The distance in the plane: 2, which is the default, 1 or ``"inf"``.
+        space: Where agents stand: ``"line"``, which is the default, ``"plane"``, ``"circle"`` or
+            ``"metric"``.
+        dimension: Positions are tuples of so many numbers. 2 is the plane.
+        norm: The distance in two or more dimensions: 2, which is the default, 1 or ``"inf"``.
+        distances: In a metric, a square table or its file. The instance and `candidates_at` then
+            hold the numbers of its points, from 0.
         types: The types that agents may have, by default those in the instance. If the instance
             has none, one type for each agent, shaped like it.
         cost: What an agent pays: a name, or a function of its position, the answer and perhaps its

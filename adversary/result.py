@@ -46,6 +46,12 @@ class Result(Facts, Shown):
     Attributes:
         distortion: A Fraction, or `math.inf` if it is unbounded. With `additive`, the difference.
         instance: A list of districts, each a list of positions. Flat agents are one district.
+        distances: In a metric, the square table over the points. `instance`, `candidates` and the
+            answers then hold the points' numbers. In any other space it is None.
+        rankings: With candidates, each agent's numbers of them, nearest first, shaped like
+            `instance`. Otherwise it is None.
+        supremum: The worst distortion there is at this size, if a search in a metric went through
+            every profile of rankings and the mechanism looked at nothing else. Otherwise None.
         types: Each agent's type, shaped like `instance`, or None if agents have no types.
         representatives: One for each district, if the mechanism is given in two steps. It may be
             a tuple, with a position for each facility.
@@ -68,7 +74,7 @@ class Result(Facts, Shown):
         bound: The known bound for this problem, with its `value` and `source`, or None.
         calls: How often a search called the mechanism.
         log: The record of a search, such as `log.settling`, or None.
-        rounded: If a search in the plane ends on long numbers, the result of an instance in at
+        rounded: If a search off the line ends on long numbers, the result of an instance in at
             most three digits that is nearly as bad. The summary and the figures show that one.
 
     Example:

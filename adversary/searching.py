@@ -48,7 +48,8 @@ def worst_case(
     Args:
         mechanism: A built-in name, ``"file.py:name"``, ``"module:name"`` or a callable. A
             callable takes a list of districts, each a list of positions, and returns a location or
-            a lottery ``[(location, probability), ...]``.
+            a lottery ``[(location, probability), ...]``. If it names `distance`, or with candidates
+            `rankings`, it gets those.
         objective: The same for the objective. By default the mechanism's own in the paper, or else
             ``"sum"``.
         districts: The number of districts. By default 4, or as many as `start` has.
@@ -61,13 +62,17 @@ def worst_case(
             those that they name.
         facilities: The number of locations that the mechanism returns. Agents use the nearest,
             unless `cost`, `utility` or `capacities` says otherwise.
-        candidates: Facilities stand on at most so many sites, which the search places.
+        candidates: Facilities stand on at most so many sites, which the search places. In a metric
+            there are exactly so many.
         candidates_at: The same, with these sites fixed.
         prediction: The mechanism gets a predicted optimum, which the search places: ``"correct"``,
             ``"any"``, or within so many optimal costs of an optimum.
         prediction_at: The same, with the prediction fixed.
-        space: Where agents stand: ``"line"``, which is the default, ``"plane"`` or ``"circle"``.
-        norm: The distance in the plane: 2, which is the default, 1 or ``"inf"``.
+        space: Where agents stand: ``"line"``, which is the default, ``"plane"``, ``"circle"``, or
+            ``"metric"``, where the search picks the distances and positions are only labels.
+        dimension: Positions are tuples of so many numbers. 2 is the plane.
+        norm: The distance in two or more dimensions: 2, which is the default, 1 or ``"inf"``.
+        distances: In a metric, the table of distances between the points of `start`.
         types: Each agent also has one of these strings or numbers, which the search picks. A
             mechanism or objective that names `types` gets them, shaped like its agents.
         groups: With ``"types"``, a built-in two-level objective groups flat agents by their types.

@@ -38,10 +38,11 @@ def reach(function, objective, setting, value, seed):
     return solved, calls if solved else BUDGET
 
 
-def reach_by_cma(function, name, keywords, value, seed):
+def reach_by_cma(function, name, keywords, value, seed, close=CLOSE):
     """Through the same runner and objective as our search, on numbers that are clipped to [0, 1].
 
-    There is one for each coordinate, as a share of the domain, and one for each agent's type.
+    There is one for each coordinate, as a share of the domain, and one for each agent's type. In a
+    metric, each point has a coordinate for each candidate, which in the ∞-norm gives every table.
     """
     sizes = [keywords.get("agents") or keywords["district_size"]] * keywords.get("districts", 1)
     given = read_options({k: v for k, v in keywords.items() if not k.startswith("district")})
@@ -49,6 +50,7 @@ def reach_by_cma(function, name, keywords, value, seed):
     runner, objective, setting = task.judged.runner(), task.objective, task.objective.setting
     marks = {"candidates": setting.candidates or 0, "prediction": setting.has_prediction}
     dimension, labels, solved = setting.geometry.dimension, setting.types.labels, False
+    dimension = setting.candidates if setting.geometry.opaque else dimension
     width = (sum(sizes) + sum(marks.values())) * dimension
     low, high = map(float, given.domain or (0, 1))
 
@@ -63,6 +65,7 @@ def reach_by_cma(function, name, keywords, value, seed):
         nonlocal solved
         shares = np.clip(x, 0, 1)
         rows = (low + (high - low) * shares[:width]).reshape(-1, dimension).tolist()
+        rows = [[float(i), *row] for i, row in enumerate(rows)] if setting.geometry.opaque else rows
         sites = iter([setting.geometry.wrap(position_of(row)) for row in rows])
         types = cycle([labels[int(u * 0.999 * len(labels))] for u in shares[width:]] or [""])
         districts = [[Cluster(next(sites), 1, next(types)) for _ in range(n)] for n in sizes]
@@ -71,7 +74,7 @@ def reach_by_cma(function, name, keywords, value, seed):
         found = 0.0
         with ignoring_failure():  # it may have no feasible answer, or one that rounding spoils
             found = distortion(with_allowed_prediction(objective, with_marks(instance, placed)))
-        solved = found >= min(value * CLOSE, 1e6)
+        solved = found >= min(value * close, 1e6)
         if solved or runner.calls >= BUDGET:
             raise Stop
         return -float(found)

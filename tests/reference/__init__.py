@@ -64,6 +64,8 @@ def opaque(name):
 
 PUBLISHED = _rows("published.jsonl")
 VOTING = _rows("voting.jsonl")
+METRIC = _rows("metric.jsonl")
+DIMENSIONS = _rows("dimensions.jsonl")
 
 
 def target(row):

@@ -1,10 +1,8 @@
 """The search among profiles, held against the reference and against plain linear programs."""
 
-import json
 import math
 from fractions import Fraction
 from itertools import chain, combinations, pairwise, permutations, product
-from pathlib import Path
 from random import Random
 
 import numpy as np
@@ -12,16 +10,14 @@ import pytest
 from scipy.optimize import linprog
 
 import adversary
-from tests.reference import metric
-
-ROWS = [json.loads(x) for x in Path(metric.__file__).with_suffix(".jsonl").read_text().splitlines()]
+from tests.reference import METRIC, metric
 
 
 def in_metric(rule, objective="sum", **keywords):
     return adversary.worst_case(rule, objective, space="metric", **keywords)
 
 
-@pytest.mark.parametrize("row", ROWS, ids=lambda row: row["function"])
+@pytest.mark.parametrize("row", METRIC, ids=lambda row: row["function"])
 def test_the_reference_suprema_are_reached_and_never_passed(row):
     result = adversary.worst_case(
         getattr(metric, row["function"]), row["objective"], budget=1500, **row["setting"]
