@@ -290,8 +290,11 @@ def _type_suffix(label: str) -> str:
     return ":" * bool(label) + (label if plain else json.dumps(label, ensure_ascii=False))
 
 
-def describe(instance: Instance, limit: int = 600) -> str:
-    """One line that `evaluate` reads back, unless it had to be cut at `limit` characters."""
+def describe(instance: Instance, limit: int = 600, table: Sequence[Sequence[Number]] = ()) -> str:
+    """One line that `evaluate` reads back, unless it had to be cut at `limit` characters.
+
+    In a metric, `table` is needed only if it has points that the instance does not use.
+    """
     parts = []
     for kind in instance.kinds:
         text = describe_district(kind.clusters)
@@ -300,18 +303,17 @@ def describe(instance: Instance, limit: int = 600) -> str:
     line = line if len(line) <= limit else line[:limit] + " …"
     for what, sites in named_marks(instance).items():
         line += f", with {what} at {' '.join(map(shown, sites[:20]))}{' …' * (len(sites) > 20)}"
-    return line + _describe_distances(instance, limit)
+    if text := "; ".join(" ".join(map(shown, row)) for row in (table or _table(instance))[:limit]):
+        line += f", with distances {text if len(text) <= limit else text[:limit] + ' …'}"
+    return line
 
 
-def _describe_distances(instance: Instance, limit: int) -> str:
-    """In a metric, the rows of its table."""
+def _table(instance: Instance) -> Sequence[Sequence[Number]]:
+    """In a metric, its rows. If the table has further points, it is the user's own."""
     if not isinstance(instance.kinds[0].clusters[0].position, NumberedPoint):
-        return ""
+        return ()
     points = cast("list[NumberedPoint]", sites_of(instance))
-    if len(points) < len(points[0]) - 1:  # the table has further points, and the user has it
-        return ""
-    text = "; ".join(" ".join(map(shown, point[1:])) for point in points)
-    return f", with distances {text if len(text) <= limit else text[:limit] + ' …'}"
+    return [point[1:] for point in points] if len(points) == len(points[0]) - 1 else ()
 
 
 def named_marks(instance: Instance) -> dict[str, tuple[Position, ...]]:

@@ -24,6 +24,7 @@ from mechanisms.instance import (
     sites_of,
     size_of,
     sizes_of,
+    tidy,
 )
 from mechanisms.points import as_number, facilities_of
 from objectives.objective import Objective
@@ -100,6 +101,13 @@ def _with_marks(instance: Instance, objective: Objective) -> Iterator[Instance]:
             yield whole.with_prediction(facilities_of(objective.optimum(whole)[0]))
 
 
+def _admitted(region: Region, draft: Draft) -> Instance:
+    """A table stays exact, since the hairs that break its ties are too fine for floats."""
+    if region.setting.geometry.opaque:
+        return tidy(draft, sort=False)
+    return region.admit(in_floats(draft), refit=False)
+
+
 class WarmStart(NamedTuple):
     """The outcome on the given instance at `place`, which was reached at `call`."""
 
@@ -161,7 +169,7 @@ def try_warm_starts(
         with noting_failure():
             for sized in _sized(region.with_own_types(instance), region):
                 for draft in _with_marks(sized, problem.objective):
-                    yield region.admit(in_floats(draft), refit=False)
+                    yield _admitted(region, draft)
 
     with contextlib.suppress(Exhausted):
         others = []
@@ -177,7 +185,7 @@ def try_warm_starts(
                 break
             with noting_failure():
                 best = scorer.state.best
-                scorer.score(draft)
+                (scorer.confirm if region.setting.geometry.opaque else scorer.score)(draft)
                 if scorer.state.best is not best:
                     note(scorer.state.best, place, False)
     tried.worse.sort(key=lambda found: found.outcome.score, reverse=True)
@@ -199,11 +207,17 @@ def search_from(
     The districts must be of equal size.
     """
     region, (districts, size) = suited(problem, region), region.blocks[0]
-    drafts = [draft for other in others for draft in carried(in_floats(other), districts, size)]
-    drafts = list(dict.fromkeys([in_floats(own.instance), *drafts]))
+    opaque = region.setting.geometry.opaque
+    starts = others if opaque else map(in_floats, others)
+    drafts = [draft for start in starts for draft in carried(start, districts, size)]
+    drafts = list(dict.fromkeys([own.instance if opaque else in_floats(own.instance), *drafts]))
     budget = len(drafts) + calls + 40
     scorer = Scorer(problem, region, budget, deadline=deadline, state=SearchState(own))
     try:
+        if opaque:
+            for draft in drafts[1:]:
+                scorer.confirm(_admitted(region, draft))
+            drafts = [in_floats((scorer.state.best or own).instance)]
         trials = [scorer.score(unassuming(region).admit(draft, refit=False)) for draft in drafts]
         if calls:
             probe_at(scorer, rng, max(trials, key=lambda trial: trial.value).instance)

@@ -20,6 +20,7 @@ from adversary.results.result_file import (
     number,
     ratio,
     setting_from,
+    with_table_from,
 )
 from adversary.results.scene_file import lie_from, listed_from
 from adversary.stored_value import stored_value
@@ -124,8 +125,9 @@ def _incentives(stored: Document, lie: Violation | None, sizes: Collection[Size]
 
 def _violation(stored: Document, setting: Setting) -> Violation:
     def scene(caption: str, part: Document) -> Scene:
-        decision = Decision(lottery_from(part["winner"], setting), Fraction(0), setting=setting)
-        return Scene(caption, listed_from(part, setting), decision)
+        own = with_table_from(part, setting)
+        decision = Decision(lottery_from(part["winner"], own), Fraction(0), setting=own)
+        return Scene(caption, listed_from(part, own), decision)
 
     explanation = stored["explanation"]
     if "changed" not in stored:
@@ -133,7 +135,7 @@ def _violation(stored: Document, setting: Setting) -> Violation:
     if "report" not in stored:
         scenes = scene("as given", stored), scene("changed", stored["changed"])
         return Violation(explanation, scenes, {})
-    lie, word = lie_from(stored, setting), cost_word(setting)
+    lie, word = lie_from(stored, with_table_from(stored, setting)), cost_word(setting)
     scenes = scene("the truth", stored), scene("the lie", stored["changed"])
     details = lie_details(setting, lie, number(stored[word]), number(stored[f"{word}_after"]))
     return Violation(explanation, tuple(replace(one, moved=lie.who) for one in scenes), details)

@@ -12,8 +12,10 @@ from adversary.checking.incentives import Incentives, lie_sizes
 from adversary.checking.ladder_tasks import ladder_title
 from adversary.checking.sizes import Size, size_format
 from adversary.result import Result
+from adversary.results.distances import table_in
 from adversary.results.facts import UNSURE_PREDICTION
 from adversary.words.text import brief, exact, location_json, lottery_json, plural
+from mechanisms.geometries.metric import Table
 from mechanisms.instance import describe, describe_sizes
 from mechanisms.points import location_of
 from mechanisms.radicals import Surd
@@ -59,7 +61,11 @@ def not_asked_note(reasons: Mapping[str, str]) -> str:
 
 
 def scene_text(scene: Scene) -> str:
-    return describe(scene.case.instance, 200)
+    return describe(scene.case.instance, 200, _table_of(scene))
+
+
+def _table_of(scene: Scene) -> Table:
+    return table_in(scene.decision.setting.geometry, scene.case.instance)
 
 
 def _size_of(result: Result) -> Size:
@@ -72,6 +78,8 @@ def _witness_json(violation: Violation) -> dict[str, Any]:
         facts = {"instance": districts, "winner": lottery_json(scene.decision.lottery)}
         if scene.case.types:
             facts["types"] = list(map(list, scene.case.types))
+        if table := _table_of(scene):
+            facts["distances"] = [list(map(exact, row)) for row in table]
         if scene.decision.setting.is_papers:
             return facts
         candidates, predicted = scene.case.candidates, scene.case.prediction

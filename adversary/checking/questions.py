@@ -27,6 +27,7 @@ Questions = dict[str, PropertyTest | str]  # by their keys in check.json: a test
 STRATEGYPROOF = PropertyTest(find_manipulation, 3.0)
 _SHIFTS: list[Motion] = [lambda x: x + Fraction(1, 3), lambda x: x - 10, lambda x: x + 1000]
 _SCALINGS: list[Motion] = [lambda x: x * 2, lambda x: x * 10**6, lambda x: x / 1000]
+_NO_COORDINATES = "a metric has no coordinates"
 _NO_SYMMETRY = "the model itself has no such symmetry"
 
 
@@ -40,7 +41,7 @@ def questions_for(mechanism: Mechanism, examiner: Examiner, maximise: bool = Fal
     }
     if setting.is_papers and isinstance(function, TwoStep) and "rng" not in wants(function.within):
         asked["winner_is_representative"] = PropertyTest(symmetries.representative, 0.04)
-    if not is_model(setting):
+    if not (is_model(setting) or setting.geometry.opaque):
         return {key: test for key, test in asked.items() if not isinstance(test, str)}
     return asked if setting.flat else asked | {"games": "they are for the paper's model alone"}
 
@@ -76,6 +77,9 @@ def _motions(examiner: Examiner) -> Questions:
         if found := symmetries.motions(examiner, kind):
             tests[kind] = find, [symmetry.move for symmetry in found]
     asked: Questions = {}
+    if examiner.geometry.opaque:
+        tests = {"scale": tests["scale"]}
+        asked = {f"{kind}_invariant": _NO_COORDINATES for kind in ("shift", "reflection", "rotation")}
     for kind, (find, moves) in tests.items():
         key = f"{kind}_invariant"
         if kind in ("shift", "scale") and examiner.setting.answers.domain:

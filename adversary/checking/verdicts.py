@@ -23,6 +23,7 @@ from adversary.results.formats import (
     MODEL_FORMAT,
     OWN_OBJECTIVE_FORMAT,
     SETTING_FORMAT,
+    SPACE_FORMAT,
     is_model,
 )
 from adversary.results.guesses import perhaps
@@ -214,6 +215,8 @@ class Verdicts(Shown):
             yield f"Values not proved are lower bounds. The prover does not cover {reasons}."
         if entries and not self.setting.is_papers:
             yield "Each value was found by a search, and so is a lower bound."
+        if surveyed := "; ".join(filter(None, map(self._surveyed, self.ladder))):
+            yield f"Where every profile was tried, this is the worst there is: {surveyed}."
         if any(entry.found.prediction_unsure for entry in entries):
             yield f"A value with a limited prediction error may be too high: {UNSURE_PREDICTION}."
         if self.setting.limits_error and self.properties:
@@ -242,6 +245,15 @@ class Verdicts(Shown):
                 "Loaded, and not verified. The file holds an instance only at each objective's "
                 "worst size, and not why a size has no proof. Values not proved are lower bounds."
             )
+
+    def _surveyed(self, objective: str) -> str:
+        """The suprema on one ladder. A doubt of any answer is a doubt of these too."""
+        suprema = [
+            f"{brief(entry.found.supremum)} at {entry.label}"
+            for entry in self.ladder[objective]
+            if entry.found.supremum and not self.doubts
+        ]
+        return f"on {self.name(objective)}, {', '.join(suprema)}" * bool(suprema)
 
     def to_json(self) -> dict[str, Any]:
         stored = {
@@ -276,12 +288,14 @@ class Verdicts(Shown):
             stored |= {"format": SETTING_FORMAT, "setting": flat | keywords}
         if any(result.to_json()["format"] == OWN_OBJECTIVE_FORMAT for result in results):
             stored["format"] = OWN_OBJECTIVE_FORMAT
-        if is_model(self.setting):
+        if is_model(self.setting) or self.not_asked:
             stored |= {
                 "format": MODEL_FORMAT,
                 "not_asked": self.not_asked,
                 "left_out": self.left_out,
             }
+        if any(result.to_json()["format"] == SPACE_FORMAT for result in results):
+            stored["format"] = SPACE_FORMAT
         return stored
 
     def _elements(self) -> Elements:

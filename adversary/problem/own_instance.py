@@ -23,14 +23,11 @@ from adversary.words.text import plural, with_decimal
 from mechanisms.calling.allowed import NO_ANSWER, check_has_answer
 from mechanisms.calling.loading import bare_name, is_distinctive, names_user_code
 from mechanisms.errors import InputError, MechanismError
-from mechanisms.geometries.line import LINE
-from mechanisms.geometries.metric import Metric
 from mechanisms.geometries.registry import geometry_of
 from mechanisms.instance import (
     MARKS,
     Instance,
     named_marks,
-    relocate,
     sites_of,
     sizes_of,
     with_marks,
@@ -110,45 +107,29 @@ def _read(
     `changes` apply only to reading it. A column of types is read only if something may use it.
     """
     # Most searches have no start, and need not wait for the readers to load.
+    from adversary.problem.own_metric import is_in_metric, read_in_metric
     from adversary.problem.own_types import with_labels
     from adversary.reading.sources import open_source, read_instance
 
     source = open_source(given)
     keywords = _with_saved_setting(source.setting, options)
-    if keywords.get("distances") is None and geometry_of(keywords).opaque:
-        keywords["distances"] = source.distances
-    in_metric = keywords.get("distances") is not None or geometry_of(keywords).opaque
-    as_numbers = {"space": None, "distances": None, "candidates_at": None} if in_metric else {}
+    in_metric = is_in_metric(source, keywords)
     listed = "candidates" in source.marks or keywords.get("candidates_at") is not None
     if listed and not is_start and all(keywords.get(k) is None for k in ("candidates", "sites")):
         changes = changes | {"candidates": MAX_FACILITIES}  # off the line, several need some
-    setting = read_setting(keywords | changes | dict.fromkeys(_ON_TYPES) | as_numbers)
+    on_the_line = dict.fromkeys(("space", "distances", "candidates_at") if in_metric else ())
+    setting = read_setting(keywords | changes | dict.fromkeys(_ON_TYPES) | on_the_line)
     if takes_types or any(keywords.get(key) is not None for key in _ON_TYPES):
         setting = replace(setting, types=AgentTypes(("",)))  # which they are is not yet known
-    instance = with_agents_as_in_code(read_instance(source, setting), keywords)
     if in_metric:
-        instance, keywords = _in_metric(instance, keywords)
+        instance, keywords = read_in_metric(source, keywords, lambda: read_instance(source, setting))
+    else:
+        instance = with_agents_as_in_code(read_instance(source, setting), keywords)
     with reading(source.name):
         instance, types = with_labels(
             instance, keywords.get("types"), setting.count, is_start, source.inline_types
         )
     return instance, keywords | {"types": types}, source.asked
-
-
-def _in_metric(numbers: Instance, keywords: Keywords) -> tuple[Instance, Keywords]:
-    """The instance on the points with these numbers, and options that count its candidates."""
-    if keywords.get("candidates_at") is not None:
-        sites = read_positions(keywords["candidates_at"], LINE, "--candidates-at")
-        numbers = numbers.with_candidates(sites)
-    count, stated = len(numbers.candidates), keywords.get("candidates")
-    if count and stated is not None and whole("the number of candidates", stated) != count:
-        raise InputError(f"the instance has {plural(count, 'candidate')}, not {stated}")
-    keywords = keywords | {"candidates_at": None, "space": keywords.get("space") or "metric"}
-    if count and keywords.get("sites") is None:
-        keywords["candidates"] = count
-    geometry = read_setting(keywords | dict.fromkeys(_ON_TYPES)).geometry
-    assert isinstance(geometry, Metric)
-    return relocate(numbers, geometry.point), keywords | {"distances": geometry.table}
 
 
 def _saved_objective(

@@ -14,7 +14,6 @@ from adversary.problem.own_functions import own_function
 from adversary.problem.parts import AGENT_COSTS, ANSWERS, read_part
 from adversary.problem.type_lists import read_types, types_json
 from adversary.problem.values import parse_value, read_switch, whole
-from adversary.reading.distance_tables import read_table
 from adversary.reading.positions import read_positions
 from adversary.words.text import location_json, plural, without_folders
 from mechanisms.digits import shown
@@ -42,9 +41,13 @@ def setting_keywords() -> list[str]:
 
 
 def read_setting(keywords: Mapping[str, Any]) -> Setting:
-    """It loads no code: a function that is given as text is known by that name alone."""
+    """It loads no code: a function that is given as text is known by that name alone.
+
+    In a metric, `distances` may hold the `Metric` of an instance that has been read.
+    """
     given = {key: keywords[key] for key in setting_keywords() if keywords.get(key) is not None}
-    geometry = _with_table(geometry_of(given), keywords.get("distances"), given)
+    geometry, metric = geometry_of(given), keywords.get("distances")
+    geometry = metric if isinstance(metric, Metric) else geometry
     check_options_in(geometry, given)
     answers, cost = _read_answers(given, geometry), read_part(AGENT_COSTS, given, geometry)
     measure = VALUE_RATIO if cost and "utility" in cost.keywords else COST_RATIO
@@ -64,15 +67,6 @@ def read_setting(keywords: Mapping[str, Any]) -> Setting:
     setting = replace(setting, prediction_at=setting.with_order_kept.predicted(sites))
     told_apart = cost or answers.build or answers.capacities or answers.feasible
     return setting.with_order_kept if told_apart else setting
-
-
-def _with_table(geometry: Geometry, distances: object, given: Mapping[str, Any]) -> Geometry:
-    """A table of distances asks for a metric."""
-    if distances is None:
-        return geometry
-    if not geometry.opaque and given.keys() & {"space", "dimension"}:
-        raise InputError(f"--distances is for --space metric, and not for {geometry.title}")
-    return Metric(read_table(distances))
 
 
 def _read_answers(given: Mapping[str, Any], geometry: Geometry) -> AllowedAnswers:

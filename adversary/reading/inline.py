@@ -25,8 +25,16 @@ _POINT = re.compile(
 )
 _BARE = re.compile(r"\s*+[^\s,()\[\]]++(\s++[^\s,()\[\]]++)++\s*+")
 _MARK = re.compile(r",? ?\b(?:with|and) (candidates?|prediction) at\b", re.IGNORECASE)
+_DISTANCES = re.compile(r"(?<=[\w)\]\"]),? (?:with|and) distances (?=\d)")
 
 _Parse = Callable[[str], Fraction]
+
+
+def split_distances(text: str) -> tuple[str, str | None]:
+    """The instance, and the table of a metric if one follows ``, with distances``."""
+    listed = " distances " in text and re.match(r"[\s(\[]*\d", text)
+    found = _DISTANCES.search(text) if listed else None
+    return (text[: found.start()], text[found.end() :]) if found else (text, None)
 
 
 def split_marks(text: str) -> tuple[str, dict[str, str]]:

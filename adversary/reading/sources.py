@@ -20,7 +20,7 @@ from adversary.reading.forms import (
     is_series,
     with_plain_keys,
 )
-from adversary.reading.inline import is_inline, read_inline, split_marks
+from adversary.reading.inline import is_inline, read_inline, split_distances, split_marks
 from adversary.reading.literals import is_literal, parse_literal
 from adversary.reading.messages import reading
 from adversary.reading.positions import check_inside, need_of_points, read_positions
@@ -55,24 +55,27 @@ class Source:
     asked: Mapping[str, object] = field(default_factory=dict)  # a result's `_ASKED`, unchecked
     inline_types: Sequence[str] = ()  # those that `split_types` took out of the text
     types: object = None  # a result's, shaped like its agents
-    distances: object = None  # a metric result's table
+    distances: object = None  # the table of an instance in a metric
 
 
-def open_source(given: InstanceLike) -> Source:
+def open_source(given: InstanceLike, unnamed: str = "the instance") -> Source:
+    """Messages call inline text `unnamed`."""
     if not isinstance(given, str | os.PathLike):
         if isinstance(given, HasInstance) and not (is_frame(given) or is_series(given)):
             return _source_of_result(given)
         return _source_of_data(given, {}, None)
     if isinstance(given, str) and not _names_a_file(given):
-        name, text, is_file = "the instance", given, False
+        name, text, is_file = unnamed, given, False
     else:
         name, text, is_file = str(given), read_text(given), True
     with reading(name):
+        text, distances = split_distances(text)
         text, types = split_types(text, is_file)
         text, marks = split_marks(text)
         if not types and is_literal(text) and not is_inline(text):
-            return _source_of_data(parse_literal(text), marks, name)
-    return Source(text, marks, name, is_file=is_file, inline_types=types)
+            source = _source_of_data(parse_literal(text), marks, name)
+            return replace(source, distances=distances) if distances else source
+    return Source(text, marks, name, is_file=is_file, inline_types=types, distances=distances)
 
 
 def _source_of_result(result: HasInstance) -> Source:

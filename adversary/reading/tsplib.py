@@ -1,4 +1,4 @@
-"""Reads TSPLIB's files of points in two or three dimensions, and the demands of a routing problem.
+"""Reads TSPLIB's files: points in two or three dimensions with their demands, or distances.
 
 Such a file has lines ``KEYWORD : value``, and then sections with one node a line.
 """
@@ -7,7 +7,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import combinations
+from itertools import combinations, islice
 
 from adversary.reading.cells import read_count
 from adversary.reading.coordinates import axis_names, flag_for
@@ -17,6 +17,7 @@ from adversary.reading.tables.roles import warn_of_one_district
 from adversary.reading.tables.rows import TextRow
 from mechanisms.errors import InputError, Located
 from mechanisms.geometries.geometry import Geometry
+from mechanisms.geometries.metric import MAX_POINTS
 from mechanisms.instance import Instance
 from mechanisms.points import Position
 from mechanisms.setting import Setting
@@ -89,6 +90,30 @@ def read_tsplib(text: str, setting: Setting) -> Instance:
     return instance
 
 
+def explicit_rows(text: str) -> list[TextRow]:
+    """The rows of a file's table of distances, or of one of its triangles with the diagonal."""
+    file = _parse(text)
+    stated, form = (file.keywords.get(key, "") for key in ("DIMENSION", "EDGE_WEIGHT_FORMAT"))
+    if not (rows := file.sections.get("EDGE_WEIGHT_SECTION")):
+        raise InputError("it has no EDGE_WEIGHT_SECTION; for its points, give --space plane")
+    if not (re.fullmatch("[0-9]{1,9}", stated) and 0 < (size := int(stated)) <= MAX_POINTS):
+        raise InputError(f"a table's DIMENSION is from 1 to {MAX_POINTS}, not {stated!r:.40}")
+    if not (shape := re.fullmatch("FULL_MATRIX|(UPPER|LOWER)(_DIAG)?_(ROW|COL)", form.upper())):
+        raise InputError(f"the EDGE_WEIGHT_FORMAT {form!r:.40} is not known here")
+    lower = (shape[1] == "LOWER") == (shape[3] == "ROW")
+    zero = ["0"] * bool(shape[1] and not shape[2])
+    lengths = [(i + 1 if lower else size - i) - len(zero) if shape[1] else size for i in range(size)]
+    cells = [cell for row in rows for cell in row.cells]
+    if len(cells) != sum(lengths):
+        raise InputError(
+            f"EDGE_WEIGHT_SECTION has {len(cells):,} numbers, but {form} with DIMENSION {size} "
+            f"needs {sum(lengths):,}"
+        )
+    rest = iter(cells)
+    parts = (list(islice(rest, length)) for length in lengths)
+    return [TextRow(rows[0].line, part + zero if lower else zero + part) for part in parts]
+
+
 def _parse(text: str) -> _TsplibFile:
     file, ended = _TsplibFile(), False
     rows: list[TextRow] | None = None
@@ -122,6 +147,7 @@ def _check_has_points(file: _TsplibFile, setting: Setting) -> None:
         raise InputError(
             f"its EDGE_WEIGHT_TYPE, {weights[:40]}, means {meaning}; give points "
             f"in a NODE_COORD_SECTION, under one of {', '.join(_NORMS)}"
+            + ", or add --space metric" * (weights == "EXPLICIT")
         )
     if not file.sections.get("NODE_COORD_SECTION"):
         raise InputError("it lists no points; a TSPLIB file needs them in a NODE_COORD_SECTION")

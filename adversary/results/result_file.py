@@ -26,7 +26,7 @@ from mechanisms.digits import MAX_FILE_DIGITS, read_exact
 from mechanisms.errors import InputError
 from mechanisms.geometries.geometry import Geometry
 from mechanisms.geometries.line import LINE
-from mechanisms.geometries.metric import Metric
+from mechanisms.geometries.metric import Metric, check_table
 from mechanisms.instance import Instance, compress, expand, relocate, with_marks
 from mechanisms.numbers import parse_number
 from mechanisms.points import (
@@ -94,8 +94,21 @@ def setting_from(document: Document) -> Setting:
     if not isinstance(stored, Mapping) or not stored.keys() <= set(keys):
         raise InputError(f"a setting is an object whose keys are among {', '.join(keys)}")
     sites = {key: _numbers(stored[key]) for key in stored if key.endswith("_at")}
-    table = _numbers(document.get("distances")) if stored.get("space") == Metric.name else None
-    return read_setting({**stored, **sites, "distances": table})
+    setting = read_setting({**stored, **sites})
+    return with_table_from(document, setting) if "instance" in document else setting
+
+
+def with_table_from(stored: Document, setting: Setting) -> Setting:
+    """In a metric, the setting with the table of a stored instance, which must be exactly one."""
+    if not setting.geometry.opaque:
+        return setting
+    rows = stored.get("distances")
+    if not (isinstance(rows, list) and all(isinstance(row, list) for row in rows)):
+        raise InputError('an instance in a metric needs "distances", with a row for each point')
+    parse = functools.cache(number)
+    table = tuple(tuple(parse(str(d)) for d in row) for row in rows)
+    check_table(table)
+    return replace(setting, geometry=Metric(table))
 
 
 def _numbers(stored: object) -> object:
@@ -122,7 +135,7 @@ def answer_from(stored: object, setting: Setting) -> Location:
     """A winner or an optimum. Only its shape is checked, and not whether it is allowed."""
     answers = setting.answers
     if isinstance(metric := setting.geometry, Metric):
-        return each_facility(metric.point, answer_from(stored, _of_numbers(setting)))
+        return each_facility(metric.point, answer_from(stored, of_numbers(setting)))
     if not (answers.build or answers.capacities):
         return location_from(stored, setting.geometry.dimension, answers.count, answers.keeps_order)
     placement = _placement_from(stored, setting, assigned=bool(answers.capacities))
@@ -131,7 +144,7 @@ def answer_from(stored: object, setting: Setting) -> Location:
     return placement
 
 
-def _of_numbers(setting: Setting) -> Setting:
+def of_numbers(setting: Setting) -> Setting:
     """A file has the points of a metric as their numbers, which are read as the line's are."""
     return replace(setting, geometry=LINE)
 
@@ -154,7 +167,7 @@ def _placement_from(stored: object, setting: Setting, assigned: bool = False) ->
 def representative_from(stored: object, setting: Setting) -> Location:
     """A district's one position, or its position for each facility."""
     if isinstance(metric := setting.geometry, Metric):
-        return each_facility(metric.point, representative_from(stored, _of_numbers(setting)))
+        return each_facility(metric.point, representative_from(stored, of_numbers(setting)))
     if isinstance(stored, Mapping):
         return _placement_from(stored, setting)
     dimension = setting.geometry.dimension
@@ -225,7 +238,7 @@ def labels_from(stored: Document, setting: Setting) -> list[list[str]] | None:
 def marked_instance_from(stored: Document, setting: Setting) -> Instance:
     """The agents with their types, the candidates and the prediction."""
     if isinstance(metric := setting.geometry, Metric):
-        return relocate(marked_instance_from(stored, _of_numbers(setting)), metric.point)
+        return relocate(marked_instance_from(stored, of_numbers(setting)), metric.point)
     agents = instance_from(stored["instance"], setting.geometry.dimension)
     if labels := labels_from(stored, setting):
         agents = from_kinds(compress(expand(agents), labels).kinds)

@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import product
 from typing import Any
 
-from adversary.results.result_file import Document, instance_from, lottery_from, number
+from adversary.results.result_file import Document, instance_from, lottery_from, number, with_table_from
 from adversary.results.scene_file import lie_from, listed_from
 from adversary.verification.given_functions import lacking, runnable
 from adversary.verification.proofs import check_trace
@@ -137,7 +137,10 @@ class IncentiveVerifier:
 
     def _check_lie(self, stored: Document, place: str, kind: str) -> list[int]:
         """Check that one false report, of any given `kind`, pays. Returns the districts' sizes."""
-        report, setting, changed = self.report, self.setting, stored["changed"]
+        report, changed = self.report, stored["changed"]
+        setting = with_table_from(stored, self.setting)
+        if setting.geometry.opaque and changed.get("distances") != stored["distances"]:
+            raise Invalid("the truth and the lie do not have the same distances")
         lie, word = lie_from(stored, setting), cost_word(setting)
         if listed_from(changed, setting) != lie.told:
             raise Invalid("the changed instance is not the first with that one report")
@@ -163,9 +166,10 @@ class IncentiveVerifier:
         else:
             skip(report, winners, "your mechanism is not built in, and runs only with --mech")
         skip(report, [f"{place}.explanation"], "it repeats the figures in words")
-        known = (*_LIE, word, f"{word}_after", *["reported_type"] * bool(setting.types))
+        table = ["distances"] * setting.geometry.opaque
+        known = (*_LIE, *table, word, f"{word}_after", *["reported_type"] * bool(setting.types))
         skip_unknown(report, stored, known, f"{place}.")
-        skip_unknown(report, changed, _SCENE, f"{place}.changed.")
+        skip_unknown(report, changed, (*_SCENE, *table), f"{place}.changed.")
         if done:
             report.checked.append(f"{place}: {', and '.join(done)}")
         return sizes
@@ -200,7 +204,7 @@ class IncentiveVerifier:
 
     def _decision(self, scene: Document, listed: ListedInstance) -> Decision:
         """The stated answer, which must be allowed, to an instance that must be in the domain."""
-        setting, instance = runnable(self.setting), listed.instance
+        setting, instance = with_table_from(scene, runnable(self.setting)), listed.instance
         if not Region((), self.domain, setting=setting).holds(instance):
             raise Invalid("an instance is outside the domain")
         lottery = checked_lottery(lottery_from(scene["winner"], setting))

@@ -122,6 +122,8 @@ def _distances(replay: Replay, result: Result, stated: object) -> None:
     """The setting was read with them, which checks them."""
     if not result.distances:
         raise ValueError("the setting is not a metric")
+    count = len(result.outcome.instance.candidates)
+    replay.report.compare("setting.candidates", result.setting.candidates or 0, count)
     replay.report.checked.append("that the distances obey the triangle inequality, in fractions")
 
 

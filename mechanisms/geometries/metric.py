@@ -138,8 +138,14 @@ def check_table(table: Table) -> None:
         raise InputError(f"{entry(i, i)}, but a point is at distance 0 from itself")
     for i, j in np.argwhere(whole != whole.T)[:1]:
         raise InputError(f"the distances are not symmetric: {entry(i, j)}, but {entry(j, i)}")
+    # Long numbers are compared in words of 56 bits, the highest first. Clipping keeps the sign.
+    shifts = range(int(whole.max()).bit_length() // 56 * 56, -1, -56)
+    first, *words = [(whole >> shift & 2**56 - 1).astype(np.int64) for shift in shifts]
     for k in range(len(table)):
-        for i, j in np.argwhere(whole > whole[:, k, None] + whole[None, k])[:1]:
+        excess = first - first[:, k, None] - first[k]
+        for word in words:
+            excess = (excess.clip(-3, 3) << 56) + word - word[:, k, None] - word[k]
+        for i, j in np.argwhere(excess > 0)[:1] if excess.max() > 0 else ():
             raise InputError(
                 f"the distances break the triangle inequality: {entry(i, j)}, but "
                 f"{entry(i, k)} and {entry(k, j)}"

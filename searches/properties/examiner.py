@@ -21,6 +21,7 @@ from mechanisms.errors import MechanismError
 from mechanisms.instance import Cluster, Instance, compress, magnitude, named_marks, with_marks
 from mechanisms.numbers import simplest_near
 from mechanisms.points import Position, as_fraction, position_of
+from searches.properties.metric_instances import random_points
 from searches.region import Region
 from searches.starts import pick
 
@@ -172,11 +173,14 @@ class Examiner:
         """
         setting, total = self.setting, sum(sizes)
         count = pick(rng, (*range(setting.count + 1, setting.count + 4), total, total))
-        spots = self._random_sites(rng, count + 3 * (not setting.simple) + setting.count - 1)
+        marks: dict[str, Sequence[Position]] = {}
+        if self.geometry.opaque:
+            marks["candidates"], spots = random_points(rng, setting.candidates or 0, count)
+        else:
+            spots = self._random_sites(rng, count + 3 * (not setting.simple) + setting.count - 1)
         sites = spots[:count]
         districts = [[pick(rng, sites) for _ in range(size)] for size in sizes]
-        marks: dict[str, Sequence[Position]] = {}
-        if setting.candidates:
+        if setting.candidates and not marks:
             wanted = pick(rng, (setting.count + 1, setting.count + 2, setting.candidates))
             marks["candidates"] = rng.sample(spots, min(wanted, setting.candidates, len(spots)))
         if setting.prediction is not None:

@@ -15,6 +15,8 @@ from mechanisms.parts.agent_costs import NEAREST, OwnCost
 from mechanisms.points import (
     Location,
     Placement,
+    Point,
+    Position,
     as_fraction,
     coordinates,
     facilities_of,
@@ -91,10 +93,19 @@ def cost_rounding(
     return 2 * (next(filter(None, swings), 0) + share * largest + _BESIDE_ONE)
 
 
+def _steps(setting: Setting, x: Position, z: Location, step: Fraction) -> list[Position]:
+    """Along each axis, or in a metric, away from all points and toward each facility."""
+    if not setting.geometry.opaque:
+        return [s * step for s in directions(setting) if math.hypot(*coordinates(s)) == 1]
+    away = Point([Fraction(0), *[step] * (len(coordinates(x)) - 1)])
+    lengths = {y: setting.geometry.distance(x, y) for y in facilities_of(z)}
+    return [away, *((y - x) * (step / length) for y, length in lengths.items() if length > step)]
+
+
 def _swing(setting: Setting, agent: Cluster, z: Location, step: Fraction) -> Fraction:
     """The most that the cost changes if the agent or one facility takes a step along an axis."""
     low, high = agent_cost_between(setting, agent, z)
-    steps = [s * step for s in directions(setting) if math.hypot(*coordinates(s)) == 1]
+    steps = _steps(setting, agent.position, z, step)
     near = [(agent.at(setting.confined(agent.position + s)), z) for s in steps]
     places = () if setting.answers.most_sites else facilities_of(z)  # a listed site is exact
     for i, y in enumerate(places):

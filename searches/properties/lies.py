@@ -4,10 +4,11 @@
 """
 
 import math
+from operator import add
 from random import Random
 from typing import NamedTuple
 
-from mechanisms.points import Position, each, extent, position_of, rough
+from mechanisms.points import Point, Position, as_point, each, extent, position_of, rough
 from searches.properties.examiner import AgentIndex, Examiner, ListedInstance
 from searches.starts import pick
 
@@ -181,6 +182,38 @@ class LieProposer:
     def _inside(self, x: Position) -> Position:
         wrap = self.geometry.wrap
         return wrap(each(lambda a: min(max(a, self._low), self._high), rough(wrap(x))))
+
+
+class MetricLieProposer(LieProposer):
+    """In a metric an instance has all its candidates, and points of any one length."""
+
+    def changed(self, lie: Lie, facilities: list[Position]) -> Lie:
+        near = super().changed(lie, facilities)
+        return near if len(near.listed.candidates) == len(lie.listed.candidates) else lie
+
+    def _report(self, lie: Lie, facilities: list[Position]) -> Position:
+        if self.rng.random() < 0.6:
+            return self._reordered(lie.truth)
+        return super()._report(lie, facilities)
+
+    def _near(self, x: Position, lie: Lie) -> Position:
+        if x not in lie.listed.candidates and self.rng.random() < 0.3:
+            return self._reordered(x)
+        return super()._near(x, lie)
+
+    def _reordered(self, x: Position) -> Position:
+        """Where coordinates are the distances to the candidates, this is another ranking."""
+        name, *row = as_point(x)
+        for _ in range(pick(self.rng, (1, 1, 2, len(row)))):
+            i = self.rng.randrange(len(row))
+            j = (i + self.rng.randrange(1, max(2, len(row)))) % len(row)
+            row[i], row[j] = row[j], row[i]
+        return Point([name, *row])
+
+    def _stepped(self, x: Position, reach: float) -> Position:
+        name, *row = as_point(x)
+        steps = (_short((self.rng.random() - 0.5) * reach) for _ in row)
+        return self._inside(Point([name, *map(add, row, steps)]))
 
 
 def _sites(listed: ListedInstance) -> list[Position]:

@@ -28,7 +28,7 @@ from mechanisms.points import (
 )
 from searches.properties.examiner import Examiner, ListedInstance, Violation
 from searches.properties.expected_costs import sign_of
-from searches.properties.lies import POSITION, TYPE, Lie, LieProposer
+from searches.properties.lies import POSITION, TYPE, Lie, LieProposer, MetricLieProposer
 from searches.properties.profit import profitable_lie
 from searches.properties.rough_answers import Chances, RoughAnswers, meant
 from searches.properties.small_violations import simplest_violation
@@ -81,7 +81,8 @@ class _LieSearch:
         self, examiner: Examiner, rng: Random, budget: int, found: dict[str, Violation | None]
     ) -> None:
         self.examiner, self.rng, self.setting, self.found = examiner, rng, examiner.setting, found
-        self.proposer, self.answers = LieProposer(examiner, rng), RoughAnswers(examiner)
+        proposer = MetricLieProposer if examiner.geometry.opaque else LieProposer
+        self.proposer, self.answers = proposer(examiner, rng), RoughAnswers(examiner)
         self._wanted = [kind for kind in found if not found[kind]]
         self._last_call, self._tries_left = examiner.runner.calls + budget, 2 * budget + 8
         self._sign = sign_of(self.setting)

@@ -4,6 +4,7 @@ import json
 from fractions import Fraction
 
 from mechanisms.calling.decision import Decision
+from mechanisms.calling.distances import Ranker
 from mechanisms.digits import shown
 from mechanisms.intervals import rounded
 from mechanisms.points import Position
@@ -90,12 +91,19 @@ def _in_words(setting: Setting, lie: Lie) -> str:
         text = isinstance(setting.types.by_label[label], str)
         return f"type {json.dumps(label, ensure_ascii=False) if text else label}"
 
-    (d, a), said = lie.who, [shown(lie.report)]
+    def place(x: Position) -> str:
+        """In a metric a number says little, so its ranking is added."""
+        if not (setting.geometry.opaque and (sites := lie.listed.candidates)):
+            return shown(x)
+        (order,) = Ranker(setting.geometry).rankings([x], sites)
+        return f"{shown(x)} (ranking {' > '.join(shown(sites[j]) for j in order)})"
+
+    (d, a), said = lie.who, [place(lie.report)]
     # Under capacities, agents who are alike may have different facilities.
     liar = f"agent {a + 1}" if setting.answers.capacities else "the agent"
     if setting.types:
         liar += f" of {named(lie.true_label)}"
-        said = [f"position {shown(lie.report)}"] * (lie.report != lie.truth)
+        said = [f"position {place(lie.report)}"] * (lie.report != lie.truth)
         said += [named(lie.label)] * (lie.label != lie.true_label)
     district = f" in district {d + 1}" * (not setting.flat)
-    return f"{liar} at {shown(lie.truth)}{district} reports {' and '.join(said)}"
+    return f"{liar} at {place(lie.truth)}{district} reports {' and '.join(said)}"

@@ -17,6 +17,7 @@ from mechanisms.errors import MechanismError
 from mechanisms.numbers import simplest_near
 from mechanisms.points import Position, exact_coordinates, position_of
 from searches.properties.examiner import Examiner, ListedInstance, Violation
+from searches.properties.small_tables import simplest_table
 from searches.shrinking import counting_in, moving_site, shrink
 from searches.snapping import common_denominator
 
@@ -40,6 +41,8 @@ def simplest_violation(
     simplest = examiner.confirmed(partial(test, listed, *further))
     if not simplest:
         return None
+    if examiner.geometry.opaque:
+        return simplest_table(examiner, listed, test, *further)
     dimension = examiner.geometry.dimension
     low, high = examiner.domain or examiner.geometry.span or (-math.inf, math.inf)
     free = {what: sites for what, sites in listed.marks.items() if what not in examiner.fixed}

@@ -13,7 +13,7 @@ from mechanisms.calling.decision import representatives_of
 from mechanisms.digits import shown
 from mechanisms.geometries.geometry import Motion, Symmetry
 from mechanisms.instance import compress
-from mechanisms.points import Position, absolute, as_position, box, position_of
+from mechanisms.points import Position, absolute, as_point, as_position, box, position_of
 from searches.properties.examiner import Examiner, ListedInstance, Scene, Violation, slack
 from searches.properties.expected_costs import cost_between
 from searches.properties.same_answers import model_follows, moved_decision, same_answer
@@ -40,7 +40,7 @@ def unanimity(
     """With no more sites than facilities, everyone must get the best that it could (Lemma 2.1)."""
     dimension, count = examiner.geometry.dimension, examiner.setting.count
     usual = [position_of([Fraction(x)] * dimension) for x in ("0", "1", "1/2", "-1", "1/3")]
-    for x in (*usual, *[None] * calls):
+    for x in (*(() if examiner.geometry.opaque else usual), *[None] * calls):
         listed = examiner.random_instance(rng, sizes)
         spots = [x] if x is not None else [*listed.agents, *listed.candidates]
         sites = [pick(rng, spots) for _ in range(count)]
@@ -95,6 +95,7 @@ def _moved_along(
     if not model_follows(examiner, [move], (listed, before)):
         return None
     what = "everything is" if listed.marks else "the agents are"
+    what = "all distances are" if examiner.geometry.opaque else what
     scenes = Scene("as given", listed, before), Scene(how, moved, after)
     return Violation(f"when {what} {how}, the winner does not follow", scenes, {})
 
@@ -116,9 +117,16 @@ def scale(examiner: Examiner, rng: Random, sizes: Sequence[int], calls: int) -> 
     def make() -> _Test:
         by = Fraction(pick(rng, ("2", "1/2", "3", "1000", "1/1000", "1000000")))
         offset = examiner.domain[0] * (1 - by) if examiner.domain else 0
-        return partial(_moved_along, examiner, lambda x: x * by + offset, by, f"scaled by {by}")
+        move = partial(_further, by) if examiner.geometry.opaque else lambda x: x * by + offset
+        return partial(_moved_along, examiner, move, by, f"scaled by {by}")
 
     return _sample(examiner, rng, sizes, calls // 2, make)
+
+
+def _further(by: Fraction, x: Position) -> Position:
+    """A point of a metric, under the same name, when all distances are scaled."""
+    name, *row = point = as_point(x)
+    return type(point)([name, *(a * by for a in row)])
 
 
 def motions(examiner: Examiner, kind: str) -> list[Symmetry]:

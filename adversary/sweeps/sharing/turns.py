@@ -63,8 +63,9 @@ def take_turn(grid: Grid, turn: Turn) -> Stored:
     cell = grid.cell(turn.cell)
     task = grid.task(cell)
     witnesses = tuple(
-        SharedWitness(source, carry(instance, grid.cell(source).setting.geometry, task.region))
+        SharedWitness(source, carried)
         for source, instance in turn.witnesses
+        if (carried := carry(instance, grid.cell(source).setting.geometry, task.region))
     )
     turn = turn._replace(witnesses=witnesses)
     runner = _TurnRunner(task, replace(grid.plan, seed=cell.seed), turn)
