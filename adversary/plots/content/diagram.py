@@ -23,6 +23,7 @@ from mechanisms.numbers import to_float
 from mechanisms.points import (
     Location,
     Number,
+    NumberedPoint,
     Placement,
     Point,
     Position,
@@ -42,7 +43,7 @@ MOST_NAMED = 12  # points off the line whose coordinates are written
 MOST_COUNTED = 40  # and whose agents are counted
 MOST_LISTED = 16  # points in the table of more than two dimensions
 
-View = Literal["line", "circle", "plane", "space"]
+View = Literal["line", "circle", "plane", "space", "metric"]
 
 
 class LyingAgent(NamedTuple):
@@ -168,7 +169,7 @@ class Diagram:
         """Off the line, each of a few sites with the one of several facilities that it uses."""
         few = len(self.sites) <= MOST_COUNTED and not self.is_panel
         if (
-            self.view == "line"
+            self.view in ("line", "metric")
             or self.setting.count == 1
             or self.random
             or not (few and self.usage)
@@ -211,12 +212,14 @@ class Diagram:
         """A number, a point or several facilities, in the notation of the agents."""
         if isinstance(x, Placement):
             return self._placement_text(x, room)
+        if isinstance(x, NumberedPoint):
+            return f"{'c' if x in self.instance.candidates else 'a'}{x}"
         if type(x) is Point and self.view == "space":
             return self.point_names.get(x, "a point not listed")
         if self.family and type(x) is not tuple and (term := self.family.term_of(as_position(x))):
             return term_text(term)
         if not isinstance(x, tuple):
-            return as_decimal(x, room) if self.decimals else brief(x, room)
+            return self.plain(x, room)
         if type(x) is Point:
             # A long fraction would pass for exact where it is only near an irrational optimum.
             most = 5 if x == self.optimum and not self.setting.geometry.rational else 10
@@ -227,6 +230,10 @@ class Diagram:
             return f"({', '.join(texts)})"
         listed = ", ".join(self.text(z, room) for z in x[:4]) + ", …" * (len(x) > 4)
         return f"({listed})" if self.setting.answers.keeps_order else f"{{{listed}}}"
+
+    def plain(self, x: Number, room: int) -> str:
+        """A number as it is, and not as a term in ε."""
+        return as_decimal(x, room) if self.decimals else brief(x, room)
 
     def _placement_text(self, z: Placement, room: int) -> str:
         """Its assignment is drawn, and not written."""
@@ -281,6 +288,7 @@ def _is_ring(geometry: Geometry) -> bool:
 
 # The first view that suits a geometry is taken. `layout/pages.py` says what draws each.
 _SUITS: dict[View, Callable[[Geometry], bool]] = {
+    "metric": lambda geometry: geometry.opaque,
     "space": lambda geometry: geometry.dimension > 2,
     "plane": lambda geometry: geometry.dimension == 2,
     "circle": _is_ring,

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from adversary.results.facts import Facts
 from mechanisms.instance import relocate
-from mechanisms.points import Position, each_facility
+from mechanisms.points import NumberedPoint, Position, each_facility
 from searches.witness.family import Family
 
 
@@ -20,6 +20,8 @@ def in_family_units(result: Facts) -> Facts:
     unit = 1 / family.scale
 
     def small(x: Position) -> Position:
+        if isinstance(x, NumberedPoint):
+            return NumberedPoint([x[0], *(distance * unit for distance in x[1:])])
         return x * unit
 
     shrunk = replace(

@@ -15,7 +15,7 @@ def panels_of(diagram: Diagram) -> list[tuple[str, Diagram]]:
     """Off the line, a name and a diagram for each type, if labels could not give the types."""
     counts = diagram.type_counts
     most = MOST_COUNTED if diagram.family or len(counts) > _MOST_PANELS else MOST_NAMED
-    if diagram.view == "line" or not counts or len(diagram.sites) <= most:
+    if diagram.view in ("line", "metric") or not counts or len(diagram.sites) <= most:
         return []
     setting = replace(diagram.setting, types=UNTYPED)
     untyped = replace(diagram, setting=setting, also=diagram.points, is_panel=True)

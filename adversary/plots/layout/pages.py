@@ -9,12 +9,19 @@ from adversary.plots.layout.circle import draw_circle
 from adversary.plots.layout.legend import draw_legend
 from adversary.plots.layout.legend_keys import answer_keys, district_keys, marker_keys
 from adversary.plots.layout.line import draw_line, margin_for
+from adversary.plots.layout.metric import draw_metric
 from adversary.plots.layout.plane import draw_plane
 from adversary.plots.layout.space import draw_space
 from adversary.words.text import shortened
 
 NARROW = 5  # a canvas below this width is laid out for a column
-_VIEWS = {"line": draw_line, "circle": draw_circle, "plane": draw_plane, "space": draw_space}
+_VIEWS = {
+    "line": draw_line,
+    "circle": draw_circle,
+    "plane": draw_plane,
+    "space": draw_space,
+    "metric": draw_metric,
+}
 
 
 def frames_canvas(

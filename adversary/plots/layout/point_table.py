@@ -11,10 +11,10 @@ from adversary.plots.layout.legend import write_notes
 from adversary.plots.style import INK
 from adversary.words.text import shortened
 
-_GAP = 0.13  # between columns
+GAP = 0.13  # between columns
 _MOST_LINES = 26  # beyond which no further block is begun
 _HOLDS = "holds"
-_RULE, _THIN_RULE = Pen(INK, 0.8), Pen(INK, 0.4)
+RULE, THIN_RULE = Pen(INK, 0.8), Pen(INK, 0.4)
 
 
 def table_width(table: PointTable) -> float:
@@ -26,7 +26,7 @@ def table_width(table: PointTable) -> float:
 def draw_table(canvas: Canvas, table: PointTable, left: float, right: float, top: float) -> float:
     room, named = right - left - 0.1, _width(table.names)
     spare = room - named - sum(map(_column_width, table.columns))
-    holds = [wrapped(shortened(text, 80), max(spare, 0.33 * room) - _GAP) for text in table.holds]
+    holds = [wrapped(shortened(text, 80), max(spare, 0.33 * room) - GAP) for text in table.holds]
     held = _width([_HOLDS, *(line for lines in holds for line in lines)])
     blocks = _blocks(table.columns, room - named - held, room - named)
     first_lines = 1 + sum(max(1, len(lines)) for lines in holds)
@@ -35,26 +35,24 @@ def draw_table(canvas: Canvas, table: PointTable, left: float, right: float, top
     start = (left + right - max(widths)) / 2
     end, y = start + max(widths), top + 0.06
     for i, block in enumerate(blocks):
-        canvas.line(_THIN_RULE if i else _RULE, (start, y), (end, y))
+        canvas.line(THIN_RULE if i else RULE, (start, y), (end, y))
         cells = [[_HOLDS], *holds] if i == 0 else [[]] * (len(holds) + 1)
         for row, (name, lines) in enumerate(zip(["", *table.names], cells)):
             middle, x = y + 0.11, start + named + held * (i == 0)
             if name:
-                canvas.write(Label(start + _GAP / 2, middle, name, "left"))
+                canvas.write(Label(start + GAP / 2, middle, name, "left"))
             for j, line in enumerate(lines):
-                canvas.write(
-                    Label(start + named + _GAP / 2, middle + LINE_HEIGHT * j, line, "left")
-                )
+                canvas.write(Label(start + named + GAP / 2, middle + LINE_HEIGHT * j, line, "left"))
             for column in block:
                 x += _column_width(column)
                 text = column.cells[row - 1] if row else column.heading
-                canvas.write(Label(x - _GAP / 2, middle, text, "right"))
+                canvas.write(Label(x - GAP / 2, middle, text, "right"))
             y += LINE_HEIGHT * max(1, len(lines))
             if not row:
                 y += 0.05
-                canvas.line(_THIN_RULE, (start, y), (end, y))
+                canvas.line(THIN_RULE, (start, y), (end, y))
         y += 0.06
-    canvas.line(_RULE, (start, y), (end, y))
+    canvas.line(RULE, (start, y), (end, y))
     notes = list(table.notes)
     if cut := table.columns[sum(map(len, blocks)) :]:
         which = f"{cut[0].heading} to {cut[-1].heading} are" if cut[1:] else f"{cut[0].heading} is"
@@ -76,7 +74,7 @@ def _blocks(columns: Sequence[TableColumn], first: float, later: float) -> list[
 
 
 def _width(texts: Sequence[str]) -> float:
-    return max(map(width_of, texts)) + _GAP
+    return max(map(width_of, texts)) + GAP
 
 
 def _column_width(column: TableColumn) -> float:
