@@ -3,14 +3,16 @@
 Where that graph is too large to read, simpler ones stand in for it, and each says what it shows.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
-from itertools import combinations
+from itertools import chain, combinations, zip_longest
 from typing import NamedTuple
 
 from adversary.plots.content.diagram import Diagram
 from adversary.results.family import term_text
 from adversary.words.text import plural
+from mechanisms.numbers import to_float
 from mechanisms.points import Position, as_fraction, facilities_of
 
 MOST_NODES = 24
@@ -55,6 +57,20 @@ def needed_edges(nodes: Sequence[Node], distance: Distance) -> dict[tuple[int, i
     }
 
 
+def weight_texts(
+    diagram: Diagram, distances: Iterable[Fraction], in_terms: bool = True
+) -> dict[Fraction, str]:
+    """Terms in ε, short exact numbers, or else as few digits as tell the distances apart."""
+    terms = diagram.family.terms if diagram.family and in_terms else {}
+    texts = {d: term_text(terms[d]) if d in terms else diagram.plain(d, 10) for d in distances}
+    long = [d for d, text in texts.items() if text.startswith("≈")]
+    for digits in (3, 4, 5):
+        rounded = {d: f"≈{to_float(d):.{digits}g}" for d in texts}
+        if len(set(rounded.values())) == len(texts):
+            return texts | {d: rounded[d] for d in long}
+    return texts
+
+
 def graphs_of(diagram: Diagram) -> Iterator[Graph]:
     """The exact graph, that of a family's limit, and then those of ever fewer of the chief points.
 
@@ -70,10 +86,8 @@ def graphs_of(diagram: Diagram) -> Iterator[Graph]:
 
     def graph(nodes: Sequence[Node], is_limit: bool, left_out: Sequence[Position] = ()) -> Graph:
         weights = needed_edges(nodes, limit if is_limit else exact)
-        edges = [
-            Edge(i, j, term_text(terms[d]) if d in terms and not is_limit else diagram.plain(d, 10))
-            for (i, j), d in weights.items()
-        ]
+        texts = weight_texts(diagram, weights.values(), in_terms=not is_limit)
+        edges = [Edge(i, j, texts[d]) for (i, j), d in weights.items()]
         return Graph(nodes, edges, is_limit, left_out)
 
     if len(nodes := nodes_of(points, exact)) <= MOST_NODES:
@@ -86,34 +100,42 @@ def graphs_of(diagram: Diagram) -> Iterator[Graph]:
         yield graph(sorted(nodes[:count]), has_limit, [x for node in nodes[count:] for x in node])
 
 
+def heading_of(graph: Graph) -> str:
+    """Empty if the graph is the instance itself."""
+    drawn = sum(map(len, graph.nodes))
+    part = f"only {drawn} of the {drawn + len(graph.left_out)} points" * bool(graph.left_out)
+    limit = "the limit ε = 0: ties break as the rankings show" * graph.is_limit
+    return ", in ".join(filter(None, (part, limit)))
+
+
 def note_on(graph: Graph, diagram: Diagram) -> str:
     """How to read the graph, and all that it does not show."""
     parts = ["Distances are shortest paths; not to scale."] if graph.edges else []
-    if graph.is_limit:
-        ties = ": ties break as the rankings show" * bool(diagram.instance.candidates)
-        parts.insert(0, f"The graph is the limit ε = 0{ties}.")
     if any(len(node) > 1 for node in graph.nodes):
-        parts.append("Points at distance 0 share a node.")
+        parts.append("Points of one node are at distance 0.")
     if graph.left_out:
-        drawn, missing = sum(map(len, graph.nodes)), set(graph.left_out)
+        missing = set(graph.left_out)
         counts = {
             "agent": sum(diagram.sites[x] for x in missing),
             "candidate": sum(x in missing for x in diagram.instance.candidates),
         }
         what = " and ".join(plural(count, noun) for noun, count in counts.items() if count)
-        total = drawn + len(missing)
-        parts.append(f"For want of room it has {drawn} of the {total} points, without {what}.")
+        parts.append(f"For want of room, the graph leaves out {what}.")
     return " ".join(parts)
 
 
 def _chief_first(diagram: Diagram, nodes: Sequence[list[Position]]) -> list[list[Position]]:
-    """The answers, the liar and the representatives, then the heaviest agents, then the rest."""
+    """The answers, the liar and representatives, then in turns the heaviest and a candidate."""
     liar = [diagram.liar.position] if diagram.liar else []
     chosen = [y for location in diagram.representatives[:3] for y in facilities_of(location)]
-    chief = [*diagram.answers, *liar, *chosen]
-
-    def rank(node: Node) -> tuple[int, int]:
-        first = min((chief.index(x) for x in node if x in chief), default=len(chief))
-        return first, -sum(diagram.sites[x] for x in node)
-
-    return sorted(nodes, key=rank)
+    likely = [z for location, _ in diagram.likeliest for z in facilities_of(location)]
+    index = {x: i for i, node in enumerate(nodes) for x in node}
+    chief = [index[x] for x in [*diagram.answers, *liar, *chosen]]
+    agents = Counter[int]()
+    for x, count in diagram.sites.items():
+        agents[index[x]] += count
+    heaviest = [i for i, _ in agents.most_common() if i not in chief]
+    others = dict.fromkeys(index[x] for x in [*likely, *diagram.instance.candidates])
+    turns = zip_longest(heaviest, [i for i in others if i not in chief])
+    order = dict.fromkeys([*chief, *chain.from_iterable(turns), *range(len(nodes))])
+    return [nodes[i] for i in order if i is not None]

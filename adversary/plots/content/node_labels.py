@@ -49,8 +49,8 @@ def _label(diagram: Diagram, node: Node, said: Sequence[Annotation]) -> NodeLabe
     )
     if len(counts) > _MOST_SINGLE:
         agents = f"{_in_ranges(list(counts))} ×{sum(counts.values()):,} in all"
-    if candidates == list(counts) and len(node) == 1:
-        candidates = []
+    else:
+        candidates = [name for name in candidates if name not in counts]
     parts, chances = each([a.represents for a in said]), each([a.chance for a in said])
     return NodeLabel(_roles(diagram, node), _in_ranges(candidates), agents, parts, chances)
 

@@ -5,12 +5,13 @@ from collections.abc import Iterable, Sequence, Sized
 from typing import NamedTuple
 
 from adversary.plots.content.diagram import Diagram, letter
+from adversary.plots.content.graph import weight_texts
 from adversary.plots.content.rows import pooled
 from adversary.plots.content.service import users_of
 from adversary.results.distances import ranking_of
 from adversary.words.text import plural
 from mechanisms.instance import Cluster
-from mechanisms.points import Position, numbered_facilities
+from mechanisms.points import Position, as_fraction, numbered_facilities
 
 _MOST_ROWS = 20
 _FEWEST_ROWS = 8  # of a table that leaves out many
@@ -23,20 +24,22 @@ class ProfileRow(NamedTuple):
     point: str
     agents: str  # "×3", or by type "“a”×3, “b”×1"
     uses: str  # which of several facilities
+    distances: Sequence[str]  # to the targets
     ranking: Sequence[str]
 
 
 class ProfileTable(NamedTuple):
     rows: Sequence[ProfileRow]
+    targets: Sequence[str]  # the points to which it gives distances
     chief: Sequence[str]  # the candidates that a ranking keeps when it is cut
     tied: bool  # some agent is equally far from two candidates
     notes: Sequence[str]
 
 
-def profile_of(diagram: Diagram) -> ProfileTable | None:
+def profile_of(diagram: Diagram, targets: Sequence[Position] = ()) -> ProfileTable | None:
     """None if it would add nothing to the graph. Of many rows, those with most agents are kept."""
     instance, geometry, uses = diagram.instance, diagram.setting.geometry, _uses(diagram)
-    if not (instance.candidates or diagram.lettered or diagram.setting.types or uses):
+    if not (instance.candidates or diagram.lettered or diagram.setting.types or uses or targets):
         return None
     districts = {heading: _by_point(clusters) for heading, clusters in _districts(diagram).items()}
     total = sum(map(len, districts.values()))
@@ -50,12 +53,18 @@ def profile_of(diagram: Diagram) -> ProfileTable | None:
             agents = diagram.names.tally(here[x]) if typed else f"×{here[x].total():,}"
             used = dict.fromkeys(z for label in here[x] for z in uses.get((x, label), ()))
             ranking = [diagram.text(instance.candidates[j]) for j in order]
+            away = [as_fraction(geometry.distance(x, z)) for z in targets]
+            texts = list(map(weight_texts(diagram, away).__getitem__, away))
             rows.append(
-                ProfileRow(heading * (i == 0), diagram.text(x), agents, ", ".join(used), ranking)
+                ProfileRow(
+                    heading * (i == 0), diagram.text(x), agents, ", ".join(used), texts, ranking
+                )
             )
     notes = [f"The table leaves out {plural(total - len(rows), 'row')} of {total:,}."]
     chief = list(map(diagram.text, diagram.answers))
-    return ProfileTable(rows, chief, tied, notes * (len(rows) < total))
+    return ProfileTable(
+        rows, list(map(diagram.text, targets)), chief, tied, notes * (len(rows) < total)
+    )
 
 
 def _districts(diagram: Diagram) -> dict[str, Sequence[Cluster]]:

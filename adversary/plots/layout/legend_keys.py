@@ -88,7 +88,7 @@ def marker_keys(diagrams: Sequence[Diagram]) -> list[LegendKey]:
     marked = first.curve and first.setting.answers.most_sites and not first.instance.candidates
     equal = f"equal {first.cost_word}" + " (where feasible)" * bool(first.setting.answers.feasible)
     has_bars = random and first.view == "circle" and first.setting.count == 1
-    candidate = "candidate (c1 is point 1)" if first.view == "metric" else "candidate"
+    candidate = "c: " * (first.view == "metric") + "candidate"
     optional = [
         (first.representatives, LegendKey(markers.REPRESENTATIVE, "representative")),
         (first.instance.candidates, LegendKey(markers.CANDIDATE, candidate)),
@@ -158,7 +158,7 @@ def _optimum_key(diagram: Diagram, text: str) -> LegendKey:
 def _agents_key(diagrams: Sequence[Diagram]) -> LegendKey:
     view = diagrams[0].view
     if view == "metric":
-        return LegendKey(markers.AGENT, "agents (point × how many)")
+        return LegendKey(markers.AGENT, "a: agents (× how many)")
     panels = list(map(panels_of, diagrams))
     if view != "line" and diagrams[0].setting.types and not all(panels):
         kind = "group" if diagrams[0].setting.types.grouped else "type"

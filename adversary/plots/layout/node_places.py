@@ -4,6 +4,7 @@ A place is a complex number, in the canvas's units. Lengths say nothing about we
 """
 
 import functools
+from operator import itemgetter
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -13,11 +14,17 @@ Places: TypeAlias = NDArray[np.complex128]  # the last axis runs over the nodes
 Floats: TypeAlias = NDArray[np.float64]
 
 _SEEDS = 8
-_UNTANGLED = 3  # of the clearest layouts
+_UNTANGLED = 4  # of the clearest layouts
+_IRREGULAR = 0.6  # the fault of an untangled layout, which has lost its symmetry
+_MOST_TRIED = 30
+_TURNS_AND_SIZES = [
+    size * np.exp(1j * a) for size in (1, 1.4, 2) for a in (0, 0.35, -0.8, np.pi / 2)
+]
 _EDGE = 1  # the usual length of one
-_APART = 0.62  # two nodes
-_BESIDE = 0.26  # a node, and an edge that passes it
+_APART = 0.7  # two nodes
+_BESIDE = 0.3  # a node, and an edge that passes it
 _AROUND = 0.16  # the middle of an edge, where its weight goes, and another edge
+_UNEVEN = 0.12  # the spread of the edges' lengths, over their mean, that does no harm
 
 
 class Shape(NamedTuple):
@@ -39,20 +46,18 @@ def arrangements(shape: Shape, width: float, height: float) -> list[Arrangement]
     if not shape.edges:
         return [Arrangement((0j,), 0)]
     usual = max(_EDGE, *shape.lengths)
-    options = [
-        _fitted(places * turn * usual * size, width, height)
-        for places in _layouts(shape.nodes, shape.edges)
-        for size in (1, 1.4)
-        for turn in (1, np.exp(0.35j), np.exp(-0.8j), 1j)
-    ]
-    faults = _faults(np.array(options), shape).round(3)
-    # Of layouts that are equally clear the first is taken, which is small and lies flat.
-    order = sorted(range(len(options)), key=lambda i: (faults[i] + 0.03 * (i % 8), i))
-    firsts = list({i // 8: i for i in reversed(order)}.values())
-    starts = sorted(firsts, key=order.index)[:_UNTANGLED]
-    untangled = [_untangled(options[i], shape, width, height) for i in starts if faults[i]]
-    plain = [options[i] for i in order[:16]]
-    ranked = sorted([*plain, *untangled], key=lambda p: round(float(_faults(p, shape)) / 0.3))
+    plain: list[tuple[float, Places]] = []
+    starts: list[tuple[float, Places]] = []
+    for layout in _layouts(shape.nodes, shape.edges):
+        options = [_fitted(layout * usual * z, width, height) for z in _TURNS_AND_SIZES]
+        # Of options that are equally clear the first is taken, which is small and lies flat.
+        faults = _faults(np.array(options), shape).round(3) + 0.03 * np.arange(len(options))
+        plain += zip(faults.tolist(), options)
+        starts.append((faults.min(), options[faults.argmin()]))
+    for _, start in sorted(starts, key=itemgetter(0))[:_UNTANGLED]:
+        places = _untangled(start, shape, width, height)
+        plain.append((round(float(_faults(places, shape)), 3) + _IRREGULAR, places))
+    ranked = [places for _, places in sorted(plain, key=itemgetter(0))[:_MOST_TRIED]]
     return [Arrangement(tuple(p.round(3).tolist()), int(_crossings(p, shape))) for p in ranked]
 
 
@@ -65,6 +70,8 @@ def _layouts(nodes: int, edges: tuple[tuple[int, int], ...]) -> list[Places]:
     graph.add_edges_from(edges)
     starts = [networkx.random_layout(graph, seed=seed) for seed in range(_SEEDS)]
     found = [networkx.kamada_kawai_layout(graph, pos=start) for start in starts]
+    found += [networkx.spring_layout(graph, seed=seed, iterations=150) for seed in range(3)]
+    found.append(networkx.circular_layout(graph))
     if networkx.is_planar(graph):
         found.append(networkx.planar_layout(graph))
     layouts = {}
@@ -75,6 +82,8 @@ def _layouts(nodes: int, edges: tuple[tuple[int, int], ...]) -> list[Places]:
         # A layout with no long axis is turned by its first edge.
         axis, (i, j) = (places**2).sum(), edges[0]
         places *= np.exp(-1j * np.angle(axis**0.5 if abs(axis) > 0.05 else places[j] - places[i]))
+        if np.ptp(places.imag) < 0.3:  # a path, which converges slowly to a straight line
+            places.imag = 0
         places *= -1 if places[0].real > 0 else 1
         layouts[abs(places[:, None] - places).round(1).tobytes()] = places.round(2)
     return list(layouts.values())
@@ -96,7 +105,7 @@ def _untangled(places: Places, shape: Shape, width: float, height: float) -> Pla
         for i in range(shape.nodes):
             moves = np.tile(places, (grid.size + 1, 1))
             moves[1:, i] = grid.ravel()
-            effort = 0.05 * abs(moves[:, i] - places[i])
+            effort = 0.2 * abs(moves[:, i] - places[i])
             places = moves[(_faults(moves, shape) + effort).round(6).argmin()]
         if (places == before).all():
             break
@@ -104,7 +113,7 @@ def _untangled(places: Places, shape: Shape, width: float, height: float) -> Pla
 
 
 def _faults(places: Places, shape: Shape) -> Floats:
-    """How hard each layout is to read. A crossing counts 1."""
+    """How hard each layout is to read."""
     first, second = np.array(shape.edges).T
     a, b, nodes = places[..., first], places[..., second], np.arange(shape.nodes)
 
@@ -116,11 +125,12 @@ def _faults(places: Places, shape: Shape) -> Floats:
     passing = (nodes[:, None] != first) & (nodes[:, None] != second)
     others = ~np.eye(len(first), dtype=bool)
     return (
-        _crossings(places, shape)
+        1.5 * _crossings(places, shape)
         + 10 * lack(pairs, _APART, nodes[:, None] < nodes)
         + 10 * lack(_to_edges(places, a, b), _BESIDE, passing)
         + 5 * lack(abs(a - b)[..., None, :], np.array(shape.lengths), np.array(True))
         + lack(_to_edges((a + b) / 2, a, b), _AROUND, others)
+        + 20 * np.maximum(0, abs(a - b).std(axis=-1) / abs(a - b).mean(axis=-1) - _UNEVEN) ** 1.5
     )
 
 

@@ -5,33 +5,31 @@ from itertools import groupby
 
 from adversary.plots.content.profile import ProfileTable
 from adversary.plots.drawing.canvas import LINE_HEIGHT, Canvas, Label, width_of, wrapped
-from adversary.plots.layout.legend import write_notes
 from adversary.plots.layout.point_table import GAP, RULE, THIN_RULE
 
 _MOST_LINES = 20  # beyond which rankings are cut, and not wrapped
-_SHORTEST = 1.3  # the room that is kept for rankings
+_SHORTEST = 1.5  # the room that is kept for rankings
 
 _Column = list[list[str]]  # the lines of its heading, and then those of each cell
 
 
-def profile_width(table: ProfileTable) -> float:
-    """With one line for each row, and no spaces in long rankings."""
-    count = len(table.rows[0].ranking)
-    ranking = max(width_of((" ≻ " if count < 7 else "≻").join(r.ranking)) for r in table.rows)
-    columns = sum(map(_width, _first_columns(table, 2))) + max(ranking, 0.5) + GAP
+def profile_width(table: ProfileTable, cut: bool = False) -> float:
+    """With one line for each row, and no spaces in long rankings, which may be `cut` too."""
+    sign = " ≻ " if len(table.rows[0].ranking) < 7 else "≻"
+    ranking = max(0.5, *(width_of(sign.join(row.ranking)) for row in table.rows))
+    ranking = (min(ranking, _SHORTEST) if cut else ranking) + GAP
+    columns = sum(map(_width, _first_columns(table, 2))) + ranking * bool(table.rows[0].ranking)
     return max(columns, *(width_of(row.district) + GAP for row in table.rows)) + 0.11
 
 
 def draw_profile(
     canvas: Canvas, table: ProfileTable, left: float, right: float, top: float
 ) -> float:
-    room, notes = right - left - 0.1, list(table.notes)
-    columns = _first_columns(table, max(0.5, min(2, room - _SHORTEST - 0.9)))
+    room = right - left - 0.1
+    fits = profile_width(table, cut=True) <= right - left
+    columns = _first_columns(table, 2 if fits else max(0.5, room - _SHORTEST - 0.9))
     if table.rows[0].ranking:
-        rankings = _rankings(table, room - sum(map(_width, columns)) - GAP)
-        columns.append([["ranking"], *rankings])
-        if any("…" in line for lines in rankings for line in lines):
-            notes.append("Rankings are cut at “…”.")
+        columns.append([["ranking"], *_rankings(table, room - sum(map(_width, columns)) - GAP)])
     headings = [[], *(wrapped(row.district, room - GAP) for row in table.rows)]
     width = max(sum(map(_width, columns)), _width(headings))
     start, y = (left + right - width) / 2, top + 0.06
@@ -46,7 +44,7 @@ def draw_profile(
             x += _width(column)
         y += LINE_HEIGHT * max(map(len, cells))
     canvas.line(RULE, (start, y + 0.06), (start + width, y + 0.06))
-    return write_notes(canvas, [" ".join(notes)] if notes else [], left, right, y + 0.09)
+    return y + 0.09
 
 
 def _write(canvas: Canvas, lines: Sequence[str], x: float, y: float) -> float:
@@ -64,6 +62,8 @@ def _first_columns(table: ProfileTable, room: float) -> list[_Column]:
     ]
     if any(row.uses for row in table.rows):
         columns.append([["use"], *(wrapped(row.uses or "none", 0.5) for row in table.rows)])
+    for j, name in enumerate(table.targets):
+        columns.append([[f"to {name}"], *([row.distances[j]] for row in table.rows)])
     return columns
 
 

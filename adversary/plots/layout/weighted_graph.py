@@ -23,6 +23,7 @@ from adversary.plots.style import GREY, INK
 _Segment = tuple[complex, complex]
 
 _EDGE = Pen(GREY, 0.8)
+_LEADER = Pen(INK, 0.6, (0.8, 1.4))
 _MARKERS: dict[Role, markers.Marker] = {
     "candidate": markers.CANDIDATE,
     "representative": markers.REPRESENTATIVE,
@@ -111,19 +112,31 @@ def _name(
         square = abs(ray.real * ray.imag) < 0.01
         return -round(min((abs(ray - edge) for edge in leaving), default=0) + 0.25 * square, 2)
 
-    for reach in (_radius(label) + 0.02, _radius(label) + 0.1):
+    for further in (0.02, 0.1, 0.2, 0.35, 0.5):
+        reach, joined = _radius(label) + further, further > 0.15
         for ray in sorted(rays, key=preference):
             c, s = abs(ray.real) or 1e-9, abs(ray.imag) or 1e-9
             middle = z + ray * min((reach + across) / c, (reach + up) / s)
             box = _box(middle, across, up)
             plainly_its = all(_gap(box, w) > _gap(box, z) + 0.08 for w in nodes if w != z)
-            if plainly_its and _is_clear(sheet, box, segments, within):
+            if (plainly_its or joined) and _is_clear(sheet, box, segments, within):
+                end = z + ray * (abs(middle - z) - min(across / c, up / s))
+                if joined and not _lead(sheet, z + ray * (_radius(label) + 0.03), end, z):
+                    continue
                 sheet.taken.append(box)
                 for i, (text, colour) in enumerate(lines):
                     y = box.top + LINE_HEIGHT * (i + 0.5)
                     sheet.labels.append(Label(middle.real, y, text, colour=colour))
                 return True
     return False
+
+
+def _lead(sheet: Canvas, start: complex, end: complex, node: complex) -> bool:
+    """Join a node to its label by dots, unless they would cross another marker or label."""
+    if any(_cuts(start, end, box) for box in sheet.taken if _gap(box, node)):
+        return False
+    sheet.line(_LEADER, (start.real, start.imag), (end.real, end.imag))
+    return True
 
 
 def _radius(label: NodeLabel) -> float:
