@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from adversary.plots.content.diagram import Diagram, LyingAgent
 from adversary.plots.content.gauge import distortion_name, ratio_text
+from adversary.plots.content.numbering import numbered
 from adversary.plots.content.type_names import title_of
 from adversary.plots.drawing.canvas import Canvas
 from adversary.plots.drawing.to_matplotlib import figure_of
@@ -70,7 +71,9 @@ def _path_canvas(result: Facts, title: str, width: float, frames: int) -> Canvas
 def scenes_figure(scenes: Sequence[Scene], appearance: Appearance = USUAL) -> Figure:
     """The two sides of a lie share their axes, so that what moved is seen to move."""
     diagrams = list(map(_diagram, scenes))
-    if any(diagram.liar for diagram in diagrams):
+    if diagrams[0].view == "metric":
+        diagrams = numbered(diagrams)
+    elif any(diagram.liar for diagram in diagrams):
         shared = [x for diagram in diagrams for x in diagram.points]
         diagrams = [replace(diagram, also=shared) for diagram in diagrams]
     title, width = appearance.title or "", appearance.width or WIDTH
@@ -79,7 +82,7 @@ def scenes_figure(scenes: Sequence[Scene], appearance: Appearance = USUAL) -> Fi
 
 
 def _diagram(scene: Scene) -> Diagram:
-    districts = [[Point(x) if isinstance(x, tuple) else x for x in d] for d in scene.districts]
+    districts = [[Point(x) if type(x) is tuple else x for x in d] for d in scene.districts]
     liar = None
     if scene.moved:
         district, agent = scene.moved

@@ -9,7 +9,7 @@ from adversary.plots.content.diagram import Diagram
 from adversary.plots.content.graph import Graph, Node
 from mechanisms.points import facilities_of
 
-Role = Literal["candidate", "representative", "winner", "optimum", "liar", "agent"]
+Role = Literal["candidate", "representative", "winner", "optimum", "liar", "agent", "empty"]
 
 _MOST_SINGLE = 2  # points of a node that are each described
 _MOST_RUNS = 6  # names, or ranges of them
@@ -43,9 +43,10 @@ def _label(diagram: Diagram, node: Node, said: Sequence[Annotation]) -> NodeLabe
         return named if len(named) <= _MOST_SINGLE + 1 else []
 
     candidates = [diagram.text(x) for x in node if x in diagram.instance.candidates]
-    counts = {diagram.text(x): diagram.sites[x] for x in node if x in diagram.sites}
+    held = [x for x in node if x in diagram.sites or x not in diagram.instance.candidates]
+    counts = {diagram.text(x): diagram.sites[x] for x in held}
     agents = ", ".join(
-        name + f"×{n:,}" * (n > 1 or name in candidates) for name, n in counts.items()
+        name + f"×{n:,}" * (n != 1 or name in candidates) for name, n in counts.items()
     )
     if len(counts) > _MOST_SINGLE:
         agents = f"{_in_ranges(list(counts))} ×{sum(counts.values()):,} in all"
@@ -64,7 +65,7 @@ def _roles(diagram: Diagram, node: Node) -> list[Role]:
         "liar": [diagram.liar.position] if diagram.liar else [],
         "agent": list(diagram.sites),
     }
-    return [role for role, points in places.items() if any(x in points for x in node)]
+    return [role for role, points in places.items() if any(x in points for x in node)] or ["empty"]
 
 
 def _in_ranges(names: Sequence[str]) -> str:

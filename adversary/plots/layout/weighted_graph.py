@@ -31,6 +31,7 @@ _MARKERS: dict[Role, markers.Marker] = {
     "optimum": markers.OPTIMUM,
     "liar": markers.LIAR,
     "agent": markers.AGENT,
+    "empty": markers.Marker(_EDGE, 0.03),
 }
 _MARGIN = 0.4  # beside the outer nodes, for their labels
 _LABEL_WIDTH = 1.15
