@@ -53,6 +53,12 @@ def to_fraction(value: object) -> Fraction:
     raise InputError(f"{value!r:.40} is not a number")
 
 
+class Followed(float):
+    """A float whose arithmetic a search follows, so that reading an answer must keep its class."""
+
+    __slots__ = ()
+
+
 class Narrow(float):
     """A float that came from one of 32 or 16 bits, and so carries more rounding."""
 

@@ -17,7 +17,7 @@ from mechanisms.calling.labels import Label, position_behind
 from mechanisms.digits import shown
 from mechanisms.errors import BadAnswer, MechanismError
 from mechanisms.instance import Instance, magnitude
-from mechanisms.numbers import DOUBLE, Narrow, Narrowest, precision_of
+from mechanisms.numbers import DOUBLE, Followed, Narrow, Narrowest, precision_of
 from mechanisms.points import (
     Location,
     Number,
@@ -212,6 +212,8 @@ def read_number(given: object) -> Number:
     """A Fraction if what is given is exact, and otherwise a finite float."""
     if type(given) is float and -_LARGEST < given < _LARGEST:
         return given
+    if isinstance(given, Followed):
+        return given
     if getattr(given, "shape", None) in ((), (1,)):
         array: Any = given
         narrow = _NARROW.get(array.dtype.char)
@@ -288,7 +290,7 @@ def coarsest(values: Iterable[Number], precision: float = 0.0) -> float:
 
 
 def _checked(lottery: Lottery) -> Lottery:
-    chances = [chance for _, chance in lottery]
+    chances = [p.real if isinstance(p, Followed) else p for _, p in lottery]
     if min(chances) < 0:
         raise BadAnswer("a lottery with a negative probability")
     if (total := sum(chances)) != 1:

@@ -14,6 +14,7 @@ from typing import NamedTuple, SupportsFloat, TypeVar, cast
 
 from mechanisms.calling.exact import constant, plain
 from mechanisms.errors import Unscorable
+from mechanisms.numbers import Followed
 from mechanisms.points import Number
 
 MOST_BRANCHES = 50_000
@@ -102,7 +103,7 @@ class Branch:
         if isinstance(value, str | bytes):
             raise TypeError(f"{value!r:.40} is text, where rng needs a number")
         if not self._exact:
-            return float(value)
+            return value if isinstance(value, Followed) else float(value)
         if isinstance(value, numbers.Integral):
             return Fraction(int(value))
         if isinstance(value, Fraction):
