@@ -26,6 +26,7 @@ _NETWORKS = "Alon, Feldman, Procaccia and Tennenholtz, arXiv:0907.2049"
 _CANDIDATES = "Tang, Wang, Zhang and Zhao 2020"
 _PLANE = "Goel and Hann-Caruthers, arXiv:2007.00903"
 _ANY_DIMENSION = "Gravin and Jia, arXiv:2502.08578"
+_METRIC = "Anshelevich, Bhardwaj and Postl 2015"
 _LEARNING = "Agrawal, Balkanski, Gkatzelis, Ou and Tan 2022"
 GOLDEN_QUANTILE = "quantile(3/2-sqrt(5)/2)-of-rightmost"
 
@@ -37,7 +38,7 @@ class Citation:
     """A bound whose `formula` is as the source has it.
 
     If that is no constant, `at` works it out from the number of agents and the prediction's error,
-    or gives None where the source is silent.
+    or gives None where the source is silent. `by_candidates` does so from the number of candidates.
     """
 
     mechanism: str
@@ -46,10 +47,12 @@ class Citation:
     source: str
     caveat: str = ""
     at: Callable[[int, PredictionError], object] | None = None
-    space: str = "line"  # the name of a geometry, so "3d" stands for every dimension from 3 up
+    # The name of a geometry, so "3d" stands for every dimension from 3 up. None stands for all.
+    space: str | None = "line"
     norm: str | None = None
     candidates: bool = False
     utility: str | None = None  # a named one, in place of the distance
+    by_candidates: Callable[[int], int] | None = None
 
     @property
     def cited(self) -> str:
@@ -65,13 +68,13 @@ class Citation:
         flags += ["--prediction η"] * ("prediction" in needs)
         flags += [NEEDS[key].flags for key in needs if self.utility]
         space = "--dimension 3 or more" if self.space == "3d" else f"--space {self.space}"
-        flags += [space] * (self.space != "line")
+        flags += [space] * (self.space not in ("line", None))
         return " ".join(flags + [f"--norm {self.norm}"] * (self.norm not in (None, "2")))
 
     def covers(self, setting: Setting) -> bool:
         geometry = setting.geometry
         return (
-            geometry.name == self.space
+            self.space in (None, geometry.name)
             and self.norm in (None, geometry.keywords.get("norm"))
             and type(setting.answers) is (OnCandidates if self.candidates else AllowedAnswers)
             and not setting.answers.constrained
@@ -90,6 +93,8 @@ class Citation:
     def value(self, setting: Setting, sizes: Sequence[int]) -> Surd | None:
         if len(set(sizes)) > 1:
             return None
+        if self.by_candidates:
+            return parse_surd(self.by_candidates(setting.candidates or len(setting.candidates_at)))
         error = math.inf if setting.prediction is None else setting.prediction
         value = self.at(sum(sizes), error) if self.at else self.formula
         return None if value is None else parse_surd(value)
@@ -102,6 +107,14 @@ def _linear(slope: int, less: int) -> Callable[[int, PredictionError], int]:
 
 def _dictator(n: int, _: PredictionError) -> Surd:
     return Surd(max(Fraction(1), 2 - Fraction(2, n)))
+
+
+def _dictatorship(n: int, _: PredictionError) -> Surd:
+    return Surd(3 - Fraction(2, n))
+
+
+def _scoring(m: int) -> int:
+    return 2 * m - 1
 
 
 def _clamped(_: int, error: PredictionError) -> Surd:
@@ -117,6 +130,8 @@ def _odd_median(n: int, _: PredictionError) -> str | None:
 
 
 _in_plane = partial(Citation, space="plane", norm="2")
+# A bound for any metric holds in every space.
+_voting = partial(Citation, space=None, candidates=True)
 
 # A mechanism's first entry gives its default objective.
 CITATIONS = (
@@ -195,5 +210,17 @@ CITATIONS = (
         "its abstract is about agents who like or dislike the facility; that this is its rule "
         "where all dislike it is recalled",
         utility="obnoxious",
+    ),
+    _voting("plurality", "sum", "2m − 1", _METRIC, SECOND_HAND, by_candidates=_scoring),
+    _voting("borda", "sum", "2m − 1", _METRIC, SECOND_HAND, by_candidates=_scoring),
+    _voting("copeland", "sum", "5", _METRIC),
+    _voting("plurality-veto", "sum", "3", "Kizilkaya and Kempe, arXiv:2206.07098"),
+    _voting(
+        "random-dictatorship",
+        "sum",
+        "3 − 2/n",
+        "Anshelevich and Postl, arXiv:1512.07590",
+        RECALLED,
+        _dictatorship,
     ),
 )

@@ -12,7 +12,7 @@ from fractions import Fraction
 from typing import Any, cast
 
 from mechanisms.builtin.published import PUBLISHED
-from mechanisms.builtin.published_needs import check_suits
+from mechanisms.builtin.published_needs import check_has_coordinates, check_suits
 from mechanisms.builtin.published_step import PublishedStep
 from mechanisms.builtin.rules import RULES
 from mechanisms.errors import InputError, nearest, unknown
@@ -91,6 +91,8 @@ def built_in(
     canonical, steps = _parsed(name, params, shared)
     if len(steps) == 1 and isinstance(steps[0], PublishedStep):
         check_suits(steps[0].name, setting, alone=True)
+    elif len(steps) == 1:
+        check_has_coordinates(canonical, setting)
     if len(steps) == 1 and not setting.flat:
         raise InputError(
             f"{canonical} is a mechanism without districts: give --agents N or --flat. For "

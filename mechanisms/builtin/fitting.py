@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from mechanisms.builtin.catalogue import NamedStep, Placed
 from mechanisms.builtin.each_facility import OnApprovers, OnWishes
-from mechanisms.builtin.published_needs import check_suits
+from mechanisms.builtin.published_needs import check_has_coordinates, check_suits
 from mechanisms.builtin.published_step import PublishedStep
 from mechanisms.builtin.steps import OpenStep
 from mechanisms.calling.keywords import WithKeywords, bind, unbound_function
@@ -18,11 +18,21 @@ from mechanisms.two_step import Step, TwoStep
 def fitted_steps(within: Step, across: Step, name: str, setting: Setting) -> TwoStep:
     """A published step 2 takes one representative from each district, in any setting."""
     apart = not isinstance(unbound_function(across), PublishedStep)
-    return TwoStep(fitted(within, name, setting, True, apart), fitted(across, name, setting))
+    first = unbound_function(within)
+    after_vote = isinstance(first, PublishedStep) and first.votes_in(setting)
+    return TwoStep(
+        fitted(within, name, setting, True, apart),
+        fitted(across, name, setting, after_vote=after_vote),
+    )
 
 
 def fitted(
-    step: Step, name: str, setting: Setting, first: bool = False, apart: bool = True
+    step: Step,
+    name: str,
+    setting: Setting,
+    first: bool = False,
+    apart: bool = True,
+    after_vote: bool = False,
 ) -> Step:
     """With its argument filled in. A rule acts for each facility if it can and may, by `apart`."""
     bare = unbound_function(step)
@@ -33,7 +43,8 @@ def fitted(
         _check_answerable(name, setting)
     if isinstance(bare, PublishedStep):
         check_suits(bare.name, setting, first)
-        return bind([bare.in_geometry(setting.geometry)], {}, name, setting)[0]
+        return bind([bare.in_setting(setting, after_vote)], {}, name, setting)[0]
+    check_has_coordinates(str(bare), setting)
     if isinstance(bare, OpenStep):
         bare = bare.closed(**(step.keywords if isinstance(step, WithKeywords) else {}))
     if setting.is_papers:

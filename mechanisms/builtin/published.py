@@ -1,16 +1,17 @@
 """Well-known mechanisms from outside the paper, one entry each.
 
-Each takes sorted points, and works on floats and on Fractions. A random one returns a weight for
-each outcome, so that its work grows with the sites and not with the agents. Their docstrings are
-what `adversary list` prints.
+Each takes sorted points, or the rankings if it is a voting rule, and works on floats and on
+Fractions. A random one returns a weight for each outcome, so that its work grows with the sites and
+not with the agents. Their docstrings are what `adversary list` prints.
 """
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from itertools import pairwise
-from typing import Any
+from typing import Any, TypeVar
 
 from mechanisms.builtin.published_models import (
     best_two_sites,
@@ -21,12 +22,14 @@ from mechanisms.builtin.published_models import (
     popular_in_the_middle,
     random_far_end,
 )
+from mechanisms.builtin.voting import Rankings, borda, copeland, plurality, plurality_veto
 from mechanisms.errors import TooLarge
-from mechanisms.points import Location, Number, Position, absolute
+from mechanisms.points import Location, Number, absolute
 
 MOST_SITES = 150  # for `proportional`, whose lottery has an outcome for each pair of them
 
 Weights = dict[Location, Number]
+_Drawn = TypeVar("_Drawn")
 
 
 def two_extremes(points: Sequence[Number]) -> Location:
@@ -34,14 +37,22 @@ def two_extremes(points: Sequence[Number]) -> Location:
     return points[0], points[-1]
 
 
-def proportional(points: Sequence[Number]) -> Weights:
+def _apart(a: Number, b: Number) -> Number:
+    return absolute(a - b)
+
+
+def proportional(
+    points: Sequence[Number], distance: Callable[[Number, Number], Number] = _apart
+) -> Weights:
     """a random agent, then one drawn in proportion to its distance from the first"""
     counts = Counter(points)
     if len(counts) > MOST_SITES:
         raise TooLarge(f"proportional takes at most {MOST_SITES} different positions")
     weights: Weights = defaultdict(int)
     for first, count in counts.items():
-        odds = {x: n * absolute(x - first) for x, n in counts.items() if x != first} or {first: 1}
+        odds = {x: n * distance(x, first) for x, n in counts.items() if x != first} or {first: 1}
+        if not any(odds.values()):  # different points of a metric may be at distance 0
+            odds = dict.fromkeys(odds, 1)
         total = sum(odds.values())
         for second, own in odds.items():
             weights[min(first, second), max(first, second)] += count * own / total
@@ -54,9 +65,14 @@ def left_right_middle(points: Sequence[Number]) -> Weights:
     return dict(Counter([points[0], middle, middle, points[-1]]))
 
 
-def random_dictator(points: Sequence[Position]) -> Weights:
+def random_dictator(points: Sequence[_Drawn]) -> dict[_Drawn, int]:
     """a random agent"""
     return dict(Counter(points))
+
+
+def random_dictatorship(rankings: Rankings) -> dict[int, int]:
+    """a random agent's favourite candidate, as random-dictator does among candidates"""
+    return random_dictator([ranking[0] for ranking in rankings])
 
 
 def spike(points: Sequence[Number]) -> Weights:
@@ -110,13 +126,22 @@ class Published:
     needs: tuple[str, ...] = ()  # by their keys in published_needs.py
     told: str | None = None  # the keyword whose value the function takes as a second argument
     random: bool = False
+    in_metric: bool = False  # it needs no coordinates
+    favourites_only: bool = False  # it reads no more of a ranking than its first place
 
+    @property
+    def votes(self) -> bool:
+        """Whether the function takes the rankings alone, and answers in candidates' numbers."""
+        return self.told == "rankings"
+
+
+_voting = partial(Published, space=None, needs=("candidates",), told="rankings", in_metric=True)
 
 PUBLISHED = {
     "two-extremes": Published(two_extremes, facilities=2),
-    "proportional": Published(proportional, facilities=2, random=True),
+    "proportional": Published(proportional, facilities=2, random=True, in_metric=True),
     "left-right-middle": Published(left_right_middle, random=True),
-    "random-dictator": Published(random_dictator, space=None, random=True),
+    "random-dictator": Published(random_dictator, space=None, random=True, in_metric=True),
     "spike": Published(spike, needs=("candidates",), random=True),
     "nearest-to-extremes": Published(nearest_to_extremes, "line", 2, ("candidates",), "candidates"),
     "clamped-prediction": Published(clamped_prediction, needs=("prediction",), told="prediction"),
@@ -131,4 +156,9 @@ PUBLISHED = {
     "median-and-next": Published(median_and_next, facilities=2),
     "inner-point": Published(inner_point, facilities=2, needs=("capacities",)),
     "largest-group-median": Published(largest_group_median, needs=("types",), told="types"),
+    "plurality": _voting(plurality, favourites_only=True),
+    "borda": _voting(borda),
+    "copeland": _voting(copeland),
+    "plurality-veto": _voting(plurality_veto),
+    "random-dictatorship": _voting(random_dictatorship, random=True, favourites_only=True),
 }

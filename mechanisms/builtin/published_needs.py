@@ -46,9 +46,25 @@ NEEDS = {
 _ON_UNIT_INTERVAL = {"obnoxious", "closeness"}
 
 
+def check_has_coordinates(name: str, setting: Setting) -> None:
+    """Refuse a metric, for a built-in step that needs coordinates."""
+    if not setting.geometry.opaque:
+        return
+    voting = [key for key, entry in PUBLISHED.items() if entry.votes]
+    others = [key for key, entry in PUBLISHED.items() if entry.in_metric and not entry.votes]
+    raise InputError(
+        f"{name} needs coordinates, and the points of a metric have none. With --candidates M, "
+        f"name one of {', '.join(voting)}, or two as in plurality-of-borda. "
+        f"{' and '.join(others)} work there too, as does a function of your own that names "
+        "`rankings` or `distance`"
+    )
+
+
 def check_suits(name: str, setting: Setting, first: bool = False, alone: bool = False) -> None:
     """Refuse a setting that does not suit it as the `first` of two steps, or as the last."""
     entry = PUBLISHED[name]
+    if not entry.in_metric:
+        check_has_coordinates(name, setting)
     if not alone and not setting.flat:
         _check_as_step(name, setting, first)
     add, drop = [], []
@@ -63,15 +79,17 @@ def check_suits(name: str, setting: Setting, first: bool = False, alone: bool = 
         drop.append("--build")
     if "build" in entry.needs and setting.answers.capacities:
         drop.append("--capacities")
-    dimension = 1 if setting.geometry.opaque else setting.geometry.dimension
-    if entry.space not in (None, "plane" if dimension > 1 else setting.geometry.name):
+    dimension = setting.geometry.dimension
+    space = "plane" if dimension > 1 else setting.geometry.name
+    if entry.space not in (None, space) and not setting.geometry.opaque:
         add += [f"--space {entry.space}"] * (entry.space != LINE.name)
         drop += ["--space and --dimension" if dimension > 2 else "--space"] * (
             entry.space == LINE.name
         )
     changes = [("give", add), ("leave out", drop)]
     if advice := [f"{verb} {' and '.join(flags)}" for verb, flags in changes if flags]:
-        example = f"median-of-{name}" if entry.facilities == 1 else f"{name}-of-median"
+        other = "plurality" if entry.votes or setting.geometry.opaque else "median"
+        example = f"{other}-of-{name}" if entry.facilities == 1 else f"{name}-of-{other}"
         hint = f". For districts, name both steps, as in {example}"
         raise InputError(
             f"{name} {_purpose(entry)}: {', and '.join(advice)}"
@@ -98,9 +116,10 @@ def _check_as_step(name: str, setting: Setting, first: bool) -> None:
             f"median-of-{name}"
         )
     if first and entry.facilities > 1:
+        other = "random-dictator" if setting.geometry.opaque else "median"
         raise InputError(
             f"{name} places {entry.facilities} facilities, but step 1 picks one "
-            f"representative; use it as step 2, as in {name}-of-median"
+            f"representative; use it as step 2, as in {name}-of-{other}"
         )
     if first and "prediction" in entry.needs and setting.count > 1:
         raise InputError(f"{name} takes the prediction of one facility, not {setting.count}")
@@ -110,6 +129,7 @@ def _purpose(entry: Published) -> str:
     count = "one facility" if entry.facilities == 1 else f"{entry.facilities} facilities"
     where = f" on the {entry.space}" if entry.space else ""
     where += " or in more dimensions" * (entry.space == "plane")
+    where += " or in a metric" * bool(entry.space and entry.in_metric)
     return f"places {count}{where}{''.join(NEEDS[key].phrase for key in entry.needs)}"
 
 

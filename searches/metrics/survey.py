@@ -11,11 +11,12 @@ from fractions import Fraction
 from itertools import accumulate, combinations, islice, pairwise, permutations, product
 from typing import NamedTuple
 
-from mechanisms.calling.keywords import has_fractional_parameters, takes
+from mechanisms.calling.keywords import has_fractional_parameters, takes, wants
 from mechanisms.calling.labels import Looks
 from mechanisms.calling.parameters import has_fractions
 from mechanisms.instance import Cluster, Instance, Kind
 from mechanisms.numbers import simplest_near
+from mechanisms.two_step import TwoStep
 from objectives.outcome import Outcome, Ratio
 from objectives.standard import Standard
 from objectives.totals import is_total
@@ -60,6 +61,8 @@ def profiles_to_survey(problem: Problem, region: Region) -> int:
     suits = setting.geometry.opaque and setting.by_distance and linear_totals(problem.objective)
     if not (suits and setting.candidates) or takes(problem.function, "distance"):
         return 0
+    if isinstance(problem.function, TwoStep) and "rankings" in wants(problem.function.across):
+        return 0  # a candidate's own ranking, as a representative, is no part of a profile
     each = math.factorial(setting.candidates) * len(setting.types.labels or ("",))
     return (
         each**region.agents if region.agents * math.log(each + 1) < math.log(_MOST_PROFILES) else 0

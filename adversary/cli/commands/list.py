@@ -83,6 +83,12 @@ def command(as_json: bool) -> int:
         say()
     say("arbitrary is leftmost-of-leftmost, and arbitrary-of-avg is leftmost-of-avg.")
     say("A name without -of- takes --agents N. Each result names the source of its bound.")
+    voting = [name for name, entry in PUBLISHED.items() if entry.votes]
+    others = [name for name, entry in PUBLISHED.items() if entry.in_metric and not entry.votes]
+    say(f"The voting rules are {', '.join(voting)}.")
+    say("They take --candidates M in any space, and their bounds hold in every space; m is M.")
+    say("Ties go to the candidate of the lower number.")
+    say(f"In a metric only they, {' and '.join(others)} work: the rest need coordinates.")
     say("With --cost or --utility, objectives combine that in place of the distance.")
     say("A type lists facilities by their numbers from 1, as in --facilities 2 --types 1,2,12.")
     say("† marks a bound that was not seen in its source's abstract.")
