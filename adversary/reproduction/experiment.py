@@ -46,6 +46,10 @@ class Experiment:
     proof: bool = False
     larger_sizes: tuple[Size, ...] = ()
 
+    @property
+    def result_count(self) -> int:
+        return 1 + len(self.larger_sizes)
+
     def run(self) -> list[dict[str, Any]]:
         """The result.json of each size. An interrupted search is the last."""
         problem = self.mechanism, self.objective
@@ -165,7 +169,7 @@ def load_verified(path: Path, experiments: Sequence[Experiment]) -> list[Documen
     expected = [
         (task.mechanism, task.objective, task.proof and not task.size)
         for task in experiments
-        for _ in (task.size, *task.larger_sizes)
+        for _ in range(task.result_count)
     ]
     if stated != expected:
         raise InputError(f"{path} holds other results than expected; {advice}")

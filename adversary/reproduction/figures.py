@@ -21,6 +21,7 @@ from adversary.reproduction.experiments import HEAT_MAP_SIZE, MISREADINGS
 from adversary.reproduction.overview import overview_figure, table_1_plots
 from adversary.reproduction.pages import Results
 from adversary.reproduction.setting_figures import setting_figures
+from adversary.reproduction.voting_figure import voting_figure
 from adversary.result import Result
 from adversary.words.text import brief
 from mechanisms.instance import describe_sizes
@@ -49,6 +50,7 @@ def write_figures(results: Results, folder: Path) -> list[Path]:
         "lemma-moves": path_figure(results["witnesses/lemma-moves.json"][0]),
         **setting_figures(results),
         **approval_figures(results),
+        "voting": voting_figure(results),
     }
     drawn, saved = folder / "figures", []
     for name, plot in plots.items():

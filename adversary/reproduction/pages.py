@@ -56,6 +56,11 @@ facilities.
 [approvals.md](approvals.md) has what was **found** on one of the paper's open problems: its
 strategyproof mechanisms with two facilities, of which each agent approves some.
 
+## Two-step voting, from the line to any metric
+
+[voting.md](voting.md) has the paper's four objectives under voting rules that see only rankings, on
+the line, in the plane and in any metric: what was **found**, and where that is the worst there is.
+
 ## Distortion against size
 
 Each mechanism on its own objective, with n districts of n agents

@@ -13,6 +13,8 @@ from adversary.reproduction.figures import write_figures
 from adversary.reproduction.pages import Results, write_pages
 from adversary.reproduction.setting_experiments import SETTING_EXPERIMENTS
 from adversary.reproduction.setting_pages import write_setting_pages
+from adversary.reproduction.voting_experiments import VOTING_EXPERIMENTS
+from adversary.reproduction.voting_page import write_voting_page
 from adversary.result import result_from
 
 
@@ -24,7 +26,7 @@ def write_results(
     Proofs for all sizes and checks are not among those results. Without `rerun`, nothing is
     searched or proved, and the saved JSON is used.
     """
-    others = SETTING_EXPERIMENTS | APPROVAL_EXPERIMENTS
+    others = SETTING_EXPERIMENTS | APPROVAL_EXPERIMENTS | VOTING_EXPERIMENTS
     if rerun:
         run_and_save(PAPER_EXPERIMENTS, folder, jobs, progress)
         run_and_save({**others, **APPROVAL_CHECKS}, folder, jobs)
@@ -33,7 +35,8 @@ def write_results(
         for name, experiments in (PAPER_EXPERIMENTS | others).items()
     }
     files = write_pages(results, folder) + write_setting_pages(results, folder)
-    files += [write_approval_page(results, folder), *write_figures(results, folder)]
+    files += [write_approval_page(results, folder), *write_voting_page(results, folder)]
+    files += write_figures(results, folder)
     if rerun:
         run_and_save(ALL_SIZES_EXPERIMENTS, folder, jobs=1)
     return results, files + write_all_sizes(folder)

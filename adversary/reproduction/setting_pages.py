@@ -29,7 +29,8 @@ literature, which has not been searched in full. Each `.jsonl` file holds one re
 
 † marks a bound that was not seen in its source's abstract; the others are cited through theirs.
 [The manual](../docs/published.md) defines the mechanisms, and says how each bound is known. n is
-the number of agents, and η the prediction's error ([data]({data}), [LaTeX](published.tex)).
+the number of agents, m that of the candidates, and η the prediction's error
+([data]({data}), [LaTeX](published.tex)).
 
 {cited}
 

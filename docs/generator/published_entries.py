@@ -13,6 +13,7 @@ from mechanisms.builtin.published import PUBLISHED
 
 _OBNOXIOUS = '"sum", agents=6, utility="obnoxious", domain=(0, 1), budget=300'
 _APPROVALS = 'facilities=2, types=["1", "2", "12"]'
+_IN_METRIC = 'candidates=3, space="metric", budget=1000'
 # By mechanism: the arguments of its search.
 _SEARCHES = {
     "median": '"sum", agents=5, space="plane", budget=1000',
@@ -38,9 +39,16 @@ _SEARCHES = {
     "inner-point": '"sum", agents=8, capacities=[4, 4], budget=300',
     "largest-group-median": '"max-of-sum", agents=6, types=["a", "b", "c"], '
     'groups="types", budget=300',
+    "plurality": f'"sum", agents=6, {_IN_METRIC}',
+    "borda": f'"sum", agents=6, {_IN_METRIC}',
+    "copeland": f'"sum", agents=7, {_IN_METRIC}',
+    "plurality-veto": f'"sum", agents=4, {_IN_METRIC}',
+    "random-dictatorship": f'"sum", agents=5, {_IN_METRIC}',
 }
 # The model of each mechanism that has its own. One without a cited bound also names its literature.
 _AWAY = "An agent gains its distance from the facility, and the total is to be large."
+_RANKS = "It sees only each agent's ranking of the candidates, nearest first."
+_VOTES = f"{_RANKS} A tie goes to the candidate of the lower number."
 _MODELS = {
     "far-end": _AWAY,
     "random-far-end": f"{_AWAY} The rule is in the manner of the literature on obnoxious "
@@ -60,6 +68,11 @@ _MODELS = {
     "largest-group-median": "Agents form groups by their types, and the largest total distance of "
     "a group is to be small. The model is that of Zhou, Li and Chan (arXiv:2107.05175), and the "
     "rule is in their manner.",
+    "plurality": _VOTES,
+    "borda": _VOTES,
+    "copeland": f"{_VOTES} A drawn contest counts for neither candidate.",
+    "plurality-veto": f"{_RANKS} The winner may depend on the order of the agents.",
+    "random-dictatorship": _RANKS,
 }
 # The rules that have a cited bound outside the paper's setting: a page's title, and what they pick.
 _CITED_RULES = {
@@ -85,6 +98,7 @@ _NO_BOUND = (
 _WIDTH = 100
 _SYMBOLS = {
     "n": "n is the number of agents.",
+    "m": "m is the number of candidates.",
     "η": "η is the largest [error of the prediction](../settings.md#predictions).",
 }
 
@@ -138,5 +152,6 @@ def _statement(opening: str, cited: list[Citation]) -> str:
 
 def _cited_row(citation: Citation) -> list[str]:
     setting = f"`{citation.flags}`" if citation.flags else "the line"
+    setting += ", in any space" * (citation.space is None)
     source = f"{citation.source} ({citation.caveat})" if citation.caveat else citation.cited
     return [f"`{citation.objective}`", setting, citation.formula, source]

@@ -39,7 +39,7 @@ def copeland(rankings: Rankings) -> int:
 
 
 def plurality_veto(rankings: Rankings) -> int:
-    """the last candidate to keep a first-place vote, as each agent in turn vetoes one"""
+    """the last with a first-place vote, as agents in turn take one from the furthest with any"""
     votes = Counter([ranking[0] for ranking in rankings])
     for ranking in rankings:
         vetoed = next(filter(votes.get, reversed(ranking)))

@@ -46,7 +46,7 @@ def command(as_json: bool) -> int:
             [[name, entry.function.__doc__ or ""] for name, entry in PUBLISHED.items()],
         ),
         "bounds": (
-            ["outside the paper", "with", "objective", "bound for n agents"],
+            ["outside the paper", "with", "objective", "bound for n agents and m candidates"],
             [
                 [c.mechanism, c.flags, c.objective, c.formula + " †" * bool(c.caveat)]
                 for c in CITATIONS
@@ -86,7 +86,7 @@ def command(as_json: bool) -> int:
     voting = [name for name, entry in PUBLISHED.items() if entry.votes]
     others = [name for name, entry in PUBLISHED.items() if entry.in_metric and not entry.votes]
     say(f"The voting rules are {', '.join(voting)}.")
-    say("They take --candidates M in any space, and their bounds hold in every space; m is M.")
+    say("They take --candidates M in any space, and their bounds hold in every space.")
     say("Ties go to the candidate of the lower number.")
     say(f"In a metric only they, {' and '.join(others)} work: the rest need coordinates.")
     say("With --cost or --utility, objectives combine that in place of the distance.")

@@ -1,0 +1,103 @@
+"""The experiments behind results/voting.md: two-step voting, from the line to any metric."""
+
+import math
+from collections.abc import Collection
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from adversary.reproduction.experiment import Experiment, Size
+from adversary.result import Result
+from adversary.searching import worst_case
+from mechanisms.geometries.geometry import Geometry
+from mechanisms.geometries.metric import Metric, points_of
+from mechanisms.geometries.plane import Plane
+from mechanisms.instance import Instance, relocate, sites_of
+from mechanisms.points import Point
+from objectives.standard import PAPER_OBJECTIVES
+
+VOTING = "witnesses/voting.jsonl"
+CANDIDATES = 3
+SPACES = {"line": "line", "plane": "plane", "metric": "any metric"}  # each with its heading
+
+_BUDGET = 3_000
+_ALL_PROFILES = 50_000  # calls, which are enough for the 6⁶ profiles of six agents
+_FINENESS = 10**15  # of a distance in the plane, as a metric gets it
+# Each mechanism with its size, and the objectives under which all profiles can be gone through.
+_PROBLEMS: tuple[tuple[str, Size, Collection[str]], ...] = (
+    ("plurality-of-plurality", (2, 2), PAPER_OBJECTIVES),
+    ("plurality-of-plurality", (2, 3), ("sum", "max-of-sum")),
+    ("plurality-of-plurality-veto", (2, 3), ("sum", "max-of-sum")),
+    ("plurality-veto-of-plurality-veto", (3, 3), ()),
+)
+
+
+class SpacesExperiment(Experiment):
+    """A search in each of `SPACES`, from the witness before it. `options` has the last budget."""
+
+    @property
+    def result_count(self) -> int:
+        return len(SPACES)
+
+    def run(self) -> list[dict[str, Any]]:
+        results = [self._search("line", None, budget=_BUDGET)]
+        if not results[-1].interrupted:
+            results.append(self._search("plane", _in_plane(results[-1]), budget=_BUDGET))
+        if not results[-1].interrupted:
+            results.append(self._search("metric", _in_metric(results[-1]), **self.options))
+        return [result.to_json() for result in results]
+
+    def _search(self, space: str, start: Result | None, budget: int) -> Result:
+        assert self.size
+        return worst_case(
+            self.mechanism,
+            self.objective,
+            *self.size,
+            space=space,
+            candidates=CANDIDATES,
+            start=start,
+            search="moves",
+            budget=budget,
+            seed=0,
+        )
+
+
+def _in_plane(result: Result) -> Result:
+    return _moved(result, Plane(), relocate(result.outcome.instance, lambda x: Point([x, x * 0])))
+
+
+def _in_metric(result: Result) -> Result:
+    """Distances are rounded up, which keeps the triangle inequality and every tie.
+
+    The points are numbered in the order in which a step gets them in the plane.
+    """
+    instance, squared = result.outcome.instance, result.setting.geometry.remoteness
+    sites = sites_of(instance)
+    table = tuple(tuple(_root_above(Fraction(squared(a, b))) for b in sites) for a in sites)
+    numbered = relocate(instance, dict(zip(sites, points_of(table))).__getitem__)
+    return _moved(result, Metric(), Metric().written(numbered, CANDIDATES))
+
+
+def _root_above(square: Fraction) -> Fraction:
+    scaled = math.ceil(square * _FINENESS**2)
+    return Fraction(scaled and math.isqrt(scaled - 1) + 1, _FINENESS)
+
+
+def _moved(result: Result, geometry: Geometry, instance: Instance) -> Result:
+    """Only its instance and its setting are of use, as a start."""
+    setting = replace(result.setting, geometry=geometry)
+    return replace(result, setting=setting, outcome=replace(result.outcome, instance=instance))
+
+
+VOTING_EXPERIMENTS = {
+    VOTING: [
+        SpacesExperiment(
+            mechanism,
+            objective,
+            size,
+            {"budget": _ALL_PROFILES if objective in surveyed else _BUDGET},
+        )
+        for mechanism, size, surveyed in _PROBLEMS
+        for objective in PAPER_OBJECTIVES
+    ]
+}
