@@ -42,7 +42,7 @@ _CITED = [
     _once("random-dictator", "sum", 9, space="circle"),
     _once("opposite-arc", "sum", 3, space="circle"),
     _once("far-end", "sum", 6, utility="obnoxious", domain=(0, 1)),
-    _once("plurality", "sum", 6, candidates=3, space="metric"),
+    _once("plurality", "sum", 6, candidates=2, space="metric"),
     _once("borda", "sum", 6, candidates=3, space="metric"),
     _once("copeland", "sum", 101, candidates=3, space="metric"),
     _once("plurality-veto", "sum", 4, candidates=3, space="metric"),

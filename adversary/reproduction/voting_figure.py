@@ -36,4 +36,4 @@ def _panel(objective: str, rows: list[list[Result]]) -> Panel:
         series.append(ChartSeries(name, xs, ys, series_style(number) | _HOLLOW))
         starred |= {x: y for x, y, result in zip(xs, ys, row) if is_worst(result)}
     stars = ChartSeries("the worst there is", list(starred), list(starred.values()), _STAR)
-    return Panel(objective, "", [*series, stars], names=list(SPACES.values()))
+    return Panel(objective, "", [*series, stars], names=list(SPACES))

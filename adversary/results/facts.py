@@ -308,7 +308,7 @@ class Facts:
     def _format(self) -> int:
         outcomes = self.outcome, *(step.outcome for step in self.path)
         answers = (z for o in outcomes for z in (o.optimum, *(x for x, _ in o.lottery)))
-        return format_for(self.setting, self.outcome.enclosed, answers)
+        return format_for(self.setting, self.outcome.enclosed, answers, self.mechanism)
 
     def to_json(self) -> dict[str, Any]:
         """The content of result.json, as docs/files.md describes it."""

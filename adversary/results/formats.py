@@ -9,8 +9,16 @@ FORMAT = 1  # a file that this format can hold is written in it
 SETTING_FORMAT = 2  # for another setting, or costs between bounds
 OWN_OBJECTIVE_FORMAT = 3  # for a maximised objective, or facilities that are not sorted
 MODEL_FORMAT = 4  # for types, other costs, constrained answers or a difference
-SPACE_FORMAT = 5  # for more than two dimensions, or a metric
+SPACE_FORMAT = 5  # for more than two dimensions, a metric, or one of `_LATER_NAMES`
 FORMATS = FORMAT, SETTING_FORMAT, OWN_OBJECTIVE_FORMAT, MODEL_FORMAT, SPACE_FORMAT
+# Built-in mechanisms whose names, in the formats before them, are those of users' functions.
+_LATER_NAMES = ("plurality", "borda", "copeland")
+
+
+def mechanism_name(stated: str, version: int, setting: Setting) -> str:
+    """The name that a file of this format gives, as it would be written now."""
+    own = setting.flat and stated in _LATER_NAMES and version < SPACE_FORMAT
+    return f"own {stated}" if own else stated
 
 
 def is_model(setting: Setting) -> bool:
@@ -18,9 +26,11 @@ def is_model(setting: Setting) -> bool:
     return bool(setting.types or setting.measure.additive or not setting.by_distance)
 
 
-def format_for(setting: Setting, enclosed: bool, answers: Iterable[Location]) -> int:
+def format_for(
+    setting: Setting, enclosed: bool, answers: Iterable[Location], mechanism: str = ""
+) -> int:
     """The lowest format that holds a result. A reader of format 2 sorts every answer."""
-    if setting.geometry.dimension > 2:
+    if setting.geometry.dimension > 2 or (setting.flat and mechanism in _LATER_NAMES):
         return SPACE_FORMAT
     if is_model(setting):
         return MODEL_FORMAT

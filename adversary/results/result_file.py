@@ -19,7 +19,7 @@ from adversary.problem.values import parse_value, read_switch
 from adversary.reading.instances import from_kinds, from_lists
 from adversary.results.facts import LOG_KEYS, Facts, SearchLog
 from adversary.results.family import SITE_KEYS
-from adversary.results.formats import FORMATS
+from adversary.results.formats import FORMATS, mechanism_name
 from mechanisms.calling.answers import Lottery
 from mechanisms.calling.decision import FLOAT_TOLERANCE
 from mechanisms.digits import MAX_FILE_DIGITS, read_exact
@@ -320,7 +320,7 @@ def facts_from(document: Document) -> Facts:
     main, chosen = outcome(document), document["representatives"]
     firsts = accumulate((kind.copies for kind in main.instance.kinds[:-1]), initial=0)
     return Facts(
-        mechanism=document["mechanism"],
+        mechanism=mechanism_name(document["mechanism"], document["format"], setting),
         objective=document["objective"],
         outcome=main,
         kind_representatives=tuple(representative_from(chosen[i], setting) for i in firsts)

@@ -12,7 +12,7 @@ from typing import Any
 from adversary.problem.bounds import bound_for
 from adversary.result import Result
 from adversary.results.facts import UNSURE_PREDICTION
-from adversary.results.formats import format_for, is_model
+from adversary.results.formats import format_for, is_model, mechanism_name
 from adversary.results.result_file import number, ratio, representative_from
 from adversary.verification.limits import check_approached, check_family, check_limit
 from adversary.verification.proofs import check_proof
@@ -53,7 +53,7 @@ def check_result(replay: Replay) -> None:
         elif key in document:
             with reporting_errors(report, key):
                 check(replay, result, document[key])
-    needed = format_for(result.setting, result.outcome.enclosed, replay.answers)
+    needed = format_for(result.setting, result.outcome.enclosed, replay.answers, result.mechanism)
     report.compare("format", document["format"], needed)
     if result.outcome.doubted and "doubted" not in document:
         skip(report, ["winner"], "that it is the answer on paper; run again, it is doubted")
@@ -81,7 +81,7 @@ def _recomputed(replay: Replay) -> Result:
     outcome, limit = replay.outcome(document), document.get("limit")
     sizes = sizes_of(outcome.instance)
     return Result(
-        document["mechanism"],
+        mechanism_name(document["mechanism"], document["format"], objective.setting),
         objective.name,
         outcome,
         representatives_of(mechanism.runner(), outcome.instance) if mechanism else None,

@@ -16,6 +16,7 @@ from adversary.problem.settings import with_domain
 from adversary.problem.values import call_timeout_for
 from adversary.reading.decoding import parse_json, read_text
 from adversary.result import Result
+from adversary.results.formats import mechanism_name
 from adversary.results.result_file import (
     Document,
     check_format,
@@ -214,7 +215,7 @@ def _mechanism(
     stated, stored, code = document["mechanism"], params_from(document), given.mechanism
     shared = parameter_names(given.objective)
     bound = partial(resolve, setting=setting, shared=shared)
-    if is_built_in(stated, setting.flat):
+    if is_built_in(mechanism_name(stated, document["format"], setting), setting.flat):
         # Its name holds its own parameters, so any others are for the user's functions.
         taken = {k for f in setting.own_functions for k in (f.params if f.function else stored)}
         taken |= shared

@@ -17,6 +17,7 @@ from adversary.reproduction.approval_experiments import APPROVAL_CHECKS, APPROVA
 from adversary.reproduction.experiments import MISREADINGS, PAPER_EXPERIMENTS, TABLE_1
 from adversary.reproduction.overview import overview_figure, table_1_plots
 from adversary.reproduction.setting_experiments import SETTING_EXPERIMENTS
+from adversary.reproduction.voting_experiments import VOTING_EXPERIMENTS
 from adversary.result import result_from
 from objectives.standard import PAPER_OBJECTIVES
 from tests.docstrings import run_example
@@ -48,6 +49,7 @@ def test_every_witness_verifies_and_plots_only_redraws_the_same_tables(tmp_path,
         *SETTING_EXPERIMENTS,
         *APPROVAL_EXPERIMENTS,
         *APPROVAL_CHECKS,
+        *VOTING_EXPERIMENTS,
         PROOFS,
     }
     for folder in ("witnesses", "proofs"):

@@ -13,7 +13,12 @@ from adversary.problem.citations import CITATIONS, GOLDEN_QUANTILE
 from mechanisms.builtin.published import PUBLISHED
 from tests.mechanisms.test_published_models import MODELS
 from tests.reference import PUBLISHED as ROWS
-from tests.reference import ideas, published, published_label, target
+from tests.reference import ideas, metric, published, published_label, target
+
+
+def _veto_from_the_last(agents, candidates, rankings):
+    return metric.plurality_veto(agents[::-1], candidates, rankings[::-1])
+
 
 TWO, SITES = {"facilities": 2}, {"candidates_at": [0, 2, 6, 7]}
 PLANE, CIRCLE = {"space": "plane"}, {"space": "circle"}
@@ -31,6 +36,13 @@ SAME = [
     ("bounding-box", published.bounding_box, PLANE | {"prediction_at": [(3, 5)]}),
     ("median", published.coordinate_median, PLANE),
     ("opposite-arc", published.opposite_arc, CIRCLE),
+    ("plurality", metric.plurality, SITES),
+    ("borda", metric.borda, SITES),
+    ("copeland", metric.copeland, SITES),
+    # The reference is given the agents backwards, and this rule goes by their order.
+    ("plurality-veto", _veto_from_the_last, SITES),
+    ("random-dictatorship", metric.random_favourite, SITES),
+    ("random-dictator", metric.random_favourite, SITES),
 ]
 NAMES = {function.__name__: name for name, function, _ in SAME} | {
     "median_of_favourites": "median-of-medians",
