@@ -145,8 +145,12 @@ def _problem(result: Result) -> list[str]:
 
 
 def _bound(result: Result) -> str:
-    bound = result.bound
-    return bound.value.pretty() + "†" * bool(bound.caveat) if bound else "–"
+    """Nested roots are too wide for a column, and the formula beside them is exact."""
+    if not (bound := result.bound):
+        return "–"
+    nested = bound.value.b and not bound.value.has_one_root
+    text = f"≈{float(bound.value):.6g}" if nested else bound.value.pretty()
+    return text + "†" * bool(bound.caveat)
 
 
 def _instance(result: Result) -> str:
