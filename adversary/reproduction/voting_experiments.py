@@ -13,7 +13,7 @@ from mechanisms.geometries.geometry import Geometry
 from mechanisms.geometries.metric import Metric, points_of
 from mechanisms.geometries.plane import Plane
 from mechanisms.instance import Instance, relocate, sites_of
-from mechanisms.points import Point
+from mechanisms.points import Point, as_number
 from objectives.standard import PAPER_OBJECTIVES
 
 VOTING = "witnesses/voting.jsonl"
@@ -63,7 +63,8 @@ class SpacesExperiment(Experiment):
 
 
 def _in_plane(result: Result) -> Result:
-    return _moved(result, Plane(), relocate(result.outcome.instance, lambda x: Point([x, x * 0])))
+    on_axis = relocate(result.outcome.instance, lambda x: Point([as_number(x), Fraction(0)]))
+    return _moved(result, Plane(), on_axis)
 
 
 def _in_metric(result: Result) -> Result:

@@ -28,7 +28,8 @@ def voting_figure(results: Results) -> Figure:
 
 
 def _panel(objective: str, rows: list[list[Result]]) -> Panel:
-    series, starred = [], {}
+    series = []
+    starred: dict[float, float] = {}
     for number, row in enumerate(rows):
         name = f"{row[0].mechanism}, {describe_sizes(row[0].sizes)}"
         xs = [space + _APART * (number - (len(rows) - 1) / 2) for space in range(len(row))]

@@ -107,7 +107,7 @@ class ProfileClimbs:
     def _moved(self, at: _Asked, moves: int) -> Outline:
         region, away = self._scorer.region, self._biases.distances(at.estimate.bias)
         (winner,), _ = max(at.chances, key=lambda pair: pair[1]) if at.chances else ((0,), 1)
-        outline = at.outline
+        outline = tidied(at.outline, region.order)  # a start may have empty blocs
         for _ in range(moves):
             moved = pick(self._rng, self._moves)(At(self._rng, region, outline, winner, away))
             outline = tidied(moved, region.order)

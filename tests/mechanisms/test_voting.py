@@ -134,3 +134,10 @@ def test_a_file_from_before_they_were_built_in_is_about_the_users_function():
     assert adversary.verify(stored) and adversary.verify(stored, plurality)
     ours = json.loads(json.dumps(adversary.evaluate("0 0 1", "plurality", **given).to_json()))
     assert adversary.verify(ours) and not adversary.verify(stored | {"format": ours["format"]})
+
+
+@pytest.mark.parametrize("candidates", [2, 3, 4])
+def test_one_agent_gets_its_favourite_in_a_metric(candidates):
+    options = {"agents": 1, "candidates": candidates, "search": "moves", "budget": 3_000}
+    result = adversary.worst_case("random-dictatorship", space="metric", **options)
+    assert (result.sizes, result.distortion, result.bound_broken) == ((1,), 1, False)
