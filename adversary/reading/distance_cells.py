@@ -3,7 +3,6 @@
 Which of them are labels, and which point each row is for, is for distance_layouts.py to say.
 """
 
-import os
 import re
 from collections.abc import Iterable, Mapping, Sequence, Sized
 from fractions import Fraction
@@ -93,7 +92,7 @@ def _of_values(given: object) -> Grid:
     elif is_frame(given):
         _check_lengths([given, getattr(given, "columns", ())])
         given = _frame_rows(given)
-    if not is_list(given) or isinstance(given, os.PathLike):
+    if not is_list(given):
         raise InputError(_NOT_ROWS)
     listed = list(islice(given, _MOST_CELLS + 1))
     if not all(map(is_list, listed)):
@@ -122,6 +121,6 @@ def _frame_rows(frame: object) -> list[list[object]]:
 def _cell(value: object) -> Cell:
     if isinstance(value, str):
         return read_number(value) if (word := _word(value.strip())) is None else word
-    if type(value) is float and value == value:
-        return read_number(value)
+    if isinstance(value, float) and value == value:
+        return read_number(float(value))
     return "" if is_missing(value) else read_number(value)

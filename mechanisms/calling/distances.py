@@ -8,7 +8,7 @@ from typing import Any, cast
 from mechanisms.calling.labels import Label, between, runs_of
 from mechanisms.errors import BadAnswer
 from mechanisms.geometries.geometry import Geometry
-from mechanisms.points import Number, Point, Position, each
+from mechanisms.points import Number, NumberedPoint, Point, Position, each
 
 _MOST_REMEMBERED = 20_000
 
@@ -80,6 +80,9 @@ class Ranker:
         first = x[0] if self._takes_points else x
         if isinstance(first, tuple) or first is None:
             raise BadAnswer("a representative for each facility, of which step 2 has no rankings")
+        if type(first) is not float and type(x) is type(candidates[0]) is NumberedPoint:
+            away = [_plain(self._remoteness(x, c)) for c in candidates]  # entries of its row
+            return sorted(range(len(away)), key=away.__getitem__)
         if type(first) is not float:
             return self._ranked(each(_plain, x), [each(_plain, c) for c in candidates])
         if candidates is not self._candidates or len(self._known) > _MOST_REMEMBERED:

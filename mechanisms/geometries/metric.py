@@ -10,6 +10,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import reduce
 from operator import sub
 from typing import TYPE_CHECKING, TypeAlias, cast
 
@@ -108,13 +109,18 @@ def completed(to_candidates: Whole) -> Whole:
 
     Its points are the candidates, and then the agents.
     """
-    agents, candidates = to_candidates.shape
-    far = 2 * to_candidates.max()
-    lengths = np.full((candidates + agents,) * 2, far, dtype=to_candidates.dtype)
-    lengths[candidates:, :candidates] = to_candidates
-    lengths[:candidates, candidates:] = to_candidates.T
-    np.fill_diagonal(lengths, 0)
-    return shortest_paths(lengths)
+    between = _joined(to_candidates.T, to_candidates)
+    np.fill_diagonal(between, 0)
+    between = shortest_paths(between)
+    shortest = _joined(to_candidates, between)
+    among = _joined(shortest, to_candidates.T)
+    np.fill_diagonal(among, 0)
+    return np.block([[between, shortest.T], [shortest, among]])
+
+
+def _joined(first: Whole, second: Whole) -> Whole:
+    """The shortest ways that take one step of each."""
+    return reduce(np.minimum, map(np.add.outer, first.T, second))
 
 
 def check_table(table: Table) -> None:

@@ -4,6 +4,7 @@
 """
 
 import math
+from collections.abc import Sequence
 from operator import add
 from random import Random
 from typing import NamedTuple
@@ -134,6 +135,11 @@ class LieProposer:
         districts = [[target if x == site else x for x in d] for d in listed.districts]
         report = target if lie.report == site else lie.report
         return lie._replace(listed=listed._replace(districts=districts), report=report)
+
+    def beside_ties(self, candidates: Sequence[Position], count: int) -> list[Position]:
+        """Points that are between two candidates, and only just nearer to one of them."""
+        pairs = ((pick(self.rng, candidates), pick(self.rng, candidates)) for _ in range(count))
+        return [self._inside(a + self.geometry.offset(a, b) * (63 / 128)) for a, b in pairs]
 
     def halfway(self, a: Position, b: Position) -> Position:
         return self._inside(a + self.geometry.offset(a, b) / 2)

@@ -5,7 +5,8 @@ things. It bisects between the truth and a report toward a jump in the answer, b
 agent usually gains. And it climbs from the lie that loses least, in the hope of passing zero.
 
 Where agents have types or costs of their own, it also asks about many reports of one agent among
-the same others. Any of them may be the truth, so m calls test about m² lies, of all kinds.
+the same others. Any of them may be the truth, so m calls test about m² lies, of all kinds. Where the
+mechanism takes rankings, the reports are chosen to differ in theirs.
 """
 
 import contextlib
@@ -16,6 +17,7 @@ from itertools import combinations, pairwise
 from random import Random
 from typing import NamedTuple
 
+from mechanisms.calling.distances import Ranker
 from mechanisms.instance import Cluster
 from mechanisms.parts.agent_costs import NEAREST
 from mechanisms.points import (
@@ -98,6 +100,8 @@ class _LieSearch:
             for _ in range(_LIES_PER_INSTANCE)
         ]
         effective = [one for one in scored if one.change]
+        if self.examiner.runner.takes("rankings"):
+            self._compare_rankings(pick(self.rng, effective or scored).lie)
         if self.examiner.beyond_distances:
             self._compare_reports(pick(self.rng, effective or scored).lie)
         elif effective:
@@ -130,7 +134,19 @@ class _LieSearch:
         count = min(_MOST_POSITIONS, _MOST_REPORTS // len(labels))
         positions = self.proposer.positions(lie, self._facilities(lie.listed), count)
         positions += self._beside_a_jump(lie, sorted(positions))
-        asked = (Cluster(x, 1, label) for x in dict.fromkeys(positions) for label in labels)
+        self._compare(lie, [Cluster(x, 1, one) for x in dict.fromkeys(positions) for one in labels])
+
+    def _compare_rankings(self, lie: Lie) -> None:
+        """Test each lie between two of several reports, no two of which have the same ranking."""
+        candidates = lie.listed.candidates
+        positions = self.proposer.positions(lie, self._facilities(lie.listed), _MOST_REPORTS)
+        positions += self.proposer.beside_ties(candidates, _MOST_POSITIONS)
+        rankings = map(tuple, Ranker(self.examiner.geometry).rankings(positions, candidates))
+        different = list(dict(zip(rankings, positions)).values())[:_MOST_REPORTS]
+        self._compare(lie, [Cluster(x, 1, lie.true_label) for x in different])
+
+    def _compare(self, lie: Lie, asked: Sequence[Cluster]) -> None:
+        """Any of the reports that are `asked` may be the truth of the lie's agent."""
         answers = {one: self._answer_to(lie, one.position, one.type) for one in asked}
         reports = [one for one in answers if answers[one]]
         costs = self.answers.costs(reports, [answers[one] for one in reports])

@@ -58,7 +58,7 @@ def same_answer(examiner: Examiner, first: Answered, second: Answered, error: Fr
 
 
 def _same_places(first: Decision, second: Decision, error: Fraction) -> bool:
-    if not error:
+    if not (error or first.setting.geometry.opaque):  # a metric's points may be at distance 0
         return _unnumbered(first) == _unnumbered(second)
     # Two lotteries are the same if everyone's expected distance from them is.
     places = {z for location, _ in first.lottery + second.lottery for z in facilities_of(location)}

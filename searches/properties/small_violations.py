@@ -9,16 +9,18 @@ import contextlib
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from itertools import islice, permutations, product
 
 from mechanisms.errors import MechanismError
+from mechanisms.geometries.metric import Metric, Table, table_of
 from mechanisms.numbers import simplest_near
 from mechanisms.points import Position, exact_coordinates, position_of
-from searches.properties.examiner import Examiner, ListedInstance, Violation
-from searches.properties.small_tables import simplest_table
+from searches.properties.examiner import Examiner, ListedInstance, Scene, Violation
 from searches.shrinking import counting_in, moving_site, shrink
+from searches.small_tables import shrink_table
 from searches.snapping import common_denominator
 
 _Edits = Callable[[Sequence[Fraction]], Iterator[Iterable[Fraction]]]
@@ -42,7 +44,7 @@ def simplest_violation(
     if not simplest:
         return None
     if examiner.geometry.opaque:
-        return simplest_table(examiner, listed, test, *further)
+        return _in_a_table(examiner, listed, test, *further)
     dimension = examiner.geometry.dimension
     low, high = examiner.domain or examiner.geometry.span or (-math.inf, math.inf)
     free = {what: sites for what, sites in listed.marks.items() if what not in examiner.fixed}
@@ -81,6 +83,37 @@ def simplest_violation(
         *earlier, labels = shrink(labels, _retyped, _variety, test_labels, most_tests=_MOST_TESTS)
         if not earlier:
             return simplest
+
+
+def _in_a_table(
+    examiner: Examiner,
+    listed: ListedInstance,
+    test: Callable[..., Violation | None],
+    *further: Position,
+) -> Violation | None:
+    """In a metric, one table holds the instance and any false report. Each scene is given it."""
+    simplest = None
+
+    def violates(table: Table, candidates: list[Position], rest: Iterator[Position]) -> bool:
+        nonlocal simplest
+        districts = [list(islice(rest, len(district))) for district in listed.districts]
+        case = listed._replace(districts=districts).with_marks({"candidates": candidates})
+        with contextlib.suppress(MechanismError):
+            if found := examiner.confirmed(partial(test, case, *rest)):
+                simplest = replace(found, scenes=tuple(_with_table(s, table) for s in found.scenes))
+                return True
+        return False
+
+    shrink_table(listed.candidates, [*listed.agents, *further], violates)
+    return simplest
+
+
+def _with_table(scene: Scene, table: Table) -> Scene:
+    """A scene of all the points has their own table, which may be a scaled one."""
+    sites = sorted({*scene.case.agents, *scene.case.candidates})
+    metric = Metric(table_of(sites) if len(sites) == len(table) else table)
+    setting = replace(scene.decision.setting, geometry=metric)
+    return replace(scene, decision=replace(scene.decision, setting=setting))
 
 
 def _digits(numbers: Sequence[Fraction]) -> tuple[int]:

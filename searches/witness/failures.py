@@ -3,15 +3,22 @@
 An error message shows the instance that caused it, which helps only if a person can read that.
 """
 
+import contextlib
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 from mechanisms.calling.rounding_test import decide_repeatedly
 from mechanisms.errors import MechanismError
-from mechanisms.instance import Instance, is_exact
+from mechanisms.instance import Instance, is_exact, with_positions
+from mechanisms.points import Position
 from searches.region import Region
 from searches.scorer import Exhausted, Problem, Scorer
+from searches.small_tables import shrink_table
 from searches.snapping import snap
 from searches.witness.simplifying import simplify
+
+_CALLS = 300
 
 
 def shrink_failure(problem: Problem, region: Region, error: MechanismError) -> MechanismError:
@@ -21,7 +28,7 @@ def shrink_failure(problem: Problem, region: Region, error: MechanismError) -> M
     if error.hung or not error.on:
         return error
     anywhere = replace(region, frame=True, order=True)
-    scorer = Scorer(Problem(problem.function, problem.objective), anywhere, 300)
+    scorer = Scorer(Problem(problem.function, problem.objective), anywhere, _CALLS)
 
     def fails(instance: Instance) -> bool:
         nonlocal error
@@ -37,5 +44,14 @@ def shrink_failure(problem: Problem, region: Region, error: MechanismError) -> M
                 return True
         return False
 
+    def fails_at(
+        agents: Instance, _: object, candidates: list[Position], points: Iterator[Position]
+    ) -> bool:
+        return fails(with_positions(agents, points).with_candidates(candidates))
+
     simplify(error.on, anywhere, fails)
+    if region.setting.geometry.opaque and error.on:
+        agents, scorer.budget = error.on.without_marks, scorer.budget + _CALLS
+        with contextlib.suppress(Exhausted):
+            shrink_table(error.on.candidates, agents.positions, partial(fails_at, agents))
     return error

@@ -1,12 +1,9 @@
-"""Brings the witness of a violated property in a metric down to a table of few, small distances.
+"""Brings points of a metric down to a table of few, small distances, for as long as a test passes.
 
-The true instance and any false report stand in one table. An edit changes lengths freely, and
-the shortest paths then make a metric of them again.
+An edit changes lengths freely, and the shortest paths then make a metric of them again.
 """
 
-import contextlib
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
 from itertools import combinations, islice, permutations
@@ -14,9 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mechanisms.errors import MechanismError
 from mechanisms.geometries.metric import (
-    Metric,
     Table,
     Whole,
     in_fractions,
@@ -26,7 +21,6 @@ from mechanisms.geometries.metric import (
     table_of,
 )
 from mechanisms.points import Position
-from searches.properties.examiner import Examiner, ListedInstance, Scene, Violation
 from searches.shrinking import shrink
 
 _MOST_TESTS, _MOST_EDITS = 400, 1_500
@@ -34,51 +28,34 @@ _GRIDS = (1, 2, 3, 4, 6, 10, 30, 100, 10**4)
 
 
 class _Layout(NamedTuple):
-    """A table, and the point of each candidate, each agent and each further position in turn."""
+    """A table, and the point of each candidate and then of each other position."""
 
     table: Table
     places: tuple[int, ...]
 
 
-def simplest_table(
-    examiner: Examiner,
-    listed: ListedInstance,
-    test: Callable[..., Violation | None],
-    *further: Position,
-) -> Violation | None:
-    """As `simplest_violation`, once that has found one. Each scene's setting has its table."""
-    count, simplest = len(listed.candidates), None
+def shrink_table(
+    candidates: Sequence[Position],
+    others: Sequence[Position],
+    test: Callable[[Table, list[Position], Iterator[Position]], bool],
+) -> None:
+    """`test` gets a table, its points for the candidates, and those for the others in turn.
 
-    def violates(layout: _Layout) -> bool:
-        nonlocal simplest
-        rest = map(points_of(layout.table).__getitem__, layout.places)
-        marked = listed.with_marks({"candidates": list(islice(rest, count))})
-        case = marked._replace(districts=[list(islice(rest, len(d))) for d in listed.districts])
-        with contextlib.suppress(MechanismError):
-            if found := examiner.confirmed(partial(test, case, *rest)):
-                scenes = (_with_table(scene, layout.table) for scene in found.scenes)
-                simplest = replace(found, scenes=tuple(scenes))
-                return True
-        return False
+    It is first asked about these exact positions as they are. The last that passes is the simplest.
+    """
+    count, sites = len(candidates), sorted({*candidates, *others})
 
-    positions = [*listed.candidates, *listed.agents, *further]
-    sites = sorted(set(positions))
-    start = _Layout(table_of(sites), tuple(map(sites.index, positions)))
-    if violates(start):
-        edits, size = partial(_edits, count), partial(_size, count)
-        shrink(start, edits, size, violates, most_tests=_MOST_TESTS, most_edits=_MOST_EDITS)
-    return simplest
+    def passes(layout: _Layout) -> bool:
+        points: Iterator[Position] = map(points_of(layout.table).__getitem__, layout.places)
+        return test(layout.table, list(islice(points, count)), points)
+
+    start = _Layout(table_of(sites), tuple(map(sites.index, (*candidates, *others))))
+    if passes(start):
+        edits = partial(_edits, count)
+        shrink(start, edits, _size, passes, most_tests=_MOST_TESTS, most_edits=_MOST_EDITS)
 
 
-def _with_table(scene: Scene, table: Table) -> Scene:
-    """A scene of all the points has their own table, which may be a scaled one."""
-    sites = sorted({*scene.case.agents, *scene.case.candidates})
-    metric = Metric(table_of(sites) if len(sites) == len(table) else table)
-    setting = replace(scene.decision.setting, geometry=metric)
-    return replace(scene, decision=replace(scene.decision, setting=setting))
-
-
-def _size(count: int, layout: _Layout) -> tuple[int, ...]:
+def _size(layout: _Layout) -> tuple[int, ...]:
     """Less is simpler: the points, the denominator, the distances, and then the numbering."""
     whole, unit = in_whole_numbers(layout.table)
     total = sum(map(sum, whole.tolist()))
