@@ -98,7 +98,9 @@ def _all_at_once(whole: Whole, candidates: list[int]) -> Iterator[Whole]:
     yield np.unique(whole, return_inverse=True)[1].reshape(whole.shape)
     largest = int(whole.max()) or 1
     for grid in _GRIDS:
-        yield np.array([[round(Fraction(d * grid, largest)) for d in row] for row in whole.tolist()])
+        yield np.array(
+            [[round(Fraction(d * grid, largest)) for d in row] for row in whole.tolist()]
+        )
     yield whole
 
 

@@ -79,7 +79,7 @@ def _motions(examiner: Examiner) -> Questions:
     asked: Questions = {}
     if examiner.geometry.opaque:
         tests = {"scale": tests["scale"]}
-        asked = {f"{kind}_invariant": _NO_COORDINATES for kind in ("shift", "reflection", "rotation")}
+        asked = {f"{kind}_invariant": _NO_COORDINATES for kind in ("shift", "reflection")}
     for kind, (find, moves) in tests.items():
         key = f"{kind}_invariant"
         if kind in ("shift", "scale") and examiner.setting.answers.domain:

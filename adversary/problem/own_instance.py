@@ -122,7 +122,9 @@ def _read(
     if takes_types or any(keywords.get(key) is not None for key in _ON_TYPES):
         setting = replace(setting, types=AgentTypes(("",)))  # which they are is not yet known
     if in_metric:
-        instance, keywords = read_in_metric(source, keywords, lambda: read_instance(source, setting))
+        instance, keywords = read_in_metric(
+            source, keywords, lambda: read_instance(source, setting)
+        )
     else:
         instance = with_agents_as_in_code(read_instance(source, setting), keywords)
     with reading(source.name):

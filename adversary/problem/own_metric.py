@@ -26,6 +26,7 @@ from mechanisms.points import Position
 
 Keywords = Mapping[str, object]
 
+_DISTRICTS_OR_COUNTS = re.compile(r"\d×|^[^\n|]*+\|[^\n]*+$")
 _NEEDS_TABLE = (
     "in a metric, an instance lists the numbers of points, and needs their table; give it with "
     "--distances, or give the table as the instance"
@@ -113,7 +114,7 @@ def _as_table(source: Source) -> Source:
     """The source, unless its form shows that it lists agents."""
     given = source.agents
     if isinstance(given, str):
-        listed = bool(source.inline_types) or re.search(r"\d×|^[^\n]*\d\s*\|[^\n]*$", given.strip())
+        listed = bool(source.inline_types or _DISTRICTS_OR_COUNTS.search(given.strip()))
     elif isinstance(given, Mapping):
         listed = not all(isinstance(row, Mapping) for row in given.values())
     else:

@@ -6,7 +6,7 @@ Which of them are labels, and which point each row is for, is for distance_layou
 import re
 from collections.abc import Iterable, Mapping, Sequence, Sized
 from fractions import Fraction
-from itertools import islice
+from itertools import islice, takewhile
 from typing import TypeAlias
 
 from adversary.reading.cells import is_missing, is_numeric
@@ -72,7 +72,18 @@ def _parsed(rows: Sequence[TextRow], delimiter: str) -> Grid:
     words = {text: word for text in lines if (word := _word(text)) is not None}
     numbers = read_numbers({text: n for text, n in lines.items() if text not in words}, delimiter)
     cells: dict[str, Cell] = {**words, **numbers}
-    return [[cells[text] for text in row.cells] for row in rows]
+    grid = [[cells[text] for text in row.cells] for row in rows]
+    return list(map(_with_one_name, grid)) if delimiter == " " else grid
+
+
+def _with_one_name(row: list[Cell]) -> list[Cell]:
+    """Where spaces part the cells, a name before the numbers may have several words."""
+    words = list(takewhile(is_name, row))
+    return [" ".join(map(str, words)), *row[len(words) :]] if 1 < len(words) < len(row) else row
+
+
+def is_name(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell != ""
 
 
 def _word(text: str) -> str | None:

@@ -5,7 +5,7 @@ from fractions import Fraction
 from itertools import dropwhile
 from typing import NamedTuple, cast
 
-from adversary.reading.distance_cells import Cell, Grid
+from adversary.reading.distance_cells import Cell, Grid, is_name
 from adversary.words.text import plural
 from mechanisms.errors import InputError
 from mechanisms.geometries.metric import Table
@@ -23,8 +23,9 @@ class Labelled(NamedTuple):
 
 def without_labels(grid: Grid) -> Labelled:
     """Takes off titles, and the labels that cannot be distances."""
-    while grid and all(row[0] == "" for row in grid) and len({len(row) for row in grid}) == 1:
-        grid = [row[1:] for row in grid]  # a margin
+    if len({len(row) for row in grid}) == 1 < len(grid):
+        filled = (column for column in zip(*grid) if any(cell != "" for cell in column))
+        grid = list(map(list, zip(*filled)))
     if not any(isinstance(cell, Fraction) for row in grid for cell in row):
         raise InputError("the table has no distances in it")
     header: Sequence[Cell] = ()
@@ -32,33 +33,28 @@ def without_labels(grid: Grid) -> Labelled:
         header, *grid = grid
     first, *body = grid
     widths = {len(row) for row in body}
-    named = bool(body) and all(_is_name(row[0]) for row in body)
+    named = bool(body) and all(is_name(row[0]) for row in body)
     if first == [len(body)] and (named or (widths == {len(body)} and len(body) > 2)):
         grid = body  # the number of points
-    elif named and not _is_name(first[0]):
+    elif named and not is_name(first[0]):
         header, grid = first, body
     elif _has_numbers_as_labels(first, body):
         return Labelled([row[1:] for row in body], first, [row[0] for row in body])
-    if not all(_is_name(row[0]) for row in grid):
+    if not all(is_name(row[0]) for row in grid):
         labels = [row[0] for row in grid]
         cornered = header and (header[0] == "" or str(header[0]).lower() in ("id", "point", "node"))
         if cornered or (len(header) == len(grid[0]) - 1 == len(grid) and is_numbering(labels)):
             return Labelled([row[1:] for row in grid], header, labels)
         return Labelled(grid, header)
-    rows = [list(dropwhile(_is_name, row)) if len(row) > 1 else [] for row in grid]
-    return Labelled(rows, header, [row[0] for row in grid])
-
-
-def _is_name(cell: Cell) -> bool:
-    return isinstance(cell, str) and cell != ""
+    return Labelled([row[1:] for row in grid], header, [row[0] for row in grid])
 
 
 def _is_heading(grid: Grid) -> bool:
     """Whether the first row is a title or a header. A lone name may begin a lower triangle."""
     first, *body = grid
     if len(first) == 1 and [len(row) for row in body] == list(range(2, len(body) + 2)):
-        return not _is_name(body[0][0]) and _is_name(first[0]) if body else False
-    return bool(body) and _is_name(first[-1]) and not any(isinstance(c, Fraction) for c in first)
+        return not is_name(body[0][0]) and is_name(first[0]) if body else False
+    return bool(body) and is_name(first[-1]) and not any(isinstance(c, Fraction) for c in first)
 
 
 def _has_numbers_as_labels(first: list[Cell], body: Grid) -> bool:
@@ -66,7 +62,7 @@ def _has_numbers_as_labels(first: list[Cell], body: Grid) -> bool:
     if not body or len(body[0]) < 2 or "" in (body[0][1], *(row[0] for row in body)):
         return False
     if isinstance(first[0], str):
-        return not any(_is_name(row[0]) for row in body)
+        return not any(is_name(row[0]) for row in body)
     labels = [row[0] for row in body]
     counted = is_numbering(first) and is_numbering(labels) and first[0] == labels[0]
     return counted and {len(row) for row in body} == {len(first) + 1}
@@ -100,8 +96,11 @@ def square_of(table: Labelled) -> tuple[Table, Sequence[Cell]] | None:
 
 def _check_numbers(rows: Grid) -> None:
     for i, row in enumerate(rows):
-        for cell in filter(_is_name, row):
-            raise InputError(f"{cell!r:.40} in row {i} (counting from 0) is not a number")
+        for cell in filter(is_name, row):
+            raise InputError(
+                f"{cell!r:.40} in row {i} (counting from 0) is not a number"
+                "; only the first row and the first column may hold names"
+            )
 
 
 def _of_triangle(rows: Grid) -> Table | None:
@@ -148,7 +147,10 @@ def rectangle_of(rows: Grid) -> Table | None:
 
 def shape_of(rows: Grid) -> str:
     """In words, for an error."""
-    lengths = [sum(cell != "" for cell in row) for row in rows]
+    for i, row in enumerate(rows):
+        if "" in row:
+            return f"row {i} has no number in column {row.index('')} (counting from 0)"
+    lengths = list(map(len, rows))
     usual = max(lengths, key=lengths.count)
     odd = (f", but row {i} (counting from 0) has {n}" for i, n in enumerate(lengths) if n != usual)
     return f"it has {plural(len(rows), 'row')} of {plural(usual, 'number')}{next(odd, '')}"

@@ -19,6 +19,7 @@ from adversary.reading.distance_layouts import (
 )
 from adversary.reading.messages import warn
 from adversary.reading.positions import FARTHEST
+from adversary.reading.tables.summaries import SUMMARIES
 from adversary.words.text import plural
 from mechanisms.digits import shown
 from mechanisms.errors import InputError
@@ -34,10 +35,10 @@ from mechanisms.geometries.metric import (
 
 _NOISE_DIGITS = 13  # below the first of the largest distance
 _LONGEST_DENOMINATOR = 10**300
-_OTHER_COLUMNS = frozenset(
-    "x y z x1 x2 lat lon latitude longitude position district count weight type from to source "
-    "target distance".split()
-)
+_OTHER_COLUMNS = {
+    *("x", "y", "z", "x1", "x2", "lat", "lon", "latitude", "longitude", "position"),
+    *("district", "count", "weight", "type", "from", "to", "source", "target", "distance"),
+}
 _ADVICE = {
     "symmetric": "; give one triangle alone, or make them so, as with numpy.maximum(d, d.T)",
     "triangle": (
@@ -48,7 +49,15 @@ _ADVICE = {
 
 
 def open_table(given: object, is_file: bool = False) -> Labelled:
-    return without_labels(cells_in(given, is_file))
+    table = without_labels(cells_in(given, is_file))
+    for label in (*table.header, *table.names):
+        if _plain(label) in SUMMARIES:
+            raise InputError(f"{_plain(label)!r} may be a point or a summary; rename or remove it")
+    return table
+
+
+def _plain(label: object) -> str:
+    return str(label).strip("':").lower()
 
 
 def read_square(table: Labelled) -> Metric:
@@ -57,10 +66,10 @@ def read_square(table: Labelled) -> Metric:
         raise InputError(f"the table of distances is not square: {shape_of(table.rows)}")
     square, labels = found
     _check_size(square, len(square))
-    labels = [str(label).strip("'") for label in labels]
-    if all(map(str.isdecimal, labels)) and labels != [str(i) for i in range(len(labels))]:
+    texts = list(map(_plain, labels))
+    if all(map(str.isdecimal, texts)) and texts != [str(i) for i in range(len(texts))]:
         warn(
-            f"the point labelled {labels[0]:.40} was read as point 0, and so on in order",
+            f"the point labelled {texts[0]:.40} was read as point 0, and so on in order",
             "to confirm that, label the points from 0, or remove the labels",
         )
     try:
@@ -124,9 +133,9 @@ def _warn_of_noise(refusal: InputError, noise: Fraction) -> None:
 def read_rectangle(table: Labelled, candidates: int | None) -> tuple[Metric, int]:
     """From each agent's distances to the candidates, and the number of those. They come first."""
     rows, header, names = table
-    if other := next((x for x in header[1:] if str(x).strip("'").lower() in _OTHER_COLUMNS), None):
+    if other := next((x for x in map(_plain, header) if x in _OTHER_COLUMNS), None):
         raise InputError(
-            f"its column {other!s:.40} does not look like a candidate; in a metric, give a row for "
+            f"its column {other!r} does not look like a candidate; in a metric, give a row for "
             "each agent with its distance to each candidate, or a square table"
         )
     counts = not names and len(rows) > 2 and is_numbering([row[0] for row in rows])
@@ -140,7 +149,9 @@ def read_rectangle(table: Labelled, candidates: int | None) -> tuple[Metric, int
             f"distances to {plural(candidates or 0, 'candidate')}"
         )
     if counts and not candidates:
-        warn("its first column was read as distances", f"if it is not, add --candidates {width - 1}")
+        warn(
+            "its first column was read as distances", f"if it is not, add --candidates {width - 1}"
+        )
     _check_size(rectangle, len(rectangle) + width)
     if not (refusal := _objection(rectangle)):
         return _completed(rectangle), width

@@ -102,7 +102,9 @@ def explicit_rows(text: str) -> list[TextRow]:
         raise InputError(f"the EDGE_WEIGHT_FORMAT {form!r:.40} is not known here")
     lower = (shape[1] == "LOWER") == (shape[3] == "ROW")
     zero = ["0"] * bool(shape[1] and not shape[2])
-    lengths = [(i + 1 if lower else size - i) - len(zero) if shape[1] else size for i in range(size)]
+    lengths = [
+        (i + 1 if lower else size - i) - len(zero) if shape[1] else size for i in range(size)
+    ]
     cells = [cell for row in rows for cell in row.cells]
     if len(cells) != sum(lengths):
         raise InputError(
@@ -147,7 +149,8 @@ def _check_has_points(file: _TsplibFile, setting: Setting) -> None:
         raise InputError(
             f"its EDGE_WEIGHT_TYPE, {weights[:40]}, means {meaning}; give points "
             f"in a NODE_COORD_SECTION, under one of {', '.join(_NORMS)}"
-            + ", or add --space metric" * (weights == "EXPLICIT")
+            + ", or add --space metric"
+            * (weights == "EXPLICIT")
         )
     if not file.sections.get("NODE_COORD_SECTION"):
         raise InputError("it lists no points; a TSPLIB file needs them in a NODE_COORD_SECTION")

@@ -1,6 +1,12 @@
 """Reads the instances of a property's witness from check.json, for `load` and for `verify`."""
 
-from adversary.results.result_file import Document, labels_from, marks_from, of_numbers, position_from
+from adversary.results.result_file import (
+    Document,
+    labels_from,
+    marks_from,
+    of_numbers,
+    position_from,
+)
 from mechanisms.geometries.metric import Metric
 from mechanisms.points import Position
 from mechanisms.setting import Setting

@@ -6,7 +6,13 @@ from fractions import Fraction
 from itertools import product
 from typing import Any
 
-from adversary.results.result_file import Document, instance_from, lottery_from, number, with_table_from
+from adversary.results.result_file import (
+    Document,
+    instance_from,
+    lottery_from,
+    number,
+    with_table_from,
+)
 from adversary.results.scene_file import lie_from, listed_from
 from adversary.verification.given_functions import lacking, runnable
 from adversary.verification.proofs import check_trace

@@ -5,8 +5,8 @@ things. It bisects between the truth and a report toward a jump in the answer, b
 agent usually gains. And it climbs from the lie that loses least, in the hope of passing zero.
 
 Where agents have types or costs of their own, it also asks about many reports of one agent among
-the same others. Any of them may be the truth, so m calls test about m² lies, of all kinds. Where the
-mechanism takes rankings, the reports are chosen to differ in theirs.
+the same others. Any of them may be the truth, so m calls test about m² lies, of all kinds.
+Where the mechanism takes rankings, the reports are chosen to differ in theirs.
 """
 
 import contextlib

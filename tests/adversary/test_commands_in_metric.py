@@ -4,7 +4,7 @@ import copy
 import json
 import math
 from fractions import Fraction
-from itertools import combinations, product
+from itertools import chain, combinations, product
 from random import Random
 
 import pytest
@@ -50,7 +50,7 @@ def test_a_lie_can_be_worked_out_by_hand(rule):
 def test_random_dictatorship_has_every_property():
     found = checked(random_favourite, agents=2, budget=200)
     assert not any(one.violated for one in found.properties.values())
-    assert set(found.not_asked) == {f"{x}_invariant" for x in ("shift", "reflection", "rotation")}
+    assert set(found.not_asked) == {"shift_invariant", "reflection_invariant"}
     assert "this is the worst there is: on sum, 2 at 2 agents" in " ".join(found.notes())
 
 
@@ -68,7 +68,7 @@ def test_a_radius_does_not_follow_a_scaling(tmp_path):
     found = checked(approval)
     assert found.properties["unanimous"].violated
     scene = found.to_json()["properties"]["scale_invariant"]["witness"]
-    pairs = zip(*(sum(one["distances"], []) for one in (scene, scene["changed"])))
+    pairs = zip(*(chain(*one["distances"]) for one in (scene, scene["changed"])))
     (factor,) = {Fraction(b) / Fraction(a) for a, b in pairs if Fraction(a)}
     assert f"scaled by {factor}" in scene["explanation"]
     found.save(tmp_path, plot=False)
@@ -134,7 +134,9 @@ def test_points_carried_into_a_metric_keep_the_order_of_all_distances(norm):
         padded = with_far_candidates(in_a_metric(space, instance), 4)
         rows = [x[1:] for x in sites_of(padded)]
         assert len(padded.candidates) == 4
-        assert all(a[j] <= a[k] + rows[k][j] for a in rows for j, k in product(range(len(a)), repeat=2))
+        assert all(
+            a[j] <= a[k] + rows[k][j] for a in rows for j, k in product(range(len(a)), repeat=2)
+        )
 
 
 def test_the_value_never_falls_toward_the_metric(tmp_path):

@@ -20,7 +20,9 @@ pytestmark = pytest.mark.filterwarnings("error::adversary.ReadingWarning")
 
 TABLE = [[0, 4, 3, 2.5], [4, 0, 5, 2], [3, 5, 0, 4.5], [2.5, 2, 4.5, 0]]
 NAMES = ["Oslo", "New York", "Rome", "Bern"]
-TSPLIB = "DIMENSION: 4\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: {}\nEDGE_WEIGHT_SECTION\n{}\n"
+TSPLIB = (
+    "DIMENSION: 4\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: {}\nEDGE_WEIGHT_SECTION\n{}\n"
+)
 FRAME = pd.DataFrame(TABLE, NAMES, NAMES)
 
 
@@ -29,7 +31,9 @@ def first(agents):
 
 
 def table_read(distances):
-    return adversary.evaluate([0, 1], first, flat=True, sites="agents", distances=distances).distances
+    return adversary.evaluate(
+        [0, 1], first, flat=True, sites="agents", distances=distances
+    ).distances
 
 
 def as_instance(given, **options):
@@ -120,6 +124,7 @@ def test_labels_that_count_from_1_get_a_warning(tmp_path):
         ([[0, math.inf], [math.inf, 0]], "inf"),
         (TSPLIB.format("UPPER_ROW", "4 3 2.5 5 2"), "needs 6"),
         ([], "no distances"),
+        (FRAME.assign(Total=FRAME.sum()), "may be a point or a summary"),
     ],
 )
 def test_what_is_no_table_is_refused(given, cause):
@@ -168,7 +173,7 @@ def test_a_rectangle_is_accepted_just_if_no_four_entries_forbid_it():
         rows = [[rng.randint(0, 6) for _ in range(3)] for _ in range(rng.randint(2, 4))]
         ways = product(rows, rows, range(3), range(3))
         if any(x[a] > x[b] + y[b] + y[a] for x, y, a, b in ways):
-            with pytest.raises(adversary.InputError, match="no metric has(.*agent . is . from){4}"):
+            with pytest.raises(adversary.InputError, match=r"no metric has(.*agent . is . from){4}"):
                 as_instance(rows, candidates=3)
             continue
         result = as_instance(rows, candidates=3)
