@@ -173,7 +173,9 @@ def test_a_rectangle_is_accepted_just_if_no_four_entries_forbid_it():
         rows = [[rng.randint(0, 6) for _ in range(3)] for _ in range(rng.randint(2, 4))]
         ways = product(rows, rows, range(3), range(3))
         if any(x[a] > x[b] + y[b] + y[a] for x, y, a, b in ways):
-            with pytest.raises(adversary.InputError, match=r"no metric has(.*agent . is . from){4}"):
+            with pytest.raises(
+                adversary.InputError, match=r"no metric has(.*agent . is . from){4}"
+            ):
                 as_instance(rows, candidates=3)
             continue
         result = as_instance(rows, candidates=3)
