@@ -51,14 +51,12 @@ def profile_of(diagram: Diagram, targets: Sequence[Position] = ()) -> ProfileTab
             tied |= len({geometry.distance(x, c) for c in instance.candidates}) < len(order)
             typed = diagram.setting.types
             agents = diagram.names.tally(here[x]) if typed else f"×{here[x].total():,}"
-            used = dict.fromkeys(z for label in here[x] for z in uses.get((x, label), ()))
+            used = _used(diagram, {label: uses.get((x, label), []) for label in here[x]})
             ranking = [diagram.text(instance.candidates[j]) for j in order]
             away = [as_fraction(geometry.distance(x, z)) for z in targets]
             texts = list(map(weight_texts(diagram, away).__getitem__, away))
             rows.append(
-                ProfileRow(
-                    heading * (i == 0), diagram.text(x), agents, ", ".join(used), texts, ranking
-                )
+                ProfileRow(heading * (i == 0), diagram.text(x), agents, used, texts, ranking)
             )
     notes = [f"The table leaves out {plural(total - len(rows), 'row')} of {total:,}."]
     chief = list(map(diagram.text, diagram.answers))
@@ -95,10 +93,22 @@ def _shares(districts: Iterable[Sized], room: int) -> list[int]:
     return [given[i] for i in range(len(sizes))]
 
 
+def _used(diagram: Diagram, by_type: dict[str, list[str]]) -> str:
+    """With the types, if they use different facilities."""
+    texts = {label: ", ".join(names) for label, names in by_type.items()}
+    if len(set(texts.values())) == 1:
+        return next(iter(texts.values()))
+    return "; ".join(
+        f"{diagram.names.of(label)}: {text or 'none'}" for label, text in texts.items()
+    )
+
+
 def _uses(diagram: Diagram) -> dict[tuple[Position, str], list[str]]:
     """The facilities that the agents of a point and a type use, where there are several."""
     uses: dict[tuple[Position, str], list[str]] = defaultdict(list)
     if diagram.setting.count == 1 or diagram.random or not diagram.usage:
+        return uses
+    if diagram.usage == "assigned" and diagram.lettered:  # a row has one district's agents only
         return uses
     winner = diagram.lottery[0][0]
     users = users_of(diagram.usage, diagram.instance, winner, diagram.setting.geometry)

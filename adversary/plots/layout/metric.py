@@ -10,6 +10,7 @@ from adversary.plots.layout.profile import draw_profile, profile_width
 from adversary.plots.layout.weighted_graph import drawn_graph
 
 _NARROWEST, _WIDEST = 3.2, 5.5  # of a graph that has the table beside it
+_NARROWEST_PART = 2.6  # of one that leaves out points anyway
 _MOST_EDGES = 36
 _MOST_TARGETS = 6
 
@@ -20,11 +21,11 @@ def draw_metric(canvas: Canvas, diagram: Diagram, left: float, right: float, top
     If the graph leaves out points, the table gives their distances to the chief ones.
     """
     table = profile_of(diagram)
-    start, edge = _span_beside(table, left, right)
+    start, edge = _span_beside(table, left, right, _NARROWEST)
     graph, sheet, notes = _fullest(canvas, diagram, start, edge)
     if graph.left_out:
         table = _with_distances(diagram, right - left) or table
-        start, edge = _span_beside(table, left, right)
+        start, edge = _span_beside(table, left, right, _NARROWEST_PART)
         graph, sheet, notes = _fullest(canvas, diagram, start, edge)
     heading = wrapped(heading_of(graph), edge - start - 0.1)
     first, last = min(box.top for box in sheet.taken), max(box.bottom for box in sheet.taken)
@@ -44,9 +45,11 @@ def draw_metric(canvas: Canvas, diagram: Diagram, left: float, right: float, top
     return write_notes(canvas, [" ".join(notes)], left, right, bottom + 0.02)
 
 
-def _span_beside(table: ProfileTable | None, left: float, right: float) -> tuple[float, float]:
+def _span_beside(
+    table: ProfileTable | None, left: float, right: float, least: float
+) -> tuple[float, float]:
     """The two sides of the graph, which has the whole width if the table must go beneath."""
-    if not table or (spare := right - left - profile_width(table) - 0.1) < _NARROWEST:
+    if not table or (spare := right - left - profile_width(table) - 0.1) < least:
         return left, right
     margin = max(0, spare - _WIDEST) / 2
     return left + margin, left + spare - margin

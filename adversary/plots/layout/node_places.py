@@ -121,17 +121,19 @@ def _faults(places: Places, shape: Shape) -> Floats:
         short: Floats = (np.maximum(0, 1 - distances / wanted) * counted).sum(axis=(-1, -2))
         return short
 
-    pairs = abs(places[..., :, None] - places[..., None, :])
+    pairs: Floats = np.abs(places[..., :, None] - places[..., None, :])
+    lengths: Floats = np.abs(a - b)
     passing = (nodes[:, None] != first) & (nodes[:, None] != second)
     others = ~np.eye(len(first), dtype=bool)
-    return (
+    faults: Floats = (
         1.5 * _crossings(places, shape)
         + 10 * lack(pairs, _APART, nodes[:, None] < nodes)
         + 10 * lack(_to_edges(places, a, b), _BESIDE, passing)
-        + 5 * lack(abs(a - b)[..., None, :], np.array(shape.lengths), np.array(True))
+        + 5 * lack(lengths[..., None, :], np.array(shape.lengths), np.array(True))
         + lack(_to_edges((a + b) / 2, a, b), _AROUND, others)
-        + 20 * np.maximum(0, abs(a - b).std(axis=-1) / abs(a - b).mean(axis=-1) - _UNEVEN) ** 1.5
+        + 20 * np.maximum(0, lengths.std(axis=-1) / lengths.mean(axis=-1) - _UNEVEN) ** 1.5
     )
+    return faults
 
 
 def _to_edges(points: Places, a: Places, b: Places) -> Floats:

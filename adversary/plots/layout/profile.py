@@ -61,7 +61,8 @@ def _first_columns(table: ProfileTable, room: float) -> list[_Column]:
         [["agents"], *(wrapped(row.agents, room) for row in table.rows)],
     ]
     if any(row.uses for row in table.rows):
-        columns.append([["use"], *(wrapped(row.uses or "none", 0.5) for row in table.rows)])
+        cells = [(row.uses or "none").split("; ") for row in table.rows]
+        columns.append([["use"], *([t for part in c for t in wrapped(part, 0.8)] for c in cells)])
     for j, name in enumerate(table.targets):
         columns.append([[f"to {name}"], *([row.distances[j]] for row in table.rows)])
     return columns

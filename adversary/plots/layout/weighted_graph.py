@@ -13,6 +13,7 @@ from adversary.plots.drawing.canvas import (
     Box,
     Canvas,
     Label,
+    Outline,
     Pen,
     width_of,
     wrapped,
@@ -66,8 +67,6 @@ def _draw(
 ) -> bool:
     """Returns False as soon as something would touch something else."""
     segments = [(at[i], at[j]) for i, j, _ in graph.edges]
-    for a, b in segments:
-        sheet.line(_EDGE, (a.real, a.imag), (b.real, b.imag))
     for i, (z, label) in enumerate(zip(at, labels)):
         box = _box(z, _radius(label) + 0.03, _radius(label) + 0.03)
         passing = (s for s, edge in zip(segments, graph.edges) if i not in edge[:2])
@@ -81,8 +80,9 @@ def _draw(
         others = [*segments[:i], *segments[i + 1 :]]
         choices = _weight_choices(segments[i], graph.edges[i].weight)
         clear = (c for c in choices if _is_clear(sheet, _padded(c.box), others, within))
-        if not sheet.write_first(clear, within):
+        if not (weight := sheet.write_first(clear, within)):
             return False
+        sheet.outlines[:0] = _broken_at(weight, *segments[i])  # beneath the markers
     return all(_name(sheet, z, label, at, segments, within) for z, label in zip(at, labels))
 
 
@@ -90,7 +90,16 @@ def _weight_choices(segment: _Segment, text: str) -> Iterator[Label]:
     a, b = segment
     for share in _SHARES:
         z = a + share * (b - a)
-        yield Label(z.real, z.imag, text, backed=True)
+        yield Label(z.real, z.imag, text)
+
+
+def _broken_at(weight: Label, a: complex, b: complex) -> list[Outline]:
+    """An edge as two lines, with a gap for its weight."""
+    middle, box, ray = complex(weight.x, weight.y), weight.box, (b - a) / abs(b - a)
+    across, up = box.right - weight.x, box.bottom - weight.y + 0.01
+    gap = ray * min(across / (abs(ray.real) or 1e-9), up / (abs(ray.imag) or 1e-9))
+    halves = (a, middle - gap), (middle + gap, b)
+    return [Outline([(z.real, z.imag) for z in half], _EDGE) for half in halves]
 
 
 def _name(
