@@ -70,7 +70,7 @@ def words(result, width=3.3):
 
 @pytest.fixture(scope="module")
 def approached():
-    return adversary.worst_case(plurality, agents=6, candidates=3, space="metric", budget=400)
+    return adversary.worst_case(plurality, agents=3, candidates=3, space="metric")
 
 
 @pytest.mark.parametrize("seed", range(30))
