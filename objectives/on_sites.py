@@ -91,9 +91,10 @@ def _searched(comparison: Comparison, hints: Sequence[Location], most: int) -> L
     places = sorted({*spaced(sites, most), *(x for a in agents for x in _beside(sites, a, 1))})
     usual = [
         [setting.geometry.nearest(x, _beside(sites, x, 1)) for x in facilities_of(z)]
-        for z in usual_optima(setting, instance)
+        for z in (() if setting.geometry.opaque else usual_optima(setting, instance))
     ]
     rows = [*usual, spaced(sites, answers.standing)] if answers.standing > 1 else usual
+    rows = rows or [sites[:1]]
     starts = [
         z for row in rows if len(row) == answers.standing for z in answers.with_positions(row)
     ]

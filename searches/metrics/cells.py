@@ -6,7 +6,7 @@ It comes from one run of the mechanism and the objective on the floats of `recor
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from itertools import combinations
+from itertools import combinations, pairwise
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -123,12 +123,23 @@ class Recorder:
                 lottery = pairs_of(runner(instance))
             finally:
                 scorer.runner.calls += runner.calls
+            if not tape.comparisons and len(lottery) == 1:
+                self._compare_all(tape, layout)
             feasibility(setting, instance, [optimum])
             asked = len(tape.comparisons)
             cost = sum([chance * self._cost(instance, z) for z, chance in lottery])
             terms = setting.measure.terms(cost, self._cost(instance, optimum))
             return _cell(layout, tape, asked, [tape.own(x).formula for x in terms])
         return None
+
+    @staticmethod
+    def _compare_all(tape: Tape, layout: Layout) -> None:
+        """If nothing shows what the mechanism did with its distances, their order is kept."""
+        read = [term for term in tape.terms if not isinstance(term, Product)]
+        for low, high in pairwise(sorted(read, key=layout.table.__getitem__)):
+            a, b = tape.term(low, layout.table[low]), tape.term(high, layout.table[high])
+            tape.comparisons.append(Comparison(a, b, a.real < b.real, 0))
+            tape.comparisons += [Comparison(b, a, False, 0)] * (a.real == b.real)
 
     def _cost(self, instance: Instance, z: Location) -> Number:
         """The objectives take powers of plain floats, so those are taken here."""

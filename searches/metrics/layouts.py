@@ -101,6 +101,10 @@ def layout_of(instance: Instance) -> Layout:
     return Layout(agents, tuple([number[c] for c in instance.candidates]), table)
 
 
+def all_pairs(layout: Layout) -> list[Pair]:
+    return [(i, j) for j in range(len(layout.table)) for i in range(j)]
+
+
 def mended(lengths: Lengths) -> Lengths:
     """The largest metric on the grid that is nowhere above these lengths, but for rounding."""
     unit = math.ldexp(1, math.frexp(lengths.max())[1] - _GRID)

@@ -52,8 +52,14 @@ class Polisher:
         self._costs_jump = bool(own)
         self._worth: dict[Instance, float] = {}  # of those that have been run exactly
         self._loose_lead = 3  # how much more often loose walls have held than failed
+        self._doubt = 0.0  # the recent share of peaks that did not hold
         self.work = 0.0
         self.last: tuple[Cell, Walls, Peak] | None = None
+
+    @property
+    def misleads(self) -> bool:
+        """Whether the runs seem to do much that is not recorded."""
+        return self._doubt > 0.25
 
     def score(self, layout: Layout) -> Scored:
         """One that may be a new best is run exactly, and is worth no more than that shows."""
@@ -82,6 +88,7 @@ class Polisher:
         self.last = None
         for _ in range(steps):
             if not (cell := self.cell(at, rival)):
+                self._doubt += (1 - self._doubt) / 10
                 break
             found, rival = self._step(at, cell), None
             at, before = max(at, found, key=lambda own: own.value), at.value
@@ -102,6 +109,8 @@ class Polisher:
             best, held = max(best, found, key=lambda own: own.value), found.value * 1.001 > peak.value
             if walls is not cell.walls:
                 self._loose_lead = min(10, self._loose_lead + (1 if held else -1))
+            if held or walls is cell.walls:
+                self._doubt += (1 - held - self._doubt) / 10
             if held:
                 return best
             self._loose_lead += walls is cell.walls  # so loose walls were not the trouble

@@ -9,7 +9,8 @@ from random import Random
 
 from mechanisms.points import Location, facilities_of, with_facilities
 from searches.metrics.cells import Cell, Walls
-from searches.metrics.layouts import Layout, layout_of
+from searches.metrics.drifting import drifted
+from searches.metrics.layouts import Layout, all_pairs, layout_of
 from searches.metrics.peaks import Peak
 from searches.metrics.polishing import GAIN, Polisher, Scored, between
 from searches.metrics.table_moves import At, Move, count_moves, distance_moves, standing_moves
@@ -21,6 +22,7 @@ from searches.starts import pick
 WORK = 1.5
 PATIENCE = 25
 KICKS = 5
+NEAR=0.7
 _MOST_CLUSTERS = 40  # beyond one for each size of district
 
 
@@ -33,7 +35,6 @@ class TableClimbs:
         self._size = region.classes[-1][1].bit_length() + (len(region.sizes) - 1).bit_length()
         self._most_sites = most_occupied(region) + (region.setting.candidates or 0)
         self._most_clusters = _MOST_CLUSTERS + len(region.classes)
-        self._peak: tuple[Cell, Walls, Peak] | None = None
 
     def climb(self) -> None:
         """One climb, from a random start or from the best so far."""
@@ -44,14 +45,19 @@ class TableClimbs:
             kind = pick(rng, list(SHAPES))
             at = max((self._start(kind) for _ in range(4)), key=lambda own: own.value)
             at = self._walk(at, self._moves, PATIENCE)
-        at, idle = self._polished(at), 0
+        at, idle, kick = self._polished(at), 0, rng.random()
         peak = self._polisher.last
         while idle < (KICKS + self._size) * (2 if at.value * 1.02 > state.value else 1) // 2:
-            idle += 1
-            found = self._polished(self._kicked(at, peak))
-            idle *= found.value < at.value * 1.0005
+            found = self._polished(self._kicked(at, peak, kick))
+            if found.value > at.value * 1.0005:  # the same sort of kick may gain again
+                idle = 0
+            else:
+                idle, kick = idle + 1, rng.random()
             if found.value * GAIN >= at.value:
                 at, peak = found, self._polisher.last
+        if self._polisher.misleads and at.value - 1 > NEAR * (state.value - 1) > 0:
+            pairs = peak[0].pairs if peak else all_pairs(at.layout)
+            at = drifted(at, pairs, self._polisher.score, rng, state.value)
         state.climb_ends.append(ClimbEnd(at.value, kind))
 
     def _start(self, shape: str) -> Scored:
@@ -108,15 +114,15 @@ class TableClimbs:
         places[rng.randrange(len(places))] = pick(rng, others)
         return with_facilities(optimum, places)
 
-    def _kicked(self, at: Scored, peak: tuple[Cell, Walls, Peak] | None) -> Scored:
-        rng, chance = self._rng, self._rng.random()
+    def _kicked(self, at: Scored, peak: tuple[Cell, Walls, Peak] | None, chance: float) -> Scored:
+        rng = self._rng
         if peak and chance < 0.25 and (crossed := self._crossed(*peak)):
             return crossed
         if peak and chance < 0.55:
             inside = self._polisher.peak(*peak[:2], pick(rng, (0.3, 0.1, 0.1, 0.02, 0.004)))
             if inside:
                 at = self._polisher.score(inside.layout)
-                many = self._size > 3 and rng.random() < 0.6
+                many = self._size > 3 and chance < 0.45
                 return self._walk(at, self._counts if many else self._moves, 8 + self._size)
         floor, moves = 1 + (at.value - 1) * pick(rng, (0.2, 0.5, 0.8)), self._standing
         for _ in range(pick(rng, (1, 1, 2, 3))):

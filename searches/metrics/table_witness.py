@@ -15,10 +15,10 @@ from mechanisms.instance import Instance, tidy
 from mechanisms.numbers import simplest_near
 from objectives.outcome import Outcome, Ratio
 from searches.metrics.cells import Cell
-from searches.metrics.layouts import Layout, layout_of
+from searches.metrics.layouts import Layout, all_pairs, layout_of
 from searches.metrics.polishing import GAIN, Polisher, Scored
 from searches.metrics.ties import FINE, family_of
-from searches.metrics.whole_tables import Sketch, all_pairs, in_decimals, nearby, vertices
+from searches.metrics.whole_tables import Sketch, in_decimals, nearby, vertices
 from searches.scorer import Exhausted, Scorer
 from searches.trial import trial_of
 from searches.witness.family import Family, Term
@@ -28,6 +28,7 @@ from searches.witness.outcomes import SLACK, noise_of
 _MOST_POLISHED = 20  # edits that lose some value, and get a program to win it back
 _MOST_EDGES = 60  # that are tried for being needless
 _MOST_SITES = 60
+_FINEST_HAIR = 2.0**-33
 
 
 def table_witness(scorer: Scorer, floor: Ratio) -> Witness:
@@ -59,6 +60,7 @@ class _Finisher:
             try:
                 first = self._polisher.polished(self._polisher.score(layout), steps=12)
                 starts = [self._joined(first, (scorer.calls + scorer.budget) // 2), first]
+                starts[0] = self._sharpened(starts[0])
             except Exhausted:
                 if scorer.state.value < math.inf:
                     raise
@@ -93,6 +95,16 @@ class _Finisher:
                 else:
                     return polisher.polished(at)
             at, least = found, max(least, found.value / GAIN)
+
+    def _sharpened(self, at: Scored) -> Scored:
+        """A curved peak with finer hairs, since no exact program will take them away."""
+        if (cell := self._polisher.cell(at)) and cell.curved:
+            for walls in (cell.loose, cell.walls):
+                peak = self._polisher.peak(cell, walls, _FINEST_HAIR)
+                if peak and (found := self._polisher.score(peak.layout)).value > at.value:
+                    self._scorer.confirm(found.layout.exactly())
+                    return found
+        return at
 
     def _first_sketch(self, at: Scored) -> Sketch | None:
         """The first proposal that makes a witness. All are tried in whole numbers first."""

@@ -13,7 +13,7 @@ from mechanisms.geometries.metric import Whole, shortest_paths
 from mechanisms.instance import Instance
 from mechanisms.numbers import simplest_near
 from searches.metrics.cells import Cell, Walls
-from searches.metrics.layouts import Layout, Lengths, Pair
+from searches.metrics.layouts import Layout, Lengths, Pair, all_pairs
 from searches.metrics.peaks import minimised, sizes_of, tangents
 from searches.snapping import common_unit
 
@@ -111,23 +111,21 @@ def vertices(cell: Cell, walls: Walls, strict: Lengths) -> Iterator[Sketch]:
         yield Sketch(cell.layout, cell.pairs, limit, cone.way_in(tight, not limit[0]) or ())
 
 
-def all_pairs(layout: Layout) -> list[Pair]:
-    return [(i, j) for j in range(len(layout.table)) for i in range(j)]
-
-
 def nearby(layout: Layout, cell: Cell | None, scaled: bool) -> Iterator[Sketch]:
     """Simple fractions near the distances, and ways from them toward the table."""
     pairs = cell.pairs if cell else all_pairs(layout)
     here = np.array([layout.table[pair] for pair in pairs])
     largest, seen = here.max(initial=0) or 1, []
-    for tolerance in (1e-1, 1e-2, 1e-3, 1e-4, 1e-6, 1e-8):
+    for tolerance in (1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10):
         numbers = np.append(1, here) if scaled else np.append(0, here / largest)
         limit = _whole(numbers, tolerance * (min(1, largest) if scaled else 1))
-        if not limit or limit in seen or max(limit) ** 2 * tolerance > 1 + scaled * largest**2:
+        if not limit or limit in seen:
             continue
         seen.append(limit)
         sketch = Sketch(layout, pairs, limit)
         yield sketch
+        if max(limit) ** 2 * tolerance > 1 + scaled * largest**2:  # a coincidence, and no limit
+            continue
         unit = 1 / limit[0] if scaled else largest / (max(limit) or 1)
         way = np.append(0, here - np.array(limit[1:]) * unit)
         if cell:
