@@ -29,7 +29,8 @@ literature, which has not been searched in full. Each `.jsonl` file holds one re
 
 † marks a bound that was not seen in its source's abstract; the others are cited through theirs.
 [The manual](../docs/published.md) defines the mechanisms, and says how each bound is known. n is
-the number of agents, and η the prediction's error ([data]({data}), [LaTeX](published.tex)).
+the number of agents, m that of the candidates, and η the prediction's error
+([data]({data}), [LaTeX](published.tex)).
 
 {cited}
 
@@ -144,8 +145,12 @@ def _problem(result: Result) -> list[str]:
 
 
 def _bound(result: Result) -> str:
-    bound = result.bound
-    return bound.value.pretty() + "†" * bool(bound.caveat) if bound else "–"
+    """Nested roots are too wide for a column, and the formula beside them is exact."""
+    if not (bound := result.bound):
+        return "–"
+    nested = bound.value.b and not bound.value.has_one_root
+    text = f"≈{float(bound.value):.6g}" if nested else bound.value.pretty()
+    return text + "†" * bool(bound.caveat)
 
 
 def _instance(result: Result) -> str:

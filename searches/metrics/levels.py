@@ -13,7 +13,7 @@ from objectives.aggregated import Aggregated
 from objectives.objective import Objective
 from objectives.standard import Standard
 from objectives.totals import groups_of
-from searches.proofs.forms import Form
+from searches.linear.forms import Form
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -56,7 +56,7 @@ class Levels(NamedTuple):
 
     def pieces(self) -> Iterator[Form]:
         """The weighted sums of which the cost is the largest."""
-        own = [
+        own: list[list[Form]] = [
             [{i: copies} for i in weights]
             if self.largest_within
             else [{i: copies * weight for i, weight in weights.items()}]
