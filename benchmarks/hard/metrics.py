@@ -83,6 +83,14 @@ def borda(agents, candidates, distance):
     return min(candidates, key=lambda c: sum(order.index(c) for order in orders))
 
 
+def instant_runoff(agents, candidates, distance):
+    running = list(candidates)
+    while len(running) > 1:
+        tops = [min(running, key=lambda c: distance(a, c)) for a in agents]
+        running.remove(min(running[::-1], key=tops.count))
+    return running[0]
+
+
 def most_often(chosen, candidates):
     return max(candidates, key=chosen.count)
 
@@ -258,6 +266,7 @@ TUNING = [
     known(least_total, sum_of_squares, 1, _SEARCHED, agents=6, candidates=2),
     known(votes_for_the_furthest, "sum", 1, _SEARCHED, agents=6, candidates=3, utility="obnoxious"),
     known(random_agent, "sum", 1.8, "2 − 2/n, which bounds it", agents=10, **_ON_AGENTS),
+    known(instant_runoff, "sum", 1, _SEARCHED, agents=9, candidates=4),
 ]
 UNSEEN = [
     known(least_total, "max", 2.95, _ONE_FAR, agents=40, candidates=5),

@@ -32,15 +32,21 @@ class Scored(NamedTuple):
 
     @property
     def aims(self) -> list[int]:
-        """The sites of the answer and of the optimum."""
+        """The sites of the optimum, and then of the answer."""
         trial = self.trial
         likeliest, _ = max(trial.lottery, key=itemgetter(1), default=(trial.winner, 1))
-        places = trial.places or (trial.optimum, *facilities_of(likeliest))
+        places = trial.places[::-1] or (trial.optimum, *facilities_of(likeliest))
         return [self.layout.site_of(self._point(x)) for x in places]
 
     def _point(self, x: Position) -> Position:
         """A mechanism that fails on floats has answered with the points of an exact run."""
         return sites_of(self.trial.instance)[x.number] if isinstance(x, NumberedPoint) else x
+
+
+class Solved(NamedTuple):
+    cell: Cell
+    walls: Walls
+    peak: Peak
 
 
 class Polisher:
@@ -54,7 +60,7 @@ class Polisher:
         self._loose_lead = 3  # how much more often loose walls have held than failed
         self._doubt = 0.0  # the recent share of peaks that did not hold
         self.work = 0.0
-        self.last: tuple[Cell, Walls, Peak] | None = None
+        self.last: Solved | None = None
 
     @property
     def misleads(self) -> bool:
@@ -92,7 +98,7 @@ class Polisher:
                 break
             found, rival = self._step(at, cell), None
             at, before = max(at, found, key=lambda own: own.value), at.value
-            met = self.last and not cell.curved and abs(self.last[2].value / at.value - 1) < 1e-5
+            met = self.last and not cell.curved and abs(self.last.peak.value / at.value - 1) < 1e-5
             if at.value <= before * 1.0001 or (met and at.value < self._scorer.state.value / GAIN):
                 break
         return at
@@ -102,7 +108,7 @@ class Polisher:
         for walls in self._walls(cell):
             if not (peak := self.peak(cell, walls)):
                 continue
-            self.last = cell, walls, peak
+            self.last = Solved(cell, walls, peak)
             if peak.value <= at.value * GAIN:
                 return best
             found = self.score(peak.layout)

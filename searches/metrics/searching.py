@@ -12,25 +12,37 @@ from searches.metrics.table_witness import table_witness
 from searches.scorer import Exhausted, Scorer
 from searches.witness.finishing import Witness
 
-# The share of the calls for climbs among profiles, where they suit.
-_FOR_RANKINGS, _FOR_DISTANCES = 0.9, 0.15
+# The share of the calls that climbs among profiles get, where they suit.
+_FOR_RANKINGS = 0.9
+_FOR_DISTANCES = 0.1
+_IF_AS_GOOD = 0.4  # a function that asks for distances may use only their order
+_HEAD_START = 200  # calls, for a function that sees only rankings
+_SHORTEST = 30  # calls, that a climb counts for
 
 
 def search_metric(scorer: Scorer, rng: Random) -> None:
-    setting, totals = scorer.region.setting, linear_totals(scorer.objective)
+    setting, totals, state = scorer.region.setting, linear_totals(scorer.objective), scorer.state
     tables, profiles = TableClimbs(scorer, rng), None
     if totals and setting.by_distance and setting.count == 1 and (setting.candidates or 0) > 1:
         profiles = ProfileClimbs(scorer, rng, totals)
-    share = _FOR_DISTANCES if scorer.runner.takes("distance") else _FOR_RANKINGS
-    lead = 0.5 - share  # in calls, of the profiles over their share
-    while True:
-        before = scorer.calls
-        if profiles and lead <= 0:
-            profiles.climb()
-            lead += (1 - share) * (scorer.calls - before + 1)
-        else:
+    ordinal = not scorer.runner.takes("distance")
+    spent, reached = 0, 0.0  # by the climbs among profiles
+    while profiles:
+        as_good = reached - 1 > 0.8 * (state.value - 1)
+        share = _FOR_RANKINGS if ordinal else _IF_AS_GOOD if as_good else _FOR_DISTANCES
+        if spent > share * (before := scorer.calls) + _HEAD_START * ordinal:
             tables.climb()
-            lead -= share * (scorer.calls - before + 1)
+            continue
+        try:
+            profiles.climb()
+        except Exhausted:  # perhaps only the profiles are
+            if ordinal:
+                raise
+            break
+        spent += max(scorer.calls - before, 0 if ordinal else _SHORTEST)
+        reached = max(reached, state.climb_ends[-1].value)
+    while True:
+        tables.climb()
 
 
 def finish_metric(scorer: Scorer, rng: Random, floor: Ratio) -> Witness:

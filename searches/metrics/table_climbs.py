@@ -12,16 +12,20 @@ from searches.metrics.cells import Cell, Walls
 from searches.metrics.drifting import drifted
 from searches.metrics.layouts import Layout, all_pairs, layout_of
 from searches.metrics.peaks import Peak
-from searches.metrics.polishing import GAIN, Polisher, Scored, between
-from searches.metrics.table_moves import At, Move, count_moves, distance_moves, standing_moves
+from searches.metrics.polishing import GAIN, Polisher, Scored, Solved, between
+from searches.metrics.table_moves import At, Move, count_moves, distance_moves, split_vote, standing_moves
 from searches.metrics.table_starts import SHAPES, most_occupied, random_layout
 from searches.scorer import Scorer
 from searches.search_state import ClimbEnd
 from searches.starts import pick
 
-WORK = 1.5
-PATIENCE = 25
+WORK = 2
+PATIENCE = 16
 KICKS = 5
+HEATS=(0.15,)
+FRESH=(0,)
+COUNTS=0.5
+RESTART=0.25
 NEAR=0.7
 _MOST_CLUSTERS = 40  # beyond one for each size of district
 
@@ -39,26 +43,33 @@ class TableClimbs:
     def climb(self) -> None:
         """One climb, from a random start or from the best so far."""
         state, rng = self._scorer.state, self._rng
-        if state.best and state.value > GAIN and rng.random() < 0.25:
+        if state.best and state.value > GAIN and rng.random() < RESTART:
             kind, at = "", self._polisher.score(layout_of(state.best.instance))
         else:
             kind = pick(rng, list(SHAPES))
             at = max((self._start(kind) for _ in range(4)), key=lambda own: own.value)
             at = self._walk(at, self._moves, PATIENCE)
-        at, idle, kick = self._polished(at), 0, rng.random()
-        peak = self._polisher.last
-        while idle < (KICKS + self._size) * (2 if at.value * 1.02 > state.value else 1) // 2:
-            found = self._polished(self._kicked(at, peak, kick))
-            if found.value > at.value * 1.0005:  # the same sort of kick may gain again
-                idle = 0
-            else:
-                idle, kick = idle + 1, rng.random()
-            if found.value * GAIN >= at.value:
-                at, peak = found, self._polisher.last
+        at, peak = self._hopped(self._polished(at), pick(rng, HEATS if not kind else FRESH))
         if self._polisher.misleads and at.value - 1 > NEAR * (state.value - 1) > 0:
             pairs = peak[0].pairs if peak else all_pairs(at.layout)
             at = drifted(at, pairs, self._polisher.score, rng, state.value)
         state.climb_ends.append(ClimbEnd(at.value, kind))
+
+    def _hopped(self, at: Scored, heat: float) -> tuple[Scored, Solved | None]:
+        """The best peak that kicks lead to. A kick may lose about the share `heat` of the value."""
+        rng, polisher, state = self._rng, self._polisher, self._scorer.state
+        best = at, (peak := polisher.last)
+        idle, kick, patience = 0, rng.random(), (KICKS + self._size) * (3 if heat else 1)
+        while idle < (patience if best[0].value * 1.02 > state.value else patience // 2):
+            found = self._polished(self._kicked(at, peak, kick))
+            idle = 0 if found.value > best[0].value * 1.0005 else idle + 1
+            if found.value < at.value * 1.0005:  # or else the same sort of kick may gain again
+                kick = rng.random()
+            if found.value * GAIN >= at.value - heat * (at.value - 1) * rng.expovariate(1):
+                at, peak = found, polisher.last
+            if at.value * GAIN >= best[0].value:
+                best = at, peak
+        return best
 
     def _start(self, shape: str) -> Scored:
         region, rng, unit = self._scorer.region, self._rng, 0.25
@@ -114,7 +125,7 @@ class TableClimbs:
         places[rng.randrange(len(places))] = pick(rng, others)
         return with_facilities(optimum, places)
 
-    def _kicked(self, at: Scored, peak: tuple[Cell, Walls, Peak] | None, chance: float) -> Scored:
+    def _kicked(self, at: Scored, peak: Solved | None, chance: float) -> Scored:
         rng = self._rng
         if peak and chance < 0.25 and (crossed := self._crossed(*peak)):
             return crossed
@@ -124,12 +135,17 @@ class TableClimbs:
                 at = self._polisher.score(inside.layout)
                 many = self._size > 3 and chance < 0.45
                 return self._walk(at, self._counts if many else self._moves, 8 + self._size)
+        if chance > 0.85 and len(at.layout.candidates) > 2:
+            for _ in range(pick(rng, (1, 1, 2))):
+                at = self._moved(at, [split_vote])
+            return self._walk(at, self._counts, 8 + self._size)
         floor, moves = 1 + (at.value - 1) * pick(rng, (0.2, 0.5, 0.8)), self._standing
         for _ in range(pick(rng, (1, 1, 2, 3))):
             tries = (self._moved(at, moves) for _ in range(8))
             at = next((found for found in tries if found.value > floor), at)
             moves = self._moves
-        return self._walk(at, self._moves, pick(rng, (0, 5, 15)))
+        moves = self._counts if self._size > 3 and rng.random() < COUNTS else self._moves
+        return self._walk(at, moves, pick(rng, (0, 5, 15)))
 
     def _crossed(self, cell: Cell, walls: Walls, peak: Peak) -> Scored | None:
         """On the other side of a wall that holds the peak back."""

@@ -23,7 +23,7 @@ class At(NamedTuple):
     rng: Random
     region: Region
     layout: Layout
-    aims: list[int]  # the sites of the answer and of the optimum
+    aims: list[int]  # the sites of the optimum, and then of the answer
 
     def any_site(self) -> int:
         return int(self.rng.random() * len(self.layout.table))
@@ -231,6 +231,31 @@ def _move_candidate(at: At) -> Layout:
     return layout._replace(candidates=tuple(sites))
 
 
+def split_vote(at: At) -> Layout:
+    """A candidate moves beside the optimum, and some agents or districts become nearer to it."""
+    rng, layout, kinds = at.rng, at.layout, list(at.layout.agents.kinds)
+    size, sites = len(layout.table), list(layout.candidates)
+    copies, district = kinds[i := rng.randrange(len(kinds))]
+    if len(at.region.sizes) > 1 and rng.random() < 0.7:
+        left = [int(cluster.position) for cluster in district]
+        moved = tuple([cluster.at(size + 1 + j) for j, cluster in enumerate(district)])
+        half = (copies + rng.randrange(2)) // 2
+        kinds[i : i + 1] = Kind(copies - half, district), Kind(half, moved)
+    else:
+        own = district[j := rng.randrange(len(district))]
+        left, half = [int(own.position)], (own.count + rng.randrange(2)) // 2
+        if rng.random() < 0.4:
+            left, half = at.aims[:1], _few(rng, max(1, half))
+        parts = own.holding(own.count - half), own.at(size + 1).holding(half)
+        kinds[i] = Kind(copies, district[:j] + parts + district[j + 1 :])
+    spare = [j for j, site in enumerate(sites) if site not in at.aims or sites.count(site) > 1]
+    sites[pick(rng, spare or range(len(sites)))] = size
+    order = [*range(size), at.aims[0], *left]
+    new, table = np.arange(len(order)) >= size, layout.table.take(order, 0).take(order, 1)
+    table += table.max() * 2**-30 * (new[:, None] != new)
+    return Layout(Instance(tuple(kinds)), tuple(sites), mended(table))
+
+
 def _listed(weights: dict[Move, int]) -> list[Move]:
     return [move for move, weight in weights.items() for _ in range(weight)]
 
@@ -252,4 +277,5 @@ def standing_moves(region: Region) -> list[Move]:
     setting, count = region.setting, region.setting.candidates or 0
     weights = {_send_agents: 2, _split_off: 5, _reorder: 1 + region.order}
     weights |= {_swap_candidates: count > 1, _move_candidate: 2 * bool(count)}
+    weights |= {split_vote: count > 2}
     return count_moves(region) + _listed({**weights, _retype: 5 * bool(setting.types)})

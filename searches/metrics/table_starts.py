@@ -45,10 +45,24 @@ def _on_a_tree(rng: Random, size: int, candidates: int) -> Lengths:
     return table
 
 
+def _at_two_scales(rng: Random, size: int, candidates: int) -> Lengths:
+    """Most sites crowd on one place. At the fine scale, each agent is beside one candidate."""
+    places = pick(rng, (3, 3, 4))
+    coarse = mended(pick(rng, (_on_a_line, _in_small_numbers))(rng, places, 0))
+    if places == 3 and rng.random() < 0.6:
+        x = np.array([0, 2, pick(rng, (1, 1, 2 * rng.random(), -1))])
+        coarse = abs(x[:, None] - x)
+    crowd = [1, *(rng.randrange(places) * (rng.random() < 0.15) for _ in range(candidates - 1))]
+    crowd += [pick(rng, (0, 0, 0, 2, rng.randrange(places))) for _ in range(size - len(crowd))]
+    fine = np.arange(size) % (candidates or size)
+    return np.asarray(coarse[crowd][:, crowd] + (fine[:, None] != fine) / 64)
+
+
 SHAPES: dict[str, Callable[[Random, int, int], Lengths]] = {
     "line": _on_a_line,
     "small numbers": _in_small_numbers,
     "tree": _on_a_tree,
+    "two scales": _at_two_scales,
 }
 
 
@@ -69,7 +83,7 @@ def random_layout(rng: Random, region: Region, shape: str, unit: float) -> Layou
     sites = list(range(0 if rng.random() < 0.15 else distinct, size))
     table = SHAPES[shape](rng, size, distinct)
     if rng.random() < 0.65:
-        table = shaken(rng, mended(table), pick(rng, (2**-8, 2**-3)))
+        table = shaken(rng, mended(table), pick(rng, (2**-10, 2**-10, 2**-3)))
     return Layout(_random_agents(rng, region, sites), tuple(candidates), mended(table * unit))
 
 
