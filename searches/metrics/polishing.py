@@ -32,15 +32,21 @@ class Scored(NamedTuple):
 
     @property
     def aims(self) -> list[int]:
-        """The sites of the answer and of the optimum."""
+        """The sites of the optimum, and then of the answer."""
         trial = self.trial
         likeliest, _ = max(trial.lottery, key=itemgetter(1), default=(trial.winner, 1))
-        places = trial.places or (trial.optimum, *facilities_of(likeliest))
+        places = trial.places[::-1] or (trial.optimum, *facilities_of(likeliest))
         return [self.layout.site_of(self._point(x)) for x in places]
 
     def _point(self, x: Position) -> Position:
         """A mechanism that fails on floats has answered with the points of an exact run."""
         return sites_of(self.trial.instance)[x.number] if isinstance(x, NumberedPoint) else x
+
+
+class Solved(NamedTuple):
+    cell: Cell
+    walls: Walls
+    peak: Peak
 
 
 class Polisher:
@@ -52,8 +58,14 @@ class Polisher:
         self._costs_jump = bool(own)
         self._worth: dict[Instance, float] = {}  # of those that have been run exactly
         self._loose_lead = 3  # how much more often loose walls have held than failed
+        self._doubt = 0.0  # the recent share of peaks that did not hold
         self.work = 0.0
-        self.last: tuple[Cell, Walls, Peak] | None = None
+        self.last: Solved | None = None
+
+    @property
+    def misleads(self) -> bool:
+        """Whether the runs seem to do much that is not recorded."""
+        return self._doubt > 0.25
 
     def score(self, layout: Layout) -> Scored:
         """One that may be a new best is run exactly, and is worth no more than that shows."""
@@ -82,10 +94,11 @@ class Polisher:
         self.last = None
         for _ in range(steps):
             if not (cell := self.cell(at, rival)):
+                self._doubt += (1 - self._doubt) / 10
                 break
             found, rival = self._step(at, cell), None
             at, before = max(at, found, key=lambda own: own.value), at.value
-            met = self.last and not cell.curved and abs(self.last[2].value / at.value - 1) < 1e-5
+            met = self.last and not cell.curved and abs(self.last.peak.value / at.value - 1) < 1e-5
             if at.value <= before * 1.0001 or (met and at.value < self._scorer.state.value / GAIN):
                 break
         return at
@@ -95,13 +108,15 @@ class Polisher:
         for walls in self._walls(cell):
             if not (peak := self.peak(cell, walls)):
                 continue
-            self.last = cell, walls, peak
+            self.last = Solved(cell, walls, peak)
             if peak.value <= at.value * GAIN:
                 return best
             found = self.score(peak.layout)
             best, held = max(best, found, key=lambda own: own.value), found.value * 1.001 > peak.value
             if walls is not cell.walls:
                 self._loose_lead = min(10, self._loose_lead + (1 if held else -1))
+            if held or walls is cell.walls:
+                self._doubt += (1 - held - self._doubt) / 10
             if held:
                 return best
             self._loose_lead += walls is cell.walls  # so loose walls were not the trouble
