@@ -39,7 +39,7 @@ def poorer_settings(region: Region, objective: Objective) -> Iterator[Setting]:
         yield replace(setting, prediction=Fraction(0))
 
 
-def _lifted(whole: Region, instance: Instance) -> Instance:
+def lifted(whole: Region, instance: Instance) -> Instance:
     """An instance of fewer dimensions, laid along the first axes or along the domain's edge."""
     missing = whole.setting.geometry.dimension - len(coordinates(instance.positions[0]))
     if not missing:
@@ -62,7 +62,7 @@ class _InASubspace(Runner):
     def __call__(self, instance: Instance) -> Answer:
         inner = self._inner
         try:
-            pairs = pairs_of(inner(_lifted(self._whole, instance)))
+            pairs = pairs_of(inner(lifted(self._whole, instance)))
         finally:
             self.calls, self.rounding = inner.calls, inner.rounding
         kept = self.setting.geometry.dimension
@@ -95,7 +95,7 @@ def within(scorer: Scorer, setting: Setting) -> Iterator[Scorer]:
         with contextlib.suppress(Exhausted):
             yield poorer
     except MechanismError as error:
-        error.on = error.on and _lifted(whole, error.on)
+        error.on = error.on and lifted(whole, error.on)
         raise
     except KeyboardInterrupt:
         with contextlib.suppress(Exhausted):
@@ -111,13 +111,13 @@ def _adopt(scorer: Scorer, setting: Setting, found: SearchState) -> None:
     state.poorer[setting] = found.inherit()
     state.errors += found.errors
     if (error := found.first_error) and not state.first_error:
-        error.on = error.on and _lifted(region, error.on)
+        error.on = error.on and lifted(region, error.on)
         state.first_error = error
     # Agreement there says nothing of the rest, so all these restarts are of one kind.
     state.climb_ends += [s._replace(kind=s.kind and "poorer") for s in found.climb_ends]
     if found.best:
-        best = _lifted(region, found.best.instance)
+        best = lifted(region, found.best.instance)
         scorer.deadline = float("inf")
         scorer.confirm(best)
-        for instance in (in_floats(best), *(_lifted(region, t.instance) for t in found.elite[1:3])):
+        for instance in (in_floats(best), *(lifted(region, t.instance) for t in found.elite[1:3])):
             state.keep(scorer.attempt(instance))

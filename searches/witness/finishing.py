@@ -7,23 +7,28 @@ rests on rounding or on an answer that does not repeat.
 
 import contextlib
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import chain
 from random import Random
 
 from mechanisms.calling.decision import Decision, check_replays
 from mechanisms.calling.rounding_test import QUICK, THOROUGH
-from mechanisms.instance import Instance, in_floats
+from mechanisms.instance import Instance, in_floats, tidy
 from mechanisms.numbers import to_float
 from objectives.outcome import Outcome, Ratio
 from searches.climber import Climber
 from searches.moves.table import moves_for
+from searches.poorer import lifted
 from searches.probing import probe_at
 from searches.scorer import Exhausted, Scorer
 from searches.search_state import SearchState
+from searches.shrinking import shrink
 from searches.snapping import complexity, shape, snap, to_integers
 from searches.starts import pick
 from searches.trial import BETTER
+from searches.witness.axis_edits import axes_in_use, fewer_axes
 from searches.witness.family import Family
 from searches.witness.grids import are_small_fractions
 from searches.witness.limits import approach_near
@@ -34,6 +39,8 @@ from searches.witness.simplifying import drawn_together, simplify
 # Floats can fall on the wrong side of a tie, but for many agents Fractions are much slower.
 _SCREEN_ABOVE = 400
 _FEWEST_ROUNDING_CALLS, _ROUNDING_CALLS = 10, 100
+_AXIS_CALLS = 40
+_LAST_DIGITS = Fraction(1, 10**5)
 
 
 @dataclass(frozen=True)
@@ -56,6 +63,8 @@ def finish(scorer: Scorer, rng: Random, floor: Ratio) -> Witness:
     """A witness whose value is at least `floor`, and within rounding of the scorer's best."""
     state, budget = scorer.state, scorer.budget
     assert state.best
+    with contextlib.suppress(Exhausted):
+        _prefer_fewer_axes(scorer, floor)
     kept = min(_ROUNDING_CALLS, (budget - scorer.calls) // 3)
     if kept >= _FEWEST_ROUNDING_CALLS and has_long_numbers(scorer, state.best):
         scorer.budget -= kept
@@ -73,6 +82,38 @@ def finish(scorer: Scorer, rng: Random, floor: Ratio) -> Witness:
     if state.best is not before and not as_bad(witness.outcome, state.best, scorer.curved):
         witness = Witness(state.best, witness.approached)
     return replace(witness, rounded=tuple(rounded))
+
+
+def _prefer_fewer_axes(scorer: Scorer, floor: Ratio) -> None:
+    """Let an instance in fewer axes be the best, if only the last digits of a long value differ.
+
+    Near a limit or a smooth peak, a search gains those digits by steps along any axis.
+    """
+    state, region, best = scorer.state, scorer.region, scorer.state.best
+    assert best
+    if not (
+        axes_in_use(best.instance) and best.divisor and Fraction(best.score).denominator > 1000
+    ):
+        return
+    least, until = max(floor, best.score * (1 - _LAST_DIGITS)), scorer.calls + _AXIS_CALLS
+
+    def edits(instance: Instance) -> Iterator[Instance]:
+        poorer = (found.best for found in state.poorer.values())
+        drafts = [lifted(region, o.instance) for o in poorer if o and o.score >= least]
+        for draft in chain(sorted(drafts, key=axes_in_use), fewer_axes(instance, long=True)):
+            if region.holds(edited := region.arrange(tidy(draft, sort=not region.order))):
+                yield edited
+
+    def keeps(instance: Instance) -> bool:
+        if scorer.calls >= until:
+            raise Exhausted
+        found = scorer.confirm(instance)
+        if not found or found.doubted or found.score < least:
+            return False
+        state.best, state.value, state.simplest = found, to_float(found.score), None
+        return True
+
+    shrink(best.instance, edits, lambda instance: (axes_in_use(instance),), keeps)
 
 
 def _has_short_family(witness: Witness) -> bool:
