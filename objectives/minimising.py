@@ -1,8 +1,8 @@
 """An optimum for an objective of the user's that comes without one.
 
 Where it is given only positions and any answer is allowed, one facility on the line is found by
-Brent's method, and anything else by Nelder and Mead's. An objective that is maximised is minimised
-with its sign turned, within the domain. For the rest, see anywhere.py and on_sites.py.
+Brent's method, and anything else by Nelder and Mead's or by BFGS. An objective that is maximised is
+minimised with its sign turned, within the domain. For the rest, see anywhere.py and on_sites.py.
 """
 
 from collections.abc import Iterable, Sequence
@@ -40,6 +40,7 @@ from objectives.objective import Objective
 from objectives.on_sites import best_on_sites
 
 MAXIMISE_HINT = "If more is better, give --maximise"
+_MOST_FOR_SIMPLEX = 5  # dimensions. In more it needs thousands of steps, and BFGS takes over
 _FINE = 1e-9  # the accuracy of a search for the optimum of an exact instance
 
 
@@ -167,17 +168,24 @@ def _by_simplex(
     simplex = [[sides[j] * (i == j) for j in range(n)] for i in range(-1, n)]
     options: Any = {"initial_simplex": simplex, "xatol": accuracy, "fatol": accuracy**2}
     solve: Any = minimize
-    found = solve(
-        lambda moves: (
-            setting.measure.sign * float(objective.cost(instance, location(moves))) / first_cost
-        ),
-        simplex[0],
-        method="Nelder-Mead",
-        options=options,
-    )
+
+    def loss(moves: Iterable[float]) -> float:
+        return setting.measure.sign * float(objective.cost(instance, location(moves))) / first_cost
+
+    if step <= _MOST_FOR_SIMPLEX:
+        found = solve(loss, simplex[0], method="Nelder-Mead", options=options)
+    else:
+        found = solve(loss, simplex[0], method="BFGS", options=_steps_for(accuracy, sides))
     if found.fun >= setting.measure.sign:
         return start, first_cost
     return location(found.x), abs(float(found.fun)) * first_cost
+
+
+def _steps_for(accuracy: float, sides: Sequence[float]) -> dict[str, object]:
+    """The options of BFGS. In floats a few steps are enough to guide a search."""
+    if accuracy > _FINE:
+        return {"maxiter": 3, "gtol": accuracy, "eps": [side / 10**6 for side in sides]}
+    return {"maxiter": 100, "gtol": accuracy, "eps": [side / 10**7 for side in sides]}
 
 
 def _start(objective: Objective, instance: Instance, accuracy: float) -> tuple[Location, float]:

@@ -16,8 +16,7 @@ from searches.scorer import Scorer
 from searches.search_state import ClimbEnd
 from searches.starts import pick, split, with_random_marks, with_random_types
 from searches.trial import BETTER
-from searches.vertices.planar import parted
-from searches.vertices.spatial import MOST_POSITIONS, spatial_peak, suits_spatial
+from searches.vertices.spatial import MOST_POSITIONS, in_parts, spatial_peak, suits_spatial
 
 _STARTS = 8  # of which a restart takes the best
 _FROM_THE_BEST = 0.4  # of the climbs
@@ -67,7 +66,7 @@ def _through_orders(at: Climber, known: float) -> None:
 
 def _reordered(at: Climber) -> Draft:
     """A few clusters exchange a coordinate with another, or take one near to it."""
-    rng, shape = at.rng, parted(at, MOST_POSITIONS)
+    rng, shape = at.rng, in_parts(at, MOST_POSITIONS)
     rows = [list(coordinates(x)) for x in shape.positions]
     axes = range(min(len(rows[0]), max(varying_axes(at.sites), default=0) + 2))
     for _ in range(pick(rng, (1, 2, 2, 3))):
@@ -88,6 +87,8 @@ def _start(rng: Random, region: Region, kind: str) -> Instance:
     share, axes = rng.uniform(0.25, 0.5), iter(range(10**6))
     most = dimension + 1 if kind == "axes" else MOST_POSITIONS - 1
     sites = pick(rng, (3, 4, 5, 6, 6, 8, most, most))
+    if kind != "axes" and (even := [n for n in range(4, most + 2) if not region.agents % n]):
+        sites = pick(rng, (sites, pick(rng, even), even[-1]))  # so that halves and thirds tie
 
     def site() -> Position:
         if kind == "axes":
@@ -99,8 +100,8 @@ def _start(rng: Random, region: Region, kind: str) -> Instance:
         return position_of([low + (high - low) * a for a in shares] + [low] * (dimension - used))
 
     def counts(size: int, parts: int) -> list[int]:
-        even = [size // parts + (i < size % parts) for i in range(parts)]
-        return even if rng.random() < 0.6 else split(rng, size, parts)
+        alike = [size // parts + (i < size % parts) for i in range(parts)]
+        return alike if rng.random() < 0.6 else split(rng, size, parts)
 
     shares = [
         (copies, size)

@@ -39,7 +39,9 @@ def lowest_smoothed(
     """
     cost = _Cost(costs, instance, norm, type(accuracy))
     guess, share = start or (cost.weights @ cost.sites / cost.weights.sum(), 0.03)
-    z, factor = np.array(guess), cost.number(10)
+    origin, basis = cost.sites[0], _basis(cost.sites - cost.sites[0], norm, cost.rounding)
+    cost.sites = (cost.sites - origin) @ basis.T
+    z, factor = basis @ (np.array(guess) - origin), cost.number(10)
     mean = cost.at(z, cast(float, accuracy)).cost
     width, drift = mean * cast(float, share), z * 0
     with np.errstate(under="ignore"):
@@ -49,7 +51,24 @@ def lowest_smoothed(
             found, mean, steps = _descended(cost, z + drift * (narrower - width), narrower)
             z, drift, width = found, (found - z) / (narrower - width), narrower
             factor = factor * factor if steps <= 1 else factor if steps <= 3 else cost.number(10)
-    return Point(z.tolist())
+    return Point((origin + z @ basis).tolist())
+
+
+def _basis(ways: _Array, norm: str, rounding: float) -> _Array:
+    """Few orthogonal rows of length 1 that span the ways between the sites, and keep the norm."""
+    used = (ways != 0).any(axis=0)
+    if norm != "2" or len(ways) > used.sum():
+        return np.eye(len(used), dtype=ways.dtype)[used]
+    if ways.dtype != object:
+        return np.asarray(np.linalg.qr(ways[1:].T)[0].T)
+    basis: list[_Array] = []
+    for way in ways[1:]:
+        rest = way
+        for row in basis * 2:  # the second pass takes out the rounding of the first
+            rest = rest - (rest @ row) * row
+        if (length := np.sqrt(rest @ rest)) > 1000 * rounding:
+            basis.append(rest / length)
+    return np.array(basis)
 
 
 def _descended(cost: "_Cost", z: _Array, width: float) -> tuple[_Array, float, int]:

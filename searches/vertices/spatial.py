@@ -5,10 +5,12 @@ slopes are measured there. `order_peaks.py` finds the peak of that model within 
 further calls. Most rules work on one coordinate at a time, and then one call measures a whole site.
 """
 
+import math
+
 import numpy as np
 
 from mechanisms.geometries.space import Space
-from mechanisms.instance import with_positions
+from mechanisms.instance import Instance, Kind, with_positions
 from mechanisms.points import Point, varying_axes
 from objectives.objective import Objective
 from objectives.standard import Standard
@@ -57,6 +59,18 @@ def spatial_peak(at: Climber) -> Trial | None:
     return best if best.value > at.value else None
 
 
+def in_parts(at: Climber, most: int) -> Instance:
+    """With clusters cut into about `most` smaller ones: equal ones, if their counts allow it."""
+    counts = [cluster.count for cluster in at.instance.clusters]
+    unit = math.gcd(*counts)
+    if sum(counts) // unit + len(at.instance.marks) > most or at.rng.random() < 0.2:
+        return parted(at, most)
+    return at.instance.with_kinds(
+        Kind(copies, tuple(c.holding(unit) for c in district for _ in range(c.count // unit)))
+        for copies, district in at.kinds
+    )
+
+
 def _value(trial: Trial) -> float:
     return trial.value
 
@@ -66,7 +80,7 @@ class _Probe:
 
     def __init__(self, at: Climber) -> None:
         rng, self.at = at.rng, at
-        self.shape = parted(at, pick(rng, (0, 8, 8, MOST_POSITIONS)))
+        self.shape = in_parts(at, pick(rng, (0, 8, 8, MOST_POSITIONS)))
         self.points = np.array(self.shape.positions)
         used = varying_axes(at.sites)
         spare = [axis for axis in range(self.points.shape[1]) if axis not in used][:1]

@@ -33,6 +33,7 @@ from searches.witness.type_edits import lateness, retypings, type_exchanges
 
 MOST_SITES = 24  # beyond this, the edits of one site at a time are too many
 _LONG = 2000  # as `complexity` measures numbers: whole ones up to 1,000 are not
+_VAST = 10**100  # many coordinates can have a common denominator beyond what an answer may hold
 _FAR = 64  # times the next narrower gap
 
 
@@ -89,7 +90,7 @@ def _rescalings(instance: Instance, region: Region) -> Iterator[Instance]:
             else:
                 yield relocate(whole, lambda x: x * (high - low) / top + low)
         else:
-            yield whole
+            yield whole if magnitude(whole) < _VAST else instance
     if region.frame:
         yield instance
 
