@@ -22,6 +22,7 @@ from mechanisms.points import (
     Position,
     each_facility,
     facilities_of,
+    location_of,
     position_of,
     with_facilities,
 )
@@ -92,10 +93,20 @@ def best_of_choices(objective: Objective, instance: Instance) -> tuple[Location,
 
 def usual_optima(setting: Setting, instance: Instance) -> list[Location]:
     """Those of `sum` and `max` for plain distances, which are often near another optimum."""
+    if setting.answers.standing > 1 and not setting.geometry.ordered:
+        return [_far_apart(setting, sites_of(instance.without_marks))]
     optima = [
         usual.optimum(instance)[0] for usual in _usual(setting.geometry, setting.answers.standing)
     ]
     return [each_facility(setting.confined, z) for z in optima]
+
+
+def _far_apart(setting: Setting, sites: Sequence[Position]) -> Location:
+    """Each facility in turn on the site that is furthest from those before it."""
+    chosen, distance = [sites[0]], setting.geometry.distance
+    while len(chosen) < setting.answers.standing:
+        chosen.append(max(sites, key=lambda x: min(distance(x, z) for z in chosen)))
+    return location_of(chosen)
 
 
 @cache

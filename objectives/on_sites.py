@@ -7,9 +7,12 @@ miss the optimum.
 import math
 from bisect import bisect_left
 from collections.abc import Sequence
+from functools import partial
+from heapq import nsmallest
 
 from mechanisms.calling.allowed import assigned_in_order, first_allowed
 from mechanisms.calling.model_functions import feasibility
+from mechanisms.geometries.geometry import Geometry
 from mechanisms.instance import Instance, in_floats, is_exact, sites_of
 from mechanisms.points import Location, Number, Position, each_facility, facilities_of, rough
 from mechanisms.setting import Setting
@@ -88,9 +91,10 @@ def _searched(comparison: Comparison, hints: Sequence[Location], most: int) -> L
     setting, instance = comparison.setting, comparison.instance
     answers, sites = setting.answers, setting.answers.sites(instance)
     agents = spaced(sites_of(instance.without_marks), most)
-    places = sorted({*spaced(sites, most), *(x for a in agents for x in _beside(sites, a, 1))})
+    beside = partial(_beside, setting.geometry, sites)
+    places = sorted({*spaced(sites, most), *(x for a in agents for x in beside(a, 1))})
     usual = [
-        [setting.geometry.nearest(x, _beside(sites, x, 1)) for x in facilities_of(z)]
+        [setting.geometry.nearest(x, beside(x, 1)) for x in facilities_of(z)]
         for z in usual_optima(setting, instance)
     ]
     rows = [*usual, spaced(sites, answers.standing)] if answers.standing > 1 else usual
@@ -102,7 +106,7 @@ def _searched(comparison: Comparison, hints: Sequence[Location], most: int) -> L
     for _ in range(rounds):
         z = descend(comparison, z, places, rounds)
         if len(places) < len(sites):
-            near = [x for y in facilities_of(z) for x in _beside(sites, y, most // 2)]
+            near = [x for y in facilities_of(z) for x in beside(y, most // 2)]
             before, z = z, descend(comparison, z, near, 1)
             if z != before:
                 continue
@@ -110,7 +114,11 @@ def _searched(comparison: Comparison, hints: Sequence[Location], most: int) -> L
     return z
 
 
-def _beside(sites: Sequence[Position], x: Position, count: int) -> Sequence[Position]:
-    """So many sites on each side of x, in the order in which they are listed."""
+def _beside(
+    geometry: Geometry, sites: Sequence[Position], x: Position, count: int
+) -> Sequence[Position]:
+    """So many sites on each side of x, or among points twice as many of the nearest."""
+    if geometry.dimension > 1:
+        return nsmallest(2 * count, sites, key=partial(geometry.distance, x))
     i = bisect_left(sites, x)
     return sites[max(0, i - count) : i + count]

@@ -8,6 +8,7 @@ positions are predicted. A maximised objective has no cost, so its error is 0 or
 
 import math
 from fractions import Fraction
+from itertools import permutations
 
 from mechanisms.calling.allowed import allowed_among
 from mechanisms.instance import Instance, is_exact
@@ -35,6 +36,7 @@ from objectives.prediction_order import (
 from objectives.standard import Standard
 
 MOST_CORNERS = 64
+_MOST_PAIRED = 5
 
 
 def prediction_error(objective: Objective, instance: Instance) -> Fraction | float:
@@ -69,7 +71,7 @@ def with_allowed_prediction(objective: Objective, instance: Instance) -> Instanc
     optimum, lowest = _nearest_optimum(objective, instance)
     exact = is_exact(instance)
     allowed = setting.prediction * Fraction(lowest) if exact else float(setting.prediction) * lowest
-    if setting.sorts_prediction and not is_ascending(optimum):
+    if setting.sorts_prediction and geometry.ordered and not is_ascending(optimum):
         # Where the optimum is only close, so is the order of two facilities that nearly meet.
         loose = objective.numerical and not setting.answers.most_sites
         slack = (LOOSE_PREDICTION * lowest if exact else math.inf) if loose else 0
@@ -80,7 +82,7 @@ def with_allowed_prediction(objective: Objective, instance: Instance) -> Instanc
         optimum, _ = _nearest_optimum(objective, instance, ascending=True)
         if not is_ascending(optimum):
             raise order_refusal(objective, instance, optimum)
-    places = zip(instance.prediction, facilities_of(optimum))
+    places = _pairs(setting, instance, optimum)
 
     def drawn(p: Position, o: Position, distance: Number) -> Position:
         if distance <= allowed:
@@ -96,10 +98,26 @@ def with_allowed_prediction(objective: Objective, instance: Instance) -> Instanc
     return instance.with_prediction(setting.predicted(sites))
 
 
+def _pairs(
+    setting: Setting, instance: Instance, optimum: Location
+) -> list[tuple[Position, Position]]:
+    """Each predicted facility, with the one of the optimum that it stands for.
+
+    Off the line, sorting does not pair them best, so a few that are alike are tried in any order.
+    """
+    predicted, places, geometry = instance.prediction, facilities_of(optimum), setting.geometry
+    if 1 < len(places) <= _MOST_PAIRED and setting.sorts_prediction and not geometry.ordered:
+        apart = {(p, o): geometry.remoteness(p, o) for p in predicted for o in places}
+        places = min(
+            permutations(places), key=lambda row: max(map(apart.__getitem__, zip(predicted, row)))
+        )
+    return list(zip(predicted, places))
+
+
 def _distances(objective: Objective, instance: Instance, optimum: Location) -> list[Number]:
     """From each predicted facility to the optimum's, rounded up where that is irrational."""
     geometry = objective.setting.geometry
-    pairs = zip(instance.prediction, facilities_of(optimum))
+    pairs = _pairs(objective.setting, instance, optimum)
     if is_exact(instance):
         return [geometry.distance_between(p, o)[1] for p, o in pairs]
     return [geometry.distance(p, o) for p, o in pairs]

@@ -17,6 +17,7 @@ from searches.region import Region
 from searches.starts import pick, resized
 
 _RAW_AGENTS = 12
+_MOST_AXES = 8
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ class Compact:
         setting = self.region.setting
         if setting.simple and not self.region.frame:
             return self.sites - 2
-        return self.sites * setting.geometry.dimension
+        return self.sites * _axes(self.region)
 
     @cached_property
     def genes(self) -> list[Gene]:
@@ -111,7 +112,7 @@ class Raw:
 
     @cached_property
     def genes(self) -> list[Gene]:
-        coordinates = self.region.agents * self.region.setting.geometry.dimension
+        coordinates = self.region.agents * _axes(self.region)
         types = _type_genes(self.region, self.region.agents)
         return [Gene(-0.5, 1.5, False)] * coordinates + types + _mark_genes(self.region)
 
@@ -124,14 +125,20 @@ class Raw:
         return self.region.admit(marks.with_kinds(kinds))
 
 
+def _axes(region: Region) -> int:
+    """Only so many coordinates of a position have genes, since hundreds defeat an optimiser."""
+    return min(region.setting.geometry.dimension, _MOST_AXES)
+
+
 def _positions(
     region: Region, frame: tuple[float, float], shares: Sequence[float]
 ) -> list[Position]:
-    (low, high), step = frame, region.setting.geometry.dimension
+    (low, high), step = frame, _axes(region)
     numbers = [low + (high - low) * share for share in shares]
     if step == 1:
         return list(numbers)
-    return [position_of(numbers[i : i + step]) for i in range(0, len(numbers), step)]
+    rest = [low] * (region.setting.geometry.dimension - step)
+    return [position_of(numbers[i : i + step] + rest) for i in range(0, len(numbers), step)]
 
 
 def _type_genes(region: Region, clusters: int) -> list[Gene]:
@@ -158,7 +165,7 @@ def _mark_counts(region: Region) -> tuple[int, int]:
 
 
 def _mark_genes(region: Region) -> list[Gene]:
-    return [Gene(-0.5, 1.5, False)] * sum(_mark_counts(region)) * region.setting.geometry.dimension
+    return [Gene(-0.5, 1.5, False)] * sum(_mark_counts(region)) * _axes(region)
 
 
 def _marks(

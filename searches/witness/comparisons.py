@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mechanisms.points import Position, position_of
+from mechanisms.points import Position, position_of, varying_axes
 from searches.region import Region
 from searches.witness.limit_path import LimitPath
 from searches.witness.sites import Floats, flattened
@@ -108,7 +108,7 @@ class Comparisons:
         dimension, power = self._geometry.dimension, self._geometry.remoteness_power
         row, nudge = np.zeros((len(self._sites), dimension)), self._epsilon * _NEAR
         if base := self._remoteness(self._at[a], self._at[b]):
-            for axis in range(dimension):
+            for axis in varying_axes(self._at.values()) if dimension > 2 else range(dimension):
                 by = position_of(nudge * (i == axis) for i in range(dimension))
                 ahead, behind = (self._remoteness(self._at[a], self._at[b] + s) for s in (by, -by))
                 rate = (

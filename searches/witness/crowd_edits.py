@@ -73,7 +73,7 @@ def along_one_axis(path: LimitPath, region: Region) -> Iterator[list[Fraction]]:
         return
     by_site = {x: coordinates(path.steps[x]) for x in path.sites}
     low, high = map(coordinates, box(path.site_limits))
-    for axis in sorted(range(dimension), key=lambda i: low[i] - high[i]):
+    for axis in sorted(range(dimension), key=lambda i: low[i] - high[i])[:3]:
         unit = position_of(Fraction(i == axis) for i in range(dimension))
         for tilt in (Fraction(1, 1000), Fraction(-1, 1000)):  # it parts those that would coincide
             row = {x: unit * (step[axis] + tilt * sum(step)) for x, step in by_site.items()}

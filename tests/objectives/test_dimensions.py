@@ -9,11 +9,15 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog, minimize
 
+from mechanisms.geometries.circle import Circle
 from mechanisms.geometries.plane import Plane
 from mechanisms.geometries.space import Space
 from mechanisms.instance import expand, in_floats, instance_of, lone_agents, relocate, sites_of
+from mechanisms.parts.allowed_answers import OnAgents, OnCandidates
 from mechanisms.points import Point
 from mechanisms.setting import Setting
+from objectives.in_setting import in_setting
+from objectives.predictions import prediction_error
 from objectives.standard import OBJECTIVES, lp
 
 ORDERS = {"1": 1, "2": 2, "inf": np.inf}
@@ -154,3 +158,37 @@ def test_symmetries_are_few_and_keep_all_distances(norm):
     for _, _, move in symmetries:
         for a, b in combinations(sites, 2):
             assert geometry.remoteness(move(a), move(b)) == geometry.remoteness(a, b)
+
+
+@pytest.mark.parametrize("geometry", [Plane("1"), Space("inf", 4), Circle()], ids=lambda g: g.name)
+@pytest.mark.parametrize("on_agents", [False, True])
+def test_several_facilities_on_listed_sites_are_the_best_of_all_choices(geometry, on_agents):
+    rng = Random(2)
+    for name in ("sum", "max", "sum-of-max", "max-of-sum") * 2:
+        instance = random_instance(rng, max(2, geometry.dimension))
+        instance = instance.with_candidates(
+            sites_of(random_instance(rng, len(instance.positions[0]), 1, 5))
+        )
+        if geometry.span:
+            instance = relocate(instance, lambda x: (x[0] + 2 * x[1]) / 4)
+            instance = instance.with_candidates(instance.candidates)
+        districts = expand(instance)
+        kind = OnAgents(facilities=2) if on_agents else OnCandidates(facilities=2, placed=5)
+        sites = [x for d in districts for x in d] if on_agents else instance.candidates * 2
+        objective = in_setting(OBJECTIVES[name], Setting(geometry, answers=kind))
+        across, within = ({"sum": sum, "max": max}[n] for n in (name[:3], name[-3:]))
+        expected = min(
+            across(within(min(geometry.distance(x, z) for z in pair) for x in d) for d in districts)
+            for pair in set(combinations(sites, 2))
+        )
+        assert objective.optimum(instance.without_marks if on_agents else instance)[1] == expected
+
+
+def test_a_prediction_off_the_line_is_paired_with_the_optimum_in_the_best_order():
+    """In sorted order, each predicted facility would be 10 from its partner."""
+    low, high = Point(map(Fraction, (0, 0))), Point(map(Fraction, (1, 10)))
+    predicted = [Point(map(Fraction, x)) for x in ((0, 10), (1, 0))]
+    instance = lone_agents([low, high, high + 1]).with_candidates([low, high])
+    answers = OnCandidates(facilities=2, placed=2)
+    objective = placed(OBJECTIVES["sum"], Plane("inf"), answers=answers, prediction=Fraction(9))
+    assert prediction_error(objective, instance.with_prediction(predicted)) == 1
