@@ -23,6 +23,7 @@ from mechanisms.instance import Instance, relocate, sites_of
 from mechanisms.points import Number, Point, Position, absolute, each, exact_coordinates
 
 _FIRST_DIGITS, _MOST_DIGITS = 40, 300
+_MOST_KINKED = 60  # under the other norms, where Newton's method gains about one digit at a time
 _SPARE_DIGITS = 12  # for the rounding in a sum over millions of agents
 
 
@@ -69,11 +70,12 @@ def fine_optimum_in_space(
     costs: Costs, instance: Instance, norm: str, guess: Position, tolerance: Fraction
 ) -> FineOptimum:
     """For an exact instance in the unit cube, in any dimension."""
-    digits = _enough_digits(costs, instance)
-    with decimal.localcontext(decimal.Context(digits + 2 * _SPARE_DIGITS, Emin=decimal.MIN_EMIN)):
+    digits = min(_enough_digits(costs, instance), _MOST_DIGITS if norm == "2" else _MOST_KINKED)
+    with decimal.localcontext(decimal.Context(digits + 2 * _SPARE_DIGITS)):
         agents, accuracy = relocate(instance, _in_decimals), _decimal(Fraction(1, 10**digits))
         start = _in_decimals(guess), _decimal(Fraction(1, 10**9))
         best = lowest_smoothed(costs, agents, norm, accuracy, start)
+        best = best + 1 - 1  # a coordinate such as 1e-900000 would make a vast fraction
     tangent = functools.partial(tangent_at, costs, agents, SLOPES[norm])
     return FineOptimum(each(Fraction, best), tolerance, digits, tangent)
 

@@ -76,7 +76,9 @@ def _descended(cost: "_Cost", z: _Array, width: float) -> tuple[_Array, float, i
     here = cost.at(z, width)
     for steps in range(_MOST_STEPS):
         gradient, hessian = here.derivatives()
-        hessian.flat[:: len(z) + 1] += abs(gradient).max() / 10 + hessian.trace() * cost.rounding
+        # Along a level valley, this keeps the step short and the matrix regular.
+        noise = 10 * cost.rounding * (abs(hessian.trace()) + 1 / here.cost)
+        hessian.flat[:: len(z) + 1] += abs(gradient).max() / 10 + noise
         step = _solved(hessian, gradient)
         gain = step @ gradient
         if abs(gain) <= width / 1000:
@@ -91,10 +93,11 @@ def _descended(cost: "_Cost", z: _Array, width: float) -> tuple[_Array, float, i
 
 def _solved(matrix: _Array, right: _Array) -> _Array:
     """For a positive definite matrix."""
-    if not right.any():
-        return right
     if matrix.dtype != object:
-        return cast(_Array, np.linalg.solve(matrix, right))
+        try:
+            return cast(_Array, np.linalg.solve(matrix, right))
+        except np.linalg.LinAlgError:  # rounding has cancelled all curvature along some way
+            return cast(_Array, np.linalg.lstsq(matrix, right, rcond=None)[0])
     rows = np.column_stack([matrix, right])
     for i in range(len(rows)):
         pivot = rows[i, i:] / rows[i, i]
