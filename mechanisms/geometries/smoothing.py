@@ -58,7 +58,7 @@ def _basis(ways: _Array, norm: str, rounding: float) -> _Array:
     """Few orthogonal rows of length 1 that span the ways between the sites, and keep the norm."""
     used = (ways != 0).any(axis=0)
     if norm != "2" or len(ways) > used.sum():
-        return np.eye(len(used), dtype=ways.dtype)[used]
+        return np.asarray(np.eye(len(used), dtype=ways.dtype)[used])
     if ways.dtype != object:
         return np.asarray(np.linalg.qr(ways[1:].T)[0].T)
     basis: list[_Array] = []
@@ -208,7 +208,8 @@ def _maximum(away: _Array, width: float) -> _Distances:
     slopes = (up - down) / sums
 
     def bend(weights: _Array) -> _Array:
-        return (np.diag(weights @ ((up + down) / sums)) - _moment(slopes, weights)) / width
+        own = np.diag(weights @ ((up + down) / sums))
+        return np.asarray((own - _moment(slopes, weights)) / width)
 
     return tops[:, 0] + width * _log(sums[:, 0]), slopes, bend
 

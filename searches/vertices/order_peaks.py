@@ -4,9 +4,11 @@ Under the 1-norm and the ∞-norm a few linear programs find them, and otherwise
 The optimum's place is among the variables, so no program needs an optimum of its own.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple, cast
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mechanisms.geometries.normed import Normed
 from mechanisms.instance import Instance
@@ -134,7 +136,7 @@ class _Program:
 
     def by_slsqp(self) -> Vector:
         """The optimum's cost may not grow. Further variables are the terms, as shares of it."""
-        from scipy.optimize import Bounds, minimize
+        from scipy.optimize import Bounds, OptimizeResult, minimize
 
         count, terms, axes = len(self.still), len(self.weights), self.model.axes
         lowest = self.lowest(self.still)
@@ -158,7 +160,7 @@ class _Program:
             return np.vstack([below, linear])
 
         tops = (self.member * (parts @ self._from_optimum(self.still)[0])[:, None]).max(axis=0)
-        found = minimize(
+        found = cast("Callable[..., OptimizeResult]", minimize)(
             loss,
             np.append(self.still, tops),
             jac=True,
@@ -189,7 +191,7 @@ class _Program:
             sizes, parts = by_agent, self.parts
             least, fixed = held.max(axis=1, initial=0), np.zeros(len(parts))
         terms, offsets = len(self.weights), away[:, model.axes].ravel()
-        blocks = [
+        blocks: list[tuple[ArrayLike, ArrayLike, ArrayLike, Vector]] = [
             (-moves, sizes, 0, offsets),
             (moves, sizes, 0, -offsets),
             (0, -parts, self.member, fixed),
@@ -198,7 +200,10 @@ class _Program:
         ]
         widths = count, len(least), terms
         rows = np.block(
-            [[np.broadcast_to(b, (len(row[3]), n)) for b, n in zip(row, widths)] for row in blocks]
+            [
+                [np.broadcast_to(b, (len(row[3]), n)) for b, n in zip(row[:3], widths)]
+                for row in blocks
+            ]
         )
         within = LinearConstraint(rows, np.concatenate([row[3] for row in blocks]), np.inf)
         more = np.zeros(len(least) + terms)

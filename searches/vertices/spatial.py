@@ -138,4 +138,4 @@ class _Probe:
 
 def _table(trial: Trial) -> Vector:
     lottery = trial.lottery or ((trial.winner, 1.0),)
-    return np.array([np.append(chance, np.array(z)) for z, chance in lottery])
+    return np.array([np.append(float(chance), np.array(z)) for z, chance in lottery])

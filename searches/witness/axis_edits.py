@@ -67,6 +67,6 @@ def _turned(instance: Instance, sites: Sequence[Position]) -> Instance:
     corner, spread = exact_extent(sites)
     ways = np.array([coordinates((x - sites[0]) / spread) for x in sites[1:]], dtype=float)
     table = np.zeros((len(sites), ways.shape[1]))
-    table[1:, : len(ways)] = np.linalg.qr(ways.T, mode="r").T
+    table[1:, : len(ways)] = np.linalg.qr(ways.T)[1].T
     shares = [Point(Fraction(round(a * _GRID), _GRID) for a in row) for row in table.tolist()]
     return with_sites(instance, {x: corner + y * spread for x, y in zip(sites, shares)})
