@@ -117,9 +117,10 @@ def prove(
         claim: A bound on the distortion to decide, such as 2 or "1+sqrt(2)".
         sizes: The size of each district, in place of the two numbers. They must be equal.
         call_timeout: The seconds after which a call of the mechanism counts as hung.
-        agents, flat, facilities, candidates, candidates_at, prediction, prediction_at, space, norm:
+        agents, flat, facilities, candidates, candidates_at, prediction, prediction_at:
             Leave these out. Only districts on a line, with one facility anywhere, are covered, and
             any other setting is refused.
+        space, dimension, norm: Likewise.
         types, cost, utility, feasible, sites, build, capacities, groups, additive: Leave these out
             too. Only the paper's model is covered; `worst_case` takes the others.
 

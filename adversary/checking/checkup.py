@@ -56,8 +56,9 @@ def check(
         search: The method of each search: "moves", "auto", "de", "optuna" or "random".
         time_limit: Seconds for the whole check.
         jobs: The number of processes. The values do not depend on it.
-        flat, facilities, candidates, candidates_at, prediction, prediction_at, space, norm, domain:
+        flat, facilities, candidates, candidates_at, prediction, prediction_at:
             The setting, as for `worst_case`.
+        space, dimension, norm, domain: Where agents stand, as for `worst_case`.
         types: The types that agents may have. Lies about position, type and both are told apart.
         cost, utility: What an agent pays or gains, by which its lies are judged too.
         feasible, sites, build, capacities, groups, additive: The model, as for `worst_case`.

@@ -59,8 +59,9 @@ def tune(
         budget: The calls for each choice, by default 1,000. The best gets 20 times that again.
         time_limit: The seconds after which no new choice is tried.
         sizes, agents, flat: The size in other forms, as for `worst_case`.
-        facilities, candidates, candidates_at, prediction, prediction_at, space, norm, domain:
+        facilities, candidates, candidates_at, prediction, prediction_at:
             The setting, as for `worst_case`.
+        space, dimension, norm, domain: Where agents stand, as for `worst_case`.
         types, cost, utility, feasible, sites, build, capacities, groups, additive: The model, as
             for `worst_case`. A function of it that names a keyword gets each candidate's value.
         search, seed, jobs, optimum, maximise, call_timeout, skip_errors: As for `worst_case`.

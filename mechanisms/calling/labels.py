@@ -77,7 +77,8 @@ class Label:
 
 
 def position_behind(label: Label) -> Point:
-    return label._at
+    """For a label that was returned. Where step 2 gets it depends on its point."""
+    return label._seen()
 
 
 def is_on_floats(label: Label) -> bool:

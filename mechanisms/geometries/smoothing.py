@@ -39,7 +39,9 @@ def lowest_smoothed(
     """
     cost = _Cost(costs, instance, norm, type(accuracy))
     guess, share = start or (cost.weights @ cost.sites / cost.weights.sum(), 0.03)
-    z, factor = np.array(guess), cost.number(10)
+    origin, basis = cost.sites[0], _basis(cost.sites - cost.sites[0], norm, cost.rounding)
+    cost.sites = (cost.sites - origin) @ basis.T
+    z, factor = basis @ (np.array(guess) - origin), cost.number(10)
     mean = cost.at(z, cast(float, accuracy)).cost
     width, drift = mean * cast(float, share), z * 0
     with np.errstate(under="ignore"):
@@ -49,7 +51,24 @@ def lowest_smoothed(
             found, mean, steps = _descended(cost, z + drift * (narrower - width), narrower)
             z, drift, width = found, (found - z) / (narrower - width), narrower
             factor = factor * factor if steps <= 1 else factor if steps <= 3 else cost.number(10)
-    return Point(z.tolist())
+    return Point((origin + z @ basis).tolist())
+
+
+def _basis(ways: _Array, norm: str, rounding: float) -> _Array:
+    """Few orthogonal rows of length 1 that span the ways between the sites, and keep the norm."""
+    used = (ways != 0).any(axis=0)
+    if norm != "2" or len(ways) > used.sum():
+        return np.asarray(np.eye(len(used), dtype=ways.dtype)[used])
+    if ways.dtype != object:
+        return np.asarray(np.linalg.qr(ways[1:].T)[0].T)
+    basis: list[_Array] = []
+    for way in ways[1:]:
+        rest = way
+        for row in basis * 2:  # the second pass takes out the rounding of the first
+            rest = rest - (rest @ row) * row
+        if (length := np.sqrt(rest @ rest)) > 1000 * rounding:
+            basis.append(rest / length)
+    return np.array(basis)
 
 
 def _descended(cost: "_Cost", z: _Array, width: float) -> tuple[_Array, float, int]:
@@ -57,7 +76,9 @@ def _descended(cost: "_Cost", z: _Array, width: float) -> tuple[_Array, float, i
     here = cost.at(z, width)
     for steps in range(_MOST_STEPS):
         gradient, hessian = here.derivatives()
-        hessian.flat[:: len(z) + 1] += abs(gradient).max() / 10 + hessian.trace() * cost.rounding
+        # Along a level valley, this keeps the step short and the matrix regular.
+        noise = 10 * cost.rounding * (abs(hessian.trace()) + 1 / here.cost)
+        hessian.flat[:: len(z) + 1] += abs(gradient).max() / 10 + noise
         step = _solved(hessian, gradient)
         gain = step @ gradient
         if abs(gain) <= width / 1000:
@@ -72,10 +93,11 @@ def _descended(cost: "_Cost", z: _Array, width: float) -> tuple[_Array, float, i
 
 def _solved(matrix: _Array, right: _Array) -> _Array:
     """For a positive definite matrix."""
-    if not right.any():
-        return right
     if matrix.dtype != object:
-        return cast(_Array, np.linalg.solve(matrix, right))
+        try:
+            return cast(_Array, np.linalg.solve(matrix, right))
+        except np.linalg.LinAlgError:  # rounding has cancelled all curvature along some way
+            return cast(_Array, np.linalg.lstsq(matrix, right, rcond=None)[0])
     rows = np.column_stack([matrix, right])
     for i in range(len(rows)):
         pivot = rows[i, i:] / rows[i, i]
@@ -186,7 +208,8 @@ def _maximum(away: _Array, width: float) -> _Distances:
     slopes = (up - down) / sums
 
     def bend(weights: _Array) -> _Array:
-        return (np.diag(weights @ ((up + down) / sums)) - _moment(slopes, weights)) / width
+        own = np.diag(weights @ ((up + down) / sums))
+        return np.asarray((own - _moment(slopes, weights)) / width)
 
     return tops[:, 0] + width * _log(sums[:, 0]), slopes, bend
 
