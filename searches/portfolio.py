@@ -57,9 +57,8 @@ from searches.witness.finishing import Witness, finish, vouch
 
 _OPENING = 200
 _FINISHING = 600
-# From so many agents times candidates, a search with no budget stops once settled. A call takes
-# longer in a metric, which has the second number.
-_COSTLY = 2_000, 400
+_COSTLY = 2_000  # agents times candidates. From here, a search with no budget stops once settled
+_COSTLY_IN_A_METRIC = 400
 _FEW_SITES = 12  # the branches of a mechanism that draws can grow exponentially with the sites
 _MOST_POINTS = 60
 _SURVEY_SPARE = 40  # calls, to confirm what a survey finds
@@ -239,7 +238,8 @@ class _Driver:
     def _within_budget(self) -> Iterator[list[Allowance]]:
         run, plan = self.run, self.plan
         setting = run.region.setting
-        costly = run.region.agents * (setting.candidates or 0) >= _COSTLY[setting.geometry.opaque]
+        least = _COSTLY_IN_A_METRIC if setting.geometry.opaque else _COSTLY
+        costly = run.region.agents * (setting.candidates or 0) >= least
         for allowances in rounds(plan.search, run.pace, self.searchable, run.state, self.shares):
             yield allowances
             if plan.cap and costly and run.settling.settled:

@@ -40,7 +40,7 @@ from searches.witness.simplifying import drawn_together, simplify
 _SCREEN_ABOVE = 400
 _FEWEST_ROUNDING_CALLS, _ROUNDING_CALLS = 10, 100
 _AXIS_CALLS = 40
-_LAST_DIGITS = Fraction(1, 10**5)
+_LAST_DIGITS = Fraction(1, 10**7)
 
 
 @dataclass(frozen=True)
