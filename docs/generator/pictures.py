@@ -30,6 +30,7 @@ _PICTURES = {
     },
     (DOCS / "figures.md",): {name: f"{name}.png" for name in ("line", "plane", "circle")},
     (DOCS / "agents.md",): {"approvals": "wishes/instance.png"},
+    (DOCS / "spaces.md",): {"metric": "metric/instance.png", "dimensions": "cube/instance.png"},
     (DOCS / "sweeps.md",): {"sweep": "cuts/sweep.png"},
 }
 
