@@ -190,7 +190,8 @@ _CENTRE = "n: all but one agent are on the optimum, and every other distance is 
 _ONE_FAR = "3 − 2/n: all agents are at 1 from the optimum, and one is beyond it. It is a bound"
 _SPLIT = "2m − 1: the winner's voters are halfway to the others, which are together. It is a bound"
 _AS_RANKED = "the row of tests/reference/metric.jsonl, for the same rule on rankings"
-_SEARCHED = "the best of long searches"
+_SOLVED = "SLSQP from many starts, on each agent's distances to the two candidates"
+_SEARCHED = "the best that this search has found, and so no independent check"
 _TWO_STEPS = adversary.two_step(least_total, most_often)
 _ON_AGENTS = {"sites": "agents"}
 
@@ -207,7 +208,7 @@ TUNING = [
         agents=50,
         candidates=3,
     ),
-    known(least_roots, "sum", 1, _SEARCHED, agents=4, candidates=2),
+    known(least_roots, "sum", 1.38327124, _SOLVED, agents=4, candidates=2),
     known(inverse_totals, "sum", 3, "m, as the others move off", agents=3, candidates=3),
     known(
         inverse_squared_totals,
@@ -225,14 +226,22 @@ TUNING = [
         agents=3,
         candidates=3,
     ),
-    known(proportional, "sum", 1, _SEARCHED, agents=5, facilities=2, **_ON_AGENTS),
+    known(proportional, "sum", 2.7, _SEARCHED, agents=5, facilities=2, **_ON_AGENTS),
     known(plurality, "sum", 9, _SPLIT, agents=20, candidates=5),
     known(borda, "sum", 5, _AS_RANKED, agents=6, candidates=3),
     known(_TWO_STEPS, "sum", 5, _SPLIT, districts=9, district_size=11, candidates=3),
-    known(cheapest_twice, "sum", 1, _SEARCHED, sizes=[2, 3, 7], candidates=3),
-    known(cheapest_twice, "max-of-sum", 1, _SEARCHED, districts=4, district_size=3, candidates=3),
-    known(cheapest_twice, "sum-of-max", 1, _SEARCHED, districts=5, district_size=6, candidates=4),
-    known(within_twice_the_nearest, "sum", 1, _SEARCHED, agents=7, candidates=4),
+    known(cheapest_twice, "sum", 5, _SEARCHED, sizes=[2, 3, 7], candidates=3),
+    known(cheapest_twice, "max-of-sum", 3, _SEARCHED, districts=4, district_size=3, candidates=3),
+    known(
+        cheapest_twice,
+        "sum-of-max",
+        197 / 47,
+        _SEARCHED,
+        districts=5,
+        district_size=6,
+        candidates=4,
+    ),
+    known(within_twice_the_nearest, "sum", 3.2, _SEARCHED, agents=7, candidates=4),
     known(
         most_within_one,
         "sum",
@@ -251,7 +260,7 @@ TUNING = [
         agents=7,
         **_ON_AGENTS,
     ),
-    known(furthest_first, "sum", 1, _SEARCHED, agents=6, facilities=2, **_ON_AGENTS),
+    known(furthest_first, "sum", 4, _SEARCHED, agents=6, facilities=2, **_ON_AGENTS),
     known(
         most_stood_on,
         "sum",
@@ -260,21 +269,23 @@ TUNING = [
         agents=6,
         candidates=3,
     ),
-    known(drop_least_liked, "sum", 1, _SEARCHED, agents=8, candidates=4, facilities=3),
-    known(weighted_total, "sum", 1, _SEARCHED, agents=9, candidates=3, types=[1, 4]),
-    known(least_total, "lp(2)", 1, _SEARCHED, agents=6, candidates=2),
-    known(least_total, sum_of_squares, 1, _SEARCHED, agents=6, candidates=2),
-    known(votes_for_the_furthest, "sum", 1, _SEARCHED, agents=6, candidates=3, utility="obnoxious"),
+    known(
+        drop_least_liked, "sum", math.inf, "searches pass 10⁹", agents=8, candidates=4, facilities=3
+    ),
+    known(weighted_total, "sum", 3.8, _SEARCHED, agents=9, candidates=3, types=[1, 4]),
+    known(least_total, "lp(2)", 2**0.5, _SOLVED, agents=6, candidates=2),
+    known(least_total, sum_of_squares, 2, _SOLVED, agents=6, candidates=2),
+    known(votes_for_the_furthest, "sum", 3, _SEARCHED, agents=6, candidates=3, utility="obnoxious"),
     known(random_agent, "sum", 1.8, "2 − 2/n, which bounds it", agents=10, **_ON_AGENTS),
-    known(instant_runoff, "sum", 1, _SEARCHED, agents=9, candidates=4),
+    known(instant_runoff, "sum", 3.2, _SEARCHED, agents=9, candidates=4),
 ]
 UNSEEN = [
     known(least_total, "max", 2.95, _ONE_FAR, agents=40, candidates=5),
     known(
         least_median,
         "sum",
-        5,
-        "n − 1: half the agents are on the optimum, and one is at 1 from it and from the winner",
+        8 / 3,
+        "three agents are on the optimum, and three at 1 from it, of whom two are beyond it",
         agents=6,
         candidates=3,
     ),
@@ -292,8 +303,8 @@ UNSEEN = [
     known(
         inverse_squared_totals,
         "max",
-        1,
-        _SEARCHED,
+        (1 + 2**0.5) / 2,
+        "(1 + √m)/2, as for the sum",
         agents=4,
         candidates=2,
     ),

@@ -15,8 +15,8 @@ from mechanisms.calling.answers import pairs_of
 from mechanisms.calling.model_functions import agent_costs, feasibility
 from mechanisms.errors import ignoring_failure
 from mechanisms.geometries.metric import Metric
-from mechanisms.points import Location, Number, Position
 from mechanisms.instance import Instance
+from mechanisms.points import Location, Number, Position
 from objectives.aggregated import Aggregated
 from objectives.in_setting import in_setting
 from objectives.standard import Standard
@@ -79,7 +79,9 @@ class Cell(NamedTuple):
             for _ in range(depth):
                 base, factor = first @ values, second @ values
                 raised = base**powers
-                steepness = np.nan_to_num(powers * base ** (powers - 1) * factor, posinf=0, neginf=0)
+                steepness = np.nan_to_num(
+                    powers * base ** (powers - 1) * factor, posinf=0, neginf=0
+                )
                 raised = np.nan_to_num(raised, nan=1, posinf=1, neginf=1)
                 values[start:] = raised * factor
                 slopes[start:] = (steepness[:, None] * first + raised[:, None] * second) @ slopes

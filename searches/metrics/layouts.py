@@ -84,7 +84,9 @@ class Layout(NamedTuple):
     def joined(self, site: int, other: int) -> "Layout":
         """With all that stands on `site` moved to `other`."""
         agents = relocate(self.agents, lambda x: other if x == site else x)
-        return Layout(agents, tuple([other if c == site else c for c in self.candidates]), self.table)
+        return Layout(
+            agents, tuple([other if c == site else c for c in self.candidates]), self.table
+        )
 
     def with_twin(self, site: int) -> "Layout":
         """With one more site, which is at distance 0 from this one, and still empty."""

@@ -112,7 +112,10 @@ class Polisher:
             if peak.value <= at.value * GAIN:
                 return best
             found = self.score(peak.layout)
-            best, held = max(best, found, key=lambda own: own.value), found.value * 1.001 > peak.value
+            best, held = (
+                max(best, found, key=lambda own: own.value),
+                found.value * 1.001 > peak.value,
+            )
             if walls is not cell.walls:
                 self._loose_lead = min(10, self._loose_lead + (1 if held else -1))
             if held or walls is cell.walls:

@@ -13,20 +13,23 @@ from searches.metrics.drifting import drifted
 from searches.metrics.layouts import Layout, all_pairs, layout_of
 from searches.metrics.peaks import Peak
 from searches.metrics.polishing import GAIN, Polisher, Scored, Solved, between
-from searches.metrics.table_moves import At, Move, count_moves, distance_moves, split_vote, standing_moves
+from searches.metrics.table_moves import (
+    At,
+    Move,
+    count_moves,
+    distance_moves,
+    split_vote,
+    standing_moves,
+)
 from searches.metrics.table_starts import SHAPES, most_occupied, random_layout
 from searches.scorer import Scorer
 from searches.search_state import ClimbEnd
 from searches.starts import pick
 
-WORK = 2
-PATIENCE = 16
-KICKS = 5
-HEATS=(0.15,)
-FRESH=(0,)
-COUNTS=0.5
-RESTART=0.25
-NEAR=0.7
+_WORK = 2  # the time for programs, as a multiple of that for quick calls
+_PATIENCE = 16  # moves without a gain, before the first program
+_KICKS = 5  # without a gain, and one more for each doubling of the agents
+_HEAT = 0.15  # of a climb from the best
 _MOST_CLUSTERS = 40  # beyond one for each size of district
 
 
@@ -43,14 +46,14 @@ class TableClimbs:
     def climb(self) -> None:
         """One climb, from a random start or from the best so far."""
         state, rng = self._scorer.state, self._rng
-        if state.best and state.value > GAIN and rng.random() < RESTART:
+        if state.best and state.value > GAIN and rng.random() < 0.25:
             kind, at = "", self._polisher.score(layout_of(state.best.instance))
         else:
             kind = pick(rng, list(SHAPES))
             at = max((self._start(kind) for _ in range(4)), key=lambda own: own.value)
-            at = self._walk(at, self._moves, PATIENCE)
-        at, peak = self._hopped(self._polished(at), pick(rng, HEATS if not kind else FRESH))
-        if self._polisher.misleads and at.value - 1 > NEAR * (state.value - 1) > 0:
+            at = self._walk(at, self._moves, _PATIENCE)
+        at, peak = self._hopped(self._polished(at), 0 if kind else _HEAT)
+        if self._polisher.misleads and at.value - 1 > 0.7 * (state.value - 1) > 0:
             pairs = peak[0].pairs if peak else all_pairs(at.layout)
             at = drifted(at, pairs, self._polisher.score, rng, state.value)
         state.climb_ends.append(ClimbEnd(at.value, kind))
@@ -59,7 +62,7 @@ class TableClimbs:
         """The best peak that kicks lead to. A kick may lose about the share `heat` of the value."""
         rng, polisher, state = self._rng, self._polisher, self._scorer.state
         best = at, (peak := polisher.last)
-        idle, kick, patience = 0, rng.random(), (KICKS + self._size) * (3 if heat else 1)
+        idle, kick, patience = 0, rng.random(), (_KICKS + self._size) * (3 if heat else 1)
         while idle < (patience if best[0].value * 1.02 > state.value else patience // 2):
             found = self._polished(self._kicked(at, peak, kick))
             idle = 0 if found.value > best[0].value * 1.0005 else idle + 1
@@ -108,7 +111,7 @@ class TableClimbs:
         """If programs have taken more than their share of the time, moves come first."""
         scorer, polisher = self._scorer, self._polisher
         for _ in range(50):
-            if polisher.work <= WORK * scorer.calls + 100:
+            if polisher.work <= _WORK * scorer.calls + 100:
                 break
             at = self._walk(at, self._moves, 4)
         return polisher.polished(at, self._rival(at) if at.value < GAIN else None)
@@ -144,7 +147,7 @@ class TableClimbs:
             tries = (self._moved(at, moves) for _ in range(8))
             at = next((found for found in tries if found.value > floor), at)
             moves = self._moves
-        moves = self._counts if self._size > 3 and rng.random() < COUNTS else self._moves
+        moves = self._counts if self._size > 3 and rng.random() < 0.5 else self._moves
         return self._walk(at, moves, pick(rng, (0, 5, 15)))
 
     def _crossed(self, cell: Cell, walls: Walls, peak: Peak) -> Scored | None:

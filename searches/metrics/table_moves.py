@@ -142,7 +142,9 @@ def _rescale(at: At) -> Layout:
 
 def _few(rng: Random, total: int) -> int:
     chance = rng.random()
-    return total if chance < 0.2 else some(rng, total) if chance < 0.5 else int(total ** rng.random())
+    return (
+        total if chance < 0.2 else some(rng, total) if chance < 0.5 else int(total ** rng.random())
+    )
 
 
 def _sent(at: At, layout: Layout, to: Callable[[Cluster, Kind], Cluster]) -> Layout:

@@ -136,12 +136,16 @@ class _Finisher:
                 yield from (in_decimals(near, pairs, digits, scaled) for scaled in frames)
 
     def _outcome(self, sketch: Sketch, fine: int) -> Outcome | None:
+        if self._scaled and not sketch.divisor(fine):
+            return None
         if not sketch.layout.candidates:
             sketch = _without_twins(sketch, fine)
         instance = tidy(sketch.instance(fine, self._scaled), sort=False)
         if instance not in self._outcomes:
             found = self._scorer.confirm(instance)
-            self._outcomes[instance] = None if found and found.doubted > self._best.doubted else found
+            self._outcomes[instance] = (
+                None if found and found.doubted > self._best.doubted else found
+            )
         return self._outcomes[instance]
 
     def _reaches(self, value: Ratio) -> bool:
@@ -201,7 +205,9 @@ class _Finisher:
             return sketch
         sites, kinds = layout.candidates, layout.agents.kinds
         orders = [sites[::-1], *(sites[i:] + sites[:i] for i in range(len(sites)))]
-        edits = [layout._replace(candidates=own) for own in [*orders, *islice(permutations(sites), 24)]]
+        edits = [
+            layout._replace(candidates=own) for own in [*orders, *islice(permutations(sites), 24)]
+        ]
         backwards = Instance(tuple(kind._replace(clusters=kind.clusters[::-1]) for kind in kinds))
         for edit in [*edits, layout._replace(agents=backwards)]:
             if self._takes(plain := sketch._replace(layout=edit, steps=())):
@@ -281,5 +287,7 @@ def _simpler(layout: Layout) -> Iterator[Layout]:
     for i, (_, district) in enumerate(agents.kinds):
         alike = [cluster.holding(0) for cluster in district]
         for old, new in permutations(list(dict.fromkeys(alike))[:6], 2):
-            clusters = [new.holding(c.count) if own == old else c for c, own in zip(district, alike)]
+            clusters = [
+                new.holding(c.count) if own == old else c for c, own in zip(district, alike)
+            ]
             yield layout._replace(agents=agents.with_district(i, clusters))

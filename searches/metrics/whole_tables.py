@@ -46,9 +46,12 @@ class Sketch(NamedTuple):
 
     def instance(self, fine: int, scaled: bool) -> Instance:
         """Unless it must be `scaled`, it is left in whole numbers."""
-        divisor = self._at(fine)[0] if scaled else 1
+        divisor = self.divisor(fine) if scaled else 1
         rows = self.whole(fine).tolist()
         return self.layout.exactly(tuple(tuple(Fraction(d, divisor) for d in row) for row in rows))
+
+    def divisor(self, fine: int) -> int:
+        return self._at(fine)[0]
 
     def _at(self, fine: int) -> Sequence[int]:
         return [a * fine + b for a, b in zip(self.limits, self.steps)] or self.limits

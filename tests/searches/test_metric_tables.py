@@ -30,6 +30,7 @@ def replayed(result, function, objective="sum"):
         function,
         objective,
         distances=result.distances,
+        flat=True,
         candidates_at=result.candidates,
     )
 
@@ -119,7 +120,9 @@ def test_a_rule_with_two_facilities_on_agents_never_meets_two_points_at_distance
 
 def test_the_optimum_on_many_agents_needs_no_coordinates():
     table = [[abs(i - j) for j in range(30)] for i in range(30)]
-    start = adversary.evaluate([list(range(30))], metrics.medoid, "max", distances=table, sites="agents")
+    start = adversary.evaluate(
+        [list(range(30))], metrics.medoid, "max", flat=True, distances=table, sites="agents"
+    )
     assert search(metrics.medoid, "max", start=start, budget=40).distortion >= 1
 
 
