@@ -303,8 +303,8 @@ UNSEEN = [
     known(
         inverse_squared_totals,
         "max",
-        (1 + 2**0.5) / 2,
-        "(1 + √m)/2, as for the sum",
+        1.809017,
+        _SEARCHED,
         agents=4,
         candidates=2,
     ),

@@ -110,7 +110,8 @@ def all_pairs(layout: Layout) -> list[Pair]:
 def mended(lengths: Lengths) -> Lengths:
     """The largest metric on the grid that is nowhere above these lengths, but for rounding."""
     unit = math.ldexp(1, math.frexp(lengths.max())[1] - _GRID)
-    return shortest_paths(np.rint(np.maximum(lengths, 0) / unit) * unit)
+    whole = np.rint(np.maximum(lengths, 0) / unit).astype(np.int64)
+    return shortest_paths(whole).astype(np.float64) * unit
 
 
 def spanned(size: int, pairs: Sequence[Pair], lengths: Iterable[float]) -> Lengths:

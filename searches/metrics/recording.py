@@ -8,7 +8,7 @@ import math
 import numbers
 import operator
 from collections.abc import Callable
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, SupportsFloat, TypeAlias
 
 from mechanisms.numbers import Followed
 from searches.metrics.layouts import Pair
@@ -49,7 +49,7 @@ class Tape:
         made.tape, made.formula, made.used = self, formula, False
         return made
 
-    def own(self, number: float) -> "Recorded":
+    def own(self, number: SupportsFloat) -> "Recorded":
         """Any other number is a constant, and so is one that a cache kept from another run."""
         if type(number) is Recorded and number.tape is self:
             return number
@@ -62,7 +62,7 @@ def _arithmetic(
     def method(self: "Recorded", other: object, swapped: bool = False) -> float:
         if not isinstance(other, float | int | numbers.Real):
             return NotImplemented  # type: ignore[no-any-return]
-        a, b = self, self.tape.own(other)  # type: ignore[arg-type]
+        a, b = self, self.tape.own(other)
         a, b = (b, a) if swapped else (a, b)
         a.used = b.used = True
         value = apply(a.real, b.real)
@@ -109,7 +109,7 @@ def _comparison(
     def method(self: "Recorded", other: object) -> bool:
         if not isinstance(other, float | int | numbers.Real):
             return NotImplemented  # type: ignore[no-any-return]
-        given = self.tape.own(other)  # type: ignore[arg-type]
+        given = self.tape.own(other)
         a, b, found = self.real, given.real, self.tape.comparisons
         answer = compare(a, b)
         if math.isfinite(b):
@@ -138,7 +138,7 @@ class Recorded(Followed):
     __pow__, __rpow__ = _arithmetic(operator.pow, _power)  # type: ignore[assignment]
     __lt__, __gt__ = _comparison(operator.lt, -1), _comparison(operator.gt, 1)
     __le__, __ge__ = _comparison(operator.le), _comparison(operator.ge)
-    __eq__, __ne__ = _comparison(operator.eq), _comparison(operator.ne)  # type: ignore[assignment]
+    __eq__, __ne__ = _comparison(operator.eq), _comparison(operator.ne)
     __hash__ = float.__hash__
 
     def __neg__(self) -> float:

@@ -6,7 +6,7 @@ that lengthens a distance also lengthens those that would be a shortcut.
 
 from collections.abc import Callable
 from random import Random
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -172,7 +172,7 @@ def _split_off(at: At) -> Layout:
     new, chance, left = len(at.layout.table), at.rng.random(), []
 
     def moved(own: Cluster, _: Kind) -> Cluster:
-        left.append(int(own.position))
+        left.append(cast(int, own.position))
         return own.at(new)
 
     layout = _sent(at, at.layout, moved)
@@ -239,13 +239,13 @@ def split_vote(at: At) -> Layout:
     size, sites = len(layout.table), list(layout.candidates)
     copies, district = kinds[i := rng.randrange(len(kinds))]
     if len(at.region.sizes) > 1 and rng.random() < 0.7:
-        left = [int(cluster.position) for cluster in district]
+        left = [cast(int, cluster.position) for cluster in district]
         moved = tuple([cluster.at(size + 1 + j) for j, cluster in enumerate(district)])
         half = (copies + rng.randrange(2)) // 2
         kinds[i : i + 1] = Kind(copies - half, district), Kind(half, moved)
     else:
         own = district[j := rng.randrange(len(district))]
-        left, half = [int(own.position)], (own.count + rng.randrange(2)) // 2
+        left, half = [cast(int, own.position)], (own.count + rng.randrange(2)) // 2
         if rng.random() < 0.4:
             left, half = at.aims[:1], _few(rng, max(1, half))
         parts = own.holding(own.count - half), own.at(size + 1).holding(half)

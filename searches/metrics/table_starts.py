@@ -69,7 +69,7 @@ SHAPES: dict[str, Callable[[Random, int, int], Lengths]] = {
 def shaken(rng: Random, table: Lengths, by: float) -> Lengths:
     """Without ties: each distance grows by between `by` and twice that."""
     growth = np.triu(1 + np.array([rng.random() for _ in table.flat]).reshape(table.shape), 1)
-    return table + by * (growth + growth.T)
+    return np.asarray(table + by * (growth + growth.T))
 
 
 def random_layout(rng: Random, region: Region, shape: str, unit: float) -> Layout:
