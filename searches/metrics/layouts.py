@@ -84,7 +84,9 @@ class Layout(NamedTuple):
     def joined(self, site: int, other: int) -> "Layout":
         """With all that stands on `site` moved to `other`."""
         agents = relocate(self.agents, lambda x: other if x == site else x)
-        return Layout(agents, tuple([other if c == site else c for c in self.candidates]), self.table)
+        return Layout(
+            agents, tuple([other if c == site else c for c in self.candidates]), self.table
+        )
 
     def with_twin(self, site: int) -> "Layout":
         """With one more site, which is at distance 0 from this one, and still empty."""
@@ -108,7 +110,8 @@ def all_pairs(layout: Layout) -> list[Pair]:
 def mended(lengths: Lengths) -> Lengths:
     """The largest metric on the grid that is nowhere above these lengths, but for rounding."""
     unit = math.ldexp(1, math.frexp(lengths.max())[1] - _GRID)
-    return shortest_paths(np.rint(np.maximum(lengths, 0) / unit) * unit)
+    whole = np.rint(np.maximum(lengths, 0) / unit).astype(np.int64)
+    return shortest_paths(whole).astype(np.float64) * unit
 
 
 def spanned(size: int, pairs: Sequence[Pair], lengths: Iterable[float]) -> Lengths:
