@@ -19,16 +19,19 @@ _BY_NAME = Parameter.POSITIONAL_OR_KEYWORD, Parameter.KEYWORD_ONLY
 
 def with_params(setting: Setting, params: Mapping[str, object]) -> Setting:
     """The setting with each of its functions given those of `params` that it names."""
+    opaque = setting.geometry.opaque
     if isinstance(setting.agent_cost, OwnCost):
-        code = _bound(setting.agent_cost.code, params, bool(setting.types))
+        code = _bound(setting.agent_cost.code, params, bool(setting.types), opaque)
         setting = replace(setting, agent_cost=OwnCost(code))
     if feasible := setting.answers.feasible:
-        answers = replace(setting.answers, feasible=_bound(feasible, params, typed=False))
+        answers = replace(setting.answers, feasible=_bound(feasible, params, False, opaque))
         setting = replace(setting, answers=answers)
     return setting
 
 
-def _bound(code: OwnFunction, params: Mapping[str, object], typed: bool) -> OwnFunction:
+def _bound(
+    code: OwnFunction, params: Mapping[str, object], typed: bool, opaque: bool
+) -> OwnFunction:
     if not (signature := code.function and signature_of(code.function)):
         return code
     rest = list(signature.parameters.values())
@@ -38,7 +41,10 @@ def _bound(code: OwnFunction, params: Mapping[str, object], typed: bool) -> OwnF
     takes_all = any(p.kind == p.VAR_KEYWORD for p in rest)
     names = {p.name for p in rest if p.kind in _BY_NAME}
     taken = {key: value for key, value in params.items() if key in names or takes_all}
-    measures = any(p.name == "distance" and _is_needed(p, taken) for p in rest)
+    needed = [p for p in rest if _is_needed(p, taken)]
+    # A type may be a preferred distance, and be named so. Only in a metric is that of no use.
+    is_type = typed and not opaque and needed == [_type_parameter(rest, taken)]
+    measures = not is_type and any(p.name == "distance" for p in needed)
     filled = {**taken, **({"distance": None} if measures else {})}
     for_type = _type_parameter(rest, filled) if typed else None
     for p in rest:

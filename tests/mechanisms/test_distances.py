@@ -98,6 +98,24 @@ def test_a_default_or_a_parameter_of_that_name_is_left_alone():
     assert adversary.evaluate("0 5", needing, flat=True, params={"distance": 2}).winner == 2
 
 
+def test_a_type_may_be_named_distance_where_there_are_coordinates():
+    def preferred(x, z, distance):
+        return abs(abs(x - z) - distance)
+
+    def weighted(x, z, distance, weight):
+        return weight * distance(x, z)
+
+    given = {"flat": True, "types": [1, 2], "candidates_at": "0 2"}
+    assert adversary.evaluate("0 5", "median", cost=preferred, **given).distortion == 2
+    assert adversary.evaluate("0 5", "median", cost=weighted, **given).distortion == Fraction(5, 4)
+    plain = on_path(
+        lambda agents, candidates: candidates[0],
+        cost=lambda x, z, distance: distance(x, z),
+        types=[2, 1, 1],
+    )
+    assert plain.distortion == 5
+
+
 def test_rankings_need_candidates():
     with pytest.raises(adversary.InputError, match=r"wants rankings.*--candidates"):
         adversary.evaluate("0 5", lambda agents, rankings: 0, flat=True)
