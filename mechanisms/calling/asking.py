@@ -10,7 +10,7 @@ from functools import partial
 from itertools import product
 from typing import Any, NamedTuple
 
-from mechanisms.calling.answers import Answer, AnswerShape, Lottery, mixture
+from mechanisms.calling.answers import Answer, AnswerShape, Lottery, mixture, pairs_of
 from mechanisms.calling.chance.branches import (
     MOST_BRANCHES,
     Branch,
@@ -25,7 +25,7 @@ from mechanisms.calling.keywords import fresh_copy, types_for, wants
 from mechanisms.calling.labels import Labels
 from mechanisms.calling.parameters import FloatParameter, exact_parameter
 from mechanisms.calling.representatives import for_step_2
-from mechanisms.errors import Unscorable
+from mechanisms.errors import BadAnswer, Unscorable
 from mechanisms.guarding.watchdog import restart_timeout
 from mechanisms.instance import (
     District,
@@ -103,7 +103,13 @@ class Asker:
         labels = Labels(instance)
         if "candidates" in told:
             told["candidates"] = labels.of(told["candidates"])
-        return self._read(self._function(labels.of(agents), **told, **rng))
+        answer = self._read(self._function(labels.of(agents), **told, **rng))
+        if not all(labels.has(x) for z, _ in pairs_of(answer) for x in facilities_of(z)):
+            raise BadAnswer(
+                "a label that it kept from an earlier call; remember a candidate's number instead, "
+                "and return candidates[i]"
+            )
+        return answer
 
     def _value_of(self, keyword: str, agents: list[Any], instance: Instance) -> object:
         if keyword == "rankings":

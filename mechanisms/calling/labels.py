@@ -11,7 +11,8 @@ from typing import NoReturn
 from mechanisms.instance import Instance
 from mechanisms.points import Number, NumberedPoint, Point, Position, as_point
 
-_MOST_SEPARATE = 100  # agents at one point that each get a label of their own, so that `is` is mute
+# Up to so many agents at one point get a label object each, so that `is` cannot tell that they meet.
+_MOST_SEPARATE = 100
 
 
 class Looks:
@@ -77,7 +78,7 @@ class Label:
 
 
 def position_behind(label: Label) -> Point:
-    """For a label that was returned. Where step 2 gets it depends on its point."""
+    """For a label that was returned. That counts as a look, since step 2's list is sorted."""
     return label._seen()
 
 
@@ -117,6 +118,10 @@ class Labels:
         for x, count in runs_of(given):
             labels += self._labels(x, count)
         return labels
+
+    def has(self, x: Position) -> bool:
+        """Whether this is a candidate, or a point that it has labelled."""
+        return x in self._numbers
 
     def _labels(self, x: Position, count: int) -> list[Label]:
         at = plain_point(x)

@@ -148,6 +148,20 @@ def test_a_number_is_no_answer_and_no_argument_of_distance():
         on_path(lambda agents, distance: distance(agents[0], 0))
 
 
+def test_a_label_of_another_instance_is_no_answer():
+    kept = []
+
+    def stale(agents, candidates):
+        kept.append(candidates[0])
+        return kept[0]
+
+    on_path(stale)
+    other = {"distances": [[0, 3], [3, 0]], "candidates_at": [0, 1]}
+    for rule, flat in ((stale, True), (adversary.two_step(stale, "plurality"), False)):
+        with pytest.raises(adversary.MechanismError, match="kept from an earlier call"):
+            adversary.evaluate([[0, 1]], rule, flat=flat, **other)
+
+
 def test_labels_can_be_counted_sorted_and_drawn():
     def favourite(agents, candidates, distance):
         tops = [min((distance(a, c), c) for c in candidates)[1] for a in np.array(agents)]
