@@ -52,7 +52,7 @@ def proportional(
     for first, count in counts.items():
         odds = {x: n * distance(x, first) for x, n in counts.items() if x != first} or {first: 1}
         if not any(odds.values()):  # different points of a metric may be at distance 0
-            odds = dict.fromkeys(odds, 1)
+            odds = {x: Fraction(counts[x]) for x in odds}
         total = sum(odds.values())
         for second, own in odds.items():
             weights[min(first, second), max(first, second)] += count * own / total

@@ -115,6 +115,9 @@ def test_a_random_rule_does_in_the_lines_metric_what_it_does_on_the_line(name, o
 def test_proportional_takes_different_points_at_distance_0():
     options = {"flat": True, "sites": "agents", "facilities": 2, "distances": [[0, 0], [0, 0]]}
     assert adversary.evaluate([[0, 1]], "proportional", **options).distortion == 1
+    options["distances"] = [[0] * 4] * 4
+    drawn = adversary.evaluate([[0, 1, 2, 3]], "proportional", **options).winner
+    assert [chance for _, chance in drawn] == [Fraction(1, 6)] * 6
 
 
 def test_what_needs_coordinates_is_refused_in_a_metric():
