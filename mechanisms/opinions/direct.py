@@ -163,15 +163,20 @@ class DirectRun:
             agents = labels.of(agents)
         return unbound_function(step)(agents, **keywords_in(self._number, step), **told)
 
-    def _ranking(self, given: object) -> list[object]:
-        """For one agent, or for each of a list. Floats are read as the fractions that they mean."""
-        if isinstance(given, list):
-            return list(map(self._ranking, given))
-        instance, geometry = self._instance, self._setting.geometry
-        if (x := given if geometry.opaque else None) is None:
+    def _rankings(self, agents: list[object]) -> list[object]:
+        """Shaped like the agents. Those of one cluster are one object, which is ranked once."""
+        if isinstance(agents[0], list):
+            return [self._rankings(district) for district in cast("list[list[object]]", agents)]
+        ranked = {key: self._ranking(x) for key, x in {id(x): x for x in agents}.items()}
+        return [ranked[id(x)].copy() for x in agents]
+
+    def _ranking(self, given: object) -> list[int]:
+        """Floats are read as the fractions that they mean."""
+        geometry, x = self._setting.geometry, given
+        if not geometry.opaque:
             numbers = cast("list[Number]", given if isinstance(given, tuple) else [given])
             x = position_of(map(self._meant, numbers, self._axes))
-        away = [geometry.remoteness(cast(Position, x), c) for c in instance.candidates]
+        away = [geometry.remoteness(cast(Position, x), c) for c in self._instance.candidates]
         return [j for _, j in sorted(zip(away, range(len(away))))]
 
     def _meant(self, a: Number, axis: list[Fraction]) -> Fraction:
@@ -187,7 +192,7 @@ class DirectRun:
 
     def _told(self, keyword: str, agents: object, district: District) -> object:
         if keyword == "rankings":
-            return self._ranking(agents)
+            return self._rankings(cast("list[object]", agents))
         if keyword == "distance":
             return Distance(self._setting.geometry)
         if keyword == "facilities":
