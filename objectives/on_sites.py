@@ -98,7 +98,7 @@ def _searched(comparison: Comparison, hints: Sequence[Location], most: int) -> L
         for z in (() if setting.geometry.opaque else usual_optima(setting, instance))
     ]
     rows = [*usual, spaced(sites, answers.standing)] if answers.standing > 1 else usual
-    rows = rows or [sites[:1]]
+    rows = rows or [list(sites[:1])]
     starts = [
         z for row in rows if len(row) == answers.standing for z in answers.with_positions(row)
     ]

@@ -82,11 +82,8 @@ class AnswerShape(NamedTuple):
         size = 0 if self.labelled else self.dimension * self.facilities
         if size == 1 and type(given) is float and -_LARGEST < given < _LARGEST:
             return given
-        full = (
-            size == max(2, self.dimension, self.facilities)
-            and type(given) is tuple
-            and len(given) == size
-        )
+        full = size > 1 and type(given) is tuple and len(given) == size
+        full = full and (self.dimension == 1 or self.facilities == 1)  # else its parts are points
         items: Any = given
         if full and all(type(x) is float and -_LARGEST < x < _LARGEST for x in items):
             location = Point(items) if self.dimension > 1 else location_of(items, self.keeps_order)

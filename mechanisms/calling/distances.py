@@ -23,6 +23,11 @@ class Distance:
         geometry = self.geometry
         if type(a) is Label and type(b) is Label:
             return between(a, b, geometry.distance)
+        if geometry.opaque:
+            raise _refusal(
+                "labels from the agents or the candidates, and not their numbers",
+                b if type(a) is Label else a,
+            )
         x, y = self._position(a), self._position(b)
         if geometry.remoteness_power == 1:
             return geometry.distance(geometry.wrap(x), geometry.wrap(y))
@@ -30,18 +35,16 @@ class Distance:
 
     def _position(self, given: Any) -> Position:
         geometry = self.geometry
-        if isinstance(given, Label):
-            return cast(Position, given)
         length = (
             len(given) if isinstance(given, list | tuple) or getattr(given, "ndim", False) else 0
         )
-        if geometry.opaque:
-            wanted = "labels from the agents or the candidates, and not their numbers"
-        elif length == (geometry.dimension if geometry.dimension > 1 else 0):
-            return Point(given) if length else cast(Number, given)
-        else:
-            wanted = f"positions of {geometry.title}"
-        raise TypeError(f"distance takes two {wanted}; it was given {given!r:.60}")
+        if length != (geometry.dimension if geometry.dimension > 1 else 0):
+            raise _refusal(f"positions of {geometry.title}", given)
+        return Point(given) if length else cast(Number, given)
+
+
+def _refusal(wanted: str, given: object) -> TypeError:
+    return TypeError(f"distance takes two {wanted}; it was given {given!r:.60}")
 
 
 def _root(square: Number) -> Number:
@@ -50,7 +53,7 @@ def _root(square: Number) -> Number:
         top, bottom = square.as_integer_ratio()
         root = Fraction(math.isqrt(top), math.isqrt(bottom))
         if (root * root).as_integer_ratio() == (top, bottom):
-            return square * 0 + root
+            return square * 0 + root  # of the square's own class, so that the run still follows it
     return math.sqrt(square)
 
 
