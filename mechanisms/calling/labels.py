@@ -11,7 +11,7 @@ from typing import NoReturn
 from mechanisms.instance import Instance
 from mechanisms.points import Number, NumberedPoint, Point, Position, as_point
 
-# Up to so many agents at one point get a label object each, so that `is` cannot tell that they meet.
+# Up to so many agents at one point get a label object each, so that `is` tells nothing.
 _MOST_SEPARATE = 100
 
 
