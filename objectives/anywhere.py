@@ -14,6 +14,7 @@ from mechanisms.instance import Instance, in_floats, is_exact, sites_of
 from mechanisms.points import (
     Location,
     Number,
+    Point,
     Position,
     absolute,
     coordinates,
@@ -21,7 +22,7 @@ from mechanisms.points import (
     rough,
 )
 from objectives.comparison import BlackBox, Comparison
-from objectives.descent import descend, follow_ridge, refine, towards
+from objectives.descent import among_corners, descend, follow_ridge, refine, towards
 from objectives.exact_answers import in_fractions
 from objectives.local_search import domain_corners, spaced, usual_optima
 from objectives.starts import chains, few_starts, many_places, random_answers
@@ -126,6 +127,8 @@ def _thoroughly(comparison: Comparison, first: Location, places: list[Position])
         z = different[loss]
         if setting.count > 1:
             z = descend(comparison, z, places, 4, breaks.gaps)
+        elif isinstance(z, Point) and len(z) > 2 and setting.measure.maximised and answers.domain:
+            z = among_corners(comparison, z)  # there are too many for all to be starts
         z = _to_boundary(comparison, z, 20) if comparison.allows(z) else z
         for _ in range(4 * comparison.allows(z)):
             before, z = z, refine(comparison, z, marks, 1e-8, 30)

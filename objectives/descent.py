@@ -70,6 +70,16 @@ def _built_instead(z: Location) -> Iterator[Location]:
             yield Placement(positions, built, z.count)
 
 
+def among_corners(comparison: Comparison, z: Point) -> Location:
+    """Move one coordinate at a time to an end of the domain, while that helps."""
+    ends = comparison.setting.float_limits
+    while True:
+        others = [Point((*z[:i], end, *z[i + 1 :])) for i in range(len(z)) for end in ends]
+        if (best := comparison.best([z, *others])) == z:
+            return z
+        z = cast(Point, best)
+
+
 def refine(
     comparison: Comparison, z: Location, marks: Vector, accuracy: float, rounds: int
 ) -> Location:

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog, minimize
 
+import adversary
 from mechanisms.geometries.circle import Circle
 from mechanisms.geometries.plane import Plane
 from mechanisms.geometries.space import Space
@@ -192,3 +193,11 @@ def test_a_prediction_off_the_line_is_paired_with_the_optimum_in_the_best_order(
     answers = OnCandidates(facilities=2, placed=2)
     objective = placed(OBJECTIVES["sum"], Plane("inf"), answers=answers, prediction=Fraction(9))
     assert prediction_error(objective, instance.with_prediction(predicted)) == 1
+
+
+def test_the_best_corner_is_found_where_there_are_too_many_to_list():
+    """It is 4.5 from the first agent and 6.9 from the second, and they are 2.4 apart."""
+    agents = [(0.5,) * 9, (0.3, 0.8) * 4 + (0.1,)]
+    options = {"dimension": 9, "norm": 1, "utility": "obnoxious", "domain": (0, 1)}
+    result = adversary.evaluate(agents, lambda agents: agents[0], flat=True, **options)
+    assert result.distortion == Fraction(114, 24)
