@@ -88,7 +88,7 @@ class Normed(Geometry):
 
         Decimals take over if its place matters, or if a crowd magnifies the floats' rounding.
         """
-        sites, exact = points_of(instance), is_exact(instance)
+        sites, exact = site_points(instance), is_exact(instance)
         if len(sites) == 1:
             return sites[0]
         first, way = sites[0], sites[-1] - sites[0]
@@ -153,7 +153,7 @@ class Normed(Geometry):
         raise NotImplementedError
 
 
-def points_of(instance: Instance) -> list[Point]:
+def site_points(instance: Instance) -> list[Point]:
     return cast("list[Point]", sites_of(instance))
 
 

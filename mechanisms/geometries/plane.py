@@ -15,7 +15,7 @@ from mechanisms.geometries.euclidean import enclosing_centre, euclidean_tangent,
 from mechanisms.geometries.fine_optimum import FineOptimum, fine_optimum
 from mechanisms.geometries.geometry import Geometry, Symmetry
 from mechanisms.geometries.line import LINE
-from mechanisms.geometries.normed import Normed, points_of
+from mechanisms.geometries.normed import Normed, site_points
 from mechanisms.instance import Instance, relocate, sites_of
 from mechanisms.points import Number, Point, Position, absolute, as_point, box
 
@@ -48,7 +48,7 @@ class Plane(Normed):
         return width + height if self.norm == "1" else width if width > height else height
 
     def _enclosing_centre(self, costs: Costs, instance: Instance) -> Point:
-        return enclosing_centre(points_of(instance))
+        return enclosing_centre(site_points(instance))
 
     def _vertex_optimum(self, costs: Costs, instance: Instance) -> Position:
         """The 1-norm and the ∞-norm are each the other turned by 45°.

@@ -12,7 +12,7 @@ from mechanisms.geometries.ball import ball_centre
 from mechanisms.geometries.fine_optimum import FineOptimum, fine_optimum_in_space
 from mechanisms.geometries.geometry import Geometry, Symmetry
 from mechanisms.geometries.line import LINE
-from mechanisms.geometries.normed import Normed, points_of
+from mechanisms.geometries.normed import Normed, site_points
 from mechanisms.geometries.plane import Plane
 from mechanisms.geometries.polyhedral import polyhedral_optimum
 from mechanisms.geometries.smoothing import lowest_smoothed
@@ -59,7 +59,7 @@ class Space(Normed):
 
     def optimum(self, costs: Costs, instance: Instance) -> Position:
         """A coordinate that all agents share is the optimum's too, so it is left out."""
-        sites = points_of(instance)
+        sites = site_points(instance)
         if len(sites) == 1:
             return sites[0]
         used = varying_axes(sites)
@@ -70,7 +70,7 @@ class Space(Normed):
         return _with(sites[0], dict(zip(used, coordinates(found))))
 
     def _enclosing_centre(self, costs: Costs, instance: Instance) -> Point:
-        return self._guided(partial(ball_centre, points_of(instance)), costs, instance)
+        return self._guided(partial(ball_centre, site_points(instance)), costs, instance)
 
     def _vertex_optimum(self, costs: Costs, instance: Instance) -> Position:
         exactly = partial(polyhedral_optimum, costs, instance, self.norm)
@@ -80,7 +80,7 @@ class Space(Normed):
         self, exactly: Callable[[Point | None], Point], costs: Costs, instance: Instance
     ) -> Point:
         """Where an exact method is slow, it gets a guess in the unit cube. Floats get only that."""
-        sites = points_of(instance)
+        sites = site_points(instance)
         if min(len(sites), 2 * self.dimension) <= _QUICKLY_EXACT:
             return exactly(None)
         low, side = extent(sites)
