@@ -50,6 +50,7 @@ def proportional(
         raise TooLarge(f"proportional takes at most {MOST_SITES} different positions")
     weights: Weights = defaultdict(int)
     for first, count in counts.items():
+        odds: dict[Number, Number]
         odds = {x: n * distance(x, first) for x, n in counts.items() if x != first} or {first: 1}
         if not any(odds.values()):  # different points of a metric may be at distance 0
             odds = {x: Fraction(counts[x]) for x in odds}
