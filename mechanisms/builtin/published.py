@@ -50,9 +50,10 @@ def proportional(
         raise TooLarge(f"proportional takes at most {MOST_SITES} different positions")
     weights: Weights = defaultdict(int)
     for first, count in counts.items():
+        odds: dict[Number, Number]
         odds = {x: n * distance(x, first) for x, n in counts.items() if x != first} or {first: 1}
         if not any(odds.values()):  # different points of a metric may be at distance 0
-            odds = dict.fromkeys(odds, 1)
+            odds = {x: Fraction(counts[x]) for x in odds}
         total = sum(odds.values())
         for second, own in odds.items():
             weights[min(first, second), max(first, second)] += count * own / total
