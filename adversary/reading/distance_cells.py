@@ -24,6 +24,7 @@ Grid: TypeAlias = list[list[Cell]]
 TOO_MANY = f"a table of distances has at most {MAX_POINTS} points"
 _MOST_CELLS = MAX_POINTS + 20  # in a row or a column, with titles and names
 _BLANK = re.compile(r"[-–—:]*")  # or part of a rule under a header
+_INFINITE = re.compile(r"[-+]?(inf|infinity|∞)", re.IGNORECASE)
 _NOT_ROWS = (
     "the distances are a table with a row for each point; for the flat list of "
     "scipy.spatial.distance.pdist, apply squareform"
@@ -90,6 +91,8 @@ def _word(text: str) -> str | None:
     """None for a number, and empty for a blank."""
     if is_missing(text) or _BLANK.fullmatch(text):
         return ""
+    if _INFINITE.fullmatch(text):  # or a row and a column of these would pass for labels
+        raise InputError(f"it holds {text!r}, but every distance in a metric is finite")
     return None if is_numeric(text) else text
 
 
@@ -121,12 +124,11 @@ def _frame_rows(frame: object) -> list[list[object]]:
     """The index gives the rows' names, unless the first column does."""
     index, columns = (list(getattr(frame, axis)) for axis in ("index", "columns"))
     rows = list(map(list, frame.itertuples(index=False)))  # type: ignore[attr-defined]
-    if all(isinstance(row[0], str) and _word(row[0]) for row in rows if row) or str(
-        columns[0]
-    ).startswith("Unnamed: "):
+    named = all(isinstance(row[0], str) and _word(row[0]) for row in rows if row)
+    if columns and (named or str(columns[0]).startswith("Unnamed: ")):
         index, columns = [row.pop(0) for row in rows], columns[1:]
-    named = ([_name(label), *row] for label, row in zip(index, rows))
-    return [["", *map(_name, columns)], *named]
+    body = ([_name(label), *row] for label, row in zip(index, rows))
+    return [["", *map(_name, columns)], *body]
 
 
 def _cell(value: object) -> Cell:

@@ -34,6 +34,8 @@ def without_labels(grid: Grid) -> Labelled:
     first, *body = grid
     widths = {len(row) for row in body}
     named = bool(body) and all(is_name(row[0]) for row in body)
+    if named and first[0] == 0 and len({*first[1:], *(row[0] for row in body)}) == 1:
+        raise InputError(f"{body[0][0]!r:.40} stands for distances of point 0; give their numbers")
     if first == [len(body)] and (named or (widths == {len(body)} and len(body) > 2)):
         grid = body  # the number of points
     elif named and not is_name(first[0]):

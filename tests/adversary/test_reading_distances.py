@@ -233,3 +233,17 @@ def test_a_result_stays_in_its_kind_of_space():
         adversary.worst_case(plurality, start=in_metric, space="plane", flat=True)
     with pytest.raises(adversary.InputError, match="not in a metric"):
         adversary.worst_case(plurality, start=on_line, space="metric", flat=True)
+
+
+@pytest.mark.parametrize(
+    ("given", "cause"),
+    [
+        ("0 inf inf; inf 0 1; inf 1 0", "every distance in a metric is finite"),
+        ("Inf; Inf 1", "every distance in a metric is finite"),
+        ("0 ? ?; ? 0 1; ? 1 0", "stands for distances of point 0"),
+        (pd.DataFrame(index=[0]), "no distances"),
+    ],
+)
+def test_a_point_without_distances_is_not_taken_for_labels(given, cause):
+    with pytest.raises(adversary.InputError, match=cause):
+        table_read(given)
