@@ -98,8 +98,13 @@ def _supremum(replay: Replay, result: Result) -> None:
     log = replay.document.get("search")
     if not (isinstance(log, Mapping) and "supremum" in log):
         return
-    if not (result.distances and Survey(0, number(log["supremum"])).is_met_by(result.outcome)):
-        raise ValueError("the instance does not bear it out")
+    if not result.distances:
+        raise ValueError("the setting is not a metric")
+    if not Survey(0, supremum := number(log["supremum"])).is_met_by(result.outcome):
+        replay.report.problems.append(
+            f"search.supremum: the instance should lie at or just below {shown(supremum)}, but has "
+            f"{shown(result.outcome.distortion)}"
+        )
     skip(replay.report, ["search.supremum"], "that it is the worst there is; search again for that")
 
 

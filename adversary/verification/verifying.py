@@ -156,7 +156,7 @@ def _verify_result(document: Document, given: _NamedCode) -> Verification:
         params_from(document)
     with reporting_errors(report, "instance"):
         agents = sum(map(len, document["instance"]))
-    with reporting_errors(report, "setting"):
+    with reporting_errors(report, "setting" + " or distances" * ("distances" in document)):
         setting = setting_from(document)
     if report.ok:
         with reporting_errors(report, "objective, maximise or domain"):

@@ -58,7 +58,18 @@ def test_a_table_that_is_no_metric_does_not_verify(found, tmp_path, entries, val
     for i, j in entries:
         document["distances"][i][j] = value
     (path := tmp_path / "result.json").write_text(json.dumps(document))
-    assert cause in " ".join(adversary.verify(path, plurality).problems)
+    (problem,) = adversary.verify(path, plurality).problems
+    assert problem.startswith("setting or distances") and cause in problem
+
+
+@pytest.mark.parametrize("supremum", ["4", "6"])
+def test_a_supremum_that_the_instance_does_not_meet_does_not_verify(found, supremum):
+    document = found.to_json()
+    document["search"]["supremum"] = supremum
+    (problem,) = adversary.verify(document, plurality).problems
+    assert problem.startswith(
+        f"search.supremum: the instance should lie at or just below {supremum}"
+    )
 
 
 def test_the_triangle_inequality_is_checked_beyond_the_digits_of_floats():
@@ -89,3 +100,18 @@ def test_what_has_no_meaning_in_a_metric_is_refused(keywords, advice):
 def test_a_search_never_ends_below_its_start(found):
     again = adversary.worst_case(plurality, start=found, budget=30)
     assert again.distortion >= found.distortion
+
+
+@pytest.mark.parametrize("name", ["plurality", "borda", "copeland"])
+def test_an_earlier_file_with_the_name_of_a_voting_rule_is_about_the_users_function(name, tmp_path):
+    def last(agents, candidates):
+        return candidates[-1]
+
+    last.__name__ = last.__qualname__ = name
+    result = adversary.evaluate("0 0 1", last, flat=True, candidates_at="0 1")
+    document = result.to_json() | {"mechanism": name}
+    assert document["format"] == 2
+    (path := tmp_path / "result.json").write_text(json.dumps(document))
+    assert adversary.verify(path).ok and adversary.verify(path, last).ok
+    assert adversary.load(path).mechanism == f"own {name}"
+    assert not adversary.verify(document | {"format": 5}).ok  # the built-in rule picks 0
