@@ -6,6 +6,7 @@ from fractions import Fraction
 import pytest
 
 import adversary
+from adversary.sweeps.sharing.log import after_turns
 from tests.reference.metric import plurality
 
 
@@ -115,3 +116,18 @@ def test_an_earlier_file_with_the_name_of_a_voting_rule_is_about_the_users_funct
     assert adversary.verify(path).ok and adversary.verify(path, last).ok
     assert adversary.load(path).mechanism == f"own {name}"
     assert not adversary.verify(document | {"format": 5}).ok  # the built-in rule picks 0
+
+
+@pytest.mark.parametrize(
+    ("gain", "kept"),
+    [
+        ({"distortion": "5"}, True),
+        ({"distortion": "6"}, False),
+        ({"distortion": "5", "second_opinion": "floats give another answer"}, False),
+    ],
+)
+def test_a_cell_keeps_its_supremum_only_if_a_shared_witness_agrees(found, gain, kept):
+    own = found.to_json()
+    turn = {"calls": 1, "errors": 0, "lender": 2, "last_rise": 1, "climbs_since": 0}
+    log = after_turns(own, [turn | {"result": own | gain}])["search"]
+    assert ("supremum" in log, "profiles" in log) == (kept, kept)

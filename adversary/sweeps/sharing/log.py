@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from adversary.result import result_from
+from adversary.results.result_file import ratio
 from adversary.sweeps.stored import Stored, score_of, search_log
 from mechanisms.instance import sites_of
 from objectives.outcome import Ratio
@@ -46,6 +47,8 @@ def after_turns(own: Stored, turns: Sequence[Stored]) -> Stored:
         "errors": log["errors"] + sum(turn["errors"] for turn in turns),
     }
     value = score_of(final)
+    if "supremum" in log and (final.get("second_opinion") or value > ratio(log["supremum"])):
+        del log["profiles"], log["supremum"]  # the profiles were not all that the mechanism saw
     if is_beaten(own, final):
         log |= {"restarts_at_best": 0, "kinds_at_best": 0, "settled": value == math.inf}
         log |= _last_rise(turns, value, own["calls"])
