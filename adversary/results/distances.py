@@ -49,7 +49,8 @@ def distance_rows(
 
     def ranking(x: Position) -> str:
         order = ranking_of(geometry, instance, x) if x in agents else []
-        return " > ".join(shown(candidates[j]) for j in order[: 2 * _MOST_POINTS])
+        names = [shown(candidates[j]) for j in order[: 2 * _MOST_POINTS]]
+        return " > ".join(names + ["…"] * (len(names) < len(order)))
 
     cells = [
         [

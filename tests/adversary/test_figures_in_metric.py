@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 import adversary
 from adversary.plots.content.diagram import Diagram, LyingAgent, diagram_of
-from adversary.plots.content.graph import graphs_of
+from adversary.plots.content.graph import Graph, graphs_of, heading_of
 from adversary.plots.content.numbering import numbered
 from adversary.plots.content.profile import profile_of
 from adversary.plots.frames import scenes_figure
@@ -105,6 +105,10 @@ def test_a_dense_family_is_drawn_as_its_limit_and_says_so():
     result = adversary.worst_case(plurality, agents=16, candidates=8, space="metric", budget=200)
     assert "the limit ε = 0: ties break as the rankings show" in words(result)
     assert not illegible(result.plot(width="column"))
+
+
+def test_a_limit_without_candidates_does_not_speak_of_rankings():
+    assert heading_of(Graph([], [], is_limit=True), has_rankings=False) == "the limit ε = 0"
 
 
 def test_the_table_has_each_districts_rankings_with_ties_to_the_lower_number():

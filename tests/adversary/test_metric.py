@@ -131,3 +131,8 @@ def test_a_cell_keeps_its_supremum_only_if_a_shared_witness_agrees(found, gain, 
     turn = {"calls": 1, "errors": 0, "lender": 2, "last_rise": 1, "climbs_since": 0}
     log = after_turns(own, [turn | {"result": own | gain}])["search"]
     assert ("supremum" in log, "profiles" in log) == (kept, kept)
+
+
+def test_a_ranking_that_is_cut_in_the_summary_says_so():
+    result = adversary.evaluate([[1] * 33], plurality, space="metric", candidates=33)
+    assert "30 &gt; 31 &gt; …" in result._repr_html_()

@@ -102,12 +102,12 @@ def graphs_of(diagram: Diagram) -> Iterator[Graph]:
         yield graph(sorted(nodes[:count]), has_limit, [x for node in nodes[count:] for x in node])
 
 
-def heading_of(graph: Graph) -> str:
+def heading_of(graph: Graph, has_rankings: bool) -> str:
     """Empty if the graph is the instance itself."""
     drawn = sum(map(len, graph.nodes))
     part = f"only {drawn} of the {drawn + len(graph.left_out)} points" * bool(graph.left_out)
-    limit = "the limit ε = 0: ties break as the rankings show" * graph.is_limit
-    return ", in ".join(filter(None, (part, limit)))
+    limit = "the limit ε = 0" + ": ties break as the rankings show" * has_rankings
+    return ", in ".join(filter(None, (part, limit * graph.is_limit)))
 
 
 def note_on(graph: Graph, diagram: Diagram) -> str:

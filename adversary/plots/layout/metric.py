@@ -27,7 +27,7 @@ def draw_metric(canvas: Canvas, diagram: Diagram, left: float, right: float, top
         table = _with_distances(diagram, right - left) or table
         start, edge = _span_beside(table, left, right, _NARROWEST_PART)
         graph, sheet, notes = _fullest(canvas, diagram, start, edge)
-    heading = wrapped(heading_of(graph), edge - start - 0.1)
+    heading = wrapped(heading_of(graph, bool(diagram.instance.candidates)), edge - start - 0.1)
     first, last = min(box.top for box in sheet.taken), max(box.bottom for box in sheet.taken)
     y = bottom = top
     if table and edge < right:
