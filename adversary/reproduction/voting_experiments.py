@@ -1,6 +1,5 @@
 """The experiments behind results/voting.md: two-step voting, from the line to any metric."""
 
-import math
 from collections.abc import Collection
 from dataclasses import replace
 from fractions import Fraction
@@ -10,11 +9,12 @@ from adversary.reproduction.experiment import Experiment, Size
 from adversary.result import Result
 from adversary.searching import worst_case
 from mechanisms.geometries.geometry import Geometry
-from mechanisms.geometries.metric import Metric, points_of
+from mechanisms.geometries.metric import Metric
 from mechanisms.geometries.plane import Plane
-from mechanisms.instance import Instance, relocate, sites_of
+from mechanisms.instance import Instance, relocate
 from mechanisms.points import Point, as_number
 from objectives.standard import PAPER_OBJECTIVES
+from searches.metrics.embedding import in_a_metric
 
 VOTING = "witnesses/voting.jsonl"
 CANDIDATES = 3
@@ -22,7 +22,6 @@ SPACES = {"line": "line", "plane": "plane", "metric": "any metric"}  # each with
 
 _BUDGET = 3_000
 _ALL_PROFILES = 50_000  # calls, which are enough for the 6⁶ profiles of six agents
-_FINENESS = 10**15  # of a distance in the plane, as a metric gets it
 # Each mechanism with its size, and the objectives under which all profiles can be gone through.
 _PROBLEMS: tuple[tuple[str, Size, Collection[str]], ...] = (
     ("plurality-of-plurality", (2, 2), PAPER_OBJECTIVES),
@@ -68,20 +67,8 @@ def _in_plane(result: Result) -> Result:
 
 
 def _in_metric(result: Result) -> Result:
-    """Distances are rounded up, which keeps the triangle inequality and every tie.
-
-    The points are numbered in the order in which a step gets them in the plane.
-    """
-    instance, squared = result.outcome.instance, result.setting.geometry.remoteness
-    sites = sites_of(instance)
-    table = tuple(tuple(_root_above(Fraction(squared(a, b))) for b in sites) for a in sites)
-    numbered = relocate(instance, dict(zip(sites, points_of(table))).__getitem__)
-    return _moved(result, Metric(), Metric().written(numbered, CANDIDATES))
-
-
-def _root_above(square: Fraction) -> Fraction:
-    scaled = math.ceil(square * _FINENESS**2)
-    return Fraction(scaled and math.isqrt(scaled - 1) + 1, _FINENESS)
+    points = in_a_metric(result.setting.geometry, result.outcome.instance)
+    return _moved(result, Metric(), Metric().written(points, CANDIDATES))
 
 
 def _moved(result: Result, geometry: Geometry, instance: Instance) -> Result:
