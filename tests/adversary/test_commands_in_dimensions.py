@@ -8,7 +8,8 @@ import pytest
 
 import adversary
 from adversary.sweeps.axes import read_settings
-from adversary.sweeps.spaces import can_carry, carry, norm_of, space_name
+from adversary.sweeps.sharing.carrying import can_carry, carry
+from adversary.sweeps.spaces import norm_of, space_name
 from mechanisms.calling.runner import Runner
 from mechanisms.geometries.registry import geometry_named
 from mechanisms.instance import compress

@@ -11,11 +11,11 @@ from collections.abc import Callable, Generator, Iterable
 
 from adversary.results.result_file import marked_instance_from, number, objective_setting_from
 from adversary.sweeps.grid import Grid
+from adversary.sweeps.sharing.carrying import can_carry
 from adversary.sweeps.sharing.files import SharingFiles
 from adversary.sweeps.sharing.log import after_turns
 from adversary.sweeps.sharing.neighbours import Neighbours
 from adversary.sweeps.sharing.turns import CellBest, SharedWitness, Turn
-from adversary.sweeps.spaces import can_carry
 from adversary.sweeps.stored import Stored, error_line, score_of
 from adversary.words.text import plural
 from mechanisms.instance import Instance

@@ -14,8 +14,8 @@ from adversary.result import Result, result_for
 from adversary.results.opinions import opinion_on
 from adversary.searching import search_task
 from adversary.sweeps.grid import Grid
+from adversary.sweeps.sharing.carrying import carry
 from adversary.sweeps.sharing.log import is_rise
-from adversary.sweeps.spaces import carry
 from adversary.sweeps.stored import Stored
 from mechanisms.calling.decision import Decision, check_replays
 from mechanisms.calling.rounding_test import THOROUGH
