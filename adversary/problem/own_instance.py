@@ -24,14 +24,7 @@ from mechanisms.calling.allowed import NO_ANSWER, check_has_answer
 from mechanisms.calling.loading import bare_name, is_distinctive, names_user_code
 from mechanisms.errors import InputError, MechanismError
 from mechanisms.geometries.registry import geometry_of
-from mechanisms.instance import (
-    MARKS,
-    Instance,
-    named_marks,
-    sites_of,
-    sizes_of,
-    with_marks,
-)
+from mechanisms.instance import MARKS, Instance, named_marks, sites_of, sizes_of, with_marks
 from mechanisms.mechanism import name_of
 from mechanisms.parts.agent_types import AgentTypes
 from mechanisms.points import facilities_of
@@ -116,7 +109,9 @@ def _read(
     in_metric = is_in_metric(source, keywords)
     listed = "candidates" in source.marks or keywords.get("candidates_at") is not None
     if listed and not is_start and all(keywords.get(k) is None for k in ("candidates", "sites")):
-        changes = changes | {"candidates": MAX_FACILITIES}  # off the line, several need some
+        # They are not yet counted, and without any, several facilities are refused off the line.
+        changes = changes | {"candidates": MAX_FACILITIES}
+    # The numbers of a metric's points are read as positions on the line.
     on_the_line = dict.fromkeys(("space", "distances", "candidates_at") if in_metric else ())
     setting = read_setting(keywords | changes | dict.fromkeys(_ON_TYPES) | on_the_line)
     if takes_types or any(keywords.get(key) is not None for key in _ON_TYPES):

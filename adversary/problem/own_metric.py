@@ -1,7 +1,7 @@
 """The user's own instance in a metric: its table of distances, and who stands at which point.
 
 Either the instance lists the numbers of points of a table that is given beside it, or it is itself
-the table. docs/instances.md has the rules.
+the table. docs/spaces.md has the rules.
 """
 
 import re

@@ -120,7 +120,7 @@ def _split(text: str, dimension: int) -> list[str] | list[list[str]]:
             raise InputError(f"in {text!r:.40} a comma may be a decimal mark; write a point")
         return _words(text)
     if groups and re.search(r"\d", re.sub(r"[(\[][^()\[\]]*[)\]]", "", text)):
-        raise InputError(f"{text!r:.40} has numbers outside its brackets; put each point in a pair")
+        raise InputError(f"{text!r:.40} has numbers outside its brackets; list only the points")
     if not groups and (re.search(r"[;|]", text) or "," not in text):  # "0 1; 2 3" or "0 1"
         groups = re.split(r"[;|]", text)
     elif not groups:  # "0,1 2,3"

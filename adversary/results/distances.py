@@ -1,4 +1,4 @@
-"""The table of distances of a result in a metric, and its agents' rankings, in words."""
+"""The table of distances of a result in a metric, and its agents' rankings."""
 
 from fractions import Fraction
 from typing import cast

@@ -8,7 +8,7 @@ import pytest
 import adversary
 from adversary.plots.content.annotations import annotations_of
 from adversary.plots.content.diagram import diagram_of
-from adversary.plots.content.point_table import table_of
+from adversary.plots.content.point_table import point_table_of
 from adversary.plots.content.projection import projection_of
 from adversary.plots.instance import plot_of, tikz_picture
 from adversary.words.text import latex
@@ -74,7 +74,7 @@ def test_the_corners_of_a_simplex_do_not_hide_each_other():
 def test_the_table_gives_the_coordinates_and_says_what_it_leaves_out():
     far = 10**9
     points = [(far, 0, 1), (far + F(1, 3), 0, 1), (far, F(1, 10**7), 1), (far + 1, 5, 0)]
-    table = table_of(diagram_of(evaluated(points, norm="inf")))
+    table = point_table_of(diagram_of(evaluated(points, norm="inf")))
     rows = list(zip(*(column.cells for column in table.columns)))
     for row, point in zip(rows, points):
         for cell, a in zip(row, point):

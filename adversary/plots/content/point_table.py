@@ -32,7 +32,7 @@ class PointTable(NamedTuple):
     notes: Sequence[str]  # on what is left out
 
 
-def table_of(diagram: Diagram) -> PointTable:
+def point_table_of(diagram: Diagram) -> PointTable:
     """Coordinates that are the same throughout go to a note, if there are more than two."""
     own = set(diagram.own_points)
     points = [x for x in diagram.point_names if x in own]

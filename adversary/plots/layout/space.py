@@ -4,7 +4,7 @@ from functools import partial
 
 from adversary.plots.content.annotations import MOST_DOTS
 from adversary.plots.content.diagram import Diagram
-from adversary.plots.content.point_table import table_of
+from adversary.plots.content.point_table import point_table_of
 from adversary.plots.content.projection import Projection, projection_of
 from adversary.plots.drawing import markers
 from adversary.plots.drawing.canvas import XY, Box, Canvas
@@ -22,7 +22,7 @@ _MARGIN = 0.42  # around the points, for their markers and names
 
 def draw_space(canvas: Canvas, diagram: Diagram, left: float, right: float, top: float) -> float:
     """The table stands beside the projection if all of it fits there, and else beneath."""
-    projection, table = projection_of(diagram), table_of(diagram)
+    projection, table = projection_of(diagram), point_table_of(diagram)
     spare = right - left - table_width(table) - 0.25
     beside = spare >= _NARROWEST
     if beside:

@@ -165,7 +165,8 @@ def _implied_position(
         if len(rest) > needed:
             rest = [i for i in rest if i not in unlikely]
     if len(rest) != needed or (has_choice and needed == 1 and is_amount(names[rest[0]])):
-        wanted = f"{dimension} of them {axes_text(dimension)}" if dimension > 1 else "one position"
+        several = f"{dimension} of them {axes_text(dimension)}"
+        wanted = {1: "one position", 2: "two of them x and y"}.get(dimension, several)
         other = ". For districts, leave out --flat" * (dimension == 1)
         raise InputError(
             f"the header {', '.join(names)[:80]!r} does not say where the agents stand; write one "
