@@ -138,6 +138,11 @@ def _check_searchable_metric(setting: Setting) -> None:
             "a difference from the optimum grows with the distances, which nothing bounds in a "
             "metric; leave out --additive"
         )
+    if isinstance(cost := setting.agent_cost, NamedCost) and cost.from_one:
+        raise InputError(
+            f"{cost.name} needs distances of at most 1, which nothing keeps in a metric; give a "
+            "utility of your own, such as 1 / (1 + distance(x, answer))"
+        )
     if (setting.candidates or 0) > MAX_CANDIDATES:
         raise InputError(
             f"a search in a metric places at most {MAX_CANDIDATES} candidates, not "

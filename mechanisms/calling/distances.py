@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, cast
 
+import numpy as np
+
 from mechanisms.calling.labels import Label, between, runs_of
 from mechanisms.errors import BadAnswer
 from mechanisms.geometries.geometry import Geometry
@@ -40,7 +42,12 @@ class Distance:
         )
         if length != (geometry.dimension if geometry.dimension > 1 else 0):
             raise _refusal(f"positions of {geometry.title}", given)
-        return Point(given) if length else cast(Number, given)
+        return Point(map(_widened, given)) if length else _widened(given)
+
+
+def _widened(given: object) -> Number:
+    """NumPy's whole numbers would wrap around in a difference or a square."""
+    return Fraction(int(given)) if isinstance(given, np.integer) else cast(Number, given)
 
 
 def _refusal(wanted: str, given: object) -> TypeError:

@@ -12,13 +12,23 @@ from itertools import pairwise
 from operator import sub
 
 from mechanisms.numbers import simplest_near
-from mechanisms.points import Point, Position, as_fraction, as_point, each, extent, rough
+from mechanisms.points import (
+    Point,
+    Position,
+    as_fraction,
+    as_point,
+    each,
+    exact_coordinates,
+    extent,
+    rough,
+)
 
 _ROUNDING = 2.0**-50
 _AFRESH = 2.0**-45  # a smaller step is itself rounded, and so anew in each scaling
 _VISIBLE = Fraction(1, 2**21)  # a step, as a share of the spread, whose square floats keep
 _FINE = 256  # steps up to this many times the lost one are lengthened with it
 _VIEWPOINTS = 32
+_WIDER = Fraction(1, 2**40)  # a share of a distance that floats keep
 _SHORT_ARC = Fraction(1, 2**14)  # from here, rounding a cosine changes an arc by under 1e-9 of it
 _LONG_ARC = Fraction(1, 2**11)
 _FINE_ARCS = 32  # as `_FINE`, on the circle
@@ -37,6 +47,26 @@ def with_longer_steps(sites: Sequence[Position]) -> dict[Position, Position] | N
         return coarse + (share - coarse) * round(_VISIBLE / step)
 
     return {x: corner + each(lengthened, (x - corner) / spread) * spread for x in sites}
+
+
+def with_wider_gaps(sites: Sequence[Position]) -> Iterator[dict[Position, Position]]:
+    """For a few pairs that only floats take to be equally far from a site, the further moved off.
+
+    Unlike `with_longer_steps`, it finds a step in any direction, but may break the other ties.
+    """
+    corner, spread = extent(sites)
+    floats = {x: rough(as_point((x - corner) / (spread or 1))) for x in sites}
+    for x in sites[:: 1 + len(sites) // _VIEWPOINTS]:
+        away = sorted((math.dist(floats[x], floats[y]), y) for y in sites if y != x)
+        for (one, a), (other, b) in pairwise(away):
+            if other - one <= _ROUNDING * other:
+                (low, _), (high, y) = sorted((_square(z - x), z) for z in (a, b))
+                if 0 < high - low <= 4 * _ROUNDING * high:
+                    yield {z: y + (y - x) * _WIDER if z == y else z for z in sites}
+
+
+def _square(offset: Position) -> Fraction:
+    return sum([a * a for a in exact_coordinates(offset)], Fraction(0))
 
 
 def with_longer_arcs(sites: Sequence[Position]) -> Iterator[dict[Position, Position]]:

@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from itertools import islice
 
 from mechanisms.calling.affine_maps import (
     AffineMap,
@@ -23,7 +24,7 @@ from mechanisms.calling.answers import Lottery
 from mechanisms.calling.constant_rounding import most_rounding, rounding_seen
 from mechanisms.calling.decision import Decision, read_back, run_once
 from mechanisms.calling.facility_distances import facility_distances
-from mechanisms.calling.lost_differences import with_longer_arcs, with_longer_steps
+from mechanisms.calling.lost_differences import with_longer_arcs, with_longer_steps, with_wider_gaps
 from mechanisms.calling.runner import Runner, two_answers
 from mechanisms.errors import ignoring_failure
 from mechanisms.instance import Instance, magnitude, named_marks, relocate, sites_of, with_marks
@@ -45,6 +46,7 @@ Domain = tuple[Fraction, Fraction] | None
 # Rounding decides a tie wrongly in up to half of the maps, so this many leave about one in 10⁷.
 THOROUGH = 24
 QUICK = 3
+_MOST_GAPS = 12  # that are widened, one at a time
 _TINY = 1e-6  # a smaller instance can round to 0 beside a constant, and 0 follows every scaling
 
 
@@ -186,11 +188,13 @@ class _MappedRuns:
 
     def _follows_longer_steps(self, known: float) -> bool:
         """Whether the answer stays when the gaps that floats lose in a distance are widened."""
-        if not (moved := with_longer_steps(self.sites)):
-            return True
-        pairs = self._answer(self._in_domain(moved))
+        longer = with_longer_steps(self.sites)
         allowed = known + float(self._reach()) / 2**9
-        return pairs is not None and self._stray(pairs, AffineMap()) <= allowed
+        for moved in [longer] if longer else islice(with_wider_gaps(self.sites), _MOST_GAPS):
+            pairs = self._answer(self._in_domain(moved))
+            if pairs is None or self._stray(pairs, AffineMap()) > allowed:
+                return False
+        return True
 
     def _follows_longer_arcs(self, decision: Decision) -> bool:
         """Whether a site that was picked is picked again when the shortest arcs are lengthened."""

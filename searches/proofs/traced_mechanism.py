@@ -9,6 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 from mechanisms.builtin.catalogue import NamedStep
+from mechanisms.calling.keywords import takes
 from mechanisms.errors import MechanismError
 from mechanisms.instance import Instance
 from mechanisms.two_step import TwoStep
@@ -79,6 +80,8 @@ def trace_mechanism(
     Step 1 may have as many pieces as give about `most_cases` cases. Raises `Unsupported`,
     `NotUnanimous`, or MechanismError if the code itself fails.
     """
+    if takes(mechanism, "distance"):
+        raise Unsupported("a step that names distance; on the line, write abs(a - b)")
     rules = mechanism.within, mechanism.across
     known = all(isinstance(rule, NamedStep) or rule in ORDER_STATISTICS for rule in rules)
     if not known and (interpreter := unchecked_interpreter()):

@@ -88,6 +88,7 @@ def test_the_triangle_inequality_is_checked_beyond_the_digits_of_floats():
         ({"prediction": "any"}, "predictions are not covered"),
         ({"domain": (0, 1)}, "leave out --domain"),
         ({"additive": True}, "leave out --additive"),
+        ({"utility": "closeness"}, "distances of at most 1"),
         ({"explain": True}, "--explain"),
         ({"norm": 1}, "--norm"),
         ({"distances": [[0]]}, "picks the distances itself"),

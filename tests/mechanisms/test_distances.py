@@ -11,7 +11,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import adversary
+from mechanisms.calling.distances import Distance
 from mechanisms.geometries.metric import Metric, check_table, table_of
+from mechanisms.geometries.registry import geometry_of
 from mechanisms.points import Point
 
 PATH = [[0, 2, 1, 2], [2, 0, 1, 0], [1, 1, 0, 1], [2, 0, 1, 0]]  # 2 is midway, and 3 is beside 1
@@ -195,3 +197,37 @@ def test_any_positions_make_a_metric(rows):
     assert table == tuple(tuple(Metric().distance(a, b) for b in points) for a in points)
     for i, j, k in np.ndindex(*[len(points)] * 3):
         assert table[i][j] <= table[i][k] + table[k][j]
+
+
+@pytest.mark.parametrize("dtype", [np.uint8, np.int32, np.int64])
+@pytest.mark.parametrize("keywords", [{}, {"dimension": 3}, {"dimension": 3, "norm": 1}])
+def test_distance_does_not_wrap_numpys_whole_numbers(dtype, keywords):
+    largest, rest = np.iinfo(dtype).max, keywords.get("dimension", 1) - 1
+    a, b = (np.array([x, *[0] * rest], dtype) if rest else dtype(x) for x in (0, largest))
+    assert Distance(geometry_of(keywords))(a, b) == largest
+
+
+@pytest.mark.parametrize("step", [(1, -1), (1, -1, 0), (2, -1, -1)])
+@pytest.mark.parametrize("size", [10**8, 10**9, 10**12])
+@pytest.mark.parametrize("own", [False, True])
+def test_a_sideways_step_across_the_axes_breaks_no_true_claim(step, size, own):
+    def favourite(agents, candidates, distance):
+        return min(candidates, key=lambda c: (math.dist if own else distance)(agents[0], c))
+
+    corner, further = (size,) * len(step), tuple(a - size for a in step)
+    result = adversary.evaluate(
+        [(0,) * len(step), corner],
+        favourite,
+        flat=True,
+        dimension=len(step),
+        candidates_at=[further, corner],
+        claim=1,
+    )
+    assert result.winner == corner or result.doubted
+    assert not result.claim_broken
+
+
+def test_prove_refuses_a_step_that_names_distance():
+    rule = adversary.two_step(lambda a, distance: a[0] + distance(a[0], a[-1]) / 2, "median")
+    with pytest.raises(adversary.InputError, match="names distance"):
+        adversary.prove(rule, "max", districts=2, district_size=2)
