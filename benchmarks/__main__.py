@@ -45,6 +45,7 @@ SECTIONS = {
     "models": models.compare,
     "models-speed": models.speed,
     "spaces": spaces.compare,
+    "spaces-hard": spaces.hard,
     "spaces-richer": spaces.richer,
     "spaces-speed": spaces.speed,
     "proofs": speed.proving,

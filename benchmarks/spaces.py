@@ -8,6 +8,8 @@ from itertools import pairwise
 from pathlib import Path
 
 import adversary
+from benchmarks.hard import metrics
+from benchmarks.hard.known import UNBOUNDED
 from benchmarks.peers import BUDGET
 from benchmarks.settings import CLOSE, reach_by_cma
 from benchmarks.speed import process
@@ -58,12 +60,33 @@ def compare(full):
     return [[*header, "CMA-ES solved", "its calls", "ratio"], *table]
 
 
-def least_maximum(agents, candidates, distance):
-    return min(candidates, key=lambda c: max(distance(x, c) for x in agents))
+def _share(known, seed):
+    """The share of the known value that a default search reaches, and whether it looks settled."""
+    case, value = known.case, min(known.value, UNBOUNDED)
+
+    def stop(calls, best):
+        if calls and best >= value * _CLOSE_IN_A_METRIC:
+            raise KeyboardInterrupt
+
+    result = adversary.worst_case(
+        case.function, case.objective, **case.setting, seed=seed, progress=stop
+    )
+    share = float(min(result.distortion, UNBOUNDED) / value)
+    print(f"{case.name} {case.setting}, seed {seed}: {share:.5f}", file=sys.stderr)
+    return share, result.log.settling.settled
 
 
-def least_squares(agents, candidates, distance):
-    return min(candidates, key=lambda c: sum(distance(x, c) ** 2 for x in agents))
+def hard(full):
+    table = [["cases", "hits", "misses that look settled", "furthest below"]]
+    for title, cases in (("used in tuning", metrics.TUNING), ("held back", metrics.UNSEEN)):
+        tasks = [
+            (known, seed) for known in cases[:: 1 if full else 6] for seed in range(1 + 2 * full)
+        ]
+        shares = each(_share, tasks)
+        misses = [settled for share, settled in shares if share < _CLOSE_IN_A_METRIC]
+        figures = f"{len(tasks) - len(misses)}/{len(tasks)}", f"{sum(misses)}/{len(misses)}"
+        table.append([f"{len(cases)} {title}", *figures, f"{max(0, 1 - min(shares)[0]):.1%}"])
+    return table
 
 
 _RULES = [
@@ -72,8 +95,8 @@ _RULES = [
     (metric.copeland, {"agents": 7, "candidates": 3}),
     (metric.plurality_veto, {"agents": 5, "candidates": 4}),
     (metric.plurality_of_plurality, {"districts": 3, "district_size": 3, "candidates": 3}),
-    (least_maximum, {"agents": 4, "candidates": 3}),
-    (least_squares, {"agents": 4, "candidates": 3}),
+    (metrics.least_maximum, {"agents": 4, "candidates": 3}),
+    (metrics.least_squares, {"agents": 4, "candidates": 3}),
 ]
 
 
