@@ -256,6 +256,13 @@ class Region:
                 wanted -= copies
         return instance.with_kinds(arranged)
 
+    def has_size_of(self, instance: Instance) -> bool:
+        """Whether an arranged instance has these districts, and no more candidates than allowed."""
+        stretches = groupby(instance.kinds, lambda kind: kind.size)
+        blocks = tuple((sum(kind.copies for kind in same), size) for size, same in stretches)
+        most = self.setting.candidates or math.inf
+        return blocks == self.blocks and len(instance.candidates) <= most
+
     def holds(self, instance: Instance) -> bool:
         """Whether an exact instance lies in the geometry and, fixed marks aside, in the domain."""
         span = self.setting.geometry.span

@@ -285,6 +285,7 @@ class Scorer:
 
     def _confirm(self, instance: Instance, maps: int = 0) -> Outcome:
         literal = self.literal(instance)
+        assert self.region.has_size_of(literal), "a search proposed an instance of another size"
         state, best = self.state, self.state.best
         run = run_once(self.runner, literal)
         decision = read_back(self.region.setting, literal, *run)

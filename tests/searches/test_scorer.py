@@ -1,8 +1,10 @@
-"""What the scorer remembers."""
+"""What the scorer remembers, and what it refuses."""
+
+from fractions import Fraction
 
 import pytest
 
-from mechanisms.instance import lone_agents
+from mechanisms.instance import compress, lone_agents
 from mechanisms.mechanism import resolve
 from mechanisms.parts.allowed_answers import OnCandidates
 from mechanisms.setting import Setting
@@ -29,3 +31,14 @@ def test_marks_take_up_room_in_the_cache(monkeypatch, room, further_calls):
     calls = scorer.calls
     scorer.score(instances[0])
     assert scorer.calls - calls == further_calls
+
+
+@pytest.mark.parametrize(("sizes", "candidates"), [([2], 2), ([4], 2), ([3, 3], 2), ([3], 3)])
+def test_an_instance_of_another_size_never_becomes_an_outcome(sizes, candidates):
+    setting = Setting(answers=OnCandidates(placed=2))
+    function = resolve(first, setting=setting).function
+    problem = scoring.Problem(function, in_setting(OBJECTIVES["sum"], setting))
+    instance = compress([[Fraction(1)] * size for size in sizes])
+    scorer = scoring.Scorer(problem, Region((3,), setting=setting), 100)
+    with pytest.raises(AssertionError, match="another size"):
+        scorer.confirm(instance.with_candidates(list(map(Fraction, range(candidates)))))
