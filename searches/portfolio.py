@@ -41,6 +41,7 @@ from searches.schedule import (
     further_rounds,
     leading_search,
     rounds,
+    survey_calls,
 )
 from searches.scorer import Exhausted, Problem, Scorer
 from searches.search_state import SearchState
@@ -61,8 +62,6 @@ _COSTLY = 2_000  # agents times candidates. From here, a search with no budget s
 _COSTLY_IN_A_METRIC = 400
 _FEW_SITES = 12  # the branches of a mechanism that draws can grow exponentially with the sites
 _MOST_POINTS = 60
-_SURVEY_SPARE = 40  # calls, to confirm what a survey finds
-_BEFORE_SURVEY = 2_000  # calls for the climbs, which mostly find the worst case long before it does
 
 
 @dataclass(frozen=True)
@@ -191,18 +190,19 @@ class _Driver:
     def _survey(self) -> Survey | None:
         """Go through every profile, if they fit the budget, or for a quick mechanism its cap."""
         run, plan = self.run, self.plan
-        profiles = profiles_to_survey(self.problem, run.region) * (plan.search == "moves")
-        climbs = _BEFORE_SURVEY * (profiles > _BEFORE_SURVEY)
-        needed = run.state.calls + profiles + _SURVEY_SPARE
-        room = max(plan.budget, plan.cap // 2 * (run.pace == "fast"))
-        if not profiles or needed > room:
+        profiles = profiles_to_survey(self.problem, run.region) if plan.search == "moves" else 0
+        room = max(plan.budget, plan.cap // 2 if run.pace == "fast" else 0)
+        if not (calls := survey_calls(profiles, room - run.state.calls)):
             return None
-        if climbs := min(climbs, room - needed):
+        upto, finishing, found = run.state.calls + sum(calls), _FINISHING * bool(plan.cap), None
+        run.budget = max(plan.budget, upto + finishing)
+        if climbs := calls[0]:
             with self._stage("moves", run.state.calls + climbs, self.deadline) as scorer:
                 SEARCHES["moves"].run(scorer, Random(f"{plan.seed}/before the survey"))
-        run.budget, found = max(run.budget, needed + climbs + _FINISHING * bool(plan.cap)), None
-        with self._stage("survey", needed + climbs, self.deadline) as scorer:
+        with self._stage("survey", upto, self.deadline) as scorer:
             found = survey(scorer)
+        if not found:  # the rounds that follow keep to the plan's budget
+            run.budget = max(plan.budget, run.state.calls + finishing)
         return found
 
     def _search(self, schedule: Iterator[list[Allowance]]) -> bool:

@@ -49,6 +49,8 @@ CAP = 100_000  # calls, for an unsettled search that was given no budget
 _ROUND = 5_000
 _MANY_DIMENSIONS = 20  # beyond which a call takes several times as long
 _CLIMBS_FIRST = 2_000  # calls, within which the climbs solve nearly all rules with few sites
+_BEFORE_SURVEY = 2_000  # calls for the climbs, which mostly find the worst case long before it does
+_SURVEY_SPARE = 40  # calls, to confirm what a survey finds
 _SHORTEST_LANE = 100
 _LONGEST_ROUND = 10_000  # of those beyond the budget, after each of which the search may stop
 _PLAIN_SHARE = 0.33  # of the budget: if it shows a plain rule, no more goes to one district
@@ -79,6 +81,14 @@ def cap_for(region: Region, cap: int) -> int:
         return cap if setting.geometry.dimension <= _MANY_DIMENSIONS else min(cap, 45_000)
     quick = setting.answers.most_sites or setting.count * setting.geometry.dimension == 1
     return min(cap, 45_000 if quick else 30_000)
+
+
+def survey_calls(profiles: int, room: int) -> tuple[int, int] | None:
+    """The calls for climbs before a survey, and for the survey. None if `room` is too few."""
+    needed = profiles + _SURVEY_SPARE
+    if not profiles or needed > room:
+        return None
+    return min(_BEFORE_SURVEY, room - needed) if profiles > _BEFORE_SURVEY else 0, needed
 
 
 def leading_search(search: str) -> str:
