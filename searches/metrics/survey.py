@@ -5,7 +5,7 @@ costs do have symmetries, so far fewer linear programs are solved. Each is bound
 """
 
 import math
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import accumulate, combinations, islice, pairwise, permutations, product
@@ -16,6 +16,7 @@ from mechanisms.calling.labels import Looks
 from mechanisms.calling.parameters import has_fractions
 from mechanisms.instance import Cluster, Instance, Kind
 from mechanisms.numbers import simplest_near
+from mechanisms.opinions.opinion import global_state
 from mechanisms.two_step import TwoStep
 from objectives.outcome import Outcome, Ratio
 from objectives.standard import Standard
@@ -37,7 +38,7 @@ from searches.metrics.ties import instance_with
 from searches.region import Region
 from searches.scorer import Problem, Scorer
 
-MOST_PROGRAMS = 4_000
+_MOST_PROGRAMS = 4_000
 _MOST_PROFILES = 10**9
 _HAIRS = Fraction(1, 10**6)  # the share of the value that breaking ties may cost
 
@@ -70,7 +71,7 @@ def profiles_to_survey(problem: Problem, region: Region) -> int:
 
 
 class _Doubt(Exception):
-    """The profiles are not all there is to see, or need too many programs."""
+    """The answers may turn on more than the profiles, or need too many programs."""
 
 
 def survey(scorer: Scorer) -> Survey | None:
@@ -114,9 +115,9 @@ def _cases(scorer: Scorer, totals: Standard) -> list[tuple[Case, _Source]]:
             if key not in seen:
                 seen.add(key)
                 first = tuple(range(len(optimum)))
-                for gain in islice(all_gains(rankings, levels, renamed), MOST_PROGRAMS + 1):
+                for gain in islice(all_gains(rankings, levels, renamed), _MOST_PROGRAMS + 1):
                     cases.append((Case(rankings, levels, gain, first), (profile, chances, optimum)))
-            if len(cases) > MOST_PROGRAMS:
+            if len(cases) > _MOST_PROGRAMS:
                 raise _Doubt
     return cases
 
@@ -125,9 +126,12 @@ def _answers(scorer: Scorer) -> Iterator[tuple[Profile, Chances]]:
     """Each profile with its answer, but for those that only reorder the agents or districts."""
     region, setting = scorer.region, scorer.region.setting
     count = setting.candidates or 0
-    # Parameters are the only numbers that reach the code, and 0.3 must be three tenths.
-    exact = has_fractional_parameters(scorer.problem.function) or has_fractions(
-        setting.types.values
+    function, generators = scorer.problem.function, global_state()
+    # Only these bring numbers into the code. 0.3 must be three tenths, and no chance may be lost.
+    exact = (
+        has_fractional_parameters(function)
+        or has_fractions(setting.types.values)
+        or takes(function, "rng")
     )
     candidates = plain_candidates(count, exact)
     ballots = list(product(permutations(range(count)), setting.types.labels or ("",)))
@@ -151,6 +155,8 @@ def _answers(scorer: Scorer) -> Iterator[tuple[Profile, Chances]]:
             seen.add((unordered, chances))
             plain = [Cluster(as_position(ballots[i][0]), 1, ballots[i][1]) for i in cast]
             yield Instance(tuple(Kind(1, tuple(plain[d])) for d in districts)), _exact(chances)
+    if global_state() != generators:  # it drew, and so gave only one of its answers
+        raise _Doubt
 
 
 def _exact(chances: Chances) -> Chances:
@@ -161,9 +167,9 @@ def _exact(chances: Chances) -> Chances:
     rounded = (q for (_, p), (_, q) in zip(chances, read) if isinstance(p, float))
     if any(not q or q.denominator > 10**5 for q in rounded) or sum(p for _, p in read) != 1:
         raise _Doubt
-    merged: Counter[Choice] = Counter()
+    merged: dict[Choice, Fraction] = defaultdict(Fraction)
     for choice, chance in read:
-        merged[tuple(sorted(set(choice)))] += chance  # type: ignore[assignment]  # it counts in Fractions
+        merged[tuple(sorted(set(choice)))] += chance
     return tuple(merged.items())
 
 

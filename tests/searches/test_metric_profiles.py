@@ -1,6 +1,7 @@
 """The search among profiles, held against the reference and against plain linear programs."""
 
 import math
+import random
 from fractions import Fraction
 from itertools import chain, combinations, pairwise, permutations, product
 from random import Random
@@ -136,6 +137,39 @@ def test_a_survey_that_does_not_fit_or_skips_an_error_claims_nothing():
 
     assert in_metric(metric.plurality, agents=4, candidates=3, budget=800).supremum is None
     assert in_metric(failing, agents=2, candidates=2, budget=500, skip_errors=True).supremum is None
+
+
+def test_a_survey_sees_a_chance_that_floats_lose():
+    def rule(agents, candidates, rankings, rng):
+        if rankings == [[2, 1, 0]] * 2 and rng.random() > 1 - Fraction(1, 10**20):
+            return candidates[0]
+        return metric.plurality(agents, candidates, rankings)
+
+    result = in_metric(rule, agents=2, candidates=3, budget=300)
+    assert (result.supremum, result.distortion) == (None, math.inf)
+
+
+@pytest.mark.parametrize("draw", [random.random, np.random.random])
+def test_a_rule_that_draws_from_a_global_generator_is_not_said_to_be_at_its_worst(draw):
+    def rule(agents, candidates, rankings):
+        if rankings == [[2, 1, 0]] * 2 and draw() < 1e-12:
+            return candidates[0]
+        return metric.plurality(agents, candidates, rankings)
+
+    assert in_metric(rule, agents=2, candidates=3, budget=300).supremum is None
+
+
+def test_a_survey_that_is_given_up_leaves_the_budget_as_it_was():
+    def rule(agents, candidates, rankings):
+        if rankings == [[0, 1, 2]] * 6:
+            hash(agents[0])
+        return candidates[rankings[0][0]]
+
+    def stop(calls, value):
+        if calls > 3_000:
+            raise KeyboardInterrupt
+
+    assert in_metric(rule, agents=6, candidates=3, progress=stop).log.budget == 20_000
 
 
 def test_a_value_is_attained_where_some_numbering_of_the_candidates_allows_it():
