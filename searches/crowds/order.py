@@ -59,9 +59,8 @@ class SiteOrder:
             self.sites[np.argsort(places, kind="stable"), axis]
             for axis, places in enumerate(self.along.T)
         ]
-        self.longest_axes: list[
-            Vector
-        ] = []  # forms that are not negative while the longest axes stay
+        # Forms that are not negative while each distance keeps its longest axis.
+        self.longest_axes: list[Vector] = []
         self.round = at.setting.geometry.span is not None
         rankings = self._rankings() if ranked else ()
         self.order = np.array([*self._order(), *rankings])  # none is negative
@@ -86,9 +85,7 @@ class SiteOrder:
             yield from np.diff(line, axis=0)
         if self.round:
             yield self.length + sites[0, 0] - sites[-1, 0]
-        if (
-            np.count_nonzero(self.axes[0]) > 1
-        ):  # ties go by the first coordinate, which is then no axis
+        if np.count_nonzero(self.axes[0]) > 1:  # ties go by the first coordinate, which is no axis
             yield from np.diff(np.linalg.inv(self.axes)[0] @ sites, axis=0)
 
     def _rankings(self) -> Iterator[Vector]:

@@ -72,9 +72,8 @@ class ProfileClimbs:
         end = self._anneal(at, pick(rng, (0.0, 0.0, 0.04, 0.1)))
         if self._is_near(end, 0.8):
             self._leader = max(end, self._leader or end, key=lambda asked: asked.value)
-            if (
-                plain := outline_of(end.profile)
-            ) != end.outline:  # the turns may be held too strictly
+            plain = outline_of(end.profile)
+            if plain != end.outline:  # the turns may be held too strictly
                 end = self._anneal(end._replace(outline=plain), 0.0)
         value = self._solve(end) if self._is_near(end, 0.9) else end.value
         scorer.state.climb_ends.append(ClimbEnd(value, kind))
