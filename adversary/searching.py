@@ -166,6 +166,7 @@ def search_task(task: Task, plan: Plan, progress: Progress | None = None) -> Res
     def without_unit(outcome: Outcome) -> Outcome:
         return replace(outcome, measure=task.objective.setting.measure)
 
+    disputed = run.survey and (witness is not run.witness or opinion.remark)
     log = SearchLog(
         plan.search,
         plan.seed,
@@ -180,7 +181,8 @@ def search_task(task: Task, plan: Plan, progress: Progress | None = None) -> Res
         as_distortions(state.records),
         as_distortions(state.own_records),
         run.settling,
-        run.survey if witness is run.witness and not opinion.remark else None,
+        None if disputed else run.survey,
+        "the second opinion has a remark" if disputed else run.unsurveyed,
     )
     with watching(plan.call_timeout):
         result = result_for(

@@ -62,6 +62,7 @@ _COSTLY = 2_000  # agents times candidates. From here, a search with no budget s
 _COSTLY_IN_A_METRIC = 400
 _FEW_SITES = 12  # the branches of a mechanism that draws can grow exponentially with the sites
 _MOST_POINTS = 60
+_WORTH_A_BUDGET = 2_000_000  # profiles, which a quick rule goes through in minutes
 
 
 @dataclass(frozen=True)
@@ -90,6 +91,7 @@ class SearchRun:
     pace: str = "fast"
     ended_by: str = "budget"  # or "settled", "surveyed", "time", "interrupt" or "unbounded"
     survey: Survey | None = None
+    unsurveyed: str = ""  # why the profiles, though few, do not settle the worst case
 
     @property
     def settling(self) -> Settling:
@@ -193,6 +195,9 @@ class _Driver:
         profiles = profiles_to_survey(self.problem, run.region) if plan.search == "moves" else 0
         room = max(plan.budget, plan.cap // 2 if run.pace == "fast" else 0)
         if not (calls := survey_calls(profiles, room - run.state.calls)):
+            if 0 < profiles <= _WORTH_A_BUDGET:
+                budget = profiles + run.state.calls + 2 * _FINISHING
+                run.unsurveyed = f"there are {profiles:,}, which a budget of {budget:,} would cover"
             return None
         upto, finishing, found = run.state.calls + sum(calls), _FINISHING * bool(plan.cap), None
         run.budget = max(plan.budget, upto + finishing)
@@ -201,9 +206,11 @@ class _Driver:
                 SEARCHES["moves"].run(scorer, Random(f"{plan.seed}/before the survey"))
         with self._stage("survey", upto, self.deadline) as scorer:
             found = survey(scorer)
-        if not found:  # the rounds that follow keep to the plan's budget
-            run.budget = max(plan.budget, run.state.calls + finishing)
-        return found
+        if isinstance(found, Survey):
+            return found
+        run.unsurveyed = found or ""
+        run.budget = max(plan.budget, run.state.calls + finishing)  # for the rounds that follow
+        return None
 
     def _search(self, schedule: Iterator[list[Allowance]]) -> bool:
         """Do these rounds, and say whether there was any."""

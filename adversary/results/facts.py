@@ -68,7 +68,7 @@ LOG_KEYS = (
 
 @dataclass(frozen=True)
 class SearchLog:
-    """How a search went. The records feed the progress figure. They and `harder` are not saved."""
+    """How a search went. The records feed the progress figure. They and the hints are not saved."""
 
     search: str
     seed: int
@@ -84,6 +84,7 @@ class SearchLog:
     own_records: Sequence[Record] = ()
     settling: Settling | None = None
     survey: Survey | None = None  # if it went through every profile, and that was all to see
+    unsurveyed: str = field(default="", compare=False)  # why not, if they were few
     harder: Harder | None = field(default=None, compare=False)
 
 

@@ -217,6 +217,8 @@ def _verdict_lines(result: Facts) -> list[Line]:
             additive = result.outcome.measure.additive  # a difference is large only in its unit
             level = None if additive else vast_level(result.distortion, sum(result.sizes))
             lines.append(("search", _settling_text(log.settling, log.calls, level)))
+        if log.unsurveyed and result.distortion < math.inf:
+            lines.append(("profiles", f"they do not settle the worst case: {log.unsurveyed}"))
         if log.errors:
             lines.append(
                 ("skipped", f"{plural(log.errors, 'error')}; the first: {log.first_error}")

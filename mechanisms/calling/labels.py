@@ -4,6 +4,7 @@ A label can be returned, compared, hashed and passed to `distance`. Arithmetic o
 """
 
 import operator
+import threading
 from collections.abc import Callable
 from fractions import Fraction
 from typing import NoReturn
@@ -15,13 +16,16 @@ from mechanisms.points import Number, NumberedPoint, Point, Position, as_point
 _MOST_SEPARATE = 100
 
 
-class Looks:
-    """Whether any code has asked for a distance, or told apart two labels that are no candidates.
+class Looks(threading.local):
+    """Whether code has asked for a distance or a label's text, or compared an agent's label.
 
     Until it has, a mechanism has seen nothing of an instance but its rankings and types.
     """
 
     beyond_rankings = False
+
+
+looks = Looks()
 
 
 def _comparison(compare: Callable[[Point, Point], bool]) -> Callable[["Label", object], bool]:
@@ -52,7 +56,7 @@ class Label:
 
     def _seen(self) -> Point:
         if not self._is_candidate:
-            Looks.beyond_rankings = True
+            looks.beyond_rankings = True
         return self._at
 
     def __eq__(self, other: object) -> bool:
@@ -66,7 +70,10 @@ class Label:
         return self._number
 
     def __repr__(self) -> str:
-        at = self._seen()
+        at, looks.beyond_rankings = (
+            self._at,
+            True,
+        )  # even a candidate's number is no part of a profile
         return f"<point {at if isinstance(at, NumberedPoint) else self._number}>"
 
     __lt__, __le__ = _comparison(operator.lt), _comparison(operator.le)
@@ -88,7 +95,7 @@ def is_on_floats(label: Label) -> bool:
 
 def between(a: Label, b: Label, distance: Callable[[Position, Position], Number]) -> Number:
     """Their distance, in the numbers of the run."""
-    Looks.beyond_rankings = True
+    looks.beyond_rankings = True
     return a._zero + distance(a._at, b._at)
 
 

@@ -17,6 +17,7 @@ from searches.metrics.profile_moves import At, moves_for, random_outline
 from searches.metrics.profiles import (
     Chances,
     Profile,
+    asks_for_distances,
     chances_of,
     plainest_instance,
     profile_of,
@@ -146,7 +147,7 @@ class ProfileClimbs:
             worst = WorstMetric(Case(rankings, levels, gain, (self._biases.optimum(bias),)))
             self._solved[key] = float(worst.bound)
             known = worst.bound <= self._scorer.state.value * (1 + 1e-7)
-            if not known or self._scorer.runner.takes("distance"):
+            if not known or asks_for_distances(self._scorer.problem.function):
                 outcome = self._scorer.confirm(instance_with(asked.profile, worst.rows()))
                 self._solved[key] = float(outcome.assured_score) if outcome else 0.0
         return self._solved.get(key, 0.0)

@@ -29,12 +29,13 @@ from searches.metrics.profiles import (
     rankings_in,
 )
 from searches.metrics.program import Case, Rows, WorstMetric, gain_at
-from searches.metrics.ties import family_of, hairs, instance_with
+from searches.metrics.ties import HAIRS, family_of, hairs, instance_with
 from searches.scorer import Exhausted, Scorer
 from searches.witness.finishing import Witness
 
 _MOST_CLUSTERS = 150
 _MOST_VARIABLES = 150  # for several facilities, whose program has a row for each pair of candidates
+_VAST = 10**6  # above this, the size of the hairs decides a value
 _RESERVE = 12  # calls
 
 
@@ -89,7 +90,7 @@ def profile_witness(scorer: Scorer, totals: Standard, best: Outcome) -> Witness 
 
 def _witness(scorer: Scorer, sketch: _Sketch, best: Outcome, totals: Standard) -> Witness | None:
     outcome = scorer.confirm(instance_with(sketch.profile, sketch.rows))
-    if not outcome or outcome.doubted:
+    if not outcome or outcome.doubted or outcome.score < min(best.score * (1 - HAIRS), _VAST):
         return None
     if not sketch.complexity[0]:
         return Witness(outcome) if outcome.score >= best.score * (1 - best.tolerance) else None

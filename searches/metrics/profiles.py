@@ -11,14 +11,23 @@ from typing import TypeAlias, cast
 
 from mechanisms.calling.answers import Lottery
 from mechanisms.calling.distances import Ranker
+from mechanisms.calling.keywords import takes, wants
 from mechanisms.geometries.geometry import Geometry
 from mechanisms.instance import Instance, relocate, with_positions
 from mechanisms.points import Number, Point, Position, facilities_of
+from mechanisms.two_step import TwoStep
 
 Profile: TypeAlias = Instance
 Ranking: TypeAlias = tuple[int, ...]  # the candidates' numbers, nearest first
 Choice: TypeAlias = tuple[int, ...]  # the numbers of the candidates that have a facility
 Chances: TypeAlias = tuple[tuple[Choice, Number], ...]  # a lottery over those
+
+
+def asks_for_distances(function: object) -> bool:
+    """Whether it names `distance`, or in step 2 `rankings`, which are then the candidates' own."""
+    return takes(function, "distance") or (
+        isinstance(function, TwoStep) and "rankings" in wants(function.across)
+    )
 
 
 def as_position(ranking: Sequence[int]) -> Position:

@@ -3,10 +3,12 @@
 import contextlib
 from random import Random
 
+from mechanisms.calling.labels import looks
 from objectives.outcome import Ratio
 from searches.metrics.levels import linear_totals
 from searches.metrics.profile_climbs import ProfileClimbs
 from searches.metrics.profile_witness import profile_witness
+from searches.metrics.profiles import asks_for_distances
 from searches.metrics.table_climbs import TableClimbs
 from searches.metrics.table_witness import table_witness
 from searches.scorer import Exhausted, Scorer
@@ -25,9 +27,10 @@ def search_metric(scorer: Scorer, rng: Random) -> None:
     tables, profiles = TableClimbs(scorer, rng), None
     if totals and setting.by_distance and setting.count == 1 and (setting.candidates or 0) > 1:
         profiles = ProfileClimbs(scorer, rng, totals)
-    ordinal = not scorer.runner.takes("distance")
+    looks.beyond_rankings = asks_for_distances(scorer.problem.function)
     spent, reached = 0, 0.0  # by the climbs among profiles
     while profiles:
+        ordinal = not looks.beyond_rankings
         as_good = reached - 1 > 0.8 * (state.value - 1)
         share = _FOR_RANKINGS if ordinal else _IF_AS_GOOD if as_good else _FOR_DISTANCES
         if spent > share * (before := scorer.calls) + _HEAD_START * ordinal:
@@ -50,6 +53,6 @@ def finish_metric(scorer: Scorer, rng: Random, floor: Ratio) -> Witness:
     best, totals, witness = scorer.state.best, linear_totals(scorer.objective), None
     assert best
     with contextlib.suppress(Exhausted):
-        if totals and best.instance.candidates and not scorer.runner.takes("distance"):
+        if totals and best.instance.candidates and not asks_for_distances(scorer.problem.function):
             witness = profile_witness(scorer, totals, best)
     return witness if witness and witness.outcome.score >= floor else table_witness(scorer, floor)

@@ -6,18 +6,20 @@ costs do have symmetries, so far fewer linear programs are solved. Each is bound
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
 from itertools import accumulate, combinations, islice, pairwise, permutations, product
 from typing import NamedTuple
 
-from mechanisms.calling.keywords import has_fractional_parameters, takes, wants
-from mechanisms.calling.labels import Looks
+from mechanisms.calling.answers import pairs_of
+from mechanisms.calling.keywords import has_fractional_parameters, takes
+from mechanisms.calling.labels import looks
 from mechanisms.calling.parameters import has_fractions
+from mechanisms.calling.runner import Function, Runner
 from mechanisms.instance import Cluster, Instance, Kind
 from mechanisms.numbers import simplest_near
+from mechanisms.opinions.exact_constants.comparison import ConstantsCheck
 from mechanisms.opinions.opinion import global_state
-from mechanisms.two_step import TwoStep
 from objectives.outcome import Outcome, Ratio
 from objectives.standard import Standard
 from objectives.totals import is_total
@@ -28,19 +30,20 @@ from searches.metrics.profiles import (
     Profile,
     Ranking,
     as_position,
+    asks_for_distances,
     chances_of,
     plain_agent,
     plain_candidates,
     rankings_in,
 )
 from searches.metrics.program import Case, WorstMetric, all_gains
-from searches.metrics.ties import instance_with
+from searches.metrics.ties import HAIRS, instance_with
 from searches.region import Region
 from searches.scorer import Problem, Scorer
 
 _MOST_PROGRAMS = 4_000
 _MOST_PROFILES = 10**9
-_HAIRS = Fraction(1, 10**6)  # the share of the value that breaking ties may cost
+_ALL_RERUN = 5_000  # profiles. Of more, all are run with exact constants only if one needs it
 
 
 class Survey(NamedTuple):
@@ -52,7 +55,7 @@ class Survey(NamedTuple):
     def is_met_by(self, outcome: Outcome) -> bool:
         """Whether the mechanism's own answer on an exact instance bears it out."""
         return (
-            self.supremum * (1 - _HAIRS) <= outcome.assured_score and outcome.score <= self.supremum
+            self.supremum * (1 - HAIRS) <= outcome.assured_score and outcome.score <= self.supremum
         )
 
 
@@ -60,10 +63,8 @@ def profiles_to_survey(problem: Problem, region: Region) -> int:
     """How many calls a survey takes, or 0 if none can be made."""
     setting = region.setting
     suits = setting.geometry.opaque and setting.by_distance and linear_totals(problem.objective)
-    if not (suits and setting.candidates) or takes(problem.function, "distance"):
+    if not (suits and setting.candidates) or asks_for_distances(problem.function):
         return 0
-    if isinstance(problem.function, TwoStep) and "rankings" in wants(problem.function.across):
-        return 0  # a candidate's own ranking, as a representative, is no part of a profile
     each = math.factorial(setting.candidates) * len(setting.types.labels or ("",))
     return (
         each**region.agents if region.agents * math.log(each + 1) < math.log(_MOST_PROFILES) else 0
@@ -71,17 +72,20 @@ def profiles_to_survey(problem: Problem, region: Region) -> int:
 
 
 class _Doubt(Exception):
-    """The answers may turn on more than the profiles, or need too many programs."""
+    """The answers may turn on more than the profiles, or need too many programs. It says why."""
 
 
-def survey(scorer: Scorer) -> Survey | None:
-    """The worst instance is left with the scorer. Raises `Exhausted` if calls or time run out."""
+def survey(scorer: Scorer) -> Survey | str:
+    """The survey, or why there is none. The worst instance is left with the scorer.
+
+    Raises `Exhausted` if calls or time run out.
+    """
     totals = linear_totals(scorer.objective)
     assert totals
     try:
         cases = _cases(scorer, totals)
-    except _Doubt:
-        return None
+    except _Doubt as doubt:
+        return str(doubt)
     supremum: Ratio = Fraction(1)
     worst = None
     for case, source in cases:
@@ -92,10 +96,11 @@ def survey(scorer: Scorer) -> Survey | None:
     if worst:
         _confirm(scorer, totals, *worst)
     if not isinstance(supremum, Fraction):
-        return None
+        return ""
     return Survey(profiles_to_survey(scorer.problem, scorer.region), supremum)
 
 
+_Cast = tuple[int, ...]  # the number of each agent's ballot
 _Source = tuple[Profile, Chances, Choice]
 
 
@@ -118,7 +123,7 @@ def _cases(scorer: Scorer, totals: Standard) -> list[tuple[Case, _Source]]:
                 for gain in islice(all_gains(rankings, levels, renamed), _MOST_PROGRAMS + 1):
                     cases.append((Case(rankings, levels, gain, first), (profile, chances, optimum)))
             if len(cases) > _MOST_PROGRAMS:
-                raise _Doubt
+                raise _Doubt(f"they need more than {_MOST_PROGRAMS:,} linear programs")
     return cases
 
 
@@ -140,23 +145,54 @@ def _answers(scorer: Scorer) -> Iterator[tuple[Profile, Chances]]:
         for i in range(region.agents)
     ]
     districts = [slice(*ends) for ends in pairwise(accumulate(region.sizes, initial=0))]
-    seen = set()
-    for cast in product(range(len(ballots)), repeat=region.agents):
+
+    def instance(cast: _Cast) -> Instance:
         clusters = tuple(map(list.__getitem__, agents, cast))
-        Looks.beyond_rankings = False
-        lottery = scorer.answer(
-            Instance(tuple([Kind(1, clusters[d]) for d in districts]), candidates)
-        )
-        if Looks.beyond_rankings or not lottery:
-            raise _Doubt
-        chances = chances_of(lottery, candidates)
+        return Instance(tuple([Kind(1, clusters[d]) for d in districts]), candidates)
+
+    answers: dict[_Cast, Chances] = {}
+    firsts: dict[object, _Cast] = {}
+    for cast in product(range(len(ballots)), repeat=region.agents):
+        looks.beyond_rankings = False
+        lottery = scorer.answer(instance(cast))
+        if looks.beyond_rankings:
+            raise _Doubt("the mechanism looks at the labels of points too")
+        if not lottery:
+            raise _Doubt("the mechanism fails on one of them")
+        answers[cast] = chances = chances_of(lottery, candidates)
         unordered = tuple(sorted([tuple(sorted(cast[d])) for d in districts]))
-        if (unordered, chances) not in seen:
-            seen.add((unordered, chances))
+        if firsts.setdefault((unordered, chances), cast) is cast:
             plain = [Cluster(as_position(ballots[i][0]), 1, ballots[i][1]) for i in cast]
             yield Instance(tuple(Kind(1, tuple(plain[d])) for d in districts)), _exact(chances)
-    if global_state() != generators:  # it drew, and so gave only one of its answers
-        raise _Doubt
+    if global_state() != generators:  # it gave only one of its answers
+        raise _Doubt("the mechanism draws from a global generator")
+    _check_constants(scorer, instance, answers, firsts.values())
+
+
+def _check_constants(
+    scorer: Scorer,
+    instance: Callable[[_Cast], Instance],
+    answers: Mapping[_Cast, Chances],
+    different: Iterable[_Cast],
+) -> None:
+    """Fail if the answer to a profile is not the one on paper, as where 3 * 0.2 exceeds 0.6."""
+
+    runners: dict[int, Runner] = {}  # each keeps its copy's id taken
+
+    def ask(copy: Function, cast: _Cast) -> Chances:
+        scorer.check_time()
+        if id(copy) not in runners:
+            runners[id(copy)] = Runner(copy, scorer.region.setting)
+        asked = instance(cast)
+        return chances_of(pairs_of(runners[id(copy)](asked)), asked.candidates)
+
+    def fits(cast: _Cast, chances: Chances) -> bool:
+        return chances == answers[cast] or dict(_exact(chances)) == dict(_exact(answers[cast]))
+
+    first = answers if len(answers) <= _ALL_RERUN else different
+    further = () if first is answers else answers
+    if slip := ConstantsCheck(scorer.problem.function, ask, fits).slip(first, further):
+        raise _Doubt(f"on paper the mechanism answers one otherwise, since {slip.cause}")
 
 
 def _exact(chances: Chances) -> Chances:
@@ -166,7 +202,7 @@ def _exact(chances: Chances) -> Chances:
     ]
     rounded = (q for (_, p), (_, q) in zip(chances, read) if isinstance(p, float))
     if any(not q or q.denominator > 10**5 for q in rounded) or sum(p for _, p in read) != 1:
-        raise _Doubt
+        raise _Doubt("a probability is no simple fraction")
     merged: dict[Choice, Fraction] = defaultdict(Fraction)
     for choice, chance in read:
         merged[tuple(sorted(set(choice)))] += chance

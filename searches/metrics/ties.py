@@ -16,6 +16,7 @@ from searches.metrics.program import Rows
 from searches.witness.family import Family, Term
 
 FINE = 10**9  # hairs to a unit of distance
+HAIRS = Fraction(1, 10**6)  # the share of a value that they may cost
 
 
 def hairs(ranking: Ranking, row: list[int]) -> list[int]:

@@ -120,6 +120,7 @@ def test_a_survey_finds_the_one_order_in_which_a_rule_goes_wrong():
         lambda agents, candidates: agents[0] in candidates,
         lambda agents, candidates: sorted(agents),
         lambda agents, candidates: str(agents[1]),
+        lambda agents, candidates: sorted(candidates, key=str),
     ],
 )
 def test_a_rule_that_looks_at_the_agents_is_not_said_to_be_at_its_worst(look):
@@ -177,3 +178,35 @@ def test_a_value_is_attained_where_some_numbering_of_the_candidates_allows_it():
     assert result.distortion == 3 - Fraction(2, 9)
     assert not result.approached
     assert max(map(max, result.distances)) <= 4
+
+
+def test_a_slip_of_floats_on_any_profile_withholds_the_supremum():
+    def quota(agents, candidates, rankings):
+        return candidates[sum(r[0] == 1 for r in rankings) * 0.2 > 0.6]
+
+    def on_paper(agents, candidates, rankings):
+        return candidates[sum(r[0] == 1 for r in rankings) * 0.25 > 0.75]
+
+    slipped = in_metric(quota, agents=5, candidates=2, budget=400)
+    assert slipped.supremum is None
+    assert "on paper" in slipped.log.unsurveyed
+    # Three agents stand on candidate 1 and two halfway, and candidate 0 wins.
+    assert in_metric(on_paper, agents=5, candidates=2, budget=400).supremum == 4
+
+
+def test_the_budget_that_is_named_covers_the_profiles():
+    hint = in_metric(metric.plurality, agents=3, candidates=3, budget=200).log.unsurveyed
+    budget = int(hint.split("budget of ")[1].split()[0].replace(",", ""))
+    assert in_metric(metric.plurality, agents=3, candidates=3, budget=budget).supremum == 5
+
+
+def test_a_rule_that_notices_an_agent_on_a_candidate_is_shown_one():
+    def spiteful(agents, candidates, rankings):
+        return candidates[rankings[0][-1 if any(c in agents for c in candidates) else 0]]
+
+    assert in_metric(spiteful, agents=3, candidates=2, budget=1000).distortion == math.inf
+
+
+def test_a_step_2_that_sees_rankings_does_no_better_than_on_the_line():
+    problem = {"districts": 3, "district_size": 2, "candidates": 4, "budget": 3000}
+    assert in_metric("borda-of-plurality-veto", **problem).distortion > 10.999
