@@ -45,7 +45,7 @@ class Tape:
         return self.number(value, {self.terms.setdefault(term, len(self.terms) + 1): 1.0})
 
     def number(self, value: float, formula: Sum) -> "Recorded":
-        made = Recorded(value)
+        made = float.__new__(Recorded, value)
         made.tape, made.formula, made.used = self, formula, False
         return made
 
@@ -124,10 +124,16 @@ def _comparison(
 
 
 class Recorded(Followed):
+    """A float with its `formula` in the terms of a tape. Only `Tape.number` makes one."""
+
     __slots__ = ("formula", "tape", "used")
     formula: Sum
     tape: Tape
     used: bool  # in arithmetic
+
+    def __new__(cls, value: SupportsFloat = 0.0) -> float:  # type: ignore[misc]
+        """A plain float, for code that converts to its input's class, as `statistics.mean` does."""
+        return float(value)
 
     __add__, __radd__ = _arithmetic(operator.add, lambda a, b: added(a.formula, b.formula))
     __sub__, __rsub__ = _arithmetic(operator.sub, lambda a, b: added(a.formula, b.formula, -1))

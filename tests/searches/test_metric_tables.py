@@ -1,6 +1,7 @@
 """Climbs among tables of distances, against values derived by hand or found by brute force."""
 
 import math
+import statistics
 from fractions import Fraction
 from itertools import combinations, product
 from random import Random
@@ -155,6 +156,18 @@ def test_recorded_floats_compute_as_floats_do():
         recorded = [tape.term(pair, x) for pair, x in zip(combinations(range(3), 2), plain)]
         assert formula(*recorded) == formula(*plain)
         assert all(own.low.real <= own.high.real for own in tape.comparisons)
+
+
+def test_a_cost_may_convert_its_result_to_the_class_of_the_distances():
+    def mean_distance(x, answer, distance):
+        return statistics.mean(distance(x, facility) for facility in answer)
+
+    def nearest_twice(agents, candidates, distance):
+        return (metrics.least_maximum(agents, candidates, distance),) * 2
+
+    # An optimum has both facilities on one candidate too, so the value is that of one facility.
+    result = search(nearest_twice, agents=3, candidates=3, facilities=2, cost=mean_distance)
+    assert result.distortion == 3
 
 
 def test_a_maximum_leaves_the_order_of_its_losers_free():
