@@ -50,5 +50,5 @@ def drifted(
 
 def _stretched(shape: Lengths, way: Lengths, share: float) -> Lengths:
     """Steps along `way` grow by that share, and those across it stay."""
-    own = np.linalg.lstsq(shape, way)[0]
+    own = np.linalg.lstsq(shape, way, rcond=None)[0]
     return shape + share * np.outer(way, own) / (own @ own) if own.any() else shape

@@ -133,4 +133,5 @@ def _curved(cell: Cell, walls: Walls, margins: Lengths, unit: float) -> Solution
             constraints=[room] if len(rows) else [],
             options={"maxiter": 40, "ftol": 1e-12},
         )
-    return Solution(solved.x, solved.multipliers) if np.isfinite(solved.x).all() else None
+    pressures = solved.get("multipliers", np.zeros(len(rows)))  # SciPy gives them from 1.16 on
+    return Solution(solved.x, pressures) if np.isfinite(solved.x).all() else None

@@ -8,6 +8,7 @@ from random import Random
 
 import numpy as np
 import pytest
+import scipy.optimize
 
 import adversary
 from benchmarks.hard import metrics
@@ -112,6 +113,17 @@ def test_an_irrational_peak_is_reached_and_not_passed(function, value, loss):
     assert value * (1 - loss) < result.distortion < value + 1e-10
     assert not result.approached
     assert max(max(row) for row in result.distances) <= 10**11
+
+
+def test_a_curved_peak_needs_no_multipliers_from_the_solver(monkeypatch):
+    def as_in_scipy_1_15(*arguments, minimize=scipy.optimize.minimize, **keywords):
+        solved = minimize(*arguments, **keywords)
+        solved.pop("multipliers", None)
+        return solved
+
+    monkeypatch.setattr(scipy.optimize, "minimize", as_in_scipy_1_15)
+    result = search(metrics.least_squares, agents=3, candidates=2, budget=900)
+    assert result.distortion == pytest.approx(math.sqrt(3))
 
 
 def test_a_rule_with_two_facilities_on_agents_never_meets_two_points_at_distance_0():
