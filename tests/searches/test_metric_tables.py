@@ -55,6 +55,27 @@ def test_an_attained_value_has_a_table_of_small_whole_numbers(function, objectiv
     assert not result.candidates or result.candidates == list(range(setting["candidates"]))
 
 
+def builds_the_second(agents, candidates, distance):
+    return None, metrics.least_maximum(agents, candidates, distance)
+
+
+def builds_two_of_three(agents, candidates, distance):
+    first, last = metrics.pair_of_least_maximum(agents, candidates, distance)
+    return first, None, last
+
+
+@pytest.mark.parametrize(
+    ("function", "facilities", "build"), [(builds_the_second, 2, 1), (builds_two_of_three, 3, 2)]
+)
+def test_only_some_facilities_are_built(function, facilities, build, tmp_path):
+    # The least maximum is at most the optimum's, so its sum is at most n times the optimum's. That
+    # is met if all agents are at 1 from the answer, and all but one stand on the optimum.
+    result = search(function, agents=3, candidates=4, facilities=facilities, build=build)
+    assert (result.distortion, result.approached) == (3, False)
+    result.save(tmp_path / "result.json")
+    assert not adversary.verify(tmp_path / "result.json", function).problems
+
+
 def test_the_search_is_at_least_brute_force_over_small_tables():
     def approval(rows):
         def score(c):
