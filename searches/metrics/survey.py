@@ -96,7 +96,7 @@ def survey(scorer: Scorer) -> Survey | str:
     if worst:
         _confirm(scorer, totals, *worst)
     if not isinstance(supremum, Fraction):
-        return ""
+        return "on one of them the distortion grows without bound"
     return Survey(profiles_to_survey(scorer.problem, scorer.region), supremum)
 
 
@@ -176,7 +176,6 @@ def _check_constants(
     different: Iterable[_Cast],
 ) -> None:
     """Fail if the answer to a profile is not the one on paper, as where 3 * 0.2 exceeds 0.6."""
-
     runners: dict[int, Runner] = {}  # each keeps its copy's id taken
 
     def ask(copy: Function, cast: _Cast) -> Chances:

@@ -194,6 +194,18 @@ def test_a_slip_of_floats_on_any_profile_withholds_the_supremum():
     assert in_metric(on_paper, agents=5, candidates=2, budget=400).supremum == 4
 
 
+def test_a_survey_says_that_a_value_which_is_only_approached_has_no_bound():
+    def rule(agents, candidates, rankings):
+        # Agents who differ cannot both stand on their common favourite, but can come near it.
+        first, second = rankings
+        return candidates[first[-1 if first[0] == second[0] and first != second else 0]]
+
+    result = in_metric(rule, agents=2, candidates=3, budget=400)
+    assert result.supremum is None
+    assert 10**6 < result.distortion < math.inf
+    assert "without bound" in result.log.unsurveyed
+
+
 def test_the_budget_that_is_named_covers_the_profiles():
     hint = in_metric(metric.plurality, agents=3, candidates=3, budget=200).log.unsurveyed
     budget = int(hint.split("budget of ")[1].split()[0].replace(",", ""))
