@@ -95,7 +95,7 @@ def _straight(cell: Cell, walls: Walls, margins: Lengths, unit: float) -> Soluti
 
 
 def _curved(cell: Cell, walls: Walls, margins: Lengths, unit: float) -> Solution | None:
-    """It maximises the logarithm of the ratio. Each distance counts in a unit near its own size."""
+    """It maximises the logarithm of the ratio. The variables are the distances in `unit`s."""
     from scipy.optimize import minimize
 
     count = len(cell.triangles)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mechanisms.instance import Instance, sites_of
+from mechanisms.numbers import to_float
 from mechanisms.points import Location, NumberedPoint, Position, each_facility, facilities_of
 from objectives.custom import Custom
 from searches.metrics.cells import Cell, Recorder, Walls
@@ -74,7 +75,8 @@ class Polisher:
         trial = scorer.score(instance := layout.instance(), margin=math.inf)
         if trial.value > scorer.state.value * GAIN and instance not in self._worth:
             outcome = scorer.confirm(layout.exactly())
-            self._worth[instance] = float(outcome.score) if outcome and not outcome.doubted else 1
+            worth = to_float(outcome.score) if outcome and not outcome.doubted else 1
+            self._worth[instance] = worth
         return Scored(layout, min(trial.value, self._worth.get(instance, math.inf)), trial)
 
     def cell(self, at: Scored, rival: Location | None = None) -> Cell | None:
@@ -91,6 +93,7 @@ class Polisher:
         return peak_of(cell, walls, margins)
 
     def polished(self, at: Scored, rival: Location | None = None, steps: int = 4) -> Scored:
+        """The best within so many cells. `last` is then the latest program that had a peak."""
         self.last = None
         for _ in range(steps):
             if not (cell := self.cell(at, rival)):
@@ -104,6 +107,7 @@ class Polisher:
         return at
 
     def _step(self, at: Scored, cell: Cell) -> Scored:
+        """The best that a cell leads to. A peak holds if a real run there bears out its value."""
         best = at
         for walls in self._walls(cell):
             if not (peak := self.peak(cell, walls)):
@@ -112,10 +116,8 @@ class Polisher:
             if peak.value <= at.value * GAIN:
                 return best
             found = self.score(peak.layout)
-            best, held = (
-                max(best, found, key=lambda own: own.value),
-                found.value * 1.001 > peak.value,
-            )
+            best = max(best, found, key=lambda own: own.value)
+            held = found.value * 1.001 > peak.value
             if walls is not cell.walls:
                 self._loose_lead = min(10, self._loose_lead + (1 if held else -1))
             if held or walls is cell.walls:
@@ -126,17 +128,17 @@ class Polisher:
         return self._toward(best, at.layout, peak.layout) if peak else best
 
     def _walls(self, cell: Cell) -> Iterator[Walls]:
+        """The loose ones come first while they tend to hold, and now and then get another try."""
         if self._loose_lead > 0 and not np.array_equal(cell.loose.rows, cell.walls.rows):
             yield cell.loose
-        else:
-            self._loose_lead += self._loose_lead <= 0 and self._scorer.calls % 8 == 0
+        elif self._loose_lead <= 0 and self._scorer.calls % 8 == 0:
+            self._loose_lead += 1
         yield cell.walls
 
     def _toward(self, best: Scored, start: Layout, end: Layout) -> Scored:
         """The best on the way to a peak that did not hold, by bisection."""
-        good, bad = 0.0, 1.0
-        for share in (1 - 2**-20, *[0] * 6):
-            share = share or (good + bad) / 2
+        good, bad, share = 0.0, 1.0, 1 - 2**-20  # rounding alone may have spoilt the peak
+        for _ in range(7):
             found = self.score(between(start, end, share))
             if found.value > best.value:
                 best, good = found, share
@@ -144,6 +146,7 @@ class Polisher:
                 bad = share
             if good > 0.999:
                 break
+            share = (good + bad) / 2
         return best
 
 

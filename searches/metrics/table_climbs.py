@@ -54,7 +54,7 @@ class TableClimbs:
             at = self._walk(at, self._moves, _PATIENCE)
         at, peak = self._hopped(self._polished(at), 0 if kind else _HEAT)
         if self._polisher.misleads and at.value - 1 > 0.7 * (state.value - 1) > 0:
-            pairs = peak[0].pairs if peak else all_pairs(at.layout)
+            pairs = peak.cell.pairs if peak else all_pairs(at.layout)
             at = drifted(at, pairs, self._polisher.score, rng, state.value)
         state.climb_ends.append(ClimbEnd(at.value, kind))
 
@@ -129,12 +129,13 @@ class TableClimbs:
         return with_facilities(optimum, places)
 
     def _kicked(self, at: Scored, peak: Solved | None, chance: float) -> Scored:
+        """`chance` picks the sort: across a wall, into the cell, a split vote, or random moves."""
         rng = self._rng
         if peak and chance < 0.25 and (crossed := self._crossed(*peak)):
             return crossed
         if peak and chance < 0.55:
-            inside = self._polisher.peak(*peak[:2], pick(rng, (0.3, 0.1, 0.1, 0.02, 0.004)))
-            if inside:
+            margin = pick(rng, (0.3, 0.1, 0.1, 0.02, 0.004))
+            if inside := self._polisher.peak(peak.cell, peak.walls, margin):
                 at = self._polisher.score(inside.layout)
                 many = self._size > 3 and chance < 0.45
                 return self._walk(at, self._counts if many else self._moves, 8 + self._size)

@@ -15,7 +15,7 @@ from mechanisms.instance import Instance, tidy
 from mechanisms.numbers import simplest_near
 from objectives.outcome import Outcome, Ratio
 from searches.metrics.cells import Cell
-from searches.metrics.layouts import Layout, all_pairs, layout_of
+from searches.metrics.layouts import Layout, Pair, all_pairs, layout_of
 from searches.metrics.polishing import GAIN, Polisher, Scored
 from searches.metrics.ties import FINE, family_of
 from searches.metrics.whole_tables import Sketch, in_decimals, nearby, vertices
@@ -64,16 +64,14 @@ class _Finisher:
             except Exhausted:
                 if scorer.state.value < math.inf:
                     raise
-                return self._again()
+                self._best = scorer.state.best or best  # unbounded, so it needs no polishing
+                self.finish()
+                return
         self._best = scorer.state.best or best
         for at in starts:
             if sketch := self._first_sketch(at):
-                return self._simplify(self._attained(sketch))
-        return None
-
-    def _again(self) -> None:
-        self._best = self._scorer.state.best or self._best
-        self.finish()
+                self._simplify(self._attained(sketch))
+                return
 
     def _joined(self, at: Scored, upto: int) -> Scored:
         """With as few sites and clusters as keep its value."""
@@ -107,10 +105,11 @@ class _Finisher:
         return at
 
     def _first_sketch(self, at: Scored) -> Sketch | None:
-        """The first proposal that makes a witness. All are tried in whole numbers first."""
+        """The first proposal that makes a witness. Each is tried in whole numbers first."""
         cell = self._polisher.cell(at)
         for sketch in self._sketches(at, cell):
-            for self._scaled in (False, True)[: 1 + _is_divided(sketch)]:
+            for scaled in (False, True) if _is_divided(sketch) else (False,):
+                self._scaled = scaled
                 if self._takes(sketch._replace(steps=())):
                     return sketch._replace(steps=())
                 if any(sketch.steps) and self._takes(sketch):
@@ -243,7 +242,7 @@ def _without_twins(sketch: Sketch, fine: int) -> Sketch:
     return sketch._replace(layout=sketch.layout.without_twins(sketch.whole(fine)))
 
 
-def _edges(sketch: Sketch) -> list[tuple[int, int]]:
+def _edges(sketch: Sketch) -> list[Pair]:
     """The pairs of sites in use that have no other on a shortest path, the longest first."""
     table, used = sketch.whole(FINE), sorted({*sketch.layout.occupied, *sketch.layout.candidates})
 
@@ -255,7 +254,7 @@ def _edges(sketch: Sketch) -> list[tuple[int, int]]:
     return sorted(pairs, key=lambda pair: -table[pair])
 
 
-def _on(sketch: Sketch, pairs: list[tuple[int, int]]) -> Sketch:
+def _on(sketch: Sketch, pairs: list[Pair]) -> Sketch:
     """With only these edges, each as long as it was."""
     table, fine = sketch.whole(FINE), FINE if sketch.steps else 1
     limits = [(2 * table[pair] + fine) // (2 * fine) for pair in pairs]
@@ -264,7 +263,7 @@ def _on(sketch: Sketch, pairs: list[tuple[int, int]]) -> Sketch:
     return Sketch(sketch.layout, pairs, [sketch.limits[0], *limits], steps)
 
 
-def _connects(layout: Layout, pairs: list[tuple[int, int]]) -> bool:
+def _connects(layout: Layout, pairs: list[Pair]) -> bool:
     used, reached = {*layout.occupied, *layout.candidates}, {layout.occupied[0]}
     for _ in used:
         reached.update(*[pair for pair in pairs if reached.intersection(pair)])

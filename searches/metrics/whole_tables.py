@@ -33,7 +33,10 @@ class Sketch(NamedTuple):
     steps: Sequence[int] = ()
 
     def whole(self, fine: int) -> Whole:
-        """The shortest paths at ε = 1/`fine`, before they are divided. Some may be made up."""
+        """The shortest paths at ε = 1/`fine`, before they are divided.
+
+        Sites that no path joins are as far apart as any others.
+        """
         lengths = [max(0, length) for length in self._at(fine)[1:]]
         size, far = len(self.layout.table), sum(lengths) + 1
         table = np.full((size, size), far, dtype=object)
@@ -59,9 +62,8 @@ class Sketch(NamedTuple):
 
 def _whole(numbers: Iterable[float], tolerance: float) -> list[int] | None:
     """The smallest whole numbers in about these ratios, unless they are long."""
-    exact = [simplest_near(float(x), tolerance) for x in numbers]
-    unit = common_unit(exact)
-    return [int(x / unit) for x in exact] if max(map(abs, exact)) <= _LONGEST * unit else None
+    whole = _reduced([simplest_near(float(x), tolerance) for x in numbers])
+    return whole if max(map(abs, whole)) <= _LONGEST else None
 
 
 class _Cone(NamedTuple):
@@ -134,7 +136,7 @@ def nearby(layout: Layout, cell: Cell | None, scaled: bool) -> Iterator[Sketch]:
         if cell:
             cone = _Cone.of(cell, cell.loose, 1 - cell.loose.of_costs)
             tight = cone.rows @ np.append(1, here) > -tolerance * largest
-            tight[-len(limit)] = False
+            tight[-len(limit)] = False  # the row that keeps the divisor positive
             if steps := cone.way_in(tight, False):
                 yield sketch._replace(steps=steps)
         for size in (1, 4, 60) if way.any() else ():
@@ -151,6 +153,7 @@ def in_decimals(layout: Layout, pairs: Sequence[Pair], digits: int, scaled: bool
     return Sketch(layout, pairs, _reduced([int(factor) * scaled, *lengths]))
 
 
-def _reduced(numbers: Sequence[int]) -> list[int]:
+def _reduced(numbers: Sequence[Fraction | int]) -> list[int]:
+    """The smallest whole numbers in these ratios."""
     unit = common_unit(list(map(Fraction, numbers)))
     return [int(x / unit) for x in numbers]
