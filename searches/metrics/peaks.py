@@ -95,7 +95,7 @@ def _straight(cell: Cell, walls: Walls, margins: Lengths, unit: float) -> Soluti
 
 
 def _curved(cell: Cell, walls: Walls, margins: Lengths, unit: float) -> Solution | None:
-    """It maximises the logarithm of the ratio. Each distance counts in a unit near its own size."""
+    """It maximises the logarithm of the ratio. The variables are the distances in `unit`s."""
     from scipy.optimize import minimize
 
     count = len(cell.triangles)
@@ -133,4 +133,5 @@ def _curved(cell: Cell, walls: Walls, margins: Lengths, unit: float) -> Solution
             constraints=[room] if len(rows) else [],
             options={"maxiter": 40, "ftol": 1e-12},
         )
-    return Solution(solved.x, solved.multipliers) if np.isfinite(solved.x).all() else None
+    pressures = solved.get("multipliers", np.zeros(len(rows)))  # SciPy gives them from 1.16 on
+    return Solution(solved.x, pressures) if np.isfinite(solved.x).all() else None

@@ -1,12 +1,14 @@
 """Climbs among tables of distances, against values derived by hand or found by brute force."""
 
 import math
+import statistics
 from fractions import Fraction
 from itertools import combinations, product
 from random import Random
 
 import numpy as np
 import pytest
+import scipy.optimize
 
 import adversary
 from benchmarks.hard import metrics
@@ -51,6 +53,27 @@ def test_an_attained_value_has_a_table_of_small_whole_numbers(function, objectiv
     assert (result.distortion, result.approached) == (value, False)
     assert {d for row in result.distances for d in row} <= set(range(20))
     assert not result.candidates or result.candidates == list(range(setting["candidates"]))
+
+
+def builds_the_second(agents, candidates, distance):
+    return None, metrics.least_maximum(agents, candidates, distance)
+
+
+def builds_two_of_three(agents, candidates, distance):
+    first, last = metrics.pair_of_least_maximum(agents, candidates, distance)
+    return first, None, last
+
+
+@pytest.mark.parametrize(
+    ("function", "facilities", "build"), [(builds_the_second, 2, 1), (builds_two_of_three, 3, 2)]
+)
+def test_only_some_facilities_are_built(function, facilities, build, tmp_path):
+    # The least maximum is at most the optimum's, so its sum is at most n times the optimum's. That
+    # is met if all agents are at 1 from the answer, and all but one stand on the optimum.
+    result = search(function, agents=3, candidates=4, facilities=facilities, build=build)
+    assert (result.distortion, result.approached) == (3, False)
+    result.save(tmp_path / "result.json")
+    assert not adversary.verify(tmp_path / "result.json", function).problems
 
 
 def test_the_search_is_at_least_brute_force_over_small_tables():
@@ -113,6 +136,17 @@ def test_an_irrational_peak_is_reached_and_not_passed(function, value, loss):
     assert max(max(row) for row in result.distances) <= 10**11
 
 
+def test_a_curved_peak_needs_no_multipliers_from_the_solver(monkeypatch):
+    def as_in_scipy_1_15(*arguments, minimize=scipy.optimize.minimize, **keywords):
+        solved = minimize(*arguments, **keywords)
+        solved.pop("multipliers", None)
+        return solved
+
+    monkeypatch.setattr(scipy.optimize, "minimize", as_in_scipy_1_15)
+    result = search(metrics.least_squares, agents=3, candidates=2, budget=900)
+    assert result.distortion == pytest.approx(math.sqrt(3))
+
+
 def test_a_rule_with_two_facilities_on_agents_never_meets_two_points_at_distance_0():
     # All but two agents are together, beside one that is passed over for a slightly further one.
     assert search(metrics.furthest_first, agents=6, facilities=2, sites="agents").distortion >= 4
@@ -155,6 +189,18 @@ def test_recorded_floats_compute_as_floats_do():
         recorded = [tape.term(pair, x) for pair, x in zip(combinations(range(3), 2), plain)]
         assert formula(*recorded) == formula(*plain)
         assert all(own.low.real <= own.high.real for own in tape.comparisons)
+
+
+def test_a_cost_may_convert_its_result_to_the_class_of_the_distances():
+    def mean_distance(x, answer, distance):
+        return statistics.mean(distance(x, facility) for facility in answer)
+
+    def nearest_twice(agents, candidates, distance):
+        return (metrics.least_maximum(agents, candidates, distance),) * 2
+
+    # An optimum has both facilities on one candidate too, so the value is that of one facility.
+    result = search(nearest_twice, agents=3, candidates=3, facilities=2, cost=mean_distance)
+    assert result.distortion == 3
 
 
 def test_a_maximum_leaves_the_order_of_its_losers_free():
