@@ -59,6 +59,16 @@ class Followed(float):
     __slots__ = ()
 
 
+class Symbolic:
+    """What a prover passes for a number. Reading an answer leaves it as it is."""
+
+    __slots__ = ()
+
+    def as_chance(self) -> Fraction:
+        """The number itself, for a probability or a weight, which must be a constant."""
+        raise NotImplementedError
+
+
 class Narrow(float):
     """A float that came from one of 32 or 16 bits, and so carries more rounding."""
 

@@ -17,7 +17,7 @@ from mechanisms.calling.labels import Label, position_behind
 from mechanisms.digits import shown
 from mechanisms.errors import BadAnswer, MechanismError
 from mechanisms.instance import Instance, magnitude
-from mechanisms.numbers import DOUBLE, Followed, Narrow, Narrowest, precision_of
+from mechanisms.numbers import DOUBLE, Followed, Narrow, Narrowest, Symbolic, precision_of
 from mechanisms.points import (
     Location,
     Number,
@@ -209,8 +209,8 @@ def read_number(given: object) -> Number:
     """A Fraction if what is given is exact, and otherwise a finite float."""
     if type(given) is float and -_LARGEST < given < _LARGEST:
         return given
-    if isinstance(given, Followed):
-        return given
+    if isinstance(given, (Followed, Symbolic)):
+        return cast(Number, given)
     if getattr(given, "shape", None) in ((), (1,)):
         array: Any = given
         narrow = _NARROW.get(array.dtype.char)

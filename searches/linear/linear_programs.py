@@ -15,10 +15,12 @@ import numpy as np
 
 from searches.linear.equations import guess, solve_exactly
 from searches.linear.forms import Form, adds_up, value_of
-from searches.linear.simplex import ExactSolution, maximise_exactly
+from searches.linear.simplex import ExactSolution, Unsolved, maximise_exactly
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
+
+_NARROW = 24  # up to so many variables, the exact method alone is the quicker
 
 
 class LinearProgram:
@@ -161,5 +163,9 @@ def strictly_inside(
     margin = {width: 1}
     rows = [*weak, *({**form, **margin} for form in strict), margin]
     limits = [*(weak_limits or [0] * len(weak)), *[0] * len(strict), 1]
+    if width <= _NARROW:
+        with contextlib.suppress(Unsolved):
+            value, point, _ = maximise_exactly(rows, limits, margin, width + 1)
+            return point[:width] if value > 0 else None
     solution = LinearProgram(rows, limits).maximise(margin)
     return solution.exact.point[:width] if solution.is_positive else None

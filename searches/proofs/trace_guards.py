@@ -111,7 +111,7 @@ def _crossing(tree: TracedTree, start: SortedPoint, end: SortedPoint) -> Iterato
 
 
 def _magnitude(point: SortedPoint) -> Fraction:
-    return max(-point[0], point[-1])
+    return max(map(abs, point))
 
 
 def explains(tree: TracedTree, point: SortedPoint, answer: Answer, inexact: bool) -> bool:

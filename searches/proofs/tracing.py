@@ -1,23 +1,26 @@
 """Runs a rule on symbols down every open branch, which gives its linear pieces as a tree.
 
-The rule is given sorted symbols x₁ ≤ … ≤ xₙ in place of positions. When it makes a comparison whose
-answer is not yet known, the run is abandoned, and linear programs decide which answers are
-possible. The rule is then run again from the start for each of them. A run that ends is a leaf.
+The rule is given symbols in place of positions, and each comparison is answered as it falls at one
+point. A run that ends is a leaf. Linear programs then decide which of its comparisons could have
+fallen the other way, and the rule is run again from the start, at a point where each does.
 """
 
 import contextlib
+import copy
 import itertools
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from mechanisms.errors import MechanismError
 from mechanisms.guarding.watchdog import guarded
 from mechanisms.instance import lone_agents
-from searches.linear.forms import Form, ascending_rows, scaled, value_of
+from searches.linear.forms import scaled, value_of
 from searches.linear.linear_programs import strictly_inside
 from searches.linear.simplex import Unsolved
+from searches.proofs.inputs import Condition, Inputs, ascending
+from searches.proofs.symbolic.orders import seen_in_order
 from searches.proofs.symbolic.side_effects import refusing_side_effects
 from searches.proofs.symbolic.symbols import (
     Inconclusive,
@@ -30,6 +33,10 @@ from searches.proofs.symbolic.symbols import (
 MOST_PIECES = 400  # step 1 is also limited by `MOST_CASES` in traced_mechanism.py
 
 _DEEPEST = 200
+
+
+class TooManyPieces(Unsupported):
+    """The rule may be within the limit at a smaller size."""
 
 
 @dataclass
@@ -58,43 +65,58 @@ def value_at(expression: Symbol, point: Sequence[Fraction]) -> Fraction:
     return value_of(expression.terms, point) + expression.offset
 
 
-class _Pause(BaseException):
-    """Ends a run at an open comparison, so that solving it does not count as the rule's time."""
+class _Comparison(NamedTuple):
+    """Whether `test` > 0, on the line `where`."""
 
-    def __init__(self, test: Symbol, where: str) -> None:
-        super().__init__(where)  # its text must not be that of a symbol
-        self.test, self.where = test, where
+    test: Symbol
+    answer: bool
+    where: str = ""
+
+    def condition(self, one: int) -> Condition:
+        form = {**self.test.terms, one: self.test.offset}
+        return Condition(scaled(form, -1), True) if self.answer else Condition(form)
 
 
 class _Path:
-    """The oracle for one branch: its constraints, a point that meets them, and what they imply."""
+    """The oracle for one branch: its comparisons, a point that meets them, and what they imply."""
 
-    def __init__(self, point: list[Fraction], reading: NumberReading) -> None:
-        self.point, self.reading = point, reading
-        self.constraints: list[tuple[Symbol, bool]] = []  # expression > 0, or ≤ 0
+    def __init__(self, inputs: Inputs, reading: NumberReading) -> None:
+        self.inputs, self.reading, self.point = inputs, reading, inputs.first_point()
+        self.taken: tuple[_Comparison, ...] = ()  # those that could have fallen the other way
+        self.opened: list[_Comparison] = []  # by the current run, and answered by the point alone
         self.known: dict[object, bool] = {}
         self.apart: dict[int, bool] = {}  # whether xᵢ > xᵢ₋₁, where the path has settled it
         self.problem: Unsupported | None = None
-        self.pause: _Pause | None = None
+        for run, variables in zip(inputs.runs, inputs.ranges):
+            self.apart |= dict.fromkeys(variables[1:] if run.distinct else (), True)
 
-    def _over_gaps(self, expression: Symbol) -> dict[int, Fraction] | None:
+    def copied(self) -> "_Path":
+        path = copy.copy(self)
+        path.known, path.apart, path.opened = self.known.copy(), self.apart.copy(), []
+        return path
+
+    def _over_gaps(self, expression: Symbol) -> dict[int, Fraction | int] | None:
         """The expression as coefficients of the gaps xᵢ − xᵢ₋₁, without those known to be 0.
 
-        None if it changes when all positions shift. No gap is negative, so the signs of the
+        None if it changes when a run of positions shifts. No gap is negative, so the signs of the
         coefficients settle most comparisons without a linear program.
         """
-        gaps, tail = {}, Fraction(0)
-        for i in range(max(expression.terms, default=0), min(expression.terms, default=0) - 1, -1):
-            if i in expression.terms:
-                tail += expression.terms[i]
+        gaps, terms, starts = {}, expression.terms, self.inputs.starts
+        tail: Fraction | int = 0
+        for i in range(max(terms, default=0), min(terms, default=0) - 1, -1):
+            if i in terms:
+                tail += terms[i]
+            if tail and i in starts:
+                return None
             if tail and self.apart.get(i, True):
                 gaps[i] = tail
         return None if tail else gaps
 
     def never_positive(self, expression: Symbol) -> bool:
         """Whether being sorted is enough to show it, or it is known already."""
+        expression = seen_in_order(expression)
         gaps = self._over_gaps(expression)
-        if gaps is not None and expression.offset <= 0 and all(a < 0 for a in gaps.values()):
+        if gaps is not None and expression.offset <= 0 and max(gaps.values(), default=-1) < 0:
             return True
         return self.known.get(_key(expression)) is False
 
@@ -104,97 +126,119 @@ class _Path:
         return list(gaps) if gaps and not expression.offset and min(gaps.values()) > 0 else []
 
     def positive(self, expression: Symbol) -> bool:
-        """Whether the expression is > 0 on this path. Raises `_Pause` if that is still open."""
+        """Whether the expression is > 0 on this path, or if that is open, at its point."""
+        expression = seen_in_order(expression)
         if not expression.terms:
             return expression.offset > 0
         if self.never_positive(expression):
             return False
         if _key(expression) in self.known or any(map(self.apart.get, self._widths(expression))):
             return True
-        self.pause = self.pause or _Pause(expression, user_line())
-        raise self.pause
+        if len(self.known) > 20 * _DEEPEST:
+            expression.refuse("too many comparisons, or an endless loop")
+        comparison = _Comparison(expression, value_at(expression, self.point) > 0, user_line())
+        self.opened.append(comparison)
+        self.learn(comparison)
+        return comparison.answer
 
-    def taking(self, test: Symbol, answer: bool) -> "_Path | None":
-        """This path after `test` > 0 was answered so, or None if no sorted list does that."""
-        constraints = [*self.constraints, (test, answer)]
-        point: list[Fraction] | None = self.point
-        if (value_at(test, self.point) > 0) != answer:
-            point = _point_of(constraints, len(self.point))
-        if point is None:
-            return None
-        path = _Path(point, self.reading)
-        path.constraints, path.known = constraints, {**self.known, _key(test): answer}
+    def learn(self, comparison: _Comparison) -> None:
+        test, answer, _ = comparison
         widths = self._widths(test)
-        settled = widths if len(widths) == 1 or not answer else []
-        path.apart = self.apart | dict.fromkeys(settled, answer)
-        return path
+        self.known[_key(test)] = answer
+        self.apart |= dict.fromkeys(widths if len(widths) == 1 or not answer else [], answer)
+
+    def take(self, comparison: _Comparison) -> None:
+        self.taken += (comparison,)
+        self.learn(comparison)
 
 
 def _key(expression: Symbol) -> object:
-    return tuple(sorted(expression.terms.items())), expression.offset
+    return frozenset(expression.terms.items()), expression.offset
 
 
 def _point_of(
-    constraints: Sequence[tuple[Symbol, bool]], n: int, interior: bool = False
+    inputs: Inputs, comparisons: Sequence[_Comparison], interior: bool = False
 ) -> list[Fraction] | None:
-    """A sorted point that meets the constraints, and with `interior` meets them all strictly.
+    """A point at which the comparisons fall so, and with `interior` one on no boundary.
 
-    The offsets are multiplied by one more variable, which must be positive. That makes the weak
-    rows a cone, which holds 0 and so is feasible, as `strictly_inside` needs.
+    The constant 1 is taken for one more variable, which must be positive. That makes the weak rows
+    a cone, which holds 0 and so is feasible, as `strictly_inside` needs.
     """
-    weak = ascending_rows(n)
-    strict: list[Form] = [{n: -1}]
-    for test, answer in constraints:
-        form = {**test.terms, n: test.offset}
-        if answer:
-            strict.append(scaled(form, -1))
-        else:
-            weak.append(form)
-    if interior:
-        weak, strict = [], weak + strict
-    point = strictly_inside(weak, strict, n + 1)
+    n = inputs.width
+    conditions = [*inputs.conditions(), Condition({n: -1}, True)]
+    conditions += [comparison.condition(n) for comparison in comparisons]
+    weak = [form for form, strict in conditions if not (strict or interior)]
+    point = strictly_inside(weak, [form for form, strict in conditions if strict or interior], n + 1)
     return None if point is None else [x / point[n] for x in point[:n]]
+
+
+class Tracer:
+    """Traces rules over the same `inputs`, and solves no program twice.
+
+    `reading` is told how their floats were read.
+    """
+
+    def __init__(self, inputs: Inputs, reading: NumberReading) -> None:
+        self.inputs, self.reading = inputs, reading
+        self._points: dict[object, list[Fraction] | None] = {}
+
+    def trace(self, what: str, rule: Callable[[list[Any]], object], most_pieces: int) -> TracedTree:
+        """Run `rule` on a symbol for each variable. `what` names it in errors.
+
+        Raises `Unsupported`, or MechanismError if the rule fails.
+        """
+        pieces = 1
+
+        def explore(path: _Path) -> TracedTree:
+            nonlocal pieces
+            run = path.copied()
+            tree: TracedTree = _run(what, rule, run)
+            forks = []
+            for comparison in run.opened:
+                if not (other := self._other_way(path, comparison)):
+                    path.learn(comparison)
+                    continue
+                pieces += 1
+                if pieces > most_pieces or len(path.taken) >= _DEEPEST:
+                    cause = f"too many pieces (over {most_pieces} at this size)"
+                    raise TooManyPieces(cause, comparison.where)
+                path.take(comparison)
+                forks.append((comparison, other))
+            for (test, answer, where), other in reversed(forks):
+                sides = (tree, explore(other)) if answer else (explore(other), tree)
+                tree = TracedBranch(test, where, *sides)
+            return tree
+
+        return explore(_Path(self.inputs, self.reading))
+
+    def _other_way(self, path: _Path, comparison: _Comparison) -> _Path | None:
+        """The path on which the comparison has the other answer, unless no point gives that."""
+        opposite = comparison._replace(answer=not comparison.answer)
+        comparisons = *path.taken, opposite
+        key = frozenset([(_key(test), answer) for test, answer, _ in comparisons])
+        if key not in self._points:
+            try:
+                self._points[key] = _point_of(self.inputs, comparisons)
+            except Unsolved as error:
+                raise Inconclusive(error.cause, comparison.where) from None
+        if (point := self._points[key]) is None:
+            return None
+        other = path.copied()
+        other.point = point
+        other.take(opposite)
+        return other
 
 
 def trace(
     what: str, rule: Callable[[list[Any]], object], n: int, most_pieces: int, reading: NumberReading
 ) -> TracedTree:
-    """Run `rule` on n sorted symbols. `what` names it in errors.
-
-    `reading` is told how its floats were read. Raises `Unsupported`, or MechanismError if it fails.
-    """
-    leaves = 0
-
-    def explore(path: _Path, depth: int) -> TracedTree:
-        nonlocal leaves
-        while True:
-            outcome = _run(what, rule, path)
-            if not isinstance(outcome, _Pause):
-                leaves += 1
-                return outcome
-            try:
-                yes, no = path.taking(outcome.test, True), path.taking(outcome.test, False)
-            except Unsolved as error:
-                raise Inconclusive(error.cause, outcome.where) from None
-            if yes and no:
-                break
-            path.known[_key(outcome.test)] = no is None
-            if len(path.known) > 20 * _DEEPEST:
-                raise Unsupported("too many comparisons, or an endless loop", outcome.where)
-        if leaves + depth + 2 > most_pieces or depth >= _DEEPEST:
-            raise Unsupported(f"too many pieces (over {most_pieces} at this size)", outcome.where)
-        return TracedBranch(
-            outcome.test, outcome.where, explore(yes, depth + 1), explore(no, depth + 1)
-        )
-
-    return explore(_Path([Fraction(i) for i in range(n)], reading), 0)
+    """Trace a rule of one sorted list of n positions."""
+    return Tracer(ascending(n), reading).trace(what, rule, most_pieces)
 
 
-def _run(what: str, rule: Callable[[list[Any]], object], path: _Path) -> TracedLeaf | _Pause:
-    """Run the rule once along a path, to its answer or to the first open comparison."""
-    zero, one = Fraction(0), Fraction(1)
-    symbols = [Symbol(path, {i: one}, zero) for i in range(len(path.point))]
-    path.pause = failure = None
+def _run(what: str, rule: Callable[[list[Any]], object], path: _Path) -> TracedLeaf:
+    symbols = [Symbol(path, {i: 1}, 0) for i in range(len(path.point))]
+    failure = None
 
     def run() -> object:
         with refusing_side_effects(path):
@@ -206,27 +250,25 @@ def _run(what: str, rule: Callable[[list[Any]], object], path: _Path) -> TracedL
         failure = error
     if path.problem:
         raise path.problem
-    if path.pause:
-        return path.pause
     if failure:
         failure.on = lone_agents(path.point)
         raise failure
-    return TracedLeaf(answer, path.point, Symbol(path, {}, zero))
+    return TracedLeaf(answer, path.point, Symbol(path, {}, 0))
 
 
 def interior_points(
-    tree: TracedTree, path: Sequence[tuple[Symbol, bool]] = ()
+    tree: TracedTree, path: Sequence[_Comparison] = ()
 ) -> Iterator[list[Fraction]]:
     """A point of each piece. It has no ties and is on no boundary, if the piece has such points."""
     if isinstance(tree, TracedBranch):
-        yield from interior_points(tree.yes, [*path, (tree.test, True)])
-        yield from interior_points(tree.no, [*path, (tree.test, False)])
+        yield from interior_points(tree.yes, [*path, _Comparison(tree.test, True)])
+        yield from interior_points(tree.no, [*path, _Comparison(tree.test, False)])
     else:
         point = tree.point
-        margins = (value_at(test, point) for test, _ in path)
-        if not (all(margins) and all(x < y for x, y in itertools.pairwise(point))):
+        margins = (value_at(comparison.test, point) for comparison in path)
+        if not (all(margins) and all(x != y for x, y in itertools.pairwise(point))):
             with contextlib.suppress(Unsolved):
-                point = _point_of(path, len(point), interior=True) or point
+                point = _point_of(tree.zero.oracle.inputs, path, interior=True) or point
         yield point
 
 

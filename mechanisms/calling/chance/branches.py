@@ -14,7 +14,7 @@ from typing import NamedTuple, SupportsFloat, TypeVar, cast
 
 from mechanisms.calling.exact import constant, plain
 from mechanisms.errors import Unscorable
-from mechanisms.numbers import Followed
+from mechanisms.numbers import Followed, Symbolic
 from mechanisms.points import Number
 
 MOST_BRANCHES = 50_000
@@ -108,6 +108,8 @@ class Branch:
             return Fraction(int(value))
         if isinstance(value, Fraction):
             return plain(value)
+        if isinstance(value, Symbolic):
+            return value.as_chance()
         return constant(value) if math.isfinite(value) else float(value)
 
     def draw(self, weighted: Callable[[], Iterable[tuple[T, Number]]]) -> T:

@@ -50,6 +50,11 @@ def fills_set(code: CodeType, offset: int) -> bool:
     return _instruction_at(code, offset).opname in _FILLS_A_SET
 
 
+def starts_loop(code: CodeType, offset: int) -> bool:
+    """Whether an instruction asks for an iterator, as a `for` or a comprehension does."""
+    return _instruction_at(code, offset).opname == "GET_ITER"
+
+
 def applies_operator(code: CodeType, offset: int) -> bool:
     """Whether an instruction is an operator such as `&`. From 3.14, subscripts share its name."""
     step = _instruction_at(code, offset)

@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 
+from searches.proofs.symbolic.orders import in_any_order
 from searches.proofs.symbolic.side_effects import IDENTITY
 from searches.proofs.symbolic.symbols import ORDER, Symbol, symbol_in
 from searches.proofs.symbolic.value_uses import only_printed, order_is_unused
@@ -88,7 +89,7 @@ def _extreme(original: Function, largest: bool) -> Function:
                 if sum(bool(key(item) == key(best)) for item in items) > 1:
                     symbol.refuse(ORDER)
             return best
-        return functools.reduce(lambda a, b: a if at_least(a, b) == largest else b, items)
+        return functools.reduce(lambda a, b: a if at_least(a, b) == largest else b, in_any_order(items))
 
     return extreme
 
@@ -106,7 +107,7 @@ def in_order(points: Any, /, *, key: Any = None, reverse: bool = False) -> list[
                 symbol.refuse(ORDER)
         return result
     order = functools.cmp_to_key(lambda a, b: 1 if at_least(a, b) else -1)
-    return sorted(items, key=order, reverse=reverse)
+    return sorted(in_any_order(items), key=order, reverse=reverse)
 
 
 def as_float(value: Any) -> Any:
@@ -242,7 +243,7 @@ _PAIRS: list[tuple[object, Any]] = [
     (sum, _reduction(sum, sum)),
     (float, float_class(float)),
     (Fraction, class_for(Fraction, _fraction)),
-    (set, class_for(set, lambda items=(): PositionSet(listed(items)))),
+    (set, class_for(set, lambda items=(): PositionSet(in_any_order(listed(items))))),
     (frozenset, class_for(frozenset, _frozenset)),
     (type, class_for(type, _type)),
     (isinstance, _isinstance),

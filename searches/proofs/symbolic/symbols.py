@@ -18,7 +18,9 @@ from typing import Any, NoReturn, Protocol, cast
 import numpy as np
 
 from mechanisms.errors import is_ours
-from mechanisms.numbers import meant
+from mechanisms.numbers import Symbolic, meant
+from searches.linear.forms import plainest
+from searches.proofs.inputs import Inputs
 from searches.proofs.symbolic.bytecode import applies_operator, fills_set
 from searches.proofs.symbolic.traced_code import is_traced_file, rule_frames
 from searches.proofs.symbolic.value_uses import only_printed, order_will_be_unused
@@ -59,7 +61,8 @@ class Oracle(Protocol):
 
     problem: Unsupported | None
     reading: NumberReading
-    point: list[Fraction]  # sorted positions at which the rule comes this way
+    inputs: Inputs
+    point: list[Fraction]  # positions at which the rule comes this way
 
     def positive(self, expression: "Symbol") -> bool: ...
 
@@ -81,7 +84,7 @@ def symbol_in(thing: object) -> "Symbol | None":
     A constant is true without a question to the oracle, so the result can be tested with `if`.
     """
     if isinstance(thing, Symbol):
-        return Symbol(thing.oracle, {}, Fraction(1))
+        return Symbol(thing.oracle, {}, 1)
     if isinstance(thing, np.ndarray):
         thing = thing.ravel().tolist() if thing.dtype == object else ()
     elif isinstance(thing, set):
@@ -99,25 +102,28 @@ def _refuse(cause: str) -> Callable[..., NoReturn]:
     return method
 
 
-class Symbol:
-    """Σ terms[i]·xᵢ + offset over sorted positions. Comparing two asks the oracle."""
+class Symbol(Symbolic):
+    """Σ terms[i]·xᵢ + offset over the variables of a trace. Comparing two asks the oracle."""
 
     __slots__ = ("offset", "oracle", "terms")
 
-    def __init__(self, oracle: Oracle, terms: dict[int, Fraction], offset: Fraction) -> None:
+    def __init__(self, oracle: Oracle, terms: dict[int, Fraction | int], offset: Fraction | int) -> None:
         self.oracle, self.terms, self.offset = oracle, terms, offset
 
-    def refuse(self, cause: str) -> NoReturn:
+    def refuse(self, cause: str, kind: type[Unsupported] = Unsupported) -> NoReturn:
         """The oracle keeps the problem too, in case the rule has a bare `except`."""
-        self.oracle.problem = self.oracle.problem or Unsupported(cause, user_line())
+        self.oracle.problem = self.oracle.problem or kind(cause, user_line())
         raise self.oracle.problem
 
     def lift(self, other: Any) -> "Symbol | None":
         """`other` as a symbol of the same trace, or None if it is no number."""
         if isinstance(other, Symbol):
             return other
+        if type(other) is int:
+            return Symbol(self.oracle, {}, other)
         if isinstance(other, numbers.Rational):
-            return Symbol(self.oracle, {}, Fraction(int(other.numerator), int(other.denominator)))
+            value = Fraction(int(other.numerator), int(other.denominator))
+            return Symbol(self.oracle, {}, plainest(value))
         if not isinstance(other, numbers.Real | Decimal | np.bool_):
             return None
         if not math.isfinite(other):
@@ -126,15 +132,20 @@ class Symbol:
         value, rounded = meant(number)
         if rounded:
             self.oracle.reading.rounded.add(str(other))
-        return Symbol(self.oracle, {}, value)
+        return Symbol(self.oracle, {}, plainest(value))
+
+    def as_chance(self) -> Fraction:
+        if self.terms:
+            self.refuse("a probability that changes with the positions")
+        return Fraction(self.offset)
 
     def balanced(self, total: int) -> "Symbol":
         """With coefficients that sum to `total`, if only a rounded constant keeps them from it."""
-        excess = sum(self.terms.values(), Fraction(-total))
-        if not (excess and self.oracle.reading.rounded and abs(excess) < Fraction(1, 10**13)):
+        excess = sum(self.terms.values(), -total) if self.oracle.reading.rounded else 0
+        if not (excess and abs(excess) < Fraction(1, 10**13)):
             return self
         i = max(self.terms, key=lambda i: abs(self.terms[i]))
-        return cast(Symbol, self - Symbol(self.oracle, {i: excess}, Fraction(0)))
+        return cast(Symbol, self - Symbol(self.oracle, {i: excess}, 0))
 
     def _plus(self, other: object, sign: int) -> Any:
         addend = self.lift(other)
@@ -147,7 +158,7 @@ class Symbol:
                 del terms[i]
         return Symbol(self.oracle, terms, self.offset + sign * addend.offset)
 
-    def _times(self, factor: Fraction) -> "Symbol":
+    def _times(self, factor: Fraction | int) -> "Symbol":
         terms = {i: a * factor for i, a in self.terms.items()} if factor else {}
         return Symbol(self.oracle, terms, self.offset * factor)
 
@@ -161,7 +172,7 @@ class Symbol:
         return (-self)._plus(other, 1)
 
     def __neg__(self) -> "Symbol":
-        return self._times(Fraction(-1))
+        return self._times(-1)
 
     def __abs__(self) -> "Symbol":
         return self if self.at_least(0) else -self
@@ -180,7 +191,7 @@ class Symbol:
             return NotImplemented
         if divisor.terms:
             self.refuse("division by a position")
-        return self._times(1 / divisor.offset)
+        return self._times(1 / Fraction(divisor.offset))
 
     def __pow__(self, power: object) -> "Symbol":
         if isinstance(power, Symbol) or power != 1:
