@@ -107,11 +107,16 @@ class ModelCalls:
             return run(self._arguments(Fraction))
         return run(self._arguments(to_float))
 
-    def _arguments(self, convert: Convert) -> _Arguments:
+    def exact_arguments(self, copy: Callable[..., object]) -> _Arguments:
+        """Those of an exact run, for a copy of the function that a prover has made."""
+        return self._arguments(exact_parameter, copy)
+
+    def _arguments(self, convert: Convert, copy: Callable[..., object] | None = None) -> _Arguments:
         keywords, name = converted(self._keywords, convert), self.code.type_keyword
+        own = copy or self._function
         if self.code.takes_distance:
             keywords = {**keywords, "distance": Distance(self._setting.geometry)}
-        bound = partial(self._function, **keywords) if keywords else self._function
+        bound = partial(own, **keywords) if keywords else own
         function = (lambda x, answer, own: bound(x, answer, **{name: own})) if name else bound
         return _Arguments(function, converted(self._types, convert))
 

@@ -224,3 +224,20 @@ def in_any_order(
     """Like `Workers.run`, but one job runs in this process."""
     with Workers(work, jobs) as workers:
         yield workers.run(tasks) if jobs > 1 else ((task, _attempt(work, task)) for task in tasks)
+
+
+@contextlib.contextmanager
+def in_order(work: Callable[[int], Done], tasks: range, jobs: int) -> Iterator[Iterator[Done]]:
+    """The results in the order of their tasks. A task's exception is raised when its turn comes."""
+
+    def results(answers: Iterator[tuple[int, Done | Exception]]) -> Iterator[Done]:
+        early: dict[int, Done | Exception] = {}
+        for task in tasks:
+            while task not in early:
+                early.update([next(answers)])
+            if isinstance(answer := early.pop(task), Exception):
+                raise answer
+            yield answer
+
+    with in_any_order(work, tasks, jobs) as answers:
+        yield results(answers)

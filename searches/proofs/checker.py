@@ -18,10 +18,10 @@ from searches.linear.forms import Form, ascending_rows, scaled, value_of
 from searches.proofs.certificates import (
     MAX_SIZE,
     Invalid,
+    bound_from,
     read_fraction,
     rejecting_malformed,
     require,
-    require_sum,
 )
 from searches.proofs.tree import Piece, StoredTree, exact_agents, pieces, rule_of, winner_among
 
@@ -145,14 +145,7 @@ def check(certificate: Mapping[str, Any], objective: str, sizes: Sequence[int]) 
 def check_upper_bound(
     case: DistortionCase, multipliers: Mapping[str, str], value: Fraction
 ) -> None:
-    """If gain = y·norm + Σ yᵢ·rowᵢ with every y ≥ 0, then gain ≤ y at every feasible point."""
-    weighted_rows = []
-    for key, text in multipliers.items():
-        y = read_fraction(text)
-        require(y >= 0, f"case {case.name} has a negative multiplier")
-        weighted_rows.append((y, case.norm if key == "norm" else case.rows[int(key)]))
-    require_sum(case.name, case.gain, weighted_rows)
-    bound = read_fraction(multipliers.get("norm", "0")) + case.constant
+    bound = bound_from(case.name, case.gain, case.norm, case.rows, multipliers) + case.constant
     if bound > value:
         raise Invalid(f"case {case.name} shows only {shown(bound)}, not {shown(value)}")
 

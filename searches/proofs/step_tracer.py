@@ -141,9 +141,7 @@ class StepTracer:
         except MechanismError as error:
             assert error.on
             self.answer_at(list(map(as_fraction, error.on.positions)))  # a real failure ends here
-            where = ": ".join(line.strip() for line in error.trace.splitlines()[1:3])
-            cause = f"code that fails on symbols ({error.cause})"
-            raise Unsupported(cause, where or definition(self.rule)) from None
+            raise failure_on_symbols(error, self.rule) from None
         except Unsupported as error:
             raise type(error)(error.cause, error.where or definition(self.rule)) from None
         self._require_unchanged(state)
@@ -156,15 +154,26 @@ class StepTracer:
         return tree
 
     def _require_unchanged(self, state: StateSnapshot) -> None:
-        """A rule that rarely acts on a coin or a counter would pass every trial, but not this."""
-        name = state.change()
-        if name == RANDOM:
-            self._refuse(f"random numbers in {self.what}")
-        if name is not None:
-            self._refuse(f"a {self.what} that keeps state between calls ({name or 'its object'})")
+        require_unchanged(state, self.what, f"a {self.what}", self.rule)
 
     def _refuse(self, cause: str) -> NoReturn:
         raise Unsupported(cause, definition(self.rule))
+
+
+def require_unchanged(state: StateSnapshot, name: str, kind: str, rule: object) -> None:
+    """A rule that rarely acts on a coin or a counter would pass every trial, but not this."""
+    changed = state.change()
+    if changed == RANDOM:
+        raise Unsupported(f"random numbers in {name}", definition(rule))
+    if changed is not None:
+        cause = f"{kind} that keeps state between calls ({changed or 'its object'})"
+        raise Unsupported(cause, definition(rule))
+
+
+def failure_on_symbols(error: MechanismError, rule: object) -> Unsupported:
+    """The refusal of a rule that fails where the real code does not."""
+    where = ": ".join(line.strip() for line in error.trace.splitlines()[1:3])
+    return Unsupported(f"code that fails on symbols ({error.cause})", where or definition(rule))
 
 
 @contextlib.contextmanager

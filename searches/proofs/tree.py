@@ -1,17 +1,20 @@
-"""A two-step mechanism as certificates describe it: a tree for step 1, and a rank for step 2.
+"""A traced function as certificates describe it: a tree of linear tests.
 
-The tree's forms are over a district's sorted positions. An inner node asks whether its form is > 0,
-and a leaf's form is the representative. Both answers are always there, so the leaves cover every
-district. This module is on the checkers' side: provers use it, and it uses nothing of theirs.
+An inner node asks whether its form is > 0. Both answers are always there, so the leaves cover every
+input. For step 1 of a two-step mechanism, the forms are over a district's sorted positions, and a
+leaf's form is the representative. For a plain function, a leaf has its whole answer. This module is
+on the checkers' side: provers use it, and it uses nothing of theirs.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
-from typing import NamedTuple, TypeAlias, TypedDict, cast, final
+from functools import lru_cache
+from typing import NamedTuple, NotRequired, TypeAlias, TypedDict, cast, final
 
 from mechanisms.instance import District, Instance, agents_of
-from searches.linear.forms import Form, scaled, value_of
+from searches.linear.forms import Form, plainest, scaled, value_of
 from searches.proofs.certificates import read_fraction, require
+from searches.proofs.inputs import Condition
 
 StoredForm: TypeAlias = dict[str, str]  # a form as JSON holds it, such as {"0": "1/2", "3": "1/2"}
 
@@ -21,6 +24,17 @@ class StoredLeaf(TypedDict):
     form: StoredForm
 
 
+class StoredOutcome(TypedDict):
+    at: list[StoredForm | None]  # each facility's position, or None if it is not built
+    chance: str
+    serves: NotRequired[list[int]]  # under capacities, the facility of each agent
+
+
+@final
+class StoredAnswer(TypedDict):
+    answer: list[StoredOutcome]  # empty where no answer is feasible
+
+
 @final
 class StoredBranch(TypedDict):
     test: StoredForm
@@ -28,7 +42,7 @@ class StoredBranch(TypedDict):
     no: "StoredTree"
 
 
-StoredTree: TypeAlias = StoredLeaf | StoredBranch
+StoredTree: TypeAlias = StoredLeaf | StoredAnswer | StoredBranch
 DistrictRule: TypeAlias = Callable[[Sequence[Fraction]], Fraction]
 
 
@@ -56,43 +70,63 @@ def is_well_formed(tree: StoredTree) -> bool:
     return all(set(node) in ({"form"}, {"test", "yes", "no"}) for node in nodes(tree))
 
 
-def pieces(tree: StoredTree, n: int) -> Iterator[Piece]:
-    """The pieces for districts of n agents, in the order in which certificates number them.
-
-    Raises `Invalid` unless step 1 commutes with shifts: a leaf's form sums to 1, and a test to 0.
-    """
-    stored = tree["test"] if "test" in tree else tree["form"]
-    form = _read_form(stored)
-    require(all(0 <= i < n for i in form), "a form names an agent that is not there")
-    require(len(form) == len(stored), "a form names an agent twice")
+def leaves(
+    tree: StoredTree, width: int, path: tuple[Condition, ...] = ()
+) -> Iterator[tuple[StoredLeaf | StoredAnswer, tuple[Condition, ...]]]:
+    """Each leaf with the conditions that lead to it, in the order of every certificate."""
     if "test" not in tree:
-        require(sum(form.values()) == 1, "a representative does not move with the agents")
-        yield Piece(form, (), ())
+        yield tree, path
         return
-    require(sum(form.values()) == 0, "a test changes when all agents shift")
-    for piece in pieces(tree["yes"], n):
-        yield piece._replace(strict=(*piece.strict, scaled(form, -1)))
-    for piece in pieces(tree["no"], n):
-        yield piece._replace(weak=(*piece.weak, form))
+    test = read_form(tree["test"], width)
+    yield from leaves(tree["yes"], width, (Condition(scaled(test, -1), True), *path))
+    yield from leaves(tree["no"], width, (Condition(test), *path))
+
+
+def leaf_at(tree: StoredTree, point: Sequence[Fraction]) -> StoredLeaf | StoredAnswer:
+    """The leaf that a point leads to. It may be one of symbols."""
+    while "test" in tree:
+        tree = tree["yes" if value_of(read_form(tree["test"], len(point)), point) > 0 else "no"]
+    return tree
+
+
+def form_of(leaf: StoredLeaf | StoredAnswer, width: int) -> Form:
+    return read_form(cast(StoredLeaf, leaf)["form"], width)
+
+
+def pieces(tree: StoredTree, n: int) -> Iterator[Piece]:
+    """The pieces of a step 1, for districts of n agents.
+
+    Raises `Invalid` unless it commutes with shifts: a leaf's form sums to 1, and a test to 0.
+    """
+    for leaf, path in leaves(tree, n):
+        form = form_of(leaf, n)
+        require(not any(sum(t.values()) for t, _ in path), "a test changes when all agents shift")
+        require(sum(form.values()) == 1, "a representative does not move with the agents")
+        weak, strict = (tuple(t for t, kind in path if kind == k) for k in (False, True))
+        yield Piece(form, weak, strict)
 
 
 def rule_of(tree: StoredTree) -> DistrictRule:
     """Step 1 as a function of a district in any order. It also runs on the symbols of a trace."""
-    on_sorted = _rule_on_sorted(tree)
-    return lambda district: on_sorted(sorted(district))
+
+    def rule(district: Sequence[Fraction]) -> Fraction:
+        ordered = sorted(district)
+        return value_of(form_of(leaf_at(tree, ordered), len(ordered)), ordered)
+
+    return rule
 
 
-def _rule_on_sorted(tree: StoredTree) -> DistrictRule:
-    if "test" not in tree:
-        form = _read_form(tree["form"])
-        return lambda x: value_of(form, x)
-    test = _read_form(tree["test"])
-    yes, no = _rule_on_sorted(tree["yes"]), _rule_on_sorted(tree["no"])
-    return lambda x: yes(x) if value_of(test, x) > 0 else no(x)
+def read_form(stored: StoredForm, width: int) -> Form:
+    """A form in so many variables. Nobody may change it, since equal ones are shared."""
+    return _read_form(tuple(stored.items()), width)
 
 
-def _read_form(stored: StoredForm) -> Form:
-    return {int(i): read_fraction(a) for i, a in stored.items()}
+@lru_cache(maxsize=20_000)
+def _read_form(items: tuple[tuple[str, str], ...], width: int) -> Form:
+    form = {int(i): plainest(read_fraction(a)) for i, a in items}
+    require(all(0 <= i < width for i in form), "a form names an agent that is not there")
+    require(len(form) == len(items), "a form names an agent twice")
+    return form
 
 
 def exact_agents(district: District) -> list[Fraction]:

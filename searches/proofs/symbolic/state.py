@@ -21,6 +21,7 @@ import numpy as np
 
 from mechanisms.calling.keywords import WithKeywords
 from mechanisms.calling.reachable import closure_of, names_in
+from mechanisms.two_step import TwoStep
 from searches.proofs.symbolic.bytecode import constants_in
 from searches.proofs.symbolic.traced_code import is_traced
 
@@ -99,6 +100,8 @@ def _parts(name: str, thing: Any, names: set[str]) -> list[tuple[str, object]]:
         inner = list(thing)
     elif isinstance(thing, functools.partial):
         inner = [thing.func, thing.args, thing.keywords]
+    elif isinstance(thing, TwoStep):
+        inner = [thing.within, thing.across]
     elif isinstance(thing, WithKeywords):
         inner = [thing.function, thing.keywords]
     elif not type(thing).__module__.startswith(("logging", "_io", "searches.proofs")):

@@ -1,0 +1,119 @@
+"""Traces the user's cost, utility, test of feasibility and objective, each apart from the mechanism.
+
+Each gives a tree whose leaves are forms. A test's leaves are the constants 1 and 0.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from functools import partial
+from itertools import combinations
+from random import Random
+from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
+
+from mechanisms.calling.answers import read_number
+from mechanisms.calling.distances import Distance
+from mechanisms.calling.keywords import types_for, wants, with_defaults
+from mechanisms.calling.model_calls import ModelCalls
+from mechanisms.calling.model_functions import agent_costs, are_feasible
+from mechanisms.calling.parameters import exact_parameter
+from mechanisms.instance import Cluster, Instance, Kind, agents_of, relocate
+from mechanisms.parts.own_function import OwnFunction
+from mechanisms.points import Location, Number, Placement, Position, location_of, users_form
+from objectives.custom import Custom
+from searches.proofs.inputs import Inputs, Run
+from searches.proofs.plain.model import Frame, Model, facility_runs
+from searches.proofs.plain.statement import model_key
+from searches.proofs.symbolic.agents import Agents
+from searches.proofs.symbolic.copying import symbolic_copy
+from searches.proofs.symbolic.orders import seen_in_order, veiled
+from searches.proofs.symbolic.symbols import Symbol
+
+Traced = TypeVar("Traced", covariant=True)
+Real = TypeVar("Real", covariant=True)
+
+
+class Rule(NamedTuple, Generic[Traced, Real]):
+    """A function of the user's on the points of `inputs`. If it is `veiled`, it sees no order."""
+
+    what: str
+    code: object  # as the user gave it
+    inputs: Inputs
+    on_symbols: Callable[[list[Any]], Traced]
+    on_numbers: Callable[[Sequence[Fraction]], Real]
+    veiled: bool = False
+
+
+NumberRule: TypeAlias = Rule[Symbol, Number]
+
+
+def _as_symbol(value: object, point: Sequence[Symbol]) -> Symbol:
+    symbol: Symbol = point[0] * 0 + read_number(value)
+    return seen_in_order(symbol)
+
+
+def model_rules(model: Model) -> Iterator[tuple[str, NumberRule]]:
+    """Each by its `model_key`. The user's objective needs no agent's cost."""
+    setting, answers = model.setting, model.setting.answers
+    for code in setting.own_functions:
+        is_cost = code.keyword != "feasible"
+        if is_cost and not model.levels:
+            continue
+        ways = combinations(range(answers.count), answers.standing)
+        for built in [(0,)] if answers.capacities else ways:
+            for label in setting.types.labels if is_cost else ("",):
+                key = model_key("cost" if is_cost else "feasible", built, label)
+                yield key, _model_rule(model, code, built, label)
+
+
+def _model_rule(model: Model, code: OwnFunction, built: tuple[int, ...], label: str) -> NumberRule:
+    setting, is_cost = model.setting, code.keyword != "feasible"
+    function, types = ModelCalls(setting, code).exact_arguments(symbolic_copy(code.function))
+
+    def answer(point: Sequence[Position]) -> Location:
+        if setting.answers.build and not setting.answers.capacities:
+            return Placement(tuple(point[is_cost:]), built, setting.count)
+        return location_of(point[is_cost:], keep_order=True)
+
+    def on_symbols(point: list[Any]) -> Symbol:
+        if not is_cost:
+            return _as_symbol(int(bool(function(users_form(answer(point))))), point)
+        own_type = [types[label]] if code.takes_type else []
+        return _as_symbol(function(point[0], users_form(answer(point)), *own_type), point)
+
+    def on_numbers(point: Sequence[Fraction]) -> Number:
+        alone = Instance((Kind(1, (Cluster(point[0], 1, label),)),))
+        if is_cost:
+            return agent_costs(setting, alone, [answer(point)])[0][0]
+        return Fraction(are_feasible(setting, alone, [answer(point)])[0])
+
+    return Rule(code.what, code.function, model.model_inputs(is_cost), on_symbols, on_numbers)
+
+
+def objective_rules(model: Model, objective: Custom, veil: bool) -> Callable[[Frame], NumberRule]:
+    """The user's objective on a frame. With `veil`, it must not see the order of the agents."""
+    setting, n, rng = model.setting, model.agents, Random(0)
+    function, wanted = symbolic_copy(with_defaults(objective.function, 1)), wants(objective.function)
+
+    def on_symbols(frame: Frame, point: list[Any]) -> Symbol:
+        instance = model.agents_at(frame, [*map(veiled, point)] if veil else point)
+        lists = [(Agents if veil else list)(agents_of(kind.clusters)) for kind in instance.kinds]
+        told: dict[str, object] = {"distance": Distance(setting.geometry)}
+        if "types" in wanted:
+            types = types_for(setting, instance, exact_parameter)
+            told["types"] = types[0] if setting.flat else types
+        given = lists[0] if setting.flat else lists, location_of(point[n:], keep_order=True)
+        return _as_symbol(function(*given, **{key: told[key] for key in wanted}), point)
+
+    def on_numbers(frame: Frame, point: Sequence[Fraction]) -> Number:
+        answer = location_of(point[n:], keep_order=True)
+        frame = model.shuffled(frame, rng) if veil else frame
+        return objective.cost(model.agents_at(frame, point), answer)
+
+    return lambda frame: Rule(
+        "the objective",
+        objective.function,
+        model.objective_inputs,
+        partial(on_symbols, frame),
+        partial(on_numbers, frame),
+        veil,
+    )
