@@ -75,7 +75,8 @@ def evaluate(
         additive: Give the difference from the optimum, and not the ratio.
         domain: An interval in which the agents must lie, as ``(0, 1)`` or ``"0:1"``. With `cost`,
             `utility`, `feasible` or `maximise` the facilities must too.
-        claim: A conjectured bound, such as ``"1+sqrt(2)"``. The result says if it is broken.
+        claim: A conjectured bound, such as ``"1+sqrt(2)"``, or a formula in n, k and lam, such as
+            ``"2-2/n"``. The result says if it is broken.
         optimum: A function for the optimum of your own objective, which is otherwise numerical.
         maximise: Your own objective is a value, of which more is better. `domain` then binds the
             facilities too.

@@ -13,6 +13,7 @@ from random import Random
 from typing import Unpack
 
 from adversary.problem.bounds import default_objective
+from adversary.problem.claims import claim_for_all
 from adversary.problem.options import (
     ModelOptions,
     ProveOptions,
@@ -37,7 +38,7 @@ from mechanisms.errors import InputError
 from mechanisms.guarding.watchdog import watching
 from mechanisms.instance import describe, instance_of
 from mechanisms.mechanism import Mechanism, MechanismLike, resolve
-from mechanisms.radicals import Real
+from mechanisms.radicals import Surd
 from mechanisms.setting import Setting
 from mechanisms.two_step import TwoStep
 from objectives.lookup import ObjectiveLike, resolve_objective
@@ -114,7 +115,8 @@ def prove(
             The default is 8.
         progress: A function that is called with the cases done and their number.
         params: Keywords for the mechanism.
-        claim: A bound on the distortion to decide, such as 2 or "1+sqrt(2)".
+        claim: A bound on the distortion to decide, such as 2, "1+sqrt(2)" or "3-2/lam". A formula
+            must not vary with a size that is "all".
         sizes: The size of each district, in place of the two numbers. They must be equal.
         call_timeout: The seconds after which a call of the mechanism counts as hung.
         agents, flat, facilities, candidates, candidates_at, prediction, prediction_at:
@@ -145,7 +147,7 @@ def prove(
     _check_setting(given.setting)
     if scope:
         resolved = resolve(mechanism, given.params, given.call_timeout)
-        claim = given.claim.number if given.claim else None
+        claim = claim_for_all(given.claim, *scope)
         return prove_all_sizes(resolved, objective, scope, claim, given.call_timeout, progress)
     sizes = district_sizes(districts, district_size, given.sizes)
     task = read_task(mechanism, objective, sizes, given)
@@ -162,7 +164,7 @@ def prove_all_sizes(
     mechanism: Mechanism,
     objective: ObjectiveLike | None,
     scope: Scope,
-    claim: "Real | None",
+    claim: Surd | None,
     call_timeout: float | None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Result:

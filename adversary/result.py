@@ -65,6 +65,8 @@ class Result(Facts, Shown):
         cost: The objective's value at the winner, also if that is a utility. `optimal_cost` is its
             value at the optimum.
         status: "proved", "found", or "doubted" if the answer may be due to rounding.
+        claim: The claim as a number, or None. If it was a formula, this is its value at this size,
+            and `claim.formula` is the formula.
         claim_broken: Whether the distortion is above the `claim`. Likewise `bound_broken`.
         prediction_unsure: Whether the prediction's error is limited, but was measured from a
             numerical optimum that may be only a local one. The result then breaks no claim.

@@ -291,7 +291,7 @@ def parse_real(
     try:
         if len(str(given)) > room:
             raise ValueError
-        return _RealParser(text, root).read(ast.parse(text, mode="eval").body)
+        return RealParser(text, root).read(ast.parse(text, mode="eval").body)
     except (SyntaxError, ValueError, ZeroDivisionError, RecursionError, MemoryError):
         raise InputError(
             f"cannot read the {what} {str(given)[:60]!r}; write it like 2, 7/3 or 1+sqrt(2). "
@@ -331,7 +331,7 @@ _OPERATIONS: dict[type[ast.operator], Callable[[Real, Real], Real]] = {
 
 
 @dataclass
-class _RealParser:
+class RealParser:
     """Works out a syntax tree. Whatever is not allowed, or is too large, is a `ValueError`."""
 
     text: str
@@ -339,12 +339,13 @@ class _RealParser:
     roots: set[tuple[int, str]] = field(default_factory=set)
 
     def read(self, node: ast.expr) -> Real:
-        number = self._value(node)
+        number = self.value(node)
         if len(self.roots) > MOST_ROOTS or len(str(number)) > LONGEST:
             raise ValueError
         return number
 
-    def _value(self, node: ast.expr) -> Real:
+    def value(self, node: ast.expr) -> Real:
+        """One node, from its parts. The parser of formulas adds kinds of node here."""
         match node:
             case ast.Constant():
                 return parse_number(ast.get_source_segment(self.text, node) or "", len(self.text))

@@ -11,6 +11,7 @@ from adversary.checking.ladder import LADDER
 from adversary.checking.ladder_tasks import agents_setting
 from adversary.checking.report import Checkup
 from adversary.checking.sizes import Size, sizes_at
+from adversary.problem.formulas import parse_formula
 from adversary.problem.values import whole
 from adversary.result import Result
 from adversary.results.result_file import (
@@ -23,6 +24,7 @@ from adversary.results.result_file import (
     with_table_from,
 )
 from adversary.results.scene_file import lie_from, listed_from
+from adversary.results.size_guesses import guess_from
 from adversary.stored_value import stored_value
 from adversary.theorems.theorem_file import result_or_theorem_from
 from mechanisms.calling.decision import Decision
@@ -58,6 +60,11 @@ def checkup_from(document: Document) -> Checkup:
         not_asked=dict(document.get("not_asked", {})),
         left_out=dict(document.get("left_out", {})),
         loaded=True,
+        stored_guesses={
+            name: guess_from(stored["guess"])
+            for name, stored in document["objectives"].items()
+            if "guess" in stored
+        },
     )
     sizes = dict.fromkeys(entry.size for entry in checkup.entries)
     checkup.games = [_played(stored, setting, sizes) for stored in document["games"]]
@@ -102,8 +109,11 @@ def _entry(stored: Document, worst: Result) -> LadderEntry:
 
 def _claim(stored: Document, setting: Setting) -> ClaimAttack:
     found = stored["counterexample"] and result_or_theorem_from(stored["counterexample"])
-    claim, undecided = parse_surd(stored["exact"]), stored.get("undecided") is True
-    return ClaimAttack(claim, stored["objective"], 0, stored["calls"], found, setting, undecided)
+    claim = parse_formula(stored["formula"]) if "formula" in stored else parse_surd(stored["exact"])
+    undecided, sizes = stored.get("undecided") is True, list(map(_size, stored.get("sizes", ())))
+    return ClaimAttack(
+        claim, stored["objective"], 0, stored["calls"], found, setting, undecided, sizes
+    )
 
 
 def _played(stored: Document, setting: Setting, sizes: Collection[Size]) -> Played:

@@ -14,7 +14,9 @@ from adversary.checking.properties import decide_incentives, examine_properties
 from adversary.checking.report import Checkup
 from adversary.checking.retries import retry_ladders
 from adversary.checking.run import CheckRun, OutOfTime
-from adversary.checking.sizes import size_format, sizes_at
+from adversary.checking.sizes import point_at, size_format, sizes_at
+from adversary.problem.claims import claim_curve
+from adversary.problem.formulas import Formula
 from adversary.problem.meaning import check_groups
 from adversary.problem.options import CheckOptions, read_options, takes_options
 from adversary.problem.task import read_plan, read_task
@@ -51,7 +53,8 @@ def check(
         district_size: District sizes in place of the ladder's, written likewise.
         progress: Called with the number of the ladder's searches that are done, and their total.
         agents: No districts, and these numbers of agents in place of the ladder's.
-        claim: A bound on the distortion, which is attacked from the smallest size upward.
+        claim: A bound on the distortion, which is attacked from the smallest size upward. It may
+            be a formula in n, k and lam, such as ``"n-2"``.
         budget: The calls of each search, at one objective and size. The default is 600.
         search: The method of each search: "moves", "auto", "de", "optuna" or "random".
         time_limit: Seconds for the whole check.
@@ -78,6 +81,7 @@ def check(
         'proved at this size: 3×3'
     """
     given = read_options(options)
+    claim, given.claim = given.claim, None  # each size has its own
     deadline = time.monotonic() + given.time_limit
     base = unbound(mechanism, given.call_timeout)
     own = None if objective is None else resolve_objective(objective, given.optimum)
@@ -86,6 +90,9 @@ def check(
     task = read_task(base, own, sizes_at(ladder[-1]), given)
     plan = replace(read_plan(given, task.region.agents, DEFAULT_BUDGET), jobs=1, pace="fast")
     setting = agents_setting(task.mechanism.setting, task.region.domain)
+    if isinstance(claim, Formula):
+        points = [point_at(size, setting.flat) for size in ladder]
+        claim_curve(claim, points, setting).require_a_value()
     report = Checkup(task.mechanism.title, plan.seed, setting=setting)
     standard = districts is None and district_size is None and given.agents is None
     tasks = ladder_tasks(base, task, given)
@@ -98,8 +105,8 @@ def check(
             search_ladders(run, given.jobs, progress)
             report.withdraw_unsafe_proofs()  # so that those sizes are searched further
             retry_ladders(run, given.jobs)
-            if task.claim:
-                attack_claim(run, task.claim)
+            if claim:
+                attack_claim(run, claim)
             examine_properties(run)
             play_games(run)
             decide_incentives(run)

@@ -7,23 +7,28 @@ from adversary.checking.findings import ClaimAttack
 from adversary.checking.ladder import claim_ladder
 from adversary.checking.run import CheckRun
 from adversary.checking.sizes import in_order
+from adversary.problem.formulas import Formula
 from mechanisms.errors import MechanismError
 from mechanisms.radicals import Surd
 
 _EFFORT = 3  # times the budget of one search
 
 
-def attack_claim(run: CheckRun, claim: Surd) -> None:
+def attack_claim(run: CheckRun, claimed: Surd | Formula) -> None:
     """A size is searched again, unless it has a proof or its entry already breaks the claim.
 
     A higher value goes into the ladder too, so that the table and the chart agree with the verdict.
     """
     report, objective, last = run.report, run.task.objective.name, run.ladder[-1]
-    state = report.claim = ClaimAttack(claim, objective, setting=run.mechanism.setting)
+    sizes = claim_ladder(run.mechanism, run.ladder) if run.standard else run.ladder
+    if report.out_of_reach:
+        sizes = [size for size in sizes if in_order([size, last])[-1] == last]
+    state = ClaimAttack(claimed, objective, setting=run.mechanism.setting, sizes=sizes)
+    report.claim = state
     known = {entry.size: entry for entry in report.ladder.get(objective, ())}
-    for size in claim_ladder(run.mechanism, run.ladder) if run.standard else run.ladder:
-        if report.out_of_reach and in_order([size, last])[-1] != last:
-            return
+    for size in sizes:
+        if not (claim := state.at(size)):
+            continue
         entry = known.get(size)
         results = [replace(r, claim=claim) for r in ((entry.found, entry.worst) if entry else ())]
         state.calls += entry.found.calls if entry else 0

@@ -3,14 +3,17 @@
 Each gives its verdict in words for the summary, and its facts for check.json.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 from adversary.checking.incentives import Incentives, lie_sizes
 from adversary.checking.ladder_tasks import ladder_title
-from adversary.checking.sizes import Size, size_format
+from adversary.checking.sizes import Size, point_at, size_format
+from adversary.problem.claims import ClaimCurve, claim_curve
+from adversary.problem.formulas import Formula
 from adversary.result import Result
 from adversary.results.distances import table_in
 from adversary.results.facts import UNSURE_PREDICTION
@@ -182,13 +185,29 @@ class Played:
 class ClaimAttack:
     """How far the attack on a claim has got. A `counterexample` is at the first size with one."""
 
-    claim: Surd
+    claim: Surd | Formula
     objective: str
     sizes_tried: int = 0  # check.json does not hold it
     calls: int = 0
     counterexample: Result | None = None
     setting: Setting = PAPER
     undecided: bool = False  # none was found, but a result has `claim_undecided`
+    sizes: Sequence[Size] = ()  # those to attack. check.json holds them only for a formula
+
+    @cached_property
+    def curve(self) -> ClaimCurve | None:
+        """None if the claim is a number."""
+        if not isinstance(self.claim, Formula):
+            return None
+        points = [point_at(size, self.setting.flat) for size in self.sizes]
+        return claim_curve(self.claim, points, self.setting)
+
+    def at(self, size: Size) -> Surd | None:
+        """The claim at a size, or None if its formula leaves that size out."""
+        if isinstance(self.claim, Surd):
+            return self.claim
+        assert self.curve
+        return self.curve.at(point_at(size, self.setting.flat))
 
     @property
     def verdict(self) -> str:
@@ -196,6 +215,8 @@ class ClaimAttack:
         what = f"distortion at most {self.claim.pretty()} on {title}"
         if found := self.counterexample:
             size = size_format(self.setting).label(_size_of(found))
+            if self.curve and found.claim:
+                size += f", where it is {found.claim.pretty()}"
             return (
                 f"{what} is BROKEN. The smallest size found to break it is "
                 f"{size}, with {brief(found.distortion)} on {describe(found.outcome.instance, 200)}"
@@ -208,11 +229,25 @@ class ClaimAttack:
     def to_json(self) -> dict[str, Any]:
         found = self.counterexample
         return {
-            "exact": str(self.claim),
+            **self._claim_json(),
             "objective": self.objective,
             "broken": found is not None,
             **({"undecided": True} if self.undecided else {}),
             "calls": self.calls,
             "smallest": found and size_format(self.setting).to_json(_size_of(found)),
             "counterexample": found and found.to_json(),
+        }
+
+    def _claim_json(self) -> dict[str, object]:
+        """For a formula, `exact` is a number of which `broken` is true too, for earlier readers."""
+        if not self.curve:
+            return {"exact": str(self.claim)}
+        written, found = size_format(self.setting).to_json, self.counterexample
+        values = filter(None, map(self.at, [_size_of(found)] if found else self.sizes))
+        highest = max(values, key=lambda value: value.number, default=None)
+        return {
+            "exact": highest and str(highest),
+            "formula": str(self.claim),
+            "sizes": list(map(written, self.sizes)),
+            "left_out": [written(size) for size in self.sizes if not self.at(size)],
         }

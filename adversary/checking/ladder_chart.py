@@ -1,17 +1,20 @@
 """The chart of a check: for each objective, the distortion against the size, on linear axes."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 
 from matplotlib.figure import Figure
 
 from adversary.checking.entries import LadderEntry
+from adversary.checking.findings import ClaimAttack
 from adversary.checking.sizes import Size
 from adversary.checking.verdicts import Verdicts
 from adversary.plots.charts import chart
-from adversary.plots.panels import ChartSeries, Level, Panel, claim_level
-from adversary.plots.style import BOUND, GREY, INK, SERIES, Style, series_style
+from adversary.plots.panels import ChartSeries, Level, Panel, claim_curves, claim_level
+from adversary.plots.style import BOUND, CLAIM, GREY, INK, SERIES, Style, series_style
 from adversary.problem.appearance import Appearance
+from adversary.problem.formulas import Formula
 from mechanisms.numbers import to_float
 
 _RING: Style = {
@@ -69,12 +72,38 @@ def _panel(checkup: Verdicts, name: str, alone: bool, rings: bool) -> Panel:
     if not checkup.setting.is_papers:
         dashes = BOUND | {"marker": "_", "markersize": 14, "linestyle": "", "markeredgewidth": 1.2}
         add("its cited bound", dashes, _cited_bounds(entries))
-    if checkup.claim and checkup.claim.objective == name:
-        levels.append(claim_level(float(checkup.claim.claim), checkup.claim.claim.pretty()))
-        if broken := checkup.counterexample_off_ladder:
-            size = len(broken.sizes), broken.sizes[0]
-            add("breaks the claim", _BROKEN, {size: to_float(broken.distortion)})
+    if (attack := checkup.claim) and attack.objective == name:
+        broken = checkup.counterexample_off_ladder
+        aside = (
+            {(len(broken.sizes), broken.sizes[0]): to_float(broken.distortion)} if broken else {}
+        )
+        if isinstance(attack.claim, Formula):
+            series += _claim_curves(attack, attack.claim, sizes, list(aside), place)
+        else:
+            levels.append(claim_level(float(attack.claim), attack.claim.pretty()))
+        add("breaks the claim", _BROKEN, aside)
     return Panel("" if alone else checkup.name(name), xlabel, series, levels)
+
+
+def _claim_curves(
+    attack: ClaimAttack,
+    formula: Formula,
+    sizes: Sequence[Size],
+    aside: Sequence[Size],
+    place: Callable[[Size], int],
+) -> list[ChartSeries]:
+    """One curve if the x axis decides the formula's value, and otherwise one for each line."""
+    lines = list(_lines(sizes))
+    if len(lines) == 1 or formula.variables == ("n",):
+        lines = [("", CLAIM, [*sizes, *aside])]
+    elif aside:
+        lines.append(("the size that breaks it", _BROKEN, list(aside)))
+    beside = []
+    for label, style, line in lines:
+        values = {place(size): attack.at(size) for size in line}
+        ys = [float(values[x] or math.inf) for x in sorted(values)]
+        beside.append(ChartSeries(label, sorted(values), ys, style))
+    return claim_curves(formula.pretty(), beside)
 
 
 def _cited_bounds(entries: Sequence[LadderEntry]) -> dict[Size, float]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
+from adversary.problem.claims import Point, equal_districts
 from adversary.words.text import plural
 from mechanisms.setting import Setting
 
@@ -12,6 +13,11 @@ Size = tuple[int, int]  # the number of districts and their size; a flat list is
 def sizes_at(size: Size) -> tuple[int, ...]:
     """The size of each district."""
     return (size[1],) * size[0]
+
+
+def point_at(size: Size, flat: bool) -> Point:
+    """The size as the variables of a formula."""
+    return Point(size[1], None, None) if flat else equal_districts(*size)
 
 
 def in_order(sizes: Iterable[Size]) -> list[Size]:

@@ -10,6 +10,7 @@ from typing import Any
 from adversary.checking.entries import LadderEntry
 from adversary.checking.findings import ClaimAttack, Played, Property, not_asked_note
 from adversary.checking.growth import Trend, additive_trend, trend
+from adversary.checking.guessing import ladder_guess
 from adversary.checking.ladder_tasks import ladder_title
 from adversary.checking.sizes import size_format
 from adversary.problem.bounds import BEST, PaperTheorem
@@ -27,6 +28,7 @@ from adversary.results.formats import (
     is_model,
 )
 from adversary.results.guesses import perhaps
+from adversary.results.size_guesses import Guess
 from adversary.words.page import Elements, Heading, Note, Shown, Table
 from adversary.words.text import brief, plural
 from mechanisms.calling.chance.branches import MOST_BRANCHES
@@ -62,6 +64,7 @@ class Verdicts(Shown):
     not_asked: dict[str, str] = field(default_factory=dict)  # why, by the property's key
     left_out: dict[str, str] = field(default_factory=dict)  # how the mechanism fails, by size
     loaded: bool = False  # from check.json, which holds less than a check finds out
+    stored_guesses: dict[str, Guess] = field(default_factory=dict)  # those of a loaded check
 
     @property
     def entries(self) -> list[LadderEntry]:
@@ -137,13 +140,26 @@ class Verdicts(Shown):
         return f"{bound.text} ({'; '.join(filter(None, (bound.source, bound.caveat)))})"
 
     def trends(self, objective: str) -> list[str]:
-        """A sentence for each variable of the size, on whether the distortion grows with it."""
+        """A sentence for each variable of the size, on whether the distortion grows with it.
+
+        Any guess at a formula comes last.
+        """
         written = size_format(self.setting)
         sentences = (
             self._trend(objective, variable.axis).sentence(variable.symbol, written.label)
             for variable in written.variables
         )
-        return list(dict.fromkeys(sentences))
+        guess = self._guess(objective)
+        return [*dict.fromkeys(sentences), *([str(guess)] if guess else [])]
+
+    def _guess(self, objective: str) -> Guess | None:
+        """It must also fit a counterexample between the ladder's sizes."""
+        if self.loaded:  # the file does not say which values are exact
+            return self.stored_guesses.get(objective)
+        results = [entry.proof or entry.found for entry in self.ladder[objective]]
+        own = self.claim and self.claim.objective == objective
+        aside = self.counterexample_off_ladder if own else None
+        return ladder_guess(results, aside, trust_surveys=not self.doubts)
 
     def _trend(self, objective: str, axis: int) -> Trend:
         entries = [entry for entry in self.ladder[objective] if not entry.worst.doubted]
@@ -180,6 +196,8 @@ class Verdicts(Shown):
             )
         if self.counterexample_off_ladder:
             yield "The size that breaks the claim is not on the ladder, so the tables leave it out."
+        if self.claim and self.claim.curve and (note := self.claim.curve.note()):
+            yield f"The claim {note}."
         if beaten := next((entry for entry in entries if entry.withdrawn), None):
             value = brief(beaten.beaten_by) if beaten.beaten_by else "a value"
             yield (
@@ -272,6 +290,7 @@ class Verdicts(Shown):
                         variable.key: self._trend(name, variable.axis).verdict
                         for variable in size_format(self.setting).variables
                     },
+                    **({"guess": guess.to_json()} if (guess := self._guess(name)) else {}),
                     "ladder": [entry.to_json() for entry in entries],
                     "worst": self.worst(name).worst.to_json(),
                 }

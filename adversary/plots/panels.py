@@ -58,8 +58,28 @@ class Panel:
         return points + [level.value for level in self.levels]
 
 
-def claim_level(value: float, text: str) -> Level:
-    return Level(value, text, "claim", CLAIM)
+def claim_level(value: float, text: str, formula: str = "") -> Level:
+    return Level(value, text, "claim" + f": {formula}" * bool(formula), CLAIM)
+
+
+def claim_curves(formula: str, beside: Sequence[ChartSeries]) -> list[ChartSeries]:
+    """A claim that varies. `beside` has its values for each line, with that one's label and style.
+
+    Lines that have the same values share a curve. Otherwise each has one in its own colour. An
+    infinite value leaves a gap.
+    """
+    shared = len({(tuple(line.x), tuple(line.y)) for line in beside}) == 1
+    curves = []
+    for line in beside[:1] if shared else beside:
+        style = CLAIM | {"marker": "_", "markersize": 11, "markeredgewidth": 1.4, "zorder": 2.2}
+        if not shared and line.style:
+            style["color"] = line.style["color"]
+            style["linestyle"] = style["linestyle"] if line.style.get("linestyle") else ""
+        label = f"claim: {formula}" + f", at {line.label}" * (not shared)
+        if any(y < UNBOUNDED for y in line.y):
+            ys = [y if y < UNBOUNDED else math.nan for y in line.y]
+            curves.append(ChartSeries(label, line.x, ys, style))
+    return curves
 
 
 def draw_panel(ax: Axes, panel: Panel, styles: dict[str, Style], scale: float) -> dict[str, Line2D]:

@@ -11,6 +11,7 @@ from adversary.plots.content.type_names import title_of
 from adversary.plots.panels import ChartSeries, Level, Panel, claim_level
 from adversary.plots.style import FAINT, INK, SERIES, UNBOUNDED, Style
 from adversary.problem.appearance import USUAL, Appearance
+from adversary.problem.claims import FormulaValue
 from adversary.results.facts import Facts
 from searches.schedule import SEARCHES
 from searches.search_state import Record
@@ -32,8 +33,9 @@ def progress_figure(result: Facts, appearance: Appearance = USUAL) -> Figure:
     if bound := result.bound:
         label = bound.label if bound.in_paper else bound_label(bound)
         levels.append(Level(float(bound.value), bound.value.pretty(), label))
-    if result.claim:
-        levels.append(claim_level(float(result.claim), result.claim.pretty()))
+    if claim := result.claim:
+        formula = claim.formula.pretty() if isinstance(claim, FormulaValue) else ""
+        levels.append(claim_level(float(claim), claim.pretty(), formula))
     panel = Panel("", "calls, in all", series, levels, log_x=True)
     ylabel = f"best {distortion_name(result.setting.measure)} so far"
     return chart(title_of(result), [panel], ylabel, appearance)

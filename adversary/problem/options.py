@@ -14,7 +14,9 @@ from fractions import Fraction
 from types import SimpleNamespace
 from typing import Annotated, Any, ParamSpec, TypedDict, TypeVar, get_args, get_origin
 
+from adversary.problem.claims import read_claim
 from adversary.problem.float_places import with_places_as_in_code
+from adversary.problem.formulas import Formula
 from adversary.problem.own_functions import with_functions_loaded
 from adversary.problem.settings import read_setting
 from adversary.problem.type_lists import Types
@@ -33,7 +35,7 @@ from adversary.problem.values import (
 from adversary.reading.forms import InstanceLike
 from mechanisms.geometries.registry import GEOMETRIES
 from mechanisms.mechanism import MechanismLike
-from mechanisms.radicals import Surd, parse_surd
+from mechanisms.radicals import Surd
 from mechanisms.setting import Setting
 from objectives.lookup import ObjectiveLike, UserFunction
 from searches.schedule import CAP
@@ -226,8 +228,9 @@ class ClaimOptions(TypedDict, total=False):
         Claim | None,
         Option(
             "BOUND",
-            "A conjectured bound, such as 2, 7/3 or 1+sqrt(2). Exit 1 if it is broken.",
-            parse_surd,
+            "A conjectured bound, such as 7/3, 1+sqrt(2) or 2-2/n, for n agents in k districts of"
+            " size lam. Exit 1 if it is broken.",
+            read_claim,
         ),
     ]
 
@@ -431,7 +434,7 @@ class CheckedOptions(SimpleNamespace):
     """
 
     setting: Setting
-    claim: Surd | None
+    claim: Surd | Formula | None
     domain: tuple[Fraction, Fraction] | None
     time_limit: float
     jobs: int

@@ -6,6 +6,7 @@ The task says what is asked, and the plan how much effort to spend on it.
 from dataclasses import dataclass, replace
 
 from adversary.problem.bounds import default_objective
+from adversary.problem.claims import claim_at, point_of
 from adversary.problem.meaning import check_room, check_searchable
 from adversary.problem.options import CheckedOptions
 from adversary.problem.settings import with_domain
@@ -35,7 +36,7 @@ class Task:
     mechanism: Mechanism
     objective: Objective
     region: Region
-    claim: Surd | None = None
+    claim: Surd | None = None  # at the size of the region
     skip_errors: bool = False
 
     @property
@@ -74,7 +75,8 @@ def read_task(
     placed = in_setting(found, setting, resolved.params)
     # Where the domain binds the facilities, it matters where in it the agents stand.
     region = Region(sizes, domain, frame=bool(setting.answers.domain), setting=placed.setting)
-    return Task(resolved, placed, region, given.claim, given.skip_errors)
+    claim = claim_at(given.claim, point_of(sizes, setting.flat))
+    return Task(resolved, placed, region, claim, given.skip_errors)
 
 
 def read_sizes(

@@ -11,6 +11,7 @@ from fractions import Fraction
 from typing import Any, TypeVar, cast
 
 from adversary.problem.bounds import Bound
+from adversary.problem.claims import formula_json
 from adversary.problem.settings import describe_problem, setting_json
 from adversary.results.cost_curve import Curve, sample_costs
 from adversary.results.cost_surface import Surface, sample_surface
@@ -314,7 +315,7 @@ class Facts:
     def to_json(self) -> dict[str, Any]:
         """The content of result.json, as docs/files.md describes it."""
         log, representatives = self.log, self.district_representatives()
-        undecided = {"undecided": True} if self.claim_undecided else {}
+        more = formula_json(self.claim) | ({"undecided": True} if self.claim_undecided else {})
         document: dict[str, Any] = {
             "format": self._format(),
             "mechanism": self.mechanism,
@@ -335,8 +336,7 @@ class Facts:
             **outcome_json(self.outcome, bool(self.setting.types)),
             "representatives": representatives and list(map(location_json, representatives)),
             "bound": self.bound and self.bound.to_json(),
-            "claim": self.claim
-            and {"exact": str(self.claim), "broken": self.claim_broken} | undecided,
+            "claim": self.claim and {"exact": str(self.claim), "broken": self.claim_broken} | more,
         }
         if document["format"] != FORMAT:
             document["setting"] = setting_json(self.setting, sum(self.sizes))

@@ -14,6 +14,7 @@ from itertools import accumulate, chain, groupby
 from typing import Any, cast
 
 from adversary.problem.bounds import Bound
+from adversary.problem.claims import claim_from, point_of
 from adversary.problem.settings import read_setting, setting_keywords, with_domain
 from adversary.problem.values import parse_value, read_switch
 from adversary.reading.instances import from_kinds, from_lists
@@ -27,7 +28,7 @@ from mechanisms.errors import InputError
 from mechanisms.geometries.geometry import Geometry
 from mechanisms.geometries.line import LINE
 from mechanisms.geometries.metric import Metric, check_table
-from mechanisms.instance import Instance, compress, expand, relocate, with_marks
+from mechanisms.instance import Instance, compress, expand, relocate, sizes_of, with_marks
 from mechanisms.numbers import parse_number
 from mechanisms.points import (
     Location,
@@ -341,7 +342,8 @@ def facts_from(document: Document) -> Facts:
         else None,
         params={name: value_from(document["params"][name]) for name in params_from(document)},
         bound=bound_from(document["bound"]),
-        claim=document["claim"] and parse_surd(document["claim"]["exact"]),
+        claim=document["claim"]
+        and claim_from(document["claim"], point_of(sizes_of(main.instance), setting.flat)),
         domain=domain_from(document),
         numerical_optimum=document["optimum_method"] == "numerical",
         approached=document["approached"],

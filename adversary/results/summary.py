@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 
+from adversary.problem.claims import claim_text
 from adversary.results.answer_lines import answer_text, facility_lines
 from adversary.results.distances import distance_rows
 from adversary.results.facts import ROUNDING, UNSURE_PREDICTION, Facts, SearchLog
@@ -206,7 +207,7 @@ def _verdict_lines(result: Facts) -> list[Line]:
         broken = "none: this instance BREAKS the bound"
         lines.append(("gap", broken if result.bound_broken else gap))
     if result.claim:
-        lines.append(("claim", f"{result.claim.pretty()} {claim_verdict(result)}"))
+        lines.append(("claim", f"{claim_text(result.claim)} {claim_verdict(result)}"))
     if log := result.log:
         lines.append(("found by", _search_text(log)))
         # Without `kinds_at_best`, a file's verdict is that of a weaker rule, which often erred.

@@ -61,6 +61,8 @@ def read_grid(
     if grid.maximise:
         own = all(isinstance(objective, Custom) for objective in grid.objectives)
         with_domain(settings[0], grid.domain, own, True)  # raises if these cannot be maximised
+    if grid.curve:
+        grid.curve.require_a_value()
     _check_each_mechanism_runs(grid)
     return grid
 

@@ -11,6 +11,8 @@ from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
+from adversary.problem.claims import ClaimCurve, Point, claim_curve
+from adversary.problem.formulas import Formula
 from adversary.problem.options import read_options
 from adversary.problem.settings import setting_json
 from adversary.problem.task import Task, read_task
@@ -71,7 +73,7 @@ class Grid:
     seeds: Sequence[int]
     plan: Plan
     domain: tuple[Fraction, Fraction] | None
-    claim: Surd | None
+    claim: Surd | Formula | None
     skip_errors: bool
     maximise: bool = False
 
@@ -135,6 +137,28 @@ class Grid:
         limited = (s for s in self.settings if s.limits_error)
         return any(self.maximise or is_model(s) or may_have_local_optima(s, own) for s in limited)
 
+    def point(self, shape: Shape) -> Point:
+        """A size as the variables of a formula."""
+        agents, (_, size) = sum(map(math.prod, shape)), shape[0]
+        if self.settings[0].flat:
+            return Point(agents, None, None)
+        equal = all(other == size for _, other in shape)
+        return Point(agents, sum(copies for copies, _ in shape), size if equal else None)
+
+    @cached_property
+    def curve(self) -> ClaimCurve | None:
+        """None unless the claim is a formula."""
+        if not isinstance(self.claim, Formula):
+            return None
+        return claim_curve(self.claim, list(map(self.point, self.shapes)), self.settings[0])
+
+    def claim_in(self, cell: Cell) -> Surd | None:
+        """None also if a formula leaves the cell's size out."""
+        if isinstance(self.claim, Formula):
+            assert self.curve
+            return self.curve.at(self.point(cell.shape))
+        return self.claim
+
     def to_json(self) -> Stored:
         """The `settings` of sweep.json: all that decides the results but the code and the cap."""
         settings = [{"flat": s.flat, **keywords_of(s)} for s in self.settings]
@@ -186,7 +210,7 @@ class Grid:
         options = read_options(given | {"maximise": self.maximise})
         options.setting = cell.setting
         task = read_task(mechanism, objective, cell.sizes, options)
-        return replace(task, claim=self.claim)
+        return replace(task, claim=self.claim_in(cell))
 
     def run(self, cell: Cell) -> Stored:
         """The cell's result.json, or a record of why it has none."""

@@ -78,7 +78,8 @@ def sweep(
             `worst_case`. They are the same in every cell.
         jobs: The number of processes. By default, one for each core.
         search, budget, time_limit, pace: As for `worst_case`, for the search of each cell.
-        claim, optimum, maximise, call_timeout, skip_errors: As for `worst_case`.
+        claim: As for `worst_case`. A formula is held against each cell at that cell's size.
+        optimum, maximise, call_timeout, skip_errors: As for `worst_case`.
 
     Returns:
         A `Sweep`, whose `rows()` are those of sweep.csv. A cell in which the mechanism fails

@@ -10,12 +10,14 @@ from typing import TYPE_CHECKING, Any
 
 from adversary.problem.appearance import Width, read_appearance
 from adversary.results.facts import UNSURE_PREDICTION
+from adversary.results.size_guesses import Guess
 from adversary.sweeps.grid import Grid
+from adversary.sweeps.guessing import sweep_guesses
 from adversary.sweeps.sharing.files import SharingFiles
 from adversary.sweeps.store import Store
-from adversary.sweeps.table import Row, found_text, heading, naming_columns, rows_of
+from adversary.sweeps.table import Row, found_text, heading, naming_columns, rows_of, surd_text
 from adversary.words.page import Elements, Heading, Note, Picture, Shown, Table
-from adversary.words.text import plural
+from adversary.words.text import plural, shortened
 from mechanisms.errors import InputError
 
 if TYPE_CHECKING:
@@ -103,10 +105,18 @@ class Sweep(Shown):
             "unsettled": self.unsettled,
             "borrowed": self.borrowed,
             "sharing_failure": self.sharing_failure,
+            **({"claim": str(self._grid.claim)} if self._grid.curve else {}),
+            "guesses": [{"ladder": title} | guess.to_json() for title, guess in self._guesses()],
         }
 
+    def _guesses(self) -> Iterator[tuple[str, Guess]]:
+        return sweep_guesses(self._grid, Store(self.folder))
+
     def _remarks(self) -> Iterator[str]:
-        """What sharing did, and how far the values can be trusted to be the worst."""
+        """A claim's formula, what sharing did, how far the values can be trusted, and guesses."""
+        if curve := self._grid.curve:
+            yield f"the column claim is {curve.formula.pretty()} at each size"
+            yield from [f"the claim {note}"] if (note := curve.note()) else []
         if self.borrowed:
             yield f"{plural(self.borrowed, 'cell')} rose by trying the witnesses of other cells"
         if self.unsettled:
@@ -118,6 +128,7 @@ class Sweep(Shown):
             yield f"a value marked prediction unsure may be too high: {UNSURE_PREDICTION}"
         if self.sharing_failure:
             yield self.sharing_failure
+        yield from (f"for {title}, {guess}" for title, guess in self._guesses())
 
     def _first_errors(self) -> Iterator[str]:
         for status in filter(self.counts.get, ("failed", "invalid")):
@@ -179,7 +190,9 @@ def first_rows(rows: Iterator[Row]) -> Table:
     """The first cells, each with the columns that tell it apart and the value found."""
     first = list(islice(rows, _MOST_ROWS))
     keys = naming_columns(first[0]) if first else []
-    return Table(
-        [[*(str(row[key]) for key in keys), found_text(row)] for row in first],
-        [*map(heading, keys), "found"],
-    )
+    rows = [[*(str(row[key]) for key in keys), found_text(row)] for row in first]
+    if not first or "claim" not in first[0]:  # only a formula has that column
+        return Table(rows, [*map(heading, keys), "found"])
+    for texts, row in zip(rows, first):
+        texts.append(shortened(surd_text(row["claim"]), 40) or "not tested")
+    return Table(rows, [*map(heading, keys), "found", "claim"])

@@ -6,6 +6,7 @@ import math
 import re
 from pathlib import Path
 
+from adversary.problem.claims import read_claim
 from adversary.problem.values import whole
 from adversary.results.result_file import Document, domain_from, number, setting_from
 from adversary.sweeps.grid import MAX_CELLS, Grid
@@ -14,7 +15,6 @@ from adversary.sweeps.sharing.files import SharingFiles
 from adversary.sweeps.store import Store
 from adversary.sweeps.summary import Sweep, sweep_of
 from mechanisms.errors import InputError, check_agents
-from mechanisms.radicals import parse_surd
 from searches.portfolio import Plan
 from searches.proofs.certificates import MALFORMED
 
@@ -48,7 +48,7 @@ def _grid(stored: Document) -> Grid:
         seeds=[whole("a seed", seed, 0) for seed in stored["seeds"]],
         plan=Plan(stored["search"], stored["budget"], 0, math.inf, limit),
         domain=domain_from(stored),
-        claim=stored["claim"] and parse_surd(stored["claim"]),
+        claim=stored["claim"] and read_claim(stored["claim"]),
         skip_errors=stored["skip errors"],
         maximise=stored.get("maximise", False),
     )

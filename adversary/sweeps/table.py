@@ -24,7 +24,7 @@ Row = dict[str, Any]
 
 _FIGURES = ("distortion", "distortion_float", "arithmetic", "approached", "calls")
 _LONGEST_FRACTION = 13  # characters
-_FINDINGS = ("distortion", "bound", "settled")  # the last columns of sweep.tex
+_FINDINGS = ("distortion", "bound", "claim", "settled")  # the last columns of sweep.tex
 
 
 def rows_of(grid: Grid, store: Store) -> Iterator[Row]:
@@ -85,6 +85,11 @@ def found_text(row: Row) -> str:
     return f"{text}{' (doubted)' * (arithmetic == 'doubted')}{unsure}"
 
 
+def surd_text(stored: str | None) -> str:
+    """A bound or a claim's value, for people to read."""
+    return parse_surd(stored).pretty() if stored else ""
+
+
 def _row(grid: Grid, cell: Cell, stored: Stored, store: Store) -> Row:
     done, bound = "distortion" in stored, stored.get("bound")
     broken = bool(stored.get("claim") and stored["claim"]["broken"])
@@ -102,6 +107,7 @@ def _row(grid: Grid, cell: Cell, stored: Stored, store: Store) -> Row:
         **({"arithmetic": "doubted"} if stored.get("doubted") else {}),
         "bound": bound and bound["exact"],
         **({} if grid.is_papers else {"bound_source": bound and bound["source"]}),
+        **({"claim": (claim := grid.claim_in(cell)) and str(claim)} if grid.curve else {}),
         "broken": broken if done and not undecided else None,
         **({"prediction_unsure": facts and facts.prediction_unsure} if grid.may_be_unsure else {}),
         "witness": store.path(cell).relative_to(store.folder).as_posix() if done else None,
@@ -127,10 +133,10 @@ def write_tables(rows: Iterable[Row], folder: Path, width: float | None) -> list
     for row in rows:
         if header is None:
             writer.writerow(map(spreadsheet_text, row))
-            header = [*naming_columns(row), *_FINDINGS]
+            header = [*naming_columns(row), *(key for key in _FINDINGS if key in row)]
         writer.writerow(map(spreadsheet_text, row.values()))
         brief = row | {"distortion": found_text(row)}
-        brief["bound"] = parse_surd(row["bound"]).pretty() if row["bound"] else ""
+        brief |= {key: surd_text(row.get(key)) for key in ("bound", "claim")}
         brief["settled"] = {True: "yes", False: "no"}.get(row["settled"], "")
         short.append([str(brief[key]) for key in header])
     if header is None:

@@ -18,7 +18,7 @@ from mechanisms.calling.rounding_test import decide
 from mechanisms.calling.runner import Runner
 from mechanisms.errors import InputError
 from mechanisms.mechanism import Mechanism
-from mechanisms.radicals import Real, Surd
+from mechanisms.radicals import Surd
 from objectives.objective import Objective
 from objectives.outcome import judge
 from searches.proofs.certificates import MAX_SIZE, Invalid
@@ -38,7 +38,7 @@ def proved_theorem(
     mechanism: Mechanism,
     objective: Objective,
     scope: Scope,
-    claim: "Real | None",
+    claim: Surd | None,
     at_size: Callable[[tuple[int, ...]], Result],
 ) -> Result:
     """A `Theorem`, or the result at one size if that is already unbounded.
@@ -53,7 +53,7 @@ def proved_theorem(
             raise InputError(
                 "prove cannot cover all sizes of this mechanism; give a size"
             ) from None
-        return replace(result, claim=None if claim is None else Surd(claim))
+        return replace(result, claim=claim)
     derivation = Derivation(question)
     certificate = derivation.certificate()
     try:
@@ -65,7 +65,7 @@ def proved_theorem(
 
     witness, fallback = _guarded_witness(derivation, at_size)
     broken = None
-    if claim is not None and (least := threshold(claim, notes)) < derivation.value:
+    if claim is not None and (least := threshold(claim.number, notes)) < derivation.value:
         shows = derivation.term.attained and witness.agents <= _MOST_LISTED
         broken = (
             witness if shows and witness.distortion > least else counterexample(derivation, least)
@@ -88,7 +88,8 @@ def proved_theorem(
         raise InputError(_DIFFERS)
     facts: dict[str, Any] = vars(example) | {
         "bound": bound_for(mechanism, objective.name, [scope.size or 1]),
-        "claim": claim,
+        "claim": claim and claim.number,
+        "claimed": claim,
         "approached": not derivation.term.attained,
         "certificate": certificate,
     }

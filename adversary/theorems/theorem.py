@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from adversary.files.folders import result_names
 from adversary.files.writing import write_atomically
 from adversary.problem.appearance import USUAL, Appearance, Width, read_appearance
+from adversary.problem.claims import FormulaValue, claim_text, formula_json
 from adversary.result import Result
 from adversary.results.facts import ROUNDING
 from adversary.results.summary import district_rows, facts, reading_notes
@@ -20,7 +21,7 @@ from adversary.words.text import exact, with_decimal
 from mechanisms.digits import shown
 from mechanisms.instance import describe
 from mechanisms.mechanism import titled
-from mechanisms.radicals import pretty
+from mechanisms.radicals import Surd, pretty
 from searches.theorems.prover import Derivation, TheoremWitness
 
 if TYPE_CHECKING:
@@ -55,6 +56,7 @@ class Theorem(Result):
     """
 
     claim: Any = None  # a Fraction, or a number with roots
+    claimed: Surd | None = None  # the same, with any formula that gave it
     derivation: Derivation
     example: Result
     witness: TheoremWitness
@@ -103,6 +105,7 @@ class Theorem(Result):
             "exact": str(self.claim),
             "broken": self.claim_broken,
             "counterexample": broken and witness_json(broken),
+            **formula_json(self.claimed),
         }
         return self.example.to_json() | {
             **theorem_json(self.derivation),
@@ -208,7 +211,9 @@ class Theorem(Result):
                 ("paper", f"at most {bound.value.pretty()}, {bound.source}{caveat}{verdict}")
             )
         if self.claim is not None:
-            lines.append(("claim", f"{pretty(self.claim)} {self._verdict()}"))
+            own = self.claimed if isinstance(self.claimed, FormulaValue) else None
+            text = claim_text(own) if own else pretty(self.claim)
+            lines.append(("claim", f"{text} {self._verdict()}"))
         return lines
 
     def _reading(self) -> list[tuple[str, str]]:

@@ -4,6 +4,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
+from adversary.problem.claims import Point, claim_from, equal_districts
 from adversary.result import Result, result_from
 from adversary.results.result_file import Document, bound_from, checked, number
 from adversary.theorems.theorem import Theorem
@@ -46,6 +47,12 @@ def question_from(certificate: Document) -> TheoremQuestion:
     )
 
 
+def point_in(certificate: Document) -> Point:
+    """The sizes that a theorem fixes."""
+    question = question_from(certificate)
+    return equal_districts(question.districts, question.size)
+
+
 def witness_from(stored: Document) -> TheoremWitness:
     instance = instance_of(
         (copies, [(number(x), count) for x, count in pairs]) for copies, pairs in stored["kinds"]
@@ -84,6 +91,7 @@ def _theorem_from(document: Document) -> Theorem:
     facts: dict[str, Any] = vars(example) | {
         "bound": bound_from(document["bound"]),
         "claim": claim and parse_real(claim["exact"], LONGEST_CLAIM),
+        "claimed": claim and claim_from(claim, point_in(certificate)),
         "approached": document["approached"],
         "certificate": certificate,
     }

@@ -10,10 +10,12 @@ from dataclasses import replace
 from typing import Any
 
 from adversary.problem.bounds import bound_for
+from adversary.problem.claims import point_of
 from adversary.result import Result
 from adversary.results.facts import UNSURE_PREDICTION
 from adversary.results.formats import format_for, is_model, mechanism_name
 from adversary.results.result_file import number, ratio, representative_from
+from adversary.verification.formulas import check_claimed_value
 from adversary.verification.limits import check_approached, check_family, check_limit
 from adversary.verification.proofs import check_proof
 from adversary.verification.replay import Replay
@@ -277,8 +279,8 @@ def _claim(replay: Replay, result: Result, stated: Any) -> None:
             skip(replay.report, ["claim.broken"], "it rests on the distortion")
         else:
             replay.report.checked.append(f"that the claim is {verdict}")
-    skip(replay.report, ["claim.exact"], f"that {result.claim} is the claim that was made")
-    skip_unknown(replay.report, stated, ("exact", "broken", "undecided"), "claim.")
+    check_claimed_value(replay.report, stated, point_of(result.sizes, result.setting.flat))
+    skip_unknown(replay.report, stated, ("exact", "formula", "broken", "undecided"), "claim.")
 
 
 def _path(replay: Replay, result: Result, stated: object) -> None:

@@ -14,10 +14,12 @@ from adversary.theorems.question import Scope, read_question
 from adversary.theorems.theorem_file import (
     LONGEST_CLAIM,
     example_document,
+    point_in,
     question_from,
     witness_from,
 )
 from adversary.theorems.theorem_json import theorem_json, threshold
+from adversary.verification.formulas import check_claimed_value
 from adversary.verification.proofs import requiring_traceable, untraced
 from adversary.verification.replay import Replay
 from adversary.verification.report import reporting_errors, skip, skip_unknown
@@ -155,8 +157,8 @@ def _claim(replay: Replay, value: Value, stored: Document | None) -> None:
     elif _distortion_of(replay, stored["counterexample"], "claim.counterexample") <= least:
         report.problems.append("claim.counterexample: it does not break the claim")
     report.checked.append(f"that the claim is {'not ' * (not broken)}broken")
-    skip(report, ["claim.exact"], f"that {claim} is the claim that was made")
-    skip_unknown(report, stored, ("exact", "broken", "counterexample"), "claim.")
+    check_claimed_value(report, stored, point_in(replay.document["certificate"]))
+    skip_unknown(report, stored, ("exact", "formula", "broken", "counterexample"), "claim.")
 
 
 def _bound(replay: Replay, value: Value, stored: object) -> None:

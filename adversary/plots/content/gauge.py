@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from adversary.problem.bounds import Bound
+from adversary.problem.claims import FormulaValue
 from adversary.results.facts import Facts
 from adversary.words.text import brief, shortened
 from mechanisms.numbers import to_float
@@ -50,7 +51,9 @@ def gauge_of(result: Facts, proved: Ratio | None, room: int = 13) -> Gauge:
     if bound := result.bound:
         lines.append(GaugeValue("bound", float(bound.value), bound_label(bound)))
     if claim := result.claim:
-        lines.append(GaugeValue("claim", float(claim), f"claim: {shortened(claim.pretty(), 20)}"))
+        formula = shortened(claim.formula.pretty(), 30) if isinstance(claim, FormulaValue) else ""
+        text = f"{formula} = " * bool(formula) + shortened(claim.pretty(), 20)
+        lines.append(GaugeValue("claim", float(claim), f"claim: {text}"))
     how = "the supremum is" if result.proved else "looks"
     note = f"{how} approached, not attained" if result.approached else ""
     if (family := result.family) and not result.rounded:

@@ -41,6 +41,7 @@ def worst_over_seeds(grid: Grid, store: Store) -> list[SweepPoint]:
                 to_float(ratio(stored["distortion"])),
                 bound_from(stored["bound"]),
                 settled(stored) is False,
+                grid.claim_in(cell),
             )
             key = (point.title, *point.at.values())
             rivals = worst.get(key, point), point

@@ -6,9 +6,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from adversary.plots.panels import ChartSeries, Level, Panel, claim_level
+from adversary.plots.panels import ChartSeries, Level, Panel, claim_curves, claim_level
 from adversary.plots.style import BOUND, SERIES, UNBOUNDED, Style, series_style
 from adversary.problem.bounds import Bound
+from adversary.problem.formulas import Formula
 from adversary.sweeps.table import heading
 from mechanisms.numbers import looks_like_number, parse_number, to_float
 from mechanisms.radicals import Surd
@@ -25,6 +26,7 @@ class SweepPoint(NamedTuple):
     distortion: float
     bound: Bound | None
     unsettled: bool = False
+    claim: Surd | None = None  # at its size
 
 
 def values_of(points: Sequence[SweepPoint]) -> dict[str, list[str]]:
@@ -71,7 +73,7 @@ def varies_error(points: Sequence[SweepPoint]) -> bool:
     return len(set(values_of(points).get(PREDICTION, ())) - {"any"}) > 1
 
 
-def curve_panels(points: Sequence[SweepPoint], claim: Surd | None) -> list[Panel]:
+def curve_panels(points: Sequence[SweepPoint], claim: Surd | Formula | None) -> list[Panel]:
     """Against the prediction's error if that varies, or else whatever takes the most values."""
     values, errors = values_of(points), varies_error(points)
     axes = [key for key in values if key != NORM or len(values.get(SPACE, ())) < 2]
@@ -89,16 +91,36 @@ def curve_panels(points: Sequence[SweepPoint], claim: Surd | None) -> list[Panel
         if not (errors and text == "any")
     }
     xlabel = "prediction error allowed, in optimal costs" if errors else heading(axis)
-    claimed = [claim_level(float(claim), claim.pretty())] if claim else []
     panels, by_panel = [], grouped(points, [axis])
     labels = dict.fromkeys(label for lines in by_panel.values() for label in lines)
     styles = {label: series_style(i) for i, label in enumerate(labels)}
     for title, every in by_panel.items():
         for lines in in_batches(every):
             series, levels = _lines(lines, axis, places, styles)
+            formula = claim.pretty() if isinstance(claim, Formula) else ""
+            first, *others = (point.claim for line in lines.values() for point in line)
+            if first and all(other == first for other in others):
+                levels.append(claim_level(float(first), first.pretty(), formula))
+            elif formula:
+                series += claim_curves(formula, _claimed(lines, axis, places, styles))
             names = () if numeric else values[axis]
-            panels.append(Panel(title, xlabel, series, levels + claimed, names))
+            panels.append(Panel(title, xlabel, series, levels, names))
     return panels
+
+
+def _claimed(
+    lines: Mapping[str, list[SweepPoint]],
+    axis: str,
+    places: Mapping[str, float],
+    styles: Mapping[str, Style],
+) -> list[ChartSeries]:
+    """The values of a formula along each line, and infinity at a size that it leaves out."""
+    claimed = []
+    for label, points in lines.items():
+        placed = {places[p.at[axis]]: p.claim for p in points if p.at[axis] in places}
+        ys = [float(placed[x] or math.inf) for x in sorted(placed)]
+        claimed.append(ChartSeries(label, sorted(placed), ys, styles[label]))
+    return claimed
 
 
 def _lines(
