@@ -100,9 +100,9 @@ def _claim_curves(
         lines.append(("the size that breaks it", _BROKEN, list(aside)))
     beside = []
     for label, style, line in lines:
-        values = {place(size): attack.at(size) for size in line}
-        ys = [float(values[x] or math.inf) for x in sorted(values)]
-        beside.append(ChartSeries(label, sorted(values), ys, style))
+        order = sorted(line, key=place)
+        ys = [float(attack.at(size) or math.inf) for size in order]
+        beside.append(ChartSeries(label, list(map(place, order)), ys, style))
     return claim_curves(formula.pretty(), beside)
 
 

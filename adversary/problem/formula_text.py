@@ -57,6 +57,8 @@ def _with_products(tokens: Sequence[str]) -> Iterator[str]:
             yield "*"
         elif before in ("*", "/") and token == before:  # or they would join into one sign
             raise Unreadable("two signs follow each other")
+        elif before in _POWERS and token in ("^", *_POWERS):
+            raise Unreadable("only ² and ³ are read as raised digits, so write the power with ^")
         yield "^" + _POWERS[token] if token in _POWERS else token
 
 

@@ -62,11 +62,19 @@ def guess_over(samples: Mapping[Point, Sample | None]) -> Guess | None:
     if any(isinstance(sample.value, float) for sample in known.values()):  # it is unbounded
         return None
     exact = {p: Fraction(sample.value) for p, sample in known.items() if sample.kind != "inexact"}
-    formula = fitting_formula(exact)
+    formula = fitting_formula(exact) or _fitting_above_least(exact)
     if not formula or not all(agrees(formula, *pair) for pair in known.items()):
         return None
     limits = sum(sample.kind == "limit" for sample in known.values())
     return Guess(formula, len(exact), len(samples), limits, _fixed(list(exact)))
+
+
+def _fitting_above_least(exact: Mapping[Point, Fraction]) -> Formula | None:
+    """Such as max(1, n − 2), where the smallest sizes leave no room for any distortion."""
+    if (least := min(exact.values(), default=None)) not in (0, 1):
+        return None
+    formula = fitting_formula({point: value for point, value in exact.items() if value != least})
+    return formula and parse_formula(f"max({least}, {formula})")
 
 
 def agrees(formula: Formula, point: Point, sample: Sample | None) -> bool:

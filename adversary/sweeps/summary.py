@@ -190,9 +190,9 @@ def first_rows(rows: Iterator[Row]) -> Table:
     """The first cells, each with the columns that tell it apart and the value found."""
     first = list(islice(rows, _MOST_ROWS))
     keys = naming_columns(first[0]) if first else []
-    rows = [[*(str(row[key]) for key in keys), found_text(row)] for row in first]
+    lines = [[*(str(row[key]) for key in keys), found_text(row)] for row in first]
     if not first or "claim" not in first[0]:  # only a formula has that column
-        return Table(rows, [*map(heading, keys), "found"])
-    for texts, row in zip(rows, first):
+        return Table(lines, [*map(heading, keys), "found"])
+    for texts, row in zip(lines, first):
         texts.append(shortened(surd_text(row["claim"]), 40) or "not tested")
-    return Table(rows, [*map(heading, keys), "found", "claim"])
+    return Table(lines, [*map(heading, keys), "found", "claim"])
