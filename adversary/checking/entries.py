@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 from adversary.checking.sizes import Size, size_format, sizes_at
 from adversary.problem.bounds import BEST
-from adversary.proving import CannotProve, Withdrawn, proved_result
+from adversary.proofs.refusals import CannotProve, Withdrawn
+from adversary.proofs.two_steps import proved_result
 from adversary.result import Result
 from adversary.words.text import exact
 from mechanisms.mechanism import Mechanism, resolve

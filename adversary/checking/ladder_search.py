@@ -11,7 +11,7 @@ from functools import partial
 from adversary.checking.branching import too_many_branches
 from adversary.checking.entries import EntryKey, LadderEntry, paper_values, try_to_prove
 from adversary.checking.run import CheckRun
-from adversary.proving import Withdrawn
+from adversary.proofs.refusals import Withdrawn
 from mechanisms.errors import MechanismError
 from mechanisms.guarding.watchdog import watching
 from mechanisms.guarding.workers import in_any_order

@@ -16,7 +16,7 @@ from adversary.checking.sizes import size_format
 from adversary.problem.bounds import BEST, PaperTheorem
 from adversary.problem.meaning import capacity_of
 from adversary.problem.settings import describe_setting, setting_json
-from adversary.proving import disputed
+from adversary.proofs.refusals import disputed
 from adversary.result import Result
 from adversary.results.facts import UNSURE_PREDICTION
 from adversary.results.formats import (

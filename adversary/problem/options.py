@@ -247,7 +247,25 @@ class DomainOptions(TypedDict, total=False):
     ]
 
 
-class EffortOptions(OwnCodeOptions, DomainOptions, total=False):
+class JobsOptions(TypedDict, total=False):
+    jobs: Annotated[
+        int | None,
+        Option(
+            "N",
+            "Processes to use; the result does not depend on it. Default: 1.",
+            jobs_for,
+            default=1,
+            checks_none=True,
+            kind=int,
+        ),
+    ]
+    skip_errors: Annotated[
+        bool,
+        Option(None, "Count the instances on which your code fails, and search on.", default=False),
+    ]
+
+
+class EffortOptions(OwnCodeOptions, DomainOptions, JobsOptions, total=False):
     search: Annotated[
         str,
         Option(
@@ -269,21 +287,6 @@ class EffortOptions(OwnCodeOptions, DomainOptions, total=False):
     ]
     time_limit: Annotated[
         float | None, _seconds("Stop after this long.", "the time limit", math.inf)
-    ]
-    jobs: Annotated[
-        int | None,
-        Option(
-            "N",
-            "Processes to use; the result does not depend on it. Default: 1.",
-            jobs_for,
-            default=1,
-            checks_none=True,
-            kind=int,
-        ),
-    ]
-    skip_errors: Annotated[
-        bool,
-        Option(None, "Count the instances on which your code fails, and search on.", default=False),
     ]
 
 
@@ -348,7 +351,15 @@ class EvaluateOptions(
 ): ...
 
 
-class ProveOptions(ParamOptions, SizeOptions, SettingOptions, ClaimOptions, TimeoutOptions): ...
+class ProveOptions(
+    ParamOptions,
+    SizeOptions,
+    SettingOptions,
+    ClaimOptions,
+    OwnCodeOptions,
+    DomainOptions,
+    JobsOptions,
+): ...
 
 
 class CheckOptions(

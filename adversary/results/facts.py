@@ -19,8 +19,10 @@ from adversary.results.distances import ranking_of, table_in
 from adversary.results.family import family_json
 from adversary.results.formats import (
     FORMAT,
+    PROOF_FORMAT,
     format_for,
     is_model,
+    is_plain,
 )
 from adversary.results.harder import Harder
 from adversary.results.outcome_json import marks_json, outcome_json
@@ -43,6 +45,7 @@ from objectives.lookup import built_in_objective
 from objectives.outcome import Outcome, Ratio
 from searches.metrics.survey import Survey
 from searches.moves.explaining import ClimbStep
+from searches.proofs.plain.model import SORTED
 from searches.search_state import Record
 from searches.settling import Settling
 from searches.witness.family import Family
@@ -51,6 +54,7 @@ from searches.witness.shortening import LOSS
 L = TypeVar("L", bound=Location)
 
 ROUNDING = Fraction(1, 10**9)  # the share of a proved value that a rounded constant is allowed
+SORTED_ONLY = "for sorted input only"
 UNSURE_PREDICTION = (
     "the optimum is numerical, so the prediction may be further from a true one than is allowed"
 )
@@ -103,7 +107,7 @@ class Facts:
     domain: tuple[Fraction, Fraction] | None = None
     numerical_optimum: bool = False
     approached: bool = False  # the worst case looks to be a limit that no instance reaches
-    limit: Fraction | None = None
+    limit: Ratio | None = None  # only a proof's is ever infinite
     log: SearchLog | None = None
     path: Sequence[ClimbStep] = ()
     certificate: Mapping[str, Any] | None = None
@@ -136,12 +140,25 @@ class Facts:
         return self.certificate is not None
 
     @property
+    def is_later_proof(self) -> bool:
+        """Whether it is proved in a way that needs `PROOF_FORMAT`."""
+        beyond_paper = bool(self.domain) or not self.setting.is_papers
+        return self.proved and (beyond_paper or is_plain(self.certificate))
+
+    @property
+    def sorted_only(self) -> bool:
+        """Whether its proof covers only the instances whose agents are given in ascending order."""
+        return bool(self.certificate and self.certificate.get("orders") == SORTED)
+
+    @property
     def doubted(self) -> bool:
         """Whether the answer may not be the function's own, so that it breaks no claim."""
         return self.outcome.doubted
 
     @property
     def status(self) -> str:
+        if self.sorted_only:
+            return f"proved {SORTED_ONLY}"
         return "proved" if self.proved else "doubted" if self.doubted else "found"
 
     @property
@@ -289,7 +306,8 @@ class Facts:
         if is_model(self.setting):  # whose title is long enough without folders
             name, objective = without_folders(name), without_folders(objective)
         name, objective = titled(name, self.params), self.setting.measure.title(objective)
-        return f"{name} on {objective}, {describe_problem(self.setting, self.sizes)}"
+        problem = describe_problem(self.setting, self.sizes) + f", {SORTED_ONLY}" * self.sorted_only
+        return f"{name} on {objective}, {problem}"
 
     def _exceeds(self, value: Surd) -> bool:
         """Whether the distortion is above `value` by more than rounding could account for."""
@@ -308,6 +326,8 @@ class Facts:
         return sample_surface(objective, self.outcome) if objective else self.own_surface
 
     def _format(self) -> int:
+        if self.is_later_proof:
+            return PROOF_FORMAT
         outcomes = self.outcome, *(step.outcome for step in self.path)
         answers = (z for o in outcomes for z in (o.optimum, *(x for x, _ in o.lottery)))
         return format_for(self.setting, self.outcome.enclosed, answers, self.mechanism)

@@ -1,6 +1,6 @@
 """The formats of result.json and check.json, and the earliest that can hold a result."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from mechanisms.points import Location, facilities_of, location_of
 from mechanisms.setting import PAPER, Setting
@@ -10,7 +10,8 @@ SETTING_FORMAT = 2  # for another setting, or costs between bounds
 OWN_OBJECTIVE_FORMAT = 3  # for a maximised objective, or facilities that are not sorted
 MODEL_FORMAT = 4  # for types, other costs, constrained answers or a difference
 SPACE_FORMAT = 5  # for more than two dimensions, a metric, or one of `_LATER_NAMES`
-FORMATS = FORMAT, SETTING_FORMAT, OWN_OBJECTIVE_FORMAT, MODEL_FORMAT, SPACE_FORMAT
+PROOF_FORMAT = 6  # for a proof that is not of two steps in the paper's setting
+FORMATS = FORMAT, SETTING_FORMAT, OWN_OBJECTIVE_FORMAT, MODEL_FORMAT, SPACE_FORMAT, PROOF_FORMAT
 # Built-in mechanisms whose names, in the formats before them, are those of users' functions.
 _LATER_NAMES = ("plurality", "borda", "copeland")
 
@@ -24,6 +25,11 @@ def mechanism_name(stated: str, version: int, setting: Setting) -> str:
 def is_model(setting: Setting) -> bool:
     """Whether it has types, costs other than distance, constrained answers or a difference."""
     return bool(setting.types or setting.measure.additive or not setting.by_distance)
+
+
+def is_plain(certificate: Mapping[str, object] | None) -> bool:
+    """Whether it is that of a plain function, and not of two steps or of one unbounded instance."""
+    return certificate is not None and "trees" in certificate
 
 
 def format_for(

@@ -347,7 +347,7 @@ def facts_from(document: Document) -> Facts:
         domain=domain_from(document),
         numerical_optimum=document["optimum_method"] == "numerical",
         approached=document["approached"],
-        limit=document["limit"] and number(document["limit"]),
+        limit=document["limit"] and ratio(document["limit"]),
         log=_log_from(document) if document.get("search") else None,
         path=[
             ClimbStep(step["move"], step["lemma"], outcome(step))

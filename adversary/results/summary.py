@@ -11,9 +11,9 @@ from fractions import Fraction
 from adversary.problem.claims import claim_text
 from adversary.results.answer_lines import answer_text, facility_lines
 from adversary.results.distances import distance_rows
-from adversary.results.facts import ROUNDING, UNSURE_PREDICTION, Facts, SearchLog
+from adversary.results.facts import ROUNDING, SORTED_ONLY, UNSURE_PREDICTION, Facts, SearchLog
 from adversary.results.family import family_text, member_text
-from adversary.results.formats import is_model
+from adversary.results.formats import is_model, is_plain
 from adversary.results.guesses import perhaps
 from adversary.results.rounded import decimal_text
 from adversary.words.page import Elements, Heading, Note, Table
@@ -25,6 +25,7 @@ from objectives.least_error import is_least_error
 from objectives.lookup import built_in_objective, standard_in
 from objectives.minimising import MAXIMISE_HINT
 from searches.metrics.survey import Survey
+from searches.proofs.plain.model import EVERY, SORTED, UNSEEN
 from searches.settling import Settling, vast_level
 
 Writer = Callable[[Location], str]
@@ -41,6 +42,12 @@ _FINDERS = {
     "start": "the start",
     "survey": "going through the profiles",
     "finish": "simplifying",
+}
+_ORDERS = {
+    UNSEEN: "every order of the agents is covered, since the code cannot see it",
+    EVERY: "every order of the agents is covered, since each was traced",
+    SORTED: "the code may see the order of the agents, and there are too many orders to trace. "
+    "Another order may be worse. To cover all, sort the agents first or give fewer",
 }
 _ENDINGS = {
     "time": "; stopped by the time limit",
@@ -123,7 +130,7 @@ def _answer_lines(result: Facts, text: Writer) -> list[Line]:
     figure, signs = (long_decimal, ("≥ ", "≤ ")) if outcome.enclosed else (shown, ("", ""))
     own, best = outcome.measure.terms(*signs)
     expected = "expected " * (len(outcome.lottery) > 1)
-    how = f" ({outcome.measure.aim} numerically)" * result.numerical_optimum
+    how = f" ({outcome.measure.aim} numerically)" * (result.numerical_optimum and not result.proved)
     lines = []
     for label, lottery, amount in (
         ("winner", outcome.lottery, f"{expected}{word} {own}{figure(outcome.cost)}"),
@@ -147,6 +154,8 @@ def _distortion_notes(result: Facts) -> list[str]:
         notes.append(f"the {larger} {word} over the {smaller}{more}")
     elif own and result.distortion == math.inf:
         notes.append(f"your objective was taken as a cost. {MAXIMISE_HINT}")
+    if result.proved:  # its cases cover every allowed answer
+        return notes
     if result.numerical_optimum and standard_in(result.objective, result.setting):
         notes.append(_BETTER_OPTIMUM)
     elif model and result.numerical_optimum:
@@ -161,9 +170,23 @@ def _distortion_notes(result: Facts) -> list[str]:
     return notes
 
 
+def scope_text(result: Facts) -> str:
+    """What a proof covers."""
+    return "at this size" + f", {SORTED_ONLY}" * result.sorted_only
+
+
+def _order_lines(result: Facts) -> list[Line]:
+    if not (result.certificate and is_plain(result.certificate)):
+        return []
+    lines = [("orders", _ORDERS[result.certificate["orders"]])] * (max(result.sizes) > 1)
+    return [("attained", "yes, by this instance")] * (not result.limit) + lines
+
+
 def _instance_lines(result: Facts, text: Writer) -> list[Line]:
     outcome = result.outcome
-    status = " (proved at this size)" if result.proved else " (found)" if result.log else ""
+    status = (
+        f" (proved {scope_text(result)})" if result.proved else " (found)" if result.log else ""
+    )
     status = " (doubted)" if result.doubted else status
     lines = [
         *_mark_lines(result, text),
@@ -195,7 +218,7 @@ def _instance_lines(result: Facts, text: Writer) -> list[Line]:
         lines.append(("doubted", _doubt_text(result)))
     if result.second_opinion:
         lines.append(("second opinion", result.second_opinion))
-    return lines + reading_notes(result)
+    return lines + _order_lines(result) + reading_notes(result)
 
 
 def _verdict_lines(result: Facts) -> list[Line]:
@@ -286,7 +309,7 @@ def claim_verdict(result: Facts) -> str:
     if rounded and result.claim.is_below(result.distortion * (1 + ROUNDING)):
         return "not broken: it is within the rounding of a constant in the code"
     if result.proved:
-        return "holds at this size (proved)"
+        return f"holds {scope_text(result)} (proved)"
     if result.supremum and not result.claim.is_below(result.supremum):
         return "holds at this size: every profile was tried"
     if result.claim_undecided:

@@ -8,18 +8,21 @@ from typing import Any
 
 from adversary.result import Result
 from adversary.results.family import SITE_KEYS, member_text
+from adversary.results.formats import is_plain
 from adversary.results.result_file import family_from
 from adversary.verification.replay import Replay
 from adversary.verification.report import skip, skip_unknown
 from mechanisms.digits import shown
 from mechanisms.instance import sites_of
-from searches.proofs.certificates import WITNESS_SHARE
+from searches.proofs.certificates import comes_close
 
 
 def check_approached(replay: Replay, result: Result, stated: object) -> None:
     if not isinstance(stated, bool):
         raise ValueError("it is neither true nor false")
-    if result.proved and result.outcome.distortion < result.distortion:
+    if result.certificate and is_plain(result.certificate):
+        replay.report.compare("approached", stated, result.certificate["attained"] is False)
+    elif result.proved and result.outcome.distortion < result.distortion:
         reason = "whether any instance attains the value; the certificate shows the supremum"
         skip(replay.report, ["approached"], reason)
     elif result.proved:
@@ -34,7 +37,7 @@ def check_limit(replay: Replay, result: Result, stated: object) -> None:
     own = result.outcome.distortion
     if not result.proved:
         skip(replay.report, ["limit"], f"{shown(result.limit)} is the search's estimate")
-    elif not result.limit * WITNESS_SHARE <= own < result.limit:
+    elif not comes_close(own, result.limit):
         replay.report.problems.append(
             f"limit: the instance should lie just below {shown(result.limit)}, but has {shown(own)}"
         )

@@ -10,6 +10,8 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from adversary.result import Result
+from adversary.results.formats import is_plain
+from adversary.verification.plain_proofs import check_plain_proof
 from adversary.verification.replay import Replay
 from adversary.verification.report import Verification, skip, skip_unknown
 from adversary.words.text import plural
@@ -35,6 +37,8 @@ def check_certificate(result: Result) -> CheckedProof | None:
     assert certificate is not None
     if certificate.get("value") == "inf" and distortion == outcome.distortion == math.inf:
         return None
+    if not result.setting.is_papers or result.domain:
+        raise Invalid("it is about the paper's setting, on the whole line")
     proof = check(certificate, result.objective, result.sizes)
     if proof.distortion != distortion:
         raise Invalid(
@@ -49,10 +53,14 @@ def check_proof(replay: Replay, result: Result, certificate: Mapping[str, Any] |
     """The check of the key `certificate` of result.json."""
     if certificate is None:
         return
+    if is_plain(certificate):
+        check_plain_proof(replay, result, certificate)
+        return
     report, proof = replay.report, check_certificate(result)
     if proof is None:
         skip_unknown(report, certificate, ["value"], "certificate.")
-        report.checked.append("that the distortion is unbounded: the instance has optimal cost 0")
+        zero = "a winner of value" if result.setting.measure.maximised else "optimal cost"
+        report.checked.append(f"that the distortion is unbounded: the instance has {zero} 0")
         return
     _skip_unread(report, certificate)
     report.checked.append(

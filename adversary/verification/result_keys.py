@@ -13,8 +13,8 @@ from adversary.problem.bounds import bound_for
 from adversary.problem.claims import point_of
 from adversary.result import Result
 from adversary.results.facts import UNSURE_PREDICTION
-from adversary.results.formats import format_for, is_model, mechanism_name
-from adversary.results.result_file import number, ratio, representative_from
+from adversary.results.formats import PROOF_FORMAT, format_for, is_model, is_plain, mechanism_name
+from adversary.results.result_file import domain_from, number, ratio, representative_from
 from adversary.verification.formulas import check_claimed_value
 from adversary.verification.limits import check_approached, check_family, check_limit
 from adversary.verification.proofs import check_proof
@@ -56,7 +56,7 @@ def check_result(replay: Replay) -> None:
             with reporting_errors(report, key):
                 check(replay, result, document[key])
     needed = format_for(result.setting, result.outcome.enclosed, replay.answers, result.mechanism)
-    report.compare("format", document["format"], needed)
+    report.compare("format", document["format"], PROOF_FORMAT if result.is_later_proof else needed)
     if result.outcome.doubted and "doubted" not in document:
         skip(report, ["winner"], "that it is the answer on paper; run again, it is doubted")
     if replay.searched:
@@ -89,7 +89,8 @@ def _recomputed(replay: Replay) -> Result:
         representatives_of(mechanism.runner(), outcome.instance) if mechanism else None,
         bound=bound_for(mechanism, objective.name, sizes) if mechanism else None,
         numerical_optimum=is_numerical(objective, outcome.instance) or outcome.improved,
-        limit=None if limit is None else number(limit),
+        limit=None if limit is None else ratio(limit),
+        domain=domain_from(document) if replay.proved else None,
         certificate=document.get("certificate"),
         setting=objective.setting,
     )
@@ -118,9 +119,7 @@ def _setting(replay: Replay, result: Result, stated: Any) -> None:
     """The costs were recomputed in this setting, so little of it is left to check."""
     if "agents" in stated:
         replay.report.compare("setting.agents", stated["agents"], sum(result.sizes))
-    if result.proved and not result.setting.is_papers:
-        replay.report.problems.append("setting: a certificate is about the paper's setting")
-    if stated:
+    if stated and not is_plain(result.certificate):  # whose cases follow from the setting
         reason = "that it was the one searched; the instance belongs to it"
         skip(replay.report, ["setting"], reason)
 
@@ -153,13 +152,12 @@ def _domain(replay: Replay, result: Result, stated: object) -> None:
         return
     if not isinstance(stated, list) or len(stated) != 2:
         raise ValueError("it is not a pair of ends")
-    if result.proved:
-        replay.report.problems.append("domain: a certificate is about the whole line")
-    elif not Region(result.sizes, (number(stated[0]), number(stated[1]))).holds(
+    if not Region(result.sizes, (number(stated[0]), number(stated[1]))).holds(
         result.outcome.instance.without_marks
     ):
         replay.report.problems.append("domain: the instance has agents outside it")
-    skip(replay.report, ["domain"], "that it was the one searched; the instance lies in it")
+    if not is_plain(result.certificate):
+        skip(replay.report, ["domain"], "that it was the one searched; the instance lies in it")
 
 
 def _distortion(replay: Replay, result: Result, stated: object) -> None:

@@ -6,31 +6,40 @@ checks of `trace_guards.py` never tried, a search may still find them.
 
 from dataclasses import replace
 from fractions import Fraction
+from typing import Protocol
 
+from mechanisms.calling.answers import Lottery
 from mechanisms.calling.decision import Decision
 from mechanisms.calling.keywords import has_fractional_parameters
 from mechanisms.errors import MechanismError
+from mechanisms.instance import Instance
 from mechanisms.opinions.direct import with_float_parameters
 from mechanisms.opinions.opinion import second_opinion
 from objectives.outcome import Outcome
 from searches.portfolio import Plan, run_search
-from searches.proofs.traced_mechanism import TracedMechanism
 from searches.region import Region
 from searches.scorer import Problem
 
 
+class Trace(Protocol):
+    def winner(self, instance: Instance) -> Lottery: ...
+
+    def differs_by_rounding(self, instance: Instance) -> bool:
+        """Whether the real code leaves the trace here, and only since it rounds."""
+
+
 def beaten_by_search(
-    problem: Problem, sizes: tuple[int, ...], plan: Plan, traced: TracedMechanism, bar: Fraction
+    problem: Problem, region: Region, plan: Plan, traced: Trace, bar: Fraction
 ) -> Outcome | None:
     """An outcome above `bar` that the traced code does not account for, if one is found."""
-    witness = run_search(problem, Region(sizes), plan).witness
+    witness = run_search(problem, region, plan).witness
     assert witness
     found = witness.outcome
     return found if found.assured > bar and not traced.differs_by_rounding(found.instance) else None
 
 
 def beaten_with_float_parameters(
-    problem: Problem, sizes: tuple[int, ...], plan: Plan, traced: TracedMechanism, bar: Fraction
+    problem: Problem, region: Region, plan: Plan, traced: Trace, bar: Fraction
 ) -> Outcome | None:
     """The same, with the parameters as plain floats, which tracing and that search never use.
 
@@ -41,10 +50,10 @@ def beaten_with_float_parameters(
         return None
     plainly = replace(problem, function=with_float_parameters(function))
     try:
-        found = beaten_by_search(plainly, sizes, plan, traced, bar)
+        found = beaten_by_search(plainly, region, plan, traced, bar)
     except MechanismError:  # it may need Fractions
         return None
     if not found:
         return None
-    on_paper = Decision(((traced.statement.winner(found.instance), Fraction(1)),), found.tolerance)
+    on_paper = Decision(traced.winner(found.instance), found.tolerance, setting=region.setting)
     return found if second_opinion(function, found.instance, on_paper).doubted else None

@@ -15,9 +15,10 @@ from fractions import Fraction
 from functools import partial
 from typing import Any, NoReturn
 
-from mechanisms.builtin.catalogue import NamedStep
+from mechanisms.builtin.catalogue import NamedStep, Placed
 from mechanisms.calling.answers import ONE_NUMBER, Answer
 from mechanisms.calling.exact import exact, notes, noting
+from mechanisms.calling.keywords import unbound_function
 from mechanisms.calling.lookups import Lookups
 from mechanisms.errors import MechanismError, ignoring_failure
 from mechanisms.guarding.watchdog import guarded
@@ -26,7 +27,7 @@ from mechanisms.points import as_fraction
 from mechanisms.two_step import TwoStep
 from searches.proofs.symbolic.copying import symbolic_copy
 from searches.proofs.symbolic.state import RANDOM, StateSnapshot
-from searches.proofs.symbolic.symbols import NumberReading, Symbol, Unsupported
+from searches.proofs.symbolic.symbols import NumberReading, OtherKind, Symbol, Unsupported
 from searches.proofs.trace_guards import (
     SortedPoint,
     doubt_on_floats,
@@ -149,7 +150,7 @@ class StepTracer:
             answer = unwrapped(leaf.answer)
             if not isinstance(answer, Symbol | numbers.Real | Decimal):
                 self.answer_at(leaf.point)
-                self._refuse(f"a lottery in {self.what}")
+                raise OtherKind(f"a lottery in {self.what}", definition(self.rule))
             leaf.answer = (leaf.zero + answer).balanced(1)
         return tree
 
@@ -190,6 +191,12 @@ def unwrapped(answer: Any) -> Any:
 
 def definition(rule: object) -> str:
     """The file, number and text of the first line of a rule, or "" if its source is unknown."""
+    if isinstance(rule, TwoStep):
+        rule = (
+            rule.across
+            if isinstance(unbound_function(rule.within), NamedStep | Placed)
+            else rule.within
+        )
     function = getattr(rule, "function", getattr(rule, "func", rule))
     if not inspect.isroutine(function):
         function = type(function).__call__

@@ -9,16 +9,22 @@ from fractions import Fraction
 from typing import Any
 
 from mechanisms.builtin.catalogue import NamedStep
+from mechanisms.calling.answers import Lottery
 from mechanisms.calling.keywords import takes
 from mechanisms.errors import MechanismError
 from mechanisms.instance import Instance
 from mechanisms.two_step import TwoStep
-from searches.proofs.certificates import NOTE_KEYS
 from searches.proofs.checker import Statement
 from searches.proofs.step_tracer import ORDER_STATISTICS, StepTracer, definition, unwrapped
 from searches.proofs.symbolic.bytecode import unchecked_interpreter
 from searches.proofs.symbolic.copying import symbolic_copy
-from searches.proofs.symbolic.symbols import Inconclusive, Symbol, Unsupported
+from searches.proofs.symbolic.symbols import (
+    Inconclusive,
+    NumberReading,
+    OtherKind,
+    Symbol,
+    Unsupported,
+)
 from searches.proofs.trace_guards import explains
 from searches.proofs.tracing import (
     MOST_PIECES,
@@ -61,8 +67,11 @@ class TracedMechanism:
     def notes(self) -> dict[str, object]:
         """How the code's floats were read, as a certificate's optional keys."""
         first, second = self.within.reading, self.across.reading
-        notes = sorted(first.rounded | second.rounded), first.floats or second.floats
-        return {key: note for key, note in zip(NOTE_KEYS, notes) if note}
+        floats, rounded = first.floats or second.floats, first.rounded | second.rounded
+        return NumberReading(floats=floats, rounded=rounded).notes
+
+    def winner(self, instance: Instance) -> Lottery:
+        return ((self.statement.winner(instance), Fraction(1)),)
 
     def differs_by_rounding(self, instance: Instance) -> bool:
         """Whether the code rounds, and that accounts for all its representatives here."""
@@ -81,7 +90,7 @@ def trace_mechanism(
     `NotUnanimous`, or MechanismError if the code itself fails.
     """
     if takes(mechanism, "distance"):
-        raise Unsupported("a step that names distance; on the line, write abs(a - b)")
+        raise OtherKind("a step that names distance; on the line, write abs(a - b)")
     rules = mechanism.within, mechanism.across
     known = all(isinstance(rule, NamedStep) or rule in ORDER_STATISTICS for rule in rules)
     if not known and (interpreter := unchecked_interpreter()):
@@ -108,7 +117,7 @@ def _stored(tree: TracedTree, rule: object) -> StoredTree:
         or sum(expression.terms.values()) != total
     ):
         where = tree.where if isinstance(tree, TracedBranch) else definition(rule)
-        raise Unsupported("a step 1 that does not commute with shifting and scaling", where)
+        raise OtherKind("a step 1 that does not commute with shifting and scaling", where)
     sizes = [abs(a) for a in expression.terms.values()]
     if isinstance(tree, TracedBranch) and max(sizes) > min(sizes) * 10**_MOST_ORDERS:
         cause = f"a comparison whose constants differ by over {_MOST_ORDERS} orders of magnitude"
@@ -140,7 +149,7 @@ def _rank(step: StepTracer) -> int:
         agreement = trace("step 2", agrees, districts, MOST_PIECES, step.reading)
         if all(leaf.answer for leaf in leaves_of(agreement)):
             return index + 1
-    raise Unsupported("a step 2 that is not an order statistic", definition(step.rule))
+    raise OtherKind("a step 2 that is not an order statistic", definition(step.rule))
 
 
 def _check_unanimous(within: StepTracer, across: StepTracer) -> None:

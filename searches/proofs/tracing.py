@@ -168,7 +168,9 @@ def _point_of(
     conditions = [*inputs.conditions(), Condition({n: -1}, True)]
     conditions += [comparison.condition(n) for comparison in comparisons]
     weak = [form for form, strict in conditions if not (strict or interior)]
-    point = strictly_inside(weak, [form for form, strict in conditions if strict or interior], n + 1)
+    point = strictly_inside(
+        weak, [form for form, strict in conditions if strict or interior], n + 1
+    )
     return None if point is None else [x / point[n] for x in point[:n]]
 
 
@@ -256,9 +258,7 @@ def _run(what: str, rule: Callable[[list[Any]], object], path: _Path) -> TracedL
     return TracedLeaf(answer, path.point, Symbol(path, {}, 0))
 
 
-def interior_points(
-    tree: TracedTree, path: Sequence[_Comparison] = ()
-) -> Iterator[list[Fraction]]:
+def interior_points(tree: TracedTree, path: Sequence[_Comparison] = ()) -> Iterator[list[Fraction]]:
     """A point of each piece. It has no ties and is on no boundary, if the piece has such points."""
     if isinstance(tree, TracedBranch):
         yield from interior_points(tree.yes, [*path, _Comparison(tree.test, True)])

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 from adversary.problem.bounds import Bound
 from adversary.problem.claims import FormulaValue
 from adversary.results.facts import Facts
+from adversary.results.summary import scope_text
 from adversary.words.text import brief, shortened
 from mechanisms.numbers import to_float
 from mechanisms.parts.measures import COST_RATIO, Measure
@@ -45,7 +46,7 @@ def gauge_of(result: Facts, proved: Ratio | None, room: int = 13) -> Gauge:
         marks = [GaugeValue("found", to_float(rounded.distortion), f"{own}; {best}")]
     if proved is not None:
         marks.append(
-            GaugeValue("proved", to_float(proved), f"proved at this size: {brief(proved)}")
+            GaugeValue("proved", to_float(proved), f"proved {scope_text(result)}: {brief(proved)}")
         )
     lines = []
     if bound := result.bound:

@@ -11,7 +11,6 @@ from typing import Any
 
 from mechanisms.errors import BadAnswer
 from mechanisms.parts.allowed_answers import OnAgents
-from searches.linear.forms import value_of
 from searches.proofs.plain.asking import Drawn
 from searches.proofs.plain.model import Frame
 from searches.proofs.plain.statement import Statement, model_key
@@ -54,7 +53,9 @@ class AnswerChecks:
             places, loads = list(built.values()), Counter(assignment)
             if sites and not self._are_on(sites, places):
                 raise BadAnswer(f"a facility that is not on a {answers.site_name} of its own")
-            if answers.domain and not all(answers.domain[0] <= y <= answers.domain[1] for y in places):
+            if answers.domain and not all(
+                answers.domain[0] <= y <= answers.domain[1] for y in places
+            ):
                 raise BadAnswer("a facility outside the domain")
             if answers.feasible and not self._is_feasible(list(built), places):
                 raise BadAnswer("an answer that is not feasible")

@@ -7,7 +7,6 @@ to join them, since each such comparison would cut a piece in three.
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from fractions import Fraction
-from itertools import chain
 from typing import Any, NamedTuple, TypeVar, cast
 
 from mechanisms.builtin.catalogue import NamedStep, Placed
@@ -19,14 +18,21 @@ from mechanisms.calling.chance.branches import Branch, branches
 from mechanisms.calling.chance.rng import BranchingRandom
 from mechanisms.calling.keywords import takes, unbound_function
 from mechanisms.calling.representatives import for_step_2
-from mechanisms.instance import District, Instance, Kind, agents_of, by_position, sizes_of
-from mechanisms.points import Location, Placement, facilities_of, numbered_facilities
+from mechanisms.instance import District, Instance, Kind, agents_of, by_position
+from mechanisms.points import Location, Placement, numbered_facilities
 from mechanisms.setting import Setting
 from mechanisms.two_step import TwoStep
 from searches.proofs.symbolic.agents import Agents
 from searches.proofs.symbolic.copying import symbolic_copy
-from searches.proofs.symbolic.orders import Shuffle, in_any_order, is_symmetric, shuffled, unveiled
-from searches.proofs.symbolic.orders import SeesOrder, is_veiled
+from searches.proofs.symbolic.orders import (
+    SeesOrder,
+    Shuffle,
+    in_any_order,
+    is_symmetric,
+    is_veiled,
+    shuffled,
+    unveiled,
+)
 from searches.proofs.symbolic.stand_ins import in_order
 from searches.proofs.symbolic.symbols import Symbol
 
@@ -51,7 +57,9 @@ def sorts_first(function: object, setting: Setting) -> bool:
 
 def tells_order(function: object, setting: Setting) -> bool:
     """Whether a second list goes with that of the agents, which no veil can hide."""
-    return bool(setting.answers.capacities) or any(takes(function, k) for k in ("types", "rankings"))
+    return bool(setting.answers.capacities) or any(
+        takes(function, k) for k in ("types", "rankings")
+    )
 
 
 class _Random(BranchingRandom):

@@ -23,10 +23,7 @@ Multipliers = Mapping[str, str]
 
 
 class CheckedProof(NamedTuple):
-    """What a valid certificate proves, and in how many cases.
-
-    That a value is not `attained` is proved. That it is attained takes an instance to show.
-    """
+    """What a valid certificate proves, and in how many cases."""
 
     statement: Statement
     distortion: Fraction | float
@@ -80,7 +77,7 @@ def check(certificate: Mapping[str, Any], model: Model) -> CheckedProof:
                 require(bool(comparison.piece.lottery), "a piece has no answer, yet one is allowed")
                 _check_upper_bound(case, bounds[case.cell.name], value, attained)
                 if case.cell.name == tight["case"]:
-                    _check_lower_bound(case, tight, value, least)
+                    _check_lower_bound(case, tight, value, attained, least)
                     reached = True
                 used += 1
         require(used == len(empty) + len(bounds), "it has a case that the trees do not")
@@ -121,15 +118,18 @@ def _check_upper_bound(
 
 
 def _check_lower_bound(
-    case: Case, tight: Mapping[str, Any], value: Fraction | float, least: Fraction
+    case: Case, tight: Mapping[str, Any], value: Fraction | float, attained: bool, least: Fraction
 ) -> None:
-    """`point` reaches the value on the closure of the cell, and `inside` lies in the cell itself."""
+    """`point` reaches the value on the closure of the cell, and `inside` is in the cell."""
     point, inside = ([read_fraction(x) for x in tight[key]] for key in ("point", "inside"))
     require(len(point) == len(inside) == case.cell.width, "a tight point has the wrong length")
+    require(point == inside or not attained, "the value is not shown to be attained")
     for row, strict in case.cell.conditions:
         require(value_of(row, point) <= 0, "the tight point is not feasible")
         slack = -value_of(row, inside)
-        require(slack > 0 if strict else slack >= 0, "the tight case is not shown to hold any point")
+        require(
+            slack > 0 if strict else slack >= 0, "the tight case is not shown to hold any point"
+        )
     gain, norm = value_of(case.gain, point), value_of(case.norm, point)
     reaches = gain > 0 and (not norm if value == math.inf else gain == value * norm)
     require(reaches or value == least, f"no case reaches {shown(value)}")

@@ -46,7 +46,7 @@ def distance(x: Form, y: Form) -> Expression:
 
 
 def _nearest(x: Form, places: Sequence[Form]) -> Expression:
-    """The distance to the nearest. Of two places, the test is on which side of their middle x is."""
+    """The distance to the nearest. Of two places, that goes by the side of their middle."""
 
     def decided(best: Form, rest: Sequence[Form]) -> Expression:
         if not rest:
@@ -56,7 +56,11 @@ def _nearest(x: Form, places: Sequence[Form]) -> Expression:
         return Fork(difference(best, rest[0]), Fork(right, stays, goes), Fork(right, goes, stays))
 
     whole = decided(places[0], places[1:])
-    return Extreme(False, [distance(x, y) for y in places], whole) if isinstance(whole, Fork) else whole
+    return (
+        Extreme(False, [distance(x, y) for y in places], whole)
+        if isinstance(whole, Fork)
+        else whole
+    )
 
 
 def _combine(level: Aggregate, parts: list[Expression]) -> Expression:
@@ -103,7 +107,11 @@ class Costs:
         return [[i for i, own in enumerate(types) if own == label] for label in sorted(set(types))]
 
     def _paid(self, agent: int, answer: Answer) -> Expression:
-        x, label, cost = self.sites.agents[agent], self._piece.frame.types[agent], self._setting.agent_cost
+        x, label, cost = (
+            self.sites.agents[agent],
+            self._piece.frame.types[agent],
+            self._setting.agent_cost,
+        )
         if answer.serves:
             answer = Answer((answer.slots[answer.serves[agent]],))
         if isinstance(cost, OwnCost):
@@ -181,6 +189,8 @@ class Costs:
                 served = ((agents[i], middle(a, b - 1)) for a, b in stretches for i in range(a, b))
                 yield _combine(within, [distance(x, y) for x, y in served])
             return
-        ends = product(model.districts, repeat=2) if across == "max" else zip(*[model.districts] * 2)
+        ends = (
+            product(model.districts, repeat=2) if across == "max" else zip(*[model.districts] * 2)
+        )
         places = [middle(a[0], b[-1]) for a, b in ends] if within == "max" else agents
         yield from (self.of(Answer((place,))) for place in places)

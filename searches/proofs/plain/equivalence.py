@@ -6,13 +6,12 @@ As for a step 1, trees that differ are compared as functions, by tracing the tes
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
-from typing import Any
 
 from mechanisms.errors import MechanismError
 from searches.linear.forms import value_of
 from searches.proofs.inputs import Inputs
 from searches.proofs.plain.statement import Statement
-from searches.proofs.symbolic.symbols import Inconclusive, NumberReading, Unsupported
+from searches.proofs.symbolic.symbols import Inconclusive, NumberReading
 from searches.proofs.tracing import TooManyPieces, Tracer, leaves_of
 from searches.proofs.tree import StoredTree, form_of, leaf_at
 
@@ -32,7 +31,10 @@ def _differing(one: Statement, other: Statement) -> Iterator[tuple[Inputs, _Func
     model, seen = one.problem, set()
     for frame, i in one.frames.items():
         first, second = one.mechanism[i], other.mechanism[i]
-        if one.trees[first] != other.trees[second] and (frame.candidates, first, second) not in seen:
+        if (
+            one.trees[first] != other.trees[second]
+            and (frame.candidates, first, second) not in seen
+        ):
             seen.add((frame.candidates, first, second))
             winners = (partial(statement.winner_at, frame) for statement in (one, other))
             yield model.inputs(frame.candidates), next(winners), next(winners)

@@ -96,7 +96,7 @@ class Guards:
         self._check_states()
         for rule, tree in _some(traced.number_rules, _MOST_NUMBER_RULES):
             self._check_numbers(traced, rule, tree)
-        _MechanismGuard(self._function, traced).check(self._states["the mechanism"].constants)
+        RealCode(self._function, traced).check(self._states["the mechanism"].constants)
         self._check_states()
 
     def _check_states(self) -> None:
@@ -114,7 +114,9 @@ class Guards:
                 raise (SeesOrder if rule.veiled else Unsupported)(cause, definition(rule.code))
 
 
-class _MechanismGuard:
+class RealCode:
+    """The mechanism beside its trace."""
+
     def __init__(self, function: Function, traced: Traced) -> None:
         self._function, self._traced, self._statement = function, traced, traced.statement
         self._model, self._rng = traced.statement.problem, Random(0)
@@ -134,9 +136,20 @@ class _MechanismGuard:
             self._refuse(f"differs from its meaning on paper, since {slip.cause}")
         for instance in _some(self._instances(inside), _MOST_OPINIONS):
             if self._statement.winner(instance):
-                opinion = second_opinion(self._function, instance, self._decided_by(self._function, instance))
+                opinion = second_opinion(
+                    self._function, instance, self._decided_by(self._function, instance)
+                )
                 if opinion.doubted:
-                    self._refuse(f"has a doubted answer (on {describe(instance, 120)}: {opinion.remark})")
+                    self._refuse(
+                        f"has a doubted answer (on {describe(instance, 120)}: {opinion.remark})"
+                    )
+
+    def winner(self, instance: Instance) -> Lottery:
+        return self._statement.winner(instance)
+
+    def differs_by_rounding(self, instance: Instance) -> bool:
+        decision = self._decided_by(self._function, instance)
+        return decision.lottery != self.winner(instance) and self._fits(instance, decision)
 
     def _instances(self, samples: Sequence[Sample]) -> list[Instance]:
         return [self._model.instance(*sample) for sample in samples]
@@ -144,7 +157,9 @@ class _MechanismGuard:
     def _check_answer(self, sample: Sample) -> None:
         frame, point = sample
         unseen = self._statement.orders == UNSEEN
-        instance = self._model.instance(self._model.shuffled(frame, self._rng) if unseen else frame, point)
+        instance = self._model.instance(
+            self._model.shuffled(frame, self._rng) if unseen else frame, point
+        )
         if self._agrees(instance):
             return
         if unseen and self._agrees(self._model.instance(frame, point)):
@@ -160,7 +175,9 @@ class _MechanismGuard:
             return not self._statement.winner(instance)
 
     def _decided_by(self, function: Function, instance: Instance) -> Decision:
-        runner = self._runner if function is self._function else Runner(function, self._runner.setting)
+        runner = (
+            self._runner if function is self._function else Runner(function, self._runner.setting)
+        )
         return read_back(runner.setting, instance, *run_once(runner, instance))
 
     def _fits(self, instance: Instance, decision: Decision) -> bool:

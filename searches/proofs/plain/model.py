@@ -80,8 +80,10 @@ class Model:
             "--feasible together with --capacities": answers.capacities and answers.feasible,
             "an objective of your own together with --build or --capacities": not self.levels
             and (answers.build or answers.capacities),
-            f"more than {MOST_MARKS} candidates or facilities": MOST_MARKS
-            < max(setting.count, setting.candidates or len(setting.candidates_at)),
+            f"more than {MOST_MARKS} candidates or facilities": max(
+                setting.count, setting.candidates or len(setting.candidates_at)
+            )
+            > MOST_MARKS,
             "a prediction of limited error in this model, whose optima it cannot list; "
             "--prediction any is covered": setting.limits_error and not self._lists_optima,
         }
@@ -98,7 +100,9 @@ class Model:
         across, within = self.levels
         if len(self.sizes) == 1:
             return within != "min"
-        return setting.count == 1 and "min" not in self.levels and (across != "max" or within == "max")
+        return (
+            setting.count == 1 and "min" not in self.levels and (across != "max" or within == "max")
+        )
 
     def inputs(self, candidates: int) -> Inputs:
         """The variables of an instance with so many candidates to place."""
@@ -116,7 +120,7 @@ class Model:
         return Inputs((*agents, *facility_runs(self.setting.count, self.setting.answers.domain)))
 
     def model_inputs(self, is_cost: bool) -> Inputs:
-        """Those of a cost or of `feasible`: any agent, and then the facilities that it is told of."""
+        """Those of a cost or of `feasible`: any agent, and then the facilities."""
         answers = self.setting.answers
         places = facility_runs(1 if answers.capacities else answers.standing, answers.domain)
         return Inputs((*[Run(1, self.domain)] * is_cost, *places))
@@ -171,7 +175,9 @@ class Model:
         """The inverse of `instance`. Agents at one position keep their order."""
         positions = cast("list[Fraction]", list(chain.from_iterable(expand(instance))))
         labels = list(chain.from_iterable(types_of(instance)))
-        places = [i for district in self.districts for i in sorted(district, key=positions.__getitem__)]
+        places = [
+            i for district in self.districts for i in sorted(district, key=positions.__getitem__)
+        ]
         candidates = () if self.setting.candidates_at else instance.candidates
         prediction = () if self.setting.prediction_at else instance.prediction
         order = tuple(map(places.index, range(self.agents)))

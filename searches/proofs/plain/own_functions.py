@@ -1,4 +1,4 @@
-"""Traces the user's cost, utility, test of feasibility and objective, each apart from the mechanism.
+"""Traces the user's cost, utility, test of feasibility and objective, each by itself.
 
 Each gives a tree whose leaves are forms. A test's leaves are the constants 1 and 0.
 """
@@ -16,12 +16,12 @@ from mechanisms.calling.keywords import types_for, wants, with_defaults
 from mechanisms.calling.model_calls import ModelCalls
 from mechanisms.calling.model_functions import agent_costs, are_feasible
 from mechanisms.calling.parameters import exact_parameter
-from mechanisms.instance import Cluster, Instance, Kind, agents_of, relocate
+from mechanisms.instance import Cluster, Instance, Kind, agents_of
 from mechanisms.parts.own_function import OwnFunction
 from mechanisms.points import Location, Number, Placement, Position, location_of, users_form
 from objectives.custom import Custom
-from searches.proofs.inputs import Inputs, Run
-from searches.proofs.plain.model import Frame, Model, facility_runs
+from searches.proofs.inputs import Inputs
+from searches.proofs.plain.model import Frame, Model
 from searches.proofs.plain.statement import model_key
 from searches.proofs.symbolic.agents import Agents
 from searches.proofs.symbolic.copying import symbolic_copy
@@ -92,7 +92,10 @@ def _model_rule(model: Model, code: OwnFunction, built: tuple[int, ...], label: 
 def objective_rules(model: Model, objective: Custom, veil: bool) -> Callable[[Frame], NumberRule]:
     """The user's objective on a frame. With `veil`, it must not see the order of the agents."""
     setting, n, rng = model.setting, model.agents, Random(0)
-    function, wanted = symbolic_copy(with_defaults(objective.function, 1)), wants(objective.function)
+    function, wanted = (
+        symbolic_copy(with_defaults(objective.function, 1)),
+        wants(objective.function),
+    )
 
     def on_symbols(frame: Frame, point: list[Any]) -> Symbol:
         instance = model.agents_at(frame, [*map(veiled, point)] if veil else point)

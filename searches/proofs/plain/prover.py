@@ -44,7 +44,9 @@ class Peak(NamedTuple):
     def deep_inside(self) -> Point | None:
         """A point on none of the cell's boundaries, if there is one."""
         cell = self.case.cell
-        return _interior(cell._replace(tests=tuple(Condition(t, True) for t, _ in cell.tests))).point
+        return _interior(
+            cell._replace(tests=tuple(Condition(t, True) for t, _ in cell.tests))
+        ).point
 
 
 @dataclass
@@ -77,7 +79,7 @@ def _written(multipliers: Mapping[int, Fraction], cell: Cell) -> dict[str, str]:
 
 
 class _Pruner:
-    """Leaves out empty cells. It keeps a point of each of the others, which spares half the work."""
+    """Leaves out empty cells. It keeps a point of each other one, which spares half the work."""
 
     def __init__(self, empty: dict[str, dict[str, str]], width: int = 0) -> None:
         self._empty, self._width = empty, width
@@ -117,7 +119,9 @@ def _solve_case(solved: Solved, comparison: Comparison, case: Case, least: Fract
     cell, gain, norm = case
     rows = [row for row, _ in cell.conditions]
     try:
-        value, point, weights = maximise_exactly([*rows, norm], [0] * len(rows) + [1], gain, cell.width)
+        value, point, weights = maximise_exactly(
+            [*rows, norm], [0] * len(rows) + [1], gain, cell.width
+        )
     except Unbounded as unbounded:
         inside, weights = _interior(cell, Condition(norm), Condition(scaled(gain, -1), True))
         solved.cases[cell.name] = _written(weights, cell) | {"positive": "norm"}

@@ -5,7 +5,6 @@ if that is too much work, only sorted input is covered.
 """
 
 import contextlib
-import math
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import islice
@@ -13,7 +12,6 @@ from typing import NamedTuple
 
 from mechanisms.calling.runner import Function
 from mechanisms.errors import InputError, MechanismError
-from objectives.custom import Custom
 from objectives.objective import Objective
 from searches.proofs.plain.cases import Comparison, comparisons
 from searches.proofs.plain.guards import Guards
@@ -101,6 +99,9 @@ def largest_size(
         except (Unsupported, MechanismError, InputError):  # it may need more agents
             good = tried
         else:
-            load = len(found.traced.samples) / limits.pieces + found.cases * smaller.agents / limits.work
+            load = (
+                len(found.traced.samples) / limits.pieces
+                + found.cases * smaller.agents / limits.work
+            )
             largest, good, step = smaller.sizes, tried, 1 + tried // 2 * (load < 1 / 20)
     return largest

@@ -67,6 +67,17 @@ class Statement:
     def frames(self) -> dict[Frame, int]:
         return {frame: i for i, frame in enumerate(self.problem.frames(self.orders))}
 
+    @property
+    def commutes(self) -> bool:
+        """Whether the mechanism's answer shifts and scales with the instance."""
+        for piece in self.pieces():
+            one = self.problem.inputs(piece.frame.candidates).width
+            forms = [(test, 0) for test, _ in piece.conditions]
+            forms += [(place, 1) for answer, _ in piece.lottery for place in answer.places]
+            if any(one in form or sum(form.values()) != total for form, total in forms):
+                return False
+        return True
+
     def tree_of(self, keyword: str, answer: Answer, label: str = "") -> StoredTree:
         return self.trees[self.model[model_key(keyword, answer.built, label)]]
 

@@ -9,17 +9,16 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, partial
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 from mechanisms.calling.decision import run_once
 from mechanisms.calling.exact import notes, noting
 from mechanisms.calling.keywords import takes
 from mechanisms.calling.lookups import Lookups
 from mechanisms.calling.runner import Runner
-from mechanisms.errors import BadAnswer, MechanismError
+from mechanisms.errors import MechanismError
 from mechanisms.guarding.workers import in_order
-from mechanisms.instance import Instance
-from mechanisms.points import as_fraction, facilities_of
+from mechanisms.points import as_fraction
 from objectives.custom import Custom
 from objectives.objective import Objective
 from searches.proofs.plain.allowed import AnswerChecks
@@ -28,9 +27,9 @@ from searches.proofs.plain.model import UNSEEN, Frame, Model
 from searches.proofs.plain.own_functions import NumberRule, Rule, model_rules, objective_rules
 from searches.proofs.plain.statement import Statement
 from searches.proofs.step_tracer import definition, failure_on_symbols
+from searches.proofs.symbolic.bytecode import unchecked_interpreter
 from searches.proofs.symbolic.orders import SeesOrder, veiled
-from searches.proofs.symbolic.state import StateSnapshot
-from searches.proofs.symbolic.symbols import NumberReading, Symbol, Unsupported
+from searches.proofs.symbolic.symbols import Inconclusive, NumberReading, Symbol, Unsupported
 from searches.proofs.tracing import TooManyPieces, TracedLeaf, TracedTree, Tracer, leaves_of
 from searches.proofs.tree import StoredForm, StoredOutcome, StoredTree
 
@@ -83,7 +82,7 @@ class PlainTracer:
 
     def __init__(self, function: Callable[..., object], objective: Objective, model: Model) -> None:
         self._function, self._objective, self._model = function, objective, model
-        self.reading, self.where = NumberReading(), definition(function)
+        self.reading = NumberReading()
         self._asker = SymbolAsker(function, model.setting, model.sizes)
         self._tracer = cache(partial(Tracer, reading=self.reading))
 
@@ -97,6 +96,8 @@ class PlainTracer:
         """Raises `SeesOrder`, `TooManyPieces` or `Unsupported`, or MechanismError if code fails."""
         model, veil = self._model, orders == UNSEEN
         own = self._objective if isinstance(self._objective, Custom) else None
+        if interpreter := unchecked_interpreter():
+            raise Inconclusive(f"a plain function on {interpreter}")
         unsorted = not sorts_first(self._function, model.setting)
         if veil and (
             (unsorted and tells_order(self._function, model.setting))
@@ -118,7 +119,9 @@ class PlainTracer:
             rule_on = objective_rules(model, own, veil)
             once = cache(lambda frame: number_tree(rule_on(frame)))
             for frame in frames:
-                of_objective.append(once(self._as_seen_by(own.function, frame)._replace(candidates=0)))
+                of_objective.append(
+                    once(self._as_seen_by(own.function, frame)._replace(candidates=0))
+                )
                 if len(number_rules) * len(list(leaves_of(number_rules[-1][1]))) > most_pieces:
                     raise _too_many(most_pieces)
         checks = AnswerChecks(Statement(model, orders, trees.held, (), (), in_model))
@@ -195,7 +198,9 @@ class PlainTracer:
             run_once(Runner(self._function, model.setting), model.instance(frame, point))
 
         inputs = model.inputs(frame.candidates)
-        return self._trace(Rule("the mechanism", self._function, inputs, on_symbols, on_numbers), most_pieces)
+        return self._trace(
+            Rule("the mechanism", self._function, inputs, on_symbols, on_numbers), most_pieces
+        )
 
     def _trace(self, rule: Rule[object, object], most_pieces: int) -> TracedTree:
         tracing = partial(self._tracer(rule.inputs).trace, rule.what, rule.on_symbols, most_pieces)

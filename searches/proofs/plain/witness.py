@@ -43,7 +43,7 @@ def agrees(statement: Statement, outcome: Outcome, value: Ratio) -> bool:
 
 
 def _points(peak: Peak, one: int) -> Iterator[Point]:
-    """The peak itself, if it is attained. Then points just inside its cell, for floats to follow."""
+    """The peak itself, if it is attained. Then points just inside its cell, for floats."""
     cell, gain, norm = peak.case
     if peak.attained:
         yield peak.point

@@ -89,7 +89,9 @@ def _extreme(original: Function, largest: bool) -> Function:
                 if sum(bool(key(item) == key(best)) for item in items) > 1:
                     symbol.refuse(ORDER)
             return best
-        return functools.reduce(lambda a, b: a if at_least(a, b) == largest else b, in_any_order(items))
+        return functools.reduce(
+            lambda a, b: a if at_least(a, b) == largest else b, in_any_order(items)
+        )
 
     return extreme
 

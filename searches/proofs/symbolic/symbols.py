@@ -20,6 +20,7 @@ import numpy as np
 from mechanisms.errors import is_ours
 from mechanisms.numbers import Symbolic, meant
 from searches.linear.forms import plainest
+from searches.proofs.certificates import NOTE_KEYS
 from searches.proofs.inputs import Inputs
 from searches.proofs.symbolic.bytecode import applies_operator, fills_set
 from searches.proofs.symbolic.traced_code import is_traced_file, rule_frames
@@ -43,6 +44,11 @@ class NumberReading:
     def inexact(self) -> bool:
         return self.floats or bool(self.rounded)
 
+    @property
+    def notes(self) -> dict[str, object]:
+        """As a certificate's optional keys."""
+        return {key: x for key, x in zip(NOTE_KEYS, (sorted(self.rounded), self.floats)) if x}
+
 
 class Unsupported(BaseException):
     """The rule left what can be traced. It is no Exception, so the rule's handlers let it by."""
@@ -50,6 +56,10 @@ class Unsupported(BaseException):
     def __init__(self, cause: str, where: str = "") -> None:
         super().__init__(cause)
         self.cause, self.where = cause, where
+
+
+class OtherKind(Unsupported):
+    """The steps are not of the paper's kind, although they may be piecewise linear."""
 
 
 class Inconclusive(Unsupported):
@@ -107,7 +117,9 @@ class Symbol(Symbolic):
 
     __slots__ = ("offset", "oracle", "terms")
 
-    def __init__(self, oracle: Oracle, terms: dict[int, Fraction | int], offset: Fraction | int) -> None:
+    def __init__(
+        self, oracle: Oracle, terms: dict[int, Fraction | int], offset: Fraction | int
+    ) -> None:
         self.oracle, self.terms, self.offset = oracle, terms, offset
 
     def refuse(self, cause: str, kind: type[Unsupported] = Unsupported) -> NoReturn:

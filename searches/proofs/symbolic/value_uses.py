@@ -49,9 +49,11 @@ def order_will_be_unused(frame: FrameType) -> bool:
 
 
 def takers_of_loop(frame: FrameType) -> Takers:
-    """The `Takers` of the comprehension that this frame is now starting, if that is what it does."""
+    """The `Takers` of the comprehension that this frame is now starting, if it is."""
     code, offset = frame.f_code, frame.f_lasti
-    return _holds(_loop_takers, code, offset, code.co_filename) if starts_loop(code, offset) else None
+    return (
+        _holds(_loop_takers, code, offset, code.co_filename) if starts_loop(code, offset) else None
+    )
 
 
 @functools.lru_cache(maxsize=256)
