@@ -15,7 +15,7 @@ with _own_packages.unshadowed():
     from adversary.reading.messages import ReadingWarning
     from adversary.result import Result
     from adversary.searching import worst_case
-    from mechanisms.builtin.steps import two_step
+    from mechanisms.builtin.steps import mix, two_step
     from mechanisms.errors import InputError, MechanismError
 
     # A user's module may later take one of these names. Whatever we import after that is still
@@ -32,6 +32,7 @@ __all__ = [
     "check",
     "evaluate",
     "load",
+    "mix",
     "prove",
     "reproduce",
     "sweep",

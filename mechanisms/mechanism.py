@@ -12,7 +12,7 @@ from mechanisms.builtin.catalogue import NamedStep, Placed, built_in, is_built_i
 from mechanisms.builtin.each_facility import ForEachFacility
 from mechanisms.builtin.fitting import fitted, fitted_steps
 from mechanisms.builtin.published_step import PublishedStep
-from mechanisms.builtin.steps import OpenStep
+from mechanisms.builtin.steps import Mix, OpenStep
 from mechanisms.calling.keywords import WithKeywords, bind, parameters_of
 from mechanisms.calling.loading import load, names_user_code
 from mechanisms.calling.model_arguments import with_params
@@ -109,6 +109,11 @@ def resolve(
     name, function = base.name, base.function
     if not base.built_in and is_built_in(name, setting.flat):
         name = f"own {name}"
+    if isinstance(function, Mix) and not setting.flat:
+        raise InputError(
+            f"{name} is a mix, which alone has no districts: give --agents N or --flat. For "
+            'districts, make it a step, as in two_step(rule, "median")'
+        )
     if not isinstance(function, TwoStep):
         function = fitted(bind([function], params, name, setting, shared)[0], name, setting)
     else:
@@ -139,6 +144,8 @@ def unbound(mechanism: MechanismLike, timeout: float | None = None) -> str | Mec
     """Load the user's code once, to be given parameters later. A built-in name stays a name."""
     if isinstance(mechanism, Mechanism):
         return mechanism
+    if isinstance(mechanism, Mix):
+        return str(mechanism)
     if isinstance(mechanism, str):
         return (
             Mechanism(mechanism, load(mechanism, timeout))

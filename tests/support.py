@@ -64,3 +64,18 @@ def clamped_mean(xs):
 
 def left_median(xs):
     return xs[(len(xs) - 1) // 2]
+
+
+def random_mix(dice, bounded=False):
+    """A mix's name. If `bounded`, no rule in it keeps weight on a few extreme agents."""
+
+    def rule():
+        bottom = dice.randint(2, 6)
+        share = Fraction(dice.randint(1, bottom - 1), bottom)
+        inner = ["avg", "median", "quantile", "quantile(1/sqrt(3))", "truncated-avg(1/2)"]
+        inner += [f"quantile({share})", f"truncated-avg({share / 2})"] * 3
+        outer = ["leftmost", "rightmost", "midpoint", f"statistic({bottom - 1})"] * 2
+        return dice.choice(inner + outer * (not bounded))
+
+    counts = [dice.randint(1, 4) for _ in range(dice.randint(2, 4))]
+    return f"mix({' + '.join(f'{Fraction(c, sum(counts))}*{rule()}' for c in counts)})"

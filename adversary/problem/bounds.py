@@ -10,7 +10,6 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from adversary.problem.citations import CITATIONS, Citation
-from mechanisms.builtin.rules import RULES
 from mechanisms.mechanism import Mechanism, resolve
 from mechanisms.parts.agent_types import UNTYPED
 from mechanisms.radicals import Surd, sqrt
@@ -117,7 +116,7 @@ def bound_for(mechanism: Mechanism, objective: str, sizes: Sequence[int]) -> Bou
     if not steps:
         cited = citation_for(mechanism, objective, sizes)
         return cited and Bound(cited.value, cited.citation.cited, cited.citation.caveat)
-    if objective == "max" and all(RULES[step.rule].picks_a_point for step in steps):
+    if objective == "max" and all(step.picks_a_point for step in steps):
         return Bound(STATISTICS.bound, STATISTICS.source)
     theorem = THEOREMS.get(mechanism.name)
     if not theorem or theorem.objective != _AS_SUMS.get(objective, objective):

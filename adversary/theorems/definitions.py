@@ -5,13 +5,14 @@ from fractions import Fraction
 
 from adversary.theorems.wording import Notation, listed, rank_formula, times
 from adversary.words.text import plural
-from mechanisms.builtin.catalogue import NamedStep
+from mechanisms.builtin.catalogue import MixedStep, NamedStep
 from mechanisms.radicals import pretty
 from objectives.standard import OBJECTIVES
 from searches.linear.forms import Form
 from searches.proofs.tree import Piece, StoredTree, pieces
+from searches.theorems.blocks import HALF
 from searches.theorems.prover import TheoremQuestion
-from searches.theorems.weights import HALF, Midpoint, Rank, weights_of
+from searches.theorems.weights import Midpoint, Mixed, Rank, weights_of
 
 _WITHIN = {"sum": "total", "avg": "mean", "max": "largest"}
 _ACROSS = {"sum": "sum", "avg": "mean", "max": "maximum"}
@@ -35,8 +36,16 @@ def rule_definition(step: NamedStep, n: str, number: Notation) -> str:
 
     `n` is the letter for their number.
     """
+    if isinstance(step, MixedStep):
+        letters = [f"r_{{{i + 1}}}" for i in range(len(step.parts))]
+        mean = "+".join(rf"{weight} · {r}" for r, (weight, _) in zip(letters, step.parts))
+        parts = (
+            f"Let ${r}$ be {rule_definition(part, n, number)}"
+            for r, (_, part) in zip(letters, step.parts)
+        )
+        return f"the weighted mean ${mean}$ of the following. {'. '.join(parts)}"
     weights = weights_of(step)
-    assert weights, "every rule that a name can give has weights"
+    assert weights and not isinstance(weights, Mixed), "every rule that a name can give has weights"
     if isinstance(weights, Rank):
         rank = rank_formula(weights, n, 1, number)
         names = {"1": "the leftmost point", n: "the rightmost point"}

@@ -69,7 +69,8 @@ def read_question(
         raise InputError(
             "prove cannot cover every district size: step 1 is your own function, which shows what "
             "it does only at the sizes it is run on. Give a number, as in --district-size 8, or "
-            'name a built-in rule, as in two_step("truncated-avg(1/8)", "median")'
+            'name a built-in rule, as in two_step("truncated-avg(1/8)", "median"), or make a '
+            "weighted mean of such rules with adversary.mix"
         )
     if not scope.districts and not step_2:
         raise InputError(_why_not_all_districts(across))

@@ -8,12 +8,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
+from adversary.theorems import mixes
 from adversary.theorems.one_size import bounding_function
 from adversary.theorems.wording import Wording, rank_formula, times
 from mechanisms.radicals import Radical, Real
 from objectives.standard import OBJECTIVES
+from searches.theorems.blocks import HALF, ONE, Block
 from searches.theorems.terms import SIDES, SupremumTerm, leading
-from searches.theorems.weights import HALF, ONE, Block, Midpoint, Rank, Trimmed, Weights
+from searches.theorems.weights import Midpoint, Mixed, Rank, Trimmed, Weights
 
 _SEPARATELY = {
     "sum": r"""The number $k$ enters a value only through $τ$, and $λ$ only through the weights. A
@@ -82,7 +84,8 @@ class Suprema:
     def paragraphs(self) -> Iterator[str]:
         derivation, across = self.words.derivation, "max" if self._by_max else "sum"
         if within := derivation.within:
-            same = "The reflection leaves its weights alone. " * (not isinstance(within, Rank))
+            symmetric = isinstance(within, Trimmed | Midpoint)
+            same = "The reflection leaves its weights alone. " * symmetric
             yield rf"\emph{{This step~1.}} {same}{_weights(within)[self._largest]}"
             yield rf"\emph{{All sizes.}} {_SEPARATELY[across]}"
         else:
@@ -116,6 +119,8 @@ class Suprema:
             yield f"Then the value is ${_MAX_VALUES[bounding_function(derivation)][far]}$."
         else:
             yield f"Here {self._quotient(across, k, side, 'm', 'k', 'τ')}."
+        if isinstance(derivation.within, Mixed):
+            yield mixes.weight_of_a_share(derivation.within, side, self.words.number)
         if not derivation.within:
             yield self._traced(term, tau, far)
         elif self._largest:
@@ -138,10 +143,14 @@ class Suprema:
         share, leverage = self._factor(block.share), self._factor(block.leverage)
         if isinstance(within, Rank):
             yield "Also " + self._quotient(within, size, term.side, "j", "λ", r"\sigma") + "."
+        elif isinstance(within, Mixed):
+            yield from mixes.best_share(within, size, term.side, None if far else tau, number)
         elif not block.each:
             yield self._best_share(block, "h" if far or not tau else f"S({number(tau)})")
         if term.growth and self._by_max:
             yield "By the definitions, $h-1 ≤ S(1) ≤ 1+h$."
+        elif term.growth and isinstance(within, Mixed):
+            yield mixes.growth(block)
         elif term.growth:
             trimmed = "By the definitions, $1+(τ-2)h ≤ S(τ) ≤ 1+τh$, and $1 ≤ h ≤ 2$."
             yield trimmed if isinstance(within, Trimmed) else "Put this into the formula for $S$."
@@ -237,6 +246,8 @@ class Suprema:
 
 
 def _weights(within: Weights) -> tuple[str, str]:
+    if isinstance(within, Mixed):
+        return mixes.GENERAL
     if not isinstance(within, Trimmed):
         return _MIDPOINT if isinstance(within, Midpoint) else _RANK
     if within.cut in (0, HALF):

@@ -9,7 +9,7 @@ from mechanisms.radicals import Radical, Real, pretty
 from searches.snapping import to_integers
 from searches.theorems.prover import Derivation
 from searches.theorems.terms import SupremumTerm
-from searches.theorems.weights import Rank, Trimmed
+from searches.theorems.weights import Mixed, Rank
 
 Notation = Callable[[Real], str]  # how an exact number is written
 
@@ -93,8 +93,10 @@ class Wording:
             return str(term.share * term.size)
         if isinstance(within, Rank):
             return rank_formula(within, "λ", term.side, self.number)
-        if isinstance(within, Trimmed) and term.share:
+        if term.share:
             return f"⌊{times(term.share, 'λ', self.number)}⌋+1"
+        if isinstance(within, Mixed) and (block := within.strongest(None, term.side)).each:
+            return str(block.weight / block.each)
         return "1"
 
     def fixed(self, term: SupremumTerm) -> str:

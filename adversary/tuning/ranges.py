@@ -85,11 +85,16 @@ def checked_ranges(
     ranges = {name: _range(name, given) for name, given in read_params(params).items()}
     if not any(values.count > 1 for values in ranges.values()):
         raise InputError("tune needs a range, such as --param cut=0..1/2 or --param q=1..17")
-    for name, values in ranges.items():
-        for index in range(values.count) if values.choices else (0, values.count - 1):
-            ends = first_values(ranges) | {name: values.value(index)}
-            mechanism = resolve(base, ends, setting=setting, shared=shared)
-            mechanism.check_sizes(sizes(mechanism))
+    ends = [
+        first_values(ranges) | {name: values.value(index)}
+        for name, values in ranges.items()
+        for index in (range(values.count) if values.choices else (0, values.count - 1))
+    ]
+    # The weights of a mix may each be allowed, and still be too much together.
+    ends.append({name: values.value(values.count - 1) for name, values in ranges.items()})
+    for end in ends:
+        mechanism = resolve(base, end, setting=setting, shared=shared)
+        mechanism.check_sizes(sizes(mechanism))
     return ranges
 
 

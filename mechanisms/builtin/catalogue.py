@@ -1,7 +1,7 @@
 """Reads the names of built-in mechanisms, and makes the functions that they stand for.
 
 A name is ``STEP2-of-STEP1``, or one step alone for agents without districts. A step is a rule,
-perhaps with an argument as in ``quantile(1/3)``, or a published mechanism.
+perhaps with an argument as in ``quantile(1/3)``, a mix of rules, or a published mechanism.
 """
 
 import math
@@ -11,6 +11,18 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, cast
 
+from mechanisms.builtin.mix_weights import (
+    MOST_RULES,
+    check_length,
+    completed,
+    is_name,
+    is_parameter,
+    is_rest,
+    read_weight,
+    spelled,
+    split_outside_brackets,
+    terms_of,
+)
 from mechanisms.builtin.published import PUBLISHED
 from mechanisms.builtin.published_needs import check_has_coordinates, check_suits
 from mechanisms.builtin.published_step import PublishedStep
@@ -53,6 +65,32 @@ class NamedStep:
     @property
     def fewest_points(self) -> int:
         return math.floor(self.argument or 1) if self.rule == "statistic" else 1
+
+    @property
+    def picks_a_point(self) -> bool:
+        return self.rule in RULES and RULES[self.rule].picks_a_point
+
+
+@dataclass(frozen=True)
+class MixedStep(NamedStep):
+    """A weighted mean of two or more different rules, none of which is a mix or has weight 0."""
+
+    rule: str = "mix"
+    parts: tuple[tuple[Fraction, NamedStep], ...] = ()
+
+    def __call__(self, points: Sequence[Number]) -> Number:
+        # As moves away from the first answer, so that rules which agree leave no rounding.
+        first = mean = self.parts[0][1](points)
+        for weight, step in self.parts[1:]:
+            mean = mean + (step(points) - first) * weight.numerator / weight.denominator
+        return mean
+
+    def __str__(self) -> str:
+        return spelled(self.parts)
+
+    @property
+    def fewest_points(self) -> int:
+        return max(step.fewest_points for _, step in self.parts)
 
 
 @dataclass(frozen=True)
@@ -104,7 +142,7 @@ def built_in(
 def is_built_in(name: str, flat: bool) -> bool:
     """Whether a result file of this name is about a built-in mechanism, and not a function."""
     heads = {part.partition("(")[0].strip() for part in normalise(name).split("-of-")}
-    if not heads <= {*RULES, *_RULE_ALIASES, *PUBLISHED, *ALIASES}:
+    if not heads <= {*RULES, *_RULE_ALIASES, *PUBLISHED, *ALIASES, "mix"}:
         return False  # sooner than by the error below, whose suggestion is slow to work out
     try:
         canonical, steps = _parsed(name, {})
@@ -124,7 +162,7 @@ def _parsed(
 ) -> tuple[str, list[NamedStep | PublishedStep]]:
     """The canonical name, with step 2 and step 1, or with one step alone."""
     plain = normalise(name)
-    parts = (ALIASES.get(plain, plain)).split("-of-")
+    parts = split_outside_brackets(ALIASES.get(plain, plain), "-of-")
     if len(parts) > 2:
         raise _unknown_mechanism(name)
     values = {normalise(key): value for key, value in params.items()}
@@ -149,6 +187,8 @@ def published_step(text: str) -> PublishedStep | None:
 
 def _step(text: str, name: str, values: dict[str, object], used: set[str], step: int) -> NamedStep:
     """One rule of the mechanism `name`. If its argument is among `values`, the key joins `used`."""
+    if terms := terms_of(text):
+        return _mix(terms, values, used)
     match = _STEP.fullmatch(text.strip())
     rule = _RULE_ALIASES.get(match[1], match[1]) if match else ""
     if not match or rule not in RULES:
@@ -175,6 +215,53 @@ def _step(text: str, name: str, values: dict[str, object], used: set[str], step:
     return NamedStep(rule, None if value == parameter.default else value)
 
 
+def _mix(terms: list[tuple[str, str]], values: dict[str, object], used: set[str]) -> NamedStep:
+    """The mix with its inner mixes multiplied out, or the rule itself if only one has weight."""
+    for term in terms:
+        _check_term(*term)
+    weights = completed([_weight(weight, values, used) for weight, _ in terms])
+    total: dict[NamedStep, Fraction] = {}
+    for weight, (_, text) in zip(weights, terms):
+        # A rule without brackets keeps its default, whatever the others' parameters are called.
+        step = _step(text, text, values if terms_of(text) or free_names(text, 1) else {}, used, 1)
+        for share, part in step.parts if isinstance(step, MixedStep) else [(Fraction(1), step)]:
+            total[part] = total.get(part, 0) + weight * share
+    parts = tuple((weight, part) for part, weight in total.items() if weight)
+    if len(parts) > MOST_RULES:
+        raise InputError(f"mix: it takes at most {MOST_RULES} rules, not {len(parts)}")
+    for weight, _ in parts:
+        check_length(weight)
+    return MixedStep(parts=parts) if len(parts) > 1 else parts[0][1]
+
+
+def _weight(text: str, values: dict[str, object], used: set[str]) -> Fraction | None:
+    """None for the weight that takes the rest."""
+    if not is_parameter(text):
+        return None if is_rest(text) else read_weight(text)
+    if text not in values:
+        raise InputError(
+            f"mix needs a value for the weight {text}: put a number in its place, or add "
+            f"--param {text}=…"
+        )
+    used.add(text)
+    return read_weight(values[text])
+
+
+def _check_term(weight: str, rule: str) -> None:
+    if looks_like_number(rule) or names_a_rule(weight):
+        raise InputError(f"mix: each weight comes before its rule, unlike {weight:.60}*{rule:.60}")
+    if published_step(rule):
+        raise InputError(f"mix: it takes the rules {', '.join(RULES)}, and not {rule}")
+    if not names_a_rule(rule):
+        head = rule.partition("(")[0].strip()
+        raise unknown("rule", head, RULES, "`adversary list` shows the rules.")
+
+
+def names_a_rule(text: str) -> bool:
+    head = normalise(text).partition("(")[0].strip()
+    return head in RULES or head in _RULE_ALIASES or head == "mix"
+
+
 def _has_root(given: object) -> bool:
     return isinstance(given, str | Radical) and re.search("sqrt|√", str(given)) is not None
 
@@ -191,18 +278,37 @@ def _argument(rule: str, given: object) -> Fraction | Radical:
 
 def named_step(text: str, step: int, params: Mapping[str, object] | None = None) -> NamedStep:
     """One rule, as step 1 or 2 of a mechanism's name spells it."""
-    return _step(normalise(text), text, dict(params or {}), set(), step)
+    values = {normalise(key): value for key, value in (params or {}).items()}
+    return _step(normalise(text), text, values, set(), step)
 
 
-def free_name(text: str, step: int) -> str | None:
-    """The keyword that a rule's name leaves open, as ``quantile(share)`` does."""
+def free_names(text: str, step: int) -> list[str]:
+    """The keywords that a rule's name leaves open, as ``quantile(share)`` does."""
+    if terms := terms_of(text):
+        return _free_in_mix(terms)
     match = _STEP.fullmatch(normalise(text))
     rule = _RULE_ALIASES.get(match[1], match[1]) if match else text
     if not match or rule not in RULES:
         raise unknown("rule", rule, [*RULES, *PUBLISHED], "`adversary list` shows the rules.")
-    if RULES[rule].parameter and (match[3] or "").isidentifier():
-        return match[3]
-    return "qp"[step - 1] if rule == "statistic" and not match[3] else None
+    if RULES[rule].parameter and is_name(match[3] or ""):
+        return [match[3].replace("-", "_")]
+    return ["qp"[step - 1]] if rule == "statistic" and not match[3] else []
+
+
+def _free_in_mix(terms: list[tuple[str, str]]) -> list[str]:
+    """This also raises what would be wrong with the mix whatever the keywords' values."""
+    keys, fixed = [], []
+    for weight, rule in terms:
+        _check_term(weight, rule)
+        if is_parameter(weight):
+            keys.append(weight.replace("-", "_"))
+        else:
+            fixed.append(_weight(weight, {}, set()))
+        keys += (inner := free_names(rule, 1))
+        if not inner:
+            named_step(rule, 1)
+    completed(fixed if len(fixed) == len(terms) or None in fixed else [*fixed, None])
+    return list(dict.fromkeys(keys))
 
 
 def _unknown_mechanism(name: str) -> InputError:

@@ -2,78 +2,25 @@
 
 docs/all-sizes.md turns "the distortion is at most ρ" into inequalities. The prover maximises, by
 calculus or a solver. This only tests the stated ρ: no inequality may fail, and one must be tight.
-It reads the rules from their names by itself. `side` is 1 if points are counted from the left.
+parsed_rules.py reads the rules' names for it. `side` is 1 if points are counted from the left.
 """
 
+import itertools
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
-from typing import Any, NamedTuple, cast
+from typing import Any
 
-from mechanisms.instance import District, Instance, size_of
-from mechanisms.points import as_fraction
+from mechanisms.instance import Instance
 from mechanisms.radicals import Radical, Real, parse_real
 from searches.proofs.certificates import MAX_SIZE, rejecting_malformed, require
 from searches.proofs.checker import SHAPES, DistortionCase, check_upper_bound, side_cases
 from searches.proofs.tree import exact_agents, is_well_formed, pieces, rule_of, winner_among
+from searches.theorems.parsed_rules import ParsedMix, ParsedRule, parse_mix, parse_rule
 
 _KEYS = {"objective", "districts", "size", "within", "across", "value", "sides"}
-_WITH_ARGUMENT = {  # what each name without an argument means
-    "leftmost": "quantile(0)",
-    "median": "quantile(1/2)",
-    "rightmost": "quantile(1)",
-    "quantile": "quantile(1-1/sqrt(2))",
-    "avg": "truncated-avg(0)",
-    "truncated-avg": "truncated-avg(1/4)",
-    "midpoint": "midpoint(0)",
-}
+_MOST_MIXED_RANK = 100  # of a statistic in a mix, over every district size
 _ZERO, _HALF, _ONE = Fraction(0), Fraction(1, 2), Fraction(1)
-
-
-class ParsedRule(NamedTuple):
-    """A built-in rule as weights on sorted points. A size n of None stands for every size."""
-
-    name: str
-    argument: Real  # irrational only for a quantile
-
-    @property
-    def picks_a_point(self) -> bool:
-        return self.name in ("quantile", "statistic")
-
-    @property
-    def least(self) -> int:
-        """The fewest points that it can be given."""
-        return math.floor(self.argument) if self.name == "statistic" else 1
-
-    def rank(self, n: int, side: int = 1) -> int:
-        rank = max(1, math.ceil(self.argument * n)) if self.name == "quantile" else self.least
-        return rank if side > 0 else n + 1 - rank
-
-    def weight(self, j: int, n: int, side: int = 1) -> Fraction:
-        """The weight of the first j of n points."""
-        if j in (0, n):
-            return Fraction(j, n)
-        if self.name == "truncated-avg":
-            cut = cast(Fraction, self.argument)
-            if cut == _HALF:
-                return Fraction((2 * j >= n) + (2 * j > n), 2)
-            return min(_ONE, max(_ZERO, (Fraction(j, n) - cut) / (1 - 2 * cut)))
-        return _HALF if self.name == "midpoint" else Fraction(j >= self.rank(n, side))
-
-    def least_share(self, n: int | None, side: int) -> Real:
-        """The infimum of rank/n, which is its value at the smallest size or else its limit."""
-        limit = self.argument if self.name == "quantile" else _ZERO
-        first = Fraction(self.rank(n or self.least, side), n or self.least)
-        return first if n else min(first, limit if side > 0 else 1 - limit)
-
-    def representative(self, district: District) -> Fraction:
-        """The weighted mean of a district's clusters, which may hold too many agents to list."""
-        n, seen, mean = size_of(district), 0, _ZERO
-        for cluster in sorted(district):
-            weight = self.weight(seen + cluster.count, n) - self.weight(seen, n)
-            mean += as_fraction(cluster.position) * weight
-            seen += cluster.count
-        return mean
 
 
 def check(certificate: Mapping[str, Any]) -> "Real | float":
@@ -92,7 +39,7 @@ def check(certificate: Mapping[str, Any]) -> "Real | float":
             if isinstance(within, str):
                 require(len(part) == 2, "a side has unknown keys")
                 derived = _weighted_value(
-                    certificate["objective"], _rule(within, n), n, side, low, value
+                    certificate["objective"], parse_mix(within, n), n, side, low, value
                 )
             else:
                 derived = _traced_value(certificate, side, low, part)
@@ -104,7 +51,7 @@ def check(certificate: Mapping[str, Any]) -> "Real | float":
 
 
 def _weighted_value(
-    objective: str, rule: ParsedRule, n: int | None, side: int, low: Real, rho: "Real | float"
+    objective: str, rule: ParsedMix, n: int | None, side: int, low: Real, rho: "Real | float"
 ) -> "Real | float":
     """The largest right side among the inequalities that can fail first for the stated ρ.
 
@@ -115,7 +62,7 @@ def _weighted_value(
         return math.inf
     tau, far = 1 / low if across == "sum" else _ONE, Fraction(across == "max" and low < 1)
     if within == "max":
-        return max(1 + far, tau - 1, 1 + tau * (1 - 2 * _last_weight(rule, n, side)))
+        return max(1 + far, tau - 1, 1 + tau * (1 - 2 * rule.last_weight(n, side)))
     blocks = list(_blocks(rule, n, side, tau, _ONE if isinstance(rho, float) else rho))
     if not blocks:
         return math.inf
@@ -123,36 +70,48 @@ def _weighted_value(
 
 
 def _blocks(
-    rule: ParsedRule, n: int | None, side: int, tau: Real, rho: Real
+    rule: ParsedMix, n: int | None, side: int, tau: Real, rho: Real
 ) -> Iterator[tuple[Real, Real]]:
     """Pairs (a, M(a)/a), of real blocks or their limits, that decide for all blocks.
 
     There are none if M(a)/a is unbounded.
     """
-    if rule.picks_a_point:
-        if a := rule.least_share(n, side):
-            yield a, 1 / a
-    elif rule.name == "midpoint":
-        yield from ((Fraction(j, n), rule.weight(j, n) * n / j) for j in (1, n)) if n else ()
-    else:
-        # On [c, 1−c] the inequality is (ρ−1)(1−2c)a − (τ−2a)(a−c) ≥ 0: a parabola, lowest here.
-        c = rule.argument
-        lowest = (tau + 2 * c - (rho - 1) * (1 - 2 * c)) / 4
-        for a in (c, min(max(lowest, c), 1 - c), 1 - c):
+    if not n and rule.line(_ZERO, None, side)[0]:
+        return
+    corners, real = rule.corners(n, side), {(1, 1)}  # a real block is j of so many agents
+    for start, end in itertools.pairwise(corners):
+        constant, slope = rule.line(start, n, side)
+        for a in _critical(start, end, constant, slope, tau, rho):
             if n:
-                near = {min(n, max(1, math.floor(a * n) + step)) for step in (0, 1)}
-                yield from ((Fraction(j, n), rule.weight(j, n) * n / j) for j in near)
+                real |= {(min(n, max(1, math.floor(a * n) + step)), n) for step in (0, 1)}
             else:
-                yield a, Fraction(2) if c == _HALF else (1 - c / a) / (1 - 2 * c) if c else _ONE
+                yield a, constant / a + slope if a else slope
+        # Counted from the right, statistic(q) is in the blocks that leave out under q agents.
+        for few in () if n else _left_out(rule):
+            extra = sum(c for c, part in rule.parts if few < part.least)
+            shares = _critical(start, end, constant + extra, slope, tau, rho)
+            near = [math.floor(few / (1 - a)) for a in shares if a < 1]
+            sizes = {max(rule.least, size + step) for size in near for step in (0, 1)}
+            real |= {(size - few, size) for size in sizes}
+    yield from ((Fraction(j, size), rule.weight(j, size, side) * size / j) for j, size in real)
 
 
-def _last_weight(rule: ParsedRule, n: int | None, side: int) -> Fraction:
-    """The infimum of the weight of a district's last agent."""
-    if n:
-        return 1 - rule.weight(n - 1, n, side)
-    if rule.picks_a_point:
-        return Fraction(rule.least_share(None, side) == 1)
-    return _HALF if rule.name == "midpoint" else _ZERO
+def _critical(
+    start: Real, end: Real, constant: Fraction, slope: Fraction, tau: Real, rho: Real
+) -> list[Real]:
+    """Where M(a) = α + βa, the inequality is (ρ−1)a − (τ−2a)(α+βa) ≥ 0: a line or a parabola.
+
+    These are its ends and its lowest point.
+    """
+    lowest = (tau * slope - 2 * constant - (rho - 1)) / (4 * slope) if slope else start
+    return [start, lowest, end] if start < lowest < end else [start, end]
+
+
+def _left_out(rule: ParsedMix) -> range:
+    """The numbers of agents beyond a block that matter. Alone, a statistic leaves out its most."""
+    alone = len(rule.parts) == 1
+    require(alone or rule.least <= _MOST_MIXED_RANK, "a statistic in the mix has too high a rank")
+    return range(rule.least - 1 if alone else 1, rule.least)
 
 
 def _traced_value(
@@ -206,7 +165,7 @@ def winner_of(certificate: Mapping[str, Any], instance: Instance) -> Fraction:
         fits = _size(certificate["size"]) in (None, kind.size)
         require(fits, "the instance has another district size")
         if isinstance(within, str):
-            representatives.append(_rule(within, kind.size).representative(kind.clusters))
+            representatives.append(parse_mix(within, kind.size).representative(kind.clusters))
         else:
             representatives.append(rule_of(within)(exact_agents(kind.clusters)))
     k = sum(kind.copies for kind in instance.kinds)
@@ -215,23 +174,9 @@ def winner_of(certificate: Mapping[str, Any], instance: Instance) -> Fraction:
     return winner_among(instance, representatives, _across(certificate["across"], k).rank(k))
 
 
-def _rule(text: str, n: int | None) -> ParsedRule:
-    """The rule of that name, which must be valid for n points."""
-    name, _, argument = _WITH_ARGUMENT.get(text, text).partition("(")
-    x = _number(argument[:-1])
-    valid = {
-        "quantile": 0 <= x <= 1,
-        "statistic": isinstance(x, Fraction) and x.denominator == 1 and 1 <= x <= (n or math.inf),
-        "truncated-avg": isinstance(x, Fraction) and 0 <= x <= _HALF,
-        "midpoint": text == "midpoint",
-    }
-    require(valid.get(name, False) and argument[-1] == ")", f"{text!r:.60} is no rule at this size")
-    return ParsedRule(name, cast(Real, x))
-
-
 def _across(step: Any, k: int | None) -> ParsedRule:
     """Step 2, which is stored as a rule's name, or for a fixed k also as a rank."""
-    rule = _rule(f"statistic({step})" if k and type(step) is int else step, k)
+    rule = parse_rule(f"statistic({step})" if k and type(step) is int else step, k)
     require(rule.picks_a_point, "step 2 is not an order statistic")
     return rule
 

@@ -13,8 +13,9 @@ from mechanisms.instance import Instance, instance_of, relocate, tidy
 from mechanisms.radicals import Real
 from objectives.standard import Standard
 from searches.snapping import to_integers
+from searches.theorems.blocks import ONE, ZERO, Block
 from searches.theorems.terms import SIDES, SupremumTerm, leading, stored, unbounded
-from searches.theorems.weights import ONE, ZERO, Block, Rank, Weights
+from searches.theorems.weights import Rank, Weights
 
 
 @dataclass(frozen=True)

@@ -13,11 +13,12 @@ from mechanisms.instance import Instance
 from mechanisms.points import as_fraction
 from objectives.standard import OBJECTIVES
 from searches.proofs.tree import StoredTree
+from searches.theorems.blocks import ZERO
 from searches.theorems.checker import winner_of
 from searches.theorems.closed_form import ClosedFormMethod
 from searches.theorems.terms import SIDES, SupremumTerm, TheoremMethod, Value, leading, stored
 from searches.theorems.traced import TracedMethod
-from searches.theorems.weights import ZERO, Rank, Weights, weights_of
+from searches.theorems.weights import Rank, Weights, weights_of
 
 _SHOWN = 12  # how many sizes from the smallest are tried for an example
 _PLOTTED = 32

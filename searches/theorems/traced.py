@@ -19,8 +19,9 @@ from objectives.standard import Standard
 from searches.proofs.checker import DistortionCase, side_cases
 from searches.proofs.prover import BestCase, best_case, district_inside, instance_for, moved_inside
 from searches.proofs.tree import StoredTree
+from searches.theorems.blocks import HALF, ONE
 from searches.theorems.terms import SIDES, SupremumTerm, unbounded
-from searches.theorems.weights import HALF, ONE, Rank
+from searches.theorems.weights import Rank
 
 _FINEST = 10**9  # the solver's floats cannot tell shares apart that are closer than 1 in this
 

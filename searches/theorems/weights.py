@@ -5,37 +5,17 @@
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
 
-from mechanisms.builtin.catalogue import NamedStep
+from mechanisms.builtin.catalogue import MixedStep, NamedStep
 from mechanisms.builtin.rules import QUARTER
+from mechanisms.errors import InputError
 from mechanisms.radicals import Real, sqrt
+from searches.theorems.blocks import HALF, ONE, ZERO, Block, Corner, Stretch, size_for, stretches
 
-ZERO, HALF, ONE = Fraction(0), Fraction(1, 2), Fraction(1)
-
-
-class Block(NamedTuple):
-    """The first `share` of a rule's sorted points, which together have the `weight`.
-
-    `size` is the fewest points among which there is such a block, or None if it is only a limit. A
-    limit of share 0 is a bounded number of points, which have the weight `each` on average.
-    """
-
-    share: Real
-    weight: Real
-    size: int | None
-    each: Fraction = ZERO
-
-    @property
-    def leverage(self) -> Real:
-        """Weight over share: M(a)/a in the docs. If `each` is not 0, multiply it by the size."""
-        return self.weight / self.share if self.share else self.each or ONE
-
-
-def _size_for(share: Real) -> int | None:
-    return share.denominator if isinstance(share, Fraction) else None
+MOST_MIXED_RANK = 100  # of a statistic in a mix at every size, where each lower rank is a case
 
 
 @dataclass(frozen=True)
@@ -60,7 +40,7 @@ class Rank:
         if share == 1:
             return Block(Fraction(1, self.least), ONE, self.least)
         # Rounding the rank up leaves more than the share on the right, at every size.
-        return Block(share, ONE, _size_for(share) if side > 0 else None)
+        return Block(share, ONE, size_for(share) if side > 0 else None)
 
     def first_with_more(self, n: int | None, side: int) -> int | None:
         """The fewest points of which one lies beyond the chosen one, or None if none ever does."""
@@ -76,6 +56,13 @@ class Rank:
         """The least weight of the last point, and the smallest size that has it."""
         size = self.first_with_more(n, side)
         return (ZERO, size) if size else (ONE, n or self.least)
+
+    def corners(self, n: int | None, side: int, weight: Fraction) -> list[Corner]:
+        """What it adds to M(a) in a mix that gives it this weight."""
+        if n:
+            return [Corner(Fraction(self.count(n, side), n), weight)]
+        share = self.share if side > 0 else 1 - self.share
+        return [Corner(share, weight, late=weight * (side < 0))]
 
 
 @dataclass(frozen=True)
@@ -97,16 +84,24 @@ class Trimmed:
             below = math.floor(best * n)
             shares = [Fraction(j, n) for j in (below, below + 1) if 1 <= j <= n]
             blocks = [Block(share, self._weight(share), n) for share in shares]
-            return max(blocks, key=lambda b: b.leverage * (tau - 2 * b.share if tau else 1))
+            return max(blocks, key=lambda b: b.gain(tau))
         if self.cut == HALF:  # just over half of the points have all the weight
             return Block(HALF, ONE, None)
         weight = (best - self.cut) / (1 - 2 * self.cut)
-        return Block(best, weight, _size_for(best) if best else None)
+        return Block(best, weight, size_for(best) if best else None)
 
     def lightest_end(self, n: int | None, side: int) -> tuple[Fraction, int | None]:
         if n:
             return 1 - self._weight(Fraction(n - 1, n)), n
         return ZERO, max(3, math.ceil(1 / self.cut)) if self.cut else None
+
+    def corners(self, n: int | None, side: int, weight: Fraction) -> list[Corner]:
+        if self.cut == HALF and n:
+            return [Corner(Fraction(j, n), weight / 2) for j in ((n + 1) // 2, n // 2 + 1)]
+        if self.cut == HALF:
+            return [Corner(HALF, weight, late=weight / 2)]
+        slope, end = weight / (1 - 2 * self.cut), 1 - self.cut
+        return [Corner(self.cut, -slope * self.cut, slope), Corner(end, slope * end, -slope)]
 
 
 @dataclass(frozen=True)
@@ -124,11 +119,85 @@ class Midpoint:
         return ONE if n == 1 else HALF, n or 2
 
 
-Weights = Rank | Trimmed | Midpoint
+@dataclass(frozen=True)
+class Mixed:
+    """A weighted mean of rules, whose weight on every block is the same mean of theirs."""
+
+    parts: tuple[tuple[Fraction, Rank | Trimmed], ...]
+
+    @property
+    def least(self) -> int:
+        return max(part.least for _, part in self.parts)
+
+    def strongest(self, n: int | None, side: int, tau: "Real | None" = None) -> Block:
+        """Among equals, the block that needs the fewest points."""
+        blocks = self.blocks(n, side, tau)
+        return max(blocks, key=lambda b: (b.gain(tau), -(b.size or math.inf)))
+
+    def blocks(self, n: int | None, side: int, tau: "Real | None") -> list[Block]:
+        """The blocks that can be strongest. If the leverage is unbounded, they have share 0."""
+        if not n and (first := self._first_points(side)):
+            return first
+        pieces = stretches(c for weight, part in self.parts for c in part.corners(n, side, weight))
+        if n:
+            blocks = [block for piece in pieces for block in piece.blocks_among(n, tau)]
+        else:
+            blocks = [self._enlarged(block) for piece in pieces for block in piece.blocks(tau)]
+            blocks += self._all_but_a_few(pieces, tau)
+        return [*blocks, Block(ONE, ONE, n or self.least)]
+
+    def lightest_end(self, n: int | None, side: int) -> tuple[Fraction, int | None]:
+        """No part's weight on the last point rises with the size, so each must be at its least."""
+        ends = [(weight, *part.lightest_end(n, side)) for weight, part in self.parts]
+        sizes = [size for _, _, size in ends if size]
+        total = sum((weight * end for weight, end, _ in ends), ZERO)
+        return total, max(self.least, *sizes) if len(sizes) == len(ends) else None
+
+    def _first_points(self, side: int) -> list[Block]:
+        """The bounded numbers of points that keep some weight as the size grows."""
+        outermost = [
+            (part.least, weight)
+            for weight, part in self.parts
+            if isinstance(part, Rank) and part.share == (side < 0)
+        ]
+        totals = {j: sum((c for i, c in outermost if i <= j), ZERO) for j, _ in sorted(outermost)}
+        return [Block(ZERO, total, None, total / j) for j, total in totals.items()]
+
+    def _enlarged(self, block: Block) -> Block:
+        """The same shares, among as many points as the rule needs."""
+        if not block.size:
+            return block
+        size = math.ceil(Fraction(self.least, block.size)) * block.size
+        return Block(block.share, block.weight + self._extra((1 - block.share) * size), size)
+
+    def _extra(self, few: "Real | int") -> Fraction:
+        """From the right, statistic(q) adds its weight to blocks that leave out under q points."""
+        return sum((weight for weight, part in self.parts if few < part.least), ZERO)
+
+    def _all_but_a_few(self, pieces: list[Stretch], tau: "Real | None") -> Iterator[Block]:
+        """The blocks with an `_extra` weight that can be strongest."""
+        if self.least > MOST_MIXED_RANK:
+            raise InputError(
+                f"prove cannot cover every district size for a mix with statistic({self.least}): "
+                f"the limit there is statistic({MOST_MIXED_RANK}). Give a number for the size"
+            )
+        for few in range(1, self.least):
+            extra = self._extra(few)
+            for piece in (piece._replace(constant=piece.constant + extra) for piece in pieces):
+                near = [few / (1 - a) for a in (piece.start, *piece.top(tau), piece.end) if a < 1]
+                sizes = {max(self.least, math.floor(x) + step) for x in near for step in (0, 1)}
+                for n in sorted(sizes):
+                    if piece.holds(share := 1 - Fraction(few, n)):
+                        yield Block(share, piece.weight(share), n)
+
+
+Weights = Rank | Trimmed | Midpoint | Mixed
 
 
 def weights_of(step: NamedStep) -> Weights | None:
     """None for a rule whose weights at every size are not known."""
+    if isinstance(step, MixedStep):
+        return _mixed(step)
     given = step.argument
     match step.rule:
         case "leftmost" | "median" | "rightmost":
@@ -144,3 +213,16 @@ def weights_of(step: NamedStep) -> Weights | None:
         case "midpoint":
             return Midpoint()
     return None
+
+
+def _mixed(step: MixedStep) -> Mixed | None:
+    parts: list[tuple[Fraction, Rank | Trimmed]] = []
+    for weight, rule in step.parts:
+        match weights_of(rule):
+            case Midpoint():
+                parts += [(weight / 2, Rank(ZERO)), (weight / 2, Rank(ONE))]
+            case Rank() | Trimmed() as part:
+                parts.append((weight, part))
+            case _:
+                return None
+    return Mixed(tuple(parts))

@@ -13,3 +13,10 @@ ALL_SIZES = {
     "median-of-truncated-avg(1/8)": ("4-4*sqrt(2)/3",),
     "median-of-truncated-avg(3/8)": ("12-4*sqrt(6)",),
 }
+
+# A mix as step 1, with the median as step 2, under sum.
+MIXES = [
+    ([("1/2", "quantile(1/4)"), ("1/2", "quantile(3/4)")], "4"),
+    ([("1/4", "quantile(1/4)"), ("1/2", "median"), ("1/4", "quantile(3/4)")], "5/2"),
+    ([("1/2", "avg"), ("1/2", "median")], "5/2"),
+]
