@@ -110,8 +110,8 @@ def prove(
         objective: The name of a built-in objective without lp(p) or min. By default it is the
             mechanism's own in the paper, or else "sum".
         districts: The number of districts, or "all" if step 2 is a built-in rule. The default is 4.
-        district_size: The number of agents in each district, or "all" if step 1 is a built-in rule.
-            The default is 8.
+        district_size: The number of agents in each district, or "all" if step 1 is a built-in rule
+            or a `mix` of them. The default is 8.
         progress: A function that is called with the cases done and their number.
         params: Keywords for the mechanism.
         claim: A bound on the distortion to decide, such as 2 or "1+sqrt(2)".

@@ -4,7 +4,6 @@ This is "A mix" of docs/all-sizes.md. It goes on in the notation of one_size.py.
 """
 
 from collections.abc import Iterator
-from fractions import Fraction
 
 from adversary.theorems.wording import Notation, listed
 from mechanisms.radicals import Real
@@ -22,7 +21,8 @@ GENERAL = (
     + r""" So $M$ never falls, and between its corners it is some $\alpha+\beta a$. There $M(a)/a$
 is monotone, and $(τ-2a)M(a)/a = τ\beta-2\alpha-2\beta a+τ\alpha/a$. That never rises if
 $\alpha ≥ 0$, and otherwise it is strictly concave with its top at $\sqrt{-τ\alpha/(2\beta)}$. So it
-is enough to compare the shares at or next to a corner or such a top.""",
+is enough to compare the shares at or next to a corner or such a top. Only positive terms count, so
+a limit from below is never better than that from above.""",
     r"For a share $a = 1/λ, 2/λ, \dots, 1$, let $M(a)$ be the weight of the leftmost $aλ$ agents. "
     + _FORMULA
     + r""" Then $w = 1$ if $λ = 1$, and $w = 1-M(1-1/λ)$ if $λ ≥ 2$. No term of $M(1-1/λ)$ falls as
@@ -55,8 +55,8 @@ def best_share(
     if best.each:
         j = best.weight / best.each
         yield (
-            "As $λ$ grows, the weight of the first $j$ agents divided by $j$ has its largest limit "
-            f"at $j = {j}$, where the weight tends to ${number(best.weight)}$. So $h/λ$ tends to "
+            "As $λ$ grows, the weight of the first $i$ agents divided by $i$ has its largest limit "
+            f"at $i = {j}$, where the weight tends to ${number(best.weight)}$. So $h/λ$ tends to "
             f"${best.each}$."
         )
         return
@@ -88,8 +88,7 @@ def best_share(
 def _place(block: Block, with_size: bool, number: Notation) -> str:
     if block.size:
         return f"at $a = {number(block.share)}$" + f" with $λ = {block.size}$" * with_size
-    above = " from above" * isinstance(block.share, Fraction)
-    return f"in the limit $a → {number(block.share)}${above}"
+    return f"in the limit $a → {number(block.share)}$ from above"
 
 
 def growth(best: Block) -> str:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from adversary.problem.values import parse_values, read_params, whole
 from mechanisms.errors import InputError
-from mechanisms.mechanism import Mechanism, resolve
+from mechanisms.mechanism import Mechanism, resolve, titled
 from mechanisms.numbers import looks_like_number, simplest_near, to_fraction
 from mechanisms.setting import PAPER, Setting
 
@@ -85,16 +85,19 @@ def checked_ranges(
     ranges = {name: _range(name, given) for name, given in read_params(params).items()}
     if not any(values.count > 1 for values in ranges.values()):
         raise InputError("tune needs a range, such as --param cut=0..1/2 or --param q=1..17")
-    ends = [
-        first_values(ranges) | {name: values.value(index)}
-        for name, values in ranges.items()
-        for index in (range(values.count) if values.choices else (0, values.count - 1))
-    ]
-    # The weights of a mix may each be allowed, and still be too much together.
-    ends.append({name: values.value(values.count - 1) for name, values in ranges.items()})
-    for end in ends:
-        mechanism = resolve(base, end, setting=setting, shared=shared)
-        mechanism.check_sizes(sizes(mechanism))
+    for name, values in ranges.items():
+        for index in range(values.count) if values.choices else (0, values.count - 1):
+            ends = first_values(ranges) | {name: values.value(index)}
+            mechanism = resolve(base, ends, setting=setting, shared=shared)
+            mechanism.check_sizes(sizes(mechanism))
+    last = {name: values.value(values.count - 1) for name, values in ranges.items()}
+    try:  # the weights of a mix may each be allowed, and still be too much together
+        resolve(base, last, setting=setting, shared=shared)
+    except InputError as error:
+        raise InputError(
+            f"{error}. tune may try {titled('the last of every range', last)}: narrow the ranges, "
+            "or put one mix inside another, as in mix(u*avg + rest*mix(v*median + rest*midpoint))"
+        ) from None
     return ranges
 
 

@@ -173,8 +173,13 @@ def _parsed(
     ]
     for key in values.keys() - used - set(map(normalise, shared)):
         raise InputError(f"{name} has no free parameter {key!r}; `adversary list` shows the rules")
-    canonical = "-of-".join(map(str, steps))
+    canonical = "-of-".join(map(spelling, parts, steps))
     return _SPELLING.get(canonical, canonical), steps
+
+
+def spelling(text: str, step: NamedStep | PublishedStep) -> str:
+    """A step's canonical name. A mix stays one, so that no weight changes its default objective."""
+    return spelled([(1, step)]) if terms_of(text) and not terms_of(str(step)) else str(step)
 
 
 def published_step(text: str) -> PublishedStep | None:

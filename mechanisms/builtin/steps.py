@@ -3,7 +3,7 @@
 import functools
 import inspect
 import keyword
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -13,6 +13,7 @@ from mechanisms.builtin.catalogue import (
     named_step,
     names_a_rule,
     published_step,
+    spelling,
 )
 from mechanisms.builtin.mix_weights import read_weight, spelled, terms_of
 from mechanisms.errors import InputError
@@ -97,8 +98,7 @@ def mix(*parts: tuple[float | Fraction | str, str | Mix]) -> Mix:
 
 
 def _term(part: object) -> tuple[Fraction | str, str]:
-    pair = isinstance(part, Sequence) and not isinstance(part, str) and len(part) == 2
-    if not isinstance(part, Sequence) or not pair or isinstance(part[0], tuple | list):
+    if not isinstance(part, tuple | list) or len(part) != 2 or isinstance(part[0], tuple | list):
         raise InputError(
             f"mix: each argument is a pair of a weight and a rule, as in {_EXAMPLE}, "
             f"unlike {part!r:.80}"
@@ -126,8 +126,7 @@ def _mix_named(text: str) -> Mix:
     if len(set(map(str.lower, keys))) < len(keys):
         raise InputError(f"mix: names ignore case, so two of {', '.join(keys)} are the same")
     if not keys:
-        rule = named_step(text, 1)
-        text = str(rule) if terms_of(str(rule)) else spelled([(1, rule)])
+        text = spelling(text, named_step(text, 1))
     return Mix(text, 1, " ".join(keys))
 
 

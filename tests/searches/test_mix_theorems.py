@@ -1,4 +1,4 @@
-"""Theorems about mixes, held against the reference, the rules' code and the programs at one size."""
+"""Theorems about mixes, held against the reference, the rules' code and the linear programs."""
 
 import functools
 import json

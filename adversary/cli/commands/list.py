@@ -82,6 +82,7 @@ def command(as_json: bool) -> int:
         print_table(rows, header)
         say()
     say("arbitrary is leftmost-of-leftmost, and arbitrary-of-avg is leftmost-of-avg.")
+    say("A weighted mean of rules is a rule too, as in median-of-mix(1/4*avg + 3/4*median).")
     say("A name without -of- takes --agents N. Each result names the source of its bound.")
     voting = [name for name, entry in PUBLISHED.items() if entry.votes]
     others = [name for name, entry in PUBLISHED.items() if entry.in_metric and not entry.votes]
