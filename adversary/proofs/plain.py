@@ -59,7 +59,7 @@ class Effort(NamedTuple):
 def plain_result(task: Task, effort: Effort) -> Result:
     """The proved distortion at the task's size. Raises `CannotProve`, and belongs in `watching`."""
     mechanism, objective, region = task.judged, task.objective, task.region
-    where = "" if mechanism.built_in else definition(mechanism.function)
+    where = definition(mechanism.function)
     traced, comparisons, cases = _scoped(task, effort)
     statement = traced.statement
     try:
@@ -116,7 +116,7 @@ def _withdraw_if_beaten(
 ) -> None:
     assert effort.guard
     problem, model = Problem(task.mechanism.function, task.objective), traced.statement.problem
-    bar = value + ROUNDING * max(value, 1)
+    bar = value + ROUNDING * max(value, Fraction(1))
     asked = problem, task.region, effort.guard, RealCode(problem.function, traced), bar
     found = None if effort.searched else beaten_by_search(*asked)
     if not (found := found or beaten_with_float_parameters(*asked)):

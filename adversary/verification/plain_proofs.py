@@ -33,7 +33,7 @@ _INSTANCES = {
 def model_of(objective: str, sizes: tuple[int, ...], setting: Setting, domain: Domain) -> Model:
     named = built_in_objective(objective)
     require(not named or named.power == 1, f"no certificate covers {objective}")
-    return Model(sizes, setting, domain, named and (named.across, named.within))
+    return Model(sizes, setting, domain, (named.across, named.within) if named else None)
 
 
 def check_plain_certificate(result: Result) -> CheckedProof:

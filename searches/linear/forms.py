@@ -46,6 +46,11 @@ def difference(first: Form, second: Form) -> Form:
     return combined([(1, first), (-1, second)])
 
 
+def size(number: Fraction | int) -> Fraction | int:
+    """This is `abs`, whose result the type checker would take for neither kind of number."""
+    return -number if number < 0 else number
+
+
 def plainest(number: Fraction | int) -> Fraction | int:
     """A whole number as an int, whose arithmetic is many times quicker."""
     return number.numerator if number.denominator == 1 else number

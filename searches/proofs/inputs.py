@@ -10,7 +10,7 @@ from functools import cached_property
 from itertools import accumulate
 from typing import NamedTuple
 
-from searches.linear.forms import Form, ascending_rows
+from searches.linear.forms import Form, ascending_rows, combined, plainest
 
 Domain = tuple[Fraction, Fraction] | None
 
@@ -55,8 +55,9 @@ class Inputs:
             low, high = first + variables[0], first + variables[-1]
             found += [Condition(row, run.distinct) for row in ascending_rows(run.length, low)]
             if run.domain:
-                ends = {low: -1, one: run.domain[0]}, {high: 1, one: -run.domain[1]}
-                found += [Condition({i: a for i, a in end.items() if a}) for end in ends]
+                start, end = map(plainest, run.domain)
+                found.append(Condition(combined([(start, {one: 1}), (-1, {low: 1})])))
+                found.append(Condition(combined([(1, {high: 1}), (-end, {one: 1})])))
         return found
 
     def first_point(self) -> list[Fraction]:

@@ -16,6 +16,7 @@ from functools import partial
 from typing import Any, NoReturn
 
 from mechanisms.builtin.catalogue import NamedStep, Placed
+from mechanisms.builtin.published_step import PublishedStep
 from mechanisms.calling.answers import ONE_NUMBER, Answer
 from mechanisms.calling.exact import exact, notes, noting
 from mechanisms.calling.keywords import unbound_function
@@ -190,7 +191,7 @@ def unwrapped(answer: Any) -> Any:
 
 
 def definition(rule: object) -> str:
-    """The file, number and text of the first line of a rule, or "" if its source is unknown."""
+    """The file, number and text of the first line of a rule, or "" if it is ours or has no source."""
     if isinstance(rule, TwoStep):
         rule = (
             rule.across
@@ -198,6 +199,8 @@ def definition(rule: object) -> str:
             else rule.within
         )
     function = getattr(rule, "function", getattr(rule, "func", rule))
+    if isinstance(function, NamedStep | Placed | PublishedStep):
+        return ""
     if not inspect.isroutine(function):
         function = type(function).__call__
     try:

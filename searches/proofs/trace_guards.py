@@ -18,7 +18,7 @@ from mechanisms.numbers import Narrow, meant
 from mechanisms.opinions.exact_constants.comparison import Code, ConstantsCheck
 from mechanisms.opinions.opinion import second_opinion
 from mechanisms.two_step import TwoStep
-from searches.linear.forms import value_of
+from searches.linear.forms import size, value_of
 from searches.proofs.symbolic.symbols import Symbol
 from searches.proofs.tracing import (
     TracedBranch,
@@ -125,7 +125,7 @@ def explains(tree: TracedTree, point: SortedPoint, answer: Answer, inexact: bool
     if isinstance(tree, TracedLeaf):
         return abs(value_at(tree.answer, point) - Fraction(answer)) <= error
     value = value_at(tree.test, point)
-    if inexact and abs(value) <= error * sum(map(abs, tree.test.terms.values())):
+    if inexact and abs(value) <= error * sum(map(size, tree.test.terms.values())):
         return any(explains(side, point, answer, inexact) for side in (tree.yes, tree.no))
     return explains(tree.yes if value > 0 else tree.no, point, answer, inexact)
 

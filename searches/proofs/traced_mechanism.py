@@ -118,7 +118,7 @@ def _stored(tree: TracedTree, rule: object) -> StoredTree:
     ):
         where = tree.where if isinstance(tree, TracedBranch) else definition(rule)
         raise OtherKind("a step 1 that does not commute with shifting and scaling", where)
-    sizes = [abs(a) for a in expression.terms.values()]
+    sizes = [abs(Fraction(a)) for a in expression.terms.values()]
     if isinstance(tree, TracedBranch) and max(sizes) > min(sizes) * 10**_MOST_ORDERS:
         cause = f"a comparison whose constants differ by over {_MOST_ORDERS} orders of magnitude"
         raise Inconclusive(cause, tree.where)

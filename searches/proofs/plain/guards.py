@@ -22,7 +22,7 @@ from mechanisms.opinions.opinion import second_opinion
 from mechanisms.points import absolute, facilities_of, pattern_of
 from objectives.custom import Custom
 from objectives.objective import Objective
-from searches.linear.forms import value_of
+from searches.linear.forms import size, value_of
 from searches.proofs.inputs import Inputs
 from searches.proofs.plain.model import SORTED, UNSEEN, Model
 from searches.proofs.plain.own_functions import NumberRule
@@ -203,7 +203,7 @@ def explained_by_rounding(statement: Statement, instance: Instance, lottery: Lot
         tests.append(read_form(tree["test"], len(whole)))
         tree = tree["yes" if value_of(tests[-1], whole) > 0 else "no"]
     gaps = [b - a for a, b in pairwise(sorted(instance.positions))]
-    margins = (abs(value_of(test, whole)) / max(map(abs, test.values())) for test in tests)
+    margins = (abs(value_of(test, whole)) / max(map(size, test.values())) for test in tests)
     if min(chain(gaps, margins), default=math.inf) <= room:
         return True
     traced = statement.winner(instance)

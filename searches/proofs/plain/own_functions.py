@@ -98,7 +98,7 @@ def objective_rules(model: Model, objective: Custom, veil: bool) -> Callable[[Fr
     )
 
     def on_symbols(frame: Frame, point: list[Any]) -> Symbol:
-        instance = model.agents_at(frame, [*map(veiled, point)] if veil else point)
+        instance = model.agents_at(frame, veiled(point, n) if veil else point)
         lists = [(Agents if veil else list)(agents_of(kind.clusters)) for kind in instance.kinds]
         told: dict[str, object] = {"distance": Distance(setting.geometry)}
         if "types" in wanted:

@@ -12,7 +12,7 @@ from itertools import accumulate
 from operator import le
 from typing import NamedTuple
 
-from searches.linear.forms import Form, difference, plainest
+from searches.linear.forms import Form, difference, plainest, size
 from searches.proofs.inputs import Condition
 
 _MOST_KEPT = 100_000
@@ -46,7 +46,7 @@ class Signs:
         tails = [[*accumulate(form.get(i, 0) for i in reversed(run))] for run in self._runs]
         free = [tail.pop() for tail in tails]
         gaps = [*(a for tail in tails for a in tail), form.get(self._one, 0)]
-        if normalised and (unit := abs(next(filter(None, free + gaps), 1))) != 1:
+        if normalised and (unit := size(next(filter(None, free + gaps), 1))) != 1:
             free, gaps = ([plainest(Fraction(a) / unit) for a in part] for part in (free, gaps))
         others = sorted(item for item in form.items() if item[0] >= self._width)
         if len(self._kept) > _MOST_KEPT:

@@ -5,7 +5,7 @@ against the real code.
 """
 
 import contextlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, partial
@@ -34,6 +34,8 @@ from searches.proofs.tracing import TooManyPieces, TracedLeaf, TracedTree, Trace
 from searches.proofs.tree import StoredForm, StoredOutcome, StoredTree
 
 _BATCH = 50  # frames that a process traces at a time
+
+_FrameTrace = tuple[Frame, StoredTree, list[list[Fraction]]]
 
 
 class Sample(NamedTuple):
@@ -154,15 +156,15 @@ class PlainTracer:
         known: dict[Frame, TracedTree],
         frames: Sequence[Frame],
         jobs: int,
-    ) -> Iterator[tuple[Frame, StoredTree, list[list[Fraction]]]]:
+    ) -> Generator[_FrameTrace, None, None]:
         """The frames in turn, each with its tree and a point of each piece."""
 
-        def one(frame: Frame) -> tuple[Frame, StoredTree, list[list[Fraction]]]:
+        def one(frame: Frame) -> _FrameTrace:
             tree = known.get(frame) or trace(frame)
             points = [leaf.point for leaf in leaves_of(tree)]
             return frame, _stored(tree, partial(_answer_leaf, frame)), points
 
-        def work(start: int) -> Any:
+        def work(start: int) -> Unsupported | tuple[list[_FrameTrace], bool, set[str]]:
             try:
                 found = list(map(one, frames[start : start + _BATCH]))
             except Unsupported as refusal:  # which a worker would not pass on
@@ -189,7 +191,7 @@ class PlainTracer:
         def on_symbols(point: list[Any]) -> list[Drawn]:
             if not checks.has_answer(frame, point):
                 return []
-            given = [*map(veiled, point[: model.agents]), *point[model.agents :]] if veil else point
+            given = veiled(point, model.agents) if veil else point
             lottery = self._asker.lottery(model.instance(frame, given), point[0] * 0)
             checks.require_allowed(frame, point, lottery)
             return lottery

@@ -21,10 +21,10 @@ class SeesOrder(Unsupported):
     """The rule may depend on the order of its agents, so each order needs a trace of its own."""
 
 
-def veiled(symbol: Symbol) -> Symbol:
-    """For one sorted variable, the agent that has its place in the rule's list."""
-    (i,) = symbol.terms
-    return Symbol(symbol.oracle, {i - symbol.oracle.inputs.width: 1}, 0)
+def veiled(variables: list[Any], agents: int) -> list[Any]:
+    """A trace's variables, with the first so many replaced by the agents at their places."""
+    oracle, width = variables[0].oracle, len(variables)
+    return [*(Symbol(oracle, {i - width: 1}, 0) for i in range(agents)), *variables[agents:]]
 
 
 def is_veiled(thing: object) -> bool:

@@ -19,7 +19,7 @@ import numpy as np
 
 from mechanisms.errors import is_ours
 from mechanisms.numbers import Symbolic, meant
-from searches.linear.forms import plainest
+from searches.linear.forms import plainest, size
 from searches.proofs.certificates import NOTE_KEYS
 from searches.proofs.inputs import Inputs
 from searches.proofs.symbolic.bytecode import applies_operator, fills_set
@@ -154,9 +154,9 @@ class Symbol(Symbolic):
     def balanced(self, total: int) -> "Symbol":
         """With coefficients that sum to `total`, if only a rounded constant keeps them from it."""
         excess = sum(self.terms.values(), -total) if self.oracle.reading.rounded else 0
-        if not (excess and abs(excess) < Fraction(1, 10**13)):
+        if not (excess and size(excess) < Fraction(1, 10**13)):
             return self
-        i = max(self.terms, key=lambda i: abs(self.terms[i]))
+        i = max(self.terms, key=lambda i: size(self.terms[i]))
         return cast(Symbol, self - Symbol(self.oracle, {i: excess}, 0))
 
     def _plus(self, other: object, sign: int) -> Any:
