@@ -34,11 +34,11 @@ def reported_witness(task: Task, run: SearchRun) -> tuple[Witness, Opinion]:
 
 
 def _retested(task: Task, runner: Runner, witness: Witness, leaders: list[Outcome]) -> Witness:
-    """A witness that passes the whole test of rounding, if one is near, or else the doubted one.
+    """A witness that passes the whole test of rounding, if there is one, or else the doubted one.
 
     The search may only have lacked the calls for that test, so these come on top of its budget. Or
     it has shrunk a sound instance into the rounding, and then the earliest bests that will do are
-    the least extreme.
+    the least extreme. Failing those, it is the last best that was not doubted.
     """
     found = witness.outcome
     near = (leader for leader in leaders if _is_nearly_as_bad(leader, found))
@@ -49,6 +49,10 @@ def _retested(task: Task, runner: Runner, witness: Witness, leaders: list[Outcom
         if _is_nearly_as_bad(outcome, found) or _breaks_claim(task, outcome):
             same = instance == found.instance
             return replace(witness, outcome=outcome) if same else Witness(outcome)
+    if last := next((leader for leader in reversed(leaders) if not leader.doubted), None):
+        decision = decide(runner, last.instance, task.region.domain)
+        if not (outcome := judge(task.objective, last.instance, decision)).doubted:
+            return Witness(outcome)
     return witness
 
 

@@ -35,6 +35,7 @@ class RoundingNotes(threading.local):
     rounding = 0.0  # the coarsest precision that it used, or 0
     unwrapped = False  # it took a number apart, and may have gone on with a plain Fraction
     overgrown = False  # a number computed from parameters grew too long, and became a float
+    saturated = False  # a float left its range. Only `noting_saturation` starts this one afresh
 
     def __init__(self) -> None:
         self.rounded_constants: set[str] = set()
@@ -219,10 +220,13 @@ def plain(x: Fraction) -> Fraction:
     return Fraction(*x.as_integer_ratio())
 
 
-class _Overflows:
+class NumpyReports:
     """NumPy's whole numbers wrap around, so a run that overflowed is not known to be exact."""
 
     def write(self, message: str) -> None:
+        notes.saturated = True
+        if "underflow" in message:  # NumPy would be silent about it
+            return
         notes.round_to(DOUBLE)
         warnings.warn(message.removeprefix("Warning: ").strip(), RuntimeWarning, stacklevel=2)
 
@@ -259,7 +263,7 @@ def noting(closely: bool = False) -> Iterator[None]:
     notes.rounding, notes.unwrapped, notes.rounded_constants = 0.0, False, set()
     notes.overgrown = False
     profiling = closely and sys.getprofile() is None
-    with np.errstate(over="log", call=_Overflows()):
+    with np.errstate(over="log", call=NumpyReports()):
         try:
             if profiling:
                 sys.setprofile(_note_plain_fractions)

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from itertools import islice
+from itertools import combinations, islice
 
 from mechanisms.calling.affine_maps import (
     AffineMap,
@@ -23,9 +23,12 @@ from mechanisms.calling.affine_maps import (
 from mechanisms.calling.answers import Lottery
 from mechanisms.calling.constant_rounding import most_rounding, rounding_seen
 from mechanisms.calling.decision import Decision, read_back, run_once
+from mechanisms.calling.exact import notes
 from mechanisms.calling.facility_distances import facility_distances
 from mechanisms.calling.lost_differences import with_longer_arcs, with_longer_steps, with_wider_gaps
+from mechanisms.calling.lost_distances import stays_when_visible
 from mechanisms.calling.runner import Runner, two_answers
+from mechanisms.calling.saturation import noting_saturation
 from mechanisms.errors import ignoring_failure
 from mechanisms.instance import Instance, magnitude, named_marks, relocate, sites_of, with_marks
 from mechanisms.points import (
@@ -47,6 +50,8 @@ Domain = tuple[Fraction, Fraction] | None
 THOROUGH = 24
 QUICK = 3
 _MOST_GAPS = 12  # that are widened, one at a time
+_RESIZINGS = 20  # by a factor of 16 each, in search of a copy on which no float leaves its range
+_SHOWS_BESIDE_1 = 2.0**-42  # a distance that floats keep there, and below the usual tolerances
 _TINY = 1e-6  # a smaller instance can round to 0 beside a constant, and 0 follows every scaling
 
 
@@ -99,7 +104,7 @@ def tested_decision(
     error = first.error(decision, maps)
     if error is None and told and runner.setting.fixed_marks and first.has_threshold:
         error = mapped(hold_marks=True).error(decision, maps)
-    if error is None:
+    if error is None or (first.saturated and not first.outlasts_saturation(decision)):
         return replace(decision, doubted=True)
     if first.has_constants:
         error = max(error, precision)
@@ -142,6 +147,7 @@ class _MappedRuns:
         self.geometry = setting.geometry
         self.has_threshold = False  # the answer followed no slight map at all
         self.has_constants = False  # the answer followed no family of maps
+        self.saturated = False  # a float underflowed or overflowed under some family
         self.scalable = setting.geometry.span is None  # scaling an arc breaks its ties across 0
         self.scale = Fraction(magnitude(instance) or 1)
         self.watched = [*self.sites[:: 1 + len(self.sites) // 8], self.sites[-1]]
@@ -155,9 +161,14 @@ class _MappedRuns:
         follow none, and then passes if far slighter maps move its answer only slightly.
         """
         known = 8 * decision.error  # the rounding that is to be expected in any case
-        if self.geometry.dimension > 1 and not self._follows_longer_steps(known):
+        if self.geometry.opaque:
+            if not stays_when_visible(decision.lottery, self.sites, self._answer):
+                return None
+        elif self.geometry.dimension > 1 and not self._follows_longer_steps(known):
             return None
         if not self.scalable and not self._follows_longer_arcs(decision):
+            return None
+        if self.scalable and not self._follows_enlarging(decision):
             return None
         # Powers of two change no rounding, so they show whether scaling is harmless on paper.
         scalable = self.scalable and not self.fixed
@@ -186,6 +197,39 @@ class _MappedRuns:
         pairs = self._fits(move) and self._answer_under(move)
         return self._distances(pairs, move) if pairs else []
 
+    def outlasts_saturation(self, decision: Decision) -> bool:
+        """Whether the answer rests on no tie, or stays on the way to a size that floats can hold.
+
+        So an underflow that decides nothing raises no doubt, and nor does a threshold without one.
+        """
+        allowed = 8 * decision.error
+        if not self._may_rest_on_tie(decision, allowed):
+            return True
+        inside = self._fits(AffineMap(Fraction(0)))
+        centre = self.low * 0 if inside and self.scalable else self.low
+        for ratio in (Fraction(1, 16), Fraction(16))[: 1 + self.scalable]:
+            for factor in (ratio**i for i in range(1, _RESIZINGS + 1)):
+                move = AffineMap(factor, centre * (1 - factor))
+                if not self._fits(move) or self._watched_strays([move], allowed) is None:
+                    return False
+                if not notes.saturated:
+                    return True
+        # No size helps. That is harmless only if the rule's constants do it, with no distances.
+        with noting_saturation():
+            self._answer(dict.fromkeys(self.sites, self.sites[0]))
+        return notes.saturated
+
+    def _may_rest_on_tie(self, decision: Decision, allowed: float) -> bool:
+        """Whether it draws evenly, or changes in a mirror image that has every list reversed."""
+        chances = [chance for _, chance in decision.lottery]
+        if len(chances) > 1 and max(chances) * len(chances) == 1:
+            return True
+        mirror = AffineMap(Fraction(-1), self.low + self.high)
+        image = relocate(self.instance, partial(self._moved, move=mirror))
+        kinds = [kind._replace(clusters=kind.clusters[::-1]) for kind in image.kinds[::-1]]
+        pairs = self._run(Instance(tuple(kinds), image.candidates[::-1], image.prediction))
+        return pairs is None or self._stray(pairs, mirror) > allowed
+
     def _follows_longer_steps(self, known: float) -> bool:
         """Whether the answer stays when the gaps that floats lose in a distance are widened."""
         longer = with_longer_steps(self.sites)
@@ -195,6 +239,20 @@ class _MappedRuns:
             if pairs is None or self._stray(pairs, AffineMap()) > allowed:
                 return False
         return True
+
+    def _follows_enlarging(self, decision: Decision) -> bool:
+        """Whether picked sites stay when a tiny instance grows until `1 + d` keeps its gaps."""
+        picked = {z for x, _ in decision.lottery for z in facilities_of(x)}
+        if self.fixed or not picked <= {*self.sites}:
+            return True
+        pairs = combinations([rough(x) for x in self.watched], 2)
+        gaps = [gap for a, b in pairs if (gap := self.geometry.distance(a, b))]
+        if not gaps or max(gaps) > _TINY or min(gaps) > _SHOWS_BESIDE_1 / 4:
+            return True
+        factor = Fraction(2) ** math.floor(math.log2(_SHOWS_BESIDE_1 / min(gaps)))
+        moves = (AffineMap(factor, end * (1 - factor)) for end in (self.low, self.high))
+        move = next(filter(self._fits, moves), None)
+        return not move or self._strays([move], float(min(gaps)) / 64) is not None
 
     def _follows_longer_arcs(self, decision: Decision) -> bool:
         """Whether a site that was picked is picked again when the shortest arcs are lengthened."""
@@ -217,7 +275,7 @@ class _MappedRuns:
 
     def _first_followed(self, families: Iterable[Family], allowed: float) -> float | None:
         inside = (family for family in families if all(map(self._fits, family)))
-        strays = (self._strays(family, allowed) for family in inside)
+        strays = (self._watched_strays(family, allowed) for family in inside)
         return next((seen for seen in strays if seen is not None), None)
 
     def _families(self, count: int, scale_free: bool, known: float) -> Iterator[Family]:
@@ -268,16 +326,31 @@ class _MappedRuns:
                 return None
         return worst
 
+    def _watched_strays(self, family: Family, allowed: float) -> float | None:
+        """As `_strays`. The first run is watched for floats that leave their range."""
+        if not family:
+            return None
+        with noting_saturation():
+            pairs = self._answer_under(family[0])
+        self.saturated |= notes.saturated
+        if pairs is None or (first := self._stray(pairs, family[0])) > allowed:
+            return None
+        rest = self._strays(family[1:], allowed) if family[1:] else 0.0
+        return None if rest is None else max(first, rest)
+
     def _answer_under(self, move: AffineMap) -> Lottery | None:
         return self._answer({x: self._moved(x, move) for x in self.sites})
 
     def _answer(self, targets: dict[Position, Position]) -> Lottery | None:
-        """With each site at its target. None if the mechanism fails or the calls are spent."""
+        """With each site at its target."""
+        return self._run(relocate(self.instance, targets.__getitem__))
+
+    def _run(self, moved: Instance) -> Lottery | None:
+        """None if the mechanism fails or the calls are spent."""
         if self.out_of_calls:
             return None
-        moved = with_marks(relocate(self.instance, targets.__getitem__), self.fixed)
         with ignoring_failure():
-            return run_once(self.runner, moved).lottery
+            return run_once(self.runner, with_marks(moved, self.fixed)).lottery
         return None
 
     def _stray(self, pairs: Lottery, move: AffineMap) -> float:
@@ -286,13 +359,11 @@ class _MappedRuns:
     def _distances(self, pairs: Lottery, move: AffineMap) -> list[float]:
         """Some agents' expected distances from the answer, in the instance's own units."""
         places = [rough(self._moved(x, move)) for x in self.watched]
-        distance = self.runner.setting.distance
+        distance, factor = self.runner.setting.distance, abs(move.factor)
         floats = [(each_facility(rough, z), float(chance)) for z, chance in pairs]
         lengths = [sum([distance(x, z) * p for z, p in floats]) for x in places]
         if self.runner.setting.answers.keeps_order:
-            apart = facility_distances(
-                self.geometry, places, pairs, float(self.scale * move.factor)
-            )
+            apart = facility_distances(self.geometry, places, pairs, float(self.scale * factor))
             self.keys = self.keys or list(apart)
             lengths += [apart[key] for key in self.keys]
-        return [length / float(move.factor) for length in lengths]
+        return [length / float(factor) for length in lengths]

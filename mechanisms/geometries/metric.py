@@ -104,6 +104,12 @@ def shortest_paths(lengths: Whole) -> Whole:
     return lengths
 
 
+def is_metric(table: Sequence[Sequence[Fraction]]) -> bool:
+    """Whether a symmetric table obeys the triangle inequality."""
+    whole, _ = in_whole_numbers(table)
+    return bool((shortest_paths(whole) == whole).all())
+
+
 def completed(to_candidates: Whole) -> Whole:
     """The square table of the shortest paths, given each agent's distances to the candidates.
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from adversary.plots.content.diagram import Diagram
 from adversary.results.family import term_text
 from adversary.words.text import plural
-from mechanisms.geometries.metric import in_whole_numbers, shortest_paths
+from mechanisms.geometries.metric import is_metric
 from mechanisms.numbers import to_float
 from mechanisms.points import Position, as_fraction, facilities_of
 
@@ -94,7 +94,7 @@ def graphs_of(diagram: Diagram) -> Iterator[Graph]:
     if len(nodes := nodes_of(points, exact)) <= MOST_NODES:
         yield graph(nodes, False)
     has_limit = all(exact(a, b) in terms for a in points for b in points)
-    has_limit = has_limit and _is_metric([[limit(a, b) for b in points] for a in points])
+    has_limit = has_limit and is_metric([[limit(a, b) for b in points] for a in points])
     if has_limit and len(nodes := nodes_of(points, limit)) <= MOST_NODES:
         yield graph(nodes, True)
     nodes = _chief_first(diagram, nodes)
@@ -124,11 +124,6 @@ def note_on(graph: Graph, diagram: Diagram) -> str:
         what = " and ".join(plural(count, noun) for noun, count in counts.items() if count)
         parts.append(f"For want of room, the graph leaves out {what or 'empty points'}.")
     return " ".join(parts)
-
-
-def _is_metric(table: Sequence[Sequence[Fraction]]) -> bool:
-    whole, _ = in_whole_numbers(table)
-    return bool((shortest_paths(whole) == whole).all())
 
 
 def _chief_first(diagram: Diagram, nodes: Sequence[list[Position]]) -> list[list[Position]]:
