@@ -14,7 +14,7 @@ from itertools import chain, islice, product
 
 from mechanisms.instance import relocate, sites_of, tidy
 from mechanisms.numbers import simplest_near
-from mechanisms.points import box, each, extent, facilities_of
+from mechanisms.points import box, each, each_facility, extent, facilities_of
 from objectives.aggregated import Aggregated
 from objectives.outcome import Outcome, Ratio
 from objectives.standard import Standard
@@ -172,7 +172,9 @@ def _in_round_numbers(scorer: Scorer, path: LimitPath, least: Ratio) -> Approach
         scale = Fraction(math.lcm(10**digits, common_denominator(flattened(own))))
         whole = scorer.confirm(relocate(neat.instance, lambda x: x * scale))
         scaled = {x * scale: term for x, term in own.items()}
-        if whole and whole.score == neat.score and set(sites_of(whole.instance)) == set(scaled):
+        answer = tuple((each_facility(lambda x: x * scale, z), p) for z, p in neat.lottery)
+        same = whole and (whole.score, whole.lottery) == (neat.score, answer)
+        if whole and same and set(sites_of(whole.instance)) == set(scaled):
             return Approach(whole, family=Family(scaled, epsilon, scale))
     return Approach(neat, family=Family(own, epsilon))
 

@@ -5,6 +5,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
+from adversary.plots.content.family_units import unit_note
 from adversary.problem.bounds import Bound
 from adversary.results.facts import Facts
 from adversary.words.text import brief, shortened
@@ -56,6 +57,7 @@ def gauge_of(result: Facts, proved: Ratio | None, room: int = 13) -> Gauge:
     if (family := result.family) and not result.rounded:
         limit = f", with limit {brief(result.limit)}" if result.limit else ""
         note += f"{limit}; the values are those at ε = {float(family.epsilon):g}"
+        note = "; ".join(filter(None, (note, unit_note(result))))
     return Gauge(marks, lines, note, result.setting.measure)
 
 
