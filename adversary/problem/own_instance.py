@@ -170,7 +170,8 @@ def _typed_setting(options: Mapping[str, Any]) -> set[str]:
 def _with_saved_setting(saved: object, options: Mapping[str, Any]) -> Keywords:
     """Options amend a saved setting.
 
-    `agents`, `flat`, `facilities` or `space` discards it, unless it has a keyword of `_MODEL`.
+    `agents`, `flat`, or other `facilities` or another `space` than its own, discards it, unless it
+    has a keyword of `_MODEL`.
     Of its functions only built-in names are passed on, so that a file never has code loaded.
     """
     typed = _typed_setting(options)
@@ -178,6 +179,7 @@ def _with_saved_setting(saved: object, options: Mapping[str, Any]) -> Keywords:
         saved = setting_json(saved, 1)
     if not isinstance(saved, Mapping):
         return dict(options)
+    typed -= _restated(saved, options)
     if typed & {"agents", "flat", "facilities", "space"} and not saved.keys() & _MODEL:
         return dict(options)
     rivals = (ANSWERS.keys(), AGENT_COSTS.keys(), {"prediction", "prediction_at"})
@@ -198,6 +200,18 @@ def _with_saved_setting(saved: object, options: Mapping[str, Any]) -> Keywords:
     if kept.pop("agents", None) is not None:
         kept["flat"] = True
     return {**options, **kept}
+
+
+def _restated(saved: Mapping[str, object], options: Mapping[str, Any]) -> set[str]:
+    """Which of `space` and `facilities` only say what the saved setting says."""
+    same = set()
+    if str(options.get("facilities")) == str(saved.get("facilities", 1)):
+        same.add("facilities")
+    if (space := options.get("space")) is not None:
+        with contextlib.suppress(InputError):  # what is wrong is reported where it is read
+            if geometry_of({"norm": saved.get("norm"), "space": space}) == geometry_of(saved):
+                same.add("space")
+    return same
 
 
 @contextlib.contextmanager

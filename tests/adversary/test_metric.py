@@ -137,3 +137,23 @@ def test_a_cell_keeps_its_supremum_only_if_a_shared_witness_agrees(found, gain, 
 def test_a_ranking_that_is_cut_in_the_summary_says_so():
     result = adversary.evaluate([[1] * 33], plurality, space="metric", candidates=33)
     assert "30 &gt; 31 &gt; …" in result._repr_html_()
+
+
+@pytest.mark.parametrize(
+    ("saved", "restated"),
+    [
+        ({"space": "metric"}, {"space": "metric"}),
+        ({"space": "metric"}, {"facilities": 1}),
+        ({}, {"space": "line"}),
+        ({"space": "plane", "norm": 1}, {"space": "2d"}),
+    ],
+)
+def test_an_option_that_restates_a_saved_setting_keeps_it(saved, restated):
+    def least_maximum(agents, candidates, distance):
+        return min(candidates, key=lambda c: max(distance(x, c) for x in agents))
+
+    first = adversary.worst_case(least_maximum, agents=2, candidates=2, budget=60, **saved)
+    again = adversary.worst_case(least_maximum, start=first, budget=60, **restated)
+    assert again.setting.flat and again.setting.geometry == first.setting.geometry
+    assert again.setting.candidates == 2 and again.distortion >= first.distortion
+    assert adversary.evaluate(first, least_maximum, **restated).distortion == first.distortion
