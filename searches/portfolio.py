@@ -17,6 +17,7 @@ from itertools import chain
 from random import Random
 
 from mechanisms.calling.keywords import takes
+from mechanisms.digits import shown
 from mechanisms.errors import InputError, MechanismError
 from mechanisms.guarding.shared_context import SharedContext
 from mechanisms.guarding.watchdog import interruptible, watching
@@ -91,7 +92,7 @@ class SearchRun:
     pace: str = "fast"
     ended_by: str = "budget"  # or "settled", "surveyed", "time", "interrupt" or "unbounded"
     survey: Survey | None = None
-    unsurveyed: str = ""  # why the profiles, though few, do not settle the worst case
+    unsurveyed: str = ""  # why the profiles, though few, give no supremum
 
     @property
     def settling(self) -> Settling:
@@ -186,6 +187,9 @@ class _Driver:
             self._finish()
         if surveyed and run.witness and surveyed.is_met_by(run.witness.outcome):
             run.survey, run.ended_by = surveyed, "surveyed"
+        elif surveyed:
+            bound = shown(surveyed.supremum)
+            run.unsurveyed = f"their programs give {bound}, which this instance does not bear out"
         if run.state.value == math.inf:
             run.ended_by = "unbounded"
 
@@ -197,7 +201,7 @@ class _Driver:
         if not (calls := survey_calls(profiles, room - run.state.calls)):
             if 0 < profiles <= _WORTH_A_BUDGET:
                 budget = profiles + run.state.calls + 2 * _FINISHING
-                run.unsurveyed = f"there are {profiles:,}, which a budget of {budget:,} would cover"
+                run.unsurveyed = f"the {profiles:,} of them need a budget of {budget:,}"
             return None
         upto, finishing, found = run.state.calls + sum(calls), _FINISHING * bool(plan.cap), None
         run.budget = max(plan.budget, upto + finishing)
@@ -208,7 +212,8 @@ class _Driver:
             found = survey(scorer)
         if isinstance(found, Survey):
             return found
-        run.unsurveyed = found or ""
+        spent = "time" if time.monotonic() > self.deadline else "calls"
+        run.unsurveyed = found or f"the {spent} ran out before all were gone through"
         run.budget = max(plan.budget, run.state.calls + finishing)  # for the rounds that follow
         return None
 

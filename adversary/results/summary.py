@@ -218,7 +218,7 @@ def _verdict_lines(result: Facts) -> list[Line]:
             level = None if additive else vast_level(result.distortion, sum(result.sizes))
             lines.append(("search", _settling_text(log.settling, log.calls, level)))
         if log.unsurveyed and result.distortion < math.inf:
-            lines.append(("profiles", f"they do not settle the worst case: {log.unsurveyed}"))
+            lines.append(("profiles", f"no supremum is stated, because {log.unsurveyed}"))
         if log.errors:
             lines.append(
                 ("skipped", f"{plural(log.errors, 'error')}; the first: {log.first_error}")

@@ -16,7 +16,7 @@ from mechanisms.points import Number, NumberedPoint, Point, Position, as_point
 _MOST_SEPARATE = 100
 
 
-class Looks(threading.local):
+class Looks:
     """Whether code has asked for a distance or a label's text, or compared an agent's label.
 
     Until it has, a mechanism has seen nothing of an instance but its rankings and types.
@@ -24,8 +24,26 @@ class Looks(threading.local):
 
     beyond_rankings = False
 
+    def __deepcopy__(self, _: object) -> "Looks":
+        return self
 
-looks = Looks()
+    def __reduce__(self) -> tuple[type["Looks"], tuple[()]]:
+        """What another process does with a label cannot be followed."""
+        self.beyond_rankings = True
+        return Looks, ()
+
+
+class _OfThread(threading.local):
+    def __init__(self) -> None:
+        self.looks = Looks()
+
+
+_of_thread = _OfThread()
+
+
+def looks() -> Looks:
+    """Those at the labels that this thread has made, in whichever thread they are looked at."""
+    return _of_thread.looks
 
 
 def _comparison(compare: Callable[[Point, Point], bool]) -> Callable[["Label", object], bool]:
@@ -48,15 +66,16 @@ def _refuse(*_: object, **__: object) -> NoReturn:
 class Label:
     """Labels are ordered as the numbers of their points are, which says nothing of distances."""
 
-    __slots__ = ("_at", "_is_candidate", "_number", "_zero")
+    __slots__ = ("_at", "_is_candidate", "_looks", "_number", "_zero")
 
     def __init__(self, at: Point, number: int, is_candidate: bool, zero: Number) -> None:
         self._at, self._number, self._is_candidate = at, number, is_candidate
         self._zero = zero  # in the numbers of the run
+        self._looks = _of_thread.looks
 
     def _seen(self) -> Point:
         if not self._is_candidate:
-            looks.beyond_rankings = True
+            self._looks.beyond_rankings = True
         return self._at
 
     def __eq__(self, other: object) -> bool:
@@ -70,11 +89,8 @@ class Label:
         return self._number
 
     def __repr__(self) -> str:
-        at, looks.beyond_rankings = (
-            self._at,
-            True,
-        )  # even a candidate's number is no part of a profile
-        return f"<point {at if isinstance(at, NumberedPoint) else self._number}>"
+        self._looks.beyond_rankings = True  # even a candidate's number is no part of a profile
+        return f"<point {self._at if isinstance(self._at, NumberedPoint) else self._number}>"
 
     __lt__, __le__ = _comparison(operator.lt), _comparison(operator.le)
     __gt__, __ge__ = _comparison(operator.gt), _comparison(operator.ge)
@@ -95,7 +111,7 @@ def is_on_floats(label: Label) -> bool:
 
 def between(a: Label, b: Label, distance: Callable[[Position, Position], Number]) -> Number:
     """Their distance, in the numbers of the run."""
-    looks.beyond_rankings = True
+    a._looks.beyond_rankings = True
     return a._zero + distance(a._at, b._at)
 
 

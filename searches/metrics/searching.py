@@ -27,10 +27,10 @@ def search_metric(scorer: Scorer, rng: Random) -> None:
     tables, profiles = TableClimbs(scorer, rng), None
     if totals and setting.by_distance and setting.count == 1 and (setting.candidates or 0) > 1:
         profiles = ProfileClimbs(scorer, rng, totals)
-    looks.beyond_rankings = asks_for_distances(scorer.problem.function)
+    looks().beyond_rankings = asks_for_distances(scorer.problem.function)
     spent, reached = 0, 0.0  # by the climbs among profiles
     while profiles:
-        ordinal = not looks.beyond_rankings
+        ordinal = not looks().beyond_rankings
         as_good = reached - 1 > 0.8 * (state.value - 1)
         share = _FOR_RANKINGS if ordinal else _IF_AS_GOOD if as_good else _FOR_DISTANCES
         if spent > share * (before := scorer.calls) + _HEAD_START * ordinal:

@@ -153,9 +153,9 @@ def _answers(scorer: Scorer) -> Iterator[tuple[Profile, Chances]]:
     answers: dict[_Cast, Chances] = {}
     firsts: dict[object, _Cast] = {}
     for cast in product(range(len(ballots)), repeat=region.agents):
-        looks.beyond_rankings = False
+        looks().beyond_rankings = False
         lottery = scorer.answer(instance(cast))
-        if looks.beyond_rankings:
+        if looks().beyond_rankings:
             raise _Doubt("the mechanism looks at the labels of points too")
         if not lottery:
             raise _Doubt("the mechanism fails on one of them")
@@ -191,7 +191,7 @@ def _check_constants(
     first = answers if len(answers) <= _ALL_RERUN else different
     further = () if first is answers else answers
     if slip := ConstantsCheck(scorer.problem.function, ask, fits).slip(first, further):
-        raise _Doubt(f"on paper the mechanism answers one otherwise, since {slip.cause}")
+        raise _Doubt(f"on paper the mechanism answers one otherwise: {slip.cause}")
 
 
 def _exact(chances: Chances) -> Chances:

@@ -2,6 +2,9 @@
 
 import math
 import random
+import time
+from concurrent.futures import ThreadPoolExecutor
+from copy import deepcopy
 from fractions import Fraction
 from itertools import chain, combinations, pairwise, permutations, product
 from random import Random
@@ -11,7 +14,13 @@ import pytest
 from scipy.optimize import linprog
 
 import adversary
+from searches.metrics.survey import Survey
 from tests.reference import METRIC, metric
+
+
+def in_a_thread(function, argument):
+    with ThreadPoolExecutor(1) as pool:
+        return pool.submit(function, argument).result()
 
 
 def in_metric(rule, objective="sum", **keywords):
@@ -121,6 +130,9 @@ def test_a_survey_finds_the_one_order_in_which_a_rule_goes_wrong():
         lambda agents, candidates: sorted(agents),
         lambda agents, candidates: str(agents[1]),
         lambda agents, candidates: sorted(candidates, key=str),
+        lambda agents, candidates: len(set(deepcopy(agents))),
+        lambda agents, candidates: in_a_thread(sorted, agents),
+        lambda agents, candidates: in_a_thread(str, candidates[0]),
     ],
 )
 def test_a_rule_that_looks_at_the_agents_is_not_said_to_be_at_its_worst(look):
@@ -204,6 +216,22 @@ def test_a_survey_says_that_a_value_which_is_only_approached_has_no_bound():
     assert result.supremum is None
     assert 10**6 < result.distortion < math.inf
     assert "without bound" in result.log.unsurveyed
+
+
+def test_a_survey_that_runs_out_of_time_says_so():
+    def slow(agents, candidates, rankings):
+        time.sleep(0.001)
+        return metric.plurality(agents, candidates, rankings)
+
+    result = in_metric(slow, agents=4, candidates=3, budget=3000, time_limit=0.7)
+    assert result.supremum is None and "the time ran out" in result.log.unsurveyed
+
+
+def test_a_survey_that_its_witness_does_not_meet_says_so(monkeypatch):
+    monkeypatch.setattr(Survey, "is_met_by", lambda *_: False)
+    result = in_metric(metric.plurality, agents=2, candidates=2, budget=400)
+    assert result.supremum is None
+    assert "give 3, which this instance does not bear out" in result.log.unsurveyed
 
 
 def test_the_budget_that_is_named_covers_the_profiles():
