@@ -20,7 +20,7 @@ from searches.linear.simplex import ExactSolution, Unsolved, maximise_exactly
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-_NARROW = 24  # up to so many variables, the exact method alone is the quicker
+_NARROW = 64  # up to so many variables, the exact method alone is the quicker
 
 
 class LinearProgram:

@@ -191,7 +191,7 @@ def unwrapped(answer: Any) -> Any:
 
 
 def definition(rule: object) -> str:
-    """The file, number and text of the first line of a rule, or "" if it is ours or has no source."""
+    """The file, number and text of a rule's first line, or "" if it is not the user's."""
     if isinstance(rule, TwoStep):
         rule = (
             rule.across

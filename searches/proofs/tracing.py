@@ -20,6 +20,7 @@ from searches.linear.forms import scaled, value_of
 from searches.linear.linear_programs import strictly_inside
 from searches.linear.simplex import Unsolved
 from searches.proofs.inputs import Condition, Inputs, ascending
+from searches.proofs.signs import Signs
 from searches.proofs.symbolic.orders import seen_in_order
 from searches.proofs.symbolic.side_effects import refusing_side_effects
 from searches.proofs.symbolic.symbols import (
@@ -83,6 +84,7 @@ class _Path:
     def __init__(self, inputs: Inputs, reading: NumberReading) -> None:
         self.inputs, self.reading, self.point = inputs, reading, inputs.first_point()
         self.taken: tuple[_Comparison, ...] = ()  # those that could have fallen the other way
+        self.conditions: tuple[Condition, ...] = ()  # the same, as rows
         self.opened: list[_Comparison] = []  # by the current run, and answered by the point alone
         self.known: dict[object, bool] = {}
         self.apart: dict[int, bool] = {}  # whether xᵢ > xᵢ₋₁, where the path has settled it
@@ -149,6 +151,7 @@ class _Path:
 
     def take(self, comparison: _Comparison) -> None:
         self.taken += (comparison,)
+        self.conditions += (comparison.condition(self.inputs.width),)
         self.learn(comparison)
 
 
@@ -182,6 +185,7 @@ class Tracer:
 
     def __init__(self, inputs: Inputs, reading: NumberReading) -> None:
         self.inputs, self.reading = inputs, reading
+        self._signs = Signs(inputs.ranges, inputs.width)
         self._points: dict[object, list[Fraction] | None] = {}
 
     def trace(self, what: str, rule: Callable[[list[Any]], object], most_pieces: int) -> TracedTree:
@@ -202,7 +206,7 @@ class Tracer:
                     continue
                 pieces += 1
                 if pieces > most_pieces or len(path.taken) >= _DEEPEST:
-                    cause = f"too many pieces (over {most_pieces} at this size)"
+                    cause = f"too many pieces (over {most_pieces:,} at this size)"
                     raise TooManyPieces(cause, comparison.where)
                 path.take(comparison)
                 forks.append((comparison, other))
@@ -216,6 +220,9 @@ class Tracer:
     def _other_way(self, path: _Path, comparison: _Comparison) -> _Path | None:
         """The path on which the comparison has the other answer, unless no point gives that."""
         opposite = comparison._replace(answer=not comparison.answer)
+        one = self.inputs.width
+        if self._signs.implies(path.conditions, comparison.condition(one)):
+            return None
         comparisons = *path.taken, opposite
         key = frozenset([(_key(test), answer) for test, answer, _ in comparisons])
         if key not in self._points:

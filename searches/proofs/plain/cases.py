@@ -14,8 +14,8 @@ from searches.linear.forms import Form, combined, difference, scaled
 from searches.proofs.inputs import Condition, Inputs
 from searches.proofs.plain.costs import Costs, Expression, Extreme, Fork, Total, distance
 from searches.proofs.plain.model import facility_runs
-from searches.proofs.plain.signs import Signs
 from searches.proofs.plain.statement import Answer, Piece, Statement
+from searches.proofs.signs import Signs
 
 
 class Cell(NamedTuple):

@@ -4,7 +4,6 @@ These are the guards of `step_tracer.py`, on whole instances. They are tests, an
 proof. Where one tree stands for every order, each instance is shuffled.
 """
 
-import math
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import chain, islice, pairwise
@@ -202,9 +201,9 @@ def explained_by_rounding(statement: Statement, instance: Instance, lottery: Lot
     while "test" in tree:
         tests.append(read_form(tree["test"], len(whole)))
         tree = tree["yes" if value_of(tests[-1], whole) > 0 else "no"]
-    gaps = [b - a for a, b in pairwise(sorted(instance.positions))]
-    margins = (abs(value_of(test, whole)) / max(map(size, test.values())) for test in tests)
-    if min(chain(gaps, margins), default=math.inf) <= room:
+    gaps = [absolute(b - a) for a, b in pairwise(sorted(instance.positions))]
+    margins = [absolute(value_of(test, whole)) / max(map(size, test.values())) for test in tests]
+    if any(distance <= room for distance in gaps + margins):
         return True
     traced = statement.winner(instance)
     return len(traced) == len(lottery) and all(

@@ -5,6 +5,7 @@ if that is too much work, only sorted input is covered.
 """
 
 import contextlib
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import islice
@@ -22,11 +23,20 @@ from searches.proofs.symbolic.orders import SeesOrder
 from searches.proofs.symbolic.symbols import Unsupported
 from searches.proofs.tracing import TooManyPieces
 
+_FEW = 8
+_HOPELESS = 1.3  # a size that is expected to need so many times the limits is not tried
+
 
 class Limits(NamedTuple):
-    pieces: int = 2_000  # on sorted input
+    """A piece or a case takes longer with more agents, so fewer are then allowed."""
+
+    pieces: int = 2_000  # on sorted input, up to `_FEW` agents
     traces: int = 20_000  # pieces, counted again for each order
-    work: int = 150_000  # cases times agents
+    cases: int = 20_000  # up to `_FEW` agents
+
+    def at(self, agents: int) -> "Limits":
+        share = min(1, _FEW / agents)
+        return self._replace(pieces=int(self.pieces * share**2), cases=int(self.cases * share))
 
 
 class Scoped(NamedTuple):
@@ -47,6 +57,7 @@ def scoped(
 ) -> Scoped:
     """Raises `TooManyPieces` or `Unsupported`, and belongs inside `watching`."""
     guards, tracer = Guards(function, objective, model), PlainTracer(function, objective, model)
+    limits = limits.at(model.agents)
     found = _in_one_order(tracer, model, limits)
     if found.traced.statement.orders == UNSEEN:
         with contextlib.suppress(SeesOrder):
@@ -72,8 +83,7 @@ def _in_one_order(tracer: PlainTracer, model: Model, limits: Limits) -> Scoped:
 
 
 def _measured(traced: Traced, limits: Limits) -> Scoped:
-    statement = traced.statement
-    most = limits.work // statement.problem.agents
+    statement, most = traced.statement, limits.cases
     listed = list(islice(comparisons(statement), most + 1))
     if len(listed) > most or (cases := estimated_cases(statement, listed)) > most:
         raise TooManyPieces(f"too many cases (over {most:,} at this size)")
@@ -85,23 +95,27 @@ def largest_size(
 ) -> tuple[int, ...]:
     """The largest size below the model's that is within the limits, or () if none is.
 
-    Sizes grow by one district and one agent in each at a time, until they are the model's.
+    Sizes grow by one district and one agent in each at a time, until they are the model's. Those
+    that are plainly within the limits or beyond them, by the growth so far, are passed over.
     """
-    largest, good, bad = tuple[int, ...](), 0, max(len(model.sizes), *model.sizes)
-    bad, step = min(bad, MOST_AGENTS + 1), 1
-    while good + 1 < bad:
-        tried = min(good + step, (good + bad + 1) // 2, bad - 1)
+    largest, good, load, step = tuple[int, ...](), 0, 0.0, 1
+    bad = min(max(len(model.sizes), *model.sizes), MOST_AGENTS + 1)
+    while step and good + 1 < bad:
+        tried = min(good + step, bad - 1)
         smaller = replace(model, sizes=tuple(min(size, tried) for size in model.sizes[:tried]))
+        own = limits.at(smaller.agents)
         try:
-            found = _in_one_order(PlainTracer(function, objective, smaller), smaller, limits)
+            found = _in_one_order(PlainTracer(function, objective, smaller), smaller, own)
         except TooManyPieces:
-            bad, step = tried, 1
+            bad, step = tried, (tried - good) // 2
         except (Unsupported, MechanismError, InputError):  # it may need more agents
-            good = tried
+            good, load, step = tried, 0.0, 1
         else:
-            load = (
-                len(found.traced.samples) / limits.pieces
-                + found.cases * smaller.agents / limits.work
+            before, load = (
+                load,
+                max(len(found.traced.samples) / own.pieces, found.cases / own.cases),
             )
-            largest, good, step = smaller.sizes, tried, 1 + tried // 2 * (load < 1 / 20)
+            growth = math.log(load / before) / (tried - good) if before else math.inf
+            steps = math.log(_HOPELESS / load) / growth if growth > 0 else tried
+            largest, good, step = smaller.sizes, tried, min(int(steps), tried) if before else 1
     return largest

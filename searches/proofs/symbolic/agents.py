@@ -17,7 +17,8 @@ import numpy as np
 from mechanisms.calling.chance.rng import BranchingRandom
 from searches.proofs.symbolic import arrays, stand_ins
 from searches.proofs.symbolic.orders import in_any_order
-from searches.proofs.symbolic.traced_code import is_traced, is_traced_file
+from searches.proofs.symbolic.symbols import COPY
+from searches.proofs.symbolic.traced_code import is_traced_file
 from searches.proofs.symbolic.value_uses import Takers, takers_of_argument, takers_of_loop
 
 _ORDER_FREE = (
@@ -64,9 +65,9 @@ def _named(dotted: str, names: Mapping[str, object]) -> object:
 def _is_order_free(function: object, depth: int) -> bool:
     if id(getattr(function, "__func__", function)) in _FREE_IDS:
         return True
-    if not (depth and isinstance(function, FunctionType) and is_traced(function)):
+    if not (depth and isinstance(function, FunctionType) and COPY in function.__globals__):
         return False
     code = function.__code__
     own = dict.fromkeys((*code.co_varnames, *code.co_cellvars, *code.co_freevars))
-    names = {**function.__builtins__, **function.__globals__, **own}
+    names = {**function.__globals__["__builtins__"], **function.__globals__, **own}
     return _are_order_free(takers_of_argument(code), names, depth - 1)
