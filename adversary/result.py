@@ -64,7 +64,12 @@ class Result(Facts, Shown):
             and `distortion` is a lower bound on that of this instance.
         cost: The objective's value at the winner, also if that is a utility. `optimal_cost` is its
             value at the optimum.
-        status: "proved", "found", or "doubted" if the answer may be due to rounding.
+        status: "proved", "found", or "doubted" if the answer may be due to rounding. A proof that
+            is `sorted_only` has "proved for sorted input only".
+        sorted_only: Whether the proof covers only agents that are given in ascending order, since
+            the code may see their order and there were too many orders to trace.
+        approached: Whether the worst case is a limit that no instance attains. After a search,
+            that is an estimate.
         claim: The claim as a number, or None. If it was a formula, this is its value at this size,
             and `claim.formula` is the formula.
         claim_broken: Whether the distortion is above the `claim`. Likewise `bound_broken`.

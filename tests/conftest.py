@@ -28,3 +28,9 @@ def cli(tmp_path, monkeypatch, capsys):
         return SimpleNamespace(status=status, out=out, err=err)
 
     return invoke
+
+
+@pytest.fixture
+def too_large_for_plain(monkeypatch):
+    """Puts every size but 1×1 beyond the prover for plain functions, as a large one is."""
+    monkeypatch.setattr("searches.proofs.plain.scope.MOST_AGENTS", 1)

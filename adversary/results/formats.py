@@ -29,7 +29,7 @@ def is_model(setting: Setting) -> bool:
 
 def is_plain(certificate: Mapping[str, object] | None) -> bool:
     """Whether it is that of a plain function, and not of two steps or of one unbounded instance."""
-    return certificate is not None and "trees" in certificate
+    return isinstance(certificate, Mapping) and "trees" in certificate
 
 
 def format_for(

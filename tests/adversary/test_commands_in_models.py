@@ -125,11 +125,11 @@ def test_a_parameter_of_the_objective_alone_is_tuned():
     [
         *("--types a,b", "--cost no.py:f", "--utility obnoxious", "--feasible no.py:f"),
         *("--sites agents", "--build 1", "--capacities 3,3", "--groups types", "--additive"),
-        *("--objective min", "--objective sum-of-min --districts all"),
+        *("--objective min", "--objective sum-of-min", "--domain 0:1"),
     ],
 )
-def test_prove_points_to_search(cli, flags):
-    done = cli("prove", "--mech", "median-of-medians", *flags.split())
+def test_prove_for_all_sizes_points_to_search(cli, flags):
+    done = cli("prove", "--mech", "median-of-medians", "--districts", "all", *flags.split())
     assert done.status == 2 and "prove cannot handle" in done.err and "adversary search" in done.err
 
 

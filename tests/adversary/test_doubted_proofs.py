@@ -4,6 +4,7 @@ import pytest
 
 import adversary
 from adversary import InputError, proving, two_step
+from adversary.proofs import refusals
 from adversary.checking import checkup
 from adversary.checking.run import OutOfTime
 from searches.proofs import step_tracer
@@ -46,7 +47,7 @@ def test_a_doubted_witness_is_refused_and_does_not_verify(size, pieces_pass, mon
     monkeypatch.setattr(proving, "_guard_for", lambda *_: None)
     with pytest.raises(InputError, match=r"this mechanism: on .*, on plain floats"):
         adversary.prove(idea, "sum", 3, size)
-    monkeypatch.setattr(proving, "disputed", lambda _: False)
+    monkeypatch.setattr(refusals, "disputed", lambda _: False)
     stored = adversary.prove(idea, "sum", 3, size).to_json()
     silent = {key: stored[key] for key in stored.keys() - {"doubted", "second_opinion"}}
     for document, code in ((stored, None), (stored, idea), (silent, idea)):

@@ -161,11 +161,11 @@ def test_help_leaves_out_the_flags_that_are_refused(cli):
     def listed(command):
         return set(re.findall(r"(?m)^  (--[\w-]+)", cli(command, "--help").out))
 
-    refused = {"--agents": 3, "--facilities": 2, "--candidates": 2, "--candidates-at": 0}
-    refused |= {"--prediction": "any", "--prediction-at": 0, "--space": "plane", "--sizes": "2,3"}
+    refused = {"--space": "plane", "--dimension": 3}
     for flag, value in refused.items():
         assert "prove cannot handle" in cli("prove", "--mech", "median-of-avg", flag, value).err
-    assert {*refused, "--flat", "--norm"} <= listed("search") - listed("prove")
+    assert {*refused, "--norm"} <= listed("search") - listed("prove")
+    assert {"--agents", "--candidates", "--domain", "--cost", "--jobs"} <= listed("prove")
     assert "--flat" in listed("check") & listed("evaluate") - listed("sweep") - listed("tune")
 
 

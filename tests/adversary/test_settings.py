@@ -74,7 +74,7 @@ def test_a_two_step_needs_districts_and_a_rule_alone_has_none():
 @pytest.mark.parametrize(
     ("mechanism", "options"),
     [
-        ("median", {"agents": 3}),
+        ("median", {"agents": 300}),
         ("median-of-medians", {"candidates": 2}),
         ("median-of-medians", {"space": "plane"}),
         ("median-of-medians", {"objective": "lp(2)"}),
@@ -82,7 +82,7 @@ def test_a_two_step_needs_districts_and_a_rule_alone_has_none():
         (adversary.two_step(lambda a, rng: rng.choice(a), min), {}),
     ],
 )
-def test_prove_says_what_it_does_not_cover(mechanism, options):
+def test_prove_says_what_it_does_not_cover(mechanism, options, too_large_for_plain):
     with pytest.raises(adversary.InputError, match="prove cannot handle"):
         adversary.prove(mechanism, **options)
 

@@ -121,18 +121,32 @@ def swallowing(xs):
         (min, lambda ys: ys[2] if ys[0] == ys[1] else ys[1], "not an order statistic"),
     ],
 )
-def test_what_cannot_be_proved_is_named_with_its_line(within, across, cause):
+def test_what_cannot_be_proved_is_named_with_its_line(within, across, cause, too_large_for_plain):
     with pytest.raises(
         adversary.InputError, match=rf"{cause}.*\n.*test_proofs.py, line \d+.*\n.*search"
     ):
         adversary.prove(two_step(within, across), "sum", 3, 60 if "many" in cause else 3)
 
 
-def test_plain_functions_and_unequal_districts_are_refused(cli):
-    plain = cli("prove", "--mech", f"{ideas.__file__}:overall_mean")
+def test_unequal_districts_are_refused_where_they_are_too_large(cli, too_large_for_plain):
     unequal = cli("prove", "--mech", "median-of-medians", "--sizes", "3,5")
-    assert plain.status == 2 and "plain function" in plain.err
-    assert unequal.status == 2 and "unequal districts" in unequal.err
+    assert unequal.status == 2 and "unequal districts, at this size" in unequal.err
+
+
+@pytest.mark.parametrize(
+    ("steps", "size", "distortion"),
+    [
+        # Single agents at 0, 0 and 3: their mean costs 4, and their median 3.
+        ((min, lambda ys: sum(ys) / len(ys)), (3, 1), Fraction(4, 3)),
+        # Single agents at 0, 1 and 1: the first costs 2, the second 1.
+        ((min, lambda ys: [(ys[0], 0.5), (ys[1], 0.5)]), (3, 1), Fraction(3, 2)),
+        # Agents at 0, 101 and 101.
+        ((lambda xs: xs[0] if xs[-1] - xs[0] > 100 else xs[1], min), (1, 3), 2),
+    ],
+)
+def test_steps_of_another_kind_are_proved_at_a_small_size(steps, size, distortion):
+    result = adversary.prove(two_step(*steps), "sum", *size)
+    assert result.distortion == distortion and adversary.verify(result, two_step(*steps)).ok
 
 
 def test_a_rule_that_really_fails_is_a_failure():

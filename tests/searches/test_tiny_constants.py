@@ -51,16 +51,16 @@ def no_floats(monkeypatch):
 
 @pytest.mark.parametrize("tolerance", [1e-6, 1e-9, 1e-15, 1e-300, F(1, 10**400)], ids=float)
 @pytest.mark.parametrize("rule", [absolute, relative])
-def test_every_tolerance_gets_the_same_cause(rule, tolerance):
-    cause = r"does not commute with shifting and scaling\n.*line \d+: if a\[-1\] - a\[0\] <"
+def test_every_tolerance_gets_the_same_cause(rule, tolerance, too_large_for_plain):
+    cause = r"does not commute with shifting and scaling, at this size\n.*line \d+: if a\[-1\] - a\[0\] <"
     with pytest.raises(adversary.InputError, match=cause):
         adversary.prove(with_tolerance(rule, tolerance), "sum", 2, 3)
 
 
-def test_all_sizes_and_step_two_get_their_causes():
+def test_all_sizes_and_step_two_get_their_causes(too_large_for_plain):
     with pytest.raises(adversary.InputError, match=r"does not commute.*\n.*line \d+"):
         adversary.prove(two_step(absolute, "median"), "sum", "all", 3)
-    with pytest.raises(adversary.InputError, match=r"not an order statistic\n.*line \d+"):
+    with pytest.raises(adversary.InputError, match=r"not an order statistic.*\n.*line \d+"):
         adversary.prove(two_step(max, absolute), "sum", 3, 2)
 
 
