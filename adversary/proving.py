@@ -81,9 +81,9 @@ def prove(
         space, dimension, norm: Leave these out, since only the line is covered.
 
     Returns:
-        A `Result` with a worst instance and a certificate that has been checked. It is
-        `approached` if no instance attains the value. With "all" it is a theorem: its
-        `distortion` is the supremum, and it has `attained` and `smallest_size`.
+        A `Result` with a worst instance and a certificate that has been checked. Its
+        `distortion` is the supremum, and `attained` says whether an instance has it. With "all" it
+        is a theorem, which also has `smallest_size`.
 
     Raises:
         InputError: An argument is wrong, or the method cannot handle the mechanism.

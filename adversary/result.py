@@ -68,6 +68,7 @@ class Result(Facts, Shown):
             is `sorted_only` has "proved for sorted input only".
         sorted_only: Whether the proof covers only agents that are given in ascending order, since
             the code may see their order and there were too many orders to trace.
+        attained: After a proof, whether some instance has that distortion. Otherwise it is None.
         approached: Whether the worst case is a limit that no instance attains. After a search,
             that is an estimate.
         claim: The claim as a number, or None. If it was a formula, this is its value at this size,

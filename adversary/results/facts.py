@@ -140,6 +140,11 @@ class Facts:
         return self.certificate is not None
 
     @property
+    def attained(self) -> bool | None:
+        """Whether some instance has the proved value. Without a proof, that is not known."""
+        return not self.approached if self.proved else None
+
+    @property
     def is_later_proof(self) -> bool:
         """Whether it is proved in a way that needs `PROOF_FORMAT`."""
         beyond_paper = bool(self.domain) or not self.setting.is_papers

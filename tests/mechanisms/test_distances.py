@@ -227,7 +227,8 @@ def test_a_sideways_step_across_the_axes_breaks_no_true_claim(step, size, own):
     assert not result.claim_broken
 
 
-def test_prove_refuses_a_step_that_names_distance():
+def test_a_step_that_names_distance_is_proved_at_a_small_size_alone():
     rule = adversary.two_step(lambda a, distance: a[0] + distance(a[0], a[-1]) / 2, "median")
+    assert adversary.prove(rule, "max", 2, 1).distortion == 2  # the left of two agents
     with pytest.raises(adversary.InputError, match="names distance"):
-        adversary.prove(rule, "max", districts=2, district_size=2)
+        adversary.prove(rule, "max", districts="all", district_size=2)

@@ -171,8 +171,8 @@ def test_the_bound_follows_the_predictions_error(error, value):
         ("search opposite-arc --agents 3", "give --space circle"),
         ("search two-extreme --agents 3", "two-extremes"),
         ("search two-extremes-of-clamped-prediction --facilities 2 --prediction any", "not 2"),
-        ("prove two-extremes", "prove cannot handle two-extremes"),
-        ("prove median-of-random-dictator", "prove cannot handle random-dictator"),
+        ("prove two-extremes --agents 3", "--facilities 2"),
+        ("prove median-of-random-dictator --district-size all", "cannot handle random-dictator"),
         ("prove left-right-middle-of-avg --districts all", "cannot handle left-right-middle"),
     ],
 )
@@ -185,9 +185,10 @@ def test_a_wrong_setting_is_refused_with_what_to_type(cli, words, message):
 def test_two_step_takes_them_by_name():
     result = adversary.evaluate("0 1 | 3 4 | 8 9", adversary.two_step(max, "two-extremes"), **TWO)
     assert result.winner == (1, 9) and result.bound is None
-    for districts in (2, "all"):
-        with pytest.raises(adversary.InputError, match="prove cannot handle random-dictator"):
-            adversary.prove(adversary.two_step("random-dictator", "median"), "sum", districts, 2)
+    drawing = adversary.two_step("random-dictator", "median")
+    with pytest.raises(adversary.InputError, match="prove cannot handle random-dictator"):
+        adversary.prove(drawing, "sum", "all", 2)
+    assert adversary.prove(drawing, "sum", 1, 3).distortion == Fraction(4, 3)  # 2 − 2/n
 
 
 def test_verify_checks_the_bound(cli, tmp_path):

@@ -137,9 +137,9 @@ def test_unequal_districts_are_refused_where_they_are_too_large(cli, too_large_f
     ("steps", "size", "distortion"),
     [
         # Single agents at 0, 0 and 3: their mean costs 4, and their median 3.
-        ((min, lambda ys: sum(ys) / len(ys)), (3, 1), Fraction(4, 3)),
+        ((min, lambda ys: sum(ys) / len(ys)), (3, 1), F(4, 3)),
         # Single agents at 0, 1 and 1: the first costs 2, the second 1.
-        ((min, lambda ys: [(ys[0], 0.5), (ys[1], 0.5)]), (3, 1), Fraction(3, 2)),
+        ((min, lambda ys: [(ys[0], 0.5), (ys[1], 0.5)]), (3, 1), F(3, 2)),
         # Agents at 0, 101 and 101.
         ((lambda xs: xs[0] if xs[-1] - xs[0] > 100 else xs[1], min), (1, 3), 2),
     ],
