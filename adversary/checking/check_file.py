@@ -101,7 +101,7 @@ def _entry(stored: Document, worst: Result) -> LadderEntry:
     return LadderEntry(
         size,
         result("found", "doubted" if stored.get("doubted") else "found", stored["approached"]),
-        stored["proved"] and result("proved", "proved", False),
+        stored["proved"] and result("proved", "proved", stored.get("proof_approached") is True),
         best=tuple(map(ratio, stored.get("paper", {}).values())),
         withdrawn=ratio(stored["withdrawn_proof"]) if "withdrawn_proof" in stored else None,
     )

@@ -7,6 +7,7 @@ from typing import Unpack
 
 from adversary.checking.claims import attack_claim
 from adversary.checking.ladder import ladder_for
+from adversary.checking.ladder_proofs import prove_small_sizes
 from adversary.checking.ladder_search import search_ladders
 from adversary.checking.ladder_tasks import agents_setting, ladder_tasks
 from adversary.checking.lower_bounds import play_games
@@ -44,7 +45,8 @@ def check(
 
     The ladder covers the paper's four objectives, or without districts or groups sum and max. For
     a utility, min takes the place of max. If you give sizes, every verdict is about those; only
-    the paper's proofs, in `games`, pick their own. docs/check.md describes each test.
+    the paper's proofs, in `games`, pick their own. On the line, the small sizes of a piecewise
+    linear function are proved. docs/check.md describes each test.
 
     Args:
         mechanism: A function, a `two_step`, or a name such as ``"median-of-medians"``.
@@ -103,6 +105,7 @@ def check(
             run.leave_out_undefined()
             run.count_branches()
             search_ladders(run, given.jobs, progress)
+            prove_small_sizes(run, given.jobs)
             report.withdraw_unsafe_proofs()  # so that those sizes are searched further
             retry_ladders(run, given.jobs)
             if claim:

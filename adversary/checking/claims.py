@@ -50,4 +50,5 @@ def attack_claim(run: CheckRun, claimed: Surd | Formula) -> None:
         if state.counterexample:
             state.undecided = False
             return
-        state.undecided |= any(r.claim_undecided for r in results)
+        deciding = results[-1:] if entry and entry.proof else results
+        state.undecided |= any(r.claim_undecided for r in deciding)

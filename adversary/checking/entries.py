@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from adversary.checking.sizes import Size, size_format, sizes_at
 from adversary.problem.bounds import BEST
-from adversary.proofs.refusals import CannotProve, Withdrawn
+from adversary.proofs.refusals import CannotProve
 from adversary.proofs.two_steps import proved_result
 from adversary.result import Result
 from adversary.words.text import exact
@@ -16,7 +16,8 @@ from objectives.outcome import Ratio
 from objectives.standard import OBJECTIVES
 from searches.portfolio import Plan
 
-MOST_CASES = 400  # a proof that needs more is left to `prove`
+MOST_CASES = 400  # a proof of two steps that needs more is left to `prove`
+TOO_LONG = "a longer proof than a check tries"  # any other `why_no_proof` is the prover's own
 
 
 class EntryKey(NamedTuple):
@@ -41,6 +42,10 @@ class LadderEntry:
         return size_format(self.found.setting).label(self.size)
 
     @property
+    def is_withdrawn(self) -> bool:
+        return self.withdrawn is not None  # a difference may be 0
+
+    @property
     def worst(self) -> Result:
         """The search's result, or the proof's if the search fell short of it or is doubted."""
         if self.proof and (self.found.doubted or self.proof.distortion != self.found.distortion):
@@ -56,32 +61,28 @@ class LadderEntry:
             **({"doubted": True} if self.found.doubted else {}),
             "approached": self.found.approached,
             "proved": self.proof and exact(self.proof.distortion),
+            **({"proof_approached": True} if self.proof and self.proof.approached else {}),
             **({"paper": paper} if setting.is_papers else {"bound": bound and bound.to_json()}),
-            **({"withdrawn_proof": exact(self.withdrawn)} if self.withdrawn else {}),
+            **({"withdrawn_proof": exact(self.withdrawn)} if self.withdrawn is not None else {}),
         }
 
 
-def try_to_prove(
+def two_step_proof(
     mechanism: Mechanism, objective: Objective, size: Size, guard: Plan | None = None
-) -> Result | str:
-    """The proved result, or why there is none. The caller holds it against its own search.
+) -> Result:
+    """Raises `CannotProve`. The caller holds the result against its own search.
 
     `guard` plans one more search, with float parameters. Raises `Withdrawn` if that beats it.
     """
-    try:
-        return proved_result(
-            mechanism,
-            objective,
-            sizes_at(size),
-            guard=guard,
-            most_cases=MOST_CASES,
-            simplify=False,
-            searched=True,
-        )
-    except Withdrawn:
-        raise
-    except CannotProve as error:
-        return error.cause
+    return proved_result(
+        mechanism,
+        objective,
+        sizes_at(size),
+        guard=guard,
+        most_cases=MOST_CASES,
+        simplify=False,
+        searched=True,
+    )
 
 
 def paper_values(objective: str, size: Size) -> tuple[Ratio, ...]:
@@ -94,5 +95,7 @@ def paper_values(objective: str, size: Size) -> tuple[Ratio, ...]:
 
 @functools.cache
 def _paper_value(name: str, objective: str, size: Size) -> Ratio | None:
-    proof = try_to_prove(resolve(name), OBJECTIVES[objective], size)
-    return None if isinstance(proof, str) else proof.distortion
+    try:
+        return two_step_proof(resolve(name), OBJECTIVES[objective], size).distortion
+    except CannotProve:
+        return None

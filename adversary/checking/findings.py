@@ -217,9 +217,12 @@ class ClaimAttack:
             size = size_format(self.setting).label(_size_of(found))
             if self.curve and found.claim:
                 size += f", where it is {found.claim.pretty()}"
+            value = brief(found.distortion)
+            if found.distortion != found.outcome.distortion:
+                value = f"a proved supremum of {value}, and {brief(found.outcome.distortion)}"
             return (
                 f"{what} is BROKEN. The smallest size found to break it is "
-                f"{size}, with {brief(found.distortion)} on {describe(found.outcome.instance, 200)}"
+                f"{size}, with {value} on {describe(found.outcome.instance, 200)}"
             )
         if self.undecided:
             return f"{what} is undecided: a value is above it, but {UNSURE_PREDICTION}"

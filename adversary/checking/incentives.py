@@ -108,7 +108,7 @@ def lie_sizes(lie: Violation) -> tuple[int, ...]:
 
 
 def _labels(sizes: Iterable[Size]) -> str:
-    return ", ".join(map(WITH_DISTRICTS.label, sizes))
+    return WITH_DISTRICTS.labels(list(sizes))
 
 
 def _decided(

@@ -1,22 +1,18 @@
-"""The first stage of a check: one search for each size of each ladder, and a proof where it can.
+"""The first stage of a check: one search for each size of each ladder.
 
 The searches do not depend on each other, so they run in parallel, and are reported in the ladder's
-order. A search also guards the proof at its size, which is withdrawn if the search beats it.
+order. A proof of two steps depends on no other size either, and so runs with its search.
 """
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 
 from adversary.checking.branching import too_many_branches
-from adversary.checking.entries import EntryKey, LadderEntry, paper_values, try_to_prove
+from adversary.checking.entries import EntryKey, LadderEntry, paper_values
+from adversary.checking.ladder_proofs import with_two_step_proof
 from adversary.checking.run import CheckRun
-from adversary.proofs.refusals import Withdrawn
 from mechanisms.errors import MechanismError
-from mechanisms.guarding.watchdog import watching
 from mechanisms.guarding.workers import in_any_order
-
-_GUARD_BUDGET = 200  # for holding a proof against the code with float parameters
 
 
 def search_ladders(run: CheckRun, jobs: int, progress: Callable[[int, int], None] | None) -> None:
@@ -39,26 +35,8 @@ def search_ladders(run: CheckRun, jobs: int, progress: Callable[[int, int], None
 
 def _entry(run: CheckRun, key: EntryKey) -> LadderEntry:
     found = run.search(key.name, key.size)
-    if not run.in_papers_setting:
-        return LadderEntry(key.size, found)
-    entry = LadderEntry(key.size, found, best=paper_values(key.name, key.size))
-    if run.domain:
-        return replace(entry, why_no_proof="a confined domain")
-    guard = replace(run.plan, search="moves", budget=_GUARD_BUDGET)
-    try:
-        with watching(run.plan.call_timeout):
-            proof = try_to_prove(run.mechanism, run.tasks[key.name].objective, key.size, guard)
-    except Withdrawn as error:
-        return replace(entry, withdrawn=error.value, beaten_by=error.found.distortion)
-    except MechanismError:
-        if not run.skip_errors:
-            raise
-        proof = "a rule that fails on some districts"
-    if isinstance(proof, str):
-        return replace(entry, why_no_proof=proof)
-    if found.outcome.assured > proof.distortion:
-        return replace(entry, withdrawn=proof.distortion, beaten_by=found.distortion)
-    return replace(entry, proof=proof)
+    best = paper_values(key.name, key.size) if run.in_papers_setting else ()
+    return with_two_step_proof(run, key.name, LadderEntry(key.size, found, best=best))
 
 
 def _record(run: CheckRun, answers: dict[EntryKey, LadderEntry | Exception]) -> None:

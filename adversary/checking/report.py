@@ -28,7 +28,8 @@ class Checkup(Verdicts):
         claim_broken: Whether an instance was found above the claim. Likewise `bound_broken`.
         claim: None without a claim. Its `counterexample` is a `Result`, or None. If it has none,
             `undecided` says whether some result had `claim_undecided`.
-        ladder: By objective, an entry for each size. An entry's `worst` is its `Result`.
+        ladder: By objective, an entry for each size. An entry's `worst` is its `Result`, and its
+            `proof` is the proved `Result` at that size, or None.
         properties: By their keys in docs/check.md. Each has `violated` and, in words, `verdict`.
         games: The paper's lower-bound proofs as they were played. Each has a `verdict`, and an
             `end` that is a `Result` if it forced a bad instance.

@@ -65,7 +65,7 @@ def _plan_round(entries: _Entries, changed: Collection[EntryKey], number: int) -
             continue
         others = [other for other in changed if other != key and _related(key, other)]
         others.sort(key=lambda other: abs(math.log(math.prod(other.size) / math.prod(key.size))))
-        starts = dict.fromkeys(entries[other].found.outcome.instance for other in others)
+        starts = dict.fromkeys(entries[other].worst.outcome.instance for other in others)
         suspect = _below_a_divisor(entries, key) or (number > 0 and key in changed)
         effort = _THOROUGH if suspect and number < 2 else _BRIEF * (number == 0)
         if starts or effort:
@@ -82,7 +82,7 @@ def _below_a_divisor(entries: _Entries, key: EntryKey) -> bool:
     """Whether its value is below that of a size that divides it, whose witness it could copy."""
     (k, size), value = key.size, entries[key].found.distortion
     return any(
-        name == key.name and k % j == size % n == 0 and entry.found.distortion > value * 1.001
+        name == key.name and k % j == size % n == 0 and entry.worst.distortion > value * 1.001
         for ((j, n), name), entry in entries.items()
     )
 

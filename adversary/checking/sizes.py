@@ -1,6 +1,6 @@
 """One size that a check tries, and how it is written with districts and without them."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from adversary.problem.claims import Point, equal_districts
@@ -37,19 +37,33 @@ class SizeFormat(NamedTuple):
     """All that differs in a check's output between flat agents and districts."""
 
     label: Callable[[Size], str]
+    labels: Callable[[Sequence[Size]], str]
     to_json: Callable[[Size], dict[str, int]]
     variables: tuple[SizeVariable, ...]
     flags: str  # those with which the user gives sizes
 
 
+def _product(size: Size) -> str:
+    return f"{size[0]}×{size[1]}"
+
+
+def _numbers_of_agents(sizes: Sequence[Size]) -> str:
+    *first, last = (size[1] for size in sizes)
+    if first[1:] and [*first, last] == list(range(first[0], last + 1)):
+        return f"{first[0]} to {last} agents"
+    return ", ".join([*map(str, first), plural(last, "agent")])
+
+
 WITH_DISTRICTS = SizeFormat(
-    label=lambda size: f"{size[0]}×{size[1]}",
+    label=_product,
+    labels=lambda sizes: ", ".join(map(_product, sizes)),
     to_json=lambda size: {"districts": size[0], "district_size": size[1]},
     variables=(SizeVariable(0, "k", "k"), SizeVariable(1, "λ", "lambda")),
     flags="--districts and --district-size",
 )
 WITHOUT_DISTRICTS = SizeFormat(
     label=lambda size: plural(size[1], "agent"),
+    labels=_numbers_of_agents,
     to_json=lambda size: {"agents": size[1]},
     variables=(SizeVariable(1, "n", "n"),),
     flags="--agents",

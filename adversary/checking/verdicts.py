@@ -12,6 +12,7 @@ from adversary.checking.findings import ClaimAttack, Played, Property, not_asked
 from adversary.checking.growth import Trend, additive_trend, trend
 from adversary.checking.guessing import ladder_guess
 from adversary.checking.ladder_tasks import ladder_title
+from adversary.checking.proved_sizes import proof_notes, proved_sizes
 from adversary.checking.sizes import size_format
 from adversary.problem.bounds import BEST, PaperTheorem
 from adversary.problem.meaning import capacity_of
@@ -23,6 +24,7 @@ from adversary.results.formats import (
     FORMAT,
     MODEL_FORMAT,
     OWN_OBJECTIVE_FORMAT,
+    PROOF_FORMAT,
     SETTING_FORMAT,
     SPACE_FORMAT,
     is_model,
@@ -89,7 +91,7 @@ class Verdicts(Shown):
         """Withdraw every proof, if one was beaten or a second opinion doubts any answer."""
         entries = self.entries
         decided = [found.decided for found in self.properties.values() if found.decided]
-        beaten = any(entry.withdrawn for entry in entries) or any(one.refuted for one in decided)
+        beaten = any(e.is_withdrawn for e in entries) or any(one.refuted for one in decided)
         if not (beaten or self.doubts):
             return
         self.lost_proofs |= any(e.proof for e in entries) or any(one.proved for one in decided)
@@ -138,6 +140,10 @@ class Verdicts(Shown):
         if not bound or self.setting.is_papers:
             return ""
         return f"{bound.text} ({'; '.join(filter(None, (bound.source, bound.caveat)))})"
+
+    def remarks(self, objective: str) -> list[str]:
+        """The lines beside a ladder's name: its proved sizes, if any, and then its `trends`."""
+        return [*filter(None, [proved_sizes(self.ladder[objective])]), *self.trends(objective)]
 
     def trends(self, objective: str) -> list[str]:
         """A sentence for each variable of the size, on whether the distortion grows with it.
@@ -198,10 +204,11 @@ class Verdicts(Shown):
             yield "The size that breaks the claim is not on the ladder, so the tables leave it out."
         if self.claim and self.claim.curve and (note := self.claim.curve.note()):
             yield f"The claim {note}."
-        if beaten := next((entry for entry in entries if entry.withdrawn), None):
+        if beaten := next((entry for entry in entries if entry.is_withdrawn), None):
+            name = ladder_title(beaten.found.objective, beaten.found.setting)
             value = brief(beaten.beaten_by) if beaten.beaten_by else "a value"
             yield (
-                f"Every proof is WITHDRAWN: on {beaten.found.objective} at {beaten.label} the "
+                f"Every proof is WITHDRAWN: on {name} at {beaten.label} the "
                 f"search found {value}, above the traced "
                 f"{brief(beaten.withdrawn or 0)}. The code treats symbols and numbers differently."
             )
@@ -227,19 +234,14 @@ class Verdicts(Shown):
         if self.outside_model:
             reasons = "; ".join(self.outside_model)
             yield f"Outside the paper's model ({reasons}): the lower bounds need not bind it."
-        if reasons := "; ".join(
-            dict.fromkeys(entry.why_no_proof for entry in entries if entry.why_no_proof)
-        ):
-            yield f"Values not proved are lower bounds. The prover does not cover {reasons}."
-        if entries and not self.setting.is_papers:
-            yield "Each value was found by a search, and so is a lower bound."
+        yield from proof_notes(entries)
         if surveyed := "; ".join(filter(None, map(self._surveyed, self.ladder))):
             yield f"Where every profile was tried, this is the worst there is: {surveyed}."
         if any(entry.found.prediction_unsure for entry in entries):
             yield f"A value with a limited prediction error may be too high: {UNSURE_PREDICTION}."
         if self.setting.limits_error and self.properties:
             yield "Lies and symmetries are tested with any prediction, right or wrong."
-        if any(entry.found.approached for entry in entries):
+        if any(entry.found.approached and not entry.proof for entry in entries):
             yield "Some values look approached rather than attained."
         if any(entry.found.arithmetic == "float" for entry in entries):
             yield "Floats were involved, so differences within their rounding are ignored."
@@ -261,7 +263,7 @@ class Verdicts(Shown):
         if self.loaded:
             yield (
                 "Loaded, and not verified. The file holds an instance only at each objective's "
-                "worst size, and not why a size has no proof. Values not proved are lower bounds."
+                "worst size, and not why a size has no proof."
             )
 
     def _surveyed(self, objective: str) -> str:
@@ -305,7 +307,8 @@ class Verdicts(Shown):
             keywords = {k: v for k, v in setting_json(self.setting, 0).items() if k != "agents"}
             flat = {"flat": True} if self.setting.flat else {}
             stored |= {"format": SETTING_FORMAT, "setting": flat | keywords}
-        if any(result.to_json()["format"] == OWN_OBJECTIVE_FORMAT for result in results):
+        formats = {result.to_json()["format"] for result in results}
+        if OWN_OBJECTIVE_FORMAT in formats:
             stored["format"] = OWN_OBJECTIVE_FORMAT
         if is_model(self.setting) or self.not_asked:
             stored |= {
@@ -313,8 +316,8 @@ class Verdicts(Shown):
                 "not_asked": self.not_asked,
                 "left_out": self.left_out,
             }
-        if any(result.to_json()["format"] == SPACE_FORMAT for result in results):
-            stored["format"] = SPACE_FORMAT
+        if later := formats & {SPACE_FORMAT, PROOF_FORMAT}:
+            stored["format"] = max(later)
         return stored
 
     def _elements(self) -> Elements:
@@ -344,7 +347,7 @@ class Verdicts(Shown):
     def details(self) -> Elements:
         if self.ladder:
             yield from self._worst_values()
-        yield Table([[self.name(name), "\n".join(self.trends(name))] for name in self.ladder])
+        yield Table([[self.name(name), "\n".join(self.remarks(name))] for name in self.ladder])
         verdicts = [(found.title, found.verdict) for found in self.properties.values()]
         verdicts += [(f"proof of {played.game.theorem}", played.verdict) for played in self.games]
         yield Table(verdicts + ([("claim", self.claim.verdict)] if self.claim else []))
