@@ -217,13 +217,14 @@ class ClaimAttack:
             size = size_format(self.setting).label(_size_of(found))
             if self.curve and found.claim:
                 size += f", where it is {found.claim.pretty()}"
-            value = brief(found.distortion)
-            if found.distortion != found.outcome.distortion:
-                value = f"a proved supremum of {value}, and {brief(found.outcome.distortion)}"
-            return (
-                f"{what} is BROKEN. The smallest size found to break it is "
-                f"{size}, with {value} on {describe(found.outcome.instance, 200)}"
+            outcome, limit = (
+                found.outcome,
+                f". The proved supremum there is {brief(found.distortion)}",
             )
+            return (
+                f"{what} is BROKEN. The smallest size found to break it is {size}, with "
+                f"{brief(outcome.distortion)} on {describe(outcome.instance, 200)}"
+            ) + limit * (found.distortion != outcome.distortion)
         if self.undecided:
             return f"{what} is undecided: a value is above it, but {UNSURE_PREDICTION}"
         sizes = f" at {plural(self.sizes_tried, 'size')}" * bool(self.sizes_tried)

@@ -51,10 +51,10 @@ def _panel(checkup: Verdicts, name: str, alone: bool, rings: bool) -> Panel:
     def add(label: str, style: Style, values: dict[Size, float]) -> None:
         if order := sorted(values, key=place):
             xs, ys = list(map(place, order)), [values[size] for size in order]
-            series.append(ChartSeries(label, xs, ys, style))
+            series.append(ChartSeries(label, xs, ys, style, around=style is _RING))
 
     worst = {e.size: to_float(e.worst.distortion) for e in entries if not e.worst.doubted}
-    for label, style, line in _lines(sizes):
+    for label, style, line in _lines(sizes, "worst found" if rings else "worst case"):
         add(label, style, {size: worst[size] for size in line if size in worst})
     if len(worst) < len(entries):
         series.append(ChartSeries("doubted values are left out", [], [], {"linestyle": ""}))
@@ -122,8 +122,8 @@ def _axis(sizes: Sequence[Size], flat: bool) -> tuple[str, Callable[[Size], int]
     return "agents kλ, in k districts of size λ", lambda size: size[0] * size[1]
 
 
-def _lines(sizes: Sequence[Size]) -> Iterator[tuple[str, Style, list[Size]]]:
-    """The sizes in lines along which k or λ is fixed, the longest first."""
+def _lines(sizes: Sequence[Size], if_flat: str = "") -> Iterator[tuple[str, Style, list[Size]]]:
+    """The sizes in lines along which k or λ is fixed, the longest first. Flat sizes are one."""
     left, number = list(sizes), 0
     while left:
         counts = Counter((axis, size[axis]) for axis in (0, 1) for size in left)
@@ -132,6 +132,6 @@ def _lines(sizes: Sequence[Size]) -> Iterator[tuple[str, Style, list[Size]]]:
             yield "other sizes", series_style(number) | {"linestyle": ""}, left
             return
         flat = axis == 0 and fixed == 1 and count == len(sizes)
-        label = "worst found" if flat else f"{'kλ'[axis]} = {fixed}"
+        label = if_flat if flat else f"{'kλ'[axis]} = {fixed}"
         yield label, series_style(number), [size for size in left if size[axis] == fixed]
         left, number = [size for size in left if size[axis] != fixed], number + 1

@@ -30,6 +30,7 @@ class ChartSeries:
     style: Style | None = None
     notes: Sequence[str] = ()  # written beside the points, as far as there is room
     unsettled: Sequence[bool] = ()  # for each point, whether its search may have fallen short
+    around: bool = False  # its marker goes around the points of another series, arrows included
 
 
 @dataclass(frozen=True)
@@ -94,8 +95,9 @@ def draw_panel(ax: Axes, panel: Panel, styles: dict[str, Style], scale: float) -
             _hollow_out(ax, series, ys, style)
             signs[_UNSETTLED] = Line2D([], [], marker="o", markersize=5, color=GREY, **_HOLLOW)
         if beyond := [x for x, y in zip(series.x, series.y) if y >= UNBOUNDED]:
-            at_top: Style = _ARROW | {"transform": ax.get_xaxis_transform(), "clip_on": False}
-            ax.plot(beyond, [ARROW_HEIGHT] * len(beyond), color=style["color"], **at_top)
+            look = style if series.around else _ARROW | {"color": style["color"]}
+            at_top: Style = {"transform": ax.get_xaxis_transform(), "clip_on": False}
+            ax.plot(beyond, [ARROW_HEIGHT] * len(beyond), **look, **at_top)
             signs["unbounded"] = Line2D([], [], color=GREY, **_ARROW)
     for level in panel.levels:
         style = _scaled(level.style, scale) | {"zorder": 1.5}

@@ -19,7 +19,8 @@ PLACE = ("properties", "strategyproof")
 
 @pytest.fixture(autouse=True)
 def without_distortion_proofs(monkeypatch):
-    monkeypatch.setattr(ladder_search, "try_to_prove", lambda *_: "this test")
+    monkeypatch.setattr(ladder_search, "with_two_step_proof", lambda _run, _name, entry: entry)
+    monkeypatch.setattr(checkup, "prove_small_sizes", lambda *_: None)
     monkeypatch.setattr(ladder_search, "paper_values", lambda *_: ())
     monkeypatch.setattr(lower_bounds, "GAMES", ())
 

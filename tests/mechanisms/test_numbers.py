@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 import adversary
 from adversary import two_step
-from adversary.checking import ladder_search
+from adversary.checking import ladder_proofs
 from mechanisms.calling.exact import exact, notes, noting
 from mechanisms.radicals import parse_surd
 from tests.reference import faults
@@ -162,7 +162,7 @@ def test_the_screen_the_report_and_the_json_of_a_check_agree(cli, tmp_path):
 
 def test_a_search_that_beats_a_proof_withdraws_it(monkeypatch):
     too_low = adversary.prove("median-of-medians", "sum", 3, 3)
-    monkeypatch.setattr(ladder_search, "try_to_prove", lambda *_: too_low)
+    monkeypatch.setattr(ladder_proofs, "two_step_proof", lambda *_: too_low)
     report = adversary.check("leftmost-of-leftmost", "sum", 3, 3, budget=100)
     assert any("WITHDRAWN" in note for note in report.notes())
     assert not any(entry.proof for entries in report.ladder.values() for entry in entries)
@@ -258,7 +258,7 @@ def test_every_command_agrees_on_a_rule_however_it_is_written(seed, monkeypatch)
     size, in_fractions, with_constants, with_numpy = three_ways(seed)
     truth = adversary.prove(in_fractions, "sum", 2, size).distortion
     with monkeypatch.context() as patch:  # this check would only repeat that proof
-        patch.setattr(ladder_search, "try_to_prove", lambda *_: "a proof that was made already")
+        patch.setattr(ladder_proofs, "_held", lambda _run, entry, _prove: entry)
         lies = adversary.check(in_fractions, "sum", 2, size, budget=60).properties["strategyproof"]
     assert adversary.prove(with_constants, "sum", 2, size).distortion == truth
     for idea in (with_constants, with_numpy):

@@ -81,11 +81,10 @@ def test_a_tolerance_that_scales_is_proved_exactly():
         adversary.prove(with_tolerance(by_spread, 1e-300), "sum", 1, 3)
 
 
-def test_check_searches_a_rule_with_a_tolerance():
+def test_check_proves_a_rule_with_a_tolerance():
     report = checked(two_step(absolute, max))
     (entry,) = report.ladder["sum"]
-    assert not entry.proof and "does not commute" in entry.why_no_proof
-    assert entry.found.distortion == F(7, 3)
+    assert entry.found.distortion == entry.proof.distortion == F(7, 3)
 
 
 def test_check_searches_when_no_program_can_be_solved(no_floats, monkeypatch):
