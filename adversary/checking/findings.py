@@ -217,10 +217,8 @@ class ClaimAttack:
             size = size_format(self.setting).label(_size_of(found))
             if self.curve and found.claim:
                 size += f", where it is {found.claim.pretty()}"
-            outcome, limit = (
-                found.outcome,
-                f". The proved supremum there is {brief(found.distortion)}",
-            )
+            outcome = found.outcome
+            limit = f". The proved supremum there is {brief(found.distortion)}"
             return (
                 f"{what} is BROKEN. The smallest size found to break it is {size}, with "
                 f"{brief(outcome.distortion)} on {describe(outcome.instance, 200)}"
