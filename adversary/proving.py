@@ -34,9 +34,6 @@ from mechanisms.two_step import TwoStep
 from objectives.custom import Custom
 from objectives.lookup import ObjectiveLike, resolve_objective
 from searches.portfolio import Plan
-from searches.proofs.traced_mechanism import (
-    MOST_CASES,
-)
 
 _GUARD_BUDGET = 1000  # calls of each search that tries to beat a proof
 _PAPERS = {"space": "line", "dimension": 1, "facilities": 1}  # which change nothing
@@ -113,14 +110,11 @@ def prove(
     guard = _guard_plan(timeout) if own_model else _guard_for(task.mechanism, timeout)
     effort = Effort(guard, jobs=given.jobs, progress=progress)
     with watching(timeout):
-        return replace(proved_task(task, effort), claim=task.claim)
+        return replace(_at_one_size(task, effort), claim=task.claim)
 
 
-def proved_task(task: Task, effort: Effort, most_cases: int = MOST_CASES) -> Result:
-    """The proof at one size, by the first prover that covers it. This belongs inside `watching`.
-
-    `most_cases` limits the prover for two steps. Raises `CannotProve`.
-    """
+def _at_one_size(task: Task, effort: Effort) -> Result:
+    """The proof by the first prover that covers the task."""
     if task.region.domain:
         return plain_result(task, effort)
     try:
@@ -128,11 +122,8 @@ def proved_task(task: Task, effort: Effort, most_cases: int = MOST_CASES) -> Res
             task.mechanism,
             task.objective,
             task.region.sizes,
-            most_cases=most_cases,
-            simplify=effort.thorough,
             progress=effort.progress,
             guard=effort.guard,
-            searched=effort.searched,
         )
     except NotTwoSteps as refusal:
         steps = task.mechanism.setting.is_papers and isinstance(task.mechanism.function, TwoStep)

@@ -4,9 +4,9 @@ import pytest
 
 import adversary
 from adversary import InputError, proving, two_step
-from adversary.proofs import refusals
 from adversary.checking import checkup
 from adversary.checking.run import OutOfTime
+from adversary.proofs import refusals
 from searches.proofs import step_tracer
 
 

@@ -11,7 +11,7 @@ import pytest
 
 import adversary
 from adversary import two_step
-from tests.reference import ROWS, ideas, label, problem
+from tests.reference import ROWS, label, problem
 from tests.support import ROOT, clamped_mean, left_median, run
 
 CLAMPED = two_step(clamped_mean, left_median)

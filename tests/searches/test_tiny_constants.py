@@ -52,7 +52,7 @@ def no_floats(monkeypatch):
 @pytest.mark.parametrize("tolerance", [1e-6, 1e-9, 1e-15, 1e-300, F(1, 10**400)], ids=float)
 @pytest.mark.parametrize("rule", [absolute, relative])
 def test_every_tolerance_gets_the_same_cause(rule, tolerance, too_large_for_plain):
-    cause = r"does not commute with shifting and scaling, at this size\n.*line \d+: if a\[-1\] - a\[0\] <"
+    cause = r"not commute with shifting and scaling.*\n.*line \d+: if a\[-1\] - a\[0\] <"
     with pytest.raises(adversary.InputError, match=cause):
         adversary.prove(with_tolerance(rule, tolerance), "sum", 2, 3)
 
