@@ -136,7 +136,8 @@ def two_step(within: Step | str, across: Step | str) -> TwoStep:
     Each rule takes a sorted list and returns a location. It may be a function, or a built-in rule's
     name such as ``"median"``, ``"quantile(1/3)"``, or ``"quantile(share)"`` with `share` left to
     `params`. A rule that is given by name is known at every size, and so is a `mix` of them. The
-    name of a published mechanism, such as ``"two-extremes"``, serves too, but is proved only at a small size.
+    name of a published mechanism, such as ``"two-extremes"``, serves too, but is proved only at
+    a small size.
 
     Args:
         within: Step 1, which picks a district's representative from its agents.
