@@ -19,6 +19,7 @@ from adversary.result import Result, result_for
 from adversary.results.facts import ROUNDING
 from adversary.verification.plain_proofs import model_of
 from adversary.words.text import plural
+from mechanisms.errors import MechanismError
 from mechanisms.instance import describe, describe_sizes
 from objectives.lookup import built_in_objective
 from objectives.outcome import Outcome
@@ -102,6 +103,10 @@ def _scoped(task: Task, effort: Effort) -> Scoped:
         raise CannotProve(error.cause, error.where) from None
     except Unsolved as error:
         raise CannotProve(error.cause) from None
+    except MechanismError as error:
+        if model.setting.limits_error and error.on and error.on.prediction:
+            error.cause += " (prove runs it on every prediction, also beyond the allowed error)"
+        raise
 
 
 def _size_advice(model: Model, sizes: tuple[int, ...]) -> str:
@@ -115,7 +120,7 @@ def _withdraw_if_beaten(
     task: Task, effort: Effort, traced: Traced, value: Fraction, where: str
 ) -> None:
     assert effort.guard
-    problem, model = Problem(task.mechanism.function, task.objective), traced.statement.problem
+    problem, model = Problem(task.mechanism.function, task.objective), traced.statement.model
     bar = value + ROUNDING * max(value, Fraction(1))
     asked = problem, task.region, effort.guard, RealCode(problem.function, traced), bar
     found = None if effort.searched else beaten_by_search(*asked)

@@ -76,7 +76,7 @@ def check_plain_proof(replay: Replay, result: Result, certificate: Mapping[str, 
 
 def _check_trace(replay: Replay, saved: Statement, notes: Mapping[str, object]) -> str:
     """Raise `Invalid` unless tracing gives the statement. Returns why it was not tried, if so."""
-    mechanism, model = replay.mechanism, saved.problem
+    mechanism, model = replay.mechanism, saved.model
     if not mechanism or replay.lacking:
         flags = " and ".join(f"--{key}" for key in ["mech"] * (not mechanism) + [*replay.lacking])
         return f"this rests on tracing it, which needs {flags}"

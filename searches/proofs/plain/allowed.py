@@ -4,7 +4,7 @@ A proof's value would mean little if the mechanism broke the rules on some of th
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from itertools import combinations, permutations, product
 from typing import Any
@@ -12,18 +12,18 @@ from typing import Any
 from mechanisms.errors import BadAnswer
 from mechanisms.parts.allowed_answers import OnAgents
 from searches.proofs.plain.asking import Drawn
-from searches.proofs.plain.model import Frame
-from searches.proofs.plain.statement import Statement, model_key
+from searches.proofs.plain.model import Frame, Model
+from searches.proofs.plain.statement import function_key
 from searches.proofs.symbolic.orders import shuffled
 from searches.proofs.symbolic.symbols import Symbol
-from searches.proofs.tree import form_of, leaf_at
+from searches.proofs.tree import StoredTree, form_of, leaf_at
 
 
 class AnswerChecks:
-    """Of the statement, only the model and the trees of `feasible` are used."""
+    """`functions` has the trees of the user's `feasible`, by their `function_key`."""
 
-    def __init__(self, statement: Statement) -> None:
-        self._statement, self._model = statement, statement.problem
+    def __init__(self, model: Model, functions: Mapping[str, StoredTree]) -> None:
+        self._model, self._functions = model, functions
         self._answers = self._model.setting.answers
         self._on_agents = isinstance(self._answers, OnAgents)
 
@@ -33,7 +33,7 @@ class AnswerChecks:
         return self._model.instance(frame, point).candidates if self._answers.most_sites else ()
 
     def _is_feasible(self, built: Sequence[int], places: Sequence[Any]) -> bool:
-        tree = self._statement.trees[self._statement.model[model_key("feasible", built)]]
+        tree = self._functions[function_key("feasible", built)]
         return bool(form_of(leaf_at(tree, [*places, Fraction(1)]), len(places) + 1))
 
     def has_answer(self, frame: Frame, point: list[Any]) -> bool:
@@ -53,9 +53,7 @@ class AnswerChecks:
             places, loads = list(built.values()), Counter(assignment)
             if sites and not self._are_on(sites, places):
                 raise BadAnswer(f"a facility that is not on a {answers.site_name} of its own")
-            if answers.domain and not all(
-                answers.domain[0] <= y <= answers.domain[1] for y in places
-            ):
+            if (ends := answers.domain) and not all(ends[0] <= y <= ends[1] for y in places):
                 raise BadAnswer("a facility outside the domain")
             if answers.feasible and not self._is_feasible(list(built), places):
                 raise BadAnswer("an answer that is not feasible")
@@ -68,8 +66,8 @@ class AnswerChecks:
         free = list(sites)
         for place in places:
             key = shuffled(place, {})
-            nearest_first = sorted(range(len(free)), key=lambda i: shuffled(free[i], {}) != key)
-            if (found := next((i for i in nearest_first if free[i] == place), None)) is None:
+            same_first = sorted(range(len(free)), key=lambda i: shuffled(free[i], {}) != key)
+            if (found := next((i for i in same_first if free[i] == place), None)) is None:
                 return False
             if self._on_agents:
                 del free[found]

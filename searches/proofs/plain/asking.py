@@ -57,9 +57,8 @@ def sorts_first(function: object, setting: Setting) -> bool:
 
 def tells_order(function: object, setting: Setting) -> bool:
     """Whether a second list goes with that of the agents, which no veil can hide."""
-    return bool(setting.answers.capacities) or any(
-        takes(function, k) for k in ("types", "rankings")
-    )
+    told = takes(function, "types") or takes(function, "rankings")
+    return told or bool(setting.answers.capacities)
 
 
 class _Random(BranchingRandom):
@@ -75,17 +74,17 @@ class _StepAsker(Asker):
 
 
 class SymbolAsker:
-    """Asks a private copy of the mechanism, which is `code`."""
+    """Asks a private copy of the mechanism."""
 
     def __init__(self, function: Callable[..., object], setting: Setting, sizes: tuple[int, ...]):
         self._setting = setting
         shape = AnswerShape.of(setting)._replace(keeps_order=True, sizes=sizes)
         steps = (function.within, function.across) if isinstance(function, TwoStep) else (function,)
-        self.code = symbolic_copy(steps)
-        self._last = _StepAsker(self.code[-1], setting, shape)
+        copies = symbolic_copy(steps)
+        self._last = _StepAsker(copies[-1], setting, shape)
         self._within = None
         if steps[1:]:
-            self._within = _StepAsker(self.code[0], setting, AnswerShape.of_step_1(setting), True)
+            self._within = _StepAsker(copies[0], setting, AnswerShape.of_step_1(setting), True)
 
     def lottery(self, instance: Instance, zero: Symbol) -> list[Drawn]:
         """Outcomes that are the same forms are joined. Raises `SeesOrder` if a veil is no use."""

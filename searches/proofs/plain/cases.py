@@ -8,12 +8,14 @@ no cut. The prover and the checker both walk these cells, and differ in how they
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
+from itertools import islice
 from typing import NamedTuple
 
 from searches.linear.forms import Form, combined, difference, scaled
+from searches.proofs.certificates import require
 from searches.proofs.inputs import Condition, Inputs
 from searches.proofs.plain.costs import Costs, Expression, Extreme, Fork, Total, distance
-from searches.proofs.plain.model import facility_runs
+from searches.proofs.plain.model import MOST_RIVALS, facility_runs
 from searches.proofs.plain.statement import Answer, Piece, Statement
 from searches.proofs.signs import Signs
 
@@ -72,7 +74,7 @@ class Splitter:
         self, parts: Sequence[tuple[Expression, int]], cell: Cell
     ) -> Iterator[tuple[list[Form], Cell]]:
         steps = [partial(self.linear, part, sign) for part, sign in parts]
-        return in_turn(steps, cell)
+        return _in_turn(steps, cell)
 
     def _fork(self, fork: Fork, sign: int, cell: Cell) -> Linear:
         positive = Condition(scaled(fork.test, -1), True)
@@ -118,7 +120,7 @@ class Splitter:
             yield new, inner._replace(links=(*inner.links, *links), width=inner.width + 1)
 
 
-def in_turn(
+def _in_turn(
     steps: Sequence[Callable[[Cell], Linear]], cell: Cell
 ) -> Iterator[tuple[list[Form], Cell]]:
     """Each way to take all steps, every one on a cell that the step before gave."""
@@ -179,7 +181,8 @@ def comparisons(statement: Statement) -> Iterator[Comparison]:
 
 
 def cases_of(statement: Statement, comparison: Comparison, keep: Keep) -> Iterator[Case]:
-    (_, piece, answer), measure = comparison, statement.problem.setting.measure
+    """Those of one comparison, wherever its answer is feasible and the prediction allowed."""
+    (_, piece, answer), measure = comparison, statement.model.setting.measure
     costs = Costs(statement, piece)
     whole, signs = _whole_cell(statement, comparison)
     linear = Splitter(signs, keep).linear
@@ -190,7 +193,7 @@ def cases_of(statement: Statement, comparison: Comparison, keep: Keep) -> Iterat
                 yield Case(cell, costs.one, {})
             elif allowed:
                 steps = partial(linear, own, measure.sign), partial(linear, other, -measure.sign)
-                for (first, second), inner in in_turn(steps, cell):
+                for (first, second), inner in _in_turn(steps, cell):
                     gain, norm = measure.terms(first, second)
                     if measure.additive:
                         gain, norm = difference(gain, norm), costs.one
@@ -200,7 +203,7 @@ def cases_of(statement: Statement, comparison: Comparison, keep: Keep) -> Iterat
 
 def _whole_cell(statement: Statement, comparison: Comparison) -> tuple[Cell, Signs]:
     """The piece, with the variables of a comparison answer that may stand anywhere."""
-    model, answers = statement.problem, statement.problem.setting.answers
+    model, answers = statement.model, statement.model.setting.answers
     inputs = model.inputs(comparison.piece.frame.candidates)
     one = inputs.width
     runs = facility_runs(answers.standing, answers.domain, model.alike_facilities)
@@ -220,15 +223,17 @@ def _predicted(
     cell: Cell,
 ) -> Iterator[Cell]:
     """The parts of the cell where the answer is optimal and the prediction near enough to it."""
-    setting = statement.problem.setting
+    setting = statement.model.setting
     if not setting.limits_error:
         yield cell
         return
     assert setting.prediction is not None
     sign, error = setting.measure.sign, Fraction(setting.prediction)
     away = Extreme(True, list(map(distance, costs.sites.prediction, answer.places)))
-    steps = [partial(linear, rival, sign) for rival in costs.rival_costs()]
-    for (off, *rivals), inner in in_turn([partial(linear, away, -1), *steps], cell):
-        links = [scaled(difference(cost, rival), sign) for rival in rivals]
-        links += [combined([(1, off), (-error, rival)]) for rival in (rivals if error else [{}])]
-        yield inner._replace(name=inner.name + "!", links=(*inner.links, *links))
+    rival_costs = list(islice(costs.rival_costs(), MOST_RIVALS + 1))
+    require(len(rival_costs) <= MOST_RIVALS, f"it has over {MOST_RIVALS} rivals for the optimum")
+    steps = [partial(linear, rival, sign) for rival in rival_costs]
+    for (off, *rivals), inner in _in_turn([partial(linear, away, -1), *steps], cell):
+        optimal = [scaled(difference(cost, rival), sign) for rival in rivals]
+        near = [combined([(1, off), (-error, rival)]) for rival in rivals] if error else [off]
+        yield inner._replace(name=inner.name + "!", links=(*inner.links, *optimal, *near))

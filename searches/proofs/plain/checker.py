@@ -6,7 +6,7 @@ shown to be empty, or cut further, or is a case whose ratio multipliers bound.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -16,6 +16,7 @@ from searches.proofs.certificates import bound_from, read_fraction, rejecting_ma
 from searches.proofs.plain.cases import Case, Cell, cases_of, comparisons
 from searches.proofs.plain.model import MOST_AGENTS, ORDERS, Model
 from searches.proofs.plain.statement import STATEMENT_KEYS, Statement
+from searches.proofs.tree import form_of, leaves
 
 KEYS = (*STATEMENT_KEYS, "value", "attained", "tight", "empty", "cases")
 
@@ -31,58 +32,69 @@ class CheckedProof(NamedTuple):
     cases: int
 
 
-def read_statement(certificate: Mapping[str, Any], model: Model) -> Statement:
-    """Raises `Invalid`."""
-    with rejecting_malformed():
-        statement = Statement(model, *(certificate[key] for key in STATEMENT_KEYS))
-        require(not model.beyond_reach(), f"no certificate covers {model.beyond_reach()}")
-        require(model.agents <= MOST_AGENTS, f"it is for over {MOST_AGENTS} agents")
-        require(statement.orders in ORDERS, "it does not say which orders it covers")
-        frames = model.count_frames(statement.orders)
-        counts = len(statement.mechanism), len(statement.objective)
-        require(counts == (frames, 0 if model.levels else frames), "it is for another problem")
-        numbers = (*statement.mechanism, *statement.objective, *statement.model.values())
-        held = all(type(i) is int and 0 <= i < len(statement.trees) for i in numbers)
-        require(held, "it names a tree that it does not have")
+def _read_statement(certificate: Mapping[str, Any], model: Model) -> Statement:
+    statement = Statement(model, *(certificate[key] for key in STATEMENT_KEYS))
+    require(not model.beyond_reach(), f"no certificate covers {model.beyond_reach()}")
+    require(model.agents <= MOST_AGENTS, f"it is for over {MOST_AGENTS} agents")
+    require(statement.orders in ORDERS, "it does not say which orders it covers")
+    frames = model.count_frames(statement.orders)
+    counts = len(statement.mechanism), len(statement.objective)
+    require(counts == (frames, 0 if model.levels else frames), "it is for another problem")
+    numbers = (*statement.mechanism, *statement.objective, *statement.functions.values())
+    held = all(type(i) is int and 0 <= i < len(statement.trees) for i in numbers)
+    require(held, "it names a tree that it does not have")
+    _require_tests(statement)
     return statement
+
+
+def _require_tests(statement: Statement) -> None:
+    """The leaves of a test of feasibility are 0 or 1, so that a leaf's form tells which."""
+    width = statement.model.function_inputs(is_cost=False).width + 1
+    for key, number in statement.functions.items():
+        if key.startswith("feasible"):
+            forms = (form_of(leaf, width) for leaf, _ in leaves(statement.trees[number], width))
+            require(all(form in ({}, {width - 1: 1}) for form in forms), "a test gives a number")
 
 
 def check(certificate: Mapping[str, Any], model: Model) -> CheckedProof:
     """Check a certificate for this problem. Raises `Invalid`."""
-    statement, least = read_statement(certificate, model), model.setting.measure.least
     with rejecting_malformed():
+        statement, least = _read_statement(certificate, model), model.setting.measure.least
         text, attained = certificate["value"], certificate["attained"]
         value = math.inf if text == "inf" else read_fraction(text)
         require(type(attained) is bool, "it does not say whether the value is attained")
         require(value > least or (value == least and attained), f"no distortion is below {least}")
-        empty, bounds, used = certificate["empty"], certificate["cases"], 0
-        tight, reached = certificate["tight"], False
-
-        def keep(_: Cell, parts: list[Cell]) -> list[Cell]:
-            return [cell for cell in parts if not is_empty(cell)]
-
-        def is_empty(cell: Cell) -> bool:
-            nonlocal used
-            if cell.name not in empty:
-                return False
-            _check_empty(cell, empty[cell.name])
-            used += 1
-            return True
-
-        for comparison in comparisons(statement):
-            for case in cases_of(statement, comparison, keep):
-                if is_empty(case.cell):
-                    continue
-                require(case.cell.name in bounds, f"case {case.cell.name} is missing")
-                require(bool(comparison.piece.lottery), "a piece has no answer, yet one is allowed")
-                _check_upper_bound(case, bounds[case.cell.name], value, attained)
-                if case.cell.name == tight["case"]:
-                    _check_lower_bound(case, tight, value, attained, least)
-                    reached = True
-                used += 1
-        require(used == len(empty) + len(bounds), "it has a case that the trees do not")
-        require(reached, "no case is shown to reach the value")
+        bounds, tight, seen = certificate["cases"], certificate["tight"], set()
+        for case in _cases_not_empty(statement, certificate["empty"]):
+            require(case.cell.name in bounds, f"case {case.cell.name} is missing")
+            _check_upper_bound(case, bounds[case.cell.name], value, attained)
+            if case.cell.name == tight["case"]:
+                _check_lower_bound(case, tight, value, attained, least)
+            seen.add(case.cell.name)
+        require(len(seen) == len(bounds), "it has a case that the trees do not")
+        require(tight["case"] in seen, "no case is shown to reach the value")
     return CheckedProof(statement, value, attained, len(bounds))
+
+
+def _cases_not_empty(statement: Statement, empty: Mapping[str, Multipliers]) -> Iterator[Case]:
+    """All cases, but for those in a cell that the multipliers of `empty` show to hold no point."""
+    seen = set()
+
+    def is_empty(cell: Cell) -> bool:
+        if cell.name in empty:
+            _check_empty(cell, empty[cell.name])
+            seen.add(cell.name)
+        return cell.name in empty
+
+    def keep(_: Cell, parts: list[Cell]) -> list[Cell]:
+        return [cell for cell in parts if not is_empty(cell)]
+
+    for comparison in comparisons(statement):
+        for case in cases_of(statement, comparison, keep):
+            if not is_empty(case.cell):
+                require(bool(comparison.piece.lottery), "a piece has no answer, yet one is allowed")
+                yield case
+    require(len(seen) == len(empty), "it has an empty cell that the trees do not")
 
 
 def _weighs_a_strict_row(cell: Cell, multipliers: Multipliers) -> bool:

@@ -55,12 +55,9 @@ def _nearest(x: Form, places: Sequence[Form]) -> Expression:
         right = combined([(2, x), (-1, best), (-1, rest[0])])
         return Fork(difference(best, rest[0]), Fork(right, stays, goes), Fork(right, goes, stays))
 
-    whole = decided(places[0], places[1:])
-    return (
-        Extreme(False, [distance(x, y) for y in places], whole)
-        if isinstance(whole, Fork)
-        else whole
-    )
+    if not isinstance(whole := decided(places[0], places[1:]), Fork):
+        return whole
+    return Extreme(False, [distance(x, y) for y in places], whole)
 
 
 def _combine(level: Aggregate, parts: list[Expression]) -> Expression:
@@ -84,7 +81,7 @@ class Costs:
     """The costs on one piece. A comparison answer's own variables follow that for 1."""
 
     def __init__(self, statement: Statement, piece: Piece) -> None:
-        self._statement, self._piece, self._model = statement, piece, statement.problem
+        self._statement, self._piece, self._model = statement, piece, statement.model
         self._setting = self._model.setting
         self.sites = self._model.sites(piece.frame.candidates)
         self.one: Form = {self.sites.one: 1}
@@ -107,11 +104,8 @@ class Costs:
         return [[i for i, own in enumerate(types) if own == label] for label in sorted(set(types))]
 
     def _paid(self, agent: int, answer: Answer) -> Expression:
-        x, label, cost = (
-            self.sites.agents[agent],
-            self._piece.frame.types[agent],
-            self._setting.agent_cost,
-        )
+        x, label = self.sites.agents[agent], self._piece.frame.types[agent]
+        cost = self._setting.agent_cost
         if answer.serves:
             answer = Answer((answer.slots[answer.serves[agent]],))
         if isinstance(cost, OwnCost):
@@ -121,8 +115,10 @@ class Costs:
             return _nearest(x, answer.places)
         if cost.approved_only:
             answer = Answer(tuple(answer.slots[j] for j in approved(label)))
-        if not (places := answer.places):
-            return {}
+        return self._named(cost, x, answer.places) if answer.places else {}
+
+    def _named(self, cost: NamedCost, x: Form, places: Sequence[Form]) -> Expression:
+        """The largest of 1 − each distance is 1 − the least distance, and so on."""
         if cost.combine is (max if cost.from_one else min):
             away = _nearest(x, places)
         else:
@@ -138,12 +134,12 @@ class Costs:
         return _applied(self._statement.tree_of("feasible", answer), [*answer.places, self.one])
 
     def comparisons(self) -> Iterator[Answer]:
-        """Answers among which there is an optimum, wherever there is a feasible one."""
+        """Each allowed answer costs as much as one of these, or is no better than one."""
         answers = self._setting.answers
         for built in combinations(range(answers.count), answers.standing):
             for places in self._placements():
                 slots = tuple(map(dict(zip(built, places)).get, range(answers.count)))
-                for serves in self._assignments(built, [*answers.capacities]):
+                for serves in self._assignments(built) if answers.capacities else [()]:
                     yield Answer(slots, serves)
 
     def _placements(self) -> Iterator[Sequence[Form]]:
@@ -154,19 +150,21 @@ class Costs:
             return iter([[{self.sites.one + 1 + j: 1} for j in range(count)]])
         if not self._model.alike_facilities:
             return product(sites, repeat=count)
-        if self._setting.limits_error or count > len(sites):
+        if self._setting.limits_error or count > len(sites):  # a prediction may be of any optimum
             return combinations_with_replacement(sites, count)
         return combinations(sites, count)
 
     def _assignments(
-        self, built: Sequence[int], room: list[int], served: tuple[int, ...] = ()
+        self, built: Sequence[int], served: tuple[int, ...] = ()
     ) -> Iterator[tuple[int, ...]]:
-        if not room or len(served) == self._model.agents:
+        """Each way to serve all agents within the capacities, if the first are `served` so."""
+        room, agents = self._setting.answers.capacities, self._model.agents
+        if len(served) == agents:
             yield served
-            return
-        for j in built:
-            if served.count(j) < room[j]:
-                yield from self._assignments(built, room, (*served, j))
+        elif sum(room[j] for j in built) >= agents:
+            for j in built:
+                if served.count(j) < room[j]:
+                    yield from self._assignments(built, (*served, j))
 
     def rival_costs(self) -> Iterator[Expression]:
         """None of these is better than the optimal cost, and one of them equals it."""
@@ -189,8 +187,10 @@ class Costs:
                 served = ((agents[i], middle(a, b - 1)) for a, b in stretches for i in range(a, b))
                 yield _combine(within, [distance(x, y) for x, y in served])
             return
-        ends = (
-            product(model.districts, repeat=2) if across == "max" else zip(*[model.districts] * 2)
-        )
-        places = [middle(a[0], b[-1]) for a, b in ends] if within == "max" else agents
+        if within != "max":  # a weighted median of the agents
+            places = agents
+        elif across != "max":  # a median of the districts' middles
+            places = [middle(district[0], district[-1]) for district in model.districts]
+        else:  # the middle of the leftmost agent and the rightmost
+            places = [middle(a[0], b[-1]) for a, b in product(model.districts, repeat=2)]
         yield from (self.of(Answer((place,))) for place in places)

@@ -22,25 +22,23 @@ _Function = Callable[[Sequence[Fraction]], object]
 
 def equivalent(traced: Statement, saved: Statement) -> bool:
     """Both must be for one problem and the same orders. Raises `Inconclusive`."""
-    if traced.model.keys() != saved.model.keys():
+    if traced.functions.keys() != saved.functions.keys():
         return False
     return traced == saved or all(_agree(*pair) for pair in _differing(traced, saved))
 
 
 def _differing(one: Statement, other: Statement) -> Iterator[tuple[Inputs, _Function, _Function]]:
-    model, seen = one.problem, set()
+    model, seen = one.model, set()
     for frame, i in one.frames.items():
         first, second = one.mechanism[i], other.mechanism[i]
-        if (
-            one.trees[first] != other.trees[second]
-            and (frame.candidates, first, second) not in seen
-        ):
-            seen.add((frame.candidates, first, second))
-            winners = (partial(statement.winner_at, frame) for statement in (one, other))
-            yield model.inputs(frame.candidates), next(winners), next(winners)
+        pair = frame.candidates, first, second
+        if pair not in seen and one.trees[first] != other.trees[second]:
+            seen.add(pair)
+            inputs = model.inputs(frame.candidates)
+            yield inputs, partial(one.winner_at, frame), partial(other.winner_at, frame)
     pairs = {(model.objective_inputs, *pair) for pair in zip(one.objective, other.objective)}
-    for key, first in one.model.items():
-        pairs.add((model.model_inputs(key.startswith("cost")), first, other.model[key]))
+    for key, first in one.functions.items():
+        pairs.add((model.function_inputs(key.startswith("cost")), first, other.functions[key]))
     for inputs, first, second in pairs:
         if one.trees[first] != other.trees[second]:
             yield inputs, partial(_value, one.trees[first]), partial(_value, other.trees[second])

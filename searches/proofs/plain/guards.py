@@ -64,6 +64,12 @@ def _fitted(inputs: Inputs, point: Sequence[Fraction]) -> list[Fraction] | None:
     return fitted if max(map(abs, fitted)) < _FARTHEST else None
 
 
+def _clamped(inputs: Inputs, point: Sequence[Fraction]) -> list[Fraction]:
+    """Unlike in `_fitted`, a position that is in its domain stays where it is."""
+    domains = (run.domain for run in inputs.runs for _ in range(run.length))
+    return [min(max(x, ends[0]), ends[1]) if ends else x for x, ends in zip(point, domains)]
+
+
 def _trials(
     traced: Traced, inputs: Inputs, tree: TracedTree, constants: Sequence[float]
 ) -> Iterator[list[Fraction]]:
@@ -71,7 +77,8 @@ def _trials(
     keys = [key for key in traced.reading.keys.values() if key.oracle.inputs == inputs]
     points = _some(trial_points(tree, inputs.width, constants), _MOST_TRIALS)
     mixed = [rng.sample(point, len(point)) for point in points[::3] if inputs.runs[1:]]
-    for point in chain(points, mixed, lookup_points(keys, constants)):
+    at_keys = (_clamped(inputs, point) for point in lookup_points(keys, constants))
+    for point in chain(points, mixed, at_keys):
         if fitted := _fitted(inputs, point):
             yield fitted
 
@@ -118,7 +125,7 @@ class RealCode:
 
     def __init__(self, function: Function, traced: Traced) -> None:
         self._function, self._traced, self._statement = function, traced, traced.statement
-        self._model, self._rng = traced.statement.problem, Random(0)
+        self._model, self._rng = traced.statement.model, Random(0)
         self._runner = Runner(function, self._model.setting)
 
     def check(self, constants: Sequence[float]) -> None:
@@ -135,13 +142,7 @@ class RealCode:
             self._refuse(f"differs from its meaning on paper, since {slip.cause}")
         for instance in _some(self._instances(inside), _MOST_OPINIONS):
             if self._statement.winner(instance):
-                opinion = second_opinion(
-                    self._function, instance, self._decided_by(self._function, instance)
-                )
-                if opinion.doubted:
-                    self._refuse(
-                        f"has a doubted answer (on {describe(instance, 120)}: {opinion.remark})"
-                    )
+                self._check_opinion(instance)
 
     def winner(self, instance: Instance) -> Lottery:
         return self._statement.winner(instance)
@@ -152,6 +153,11 @@ class RealCode:
 
     def _instances(self, samples: Sequence[Sample]) -> list[Instance]:
         return [self._model.instance(*sample) for sample in samples]
+
+    def _check_opinion(self, instance: Instance) -> None:
+        decision = self._decided_by(self._function, instance)
+        if (opinion := second_opinion(self._function, instance, decision)).doubted:
+            self._refuse(f"has a doubted answer (on {describe(instance, 120)}: {opinion.remark})")
 
     def _check_answer(self, sample: Sample) -> None:
         frame, point = sample
@@ -174,10 +180,9 @@ class RealCode:
             return not self._statement.winner(instance)
 
     def _decided_by(self, function: Function, instance: Instance) -> Decision:
-        runner = (
-            self._runner if function is self._function else Runner(function, self._runner.setting)
-        )
-        return read_back(runner.setting, instance, *run_once(runner, instance))
+        setting = self._model.setting
+        runner = self._runner if function is self._function else Runner(function, setting)
+        return read_back(setting, instance, *run_once(runner, instance))
 
     def _fits(self, instance: Instance, decision: Decision) -> bool:
         traced = self._statement.winner(instance)
@@ -187,15 +192,15 @@ class RealCode:
         if not (traced and (decision.tolerance or reading.inexact)):
             return False
         reading.floats |= bool(decision.tolerance) and not reading.rounded
-        return explained_by_rounding(self._statement, instance, decision.lottery)
+        return _explained_by_rounding(self._statement, instance, decision.lottery)
 
     def _refuse(self, cause: str) -> NoReturn:
         raise Unsupported(f"a function that {cause}", definition(self._function))
 
 
-def explained_by_rounding(statement: Statement, instance: Instance, lottery: Lottery) -> bool:
+def _explained_by_rounding(statement: Statement, instance: Instance, lottery: Lottery) -> bool:
     """Whether an answer in floats is close to the trees', or a tie may have sent it another way."""
-    frame, point = statement.problem.located(instance)
+    frame, point = statement.model.located(instance)
     whole, room = [*point, Fraction(1)], _ROUNDING * max(1, magnitude(instance))
     tree, tests = statement.trees[statement.mechanism[statement.number_of(frame)]], []
     while "test" in tree:
@@ -208,7 +213,7 @@ def explained_by_rounding(statement: Statement, instance: Instance, lottery: Lot
     traced = statement.winner(instance)
     return len(traced) == len(lottery) and all(
         pattern_of(y) == pattern_of(z)
-        and abs(p - q) <= _ROUNDING
+        and absolute(p - q) <= _ROUNDING
         and all(absolute(a - b) <= room for a, b in zip(facilities_of(y), facilities_of(z)))
         for (y, p), (z, q) in zip(traced, lottery)
     )

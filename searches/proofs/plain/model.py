@@ -24,6 +24,7 @@ from searches.proofs.inputs import Domain, Inputs, Run
 
 MOST_AGENTS = 40
 MOST_MARKS = 12  # candidates, and also facilities
+MOST_RIVALS = 200  # costs that a case is held against, to show that its answer is optimal
 
 # The orders of the agents that a statement covers. With "unseen", one tree serves for all of them.
 UNSEEN, EVERY, SORTED = ORDERS = "unseen", "every", "sorted"
@@ -84,10 +85,22 @@ class Model:
                 setting.count, setting.candidates or len(setting.candidates_at)
             )
             > MOST_MARKS,
+            "closeness where a distance may exceed 1; give --domain 0:1": self._may_be_negative,
             "a prediction of limited error in this model, whose optima it cannot list; "
             "--prediction any is covered": setting.limits_error and not self._lists_optima,
         }
         return next((cause for cause, applies in refused.items() if applies), "")
+
+    @property
+    def _may_be_negative(self) -> bool:
+        """Whether a named utility may be. The bound of a ratio means nothing unless none is."""
+        cost = self.setting.agent_cost
+        if not (self.levels and isinstance(cost, NamedCost) and cost.from_one):
+            return False
+        if not self.domain:
+            return True
+        places = map(as_fraction, self.setting.candidates_at or self.domain)
+        return any(abs(x - y) > 1 for x, y in product(self.domain, places))
 
     @property
     def _lists_optima(self) -> bool:
@@ -119,7 +132,7 @@ class Model:
         agents = [Run(size, self.domain) for size in self.sizes]
         return Inputs((*agents, *facility_runs(self.setting.count, self.setting.answers.domain)))
 
-    def model_inputs(self, is_cost: bool) -> Inputs:
+    def function_inputs(self, is_cost: bool) -> Inputs:
         """Those of a cost or of `feasible`: any agent, and then the facilities."""
         answers = self.setting.answers
         places = facility_runs(1 if answers.capacities else answers.standing, answers.domain)

@@ -16,13 +16,14 @@ from mechanisms.calling.keywords import types_for, wants, with_defaults
 from mechanisms.calling.model_calls import ModelCalls
 from mechanisms.calling.model_functions import agent_costs, are_feasible
 from mechanisms.calling.parameters import exact_parameter
+from mechanisms.errors import BadAnswer, MechanismError
 from mechanisms.instance import Cluster, Instance, Kind, agents_of
 from mechanisms.parts.own_function import OwnFunction
 from mechanisms.points import Location, Number, Placement, Position, location_of, users_form
 from objectives.custom import Custom
 from searches.proofs.inputs import Inputs
 from searches.proofs.plain.model import Frame, Model
-from searches.proofs.plain.statement import model_key
+from searches.proofs.plain.statement import function_key
 from searches.proofs.symbolic.agents import Agents
 from searches.proofs.symbolic.copying import symbolic_copy
 from searches.proofs.symbolic.orders import seen_in_order, veiled
@@ -47,12 +48,15 @@ NumberRule: TypeAlias = Rule[Symbol, Number]
 
 
 def _as_symbol(value: object, point: Sequence[Symbol]) -> Symbol:
-    symbol: Symbol = point[0] * 0 + read_number(value)
-    return seen_in_order(symbol)
+    """No cost is negative, and the bound of a ratio would mean nothing if one were."""
+    symbol = seen_in_order(point[0] * 0 + read_number(value))
+    if symbol < 0:
+        raise BadAnswer("a negative number")
+    return symbol
 
 
-def model_rules(model: Model) -> Iterator[tuple[str, NumberRule]]:
-    """Each by its `model_key`. The user's objective needs no agent's cost."""
+def function_rules(model: Model) -> Iterator[tuple[str, NumberRule]]:
+    """Each by its `function_key`. The user's objective needs no agent's cost."""
     setting, answers = model.setting, model.setting.answers
     for code in setting.own_functions:
         is_cost = code.keyword != "feasible"
@@ -61,18 +65,22 @@ def model_rules(model: Model) -> Iterator[tuple[str, NumberRule]]:
         ways = combinations(range(answers.count), answers.standing)
         for built in [(0,)] if answers.capacities else ways:
             for label in setting.types.labels if is_cost else ("",):
-                key = model_key("cost" if is_cost else "feasible", built, label)
-                yield key, _model_rule(model, code, built, label)
+                rule = _function_rule(model, code, built, label)
+                key = function_key("cost" if is_cost else "feasible", built, label)
+                yield key, _on_allowed_answers(model, rule, built, asks_feasible=is_cost)
 
 
-def _model_rule(model: Model, code: OwnFunction, built: tuple[int, ...], label: str) -> NumberRule:
+def _function_rule(
+    model: Model, code: OwnFunction, built: tuple[int, ...], label: str = ""
+) -> NumberRule:
     setting, is_cost = model.setting, code.keyword != "feasible"
     function, types = ModelCalls(setting, code).exact_arguments(symbolic_copy(code.function))
 
     def answer(point: Sequence[Position]) -> Location:
+        places = tuple(point[-len(built) :])
         if setting.answers.build and not setting.answers.capacities:
-            return Placement(tuple(point[is_cost:]), built, setting.count)
-        return location_of(point[is_cost:], keep_order=True)
+            return Placement(places, built, setting.count)
+        return location_of(places, keep_order=True)
 
     def on_symbols(point: list[Any]) -> Symbol:
         if not is_cost:
@@ -86,16 +94,50 @@ def _model_rule(model: Model, code: OwnFunction, built: tuple[int, ...], label: 
             return agent_costs(setting, alone, [answer(point)])[0][0]
         return Fraction(are_feasible(setting, alone, [answer(point)])[0])
 
-    return Rule(code.what, code.function, model.model_inputs(is_cost), on_symbols, on_numbers)
+    return Rule(code.what, code.function, model.function_inputs(is_cost), on_symbols, on_numbers)
+
+
+def _on_allowed_answers(
+    model: Model, rule: NumberRule, built: tuple[int, ...], asks_feasible: bool = True
+) -> NumberRule:
+    """The rule, with 0 where it fails on an answer that is off the fixed sites or not feasible.
+
+    A tree covers every answer, but no case uses its value for one that is not allowed.
+    """
+    sites, code = model.setting.candidates_at, model.setting.answers.feasible
+    feasible = _function_rule(model, code, built) if code and asks_feasible else None
+
+    def is_on_sites(places: Sequence[object]) -> bool:
+        return not sites or all(place in sites for place in places)
+
+    def on_symbols(point: list[Any]) -> Symbol:
+        try:
+            return rule.on_symbols(point)
+        except Exception:
+            places = point[-len(built) :]
+            if is_on_sites(places) and (not feasible or feasible.on_symbols(places)):
+                raise
+        return _as_symbol(0, point)
+
+    def on_numbers(point: Sequence[Fraction]) -> Number:
+        try:
+            return rule.on_numbers(point)
+        except MechanismError as error:
+            places = point[-len(built) :]
+            if error.hung or (
+                is_on_sites(places) and (not feasible or feasible.on_numbers(places))
+            ):
+                raise
+        return Fraction(0)
+
+    return rule._replace(on_symbols=on_symbols, on_numbers=on_numbers)
 
 
 def objective_rules(model: Model, objective: Custom, veil: bool) -> Callable[[Frame], NumberRule]:
     """The user's objective on a frame. With `veil`, it must not see the order of the agents."""
     setting, n, rng = model.setting, model.agents, Random(0)
-    function, wanted = (
-        symbolic_copy(with_defaults(objective.function, 1)),
-        wants(objective.function),
-    )
+    function = symbolic_copy(with_defaults(objective.function, 1))
+    wanted = wants(objective.function)
 
     def on_symbols(frame: Frame, point: list[Any]) -> Symbol:
         instance = model.agents_at(frame, veiled(point, n) if veil else point)
@@ -112,11 +154,9 @@ def objective_rules(model: Model, objective: Custom, veil: bool) -> Callable[[Fr
         frame = model.shuffled(frame, rng) if veil else frame
         return objective.cost(model.agents_at(frame, point), answer)
 
-    return lambda frame: Rule(
-        "the objective",
-        objective.function,
-        model.objective_inputs,
-        partial(on_symbols, frame),
-        partial(on_numbers, frame),
-        veil,
-    )
+    def rule_on(frame: Frame) -> NumberRule:
+        calls = partial(on_symbols, frame), partial(on_numbers, frame)
+        rule = Rule("the objective", objective.function, model.objective_inputs, *calls, veil)
+        return _on_allowed_answers(model, rule, tuple(range(setting.count)))
+
+    return rule_on

@@ -34,6 +34,11 @@ class Peak(NamedTuple):
     point: Point
 
     @property
+    def rank(self) -> tuple[Fraction | float, bool]:
+        """Of two with one value, one that attains it is the higher."""
+        return self.value, self.attained
+
+    @property
     def inside(self) -> Point:
         """A point of the cell itself."""
         point = self.point if self.attained else _interior(self.case.cell).point
@@ -43,10 +48,8 @@ class Peak(NamedTuple):
     @property
     def deep_inside(self) -> Point | None:
         """A point on none of the cell's boundaries, if there is one."""
-        cell = self.case.cell
-        return _interior(
-            cell._replace(tests=tuple(Condition(t, True) for t, _ in cell.tests))
-        ).point
+        strict = tuple(Condition(test, True) for test, _ in self.case.cell.tests)
+        return _interior(self.case.cell._replace(tests=strict)).point
 
 
 @dataclass
@@ -58,13 +61,13 @@ class Solved:
     peak: Peak | None = None
 
     def offer(self, peak: Peak | None) -> None:
-        if peak and (not self.peak or peak[:2] > self.peak[:2]):
+        if peak and (not self.peak or peak.rank > self.peak.rank):
             self.peak = peak
 
     @property
     def needs_no_certificate(self) -> bool:
         """An instance whose ratio is infinite is a proof by itself."""
-        return bool(self.peak and self.peak[:2] == (math.inf, True))
+        return bool(self.peak and self.peak.rank == (math.inf, True))
 
 
 def _interior(cell: Cell, *more: Condition) -> Interior:
@@ -81,8 +84,8 @@ def _written(multipliers: Mapping[int, Fraction], cell: Cell) -> dict[str, str]:
 class _Pruner:
     """Leaves out empty cells. It keeps a point of each other one, which spares half the work."""
 
-    def __init__(self, empty: dict[str, dict[str, str]], width: int = 0) -> None:
-        self._empty, self._width = empty, width
+    def __init__(self, empty: dict[str, dict[str, str]]) -> None:
+        self._empty, self._width = empty, 0  # that of the first cell, which has positions alone
         self._points: dict[str, Point] = {}
 
     def __call__(self, whole: Cell, parts: list[Cell]) -> list[Cell]:
@@ -102,7 +105,7 @@ class _Pruner:
 
 
 def _solve_batch(statement: Statement, batch: Sequence[Comparison]) -> Solved:
-    solved, setting = Solved(), statement.problem.setting
+    solved, setting = Solved(), statement.model.setting
     for comparison in batch:
         for case in cases_of(statement, comparison, _Pruner(solved.empty)):
             if setting.limits_error and not (found := _interior(case.cell)).point:
@@ -123,11 +126,12 @@ def _solve_case(solved: Solved, comparison: Comparison, case: Case, least: Fract
             [*rows, norm], [0] * len(rows) + [1], gain, cell.width
         )
     except Unbounded as unbounded:
+        # The gain grows along the ray, so no proof that there is no such point can weigh its row.
         inside, weights = _interior(cell, Condition(norm), Condition(scaled(gain, -1), True))
         solved.cases[cell.name] = _written(weights, cell) | {"positive": "norm"}
         solved.offer(Peak(math.inf, bool(inside), comparison, case, inside or unbounded.ray))
         return
-    if not solved.peak or (value, True) > solved.peak[:2]:
+    if not solved.peak or (value, True) > solved.peak.rank:
         level = Condition(combined([(value, norm), (-1, gain)])), Condition(scaled(norm, -1), True)
         inside, proof = _interior(cell, *level) if value > least else _interior(cell)
         if not inside:

@@ -6,7 +6,6 @@ if that is too much work, only sorted input is covered.
 
 import contextlib
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
@@ -15,10 +14,11 @@ from mechanisms.calling.runner import Function
 from mechanisms.errors import InputError, MechanismError
 from objectives.objective import Objective
 from searches.proofs.plain.cases import Comparison, comparisons
+from searches.proofs.plain.costs import Costs
 from searches.proofs.plain.guards import Guards
-from searches.proofs.plain.model import EVERY, MOST_AGENTS, SORTED, UNSEEN, Model
+from searches.proofs.plain.model import EVERY, MOST_AGENTS, MOST_RIVALS, SORTED, UNSEEN, Model
 from searches.proofs.plain.prover import estimated_cases
-from searches.proofs.plain.tracer import PlainTracer, Traced
+from searches.proofs.plain.tracer import PlainTracer, Progress, Traced
 from searches.proofs.symbolic.orders import SeesOrder
 from searches.proofs.symbolic.symbols import Unsupported
 from searches.proofs.tracing import TooManyPieces
@@ -53,12 +53,13 @@ def scoped(
     model: Model,
     limits: Limits,
     jobs: int = 1,
-    progress: Callable[[int, int], None] | None = None,
+    progress: Progress | None = None,
 ) -> Scoped:
     """Raises `TooManyPieces` or `Unsupported`, and belongs inside `watching`."""
+    _require_few_agents(model)
     guards, tracer = Guards(function, objective, model), PlainTracer(function, objective, model)
     limits = limits.at(model.agents)
-    found = _in_one_order(tracer, model, limits)
+    found = _in_one_order(tracer, limits)
     if found.traced.statement.orders == UNSEEN:
         with contextlib.suppress(SeesOrder):
             guards.check(found.traced)
@@ -72,9 +73,12 @@ def scoped(
     return found
 
 
-def _in_one_order(tracer: PlainTracer, model: Model, limits: Limits) -> Scoped:
+def _require_few_agents(model: Model) -> None:
     if model.agents > MOST_AGENTS:
         raise TooManyPieces(f"more than {MOST_AGENTS} agents")
+
+
+def _in_one_order(tracer: PlainTracer, limits: Limits) -> Scoped:
     try:
         traced = tracer.traced(UNSEEN, limits.pieces)
     except SeesOrder:
@@ -85,6 +89,10 @@ def _in_one_order(tracer: PlainTracer, model: Model, limits: Limits) -> Scoped:
 def _measured(traced: Traced, limits: Limits) -> Scoped:
     statement, most = traced.statement, limits.cases
     listed = list(islice(comparisons(statement), most + 1))
+    if listed and statement.model.setting.limits_error:
+        rivals = Costs(statement, listed[-1].piece).rival_costs()
+        if len(list(islice(rivals, MOST_RIVALS + 1))) > MOST_RIVALS:
+            raise TooManyPieces(f"too many possible optima (over {MOST_RIVALS} at this size)")
     if len(listed) > most or (cases := estimated_cases(statement, listed)) > most:
         raise TooManyPieces(f"too many cases (over {most:,} at this size)")
     return Scoped(traced, listed, cases)
@@ -103,19 +111,28 @@ def largest_size(
     while step and good + 1 < bad:
         tried = min(good + step, bad - 1)
         smaller = replace(model, sizes=tuple(min(size, tried) for size in model.sizes[:tried]))
-        own = limits.at(smaller.agents)
         try:
-            found = _in_one_order(PlainTracer(function, objective, smaller), smaller, own)
+            before, load = load, _load(function, objective, smaller, limits)
         except TooManyPieces:
             bad, step = tried, (tried - good) // 2
         except (Unsupported, MechanismError, InputError):  # it may need more agents
             good, load, step = tried, 0.0, 1
         else:
-            before, load = (
-                load,
-                max(len(found.traced.samples) / own.pieces, found.cases / own.cases),
+            step = (
+                _steps_left(load, (load / before) ** (1 / (tried - good)), tried) if before else 1
             )
-            growth = math.log(load / before) / (tried - good) if before else math.inf
-            steps = math.log(_HOPELESS / load) / growth if growth > 0 else tried
-            largest, good, step = smaller.sizes, tried, min(int(steps), tried) if before else 1
+            largest, good = smaller.sizes, tried
     return largest
+
+
+def _load(function: Function, objective: Objective, model: Model, limits: Limits) -> float:
+    """The share of its limits that a problem needs. Raises `TooManyPieces` if it is above 1."""
+    _require_few_agents(model)
+    limits = limits.at(model.agents)
+    found = _in_one_order(PlainTracer(function, objective, model), limits)
+    return max(len(found.traced.samples) / limits.pieces, found.cases / limits.cases)
+
+
+def _steps_left(load: float, growth: float, most: int) -> int:
+    """How many times a load may grow by this factor before it is hopeless."""
+    return min(int(math.log(_HOPELESS / load, growth)), most) if growth > 1 else most

@@ -20,7 +20,7 @@ from searches.proofs.inputs import Condition
 from searches.proofs.plain.model import EVERY, Frame, Model
 from searches.proofs.tree import StoredAnswer, StoredLeaf, StoredTree, leaf_at, leaves, read_form
 
-STATEMENT_KEYS = ("orders", "trees", "mechanism", "objective", "model")
+STATEMENT_KEYS = ("orders", "trees", "mechanism", "objective", "functions")
 
 
 class Answer(NamedTuple):
@@ -47,8 +47,11 @@ class Piece(NamedTuple):
     objective: StoredTree | None  # the user's
 
 
-def model_key(keyword: str, built: Sequence[int], label: str = "") -> str:
-    """The key of the tree of a cost or a test, for these facilities built and an agent's type."""
+def function_key(keyword: str, built: Sequence[int], label: str = "") -> str:
+    """The key of the tree of a cost or a test, for these facilities built and an agent's type.
+
+    Its variables are an agent, if it is a cost, and then those facilities.
+    """
     return f"{keyword}({','.join(map(str, built))}){label}"
 
 
@@ -56,22 +59,22 @@ def model_key(keyword: str, built: Sequence[int], label: str = "") -> str:
 class Statement:
     """Each different tree is held once, in `trees`. The other fields have numbers of those."""
 
-    problem: Model
+    model: Model
     orders: str
     trees: Sequence[StoredTree]
     mechanism: Sequence[int]  # for each frame
     objective: Sequence[int]  # likewise, if it is the user's: over the agents and the facilities
-    model: Mapping[str, int]  # by `model_key`: over an agent, if it is a cost, and the facilities
+    functions: Mapping[str, int]  # the user's cost and test of feasibility, by `function_key`
 
     @cached_property
     def frames(self) -> dict[Frame, int]:
-        return {frame: i for i, frame in enumerate(self.problem.frames(self.orders))}
+        return {frame: i for i, frame in enumerate(self.model.frames(self.orders))}
 
     @property
     def commutes(self) -> bool:
         """Whether the mechanism's answer shifts and scales with the instance."""
         for piece in self.pieces():
-            one = self.problem.inputs(piece.frame.candidates).width
+            one = self.model.inputs(piece.frame.candidates).width
             forms = [(test, 0) for test, _ in piece.conditions]
             forms += [(place, 1) for answer, _ in piece.lottery for place in answer.places]
             if any(one in form or sum(form.values()) != total for form, total in forms):
@@ -79,20 +82,21 @@ class Statement:
         return True
 
     def tree_of(self, keyword: str, answer: Answer, label: str = "") -> StoredTree:
-        return self.trees[self.model[model_key(keyword, answer.built, label)]]
+        return self.trees[self.functions[function_key(keyword, answer.built, label)]]
 
     def pieces(self) -> Iterator[Piece]:
         """Those of all frames. One that differs from an earlier only in its order is left out."""
         seen: set[object] = set()
         for frame, i in self.frames.items():
-            own = None if self.problem.levels else self.objective[i]
-            if (traced := (*frame[:2], own, self.mechanism[i])) in seen:
+            own = None if self.model.levels else self.objective[i]
+            judged = frame.candidates, frame.types, own
+            if (traced := (judged, self.mechanism[i])) in seen:
                 continue
             seen.add(traced)
-            width = self.problem.inputs(frame.candidates).width + 1
+            width = self.model.inputs(frame.candidates).width + 1
             for leaf, path in leaves(self.trees[self.mechanism[i]], width):
                 tests = frozenset((frozenset(form.items()), strict) for form, strict in path)
-                if (piece := (*frame[:2], own, tests, repr(leaf))) not in seen:
+                if (piece := (judged, tests, repr(leaf))) not in seen:
                     seen.add(piece)
                     objective = None if own is None else self.trees[own]
                     yield Piece(frame, path, self.lottery_in(leaf, width), objective)
@@ -100,12 +104,12 @@ class Statement:
     def lottery_in(
         self, leaf: StoredLeaf | StoredAnswer, width: int
     ) -> list[tuple[Answer, Fraction]]:
-        lottery, answers = [], self.problem.setting.answers
+        lottery, answers = [], self.model.setting.answers
         for outcome in cast(StoredAnswer, leaf)["answer"]:
             slots = tuple(None if at is None else read_form(at, width) for at in outcome["at"])
             answer = Answer(slots, tuple(outcome["serves"]) if answers.capacities else ())
             shape = len(slots), len(answer.places), len(answer.serves)
-            wanted = answers.count, answers.standing, self.problem.agents * bool(answers.capacities)
+            wanted = answers.count, answers.standing, self.model.agents * bool(answers.capacities)
             fits = shape == wanted and set(answer.serves) <= set(answer.built)
             require(fits, "an answer does not have the setting's shape")
             lottery.append((answer, read_fraction(outcome["chance"])))
@@ -120,7 +124,7 @@ class Statement:
 
     def winner(self, instance: Instance) -> Lottery:
         """The lottery by the trees, on an exact instance of the model, as a `Decision` has it."""
-        return self.winner_at(*self.problem.located(instance))
+        return self.winner_at(*self.model.located(instance))
 
     def winner_at(self, frame: Frame, point: Sequence[Fraction]) -> Lottery:
         """The same at a point, which may be one of symbols."""
@@ -132,7 +136,7 @@ class Statement:
 
     def location(self, answer: Answer, frame: Frame, point: Sequence[Fraction]) -> Location:
         """The answer at a point that has the variable for 1."""
-        setting = self.problem.setting
+        setting = self.model.setting
         places = tuple(value_of(place, point) for place in answer.places)
         if not (setting.answers.build or setting.answers.capacities):
             return setting.location(places)

@@ -20,7 +20,7 @@ def find_witness(
     runner: Runner, objective: Objective, statement: Statement, peak: Peak
 ) -> Outcome | None:
     """The real code's outcome at the first of the peak's points where it follows the trees."""
-    model, frame = statement.problem, peak.comparison.piece.frame
+    model, frame = statement.model, peak.comparison.piece.frame
     one = model.inputs(frame.candidates).width
     for point in _points(peak, one):
         whole = [x / point[one] for x in point]

@@ -142,21 +142,21 @@ class NumpyFunction:
     """`exact` on symbols, and otherwise NumPy's function, given NumPy's own classes."""
 
     def __init__(self, original: Function, exact: Function | None = None) -> None:
-        self._original, self._exact = original, exact
+        self.original, self._exact = original, exact
 
     def __call__(self, *args: Any, **options: Any) -> Any:
         args = tuple(map(real_class, args))
         options = {name: real_class(value) for name, value in options.items()}
         symbol = symbol_in([args, list(options.values())])
         if not symbol:
-            return self._original(*args, **options)
+            return self.original(*args, **options)
         try:
-            return _wrapped((self._exact or self._original)(*args, **options))
+            return _wrapped((self._exact or self.original)(*args, **options))
         except TypeError:  # the rule must not catch an error that numbers would not have raised
-            symbol.refuse(f"this use of NumPy's {self._original.__name__} on positions")
+            symbol.refuse(f"this use of NumPy's {self.original.__name__} on positions")
 
     def __getattr__(self, name: str) -> Any:
-        return getattr(self._original, name)
+        return getattr(self.original, name)
 
 
 _EXACT: list[tuple[Any, Function]] = [

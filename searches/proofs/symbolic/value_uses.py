@@ -19,13 +19,12 @@ _STREAMS = {"sys.stdout", "sys.stderr", "stdout", "stderr"}
 _ORDER_FREE = {"sorted", "len", "min", "max", "sum", "fsum", "any", "all", "set", "frozenset"}
 _ORDER_FREE |= {"mean", "fmean", "median", "median_low", "median_high"}
 _SCOPES = ast.FunctionDef | ast.Lambda | ast.Module
-
-_OPERATOR = "-"  # stands for the operators of sets among `Takers`
+_HOPS = 3  # from one name to the next, which a value is followed through
 
 Parents = dict[ast.AST, ast.AST]
-# The functions, as the source names them, that a collection is handed to as their one argument.
-# It is None if the order of the collection may be used in any other way.
-Takers = frozenset[str] | None
+# All that a collection goes through: the calls whose one argument it is, comprehensions, operators
+# of sets, and assignments. It is None if the order of the collection may be used in any other way.
+Steps = frozenset[ast.AST] | None
 
 T = TypeVar("T")
 
@@ -48,23 +47,32 @@ def order_will_be_unused(frame: FrameType) -> bool:
     return bool(_holds(test, code, offset, code.co_filename))
 
 
-def takers_of_loop(frame: FrameType) -> Takers:
-    """The `Takers` of the comprehension that this frame is now starting, if it is."""
+def steps_of_loop(frame: FrameType) -> Steps:
+    """The `Steps` of the comprehension that this frame is now starting, if it is."""
     code, offset = frame.f_code, frame.f_lasti
-    return (
-        _holds(_loop_takers, code, offset, code.co_filename) if starts_loop(code, offset) else None
-    )
+    if not starts_loop(code, offset):
+        return None
+    return _holds(_loop_steps, code, offset, code.co_filename)
 
 
 @functools.lru_cache(maxsize=256)
-def takers_of_argument(code: CodeType) -> Takers:
-    """The `Takers` of the first argument of a function that is written with `def`."""
-    parents = _parents("".join(linecache.getlines(code.co_filename)))
-    for node in parents:
-        if isinstance(node, ast.FunctionDef) and node.lineno == code.co_firstlineno:
-            first = code.co_varnames[0] if code.co_argcount else ""
-            return _all_takers(_readings(first, node), parents, 3) if first else None
-    return None
+def steps_of_argument(code: CodeType) -> Steps:
+    """The `Steps` of the first argument of a function."""
+    if not (code.co_argcount and (source := source_of(code))):
+        return None
+    return _steps_of_name(code.co_varnames[0], source, _parents_in(code.co_filename), _HOPS)
+
+
+@functools.lru_cache(maxsize=256)
+def source_of(code: CodeType) -> ast.FunctionDef | ast.Lambda | None:
+    """That of a function without a decorator, unless another of its name starts on its line."""
+    found = [
+        node
+        for node in _parents_in(code.co_filename)
+        if isinstance(node, ast.FunctionDef | ast.Lambda)
+        and (node.lineno, getattr(node, "name", "<lambda>")) == (code.co_firstlineno, code.co_name)
+    ]
+    return found[0] if len(found) == 1 else None
 
 
 @functools.lru_cache(maxsize=1024)
@@ -73,7 +81,7 @@ def _holds(test: Callable[[ast.AST, Parents], T], code: CodeType, at: int, file:
     span = span_at(code, at)
     if span is None:
         return None
-    parents = _parents("".join(linecache.getlines(file)))
+    parents = _parents_in(file)
     around = [
         node
         for node in parents
@@ -82,6 +90,10 @@ def _holds(test: Callable[[ast.AST, Parents], T], code: CodeType, at: int, file:
         and span[1] <= (node.end_lineno or 0, node.end_col_offset or 0)
     ]
     return test(around[-1], parents) if around else None
+
+
+def _parents_in(file: str) -> Parents:
+    return _parents("".join(linecache.getlines(file)))
 
 
 @functools.lru_cache(maxsize=8)
@@ -94,14 +106,14 @@ def _parents(source: str) -> Parents:
     return {child: node for node in ast.walk(tree) for child in ast.iter_child_nodes(node)}
 
 
-def _uses(statement: ast.AST, parents: Parents) -> list[ast.AST] | None:
-    """Every reading of the local name that a statement assigns, if that is what it does."""
+def _assigned(statement: ast.AST, parents: Parents) -> tuple[str, ast.AST] | None:
+    """The name that a statement assigns, and its scope, if that is what the statement does."""
     match statement:
         case ast.Assign(targets=[ast.Name(id=name)]) | ast.AugAssign(target=ast.Name(id=name)):
             scope: ast.AST = statement
             while not isinstance(scope, _SCOPES):
                 scope = parents[scope]
-            return _readings(name, scope)
+            return name, scope
     return None
 
 
@@ -113,14 +125,15 @@ def _readings(name: str, scope: ast.AST) -> list[ast.AST] | None:
     return [n for n in names if isinstance(n.ctx, ast.Load)]
 
 
-def _printed(node: ast.AST, parents: Parents, hops: int = 3) -> bool:
+def _printed(node: ast.AST, parents: Parents, hops: int = _HOPS) -> bool:
     while not isinstance(node, ast.stmt):
         if isinstance(node, ast.Call) and _prints(node, parents):
             return not any(isinstance(inner, ast.NamedExpr) for inner in ast.walk(node))
         if isinstance(node, ast.Lambda):  # where it is written says nothing of who calls it
             return False
         node = parents[node]
-    uses = _uses(node, parents) if hops else None
+    assigned = _assigned(node, parents) if hops else None
+    uses = _readings(*assigned) if assigned else None
     return bool(uses) and all(_printed(use, parents, hops - 1) for use in uses or ())
 
 
@@ -144,24 +157,24 @@ def _display_unordered(node: ast.AST, parents: Parents) -> bool:
 
 def _unordered(node: ast.AST, parents: Parents) -> bool:
     """For a set. A function of the user's that has one of these names could not index it."""
-    takers = _takers(node, parents)
-    names = {taker.rpartition(".")[2] for taker in takers or ()}
-    return takers is not None and names <= {*_ORDER_FREE, _OPERATOR}
+    steps = _steps(node, parents)
+    called = [ast.unparse(step.func) for step in steps or () if isinstance(step, ast.Call)]
+    return steps is not None and all(name.rpartition(".")[2] in _ORDER_FREE for name in called)
 
 
-def _loop_takers(node: ast.AST, parents: Parents) -> Takers:
+def _loop_steps(node: ast.AST, parents: Parents) -> Steps:
     """Some versions of Python place the start of a loop at its source, and others at all of it."""
-    looped = isinstance(parents[node], ast.comprehension)
+    if isinstance(parents[node], ast.comprehension):
+        return _steps(node, parents)
     whole = isinstance(node, ast.ListComp | ast.SetComp | ast.GeneratorExp)
-    return _takers(node, parents) if looped or whole else None
+    return _through(node, _steps(node, parents)) if whole else None
 
 
-def _takers(node: ast.AST, parents: Parents, hops: int = 3) -> Takers:
+def _steps(node: ast.AST, parents: Parents, hops: int = _HOPS) -> Steps:
     parent = parents[node]
     match parent:
         case ast.Call(args=[only], keywords=keywords) if only is node:
-            plain = all(k.arg == "reverse" for k in keywords)
-            return frozenset([ast.unparse(parent.func)]) if plain else None
+            return frozenset([parent]) if all(k.arg == "reverse" for k in keywords) else None
         case ast.Compare(ops=[ast.In() | ast.NotIn()], comparators=[right]):
             return frozenset() if right is node else None
         case ast.If(test=test) | ast.IfExp(test=test) if test is node:
@@ -169,17 +182,25 @@ def _takers(node: ast.AST, parents: Parents, hops: int = 3) -> Takers:
         case ast.UnaryOp(op=ast.Not()):
             return frozenset()
         case ast.BinOp(op=ast.Sub() | ast.BitOr() | ast.BitAnd() | ast.BitXor()):
-            takers = _takers(parent, parents, hops)
-            return None if takers is None else takers | {_OPERATOR}
+            return _through(parent, _steps(parent, parents, hops))
         case ast.BoolOp():
-            return _takers(parent, parents, hops)
+            return _steps(parent, parents, hops)
         case ast.comprehension(iter=source) if source is node:
-            return _takers(parents[parent], parents, hops)
-    return _all_takers(_uses(parent, parents), parents, hops - 1) if hops else None
+            return _through(parents[parent], _steps(parents[parent], parents, hops))
+    assigned = _assigned(parent, parents) if hops else None
+    return assigned and _through(parent, _steps_of_name(*assigned, parents, hops - 1))
 
 
-def _all_takers(uses: list[ast.AST] | None, parents: Parents, hops: int) -> Takers:
-    each = [_takers(use, parents, hops) for use in uses or ()]
-    if uses is None or None in each:
+def _steps_of_name(name: str, scope: ast.AST, parents: Parents, hops: int) -> Steps:
+    """Those of each reading of a local name, and the statements such as `name += …`."""
+    readings = _readings(name, scope)
+    each = [_steps(reading, parents, hops) for reading in readings or ()]
+    if readings is None or None in each:
         return None
-    return frozenset(name for takers in each for name in takers or ())
+    changes = (node for node in ast.walk(scope) if isinstance(node, ast.AugAssign))
+    own = frozenset[ast.AST](node for node in changes if ast.unparse(node.target) == name)
+    return own.union(*filter(None, each))
+
+
+def _through(step: ast.AST, later: Steps) -> Steps:
+    return None if later is None else later | {step}
