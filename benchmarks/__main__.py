@@ -13,6 +13,8 @@ from benchmarks import (
     models,
     opinions,
     peers,
+    plain_proofs,
+    random_proofs,
     release,
     settings,
     settled,
@@ -49,6 +51,8 @@ SECTIONS = {
     "spaces-richer": spaces.richer,
     "spaces-speed": spaces.speed,
     "proofs": speed.proving,
+    "plain-proofs": plain_proofs.plain_proofs,
+    "piecewise": random_proofs.piecewise,
     "theorems": theorems.all_sizes,
     "sweeps": speed.sweeping,
 }

@@ -128,8 +128,8 @@ def draw(seed):
 
 
 def _model(rng):
-    count = rng.choice((1, 1, 1, 2, 2, 2, 3))
     pays = rng.choice(("distance",) * 5 + ("cost", "utility", "named", "named", "objective"))
+    count = rng.choice((1, 1, 1, 2, 2, 2, 3 if pays in ("distance", "named") else 1))
     options = {"facilities": count} if count > 1 else {}
     options |= rng.choice(
         [{}] * 4
@@ -138,21 +138,27 @@ def _model(rng):
     )
     options |= _payment(rng, pays, count)
     options |= _constraint(rng, options, count, pays == "objective")
-    if "utility" in options or "maximise" in options:
-        options["domain"] = 0, 1
-    elif rng.random() < 0.4 or pays == "objective":  # or it would have to be convex
-        options["domain"] = rng.choice(((0, 1), (0, 1), (-1, 2)))
-    if "domain" in options and rng.random() < 0.25:
-        options["additive"] = True
-    if "build" not in options and rng.random() < 0.3:
+    if "build" not in options and rng.random() < 0.35:
         options |= _prediction(rng, options, pays, count)
     options |= _sizes(rng, options, count, pays == "objective")
-    if pays == "objective":
-        return "objective", options
-    if "agents" in options and "types" in options and rng.random() < 0.4:
+    if "agents" in options and "types" in options and pays != "objective" and rng.random() < 0.4:
         options["groups"] = "types"
     levels = _ONE_LEVEL if "agents" in options and "groups" not in options else _TWO_LEVELS
-    return rng.choice(levels), options
+    objective = "objective" if pays == "objective" else rng.choice(levels)
+    return objective, options | _measure(rng, objective, options)
+
+
+def _measure(rng, objective, options):
+    """Where a ratio is often unbounded, which tests little, it is mostly the difference."""
+    maximised = bool(options.keys() & {"utility", "maximise"})
+    risky = maximised or "min" in objective or options.keys() & {"facilities", "cost"}
+    measure = {"additive": True} if rng.random() < (0.6 if risky else 0.1) else {}
+    if maximised:
+        return measure | {"domain": (0, 1)}
+    # Without a domain, an objective of one's own would have to be convex.
+    if measure or objective == "objective" or rng.random() < 0.2:
+        return measure | {"domain": rng.choice(((0, 1), (0, 1), (-1, 2)))}
+    return measure
 
 
 def _payment(rng, pays, count):
@@ -179,7 +185,8 @@ def _constraint(rng, options, count, own_objective):
 
 def _prediction(rng, options, pays, count):
     choices = [{"prediction": "any"}, {"prediction_at": [Fraction(1, 2)] * count}]
-    if pays == "distance" or options.keys() & {"candidates", "candidates_at", "sites"}:
+    listed = pays == "distance" or options.keys() & {"candidates", "candidates_at", "sites"}
+    if listed and not options.keys() & {"feasible", "capacities"}:
         choices += [{"prediction": "correct"}] * 2
         if not options.keys() & {"utility", "maximise"}:
             choices += [{"prediction": Fraction(1, 2)}] * 2

@@ -13,7 +13,7 @@ from benchmarks.brute_force import BruteForce
 from benchmarks.piecewise import OWN_FUNCTIONS, draw, loaded
 from benchmarks.strength import each
 
-_SEARCH_CALLS, _GRID_CALLS = 1_000, 1_000
+_SEARCH_CALLS, _GRID_CALLS = 500, 1_000
 _SEARCH_SEED = 1  # `prove` has tried seed 0 itself
 _ROUNDING, _CLOSE, _VAST = 1e-9, 1e-4, 1e5
 

@@ -63,6 +63,7 @@ def opaque(name):
 
 
 PUBLISHED = _rows("published.jsonl")
+SUPREMA = _rows("suprema.jsonl")
 VOTING = _rows("voting.jsonl")
 METRIC = _rows("metric.jsonl")
 DIMENSIONS = _rows("dimensions.jsonl")
