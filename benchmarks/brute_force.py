@@ -107,7 +107,7 @@ class BruteForce:
 
     def worst(self, most_calls, sorted_only=False):
         """Over all instances of the grid, or as many as so many calls of the mechanism allow."""
-        return max(islice(self._distortions(sorted_only), most_calls), default=0)
+        return float(max(islice(self._distortions(sorted_only), most_calls), default=0))
 
     def _distortions(self, sorted_only):
         rng, options = Random(0), self._options

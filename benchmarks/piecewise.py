@@ -115,6 +115,16 @@ class Problem(NamedTuple):
         own = {key: names[key] for key in OWN_FUNCTIONS if self.options.get(key) == key}
         return names["mechanism"], names.get("objective", self.objective), self.options | own
 
+    def with_fewer_agents(self):
+        """With one fewer, or None if there must be so many."""
+        sizes = sorted(self.options.get("sizes") or [self.options["agents"]])
+        on_agents = self.options.get("facilities", 1) if "sites" in self.options else 1
+        if sum(sizes) <= max(2, on_agents, len(sizes)):
+            return None
+        sizes[-1] -= 1
+        fewer = {"sizes": sizes} if sizes[1:] else {"agents": sizes[0]}
+        return self._replace(options=self.options | fewer)
+
 
 def loaded(problem, path):
     Path(path).write_text(problem.source)
@@ -197,7 +207,7 @@ def _sizes(rng, options, count, own_objective):
     """A richer model gets fewer agents."""
     rich = {"types", "candidates", "prediction", "sites", "capacities", "build", *OWN_FUNCTIONS}
     riches = count - 1 + len(options.keys() & rich) + ("types" in options) + 2 * own_objective
-    most = (5, 5, 4, 3, 3, 2)[min(riches, 5)]
+    most = (5, 5, 4, 4, 3, 3, 2)[min(riches, 6)]
     agents = max(rng.choice((min(3, most), most, most)), count if "sites" in options else 2)
     if agents == 2 or rng.random() < 0.7:
         return {"agents": agents}
