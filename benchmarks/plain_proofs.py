@@ -15,7 +15,7 @@ _ROUNDING = 1e-9
 _ON_TWO_CORES = (
     published.nearest_to_extremes,
     "sum",
-    {"agents": 5, "candidates": 3, "facilities": 2},
+    {"agents": 7, "candidates": 4, "facilities": 2},
 )
 
 

@@ -8,6 +8,7 @@ import pytest
 
 import adversary
 from adversary import InputError, MechanismError
+from adversary.results.summary import facts
 from searches.proofs.plain.scope import Limits
 from tests.reference import SUPREMA, models, published, published_label
 from tests.searches.plain_support import bare_proof
@@ -41,7 +42,7 @@ def test_every_order_is_covered(tmp_path):
     """On 0, 1, 0 the second agent costs 2, and the median 1."""
     proof = adversary.prove(second, "sum", agents=3)
     assert (proof.distortion, proof.approached, proof.status) == (2, False, "proved")
-    assert "each was traced" in proof.summary()
+    assert "each was traced" in dict(facts(proof))["orders"]
     proof.save(path := tmp_path / "result.json")
     assert adversary.verify(path, second).ok
     assert adversary.load(path).distortion == 2
@@ -50,7 +51,7 @@ def test_every_order_is_covered(tmp_path):
 def test_the_headline_says_if_only_sorted_input_is_covered():
     proof = bare_proof(second, agents=3, limits=Limits(traces=5))
     assert (proof.distortion, proof.status) == (1, "proved for sorted input only")
-    assert "for sorted input only" in proof.summary().splitlines()[0]
+    assert "for sorted input only" in proof.title and "sorted input only" in repr(proof)
 
 
 def test_there_is_no_proof_for_sorted_input_if_a_search_beats_it_in_another_order():
@@ -179,13 +180,10 @@ def test_the_result_does_not_depend_on_the_processes():
 
 
 def test_a_refusal_for_size_names_the_largest_that_it_can_do():
-    def by_districts(districts):
-        return districts[0][0]
-
     with pytest.raises(InputError, match=r"more than 40 agents\n(.|\n)*it can do is 40 agents\."):
         adversary.prove(lambda agents: min(agents), "max", agents=1000)
     with pytest.raises(InputError, match="more than 40 agents"):
-        bare_proof(by_districts, sizes=[1000] * 1000)
+        bare_proof(first_of_first, sizes=[1000] * 1000)
 
 
 def signed(x, ys):

@@ -118,10 +118,9 @@ def largest_size(
         except (Unsupported, MechanismError, InputError):  # it may need more agents
             good, load, step = tried, 0.0, 1
         else:
-            step = (
-                _steps_left(load, (load / before) ** (1 / (tried - good)), tried) if before else 1
-            )
+            growth = (load / before) ** (1 / (tried - good)) if before else None
             largest, good = smaller.sizes, tried
+            step = _steps_left(load, growth, tried) if growth else 1
     return largest
 
 
