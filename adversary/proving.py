@@ -110,11 +110,11 @@ def prove(
     guard = _guard_plan(timeout) if own_model else _guard_for(task.mechanism, timeout)
     effort = Effort(guard, jobs=given.jobs, progress=progress)
     with watching(timeout):
-        return replace(_at_one_size(task, effort), claim=task.claim)
+        return replace(proved_task(task, effort), claim=task.claim)
 
 
-def _at_one_size(task: Task, effort: Effort) -> Result:
-    """The proof by the first prover that covers the task."""
+def proved_task(task: Task, effort: Effort) -> Result:
+    """The proof at one size, by the first prover that covers it. It belongs inside `watching`."""
     if task.region.domain:
         return plain_result(task, effort)
     try:

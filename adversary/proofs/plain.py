@@ -65,7 +65,10 @@ def plain_result(task: Task, effort: Effort) -> Result:
     statement = traced.statement
     try:
         jobs = effort.jobs if cases > _FEW_CASES else 1
-        solved = solve(statement, comparisons, jobs, effort.progress)
+        most = effort.limits.at(region.agents).cases
+        solved = solve(statement, comparisons, most, jobs, effort.progress)
+    except TooManyPieces as error:
+        raise TooLargeToProve(error.cause, where, "Give fewer agents.") from None
     except Unsolved as error:
         raise CannotProve(error.cause, where) from None
     if not (peak := solved.peak):
@@ -122,7 +125,8 @@ def _withdraw_if_beaten(
     assert effort.guard
     problem, model = Problem(task.mechanism.function, task.objective), traced.statement.model
     bar = value + ROUNDING * max(value, Fraction(1))
-    asked = problem, task.region, effort.guard, RealCode(problem.function, traced), bar
+    region = replace(task.region, order=traced.statement.orders == SORTED)
+    asked = problem, region, effort.guard, RealCode(problem.function, traced), bar
     found = None if effort.searched else beaten_by_search(*asked)
     if not (found := found or beaten_with_float_parameters(*asked)):
         return
@@ -153,8 +157,7 @@ def _readable(
     with contextlib.suppress(Exhausted):
         if found := approach_near(scorer, witness):
             limit = measure.distortion(found.limit) if found.limit else math.inf
-            if limit == peak.value > found.outcome.distortion and agrees(
-                statement, found.outcome, limit
-            ):
+            tends = limit == peak.value > found.outcome.distortion
+            if tends and agrees(statement, found.outcome, limit):
                 return found.outcome, found.family
     return witness, None

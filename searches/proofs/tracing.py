@@ -8,6 +8,7 @@ fallen the other way, and the rule is run again from the start, at a point where
 import contextlib
 import copy
 import itertools
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -21,7 +22,7 @@ from searches.linear.linear_programs import strictly_inside
 from searches.linear.simplex import Unsolved
 from searches.proofs.inputs import Condition, Inputs, ascending
 from searches.proofs.signs import Signs
-from searches.proofs.symbolic.orders import seen_in_order
+from searches.proofs.symbolic.orders import loops, seen_in_order
 from searches.proofs.symbolic.side_effects import refusing_side_effects
 from searches.proofs.symbolic.symbols import (
     Inconclusive,
@@ -34,6 +35,7 @@ from searches.proofs.symbolic.symbols import (
 MOST_PIECES = 400  # step 1 is also limited by `MOST_CASES` in traced_mechanism.py
 
 _DEEPEST = 200
+_PIECE_OF_WORK = 400  # comparisons in one run, which count as one more piece of a plain function
 
 
 class TooManyPieces(Unsupported):
@@ -47,6 +49,7 @@ class TracedLeaf:
     answer: Any  # whatever the user's code returned
     point: list[Fraction]
     zero: Symbol  # makes a symbol of an answer that is a plain number
+    pieces: int = 1  # that it counts as
 
 
 @dataclass
@@ -81,8 +84,11 @@ class _Comparison(NamedTuple):
 class _Path:
     """The oracle for one branch: its comparisons, a point that meets them, and what they imply."""
 
-    def __init__(self, inputs: Inputs, reading: NumberReading) -> None:
+    def __init__(
+        self, inputs: Inputs, reading: NumberReading, most_work: float, wary: bool
+    ) -> None:
         self.inputs, self.reading, self.point = inputs, reading, inputs.first_point()
+        self.wary, self.work, self._most_work = wary, 0, most_work
         self.taken: tuple[_Comparison, ...] = ()  # those that could have fallen the other way
         self.conditions: tuple[Condition, ...] = ()  # the same, as rows
         self.opened: list[_Comparison] = []  # by the current run, and answered by the point alone
@@ -96,6 +102,14 @@ class _Path:
         path = copy.copy(self)
         path.known, path.apart, path.opened = self.known.copy(), self.apart.copy(), []
         return path
+
+    def spend(self, work: int) -> None:
+        self.work += work
+        if self.work > self._most_work:
+            self.problem = self.problem or TooManyPieces(
+                "too many comparisons or draws", user_line()
+            )
+            raise self.problem
 
     def _over_gaps(self, expression: Symbol) -> dict[int, Fraction | int] | None:
         """The expression as coefficients of the gaps xᵢ − xᵢ₋₁, without those known to be 0.
@@ -116,6 +130,7 @@ class _Path:
 
     def never_positive(self, expression: Symbol) -> bool:
         """Whether being sorted is enough to show it, or it is known already."""
+        self.spend(1)
         expression = seen_in_order(expression)
         gaps = self._over_gaps(expression)
         if gaps is not None and expression.offset <= 0 and max(gaps.values(), default=-1) < 0:
@@ -180,11 +195,12 @@ def _point_of(
 class Tracer:
     """Traces rules over the same `inputs`, and solves no program twice.
 
-    `reading` is told how their floats were read.
+    `reading` is told how their floats were read. For a `plain` function, a long run counts as
+    several pieces, and a position may not be looked up beside constants.
     """
 
-    def __init__(self, inputs: Inputs, reading: NumberReading) -> None:
-        self.inputs, self.reading = inputs, reading
+    def __init__(self, inputs: Inputs, reading: NumberReading, plain: bool = False) -> None:
+        self.inputs, self.reading, self._plain = inputs, reading, plain
         self._signs = Signs(inputs.ranges, inputs.width)
         self._points: dict[object, list[Fraction] | None] = {}
 
@@ -198,8 +214,9 @@ class Tracer:
         def explore(path: _Path) -> TracedTree:
             nonlocal pieces
             run = path.copied()
-            tree: TracedTree = _run(what, rule, run)
-            forks = []
+            leaf, forks = _run(what, rule, run), []
+            leaf.pieces += run.work // _PIECE_OF_WORK * self._plain
+            pieces += leaf.pieces - 1
             for comparison in run.opened:
                 if not (other := self._other_way(path, comparison)):
                     path.learn(comparison)
@@ -210,12 +227,14 @@ class Tracer:
                     raise TooManyPieces(cause, comparison.where)
                 path.take(comparison)
                 forks.append((comparison, other))
+            tree: TracedTree = leaf
             for (test, answer, where), other in reversed(forks):
                 sides = (tree, explore(other)) if answer else (explore(other), tree)
                 tree = TracedBranch(test, where, *sides)
             return tree
 
-        return explore(_Path(self.inputs, self.reading))
+        most_work = most_pieces * _PIECE_OF_WORK // 4 if self._plain else math.inf  # in one run
+        return explore(_Path(self.inputs, self.reading, most_work, self._plain))
 
     def _other_way(self, path: _Path, comparison: _Comparison) -> _Path | None:
         """The path on which the comparison has the other answer, unless no point gives that."""
@@ -247,7 +266,7 @@ def trace(
 
 def _run(what: str, rule: Callable[[list[Any]], object], path: _Path) -> TracedLeaf:
     symbols = [Symbol(path, {i: 1}, 0) for i in range(len(path.point))]
-    failure = None
+    loops.agent = failure = None
 
     def run() -> object:
         with refusing_side_effects(path):
@@ -277,6 +296,10 @@ def interior_points(tree: TracedTree, path: Sequence[_Comparison] = ()) -> Itera
             with contextlib.suppress(Unsolved):
                 point = _point_of(tree.zero.oracle.inputs, path, interior=True) or point
         yield point
+
+
+def pieces_in(tree: TracedTree) -> int:
+    return sum(leaf.pieces for leaf in leaves_of(tree))
 
 
 def leaves_of(tree: TracedTree) -> Iterator[TracedLeaf]:

@@ -210,7 +210,7 @@ def signed(x, ys):
             lambda a: min(a) if median(a) in {0.93} else median(a),
             "sum",
             {"agents": 3, "domain": (0, 1)},
-            "answers symbols and numbers differently",
+            "as a key beside a set or dict of numbers",
         ),
     ],
 )
@@ -270,3 +270,40 @@ def test_the_command_proves_and_verify_accepts(cli, tmp_path):
     proved = cli("prove", *asked, "--agents", 3, "--claim", "n-1", "--out", "out", "--no-plot")
     assert proved.status == 0 and "2 (proved at this size)" in proved.out
     assert cli("verify", "out/result.json", *asked).status == 0
+
+
+def on_a_computed_grid(agents):
+    grid = {i / 7 for i in range(8)}
+    on_it = all(x in grid for x in sorted(agents)) and len(set(agents)) == 3
+    return max(agents) if on_it else sorted(agents)[1]
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        on_a_computed_grid,
+        lambda a: max(a) if min(a) in {i / 7 for i in range(8)} else sorted(a)[1],
+        lambda a: {0.5: max(a)}.get(min(a), sorted(a)[1]),
+    ],
+)
+def test_a_position_is_not_sought_among_constants_that_it_would_miss(function):
+    with pytest.raises(adversary.InputError, match=r"as a key beside .* numbers.*\n.*line"):
+        adversary.prove(function, "sum", agents=3)
+
+
+def test_a_failure_on_a_tie_that_floats_miss_comes_with_its_instance():
+    def fails_rarely(agents):
+        a = sorted(agents)
+        return a[3] if a[1] - a[0] == 0.37 and a[0] == 0.2 else a[1]
+
+    with pytest.raises(adversary.MechanismError, match=r"(?s)IndexError.*1/5 57/100"):
+        adversary.prove(fails_rarely, "sum", agents=3)
+
+
+def test_a_long_run_counts_as_many_pieces():
+    def draws_twice(agents, rng):
+        a = sorted(agents)
+        return (a[rng.randrange(len(a))] + a[rng.randrange(len(a))]) / 2
+
+    with pytest.raises(adversary.InputError, match="too many comparisons or draws"):
+        adversary.prove(draws_twice, "sum", agents=40)

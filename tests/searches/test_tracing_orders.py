@@ -7,6 +7,7 @@ import itertools
 import math
 import statistics
 from collections import defaultdict
+from dataclasses import dataclass, field
 from fractions import Fraction as F
 
 import numpy as np
@@ -184,6 +185,22 @@ def shadows_a_taker_later(a):
     return middle(copied)
 
 
+@dataclass(order=True)
+class Option:
+    score: int
+    side: int = field(compare=False)
+
+
+OPTIONS = Option(0, 0), Option(0, 1)
+
+
+def stops_before_an_error(a):
+    try:
+        return min(a) if any(1 / int(x < 1) and x < 0.25 for x in a) else max(a)
+    except ZeroDivisionError:
+        return max(a)
+
+
 SIGHTED = [
     lambda a: a[1],
     lambda a: max(a[:2]),
@@ -203,6 +220,15 @@ SIGHTED = [
     *(averages_as_it_goes, names_the_first_found, appends, appends_in_a_helper, appends_in_a_key),
     *(stores, takes_weights, drains_an_iterator, numbers_them, takes_weights_later),
     *(reads_a_generator_twice, extends_an_alias, adds_an_array, shadows_a_taker_later),
+    # Of items that tie without being the same, the first one wins.
+    lambda a: max(OPTIONS[x > 1] for x in a).side,
+    lambda a: sorted(OPTIONS[x > 1] for x in a)[0].side,
+    lambda a: statistics.median_low([OPTIONS[x > 1] for x in a]).side,
+    lambda a: len(max({0, 1} if x > 1 else {2} for x in a)),
+    lambda a: int(max(math.nan if x > 1 else 0 for x in a) == 0),
+    lambda a: int(max(True if x > 1 else 1 for x in a) is True),
+    lambda a: int(max({True if x > 1 else 1 for x in a}) is True),
+    stops_before_an_error,
 ]
 
 

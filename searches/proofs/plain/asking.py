@@ -38,6 +38,8 @@ from searches.proofs.symbolic.symbols import Symbol
 
 T = TypeVar("T")
 
+_WORK_OF_A_BRANCH = 20  # comparisons that take as long as one more run for the draws
+
 
 class Drawn(NamedTuple):
     """One outcome of a lottery, in symbols."""
@@ -90,6 +92,7 @@ class SymbolAsker:
         """Outcomes that are the same forms are joined. Raises `SeesOrder` if a veil is no use."""
         drawn = []
         for lottery, weight in branches(lambda branch: self._run(instance, branch), True):
+            zero.oracle.spend(_WORK_OF_A_BRANCH)
             for z, chance in lottery:
                 if share := (zero + chance).as_chance() * Fraction(weight):
                     drawn.append(self._outcome(z, share, zero))

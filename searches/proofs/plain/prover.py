@@ -17,9 +17,11 @@ from searches.linear.simplex import Interior, Unbounded, interior_of, maximise_e
 from searches.proofs.inputs import Condition
 from searches.proofs.plain.cases import Case, Cell, Comparison, cases_of
 from searches.proofs.plain.statement import STATEMENT_KEYS, Statement
+from searches.proofs.tracing import TooManyPieces
 
 _BATCHES = 64  # their number is fixed, so that the result does not depend on the processes
 _PROBES = 60
+_LEEWAY = 3  # times the limit on cases, since that is only held against an estimate
 
 Point = list[Fraction]
 
@@ -104,7 +106,7 @@ class _Pruner:
         return [cell for cell in parts if cell.name in self._points]
 
 
-def _solve_batch(statement: Statement, batch: Sequence[Comparison]) -> Solved:
+def _solve_batch(statement: Statement, batch: Sequence[Comparison], most: int) -> Solved:
     solved, setting = Solved(), statement.model.setting
     for comparison in batch:
         for case in cases_of(statement, comparison, _Pruner(solved.empty)):
@@ -112,7 +114,7 @@ def _solve_batch(statement: Statement, batch: Sequence[Comparison]) -> Solved:
                 solved.empty[case.cell.name] = _written(found.multipliers, case.cell)
                 continue
             _solve_case(solved, comparison, case, setting.measure.least)
-            if solved.needs_no_certificate:
+            if solved.needs_no_certificate or len(solved.cases) > most:
                 return solved
     return solved
 
@@ -158,15 +160,19 @@ def _strengthened(
 def solve(
     statement: Statement,
     comparisons: Sequence[Comparison],
+    most_cases: int,
     jobs: int = 1,
     progress: Callable[[int, int], None] | None = None,
 ) -> Solved:
-    """`progress` is called with the comparisons done and their number. Raises `Unsolved`."""
+    """`progress` is called with the comparisons done and their number.
+
+    Raises `Unsolved`, or `TooManyPieces` if the estimate of the cases was far too low.
+    """
     batches = [comparisons[i::_BATCHES] for i in range(min(_BATCHES, len(comparisons)))]
-    whole, done = Solved(), 0
+    whole, done, most = Solved(), 0, _LEEWAY * most_cases
 
     def work(i: int) -> Solved:
-        return _solve_batch(statement, batches[i])
+        return _solve_batch(statement, batches[i], most)
 
     with in_order(work, range(len(batches)), jobs) as answers:
         for batch, solved in zip(batches, answers):
@@ -175,6 +181,8 @@ def solve(
             whole.offer(solved.peak)
             if whole.needs_no_certificate:
                 break
+            if len(whole.cases) > most:
+                raise TooManyPieces(f"too many cases (over {most:,} at this size)")
             if progress:
                 progress(done := done + len(batch), len(comparisons))
     return whole

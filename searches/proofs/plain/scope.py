@@ -66,7 +66,7 @@ def scoped(
             return found
         found = _measured(tracer.traced(SORTED, limits.pieces), limits)
     orders = model.count_frames(EVERY) // model.count_frames(SORTED)
-    if len(found.traced.samples) * orders <= limits.traces:
+    if found.traced.pieces * orders <= limits.traces:
         with contextlib.suppress(TooManyPieces):
             found = _measured(tracer.traced(EVERY, limits.traces, jobs, progress), limits)
     guards.check(found.traced)
@@ -129,7 +129,7 @@ def _load(function: Function, objective: Objective, model: Model, limits: Limits
     _require_few_agents(model)
     limits = limits.at(model.agents)
     found = _in_one_order(PlainTracer(function, objective, model), limits)
-    return max(len(found.traced.samples) / limits.pieces, found.cases / limits.cases)
+    return max(found.traced.pieces / limits.pieces, found.cases / limits.cases)
 
 
 def _steps_left(load: float, growth: float, most: int) -> int:

@@ -31,13 +31,13 @@ from searches.proofs.step_tracer import definition, failure_on_symbols
 from searches.proofs.symbolic.bytecode import unchecked_interpreter
 from searches.proofs.symbolic.orders import SeesOrder, veiled
 from searches.proofs.symbolic.symbols import Inconclusive, NumberReading, Unsupported
-from searches.proofs.tracing import TooManyPieces, TracedTree, Tracer, leaves_of
+from searches.proofs.tracing import TooManyPieces, TracedTree, Tracer, leaves_of, pieces_in
 from searches.proofs.tree import StoredTree
 
 _BATCH = 50  # frames that a process traces at a time
 
 Progress = Callable[[int, int], None]  # gets the work that is done, and all of it
-_FrameTrace = tuple[Frame, StoredTree, list[list[Fraction]]]
+_FrameTrace = tuple[Frame, StoredTree, list[list[Fraction]], int]
 
 
 class Sample(NamedTuple):
@@ -53,6 +53,7 @@ class Traced:
 
     statement: Statement
     reading: NumberReading
+    pieces: int  # as they count toward the limit
     samples: list[Sample]
     examples: dict[Frame, TracedTree]
     number_rules: list[tuple[NumberRule, TracedTree]]
@@ -66,7 +67,7 @@ class PlainTracer:
         self.objective = objective if isinstance(objective, Custom) else None  # the user's
         self.reading = NumberReading()
         self.asker = SymbolAsker(function, model.setting, model.sizes)
-        self._tracer = cache(partial(Tracer, reading=self.reading))
+        self._tracer = cache(partial(Tracer, reading=self.reading, plain=True))
 
     def traced(
         self, orders: str, most_pieces: int, jobs: int = 1, progress: Progress | None = None
@@ -117,17 +118,19 @@ class _Tracing:
         seen = [self._as_seen_by(self._tracer.function, frame) for frame in model.frames(orders)]
         distinct, trace = list(dict.fromkeys(seen)), partial(self._trace_frame, checks)
         examples = {frame: trace(frame) for frame in dict.fromkeys((distinct[-1], distinct[0]))}
-        numbers, samples = {}, []
+        numbers, samples, pieces = {}, [], 0
         with contextlib.closing(self._each_frame(trace, examples, distinct, jobs)) as found:
-            for frame, tree, points in found:
+            for frame, tree, points, count in found:
                 numbers[frame] = trees.number(tree)
                 samples += [Sample(frame, point) for point in points]
-                self._require_few(len(samples))
+                self._require_few(pieces := pieces + count)
                 if progress and len(distinct) > _BATCH:
                     progress(len(numbers), len(distinct))
         mechanism = [numbers[frame] for frame in seen]
         statement = Statement(model, orders, trees.held, mechanism, objective, functions)
-        return Traced(statement, self._tracer.reading, samples, examples, self._number_rules)
+        return Traced(
+            statement, self._tracer.reading, pieces, samples, examples, self._number_rules
+        )
 
     def _require_few(self, pieces: int) -> None:
         if pieces > self._most_pieces:
@@ -148,7 +151,7 @@ class _Tracing:
             seen = self._as_seen_by(objective.function, frame)._replace(candidates=0)
             if seen not in numbers:
                 numbers[seen] = self._number_tree(rule_on(seen))
-                pieces += len(list(leaves_of(self._number_rules[-1][1])))
+                pieces += pieces_in(self._number_rules[-1][1])
                 self._require_few(pieces)
             yield numbers[seen]
 
@@ -164,12 +167,13 @@ class _Tracing:
         frames: Sequence[Frame],
         jobs: int,
     ) -> Generator[_FrameTrace, None, None]:
-        """The frames in turn, each with its tree and a point of each piece."""
+        """The frames in turn, each with its tree, a point of each piece, and their count."""
         reading = self._tracer.reading
 
         def one(frame: Frame) -> _FrameTrace:
             tree = known.get(frame) or trace(frame)
-            return frame, stored_answers(tree, frame), [leaf.point for leaf in leaves_of(tree)]
+            points = [leaf.point for leaf in leaves_of(tree)]
+            return frame, stored_answers(tree, frame), points, pieces_in(tree)
 
         def work(start: int) -> Unsupported | tuple[list[_FrameTrace], bool, set[str]]:
             try:
@@ -202,8 +206,24 @@ class _Tracing:
             return lottery
 
         def on_numbers(point: Sequence[Fraction]) -> None:
-            run_once(Runner(function, model.setting), model.instance(frame, point))
+            runner, instance = Runner(function, model.setting), model.instance(frame, point)
+            run_once(runner, instance)
+            try:
+                runner(model.instance(frame, inputs.first_point()))
+            except MechanismError:  # it refuses Fractions
+                return
+            with _unless_it_needs_floats():  # floats may have missed the tie on which it fails
+                runner(instance)
 
         inputs = model.inputs(frame.candidates)
         rule = Rule("the mechanism", function, inputs, on_symbols, on_numbers)
         return self._tracer.tree_of(rule, self._most_pieces)
+
+
+@contextlib.contextmanager
+def _unless_it_needs_floats() -> Iterator[None]:
+    try:
+        yield
+    except MechanismError as error:
+        if error.kind not in ("TypeError", "AttributeError"):
+            raise

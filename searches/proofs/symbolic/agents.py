@@ -12,7 +12,7 @@ from typing import Any
 
 from mechanisms.calling.chance.rng import BranchingRandom
 from searches.proofs.symbolic import stand_ins
-from searches.proofs.symbolic.orders import in_any_order
+from searches.proofs.symbolic.orders import in_any_order, is_veiled, loops
 from searches.proofs.symbolic.purity import (
     DEEPEST,
     ORDER_FREE,
@@ -25,7 +25,12 @@ from searches.proofs.symbolic.purity import (
     unknown_locals,
 )
 from searches.proofs.symbolic.traced_code import is_traced_file
-from searches.proofs.symbolic.value_uses import Steps, steps_of_argument, steps_of_loop
+from searches.proofs.symbolic.value_uses import (
+    Steps,
+    may_be_caught,
+    steps_of_argument,
+    steps_of_loop,
+)
 
 
 class Agents(list[Any]):
@@ -33,7 +38,9 @@ class Agents(list[Any]):
         frame = sys._getframe(1)
         if is_traced_file(frame.f_code.co_filename) and (steps := steps_of_loop(frame)):
             own = {**unknown_locals(frame.f_code), **frame.f_locals}
-            if _lose_the_order(steps, {**frame.f_builtins, **frame.f_globals, **own}, DEEPEST):
+            names = {**frame.f_builtins, **frame.f_globals, **own}
+            if _lose_the_order(steps, names, DEEPEST) and not may_be_caught():
+                loops.agent = next(filter(is_veiled, self[:]), loops.agent)
                 return iter(in_any_order(self[:]))
         return super().__iter__()
 
@@ -57,7 +64,7 @@ def _lose_the_order(steps: Steps, names: Names, depth: int) -> bool:
                 return _is_order_free(named(function, names), depth)
             case ast.GeneratorExp():  # one that is kept could be read in part, and then again
                 return step in used_up and is_pure(step, names)
-            case ast.ListComp() | ast.SetComp() | ast.DictComp():
+            case ast.ListComp():  # a set or a dict would keep the first of items that tie
                 return is_pure(step, names)
         return isinstance(step, ast.Assign)
 

@@ -6,9 +6,13 @@ Whatever stays the same when the veiled variables are shuffled, such as their su
 list, has the same value with the sorted variables in their place. Any other use raises `SeesOrder`.
 """
 
+import numbers
+import threading
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from typing import Any
+
+import numpy as np
 
 from searches.linear.forms import combined
 from searches.proofs.inputs import Inputs
@@ -79,3 +83,28 @@ def in_any_order(items: list[Any]) -> list[Any]:
     if not is_symmetric(hidden[0].oracle.inputs, after):
         return items
     return [unveiled(item) if is_veiled(item) else item for item in items]
+
+
+class _Loops(threading.local):
+    agent: Symbol | None = None  # of a list that a comprehension of this run went through unveiled
+
+
+loops = _Loops()
+
+
+def require_alike_if_tied(items: list[Any]) -> list[Any]:
+    """The items, for a function that takes the first or the last of those that tie.
+
+    After a comprehension over the agents, that shows their order unless equal items are the same.
+    """
+    if loops.agent is not None:
+        atoms = [atom for atom in _atoms(items) if not isinstance(atom, Symbol | str)]
+        plain = all(isinstance(atom, numbers.Real | np.bool_) and atom == atom for atom in atoms)
+        if not plain or len({*atoms}) < len({(atom, type(atom)) for atom in atoms}):
+            loops.agent.refuse("the order of the agents", SeesOrder)
+    return items
+
+
+def _atoms(items: Iterable[object]) -> Iterator[object]:
+    for item in items:
+        yield from _atoms(item) if type(item) is tuple else (item,)

@@ -29,12 +29,12 @@ ORDER_FREE = (
     *(sorted, len, min, max, sum, any, all, set, frozenset, math.fsum),
     *(statistics.mean, statistics.fmean),
     *(statistics.median, statistics.median_low, statistics.median_high),
-    *(np.min, np.max, np.sum, np.mean, np.median, np.ptp),
+    *(np.sum, np.mean, np.median),
 )
 _PURE = (
     *ORDER_FREE,
     *(abs, float, int, bool, Fraction, tuple, list, range, zip, enumerate, reversed, isinstance),
-    *(math.fabs, np.abs, np.fabs, np.minimum, np.maximum, np.clip),
+    *(math.fabs, np.min, np.max, np.ptp, np.abs, np.fabs, np.minimum, np.maximum, np.clip),
 )
 _STAND_INS = stand_ins.STAND_INS | arrays.STAND_INS
 _EFFECTS = (

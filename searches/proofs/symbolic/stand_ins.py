@@ -15,12 +15,14 @@ from typing import Any
 
 import numpy as np
 
-from searches.proofs.symbolic.orders import in_any_order
+from searches.proofs.symbolic.orders import in_any_order, require_alike_if_tied
 from searches.proofs.symbolic.side_effects import IDENTITY
 from searches.proofs.symbolic.symbols import ORDER, Symbol, symbol_in
 from searches.proofs.symbolic.value_uses import only_printed, order_is_unused
 
 Function = Callable[..., Any]
+
+_MEDIANS = statistics.median, statistics.median_low, statistics.median_high
 
 
 class PositionSet(set[Any]):
@@ -83,6 +85,8 @@ def _extreme(original: Function, largest: bool) -> Function:
         if len(args) != 1 and (options or not args):
             return original(*args, key=key, **options)
         items = listed(args[0] if len(args) == 1 else args)
+        if not key and len(args) == 1:
+            require_alike_if_tied(items)
         if key or not _has_symbols(items):
             best = original(items, key=key, **options)
             if key and isinstance(args[0], PositionSet) and (symbol := symbol_in(items)):  # noqa: SIM102
@@ -101,7 +105,7 @@ largest, smallest = _extreme(max, True), _extreme(min, False)
 
 def in_order(points: Any, /, *, key: Any = None, reverse: bool = False) -> list[Any]:
     """The stand-in for `sorted`, which does not branch on a tie between positions."""
-    items = listed(points)
+    items = listed(points) if key else require_alike_if_tied(listed(points))
     if key or not _has_symbols(items):
         result = sorted(items, key=key, reverse=reverse)
         if key and isinstance(points, PositionSet) and (symbol := symbol_in(items)):  # noqa: SIM102
@@ -125,6 +129,8 @@ def _reduction(original: Function, exact: Function, floats: bool = False) -> Fun
     def reduction(points: Any, *args: Any, **options: Any) -> Any:
         items = points if args or options else listed(points)
         items = list(items) if isinstance(items, Iterator) else items
+        if original in _MEDIANS and isinstance(items, list):
+            require_alike_if_tied(items)
         if not symbol_in(items):
             return original(items, *args, **options)
         return exact(as_float(items) if floats else items, *args, **options)
@@ -229,7 +235,7 @@ def _type(*args: Any) -> Any:
 
 
 def _frozenset(items: Any = ()) -> Any:
-    items = listed(items)
+    items = require_alike_if_tied(listed(items))
     return PositionSet(items) if symbol_in(items) else frozenset(items)
 
 
@@ -245,7 +251,12 @@ _PAIRS: list[tuple[object, Any]] = [
     (sum, _reduction(sum, sum)),
     (float, float_class(float)),
     (Fraction, class_for(Fraction, _fraction)),
-    (set, class_for(set, lambda items=(): PositionSet(in_any_order(listed(items))))),
+    (
+        set,
+        class_for(
+            set, lambda items=(): PositionSet(in_any_order(require_alike_if_tied(listed(items))))
+        ),
+    ),
     (frozenset, class_for(frozenset, _frozenset)),
     (type, class_for(type, _type)),
     (isinstance, _isinstance),

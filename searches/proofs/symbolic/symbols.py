@@ -24,7 +24,11 @@ from searches.proofs.certificates import NOTE_KEYS
 from searches.proofs.inputs import Inputs
 from searches.proofs.symbolic.bytecode import applies_operator, fills_set
 from searches.proofs.symbolic.traced_code import is_traced_file, rule_frames
-from searches.proofs.symbolic.value_uses import only_printed, order_will_be_unused
+from searches.proofs.symbolic.value_uses import (
+    may_meet_fixed_keys,
+    only_printed,
+    order_will_be_unused,
+)
 
 COPY = "__traced_copy__"  # marks the globals of code that runs with the stand-ins
 ORDER = "the order of a set of positions (sort the set first)"
@@ -72,11 +76,15 @@ class Oracle(Protocol):
     problem: Unsupported | None
     reading: NumberReading
     inputs: Inputs
+    wary: bool  # the rule may compare positions with constants, so a lookup could hide that
     point: list[Fraction]  # positions at which the rule comes this way
 
     def positive(self, expression: "Symbol") -> bool: ...
 
     def never_positive(self, expression: "Symbol") -> bool: ...
+
+    def spend(self, work: int) -> None:
+        """Count as much work as so many comparisons."""
 
 
 def user_line() -> str:
@@ -261,6 +269,8 @@ class Symbol(Symbolic):
             makes_set = fills_set(code, frame.f_lasti) or applies_operator(code, frame.f_lasti)
             if COPY not in frame.f_globals or (makes_set and not order_will_be_unused(frame)):
                 self.refuse(ORDER)
+            if self.oracle.wary and may_meet_fixed_keys(frame):
+                self.refuse("a position as a key beside a set or dict of numbers (use a list)")
         elif frame.f_globals.get("__name__") not in _KEEPS_ORDER and not is_ours(code.co_filename):
             self.refuse("positions as keys inside a library")
         self.oracle.reading.keys.setdefault((code, frame.f_lasti, *self.terms.items()), self)

@@ -7,9 +7,10 @@ never looked at. Neither can be seen at run time. Without the source, both answe
 import ast
 import functools
 import linecache
-from collections.abc import Callable
-from types import CodeType, FrameType
-from typing import TypeVar
+import numbers
+from collections.abc import Callable, Iterable
+from types import CodeType, FrameType, ModuleType
+from typing import TypeVar, cast
 
 from searches.proofs.symbolic.bytecode import fills_set, span_at, starts_loop
 from searches.proofs.symbolic.traced_code import rule_frames
@@ -53,6 +54,55 @@ def steps_of_loop(frame: FrameType) -> Steps:
     if not starts_loop(code, offset):
         return None
     return _holds(_loop_steps, code, offset, code.co_filename)
+
+
+def may_meet_fixed_keys(frame: FrameType) -> bool:
+    """Whether the key that this frame is now hashing may be sought among plain numbers.
+
+    The table itself is out of sight, so any counts that is written there or that the frame names.
+    """
+    code = frame.f_code
+    named = [*frame.f_locals.values(), *map(frame.f_globals.get, code.co_names)]
+    held = [x for thing in named for x in _attributes(thing)]
+    written = _holds(_seeks_in_a_display, code, frame.f_lasti, code.co_filename)
+    return bool(written) or any(map(_has_fixed_keys, named + held))
+
+
+def _attributes(thing: object) -> Iterable[object]:
+    plain = not isinstance(thing, ModuleType) and hasattr(thing, "__dict__")
+    return vars(thing).values() if plain else ()
+
+
+def _has_fixed_keys(thing: object) -> bool:
+    """Our stand-in for a set is none of these, and compares a key with each of its members."""
+    if type(thing) not in (set, frozenset) and not isinstance(thing, dict):
+        return False
+    keys = cast("Iterable[object]", thing)
+    parts = (part for key in keys for part in (key if isinstance(key, tuple) else (key,)))
+    return any(isinstance(part, numbers.Number) for part in parts)
+
+
+def _seeks_in_a_display(node: ast.AST, _: Parents) -> bool:
+    match node:
+        case (
+            ast.Compare(comparators=[table])
+            | ast.Subscript(value=table)
+            | ast.Call(func=ast.Attribute(value=table))
+        ):
+            return isinstance(table, ast.Set | ast.Dict | ast.SetComp | ast.DictComp)
+    return False
+
+
+def may_be_caught() -> bool:
+    """Whether the user's code is inside a `try` or a `with`, and so may go on after an error."""
+    return any(_is_guarded(frame.f_code, frame.f_lineno) for frame in rule_frames())
+
+
+@functools.lru_cache(maxsize=1024)
+def _is_guarded(code: CodeType, line: int) -> bool:
+    nodes = _parents_in(code.co_filename)
+    guards = (node for node in nodes if isinstance(node, ast.Try | ast.TryStar | ast.With))
+    return not nodes or any(node.lineno <= line <= (node.end_lineno or 0) for node in guards)
 
 
 @functools.lru_cache(maxsize=256)
