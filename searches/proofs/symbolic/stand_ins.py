@@ -22,6 +22,7 @@ from searches.proofs.symbolic.value_uses import only_printed, order_is_unused
 
 Function = Callable[..., Any]
 
+_MOST_CONTENDERS = 40  # of an extreme, which are compared in pairs
 _MEDIANS = statistics.median, statistics.median_low, statistics.median_high
 
 
@@ -78,6 +79,21 @@ def _has_symbols(items: list[Any]) -> bool:
     return any(isinstance(item, Symbol) for item in items)
 
 
+def _contenders(items: list[Any], largest: bool) -> list[Any]:
+    """Without the symbols that are known to lose, since comparing those would only cut pieces."""
+    if not (2 < len(items) <= _MOST_CONTENDERS and all(isinstance(x, Symbol) for x in items)):
+        return items
+
+    def loses(a: Symbol, b: Symbol) -> bool:
+        return a.oracle.never_positive(a - b if largest else b - a)
+
+    kept: list[Symbol] = []
+    for item in items:
+        if not any(loses(item, other) for other in kept):
+            kept = [*(other for other in kept if not loses(other, item)), item]
+    return kept
+
+
 def _extreme(original: Function, largest: bool) -> Function:
     """The real `max` asks whether x₂ > x₁, which is open, so n points would make 2ⁿ⁻¹ pieces."""
 
@@ -93,9 +109,8 @@ def _extreme(original: Function, largest: bool) -> Function:
                 if sum(bool(key(item) == key(best)) for item in items) > 1:
                     symbol.refuse(ORDER)
             return best
-        return functools.reduce(
-            lambda a, b: a if at_least(a, b) == largest else b, in_any_order(items)
-        )
+        items = _contenders(in_any_order(items), largest)
+        return functools.reduce(lambda a, b: a if at_least(a, b) == largest else b, items)
 
     return extreme
 
