@@ -166,7 +166,7 @@ def _not_for_all(cause: str, where: str = "") -> CannotProve:
 
 def _check_papers_model(mechanism: MechanismLike, options: Mapping[str, object]) -> None:
     """This comes first, so that nobody is asked to complete a model that is then refused."""
-    for name in (*SettingOptions.__annotations__, "agents", "domain", "maximise"):
+    for name in (*SettingOptions.__annotations__, "agents", "domain", "maximise", "optimum"):
         given = options.get(name)
         if given is not None and given is not False and given != _PAPERS.get(name):
             raise _not_for_all(flag_of(name))

@@ -132,9 +132,10 @@ def _held(run: CheckRun, entry: LadderEntry, prove: Callable[[], Result]) -> Lad
         raise
     except Withdrawn as error:
         return replace(entry, withdrawn=error.value, beaten_by=error.found.distortion)
+    except TooLargeToProve:
+        return replace(entry, why_no_proof=TOO_LONG)
     except CannotProve as error:
-        too_long = isinstance(error, TooLargeToProve) or error.cause.startswith("too many pieces")
-        return replace(entry, why_no_proof=TOO_LONG if too_long else error.cause)
+        return replace(entry, why_no_proof=error.cause)
     found = entry.found
     if proof.sorted_only:  # the other orders were beyond the limits
         return replace(entry, why_no_proof=TOO_LONG)

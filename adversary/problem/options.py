@@ -259,10 +259,6 @@ class JobsOptions(TypedDict, total=False):
             kind=int,
         ),
     ]
-    skip_errors: Annotated[
-        bool,
-        Option(None, "Count the instances on which your code fails, and search on.", default=False),
-    ]
 
 
 class EffortOptions(OwnCodeOptions, DomainOptions, JobsOptions, total=False):
@@ -287,6 +283,10 @@ class EffortOptions(OwnCodeOptions, DomainOptions, JobsOptions, total=False):
     ]
     time_limit: Annotated[
         float | None, _seconds("Stop after this long.", "the time limit", math.inf)
+    ]
+    skip_errors: Annotated[
+        bool,
+        Option(None, "Count the instances on which your code fails, and search on.", default=False),
     ]
 
 

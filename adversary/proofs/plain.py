@@ -136,7 +136,7 @@ def _withdraw_if_beaten(
             f"so many orders of the agents, and they matter: sorted input gives {value}, but a "
             f"search found {found.distortion} on {describe(found.instance)}",
             where,
-            "Give fewer agents, or let the function sort them first.",
+            "Give fewer agents, or try sorting them first.",
         )
     raise Withdrawn(value, found, where)
 

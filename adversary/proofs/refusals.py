@@ -24,7 +24,7 @@ class CannotProve(InputError):
 
 
 class TooLargeToProve(CannotProve):
-    """The problem is beyond the limits at this size. `advice` names one that is within them."""
+    """The problem is beyond the limits at this size. Any `advice` says what to try."""
 
     def __init__(self, cause: str, where: str = "", advice: str = "") -> None:
         super().__init__(cause, where)

@@ -12,7 +12,7 @@ from fractions import Fraction
 from random import Random
 
 from adversary.problem.settings import describe_setting
-from adversary.proofs.refusals import CannotProve, Withdrawn, checked
+from adversary.proofs.refusals import CannotProve, TooLargeToProve, Withdrawn, checked
 from adversary.result import Result, result_for
 from adversary.results.facts import ROUNDING
 from mechanisms.builtin.catalogue import NamedStep
@@ -39,6 +39,7 @@ from searches.proofs.traced_mechanism import (
     TracedMechanism,
     trace_mechanism,
 )
+from searches.proofs.tracing import TooManyPieces
 from searches.proofs.witness import agrees, find_witness, with_family
 from searches.region import Region
 from searches.scorer import Problem, Scorer
@@ -79,13 +80,15 @@ def proved_result(
     `guard` plans the searches that must not beat the proof. A caller that has `searched` this
     problem itself is spared the first of them.
     """
-    function, runner = provable_steps(mechanism, objective, sizes), Runner(mechanism.function)
+    function, runner = _provable_steps(mechanism, objective, sizes), Runner(mechanism.function)
     try:
         traced = trace_mechanism(function, objective.name, len(sizes), sizes[0], most_cases)
+    except OtherKind as error:
+        raise NotTwoSteps(error.cause, error.where) from None
+    except TooManyPieces as error:
+        raise TooLargeToProve(error.cause, error.where) from None
     except Unsupported as error:
-        raise (NotTwoSteps if isinstance(error, OtherKind) else CannotProve)(
-            error.cause, error.where
-        ) from None
+        raise CannotProve(error.cause, error.where) from None
     except NotUnanimous as error:
         together = instance_of([(len(sizes), [(error.position, sizes[0])])])
         outcome = judge(objective, together, decide_repeatedly(runner, together, 3))
@@ -131,7 +134,7 @@ def check_kind(mechanism: Mechanism, objective: Objective) -> None:
         )
 
 
-def provable_steps(mechanism: Mechanism, objective: Objective, sizes: tuple[int, ...]) -> TwoStep:
+def _provable_steps(mechanism: Mechanism, objective: Objective, sizes: tuple[int, ...]) -> TwoStep:
     """The mechanism's two steps, unless the problem is plainly beyond the method."""
     check_kind(mechanism, objective)
     if not isinstance(mechanism.function, TwoStep):

@@ -47,7 +47,7 @@ _ORDERS = {
     UNSEEN: "every order of the agents is covered, since the code cannot see it",
     EVERY: "every order of the agents is covered, since each was traced",
     SORTED: "the code may see the order of the agents, and there are too many orders to trace. "
-    "Another order may be worse. To cover all, sort the agents first or give fewer",
+    "Another order may be worse. To cover all, give fewer agents, or try sorting them first",
 }
 _ENDINGS = {
     "time": "; stopped by the time limit",
@@ -130,7 +130,8 @@ def _answer_lines(result: Facts, text: Writer) -> list[Line]:
     figure, signs = (long_decimal, ("≥ ", "≤ ")) if outcome.enclosed else (shown, ("", ""))
     own, best = outcome.measure.terms(*signs)
     expected = "expected " * (len(outcome.lottery) > 1)
-    how = f" ({outcome.measure.aim} numerically)" * (result.numerical_optimum and not result.proved)
+    shown_best = result.proved and not result.limit  # a better one would beat the proof
+    how = f" ({outcome.measure.aim} numerically)" * (result.numerical_optimum and not shown_best)
     lines = []
     for label, lottery, amount in (
         ("winner", outcome.lottery, f"{expected}{word} {own}{figure(outcome.cost)}"),

@@ -51,20 +51,22 @@ class OpenStep:
 class Mix(OpenStep):
     """A mix as its user holds it: it sorts its points, and need not have anything left open."""
 
-    @functools.cached_property
-    def _fixed(self) -> NamedStep:
-        return self.closed()
-
     def __call__(self, points: Iterable[Number], **keywords: object) -> Number:
         for key in sorted(keywords.keys() - set(self.key.split())):
             raise InputError(f"{self} has no free parameter {key!r}")
-        rule, ordered = self.closed(**keywords) if keywords else self._fixed, sorted(points)
+        rule, ordered = self.closed(**keywords) if keywords else _fixed(self), sorted(points)
         if len(ordered) < rule.fewest_points:
             raise InputError(f"{self} needs {rule.fewest_points} or more points")
         return rule(ordered)
 
     def __repr__(self) -> str:
         return self.text
+
+
+@functools.lru_cache(maxsize=256)
+def _fixed(rule: Mix) -> NamedStep:
+    """Kept outside the mix, where it would pass for state of the user's code that holds it."""
+    return rule.closed()
 
 
 def mix(*parts: tuple[float | Fraction | str, str | Mix]) -> Mix:

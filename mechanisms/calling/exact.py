@@ -221,7 +221,10 @@ def plain(x: Fraction) -> Fraction:
 
 
 class NumpyReports:
-    """NumPy's whole numbers wrap around, so a run that overflowed is not known to be exact."""
+    """Notes that a number left its range.
+
+    NumPy's whole numbers wrap around, so a run that overflowed is not known to be exact either.
+    """
 
     def write(self, message: str) -> None:
         notes.saturated = True

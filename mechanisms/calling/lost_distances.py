@@ -73,7 +73,7 @@ def _chances_by_point(
 
 
 def with_visible_distances(table: Table) -> Iterator[Table]:
-    """Tables in which floats keep what they may lose in this one. None if there is no such loss."""
+    """Tables in which floats keep what they may lose in this one. Without a loss there are none."""
     distances = sorted({d for row in table for d in row if d})
 
     def changed(lengths: Lengths, factor: Fraction = Fraction(1)) -> Table:

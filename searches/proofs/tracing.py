@@ -266,7 +266,8 @@ def trace(
 
 def _run(what: str, rule: Callable[[list[Any]], object], path: _Path) -> TracedLeaf:
     symbols = [Symbol(path, {i: 1}, 0) for i in range(len(path.point))]
-    loops.agent = failure = None
+    failure = None
+    loops.agent = None  # what an earlier run noted does not hold for this one
 
     def run() -> object:
         with refusing_side_effects(path):

@@ -225,3 +225,14 @@ def test_the_page_is_true(rule, objective, scope):
     if not objective.endswith("max"):
         every = ([*range(1, 7)], [*sizes])
         check_suprema(text, rule, *(ns if n == "all" else [n] for n, ns in zip(scope, every)))
+
+
+def test_calling_a_mix_leaves_no_state_that_a_proof_would_refuse():
+    rule = mix((1 / 3, "avg"), (2 / 3, "median"))
+
+    def on_one_branch(agents):
+        low, middle, high = sorted(agents)
+        return rule([low, middle, high]) if middle - low > 5 * (high - middle) else middle
+
+    # On 0 1 1 it picks 8/9, at a cost of 10/9 against 1.
+    assert adversary.prove(on_one_branch, agents=3).distortion >= F(10, 9)

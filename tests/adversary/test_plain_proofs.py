@@ -307,3 +307,10 @@ def test_a_long_run_counts_as_many_pieces():
 
     with pytest.raises(adversary.InputError, match="too many comparisons or draws"):
         adversary.prove(draws_twice, "sum", agents=40)
+
+
+def test_prove_takes_no_option_that_it_would_ignore():
+    with pytest.raises((TypeError, InputError), match="skip_errors"):
+        adversary.prove("median", agents=3, skip_errors=True)
+    with pytest.raises(InputError, match="--optimum"):
+        adversary.prove("median-of-avg", "sum", "all", "all", optimum=min)

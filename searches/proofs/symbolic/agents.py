@@ -24,13 +24,9 @@ from searches.proofs.symbolic.purity import (
     names_in,
     unknown_locals,
 )
+from searches.proofs.symbolic.source import may_be_caught
 from searches.proofs.symbolic.traced_code import is_traced_file
-from searches.proofs.symbolic.value_uses import (
-    Steps,
-    may_be_caught,
-    steps_of_argument,
-    steps_of_loop,
-)
+from searches.proofs.symbolic.value_uses import Steps, steps_of_argument, steps_of_loop
 
 
 class Agents(list[Any]):

@@ -18,8 +18,8 @@ import numpy as np
 
 from mechanisms.calling.distances import Distance
 from searches.proofs.symbolic import arrays, stand_ins
+from searches.proofs.symbolic.source import source_of
 from searches.proofs.symbolic.symbols import COPY
-from searches.proofs.symbolic.value_uses import source_of
 
 Names = Mapping[str, object]  # what each name stands for, or None if that is not known
 

@@ -23,12 +23,9 @@ from searches.linear.forms import plainest, size
 from searches.proofs.certificates import NOTE_KEYS
 from searches.proofs.inputs import Inputs
 from searches.proofs.symbolic.bytecode import applies_operator, fills_set
+from searches.proofs.symbolic.fixed_keys import may_meet_fixed_keys
 from searches.proofs.symbolic.traced_code import is_traced_file, rule_frames
-from searches.proofs.symbolic.value_uses import (
-    may_meet_fixed_keys,
-    only_printed,
-    order_will_be_unused,
-)
+from searches.proofs.symbolic.value_uses import only_printed, order_will_be_unused
 
 COPY = "__traced_copy__"  # marks the globals of code that runs with the stand-ins
 ORDER = "the order of a set of positions (sort the set first)"

@@ -6,13 +6,10 @@ never looked at. Neither can be seen at run time. Without the source, both answe
 
 import ast
 import functools
-import linecache
-import numbers
-from collections.abc import Callable, Iterable
-from types import CodeType, FrameType, ModuleType
-from typing import TypeVar, cast
+from types import CodeType, FrameType
 
-from searches.proofs.symbolic.bytecode import fills_set, span_at, starts_loop
+from searches.proofs.symbolic.bytecode import fills_set, starts_loop
+from searches.proofs.symbolic.source import Parents, at_instruction, parents_in, source_of
 from searches.proofs.symbolic.traced_code import rule_frames
 
 _LOGGING = {"debug", "info", "warning", "warn", "error", "exception", "critical", "log"}
@@ -22,30 +19,31 @@ _ORDER_FREE |= {"mean", "fmean", "median", "median_low", "median_high"}
 _SCOPES = ast.FunctionDef | ast.Lambda | ast.Module
 _HOPS = 3  # from one name to the next, which a value is followed through
 
-Parents = dict[ast.AST, ast.AST]
 # All that a collection goes through: the calls whose one argument it is, comprehensions, operators
 # of sets, and assignments. It is None if the order of the collection may be used in any other way.
 Steps = frozenset[ast.AST] | None
 
-T = TypeVar("T")
-
 
 def only_printed() -> bool:
     """Whether the value that the user's code is now computing is only printed or logged."""
-    return any(_holds(_printed, f.f_code, f.f_lasti, f.f_code.co_filename) for f in rule_frames())
+    return any(
+        at_instruction(_printed, f.f_code, f.f_lasti, f.f_code.co_filename) for f in rule_frames()
+    )
 
 
 def order_is_unused() -> bool:
     """Whether the set that the user's code is now going through is used without its order."""
     frame = next(rule_frames(), None)
-    return bool(frame and _holds(_unordered, frame.f_code, frame.f_lasti, frame.f_code.co_filename))
+    return bool(
+        frame and at_instruction(_unordered, frame.f_code, frame.f_lasti, frame.f_code.co_filename)
+    )
 
 
 def order_will_be_unused(frame: FrameType) -> bool:
     """Whether the set that this frame is now making is used without its order."""
     code, offset = frame.f_code, frame.f_lasti
     test = _display_unordered if fills_set(code, offset) else _unordered
-    return bool(_holds(test, code, offset, code.co_filename))
+    return bool(at_instruction(test, code, offset, code.co_filename))
 
 
 def steps_of_loop(frame: FrameType) -> Steps:
@@ -53,56 +51,7 @@ def steps_of_loop(frame: FrameType) -> Steps:
     code, offset = frame.f_code, frame.f_lasti
     if not starts_loop(code, offset):
         return None
-    return _holds(_loop_steps, code, offset, code.co_filename)
-
-
-def may_meet_fixed_keys(frame: FrameType) -> bool:
-    """Whether the key that this frame is now hashing may be sought among plain numbers.
-
-    The table itself is out of sight, so any counts that is written there or that the frame names.
-    """
-    code = frame.f_code
-    named = [*frame.f_locals.values(), *map(frame.f_globals.get, code.co_names)]
-    held = [x for thing in named for x in _attributes(thing)]
-    written = _holds(_seeks_in_a_display, code, frame.f_lasti, code.co_filename)
-    return bool(written) or any(map(_has_fixed_keys, named + held))
-
-
-def _attributes(thing: object) -> Iterable[object]:
-    plain = not isinstance(thing, ModuleType) and hasattr(thing, "__dict__")
-    return vars(thing).values() if plain else ()
-
-
-def _has_fixed_keys(thing: object) -> bool:
-    """Our stand-in for a set is none of these, and compares a key with each of its members."""
-    if type(thing) not in (set, frozenset) and not isinstance(thing, dict):
-        return False
-    keys = cast("Iterable[object]", thing)
-    parts = (part for key in keys for part in (key if isinstance(key, tuple) else (key,)))
-    return any(isinstance(part, numbers.Number) for part in parts)
-
-
-def _seeks_in_a_display(node: ast.AST, _: Parents) -> bool:
-    match node:
-        case (
-            ast.Compare(comparators=[table])
-            | ast.Subscript(value=table)
-            | ast.Call(func=ast.Attribute(value=table))
-        ):
-            return isinstance(table, ast.Set | ast.Dict | ast.SetComp | ast.DictComp)
-    return False
-
-
-def may_be_caught() -> bool:
-    """Whether the user's code is inside a `try` or a `with`, and so may go on after an error."""
-    return any(_is_guarded(frame.f_code, frame.f_lineno) for frame in rule_frames())
-
-
-@functools.lru_cache(maxsize=1024)
-def _is_guarded(code: CodeType, line: int) -> bool:
-    nodes = _parents_in(code.co_filename)
-    guards = (node for node in nodes if isinstance(node, ast.Try | ast.TryStar | ast.With))
-    return not nodes or any(node.lineno <= line <= (node.end_lineno or 0) for node in guards)
+    return at_instruction(_loop_steps, code, offset, code.co_filename)
 
 
 @functools.lru_cache(maxsize=256)
@@ -110,50 +59,7 @@ def steps_of_argument(code: CodeType) -> Steps:
     """The `Steps` of the first argument of a function."""
     if not (code.co_argcount and (source := source_of(code))):
         return None
-    return _steps_of_name(code.co_varnames[0], source, _parents_in(code.co_filename), _HOPS)
-
-
-@functools.lru_cache(maxsize=256)
-def source_of(code: CodeType) -> ast.FunctionDef | ast.Lambda | None:
-    """That of a function without a decorator, unless another of its name starts on its line."""
-    found = [
-        node
-        for node in _parents_in(code.co_filename)
-        if isinstance(node, ast.FunctionDef | ast.Lambda)
-        and (node.lineno, getattr(node, "name", "<lambda>")) == (code.co_firstlineno, code.co_name)
-    ]
-    return found[0] if len(found) == 1 else None
-
-
-@functools.lru_cache(maxsize=1024)
-def _holds(test: Callable[[ast.AST, Parents], T], code: CodeType, at: int, file: str) -> T | None:
-    """What `test` says of the smallest piece of source around an instruction, if there is one."""
-    span = span_at(code, at)
-    if span is None:
-        return None
-    parents = _parents_in(file)
-    around = [
-        node
-        for node in parents
-        if isinstance(node, ast.expr | ast.stmt)
-        and (node.lineno, node.col_offset) <= span[0]
-        and span[1] <= (node.end_lineno or 0, node.end_col_offset or 0)
-    ]
-    return test(around[-1], parents) if around else None
-
-
-def _parents_in(file: str) -> Parents:
-    return _parents("".join(linecache.getlines(file)))
-
-
-@functools.lru_cache(maxsize=8)
-def _parents(source: str) -> Parents:
-    """Each node's parent. Outer nodes come first."""
-    try:
-        tree = ast.parse(source)
-    except (SyntaxError, ValueError):
-        return {}
-    return {child: node for node in ast.walk(tree) for child in ast.iter_child_nodes(node)}
+    return _steps_of_name(code.co_varnames[0], source, parents_in(code.co_filename), _HOPS)
 
 
 def _assigned(statement: ast.AST, parents: Parents) -> tuple[str, ast.AST] | None:
