@@ -331,7 +331,7 @@ def _approach(result: Facts) -> str:
     if result.proved and result.approached:
         return f"the supremum is approached, not attained; this instance has {own}"
     if result.proved:
-        return f"the worst case lies on a tie that the code's floats miss; this instance has {own}"
+        return f"the code's floats just miss the worst case; this instance has {own}"
     if result.limit and result.limit != math.inf:
         return f"the value looks approached rather than attained, with limit {shown(result.limit)}"
     if result.distortion < _LARGE or result.outcome.measure.additive:

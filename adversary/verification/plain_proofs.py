@@ -49,7 +49,7 @@ def check_plain_certificate(result: Result) -> CheckedProof:
         order = list(model.located(outcome.instance)[0].order)
         covered = proof.statement.orders != SORTED or order == sorted(order)
         require(covered, "it is about sorted agents, and those of the instance are not")
-        if outcome.lottery != proof.statement.winner(outcome.instance):
+        if not proof.statement.gives(outcome.instance, outcome.lottery, bool(outcome.tolerance)):
             raise Invalid("the mechanism that it describes picks another winner on the instance")
     return proof
 

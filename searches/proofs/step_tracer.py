@@ -109,7 +109,8 @@ class StepTracer:
             point, answer = difference or (start, first)
             shown = f"{' '.join(map(str, point)):.120} it gives {answer!s:.60}"
             self._refuse(f"a {self.what} that answers symbols and numbers differently (on {shown})")
-        if slip := slip_in_constants(tree, self.rule, self._answer_of, constants, inexact):
+        further = trial_points(tree, self.n, constants)
+        if slip := slip_in_constants(tree, self.rule, self._answer_of, further, inexact):
             self._refuse(f"a {self.what} that differs from its meaning on paper, since {slip}")
         self._require_same_on_floats(tree)
         return tree

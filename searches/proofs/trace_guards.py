@@ -177,14 +177,15 @@ def slip_in_constants(
     tree: TracedTree,
     rule: Code,
     ask: Callable[[Code, SortedPoint], Answer],
-    constants: Sequence[float],
+    further: Iterable[SortedPoint],
     inexact: bool,
 ) -> str:
     """Why the rule leaves the tree when its constants are computed exactly, or "" if it does not.
 
-    One point of each piece is enough to take the rule down all its paths.
+    One point of each piece is enough to take the rule down all its paths. A slip that changes no
+    answer there counts too, since it has kept the trace from a branch that the rule has on paper.
     """
     check = ConstantsCheck(rule, ask, lambda point, answer: explains(tree, point, answer, inexact))
     points = [leaf.point for leaf in leaves_of(tree)]
-    slip = check.slip(points, trial_points(tree, len(points[0]), constants))
-    return slip.cause if slip else ""
+    slip = check.slip(points, further)
+    return slip.cause if slip else check.harmless_slip()

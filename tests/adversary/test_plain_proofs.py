@@ -314,3 +314,44 @@ def test_prove_takes_no_option_that_it_would_ignore():
         adversary.prove("median", agents=3, skip_errors=True)
     with pytest.raises(InputError, match="--optimum"):
         adversary.prove("median-of-avg", "sum", "all", "all", optimum=min)
+
+
+def hidden_by_a_slip(agents):
+    """On paper, agents at 0, 37 and 101 get 101. Python's 3 * 0.1 is not 0.3."""
+    a, b, c = sorted(agents)
+    return c if 3 * 0.1 == 0.3 and 101 * (b - a) == 37 * (c - a) else b
+
+
+def hidden_by_a_sum(agents):
+    a, b, c = sorted(agents)
+    weight = sum(0.1 if x < b else 0.3 if x > b else 0.2 for x in agents)
+    return c if a < b < c and weight == 0.6 and 101 * (b - a) == 37 * (c - a) else b
+
+
+def cost_with_a_slip(x, y):
+    return abs(x - y) + (1 if 3 * 0.1 == 0.3 and 101 * x == 37 * y + 5 else 0)
+
+
+@pytest.mark.parametrize(
+    ("function", "options"),
+    [
+        (hidden_by_a_slip, {"agents": 3}),
+        (hidden_by_a_sum, {"agents": 3}),
+        (adversary.two_step(hidden_by_a_slip, "median"), {"districts": 1, "district_size": 3}),
+        ("median", {"agents": 3, "cost": cost_with_a_slip}),
+    ],
+)
+def test_a_slip_of_floats_that_hides_a_branch_leaves_no_proof(function, options):
+    with pytest.raises(InputError, match="meaning on paper"):
+        adversary.prove(function, "sum", **options)
+
+
+@pytest.mark.parametrize("options", [{}, {"domain": (1, 3)}])
+def test_a_rounded_constant_is_read_as_its_decimal(options):
+    def leaning(agents):
+        return min(agents) + (math.sqrt(2) - 1) * (max(agents) - min(agents))
+
+    # With agents at 0, 1 and 1, the winner t costs t + 2(1 − t), and the optimum 1.
+    result = adversary.prove(leaning, "sum", agents=3, **options)
+    assert float(result.distortion) == pytest.approx(3 - math.sqrt(2), rel=1e-12)
+    assert result.certificate["rounded_constants"] and adversary.verify(result, leaning).ok

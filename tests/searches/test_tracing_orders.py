@@ -228,6 +228,7 @@ SIGHTED = [
     lambda a: int(max(math.nan if x > 1 else 0 for x in a) == 0),
     lambda a: int(max(True if x > 1 else 1 for x in a) is True),
     lambda a: int(max({True if x > 1 else 1 for x in a}) is True),
+    lambda a: math.copysign(1, max(0.0 if x > 1 else -0.0 for x in a)),
     stops_before_an_error,
 ]
 

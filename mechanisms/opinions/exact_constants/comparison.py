@@ -76,7 +76,9 @@ class ConstantsCheck(Generic[Code, Input, Output]):
         if not self._corrected:
             return ""
         control = self._copy(correcting=False)
-        self._attempt(control, self._corrected[0])
+        for case in self._corrected:
+            if not control.arithmetic.decisive_slip:
+                self._attempt(control, case)
         found = control.arithmetic.decisive_slip
         return found and f"{found}. That changes nothing here, but may elsewhere. {_CURE}"
 

@@ -18,20 +18,20 @@ from mechanisms.errors import MechanismError, ignoring_failure
 from mechanisms.instance import Instance, describe, magnitude
 from mechanisms.opinions.exact_constants.comparison import ConstantsCheck
 from mechanisms.opinions.opinion import second_opinion
-from mechanisms.points import absolute, facilities_of, pattern_of
+from mechanisms.points import absolute
 from objectives.custom import Custom
 from objectives.objective import Objective
 from searches.linear.forms import size, value_of
 from searches.proofs.inputs import Inputs
 from searches.proofs.plain.model import SORTED, UNSEEN, Model
 from searches.proofs.plain.own_functions import NumberRule
-from searches.proofs.plain.statement import Statement
+from searches.proofs.plain.statement import ROUNDING, Statement
 from searches.proofs.plain.tracer import Sample, Traced
 from searches.proofs.step_tracer import definition, require_unchanged
 from searches.proofs.symbolic.orders import SeesOrder
 from searches.proofs.symbolic.state import StateSnapshot
 from searches.proofs.symbolic.symbols import Unsupported
-from searches.proofs.trace_guards import explains, lookup_points, trial_points
+from searches.proofs.trace_guards import explains, lookup_points, slip_in_constants, trial_points
 from searches.proofs.tracing import TracedTree, interior_points, leaves_of
 from searches.proofs.tree import read_form
 
@@ -42,7 +42,6 @@ _MOST_TRIALS = 300  # further points for each whole trace
 _MOST_OPINIONS = 12
 _MOST_NUMBER_RULES = 30
 _FARTHEST = 10**100
-_ROUNDING = 1e-9
 
 
 def _some(items: Iterable[T], most: int) -> list[T]:
@@ -110,14 +109,17 @@ class Guards:
             require_unchanged(state, what, "a function", self._code[what])
 
     def _check_numbers(self, traced: Traced, rule: NumberRule, tree: TracedTree) -> None:
-        constants = self._states[rule.what].constants
+        constants, inexact = self._states[rule.what].constants, traced.reading.inexact
         own = (leaf.point for leaf in leaves_of(tree))
         points = chain(own, _trials(traced, rule.inputs, tree, constants))
         for point in points:
-            if not explains(tree, point, value := rule.on_numbers(point), traced.reading.inexact):
+            if not explains(tree, point, value := rule.on_numbers(rule.code, point), inexact):
                 at = f"{' '.join(map(str, point)):.120} it gives {value!s:.60}"
                 cause = f"{rule.what}, which answers symbols and numbers differently (on {at})"
                 raise (SeesOrder if rule.veiled else Unsupported)(cause, definition(rule.code))
+        if slip := slip_in_constants(tree, rule.code, rule.on_numbers, (), inexact):
+            cause = f"{rule.what}, which differs from its meaning on paper, since {slip}"
+            raise Unsupported(cause, definition(rule.code))
 
 
 class RealCode:
@@ -138,8 +140,9 @@ class RealCode:
             self._check_answer(sample)
         answered = [x for x in self._instances(samples) if self._statement.winner(x)]
         check = ConstantsCheck(self._function, self._decided_by, self._fits)
-        if slip := check.slip(answered):
-            self._refuse(f"differs from its meaning on paper, since {slip.cause}")
+        slip = check.slip(answered)
+        if cause := slip.cause if slip else check.harmless_slip():  # which may hide a branch
+            self._refuse(f"differs from its meaning on paper, since {cause}")
         for instance in _some(self._instances(inside), _MOST_OPINIONS):
             if self._statement.winner(instance):
                 self._check_opinion(instance)
@@ -201,19 +204,12 @@ class RealCode:
 def _explained_by_rounding(statement: Statement, instance: Instance, lottery: Lottery) -> bool:
     """Whether an answer in floats is close to the trees', or a tie may have sent it another way."""
     frame, point = statement.model.located(instance)
-    whole, room = [*point, Fraction(1)], _ROUNDING * max(1, magnitude(instance))
+    whole, room = [*point, Fraction(1)], ROUNDING * max(1, magnitude(instance))
     tree, tests = statement.trees[statement.mechanism[statement.number_of(frame)]], []
     while "test" in tree:
         tests.append(read_form(tree["test"], len(whole)))
         tree = tree["yes" if value_of(tests[-1], whole) > 0 else "no"]
     gaps = [absolute(b - a) for a, b in pairwise(sorted(instance.positions))]
     margins = [absolute(value_of(test, whole)) / max(map(size, test.values())) for test in tests]
-    if any(distance <= room for distance in gaps + margins):
-        return True
-    traced = statement.winner(instance)
-    return len(traced) == len(lottery) and all(
-        pattern_of(y) == pattern_of(z)
-        and absolute(p - q) <= _ROUNDING
-        and all(absolute(a - b) <= room for a, b in zip(facilities_of(y), facilities_of(z)))
-        for (y, p), (z, q) in zip(traced, lottery)
-    )
+    at_a_tie = any(distance <= room for distance in gaps + margins)
+    return at_a_tie or statement.gives(instance, lottery, rounded=True)

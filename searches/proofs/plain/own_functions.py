@@ -4,6 +4,7 @@ Each gives a tree whose leaves are forms. A test's leaves are the constants 1 an
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from itertools import combinations
@@ -16,6 +17,7 @@ from mechanisms.calling.keywords import types_for, wants, with_defaults
 from mechanisms.calling.model_calls import ModelCalls
 from mechanisms.calling.model_functions import agent_costs, are_feasible
 from mechanisms.calling.parameters import exact_parameter
+from mechanisms.calling.runner import Function
 from mechanisms.errors import BadAnswer, MechanismError
 from mechanisms.instance import Cluster, Instance, Kind, agents_of
 from mechanisms.parts.own_function import OwnFunction
@@ -34,13 +36,16 @@ Real = TypeVar("Real", covariant=True)
 
 
 class Rule(NamedTuple, Generic[Traced, Real]):
-    """A function of the user's on the points of `inputs`. If it is `veiled`, it sees no order."""
+    """A function of the user's on the points of `inputs`. If it is `veiled`, it sees no order.
+
+    `on_numbers` runs `code`, or a copy of it, on a point.
+    """
 
     what: str
-    code: object  # as the user gave it
+    code: Function  # as the user gave it
     inputs: Inputs
     on_symbols: Callable[[list[Any]], Traced]
-    on_numbers: Callable[[Sequence[Fraction]], Real]
+    on_numbers: Callable[[Function, Sequence[Fraction]], Real]
     veiled: bool = False
 
 
@@ -88,12 +93,15 @@ def _function_rule(
         own_type = [types[label]] if code.takes_type else []
         return _as_symbol(function(point[0], users_form(answer(point)), *own_type), point)
 
-    def on_numbers(point: Sequence[Fraction]) -> Number:
-        alone = Instance((Kind(1, (Cluster(point[0], 1, label),)),))
+    def on_numbers(run: Function, point: Sequence[Fraction]) -> Number:
+        alone, own = Instance((Kind(1, (Cluster(point[0], 1, label),)),)), setting
+        if run is not code.function:
+            own = setting.with_functions(lambda c: replace(c, function=run) if c is code else c)
         if is_cost:
-            return agent_costs(setting, alone, [answer(point)])[0][0]
-        return Fraction(are_feasible(setting, alone, [answer(point)])[0])
+            return agent_costs(own, alone, [answer(point)])[0][0]
+        return Fraction(are_feasible(own, alone, [answer(point)])[0])
 
+    assert code.function
     return Rule(code.what, code.function, model.function_inputs(is_cost), on_symbols, on_numbers)
 
 
@@ -119,13 +127,13 @@ def _on_allowed_answers(
                 raise
         return _as_symbol(0, point)
 
-    def on_numbers(point: Sequence[Fraction]) -> Number:
+    def on_numbers(run: Function, point: Sequence[Fraction]) -> Number:
         try:
-            return rule.on_numbers(point)
+            return rule.on_numbers(run, point)
         except MechanismError as error:
             places = point[-len(built) :]
             if error.hung or (
-                is_on_sites(places) and (not feasible or feasible.on_numbers(places))
+                is_on_sites(places) and (not feasible or feasible.on_numbers(feasible.code, places))
             ):
                 raise
         return Fraction(0)
@@ -149,10 +157,11 @@ def objective_rules(model: Model, objective: Custom, veil: bool) -> Callable[[Fr
         given = lists[0] if setting.flat else lists, location_of(point[n:], keep_order=True)
         return _as_symbol(function(*given, **{key: told[key] for key in wanted}), point)
 
-    def on_numbers(frame: Frame, point: Sequence[Fraction]) -> Number:
+    def on_numbers(frame: Frame, run: Function, point: Sequence[Fraction]) -> Number:
         answer = location_of(point[n:], keep_order=True)
         frame = model.shuffled(frame, rng) if veil else frame
-        return objective.cost(model.agents_at(frame, point), answer)
+        own = objective if run is objective.function else replace(objective, function=run)
+        return own.cost(model.agents_at(frame, point), answer)
 
     def rule_on(frame: Frame) -> NumberRule:
         calls = partial(on_symbols, frame), partial(on_numbers, frame)

@@ -12,14 +12,15 @@ from operator import itemgetter
 from typing import NamedTuple, cast
 
 from mechanisms.calling.answers import Lottery
-from mechanisms.instance import Instance
-from mechanisms.points import Location, Placement
+from mechanisms.instance import Instance, magnitude
+from mechanisms.points import Location, Placement, absolute, facilities_of, pattern_of
 from searches.linear.forms import Form, value_of
 from searches.proofs.certificates import read_fraction, require
 from searches.proofs.inputs import Condition
 from searches.proofs.plain.model import EVERY, Frame, Model
 from searches.proofs.tree import StoredAnswer, StoredLeaf, StoredTree, leaf_at, leaves, read_form
 
+ROUNDING = 1e-9
 STATEMENT_KEYS = ("orders", "trees", "mechanism", "objective", "functions")
 
 
@@ -125,6 +126,18 @@ class Statement:
     def winner(self, instance: Instance) -> Lottery:
         """The lottery by the trees, on an exact instance of the model, as a `Decision` has it."""
         return self.winner_at(*self.model.located(instance))
+
+    def gives(self, instance: Instance, lottery: Lottery, rounded: bool) -> bool:
+        """Whether that is the winner, or if it was `rounded`, differs only in its last digits."""
+        own, room = self.winner(instance), ROUNDING * max(1, magnitude(instance))
+        if not rounded or len(own) != len(lottery):
+            return own == lottery
+        return all(
+            pattern_of(y) == pattern_of(z)
+            and absolute(p - q) <= ROUNDING
+            and all(absolute(a - b) <= room for a, b in zip(facilities_of(y), facilities_of(z)))
+            for (y, p), (z, q) in zip(own, lottery)
+        )
 
     def winner_at(self, frame: Frame, point: Sequence[Fraction]) -> Lottery:
         """The same at a point, which may be one of symbols."""

@@ -15,7 +15,7 @@ from mechanisms.calling.decision import run_once
 from mechanisms.calling.exact import notes, noting
 from mechanisms.calling.keywords import takes
 from mechanisms.calling.lookups import Lookups
-from mechanisms.calling.runner import Runner
+from mechanisms.calling.runner import Function, Runner
 from mechanisms.errors import MechanismError
 from mechanisms.guarding.workers import in_order
 from mechanisms.points import as_fraction
@@ -93,7 +93,8 @@ class PlainTracer:
             self.reading.rounded |= notes.rounded_constants
         except MechanismError as error:
             assert error.on
-            rule.on_numbers(list(map(as_fraction, error.on.positions)))  # a real failure ends here
+            point = list(map(as_fraction, error.on.positions))
+            rule.on_numbers(rule.code, point)  # a real failure ends here
             raise failure_on_symbols(error, rule.code) from None
         except Unsupported as error:
             raise type(error)(error.cause, error.where or definition(rule.code)) from None
@@ -205,8 +206,8 @@ class _Tracing:
             checks.require_allowed(frame, point, lottery)
             return lottery
 
-        def on_numbers(point: Sequence[Fraction]) -> None:
-            runner, instance = Runner(function, model.setting), model.instance(frame, point)
+        def on_numbers(run: Function, point: Sequence[Fraction]) -> None:
+            runner, instance = Runner(run, model.setting), model.instance(frame, point)
             run_once(runner, instance)
             try:
                 runner(model.instance(frame, inputs.first_point()))

@@ -39,7 +39,7 @@ def find_witness(
 def agrees(statement: Statement, outcome: Outcome, value: Ratio) -> bool:
     """Whether the code gave the trees' answer, on an instance at or just below the value."""
     close = outcome.distortion == value or comes_close(outcome.distortion, value)
-    return close and outcome.lottery == statement.winner(outcome.instance)
+    return close and statement.gives(outcome.instance, outcome.lottery, bool(outcome.tolerance))
 
 
 def _points(peak: Peak, one: int) -> Iterator[Point]:

@@ -100,7 +100,7 @@ def require_alike_if_tied(items: list[Any]) -> list[Any]:
     if loops.agent is not None:
         atoms = [atom for atom in _atoms(items) if not isinstance(atom, Symbol | str)]
         plain = all(isinstance(atom, numbers.Real | np.bool_) and atom == atom for atom in atoms)
-        if not plain or len({*atoms}) < len({(atom, type(atom)) for atom in atoms}):
+        if not plain or len({*atoms}) < len({(atom, type(atom), str(atom)) for atom in atoms}):
             loops.agent.refuse("the order of the agents", SeesOrder)
     return items
 
