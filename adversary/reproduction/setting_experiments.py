@@ -36,7 +36,7 @@ _CITED = [
     _once("median", "lp(2)", 4, space="plane"),
     _once("median", "sum", 4, space="plane", norm="inf"),
     Experiment(
-        "median", "sum", None, {"search": "moves", "dimension": 4, "budget": 8_000, "agents": 6}
+        "median", "sum", None, {"search": "moves", "dimension": 4, "budget": 20_000, "agents": 6}
     ),
     _once("random-dictator", "sum", 9, space="plane"),
     _once("random-dictator", "sum", 9, space="circle"),

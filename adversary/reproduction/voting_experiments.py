@@ -20,7 +20,7 @@ VOTING = "witnesses/voting.jsonl"
 CANDIDATES = 3
 SPACES = {"line": "line", "plane": "plane", "metric": "any metric"}  # each with its heading
 
-_BUDGET = 3_000
+_BUDGET, _IN_A_METRIC = 3_000, 20_000
 _ALL_PROFILES = 50_000  # calls, which are enough for the 6⁶ profiles of six agents
 # Each mechanism with its size, and the objectives under which all profiles can be gone through.
 _PROBLEMS: tuple[tuple[str, Size, Collection[str]], ...] = (
@@ -83,7 +83,7 @@ VOTING_EXPERIMENTS = {
             mechanism,
             objective,
             size,
-            {"budget": _ALL_PROFILES if objective in surveyed else _BUDGET},
+            {"budget": _ALL_PROFILES if objective in surveyed else _IN_A_METRIC},
         )
         for mechanism, size, surveyed in _PROBLEMS
         for objective in PAPER_OBJECTIVES
