@@ -101,7 +101,7 @@ def trial(seed, folder, search_calls=_SEARCH_CALLS, grid_calls=_GRID_CALLS):
 
 def piecewise(full):
     with tempfile.TemporaryDirectory() as folder:
-        trials = each(trial, [(seed, folder) for seed in range(200 if full else 20)])
+        trials = each(trial, [(seed, folder) for seed in range(230 if full else 20)])
     for seed, one in enumerate(trials):
         if one.beaten or not (one.refusal or one.verified):
             print(f"seed {seed}: {one}", file=sys.stderr)
