@@ -111,7 +111,8 @@ class StepTracer:
             self._refuse(f"a {self.what} that answers symbols and numbers differently (on {shown})")
         further = trial_points(tree, self.n, constants)
         if slip := slip_in_constants(tree, self.rule, self._answer_of, further, inexact):
-            self._refuse(f"a {self.what} that differs from its meaning on paper, since {slip}")
+            cause = f"a {self.what} that differs from its meaning on paper, since {slip}"
+            raise type(slip)(cause, definition(self.rule))
         self._require_same_on_floats(tree)
         return tree
 

@@ -19,7 +19,7 @@ from mechanisms.opinions.exact_constants.comparison import Code, ConstantsCheck
 from mechanisms.opinions.opinion import second_opinion
 from mechanisms.two_step import TwoStep
 from searches.linear.forms import size, value_of
-from searches.proofs.symbolic.symbols import Symbol
+from searches.proofs.symbolic.symbols import Inconclusive, Symbol, Unsupported
 from searches.proofs.tracing import (
     TracedBranch,
     TracedLeaf,
@@ -179,13 +179,15 @@ def slip_in_constants(
     ask: Callable[[Code, SortedPoint], Answer],
     further: Iterable[SortedPoint],
     inexact: bool,
-) -> str:
-    """Why the rule leaves the tree when its constants are computed exactly, or "" if it does not.
+) -> Unsupported | None:
+    """Why the rule may leave the tree when its constants are computed exactly, if it may.
 
     One point of each piece is enough to take the rule down all its paths. A slip that changes no
-    answer there counts too, since it has kept the trace from a branch that the rule has on paper.
+    answer there may still have kept the trace from a branch, so it is `Inconclusive`.
     """
     check = ConstantsCheck(rule, ask, lambda point, answer: explains(tree, point, answer, inexact))
     points = [leaf.point for leaf in leaves_of(tree)]
-    slip = check.slip(points, further)
-    return slip.cause if slip else check.harmless_slip()
+    if slip := check.slip(points, further):
+        return Unsupported(slip.cause)
+    cause = check.harmless_slip()
+    return Inconclusive(cause) if cause else None

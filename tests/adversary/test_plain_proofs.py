@@ -355,3 +355,12 @@ def test_a_rounded_constant_is_read_as_its_decimal(options):
     result = adversary.prove(leaning, "sum", agents=3, **options)
     assert float(result.distortion) == pytest.approx(3 - math.sqrt(2), rel=1e-12)
     assert result.certificate["rounded_constants"] and adversary.verify(result, leaning).ok
+
+
+def test_a_slip_that_changes_no_answer_fails_no_saved_proof():
+    def median_or_not(a):
+        return a[2] if 3 * 0.1 == 0.3 and a[0] > a[2] else a[1]
+
+    saved = adversary.prove(adversary.two_step(lambda a: a[1], "median"), "sum", 2, 3)
+    report = adversary.verify(saved, adversary.two_step(median_or_not, "median"))
+    assert report.ok and "meaning on paper" in " ".join(report.unchecked)

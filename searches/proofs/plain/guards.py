@@ -119,7 +119,7 @@ class Guards:
                 raise (SeesOrder if rule.veiled else Unsupported)(cause, definition(rule.code))
         if slip := slip_in_constants(tree, rule.code, rule.on_numbers, (), inexact):
             cause = f"{rule.what}, which differs from its meaning on paper, since {slip}"
-            raise Unsupported(cause, definition(rule.code))
+            raise type(slip)(cause, definition(rule.code))
 
 
 class RealCode:
