@@ -1,4 +1,4 @@
-"""The shifts and scalings of an instance with which `rounding_test.py` makes floats round anew.
+"""The shifts and scalings of an instance with which `mapped_runs.py` makes floats round anew.
 
 They come in families. All the maps of one family move an instance in the same direction.
 """
