@@ -53,7 +53,7 @@ def prove(
 
     A `two_step` of the paper's kind is proved for any number of districts, or for all sizes at
     once. Any other function is proved at a small size, and for every order of the agents unless
-    the result's title says otherwise. Keywords that are not listed here are those of `worst_case`.
+    the result's title says otherwise.
 
     Args:
         mechanism: A built-in name, ``"file.py:name"`` or a callable, as in `worst_case`.

@@ -31,7 +31,7 @@ from searches.proofs.plain.prover import Peak, certificate_of, solve
 from searches.proofs.plain.scope import Limits, Scoped, largest_size, scoped
 from searches.proofs.plain.tracer import Traced
 from searches.proofs.plain.witness import agrees, find_witness
-from searches.proofs.search_guard import beaten_by_search, beaten_with_float_parameters
+from searches.proofs.search_guard import beaten
 from searches.proofs.step_tracer import definition
 from searches.proofs.symbolic.symbols import Unsupported
 from searches.proofs.tracing import TooManyPieces
@@ -123,15 +123,13 @@ def _withdraw_if_beaten(
     task: Task, effort: Effort, traced: Traced, value: Fraction, where: str
 ) -> None:
     assert effort.guard
-    problem, model = Problem(task.mechanism.function, task.objective), traced.statement.model
+    problem = Problem(task.mechanism.function, task.objective)
     bar = value + ROUNDING * max(value, Fraction(1))
     region = replace(task.region, order=traced.statement.orders == SORTED)
-    asked = problem, region, effort.guard, RealCode(problem.function, traced), bar
-    found = None if effort.searched else beaten_by_search(*asked)
-    if not (found := found or beaten_with_float_parameters(*asked)):
+    code = RealCode(problem.function, traced)
+    if not (found := beaten(problem, region, effort.guard, code, bar, effort.searched)):
         return
-    order = model.located(found.instance)[0].order
-    if traced.statement.orders == SORTED and list(order) != sorted(order):
+    if not traced.statement.covers_order_of(found.instance):
         raise TooLargeToProve(
             f"so many orders of the agents, and they matter: sorted input gives {value}, but a "
             f"search found {found.distortion} on {describe(found.instance)}",

@@ -8,7 +8,6 @@ import contextlib
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from fractions import Fraction
 from random import Random
 
 from adversary.problem.settings import describe_setting
@@ -30,13 +29,12 @@ from searches.portfolio import Plan
 from searches.proofs.certificates import MAX_SIZE
 from searches.proofs.checker import SHAPES
 from searches.proofs.prover import solve
-from searches.proofs.search_guard import beaten_by_search, beaten_with_float_parameters
+from searches.proofs.search_guard import beaten
 from searches.proofs.step_tracer import definition
 from searches.proofs.symbolic.symbols import OtherKind, Unsupported
 from searches.proofs.traced_mechanism import (
     MOST_CASES,
     NotUnanimous,
-    TracedMechanism,
     trace_mechanism,
 )
 from searches.proofs.tracing import TooManyPieces
@@ -99,7 +97,9 @@ def proved_result(
         proof = solve(traced.statement, progress)
     problem, family = Problem(function, objective), None
     if guard:
-        _withdraw_if_beaten(problem, sizes, guard, searched, traced, proof.value)
+        bar = proof.value * (1 + ROUNDING)
+        if found := beaten(problem, Region(sizes), guard, traced, bar, searched):
+            raise Withdrawn(proof.value, found, traced.where)
     witness = find_witness(runner, objective, traced, proof)
     if not witness:
         cause = "code that answers symbols and numbers differently on the worst instance"
@@ -144,17 +144,3 @@ def _provable_steps(mechanism: Mechanism, objective: Objective, sizes: tuple[int
     if sizes[0] > MAX_SIZE:
         raise CannotProve(f"districts of more than {MAX_SIZE} agents")
     return mechanism.function
-
-
-def _withdraw_if_beaten(
-    problem: Problem,
-    sizes: tuple[int, ...],
-    plan: Plan,
-    searched: bool,
-    traced: TracedMechanism,
-    value: Fraction,
-) -> None:
-    asked = problem, Region(sizes), plan, traced, value * (1 + ROUNDING)
-    found = None if searched else beaten_by_search(*asked)
-    if found := found or beaten_with_float_parameters(*asked):
-        raise Withdrawn(value, found, traced.where)

@@ -46,8 +46,7 @@ def check_plain_certificate(result: Result) -> CheckedProof:
             f"it proves {shown(proof.distortion)}, but the result says {shown(result.distortion)}"
         )
     with rejecting_malformed():
-        order = list(model.located(outcome.instance)[0].order)
-        covered = proof.statement.orders != SORTED or order == sorted(order)
+        covered = proof.statement.covers_order_of(outcome.instance)
         require(covered, "it is about sorted agents, and those of the instance are not")
         if not proof.statement.gives(outcome.instance, outcome.lottery, bool(outcome.tolerance)):
             raise Invalid("the mechanism that it describes picks another winner on the instance")

@@ -28,7 +28,16 @@ class Trace(Protocol):
         """Whether the real code leaves the trace here, and only since it rounds."""
 
 
-def beaten_by_search(
+def beaten(
+    problem: Problem, region: Region, plan: Plan, traced: Trace, bar: Fraction, searched: bool
+) -> Outcome | None:
+    """What either search finds. If the caller has `searched` already, the first is left out."""
+    asked = problem, region, plan, traced, bar
+    found = None if searched else _by_search(*asked)
+    return found or _with_float_parameters(*asked)
+
+
+def _by_search(
     problem: Problem, region: Region, plan: Plan, traced: Trace, bar: Fraction
 ) -> Outcome | None:
     """An outcome above `bar` that the traced code does not account for, if one is found."""
@@ -38,7 +47,7 @@ def beaten_by_search(
     return found if found.assured > bar and not traced.differs_by_rounding(found.instance) else None
 
 
-def beaten_with_float_parameters(
+def _with_float_parameters(
     problem: Problem, region: Region, plan: Plan, traced: Trace, bar: Fraction
 ) -> Outcome | None:
     """The same, with the parameters as plain floats, which tracing and that search never use.
@@ -50,7 +59,7 @@ def beaten_with_float_parameters(
         return None
     plainly = replace(problem, function=with_float_parameters(function))
     try:
-        found = beaten_by_search(plainly, region, plan, traced, bar)
+        found = _by_search(plainly, region, plan, traced, bar)
     except MechanismError:  # it may need Fractions
         return None
     if not found:

@@ -5,17 +5,28 @@ for 1. So one form is nowhere above another if both have the same weight on each
 variable, and it has no more on any gap.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from itertools import accumulate
 from operator import le
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from searches.linear.forms import Form, difference, plainest, size
 from searches.proofs.inputs import Condition
 
 _MOST_KEPT = 100_000
+
+Item = TypeVar("Item")
+
+
+def without_losers(items: Iterable[Item], loses: Callable[[Item, Item], bool]) -> list[Item]:
+    """The items that lose to no other. Of those that lose to each other, the first is kept."""
+    kept: list[Item] = []
+    for item in items:
+        if not any(loses(item, other) for other in kept):
+            kept = [*(other for other in kept if not loses(other, item)), item]
+    return kept
 
 
 class _Weights(NamedTuple):
@@ -70,15 +81,13 @@ class Signs:
         self, forms: Sequence[Form], largest: bool, tests: Sequence[Condition]
     ) -> list[Form]:
         """The forms, without some that are never needed for the largest, or the least, of them."""
-        step, kept = 1 if largest else -1, list[Form]()
+        step = 1 if largest else -1
 
         def loses(form: Form, other: Form) -> bool:
             low, high = (form, other)[::step]
             return self._weights(low).is_at_most(self._weights(high))
 
-        for form in forms:
-            if not any(loses(form, other) for other in kept):
-                kept = [*(other for other in kept if not loses(other, form)), form]
+        kept = without_losers(forms, loses)
         for form, other in (kept, kept[::-1]) if len(kept) == 2 else ():
             apart = difference(*(form, other)[::step])
             if max(apart) < self._width and self.implies(tests, Condition(apart)):

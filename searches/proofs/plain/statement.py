@@ -17,7 +17,7 @@ from mechanisms.points import Location, Placement, absolute, facilities_of, patt
 from searches.linear.forms import Form, value_of
 from searches.proofs.certificates import read_fraction, require
 from searches.proofs.inputs import Condition
-from searches.proofs.plain.model import EVERY, Frame, Model
+from searches.proofs.plain.model import EVERY, SORTED, Frame, Model
 from searches.proofs.tree import StoredAnswer, StoredLeaf, StoredTree, leaf_at, leaves, read_form
 
 ROUNDING = 1e-9
@@ -126,6 +126,10 @@ class Statement:
     def winner(self, instance: Instance) -> Lottery:
         """The lottery by the trees, on an exact instance of the model, as a `Decision` has it."""
         return self.winner_at(*self.model.located(instance))
+
+    def covers_order_of(self, instance: Instance) -> bool:
+        order = list(self.model.located(instance)[0].order)
+        return self.orders != SORTED or order == sorted(order)
 
     def gives(self, instance: Instance, lottery: Lottery, rounded: bool) -> bool:
         """Whether that is the winner, or if it was `rounded`, differs only in its last digits."""

@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 
+from searches.proofs.signs import without_losers
 from searches.proofs.symbolic.orders import in_any_order, require_alike_if_tied
 from searches.proofs.symbolic.side_effects import IDENTITY
 from searches.proofs.symbolic.symbols import ORDER, Symbol, symbol_in
@@ -87,11 +88,7 @@ def _contenders(items: list[Any], largest: bool) -> list[Any]:
     def loses(a: Symbol, b: Symbol) -> bool:
         return a.oracle.never_positive(a - b if largest else b - a)
 
-    kept: list[Symbol] = []
-    for item in items:
-        if not any(loses(item, other) for other in kept):
-            kept = [*(other for other in kept if not loses(other, item)), item]
-    return kept
+    return without_losers(items, loses)
 
 
 def _extreme(original: Function, largest: bool) -> Function:
